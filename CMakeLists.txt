@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.22)
+project(TurboFerry VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Moves HP 3000 TurboIMAGE databases to SQL")
+
+option(TURBOFERRY_TESTS "Build the tests" ON)
+
+include(cmake/Settings.cmake)
+include(cmake/Targets.cmake)
+
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(libpq REQUIRED IMPORTED_TARGET libpq)
+pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+
+# Each library links only to those above it.
+turboferry_library(base PUBLIC fmt::fmt Threads::Threads
+                        PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::xxhash)
+turboferry_library(values PUBLIC base)
+turboferry_library(rootfile PUBLIC values)
+turboferry_library(relational PUBLIC rootfile PRIVATE PkgConfig::sodium)
+turboferry_library(dialects PUBLIC relational)
+turboferry_library(targets PUBLIC dialects PRIVATE PkgConfig::sqlite PkgConfig::libpq)
+turboferry_library(transfer PUBLIC targets)
+
+set_source_files_properties(src/base/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
+
+turboferry_program(otexport transfer)
+turboferry_program(otmigrate transfer)
+turboferry_program(tiload relational)
+
+if(TURBOFERRY_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,49 @@
+// Output that appears whole or not at all. Every failure is an output error that names the file.
+#pragma once
+
+#include <string_view>
+
+#include "base/bytes.h"
+#include "base/descriptor.h"
+#include "base/input_file.h"
+
+namespace tf {
+
+enum class Readers { Anyone, OwnerOnly };
+
+class OutputFile {
+ public:
+  // Writes beside `path` until commit(). Devices and pipes are written in place. Creates missing folders.
+  explicit OutputFile(const FilePath& path, Readers readers = Readers::Anyone);
+  static OutputFile standardOutput();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  // Discards what was not committed.
+  ~OutputFile();
+
+  void write(Bytes bytes);
+  void write(std::string_view text) { write(asBytes(text)); }
+  // Afterwards the file is in place and survives a power cut.
+  void commit();
+
+ private:
+  OutputFile();
+  void flush();
+  [[noreturn]] void fail() const;
+
+  FilePath path_;
+  FilePath temporary_;
+  Descriptor descriptor_;
+  ByteBuffer buffer_;
+};
+
+void writeWholeFile(const FilePath& path, std::string_view contents, Readers readers = Readers::Anyone);
+// Renames a file whose contents are already on disk, and makes the new name durable.
+void renameDurably(const FilePath& from, const FilePath& to);
+void createFolders(const FilePath& folder);
+// An absolute path with symbolic links followed, even to a file that does not exist yet.
+FilePath resolvedPath(const FilePath& path);
+// Throws a usage error if writing `output` would destroy `input`.
+void refuseToOverwrite(const FilePath& input, const FilePath& output);
+
+}  // namespace tf

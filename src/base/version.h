@@ -1,0 +1,9 @@
+#pragma once
+
+#include <string_view>
+
+namespace tf {
+
+std::string_view productVersion();
+
+}  // namespace tf

@@ -1,0 +1,110 @@
+#include "dialects/dialect.h"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "base/text.h"
+#include "relational/catalog_tables.h"
+
+namespace tf {
+namespace {
+
+// What DBPUT stores for an omitted item: blanks, or zeros.
+Value omittedValue(const SqlType& type) {
+  if (type.kind == SqlKind::Text) return Value("");
+  if (type.kind == SqlKind::Binary) return Value(Cell::ofBinary(ByteBuffer(type.length)));
+  return type.kind == SqlKind::DecimalText ? Value("0") : Value(0);
+}
+
+}  // namespace
+
+std::string Dialect::literal(const Cell& cell) const {
+  if (cell.kind() == Cell::Kind::Text) return fmt::format("'{}'", replaceAll(cell.text(), "'", "''"));
+  if (cell.kind() == Cell::Kind::Binary) return fmt::format("X'{}'", toHex(cell.bytes()));
+  return describe(cell);
+}
+
+std::string Dialect::qualified(std::string_view schema, std::string_view name) const {
+  return limits().hasSchemas ? fmt::format("{}.{}", schema, name) : std::string(name);
+}
+
+std::string Dialect::qualified(std::string_view schema, const Table& table) const {
+  return qualified(table.kind == TableKind::Shared ? kSharedSchema : schema, table.name);
+}
+
+std::string Dialect::columnDefinition(const Table& table, ColumnIndex index) const {
+  const Column& column = table.columns[index];
+  std::string definition = fmt::format("{} {}", column.name, typeName(column.type));
+  if (column.nullable) return definition;
+  if (column.role == ColumnRole::Data && !table.isKeyOrLink(index)) {
+    definition += " DEFAULT " + literal(omittedValue(column.type).cell());
+  } else if (column.role == ColumnRole::Place) {
+    definition += " DEFAULT 0";
+  }
+  return definition + " NOT NULL";
+}
+
+Statements Dialect::tableConstraints(const Site& /*site*/, const Table& /*table*/) const { return {}; }
+
+std::string Dialect::createTable(const Site& site, const Table& table) const {
+  Statements parts;
+  for (ColumnIndex i = 0; i < table.columns.size(); ++i) parts.push_back(columnDefinition(table, i));
+  for (const std::string& constraint : tableConstraints(site, table)) parts.push_back(constraint);
+  return fmt::format("CREATE TABLE {} (\n  {}\n)", qualified(site.schema, table), join(parts, ",\n  "));
+}
+
+std::string Dialect::createIndex(const Site& site, const Table& table, const Index& index) const {
+  return fmt::format("CREATE UNIQUE INDEX {} ON {} ({})", index.name, qualified(site.schema, table),
+                     columnList(table, index.columns));
+}
+
+std::string Dialect::foreignKey(const Site& site, const Table& table, const Link& link) const {
+  const Table& parent = *site.plan.find(link.parent);
+  return fmt::format("CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({})", link.foreignKey,
+                     table.columns[link.column].name, qualified(site.schema, parent), parent.key().name);
+}
+
+std::string Dialect::parentExists(const Site& site, const Table& table, const Link& link) const {
+  const Table& parent = *site.plan.find(link.parent);
+  return fmt::format("EXISTS (SELECT 1 FROM {} p WHERE p.{} = NEW.{})", qualified(site.schema, parent),
+                     parent.key().name, table.columns[link.column].name);
+}
+
+std::string Dialect::insertMissingParent(const Site& site, const Table& table, const Link& link) const {
+  const Table& parent = *site.plan.find(link.parent);
+  return fmt::format("INSERT INTO {} ({}) SELECT NEW.{}\n    WHERE NOT {}", qualified(site.schema, parent),
+                     parent.key().name, table.columns[link.column].name, parentExists(site, table, link));
+}
+
+std::string columnList(const Table& table, const std::vector<ColumnIndex>& columns) {
+  std::vector<std::string> names;
+  names.reserve(columns.size());
+  for (const ColumnIndex column : columns) names.push_back(table.columns[column].name);
+  return join(names, ", ");
+}
+
+std::string columnList(const Table& table) {
+  std::vector<ColumnIndex> all(table.columns.size());
+  std::iota(all.begin(), all.end(), 0);
+  return columnList(table, all);
+}
+
+std::string linkColumnList(const Table& table) {
+  std::vector<ColumnIndex> columns;
+  for (const Link& link : table.links) columns.push_back(link.column);
+  return columnList(table, columns);
+}
+
+std::vector<Link> linksWithParents(const Plan& plan, const Table& table) {
+  std::vector<Link> links = table.links;
+  std::erase_if(links, [&](const Link& link) { return plan.find(link.parent) == nullptr; });
+  return links;
+}
+
+bool hasAutomaticParent(const Plan& plan, const Link& link) {
+  const Table* parent = plan.find(link.parent);
+  return parent != nullptr && parent->kind == TableKind::AutomaticParent;
+}
+
+}  // namespace tf

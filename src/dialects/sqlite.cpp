@@ -1,0 +1,155 @@
+#include <fmt/core.h>
+
+#include "dialects/dialect.h"
+
+namespace tf {
+namespace {
+
+constexpr EngineLimits kLimits{
+    .maxNameLength = 128,
+    .maxColumns = 2000,
+    .maxDecimalDigits = 0,
+    .hasSchemas = false,
+    .sequenceIsRowId = true,
+    // The keywords that SQLite will not take as a name in every place, and the names of the row id.
+    .reservedWords =
+        "AUTOINCREMENT CASE COLLATE CROSS CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP DEFERRABLE EXCEPT FALSE FOREIGN "
+        "FULL INDEXED INNER ISNULL JOIN LEFT LIMIT NATURAL NOTHING NOTNULL OUTER PRIMARY RAISE REFERENCES RIGHT TRUE "
+        "WHEN OID",
+    .reservedObjectNames = "IF NEW OLD",
+    .reservedTablePrefix = "SQLITE_",
+};
+
+class Sqlite final : public Dialect {
+ public:
+  [[nodiscard]] const EngineLimits& limits() const override { return kLimits; }
+
+  [[nodiscard]] std::string typeName(const SqlType& type) const override {
+    switch (type.kind) {
+      case SqlKind::SmallInt:
+      case SqlKind::Integer:
+      case SqlKind::BigInt: return "INTEGER";
+      case SqlKind::Single:
+      case SqlKind::Double: return "REAL";
+      case SqlKind::Decimal:
+      case SqlKind::DecimalText:
+      case SqlKind::Text: return "TEXT";
+      case SqlKind::Binary: break;
+    }
+    return "BLOB";
+  }
+
+  // Foreign keys are part of CREATE TABLE.
+  [[nodiscard]] Statements addKeys(const Site& /*site*/, const Table& /*table*/) const override { return {}; }
+
+  // SQLite enforces foreign keys only for connections that ask, so triggers enforce them for all.
+  [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
+    Statements statements;
+    if (table.keyColumn) guardParent(statements, site, table);
+    std::string parents;
+    std::string places;
+    std::string beforeMove;
+    std::string afterMove;
+    for (const Link& link : table.links) {
+      const std::string moved = fmt::format("NEW.{0} <> OLD.{0}", table.columns[link.column].name);
+      parents += provideParent(site, table, link, "");
+      beforeMove += provideParent(site, table, link, " AND " + moved);
+      if (!link.placeColumn) continue;
+      const PlaceSql sql{table, table.columns[link.column].name, table.columns[*link.placeColumn].name};
+      places += sql.putLast("NEW." + sql.sequence(), fmt::format("NEW.{} = 0", sql.place));
+      const std::string needsPlace = fmt::format("{0} AND NEW.{1} IN (0, OLD.{1})", moved, sql.place);
+      beforeMove += sql.negate("NEW." + sql.place, needsPlace);
+      afterMove +=
+          fmt::format("  UPDATE sqlite_sequence SET seq = seq + 1 WHERE name = '{}' AND {};\n", table.name, needsPlace);
+      afterMove +=
+          sql.putLast(fmt::format("(SELECT seq FROM sqlite_sequence WHERE name = '{}')", table.name), needsPlace);
+      afterMove += sql.negate("-NEW." + sql.place, needsPlace);
+    }
+    addTrigger(statements, table, TriggerRole::Parents, "BEFORE INSERT", parents);
+    addTrigger(statements, table, TriggerRole::Insert, "AFTER INSERT", places);
+    addTrigger(statements, table, TriggerRole::Update, "BEFORE UPDATE OF " + linkColumnList(table), beforeMove);
+    addTrigger(statements, table, TriggerRole::AfterUpdate, "AFTER UPDATE OF " + linkColumnList(table), afterMove);
+    return statements;
+  }
+
+ protected:
+  [[nodiscard]] std::string columnDefinition(const Table& table, ColumnIndex index) const override {
+    const Column& column = table.columns[index];
+    return column.role == ColumnRole::Sequence ? column.name + " INTEGER PRIMARY KEY AUTOINCREMENT"
+                                               : Dialect::columnDefinition(table, index);
+  }
+
+  [[nodiscard]] Statements tableConstraints(const Site& site, const Table& table) const override {
+    Statements constraints;
+    for (const Link& link : linksWithParents(site.plan, table)) constraints.push_back(foreignKey(site, table, link));
+    return constraints;
+  }
+
+ private:
+  struct PlaceSql {
+    const Table& table;
+    const std::string& key;
+    const std::string& place;
+
+    [[nodiscard]] const std::string& sequence() const { return table.columns[table.sequenceColumn()].name; }
+
+    [[nodiscard]] std::string putLast(const std::string& atLeast, const std::string& condition) const {
+      return fmt::format(
+          "  UPDATE {0} SET {2} = max({4},\n      (SELECT max({2}) + 1 FROM {0} WHERE {1} = NEW.{1}),\n"
+          "      (SELECT 1 - min({2}) FROM {0} WHERE {1} = NEW.{1}))\n    WHERE {3} = NEW.{3} AND {5};\n",
+          table.name, key, place, sequence(), atLeast, condition);
+    }
+
+    // A trigger cannot change NEW, so a row that moves arrives on its new chain with its old place. The row that
+    // has that place steps aside, to its negative, until the newcomer has been put last.
+    [[nodiscard]] std::string negate(const std::string& value, const std::string& condition) const {
+      return fmt::format("  UPDATE {0} SET {2} = -{2}\n    WHERE {1} = NEW.{1} AND {2} = {3} AND {4};\n", table.name,
+                         key, place, value, condition);
+    }
+  };
+
+  [[nodiscard]] std::string provideParent(const Site& site, const Table& table, const Link& link,
+                                          const std::string& andCondition) const {
+    const Table* parent = site.plan.find(link.parent);
+    if (parent == nullptr) return "";
+    if (hasAutomaticParent(site.plan, link)) {
+      return fmt::format("  {}{};\n", insertMissingParent(site, table, link), andCondition);
+    }
+    return fmt::format(
+        "  SELECT RAISE(ABORT, 'FOREIGN KEY constraint failed: {} has no row with this {}')\n"
+        "    WHERE NOT {}{};\n",
+        parent->name, table.columns[link.column].name, parentExists(site, table, link), andCondition);
+  }
+
+  static void guardParent(Statements& statements, const Site& site, const Table& table) {
+    const std::string& key = table.key().name;
+    std::string onDelete;
+    std::string onUpdate;
+    for (const auto& [child, link] : site.plan.childrenOf(table.id)) {
+      const std::string refusal = fmt::format(
+          "  SELECT RAISE(ABORT, 'FOREIGN KEY constraint failed: {0} has rows with this {1}')\n"
+          "    WHERE EXISTS (SELECT 1 FROM {0} c WHERE c.{1} = OLD.{2})",
+          child->name, child->columns[link->column].name, key);
+      onDelete += refusal + ";\n";
+      onUpdate += fmt::format("{0} AND NEW.{1} <> OLD.{1};\n", refusal, key);
+    }
+    addTrigger(statements, table, TriggerRole::Delete, "BEFORE DELETE", onDelete);
+    addTrigger(statements, table, TriggerRole::Update, "BEFORE UPDATE OF " + key, onUpdate);
+  }
+
+  static void addTrigger(Statements& statements, const Table& table, TriggerRole role, const std::string& event,
+                         const std::string& body) {
+    if (body.empty()) return;
+    statements.push_back(
+        fmt::format("CREATE TRIGGER {} {} ON {}\nBEGIN\n{}END", table.trigger(role), event, table.name, body));
+  }
+};
+
+}  // namespace
+
+const Dialect& sqliteDialect() {
+  static const Sqlite kDialect;
+  return kDialect;
+}
+
+}  // namespace tf

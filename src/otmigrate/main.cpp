@@ -1,0 +1,60 @@
+#include "base/program.h"
+#include "transfer/migration.h"
+
+namespace tf {
+namespace {
+
+struct Arguments {
+  std::string source;
+  std::string target;
+  std::string name;
+  SourceOptions sourceOptions;
+  Jobs jobs = defaultJobs();
+  bool replace = false;
+  bool noVerify = false;
+  bool strict = false;
+};
+
+void declare(CommandLine& options, Arguments& arguments) {
+  options.argument("SOURCE", "A root file, with its data sets beside it", arguments.source);
+  options.argument("TARGET", "A SQLite file or a postgresql:// URL", arguments.target);
+  options.option({"--name", "DB.GROUP.ACCT", "The database's name; by default the root file's own"}, arguments.name);
+  options.flag("--replace", "Replace an earlier migration, once the new one is complete", arguments.replace);
+  options.flag("--no-verify", "Do not read the rows back", arguments.noVerify);
+  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
+  options.number({"--jobs", "N", "How many threads and connections to use"}, 1, raw(kMaxJobs),
+                 [&](unsigned jobs) { arguments.jobs = Jobs{jobs}; });
+  addSourceOptions(options, arguments.sourceOptions);
+}
+
+ExitCode run(Program& program, const Arguments& arguments) {
+  MigrationOptions options{.ifPresent = arguments.replace ? IfPresent::Replace : IfPresent::Refuse,
+                           .verify = !arguments.noVerify};
+  if (!arguments.name.empty()) options.plan.database = DatabaseName::parse(arguments.name);
+  const std::unique_ptr<Target> target = makeTarget(arguments.target);
+  const Source source(arguments.source, arguments.sourceOptions, program.findings());
+  if (arguments.name.empty()) options.plan.database = DatabaseName::parse(source.model().name);
+
+  Progress progress(stderr);
+  const MigrationReport report = migrate(source, *target, options, {program.findings(), progress, arguments.jobs});
+  const ExitCode code = program.findings().exitCode(arguments.strict);
+  if (program.wantsJson()) {
+    program.addReport(report.json(code));
+  } else {
+    program.addText(report.text(program.findings()));
+  }
+  return code;
+}
+
+}  // namespace
+}  // namespace tf
+
+int main(int argc, char** argv) {
+  tf::Program program({"otmigrate", "Migrates a TurboIMAGE database to SQLite or PostgreSQL, and verifies every entry.",
+                       "otmigrate samples/music/MUSIC music.db"},
+                      argc, argv);
+  tf::Arguments arguments;
+  tf::declare(program.options(), arguments);
+  program.offerJson();
+  return program.run([&] { return tf::run(program, arguments); });
+}

@@ -1,0 +1,52 @@
+// What one pass over a column's values shows about their form, in constant memory.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "base/progress.h"
+#include "relational/column_codec.h"
+#include "rootfile/data_set.h"
+
+namespace tf {
+
+class ColumnProfile {
+ public:
+  void add(const Reading& reading, Bytes stored) {
+    if (reading.cell.isNull()) {
+      addNull(stored);
+    } else {
+      ++countByStyles_[reading.styles.bits()];
+    }
+  }
+  // Adds the other's counts. The bytes behind NULL are not merged.
+  void merge(const ColumnProfile& other);
+
+  [[nodiscard]] std::uint64_t nulls() const { return nulls_; }
+  [[nodiscard]] Style usualStyle() const;
+  // How many values, NULLs aside, the style would not rebuild.
+  [[nodiscard]] std::uint64_t departures(Style style) const;
+  [[nodiscard]] ByteBuffer usualNullBytes() const;
+
+ private:
+  void addNull(Bytes stored);
+
+  struct Pattern {
+    ByteBuffer bytes;
+    std::uint64_t count;
+  };
+  std::array<std::uint64_t, StyleSet::kCombinations> countByStyles_{};
+  std::uint64_t nulls_ = 0;
+  std::vector<Pattern> nullPatterns_;
+};
+
+struct TableProfile {
+  // One for each of the table's columns.
+  std::vector<ColumnProfile> columns;
+  std::uint64_t records = 0;
+  RecordNumber lastRecord = RecordNumber::None;
+};
+
+TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress);
+
+}  // namespace tf

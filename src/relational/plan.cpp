@@ -1,0 +1,35 @@
+#include "relational/plan.h"
+
+#include <algorithm>
+
+namespace tf {
+
+std::vector<ColumnIndex> Table::columnsWith(ColumnRole role) const {
+  std::vector<ColumnIndex> found;
+  for (ColumnIndex i = 0; i < columns.size(); ++i) {
+    if (columns[i].role == role) found.push_back(i);
+  }
+  return found;
+}
+
+bool Table::isKeyOrLink(ColumnIndex column) const {
+  return keyColumn == column ||
+         std::any_of(links.begin(), links.end(), [column](const Link& link) { return link.column == column; });
+}
+
+const Table* Plan::find(TableId id) const {
+  const auto found = std::find_if(tables.begin(), tables.end(), [id](const Table& table) { return table.id == id; });
+  return found != tables.end() ? &*found : nullptr;
+}
+
+std::vector<ChildLink> Plan::childrenOf(TableId parent) const {
+  std::vector<ChildLink> children;
+  for (const Table& table : tables) {
+    for (const Link& link : table.links) {
+      if (link.parent == parent) children.push_back({&table, &link});
+    }
+  }
+  return children;
+}
+
+}  // namespace tf

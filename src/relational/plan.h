@@ -1,0 +1,122 @@
+// The relational plan: every table, column and name, fixed before any SQL is written.
+// It speaks of records, parents and children, so that it can serve another kind of source.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/bytes.h"
+#include "relational/sql_type.h"
+
+namespace tf {
+
+// The source's own numbers, from 1, for a collection of records and for a field within one.
+enum class TableId : std::uint16_t {};
+enum class FieldId : std::uint16_t {};
+
+enum class SequenceNumber : std::int64_t {};
+
+// A place in Table::columns.
+using ColumnIndex = std::size_t;
+
+enum class ColumnRole : std::uint8_t { Data, Place, Sequence, Support };
+inline constexpr auto kColumnRoleNames = enumNames<ColumnRole>("data", "place", "sequence", "support");
+
+// Where a data column's value lies in a record, and the form that its bytes usually have.
+struct StoredForm {
+  FieldId field{};
+  std::size_t firstNibble = 0;
+  Encoding encoding;
+  Style style = Style::Plain;
+  // The bytes behind NULL. Empty if the column has had none.
+  ByteBuffer nullBytes;
+  friend bool operator==(const StoredForm&, const StoredForm&) = default;
+};
+
+struct Column {
+  std::string name;
+  SqlType type;
+  ColumnRole role = ColumnRole::Support;
+  bool nullable = false;
+  StoredForm stored;
+  friend bool operator==(const Column&, const Column&) = default;
+};
+
+// Every index is unique.
+struct Index {
+  std::string name;
+  std::vector<ColumnIndex> columns;
+  bool primary = false;
+  friend bool operator==(const Index&, const Index&) = default;
+};
+
+// A child's rows with equal values in `column` are an ordered list under the parent row with that key.
+struct Link {
+  ColumnIndex column = 0;
+  std::optional<ColumnIndex> placeColumn;
+  // Its table may have been left out of the plan.
+  TableId parent{};
+  std::string foreignKey;
+  // Some rows have no parent, so the foreign key can hold only for new ones.
+  bool hasOrphans = false;
+  friend bool operator==(const Link&, const Link&) = default;
+};
+
+// An automatic parent gets a row whenever a child needs one. Shared tables serve every database on a server.
+enum class TableKind : std::uint8_t { Parent, AutomaticParent, Child, Support, Shared };
+inline constexpr auto kTableKindNames =
+    enumNames<TableKind>("parent", "automatic-parent", "child", "support", "shared");
+
+// A dialect uses the ones that it needs.
+enum class TriggerRole : std::uint8_t { Insert, Parents, Update, AfterUpdate, Delete };
+inline constexpr auto kTriggerPrefixes = enumNames<TriggerRole>("TI1", "TA1", "TU1", "TU2", "TD1");
+
+struct Table {
+  std::string name;
+  TableKind kind = TableKind::Support;
+  std::vector<Column> columns;
+  std::vector<Index> indexes;
+
+  // The rest is for tables that hold a source's records.
+  TableId id{};
+  std::string sourceName;
+  std::size_t recordBytes = 0;
+  std::optional<ColumnIndex> keyColumn;
+  std::vector<Link> links;
+  std::string sequenceName;
+  std::array<std::string, kTriggerPrefixes.words.size()> triggerNames;
+  // When the source was profiled.
+  std::uint64_t records = 0;
+  SequenceNumber lastSequence{};
+
+  [[nodiscard]] const std::string& trigger(TriggerRole role) const { return triggerNames.at(raw(role)); }
+  [[nodiscard]] std::vector<ColumnIndex> columnsWith(ColumnRole role) const;
+  [[nodiscard]] ColumnIndex sequenceColumn() const { return columnsWith(ColumnRole::Sequence).at(0); }
+  // Of a parent.
+  [[nodiscard]] const Column& key() const { return columns.at(keyColumn.value_or(columns.size())); }
+  [[nodiscard]] bool isKeyOrLink(ColumnIndex column) const;
+  friend bool operator==(const Table&, const Table&) = default;
+};
+
+struct ChildLink {
+  const Table* child;
+  const Link* link;
+};
+
+struct Plan {
+  std::string database;
+  // Unused where the engine has no schemas.
+  std::string schema;
+  // A child's sequence number is its record number, and not its place in serial order.
+  bool keepsRecordNumbers = true;
+  std::vector<Table> tables;
+
+  // Null if the plan has no such table.
+  [[nodiscard]] const Table* find(TableId id) const;
+  [[nodiscard]] std::vector<ChildLink> childrenOf(TableId parent) const;
+  friend bool operator==(const Plan&, const Plan&) = default;
+};
+
+}  // namespace tf

@@ -1,0 +1,28 @@
+// Lays out and names a plan from the model alone. The data then decides NULLs, usual forms and key types.
+#pragma once
+
+#include "base/findings.h"
+#include "relational/plan.h"
+#include "rootfile/database_name.h"
+#include "rootfile/model.h"
+#include "rootfile/reserved_word_file.h"
+
+namespace tf {
+
+struct PlanOptions {
+  DatabaseName database;
+  ReservedWords reservedWords;
+  bool chainPlaces = true;
+  bool recordNumbers = true;
+};
+
+inline SetNumber setOf(const Table& table) { return SetNumber{raw(table.id)}; }
+inline TableId tableOf(SetNumber set) { return TableId{raw(set)}; }
+inline FieldNumber fieldOf(const Column& column) { return FieldNumber{raw(column.stored.field)}; }
+
+// A table for each set, in schema order. Throws an output error if a set cannot fit the engine.
+Plan draftPlan(const Model& model, const PlanOptions& options, const EngineLimits& limits, Findings& findings);
+
+std::string schemaNameFor(const DatabaseName& database, const EngineLimits& limits);
+
+}  // namespace tf

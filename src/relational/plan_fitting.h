@@ -1,0 +1,21 @@
+// Fits a drafted plan to the data: key types, NULLs, each column's usual form, and where sequences start.
+#pragma once
+
+#include "base/parallel.h"
+#include "base/progress.h"
+#include "relational/plan_draft.h"
+#include "rootfile/source.h"
+
+namespace tf {
+
+// What a long job shares with its caller.
+struct Job {
+  Findings& findings;
+  Progress& progress;
+  Jobs jobs;
+};
+
+// Reads every set. No name changes.
+void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job);
+
+}  // namespace tf

@@ -1,0 +1,142 @@
+#include "relational/plan_json.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace tf {
+namespace {
+
+constexpr std::size_t kMaxRecordBytes = std::size_t{1} << 17;
+
+const std::string& nameFrom(const Json& json) {
+  const std::string& name = json.text();
+  const bool plain = std::all_of(name.begin(), name.end(), [](char c) { return isLetterOrDigit(c) || c == '_'; });
+  if (name.empty() || !plain) throw json.invalid("is not a SQL name");
+  return name;
+}
+
+ColumnIndex columnFrom(const Json& json, const Table& table) {
+  return json.integer<ColumnIndex>(0, table.columns.size() - 1);
+}
+
+Json columnToJson(const Column& column) {
+  Json json = Json::object({{"name", column.name},
+                            {"type", kSqlKindNames.of(column.type.kind)},
+                            {"length", column.type.length},
+                            {"role", kColumnRoleNames.of(column.role)},
+                            {"nullable", column.nullable}});
+  if (column.role != ColumnRole::Data) return json;
+  const StoredForm& form = column.stored;
+  json.set("stored", Json::object({{"field", raw(form.field)},
+                                   {"first_nibble", form.firstNibble},
+                                   {"nibbles", form.encoding.nibbles},
+                                   {"storage", kStorageNames.of(form.encoding.storage)},
+                                   {"style", kStyleNames.of(form.style)},
+                                   {"null_bytes", toHex(form.nullBytes)}}));
+  return json;
+}
+
+StoredForm formFromJson(const Json& json, std::size_t recordBytes) {
+  StoredForm form{json["field"].number<FieldId>(), json["first_nibble"].integer<std::size_t>(0, 2 * recordBytes)};
+  form.encoding = {json["storage"].named(kStorageNames),
+                   json["nibbles"].integer<std::size_t>(1, 2 * recordBytes - form.firstNibble)};
+  form.style = json["style"].named(kStyleNames);
+  form.nullBytes = fromHex(json["null_bytes"].text());
+  const bool nullBytesFit = form.nullBytes.empty() || form.nullBytes.size() == form.encoding.bytes();
+  if (!form.encoding.isSupported() || !nullBytesFit) throw json.invalid("has an impossible width");
+  return form;
+}
+
+Column columnFromJson(const Json& json, std::size_t recordBytes) {
+  Column column{nameFrom(json["name"]),
+                {json["type"].named(kSqlKindNames), json["length"].integer<std::size_t>()},
+                json["role"].named(kColumnRoleNames),
+                json["nullable"].boolean()};
+  if (column.role == ColumnRole::Data) column.stored = formFromJson(json["stored"], recordBytes);
+  return column;
+}
+
+Json indexToJson(const Index& index) {
+  return Json::object({{"name", index.name}, {"columns", Json::arrayOf(index.columns)}, {"primary", index.primary}});
+}
+
+Index indexFromJson(const Json& json, const Table& table) {
+  Index index{nameFrom(json["name"]), {}, json["primary"].boolean()};
+  for (const Json& column : json["columns"].elements()) index.columns.push_back(columnFrom(column, table));
+  return index;
+}
+
+Json linkToJson(const Link& link) {
+  Json json = Json::object({{"column", link.column},
+                            {"parent", raw(link.parent)},
+                            {"foreign_key", link.foreignKey},
+                            {"has_orphans", link.hasOrphans}});
+  if (link.placeColumn) json.set("place_column", *link.placeColumn);
+  return json;
+}
+
+Link linkFromJson(const Json& json, const Table& table) {
+  Link link{columnFrom(json["column"], table), std::nullopt, json["parent"].number<TableId>(),
+            nameFrom(json["foreign_key"]), json["has_orphans"].boolean()};
+  if (json.has("place_column")) link.placeColumn = columnFrom(json["place_column"], table);
+  return link;
+}
+
+Json tableToJson(const Table& table) {
+  Json triggers = Json::object();
+  for (std::size_t i = 0; i < table.triggerNames.size(); ++i) {
+    triggers.set(kTriggerPrefixes.words.at(i), table.triggerNames.at(i));
+  }
+  Json json = Json::object({{"name", table.name},
+                            {"kind", kTableKindNames.of(table.kind)},
+                            {"id", raw(table.id)},
+                            {"source_name", table.sourceName},
+                            {"record_bytes", table.recordBytes},
+                            {"records", table.records},
+                            {"sequence", table.sequenceName},
+                            {"last_sequence", raw(table.lastSequence)},
+                            {"triggers", triggers}});
+  json.set("columns", Json::arrayOf(table.columns, columnToJson));
+  json.set("indexes", Json::arrayOf(table.indexes, indexToJson));
+  json.set("links", Json::arrayOf(table.links, linkToJson));
+  if (table.keyColumn) json.set("key_column", *table.keyColumn);
+  return json;
+}
+
+Table tableFromJson(const Json& json) {
+  Table table{nameFrom(json["name"]), json["kind"].named(kTableKindNames)};
+  table.id = json["id"].number<TableId>();
+  table.sourceName = json["source_name"].text();
+  table.recordBytes = json["record_bytes"].integer<std::size_t>(1, kMaxRecordBytes);
+  table.records = json["records"].integer<std::uint64_t>();
+  table.sequenceName = nameFrom(json["sequence"]);
+  table.lastSequence = json["last_sequence"].number<SequenceNumber>();
+  for (std::size_t i = 0; i < table.triggerNames.size(); ++i) {
+    table.triggerNames.at(i) = nameFrom(json["triggers"][kTriggerPrefixes.words.at(i)]);
+  }
+  for (const Json& column : json["columns"].elements())
+    table.columns.push_back(columnFromJson(column, table.recordBytes));
+  if (table.columnsWith(ColumnRole::Sequence).size() != 1) throw json.invalid("needs one sequence column");
+  for (const Json& index : json["indexes"].elements()) table.indexes.push_back(indexFromJson(index, table));
+  for (const Json& link : json["links"].elements()) table.links.push_back(linkFromJson(link, table));
+  if (table.kind != TableKind::Child) table.keyColumn = columnFrom(json["key_column"], table);
+  return table;
+}
+
+}  // namespace
+
+Json planToJson(const Plan& plan) {
+  Json json = Json::object(
+      {{"database", plan.database}, {"schema", plan.schema}, {"keeps_record_numbers", plan.keepsRecordNumbers}});
+  json.set("tables", Json::arrayOf(plan.tables, tableToJson));
+  return json;
+}
+
+Plan planFromJson(const Json& json) {
+  Plan plan{json["database"].text(), nameFrom(json["schema"]), json["keeps_record_numbers"].boolean()};
+  for (const Json& table : json["tables"].elements()) plan.tables.push_back(tableFromJson(table));
+  return plan;
+}
+
+}  // namespace tf

@@ -1,0 +1,13 @@
+// The plan as JSON, for the catalog.
+#pragma once
+
+#include "base/json.h"
+#include "relational/plan.h"
+
+namespace tf {
+
+Json planToJson(const Plan& plan);
+// Names go into SQL unquoted and offsets into buffers, so each is checked. Throws input errors.
+Plan planFromJson(const Json& json);
+
+}  // namespace tf

@@ -1,0 +1,46 @@
+// Column types, and what an engine can hold. A dialect spells the types.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "values/encoding.h"
+
+namespace tf {
+
+// DecimalText is a number too long for the engine's exact types, held as its digits.
+enum class SqlKind : std::uint8_t { SmallInt, Integer, BigInt, Decimal, DecimalText, Single, Double, Text, Binary };
+inline constexpr auto kSqlKindNames = enumNames<SqlKind>("smallint", "integer", "bigint", "decimal", "decimal-text",
+                                                         "single", "double", "text", "binary");
+
+struct SqlType {
+  SqlKind kind = SqlKind::Text;
+  // The digits of an exact number, the characters of text, or the bytes of anything else.
+  std::size_t length = 0;
+  friend bool operator==(const SqlType&, const SqlType&) = default;
+};
+
+struct EngineLimits {
+  std::size_t maxNameLength = 0;
+  std::size_t maxColumns = 0;
+  std::size_t maxDecimalDigits = 0;
+  // Where a row must fit a page: its limit, and how long it can be after one more column.
+  std::size_t maxRowBytes = SIZE_MAX;
+  std::size_t (*rowBytesAfter)(std::size_t before, const SqlType& type) = nullptr;
+  bool hasSchemas = true;
+  // The sequence column is the row's own key, and needs no index.
+  bool sequenceIsRowId = false;
+  // A text type's length counts UTF-8 bytes, not characters.
+  bool textLengthCountsBytes = false;
+  // Upper-case words between blanks: those that can name nothing, and those that cannot name a table or schema.
+  std::string_view reservedWords;
+  std::string_view reservedObjectNames;
+  // No table, or no schema, may begin with these.
+  std::string_view reservedTablePrefix;
+  std::string_view reservedSchemaPrefix;
+};
+
+// The narrowest type that holds every bit pattern.
+SqlType sqlTypeFor(const Encoding& encoding, const EngineLimits& limits);
+
+}  // namespace tf

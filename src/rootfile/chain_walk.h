@@ -1,0 +1,15 @@
+// Follows one path's chains forwards from their heads, places each entry reached, and reports what is broken.
+#pragma once
+
+#include "base/findings.h"
+#include "rootfile/chain_links.h"
+#include "rootfile/path_view.h"
+#include "rootfile/repeated_keys.h"
+
+namespace tf {
+
+// The chain of a repeated master key is numbered on from that of the key's first record.
+void walkChains(const PathView& path, PointerForm form, const RepeatedKeys& repeats, ChainLinks& links,
+                Findings& findings);
+
+}  // namespace tf

@@ -1,0 +1,55 @@
+// Writes a root file and data sets, linking entries as DBPUT and DBDELETE would.
+#pragma once
+
+#include <deque>
+
+#include "rootfile/master_writer.h"
+
+namespace tf {
+
+enum class PutOutcome { Added, RepeatedKey, NoMaster, Full };
+
+struct PutResult {
+  PutOutcome outcome;
+  RecordNumber record = RecordNumber::None;
+};
+
+class DatabaseWriter {
+ public:
+  // The folder must not hold the database's files yet. They are complete only after finish().
+  DatabaseWriter(Model model, FilePath folder, const FileForm& form);
+
+  [[nodiscard]] const Model& model() const { return model_; }
+  // `entry` has the set's length. A detail gets any automatic master entries that it needs, or changes nothing.
+  PutResult put(SetNumber set, Bytes entry);
+  // Of a detail. Its record is the next to be reused, and its automatic master entries stay.
+  void erase(SetNumber set, RecordNumber record);
+  // Returns the root file's path.
+  FilePath finish();
+
+ private:
+  struct SetState {
+    SetState(const FilePath& folder, const Model& model, SetNumber number, const FileForm& form);
+
+    const Set& set;
+    SetImage image;
+    std::optional<MasterWriter> master;
+    std::vector<FieldExtent> searchFields;
+    std::uint32_t highWaterMark = 0;
+    // The delete chain, its head last.
+    std::vector<RecordNumber> deleted;
+  };
+
+  PutResult putDetail(SetState& detail, Bytes entry);
+  PutOutcome provideMasters(const SetState& detail, Bytes entry);
+  MutableBytes headOf(const SetState& detail, PathNumber path, Bytes entry);
+  void link(SetState& detail, PathNumber path, RecordNumber record);
+  // Makes `before` and `after` neighbours. None stands for the chain's head.
+  static void join(SetState& detail, PathNumber path, MutableBytes head, RecordNumber before, RecordNumber after);
+
+  Model model_;
+  FilePath folder_;
+  std::deque<SetState> sets_;
+};
+
+}  // namespace tf

@@ -1,0 +1,79 @@
+#include "rootfile/master_writer.h"
+
+namespace tf {
+
+using master_record::kSynonymBackward;
+using master_record::kSynonymCount;
+using master_record::kSynonymForward;
+
+std::optional<RecordNumber> knownPrimaryAddress(ItemType type, Bytes key, std::uint32_t capacity) {
+  if (type == ItemType::P || type == ItemType::Z || type == ItemType::U || type == ItemType::X) return std::nullopt;
+  const auto low31Bits =
+      static_cast<std::uint32_t>(loadBigEndian(key.last(std::min<std::size_t>(key.size(), 4))) & INT32_MAX);
+  return RecordNumber{low31Bits % capacity == 0 ? capacity : low31Bits % capacity};
+}
+
+MasterWriter::MasterWriter(const Model& model, const Set& master, SetImage& image)
+    : image_(image),
+      key_(model.extent(master, master.keyField)),
+      keyType_(model.item(master, master.keyField).type),
+      capacity_(master.capacity) {}
+
+RecordNumber MasterWriter::homeOf(Bytes key) const {
+  return knownPrimaryAddress(keyType_, key, capacity_).value_or(numberAt<RecordNumber>(hashBytes(key) % capacity_));
+}
+
+bool MasterWriter::isPrimary(RecordNumber record) const {
+  return image_.isOccupied(record) && load16(image_.media(record), kSynonymCount) != 0;
+}
+
+RecordNumber MasterWriter::find(Bytes key) const {
+  RecordNumber record = homeOf(key);
+  if (!isPrimary(record)) return RecordNumber::None;
+  while (record != RecordNumber::None && !sameBytes(keyOf(image_.entry(record)), key)) {
+    record = image_.follow(image_.media(record), kSynonymForward);
+  }
+  return record;
+}
+
+RecordNumber MasterWriter::freeRecordNear(RecordNumber home) const {
+  RecordNumber record = home;
+  while (image_.isOccupied(record)) record = numberAt<RecordNumber>(raw(record) % image_.room());
+  return record;
+}
+
+RecordNumber MasterWriter::add(Bytes entry) {
+  const RecordNumber home = homeOf(keyOf(entry));
+  if (!isPrimary(home)) {
+    if (image_.isOccupied(home)) moveSecondary(home);
+    image_.occupy(home, entry);
+    store16(image_.media(home), kSynonymCount, 1);
+    return home;
+  }
+  const RecordNumber record = freeRecordNear(home);
+  const MutableBytes primary = image_.media(home);
+  image_.occupy(record, entry);
+  image_.point(image_.media(record), kSynonymBackward, image_.follow(primary, kSynonymBackward));
+  linkSecondary(record, home);
+  store16(primary, kSynonymCount, std::min(load16(primary, kSynonymCount) + 1, UINT16_MAX));
+  return record;
+}
+
+void MasterWriter::moveSecondary(RecordNumber from) {
+  const RecordNumber to = freeRecordNear(from);
+  image_.occupy(to, {});
+  copyBytes(image_.media(from), image_.media(to));
+  image_.release(from);
+  linkSecondary(to, homeOf(keyOf(image_.entry(to))));
+}
+
+void MasterWriter::linkSecondary(RecordNumber secondary, RecordNumber primary) {
+  const auto neighbour = [&](std::size_t direction) {
+    const RecordNumber record = image_.follow(image_.media(secondary), direction);
+    return image_.media(record == RecordNumber::None ? primary : record);
+  };
+  image_.point(neighbour(kSynonymBackward), kSynonymForward, secondary);
+  image_.point(neighbour(kSynonymForward), kSynonymBackward, secondary);
+}
+
+}  // namespace tf

@@ -1,0 +1,18 @@
+// Holds a data set's size against what the root and its own label say.
+#pragma once
+
+#include "base/findings.h"
+#include "rootfile/data_set.h"
+
+namespace tf {
+
+// "data/MUSIC04 (SELECTIONS)"
+std::string describeFile(const DataSet& dataSet);
+
+// Throws an input error if blocks are missing, or if there are more records than the limit.
+void requireWhole(const DataSet& dataSet, std::uint32_t leastBlocks);
+
+// `entries` is the count from the bit maps.
+void checkLabel(const DataSet& dataSet, std::uint64_t entries, Findings& findings);
+
+}  // namespace tf

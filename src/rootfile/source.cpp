@@ -1,0 +1,98 @@
+#include "rootfile/source.h"
+
+#include "base/text.h"
+#include "rootfile/database_name.h"
+#include "rootfile/pointer_detection.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kNoSecurity{"no-security", Severity::Warning};
+constexpr FindingKind kForced{"root-condition", Severity::Warning};
+
+FilePath inAnyLetterCase(const FilePath& path) {
+  return findIgnoringCase(path.parent_path(), path.filename().string()).value_or(path);
+}
+
+void checkCondition(const RootFile& root, const FilePath& path, bool force, Findings& findings) {
+  if (root.condition == kSoundCondition) return;
+  const std::string state = fmt::format("{} has the condition {}, not {}: {}", path.string(), printable(root.condition),
+                                        kSoundCondition, explainCondition(root.condition));
+  if (!force) throw inputError("{}; take a new copy, or read this one as it is with --force", state);
+  findings.add({kForced, {}, state});
+}
+
+}  // namespace
+
+Source::Source(const FilePath& rootPath, const SourceOptions& options, Findings& findings)
+    : rootFile_(inAnyLetterCase(rootPath)),
+      root_(readRootFile(rootFile_)),
+      sets_(root_.model.sets.size()),
+      pointerForm_(options.stated.pointers) {
+  checkCondition(root_, rootFile_.path(), options.force, findings);
+  openSets(options.stated);
+}
+
+void Source::openSets(const StatedForm& stated) {
+  FormDetector detector(root_, stated);
+  const auto forEachReadableSet = [this](const auto& step) {
+    for (const SetNumber set : model().setNumbers()) {
+      OpenedSet& opened = sets_[indexOf(set)];
+      try {
+        if (opened.failure.empty()) step(set, opened);
+      } catch (const Error& error) {
+        opened.failure = error.what();
+      }
+    }
+  };
+  forEachReadableSet(
+      [&](SetNumber set, OpenedSet& /*opened*/) { detector.add(set, openSetFiles(rootFile_.path(), model(), set)); });
+  forEachReadableSet([&](SetNumber set, OpenedSet& opened) { opened.dataSet = detector.choose(set); });
+}
+
+const DataSet& Source::dataSet(SetNumber set) const {
+  const OpenedSet& opened = sets_.at(indexOf(set));
+  if (!opened.dataSet) throw inputError("{}", opened.failure);
+  return *opened.dataSet;
+}
+
+void Source::requireAllSets() const {
+  std::vector<std::string> failures;
+  for (const OpenedSet& opened : sets_) {
+    if (!opened.dataSet) failures.push_back(opened.failure);
+  }
+  if (failures.size() > 1) failures.insert(failures.begin(), fmt::format("{} sets cannot be read:", failures.size()));
+  if (!failures.empty()) throw inputError("{}", join(failures, "\n  "));
+}
+
+void Source::requireUnchanged() const {
+  rootFile_.requireUnchanged();
+  for (const OpenedSet& opened : sets_) {
+    if (!opened.dataSet) continue;
+    for (const auto& chunk : opened.dataSet->files().chunks) chunk->requireUnchanged();
+  }
+}
+
+PointerForm Source::pointerForm() const {
+  const std::lock_guard lock(pointerMutex_);
+  if (pointerForm_) return *pointerForm_;
+  std::vector<const DataSet*> readable;
+  for (const OpenedSet& opened : sets_) readable.push_back(opened.dataSet ? &*opened.dataSet : nullptr);
+  return pointerForm_.emplace(detectPointerForm(model(), readable));
+}
+
+const RepeatedKeys& Source::repeatedKeys(SetNumber master) const {
+  OpenedSet& opened = sets_.at(indexOf(master));
+  std::call_once(opened.keysChecked, [&] { opened.repeatedKeys = findRepeatedKeys(model(), dataSet(master)); });
+  return opened.repeatedKeys;
+}
+
+void warnOfMissingSecurity(const Model& model, const FilePath& root, Findings& findings) {
+  if (model.hasSecurity) return;
+  findings.add(
+      {kNoSecurity,
+       {},
+       fmt::format("{} came without its user labels, so its passwords and class lists are absent", root.string())});
+}
+
+}  // namespace tf

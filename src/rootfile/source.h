@@ -1,0 +1,59 @@
+// A database's files, opened read-only. Threads may share one.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "base/findings.h"
+#include "rootfile/form_detection.h"
+#include "rootfile/repeated_keys.h"
+
+namespace tf {
+
+struct SourceOptions {
+  StatedForm stated;
+  // Read the data even if the root's condition is not FW.
+  bool force = false;
+};
+
+class Source {
+ public:
+  // Reads the root and detects each set's form. A set that cannot be read fails only when it is asked for.
+  Source(const FilePath& rootPath, const SourceOptions& options, Findings& findings);
+
+  [[nodiscard]] const FilePath& rootPath() const { return rootFile_.path(); }
+  [[nodiscard]] const RootFile& root() const { return root_; }
+  [[nodiscard]] const Model& model() const { return root_.model; }
+  [[nodiscard]] const DataSet& dataSet(SetNumber set) const;
+  // Throws one input error for all the sets that cannot be read.
+  void requireAllSets() const;
+  // Throws if any file has been written to since it was opened.
+  void requireUnchanged() const;
+
+  // These are worked out at their first use.
+  [[nodiscard]] PointerForm pointerForm() const;
+  [[nodiscard]] const RepeatedKeys& repeatedKeys(SetNumber master) const;
+
+ private:
+  struct OpenedSet {
+    std::optional<DataSet> dataSet;
+    std::string failure;
+    std::once_flag keysChecked;
+    RepeatedKeys repeatedKeys;
+  };
+
+  void openSets(const StatedForm& stated);
+
+  InputFile rootFile_;
+  RootFile root_;
+  mutable std::vector<OpenedSet> sets_;
+  mutable std::mutex pointerMutex_;
+  mutable std::optional<PointerForm> pointerForm_;
+};
+
+// Warns if the root came without its passwords and class lists.
+void warnOfMissingSecurity(const Model& model, const FilePath& root, Findings& findings);
+
+}  // namespace tf

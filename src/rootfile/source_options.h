@@ -1,0 +1,28 @@
+// The command-line options and the report lines that every program which reads a source shares.
+#pragma once
+
+#include <string>
+
+#include "base/command_line.h"
+#include "base/json.h"
+#include "rootfile/source.h"
+
+namespace tf {
+
+void addSourceOptions(CommandLine& commandLine, SourceOptions& options);
+
+// How the files were read. Where the sets differ among themselves, a field is "mixed".
+struct SourceForm {
+  std::string rootVersion;
+  std::string labels;
+  std::string padding;
+  std::string pointers;
+  std::size_t jumboSets = 0;
+
+  // Every set must be readable.
+  static SourceForm of(const Source& source);
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] Json json() const;
+};
+
+}  // namespace tf

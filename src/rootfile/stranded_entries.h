@@ -1,0 +1,13 @@
+// Places the entries that no chain of their key reaches: after those it does reach, in record order.
+#pragma once
+
+#include "base/findings.h"
+#include "rootfile/chain_links.h"
+#include "rootfile/path_view.h"
+
+namespace tf {
+
+// Reports each one. Returns how many of them have no master entry.
+std::uint64_t placeStrandedEntries(const PathView& path, ChainLinks& links, Findings& findings);
+
+}  // namespace tf

@@ -1,0 +1,69 @@
+// One session with a live database, for one thread. It must outlive its readers and writers.
+// Every failure is an output error that names the target.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "dialects/dialect.h"
+#include "relational/row_writer.h"
+
+namespace tf {
+
+enum class Intent : std::uint8_t { Read, Write };
+
+class RowReader {
+ public:
+  virtual ~RowReader() = default;
+  virtual bool next() = 0;
+  // Valid until next().
+  [[nodiscard]] virtual Row row() const = 0;
+};
+
+// A table created in the current transaction can be loaded faster.
+enum class TableAge : std::uint8_t { JustCreated, Existing };
+
+// In SQL text, $1, $2 and so on stand for the parameters.
+class Connection {
+ public:
+  virtual ~Connection() = default;
+
+  // Runs one statement. It may hold the whole result in memory.
+  virtual std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) = 0;
+  // Reads a result of any size. It needs a transaction, and several may be open at once.
+  virtual std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) = 0;
+  // It needs a transaction, and several may be open at once.
+  virtual std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) = 0;
+  // A transaction that reads sees one state of the database throughout.
+  virtual void begin(Intent intent) = 0;
+  [[nodiscard]] virtual bool hasTable(std::string_view schema, std::string_view name) = 0;
+
+  void execute(const std::string& sql, Row parameters = {});
+  void executeAll(const Statements& statements);
+  // The first column of every row.
+  std::vector<std::string> texts(const std::string& sql, Row parameters = {});
+  // The first column of the first row, or 0.
+  std::int64_t integer(const std::string& sql, Row parameters = {});
+};
+
+// Rolls back unless it is committed.
+class Transaction {
+ public:
+  Transaction(Connection& connection, Intent intent) : connection_(&connection) { connection.begin(intent); }
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction();
+  void commit();
+
+ private:
+  Connection* connection_;
+};
+
+// Text parameters: connection.execute(sql, textRow(a, b)).
+template <class... Texts>
+std::array<Cell, sizeof...(Texts)> textRow(const Texts&... texts) {
+  return {Cell::ofText(texts)...};
+}
+
+}  // namespace tf

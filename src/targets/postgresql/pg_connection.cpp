@@ -1,0 +1,51 @@
+#include "targets/postgresql/pg_connection.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "targets/postgresql/pg_copy_writer.h"
+#include "targets/postgresql/pg_readers.h"
+
+namespace tf {
+namespace {
+
+class PgConnection final : public Connection {
+ public:
+  PgConnection(const Secret& url, const std::string& description) : session_(url, description) {}
+
+  std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override {
+    return readResult(session_.run(sql, parameters));
+  }
+
+  std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override {
+    const std::string cursor = fmt::format("ot_cursor_{}", ++cursors_);
+    session_.run(fmt::format("DECLARE {} NO SCROLL CURSOR FOR {}", cursor, sql), parameters);
+    return readCursor(session_, cursor);
+  }
+
+  std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) override {
+    return makeCopyWriter(session_, qualifiedName, table, age);
+  }
+
+  void begin(Intent intent) override {
+    session_.run(intent == Intent::Read ? "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+                                        : "BEGIN ISOLATION LEVEL READ COMMITTED");
+  }
+
+  bool hasTable(std::string_view schema, std::string_view name) override {
+    return integer("SELECT count(*) FROM pg_catalog.pg_tables WHERE schemaname = $1 AND tablename = $2",
+                   textRow(lowerCase(schema), lowerCase(name))) > 0;
+  }
+
+ private:
+  PgSession session_;
+  unsigned cursors_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Connection> connectToPostgresql(const Secret& url, const std::string& description) {
+  return std::make_unique<PgConnection>(url, description);
+}
+
+}  // namespace tf

@@ -1,0 +1,11 @@
+// A connection to PostgreSQL, which loads by binary COPY and streams by cursor.
+#pragma once
+
+#include "base/secret.h"
+#include "targets/connection.h"
+
+namespace tf {
+
+std::unique_ptr<Connection> connectToPostgresql(const Secret& url, const std::string& description);
+
+}  // namespace tf

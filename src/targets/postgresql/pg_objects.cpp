@@ -1,0 +1,99 @@
+#include "targets/postgresql/pg_objects.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "relational/catalog_tables.h"
+
+namespace tf {
+namespace {
+
+// Names are letters, digits and underscores, so an array of them needs no quoting.
+std::string arrayOf(const std::vector<std::string>& names) { return lowerCase("{" + join(names, ",") + "}"); }
+
+std::string ownColumns(const Plan& plan) {
+  std::vector<std::string> names;
+  for (const Table* table : ownTables(plan)) {
+    for (const Column& column : table->columns) names.push_back(table->name + "." + column.name);
+  }
+  return arrayOf(names);
+}
+
+// $1 is the schema and $2 the names.
+constexpr std::string_view kNamedObjects = R"(
+  WITH home AS (SELECT oid FROM pg_catalog.pg_namespace WHERE nspname = $1),
+  relations AS (SELECT c.oid, c.relname, c.relkind, c.reltype FROM pg_catalog.pg_class c
+                WHERE c.relnamespace IN (TABLE home) AND c.relname IN (SELECT unnest($2::name[]))),
+  functions AS (SELECT p.oid FROM pg_catalog.pg_proc p
+                WHERE p.pronamespace IN (TABLE home) AND p.pronargs = 0 AND p.proname IN (SELECT unnest($2::name[]))),
+  named(classid, objid) AS (SELECT 'pg_class'::regclass, oid FROM relations
+                            UNION ALL SELECT 'pg_proc'::regclass, oid FROM functions))";
+
+// Column defaults and NOT NULL constraints count as part of their table. $3 is the columns.
+constexpr std::string_view kDependents = R"(,
+  own(classid, objid) AS (
+    TABLE named
+    UNION ALL SELECT 'pg_type'::regclass, reltype FROM relations
+    UNION ALL SELECT 'pg_attrdef'::regclass, oid FROM pg_catalog.pg_attrdef WHERE adrelid IN (SELECT oid FROM relations)
+    UNION ALL SELECT 'pg_constraint'::regclass, oid FROM pg_catalog.pg_constraint
+      WHERE conrelid IN (SELECT oid FROM relations) AND (contype = 'n' OR conname IN (SELECT unnest($2::name[])))
+    UNION ALL SELECT 'pg_trigger'::regclass, oid FROM pg_catalog.pg_trigger
+      WHERE tgrelid IN (SELECT oid FROM relations) AND tgname IN (SELECT unnest($2::name[]))
+    UNION ALL SELECT 'pg_policy'::regclass, oid FROM pg_catalog.pg_policy
+      WHERE polrelid IN (SELECT oid FROM relations) AND polname IN (SELECT unnest($2::name[]))),
+  others(classid, objid) AS (
+    SELECT d.classid::regclass, d.objid FROM pg_catalog.pg_depend d
+      JOIN own ON d.refclassid = own.classid AND d.refobjid = own.objid WHERE d.deptype IN ('n', 'a')
+    EXCEPT TABLE own)
+  SELECT CASE WHEN r.rulename = '_RETURN' THEN pg_describe_object('pg_class'::regclass, r.ev_class, 0)
+              ELSE pg_describe_object(classid, objid, 0) END
+    FROM others LEFT JOIN pg_catalog.pg_rewrite r ON classid = 'pg_rewrite'::regclass AND r.oid = objid
+  UNION SELECT pg_describe_object('pg_class'::regclass, a.attrelid, a.attnum)
+    FROM relations c JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid
+    WHERE c.relkind = 'r' AND a.attnum > 0 AND NOT a.attisdropped
+      AND c.relname || '.' || a.attname NOT IN (SELECT unnest($3::text[]))
+  ORDER BY 1)";
+
+void dropAll(Connection& connection, std::string_view kind, const std::vector<std::string>& names) {
+  if (!names.empty()) connection.execute(fmt::format("DROP {} {} RESTRICT", kind, join(names, ", ")));
+}
+
+}  // namespace
+
+std::vector<std::string> dependentsOf(Connection& connection, const Plan& plan) {
+  return connection.texts(fmt::format("{}{}", kNamedObjects, kDependents),
+                          textRow(lowerCase(plan.schema), arrayOf(ownObjectNames(plan)), ownColumns(plan)));
+}
+
+std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, const Plan* old) {
+  const std::string sql = fmt::format("{} SELECT pg_describe_object(classid, objid, 0) FROM named", kNamedObjects);
+  std::vector<std::string> names = ownObjectNames(plan);
+  if (old != nullptr) {
+    std::vector<std::string> replaced = ownObjectNames(*old);
+    std::sort(replaced.begin(), replaced.end());
+    std::erase_if(names, [&](const auto& name) { return std::binary_search(replaced.begin(), replaced.end(), name); });
+  }
+  return connection.texts(sql, textRow(lowerCase(plan.schema), arrayOf(names)));
+}
+
+void dropMigration(Connection& connection, const Plan& plan) {
+  const auto existing = [&](std::string_view select) {
+    return connection.texts(fmt::format("{} {}", kNamedObjects, select),
+                            textRow(lowerCase(plan.schema), arrayOf(ownObjectNames(plan))));
+  };
+  dropAll(connection, "TABLE", existing("SELECT oid::regclass::text FROM relations WHERE relkind = 'r'"));
+  dropAll(connection, "SEQUENCE", existing("SELECT oid::regclass::text FROM relations WHERE relkind = 'S'"));
+  dropAll(connection, "FUNCTION", existing("SELECT oid::regprocedure::text FROM functions"));
+}
+
+void dropSchemaAndTables(Connection& connection, const std::string& schema) {
+  dropAll(
+      connection, "TABLE",
+      connection.texts("SELECT format('%I.%I', schemaname, tablename) FROM pg_catalog.pg_tables WHERE schemaname = $1",
+                       textRow(lowerCase(schema))));
+  connection.execute(fmt::format("DROP SCHEMA IF EXISTS {} RESTRICT", schema));
+}
+
+}  // namespace tf

@@ -1,0 +1,55 @@
+// A libpq connection that readers and writers take turns on.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "base/secret.h"
+#include "values/cell.h"
+
+struct pg_conn;
+struct pg_result;
+
+namespace tf {
+
+class PgSession {
+ public:
+  struct Clearer {
+    void operator()(pg_result* result) const;
+  };
+  using Result = std::unique_ptr<pg_result, Clearer>;
+
+  // A COPY or a fetch that is under way. It has to end before anything else can be sent.
+  class Occupant {
+   public:
+    virtual ~Occupant() = default;
+    virtual void vacate() = 0;
+  };
+
+  // The usual PG* variables and the password file fill in what the URL leaves out.
+  PgSession(const Secret& url, std::string description);
+
+  // Sends a statement whose results come in binary. `occupant` is asked to collect them if it has not by the next.
+  void send(const std::string& sql, Row parameters, Occupant* occupant);
+  // Waits for the result of what was sent. A COPY gives one result as it starts and another after endCopy().
+  Result receive();
+  Result run(const std::string& sql, Row parameters = {});
+
+  void sendCopyData(Bytes data);
+  void endCopy();
+  [[nodiscard]] bool isOccupiedBy(const Occupant& occupant) const { return occupant_ == &occupant; }
+  // For an occupant's destructor: cancels its COPY, or drops its result.
+  void abandon(const Occupant& occupant) noexcept;
+
+ private:
+  struct Finisher {
+    void operator()(pg_conn* connection) const;
+  };
+  [[noreturn]] void fail(const pg_result* result = nullptr) const;
+
+  std::string description_;
+  std::unique_ptr<pg_conn, Finisher> connection_;
+  Occupant* occupant_ = nullptr;
+};
+
+}  // namespace tf

@@ -1,0 +1,133 @@
+#include "targets/postgresql/pg_staging.h"
+
+#include <thread>
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "targets/postgresql/pg_objects.h"
+#include "targets/stored_catalog.h"
+
+namespace tf {
+namespace {
+
+std::int64_t lockKey(std::string_view schema) {
+  return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry {}", schema))) >> 1);
+}
+
+class PgStaging final : public Staging {
+ public:
+  PgStaging(const Target& target, const Plan& plan, IfPresent ifPresent)
+      : target_(target), plan_(plan), ifPresent_(ifPresent), control_(target.connect(Intent::Write)) {
+    lockOutOtherRuns();
+    {
+      // A rehearsal that is rolled back, so that a missing right shows now and not after the load.
+      const Transaction rehearsal(*control_, Intent::Write);
+      replaceablePlan();
+      provideSchemas();
+      const std::string probe = fmt::format("{}.OT$PROBE", plan_.schema);
+      control_->execute(fmt::format("CREATE TABLE {} ()", probe));
+    }
+    dropSchemaAndTables(*control_, schema());
+    control_->execute("CREATE SCHEMA " + schema());
+    discard_ = true;
+  }
+  PgStaging(const PgStaging&) = delete;
+  PgStaging& operator=(const PgStaging&) = delete;
+
+  ~PgStaging() override {
+    try {
+      if (discard_) dropSchemaAndTables(*control_, schema());
+    } catch (const std::exception&) {
+      // The schema is marked unfinished, and the next run discards it.
+    }
+  }
+
+  // No name of a user's can have a dollar sign.
+  [[nodiscard]] std::string schema() const override { return lowerCase(plan_.schema) + "$unfinished"; }
+  [[nodiscard]] std::string description() const override { return "the schema " + schema(); }
+  [[nodiscard]] Jobs writersFor(Jobs wanted) const override { return wanted; }
+  void keep() override { discard_ = false; }
+
+  std::unique_ptr<Connection> connect(Jobs /*helpers*/) override {
+    std::unique_ptr<Connection> connection = target_.connect(Intent::Write);
+    // The commit in publish() waits for the log, and so for everything written to it before.
+    connection->execute("SET synchronous_commit = off");
+    connection->execute(
+        "SELECT set_config(name, greatest(setting::bigint, 262144)::text, false) FROM pg_catalog.pg_settings "
+        "WHERE name = 'maintenance_work_mem'");
+    return connection;
+  }
+
+  void publish(const std::function<void(Connection&)>& complete) override {
+    Transaction transaction(*control_, Intent::Write);
+    control_->execute(
+        "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'");
+    if (const std::optional<Plan> old = replaceablePlan()) dropMigration(*control_, *old);
+    provideSchemas();
+    for (const Table* table : ownTables(plan_)) {
+      control_->execute(fmt::format("ALTER TABLE {}.{} SET SCHEMA {}", schema(), table->name, plan_.schema));
+    }
+    control_->execute(fmt::format("DROP SCHEMA {} RESTRICT", schema()));
+    complete(*control_);
+    transaction.commit();
+    discard_ = false;
+  }
+
+ private:
+  // The server takes a moment to notice that a killed run has gone.
+  void lockOutOtherRuns() {
+    constexpr Seconds kPatience{3};
+    const std::string sql = fmt::format("SELECT pg_try_advisory_lock({})", lockKey(plan_.schema));
+    for (const Stopwatch waiting; control_->integer(sql) == 0; std::this_thread::sleep_for(kPatience / 60)) {
+      if (waiting.elapsed() > kPatience) {
+        throw outputError("another run is migrating {} into {}; wait for it to end", plan_.database,
+                          target_.description());
+      }
+    }
+  }
+
+  // The plan of the copy that is to be replaced, if there is one.
+  std::optional<Plan> replaceablePlan() {
+    std::optional<Plan> old;
+    std::vector<std::string> others;
+    if (const std::optional<CatalogHeader> header = readCatalogHeader(target_, *control_, plan_.schema)) {
+      if (ifPresent_ == IfPresent::Refuse) throw alreadyHolds(target_, header->database);
+      old = readCatalog(target_, *control_, plan_.schema).plan;
+      // A schema that was renamed still holds its old name, and another migration may have that by now.
+      old->schema = plan_.schema;
+      others = dependentsOf(*control_, *old);
+    }
+    for (const std::string& clash : nameClashes(*control_, plan_, old ? &*old : nullptr)) others.push_back(clash);
+    if (!others.empty()) throw wouldHarm(target_, others);
+    return old;
+  }
+
+  // Leaves the shared tables ready for this database's rows.
+  void provideSchemas() {
+    control_->execute(fmt::format("SELECT pg_advisory_xact_lock({})", lockKey(kSharedSchema)));
+    for (const std::string_view name : {std::string_view(plan_.schema), kSharedSchema}) {
+      control_->execute(fmt::format("CREATE SCHEMA IF NOT EXISTS {}", name));
+    }
+    const Dialect& dialect = target_.dialect();
+    for (const Table& table : catalogTables()) {
+      if (table.kind != TableKind::Shared) continue;
+      if (!control_->hasTable(kSharedSchema, table.name)) control_->execute(dialect.createTable({plan_}, table));
+      const std::string name = dialect.qualified(kSharedSchema, table);
+      control_->execute(fmt::format("DELETE FROM {} WHERE TIBASE_NAME = $1", name), textRow(plan_.database));
+    }
+  }
+
+  const Target& target_;
+  const Plan& plan_;
+  IfPresent ifPresent_;
+  std::unique_ptr<Connection> control_;
+  bool discard_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Staging> stagePostgresqlSchema(const Target& target, const Plan& plan, IfPresent ifPresent) {
+  return std::make_unique<PgStaging>(target, plan, ifPresent);
+}
+
+}  // namespace tf

@@ -1,0 +1,10 @@
+// Builds a migration in the schema NAME$unfinished, and moves its tables into place in one transaction.
+#pragma once
+
+#include "targets/target.h"
+
+namespace tf {
+
+std::unique_ptr<Staging> stagePostgresqlSchema(const Target& target, const Plan& plan, IfPresent ifPresent);
+
+}  // namespace tf

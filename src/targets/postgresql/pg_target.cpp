@@ -1,0 +1,46 @@
+#include "targets/postgresql/pg_target.h"
+
+#include "base/secret.h"
+#include "targets/postgresql/pg_connection.h"
+#include "targets/postgresql/pg_staging.h"
+
+namespace tf {
+namespace {
+
+class PgTarget final : public Target {
+ public:
+  explicit PgTarget(const std::string& url) : url_(url) {}
+
+  [[nodiscard]] const Dialect& dialect() const override { return postgresqlDialect(); }
+  [[nodiscard]] std::string description() const override { return withoutPassword(url_.reveal()); }
+
+  [[nodiscard]] EngineLimits limits() const override {
+    EngineLimits limits = dialect().limits();
+    limits.textLengthCountsBytes = connect(Intent::Read)->texts("SHOW server_encoding").at(0) == "SQL_ASCII";
+    return limits;
+  }
+
+  [[nodiscard]] std::unique_ptr<Connection> connect(Intent /*intent*/) const override {
+    return connectToPostgresql(url_, description());
+  }
+
+  [[nodiscard]] std::vector<std::string> catalogSchemas(Connection& connection) const override {
+    return connection.texts(
+        "SELECT n.nspname FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace "
+        "WHERE c.relname = 'ot_database' AND c.relkind = 'r' AND n.nspname ~ '^[a-z][a-z0-9_$]*$' "
+        "AND has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') ORDER BY 1");
+  }
+
+  [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& plan, IfPresent ifPresent) const override {
+    return stagePostgresqlSchema(*this, plan, ifPresent);
+  }
+
+ private:
+  Secret url_;
+};
+
+}  // namespace
+
+std::unique_ptr<Target> makePostgresqlTarget(const std::string& url) { return std::make_unique<PgTarget>(url); }
+
+}  // namespace tf

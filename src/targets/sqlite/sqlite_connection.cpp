@@ -1,0 +1,128 @@
+#include "targets/sqlite/sqlite_connection.h"
+
+#include <sqlite3.h>
+
+#include <system_error>
+
+#include "base/error.h"
+#include "base/output_file.h"
+#include "targets/sqlite/sqlite_writer.h"
+
+namespace tf {
+namespace {
+
+Cell cellOf(sqlite3_value* value) {
+  switch (sqlite3_value_type(value)) {
+    case SQLITE_INTEGER: return Cell::ofInteger(sqlite3_value_int64(value));
+    case SQLITE_FLOAT: return Cell::ofReal(sqlite3_value_double(value));
+    case SQLITE_NULL: return {};
+    default: break;
+  }
+  // Asking for text as a blob spares SQLite a copy with a closing NUL.
+  const bool isText = sqlite3_value_type(value) == SQLITE_TEXT;
+  const auto* data = static_cast<const std::uint8_t*>(sqlite3_value_blob(value));
+  const Bytes bytes(data, static_cast<std::size_t>(sqlite3_value_bytes(value)));
+  return isText ? Cell::ofText(asText(bytes)) : Cell::ofBinary(bytes);
+}
+
+class SqliteReader final : public RowReader {
+ public:
+  SqliteReader(SqliteConnection& connection, SqliteConnection::Statement statement)
+      : connection_(connection), statement_(std::move(statement)), row_(sqlite3_column_count(statement_.get())) {}
+
+  bool next() override {
+    // Stepping a finished statement would run it again.
+    if (ended_ || !connection_.step(statement_.get())) {
+      ended_ = true;
+      return false;
+    }
+    for (std::size_t i = 0; i < row_.size(); ++i) {
+      row_[i] = cellOf(sqlite3_column_value(statement_.get(), static_cast<int>(i)));
+    }
+    return true;
+  }
+
+  [[nodiscard]] Row row() const override { return row_; }
+
+ private:
+  SqliteConnection& connection_;
+  SqliteConnection::Statement statement_;
+  std::vector<Cell> row_;
+  bool ended_ = false;
+};
+
+}  // namespace
+
+void SqliteConnection::Finalizer::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
+void SqliteConnection::Closer::operator()(sqlite3* database) const { sqlite3_close_v2(database); }
+
+SqliteConnection::SqliteConnection(const FilePath& path, std::string description, Intent intent)
+    : description_(std::move(description)) {
+  constexpr int kBusyMilliseconds = 10'000;
+  const int mode = intent == Intent::Read ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE;
+  sqlite3* database = nullptr;
+  // An absolute path cannot be taken for ":memory:" or a file: URI.
+  const int status = sqlite3_open_v2(resolvedPath(path).c_str(), &database, mode | SQLITE_OPEN_NOMUTEX, nullptr);
+  database_.reset(database);
+  if (status != SQLITE_OK) fail();
+  sqlite3_busy_timeout(database, kBusyMilliseconds);
+  // Otherwise a missing column in double quotes would be read as text.
+  sqlite3_db_config(database, SQLITE_DBCONFIG_DQS_DML, 0, nullptr);
+}
+
+void SqliteConnection::fail() const {
+  const int code = sqlite3_errcode(database_.get());
+  const int systemError = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? sqlite3_system_errno(database_.get()) : 0;
+  throw outputError("{}: {}{}", description_, sqlite3_errmsg(database_.get()),
+                    systemError != 0 ? fmt::format(" ({})", std::generic_category().message(systemError)) : "");
+}
+
+SqliteConnection::Statement SqliteConnection::prepare(const std::string& sql) {
+  sqlite3_stmt* statement = nullptr;
+  if (sqlite3_prepare_v2(database_.get(), sql.c_str(), -1, &statement, nullptr) != SQLITE_OK) fail();
+  return Statement(statement);
+}
+
+void SqliteConnection::bind(sqlite3_stmt* statement, int parameter, const Cell& cell, bool copy) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): SQLite defines these so.
+  const sqlite3_destructor_type lifetime = copy ? SQLITE_TRANSIENT : SQLITE_STATIC;
+  const auto size = static_cast<int>(cell.text().size());
+  int status = SQLITE_OK;
+  switch (cell.kind()) {
+    case Cell::Kind::Null: status = sqlite3_bind_null(statement, parameter); break;
+    case Cell::Kind::Integer: status = sqlite3_bind_int64(statement, parameter, cell.integer()); break;
+    case Cell::Kind::Real: status = sqlite3_bind_double(statement, parameter, cell.real()); break;
+    case Cell::Kind::Text: status = sqlite3_bind_text(statement, parameter, cell.text().data(), size, lifetime); break;
+    case Cell::Kind::Binary:
+      status = sqlite3_bind_blob(statement, parameter, cell.text().data(), size, lifetime);
+      break;
+  }
+  if (status != SQLITE_OK) fail();
+}
+
+bool SqliteConnection::step(sqlite3_stmt* statement) {
+  const int status = sqlite3_step(statement);
+  if (status != SQLITE_ROW && status != SQLITE_DONE) fail();
+  return status == SQLITE_ROW;
+}
+
+std::unique_ptr<RowReader> SqliteConnection::query(const std::string& sql, Row parameters) {
+  Statement statement = prepare(sql);
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    bind(statement.get(), sqlite3_bind_parameter_index(statement.get(), fmt::format("${}", i + 1).c_str()),
+         parameters[i], true);
+  }
+  return std::make_unique<SqliteReader>(*this, std::move(statement));
+}
+
+std::unique_ptr<RowWriter> SqliteConnection::bulkLoad(const std::string& qualifiedName, const Table& table,
+                                                      TableAge /*age*/) {
+  return makeSqliteWriter(*this, qualifiedName, table);
+}
+
+bool SqliteConnection::hasTable(std::string_view /*schema*/, std::string_view name) {
+  return integer("SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name = $1 COLLATE NOCASE",
+                 textRow(name)) > 0;
+}
+
+}  // namespace tf

@@ -1,0 +1,46 @@
+// A connection to a SQLite file.
+#pragma once
+
+#include <memory>
+
+#include "base/input_file.h"
+#include "targets/connection.h"
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace tf {
+
+class SqliteConnection final : public Connection {
+ public:
+  struct Finalizer {
+    void operator()(sqlite3_stmt* statement) const;
+  };
+  using Statement = std::unique_ptr<sqlite3_stmt, Finalizer>;
+
+  // The file must exist. `description` names it in messages.
+  SqliteConnection(const FilePath& path, std::string description, Intent intent);
+
+  std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override;
+  std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override { return query(sql, parameters); }
+  std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) override;
+  void begin(Intent intent) override { execute(intent == Intent::Read ? "BEGIN" : "BEGIN IMMEDIATE"); }
+  bool hasTable(std::string_view schema, std::string_view name) override;
+
+  Statement prepare(const std::string& sql);
+  // Unless `copy` is set, the cell's bytes must last until the statement has run.
+  void bind(sqlite3_stmt* statement, int parameter, const Cell& cell, bool copy);
+  // True if there is a row.
+  bool step(sqlite3_stmt* statement);
+
+ private:
+  struct Closer {
+    void operator()(sqlite3* database) const;
+  };
+  [[noreturn]] void fail() const;
+
+  std::string description_;
+  std::unique_ptr<sqlite3, Closer> database_;
+};
+
+}  // namespace tf

@@ -1,0 +1,155 @@
+#include "targets/sqlite/sqlite_staging.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <set>
+
+#include "base/output_file.h"
+#include "base/text.h"
+#include "targets/sqlite/sqlite_connection.h"
+#include "targets/stored_catalog.h"
+
+namespace tf {
+namespace {
+
+// Replacing the file takes everything in it along, so anything that the old plan does not name is at stake.
+std::vector<std::string> othersObjects(Connection& connection, const std::optional<Plan>& old) {
+  std::set<std::string> own;
+  if (old) {
+    for (const std::string& name : ownObjectNames(*old)) own.insert(name);
+    std::vector<const Table*> tables = ownTables(*old);
+    for (const Table& table : catalogTables()) tables.push_back(&table);
+    for (const Table* table : tables) {
+      own.insert(table->name);
+      for (const Column& column : table->columns) own.insert(table->name + "." + column.name);
+    }
+  }
+  std::vector<std::string> others;
+  for (const auto rows = connection.query(
+           "SELECT type, name FROM sqlite_master WHERE name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY 1, 2", {});
+       rows->next();) {
+    const std::string_view type = rows->row()[0].text();
+    const std::string name(rows->row()[1].text());
+    if (!own.contains(upperCase(name)) || type == "view") {
+      others.push_back(fmt::format("{} {}", type, name));
+    } else if (type == "table") {
+      for (const std::string& column : connection.texts("SELECT name FROM pragma_table_xinfo($1)", textRow(name))) {
+        if (!own.contains(upperCase(name + "." + column))) others.push_back(fmt::format("column {}.{}", name, column));
+      }
+    }
+  }
+  return others;
+}
+
+// SQLite would apply a leftover journal to whatever file next has the name.
+void removeJournals(const FilePath& database) {
+  for (const char* suffix : {"-journal", "-wal", "-shm"}) ::unlink((database.string() + suffix).c_str());
+}
+
+class SqliteStaging final : public Staging {
+ public:
+  SqliteStaging(const Target& target, const FilePath& path, IfPresent ifPresent)
+      : target_(target), path_(resolvedPath(path)), unfinished_(path_.string() + ".unfinished"), ifPresent_(ifPresent) {
+    std::error_code ignored;
+    if (!path_.has_filename() || (exists(path_, ignored) && !is_regular_file(path_, ignored))) {
+      throw outputError("{} is not a file; name the SQLite file to create", target.description());
+    }
+    if (const auto old = openOld()) requireReplaceable(*old);
+    claimFile();
+  }
+  SqliteStaging(const SqliteStaging&) = delete;
+  SqliteStaging& operator=(const SqliteStaging&) = delete;
+
+  ~SqliteStaging() override {
+    if (!discard_) return;
+    removeJournals(unfinished_);
+    ::unlink(unfinished_.c_str());
+  }
+
+  [[nodiscard]] std::string schema() const override { return ""; }
+  [[nodiscard]] std::string description() const override { return unfinished_.string(); }
+  [[nodiscard]] Jobs writersFor(Jobs /*wanted*/) const override { return Jobs{1}; }
+  void keep() override { discard_ = false; }
+
+  std::unique_ptr<Connection> connect(Jobs helpers) override {
+    auto connection = std::make_unique<SqliteConnection>(unfinished_, description(), Intent::Write);
+    // Nothing counts until publish() has synced the whole file.
+    connection->executeAll({"PRAGMA page_size = 16384", "PRAGMA synchronous = OFF", "PRAGMA cache_size = -8192",
+                            fmt::format("PRAGMA threads = {}", helpers)});
+    return connection;
+  }
+
+  void publish(const std::function<void(Connection&)>& complete) override {
+    {
+      const std::unique_ptr<Connection> connection = connect(Jobs{0});
+      Transaction transaction(*connection, Intent::Write);
+      complete(*connection);
+      transaction.commit();
+    }
+    if (::fsync(file_.get()) != 0) fail();
+    const std::unique_ptr<Connection> old = openOld();
+    if (old) {
+      // Leaving WAL mode fails while another program has the file open, and the lock waits for readers and writers.
+      old->executeAll({"PRAGMA journal_mode = DELETE", "BEGIN EXCLUSIVE"});
+      requireReplaceable(*old);
+    }
+    removeJournals(path_);
+    renameDurably(unfinished_, path_);
+    discard_ = false;
+  }
+
+ private:
+  [[nodiscard]] std::unique_ptr<Connection> openOld() const {
+    std::error_code ignored;
+    return exists(path_, ignored) && !is_empty(path_, ignored) ? target_.connect(Intent::Write) : nullptr;
+  }
+
+  void requireReplaceable(Connection& old) const {
+    std::optional<Plan> plan;
+    if (const std::optional<CatalogHeader> header = readCatalogHeader(target_, old, "")) {
+      if (ifPresent_ == IfPresent::Refuse) throw alreadyHolds(target_, header->database);
+      plan = header->state == MigrationState::Complete ? readCatalog(target_, old, "").plan : Plan();
+    }
+    const std::vector<std::string> others = othersObjects(old, plan);
+    if (!others.empty()) throw wouldHarm(target_, others);
+  }
+
+  void claimFile() {
+    createFolders(path_.parent_path());
+    file_ = Descriptor(::open(unfinished_.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666));
+    if (!file_.isOpen()) fail();
+    // Between the open and the lock, another run may have renamed this very file into place.
+    struct stat opened {};
+    struct stat named {};
+    if (::flock(file_.get(), LOCK_EX | LOCK_NB) != 0 || ::fstat(file_.get(), &opened) != 0 ||
+        ::stat(unfinished_.c_str(), &named) != 0 || opened.st_ino != named.st_ino) {
+      throw outputError("another run is migrating into {}; wait for it to end", target_.description());
+    }
+    discard_ = true;
+    removeJournals(unfinished_);
+    if (::ftruncate(file_.get(), 0) != 0) fail();
+    // The new copy is no more widely readable than the old.
+    if (::stat(path_.c_str(), &named) != 0) return;
+    if (::fchmod(file_.get(), (named.st_mode & ALLPERMS) | S_IRUSR | S_IWUSR) != 0) fail();
+    std::ignore = ::fchown(file_.get(), named.st_uid, named.st_gid);
+  }
+
+  [[noreturn]] void fail() const { throw outputError("cannot write {}: {}", description(), systemCause()); }
+
+  const Target& target_;
+  FilePath path_;
+  FilePath unfinished_;
+  IfPresent ifPresent_;
+  Descriptor file_;
+  bool discard_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Staging> stageSqliteFile(const Target& target, const FilePath& path, IfPresent ifPresent) {
+  return std::make_unique<SqliteStaging>(target, path, ifPresent);
+}
+
+}  // namespace tf

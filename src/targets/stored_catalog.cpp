@@ -1,0 +1,92 @@
+#include "targets/stored_catalog.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "relational/plan_draft.h"
+#include "relational/plan_json.h"
+#include "rootfile/model_json.h"
+
+namespace tf {
+namespace {
+
+Json readDocument(const Target& target, Connection& connection, const std::string& schema, std::string_view name) {
+  const std::string sql = fmt::format("SELECT CONTENT FROM {} WHERE DOCUMENT_NAME = $1 ORDER BY PART_NO",
+                                      target.dialect().qualified(schema, catalogTable(CatalogTable::Document)));
+  return Json::parse(join(connection.texts(sql, textRow(name)), ""),
+                     fmt::format("the {} in the catalog of {}", name, target.description()));
+}
+
+bool describesSameSets(const Model& model, const Plan& plan) {
+  return std::all_of(plan.tables.begin(), plan.tables.end(), [&](const Table& table) {
+    return indexOf(setOf(table)) < model.sets.size() && table.recordBytes == model.entryBytes(model.set(setOf(table)));
+  });
+}
+
+}  // namespace
+
+std::optional<CatalogHeader> readCatalogHeader(const Target& target, Connection& connection,
+                                               const std::string& schema) {
+  const Table& table = catalogTable(CatalogTable::Database);
+  if (!connection.hasTable(schema, table.name)) return std::nullopt;
+  const std::string from = target.dialect().qualified(schema, table);
+  // Only this column is sure to be there in a later format.
+  const std::int64_t version = connection.integer("SELECT FORMAT_VERSION FROM " + from);
+  if (version > kCatalogFormatVersion) {
+    throw inputError("{} has catalog format version {}, and this TurboFerry reads up to {}; use a newer one",
+                     target.description(), version, kCatalogFormatVersion);
+  }
+  const auto rows = connection.query("SELECT TIBASE_NAME, STATE FROM " + from, {});
+  if (!rows->next()) return CatalogHeader{"", MigrationState::Unfinished};
+  return CatalogHeader{std::string(rows->row()[0].text()),
+                       kMigrationStateNames.find(rows->row()[1].text()).value_or(MigrationState::Unfinished)};
+}
+
+StoredCatalog readCatalog(const Target& target, Connection& connection, const std::string& schema) {
+  const std::string origin = "the catalog of " + target.description();
+  StoredCatalog catalog{schema, modelFromJson(readDocument(target, connection, schema, kModelDocument), origin),
+                        planFromJson(readDocument(target, connection, schema, kPlanDocument))};
+  if (!describesSameSets(catalog.model, catalog.plan))
+    throw inputError("{} is damaged: its model and plan differ", origin);
+  return catalog;
+}
+
+StoredCatalog findMigration(const Target& target, Connection& connection, const std::optional<DatabaseName>& name) {
+  // A schema named for the database is read alone, so that another database's catalog cannot stand in the way.
+  std::vector<std::string> schemas = target.catalogSchemas(connection);
+  const std::string named = name ? lowerCase(schemaNameFor(*name, target.dialect().limits())) : "";
+  if (std::find(schemas.begin(), schemas.end(), named) != schemas.end()) schemas = {named};
+
+  std::vector<std::string> matchingSchemas;
+  std::vector<std::string> matching;
+  std::vector<std::string> others;
+  bool unfinished = false;
+  for (const std::string& schema : schemas) {
+    const std::optional<CatalogHeader> header = readCatalogHeader(target, connection, schema);
+    if (!header) continue;
+    const bool matches = !name || (header->database + ".").starts_with(name->text() + ".");
+    if (header->state == MigrationState::Unfinished) {
+      unfinished |= matches;
+      continue;
+    }
+    (matches ? matching : others).push_back(header->database);
+    if (matches) matchingSchemas.push_back(schema);
+  }
+  if (matching.size() == 1) return readCatalog(target, connection, matchingSchemas[0]);
+  const std::string where = target.description();
+  if (!matching.empty()) throw usageError("{} holds {}; choose one by name", where, join(matching, ", "));
+  if (unfinished) throw inputError("{} holds only an unfinished migration; run otmigrate again", where);
+  if (!name || others.empty()) throw inputError("{} holds no migration{}", where, name ? " of " + name->text() : "");
+  throw inputError("{} holds no migration of {}, only of {}", where, name->text(), join(others, ", "));
+}
+
+Error alreadyHolds(const Target& target, const std::string& database) {
+  return usageError("{} already holds {}; add --replace to replace it", target.description(), database);
+}
+
+Error wouldHarm(const Target& target, const std::vector<std::string>& objects) {
+  return usageError("{} has objects that TurboFerry did not make, and will not drop; save and remove them first:\n  {}",
+                    target.description(), join(objects, "\n  "));
+}
+
+}  // namespace tf

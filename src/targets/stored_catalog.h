@@ -1,0 +1,39 @@
+// Reads what a target says about itself.
+#pragma once
+
+#include <optional>
+
+#include "base/error.h"
+#include "relational/catalog_tables.h"
+#include "rootfile/database_name.h"
+#include "rootfile/model.h"
+#include "targets/target.h"
+
+namespace tf {
+
+struct StoredCatalog {
+  // Where the tables are. Until the migration is complete, that is not the plan's schema.
+  std::string schema;
+  // Without passwords.
+  Model model;
+  Plan plan;
+};
+
+struct CatalogHeader {
+  std::string database;
+  MigrationState state;
+};
+
+// Nothing if the schema has no catalog. Throws an input error for a newer format.
+std::optional<CatalogHeader> readCatalogHeader(const Target& target, Connection& connection, const std::string& schema);
+// Whatever the state. Throws an input error if it is damaged.
+StoredCatalog readCatalog(const Target& target, Connection& connection, const std::string& schema);
+
+// The one complete migration that has this name, or whose name begins with these parts; with no name, the only one.
+StoredCatalog findMigration(const Target& target, Connection& connection, const std::optional<DatabaseName>& name);
+
+// The usage errors with which a target refuses to be staged.
+Error alreadyHolds(const Target& target, const std::string& database);
+Error wouldHarm(const Target& target, const std::vector<std::string>& objects);
+
+}  // namespace tf

@@ -1,0 +1,18 @@
+// A whole migration: profile, load, index, verify, and only then publish.
+#pragma once
+
+#include "targets/target.h"
+#include "transfer/migration_report.h"
+
+namespace tf {
+
+struct MigrationOptions {
+  PlanOptions plan;
+  IfPresent ifPresent = IfPresent::Refuse;
+  bool verify = true;
+};
+
+// If it throws, or verification finds a difference, whatever the target held before is still there.
+MigrationReport migrate(const Source& source, const Target& target, const MigrationOptions& options, const Job& job);
+
+}  // namespace tf

@@ -1,0 +1,39 @@
+// What a migration did, as text and as JSON.
+#pragma once
+
+#include <optional>
+
+#include "rootfile/source_options.h"
+#include "transfer/table_load.h"
+
+namespace tf {
+
+struct SetReport {
+  std::string set;
+  std::string table;
+  LoadCounts counts;
+  // Loading and verifying.
+  Seconds time{};
+};
+
+struct MigrationReport {
+  std::string database;
+  std::string source;
+  SourceForm form;
+  std::string target;
+  // Empty where the engine has none.
+  std::string schema;
+  std::vector<SetReport> sets;
+  // The source has faults. Every entry was still loaded or rejected.
+  bool damaged = false;
+  // Absent if verification was skipped.
+  std::optional<std::uint64_t> differences;
+  // Where the copy was left, if it failed verification.
+  std::string unfinishedCopy;
+  Seconds time{};
+
+  [[nodiscard]] std::string text(const Findings& findings) const;
+  [[nodiscard]] Json json(ExitCode exitCode) const;
+};
+
+}  // namespace tf

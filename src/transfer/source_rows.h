@@ -1,0 +1,42 @@
+// A set's entries in serial order, with the sequence numbers and chain places that the plan gives them.
+#pragma once
+
+#include <optional>
+
+#include "relational/plan_draft.h"
+#include "rootfile/chain_numbers.h"
+
+namespace tf {
+
+// It borrows the source.
+class SourceRows {
+ public:
+  // Numbers the chains, and reports their damage.
+  SourceRows(const Source& source, const Plan& plan, const Table& table, Findings& findings);
+
+  bool next() {
+    if (!scanner_.next()) return false;
+    repeat_ = repeats_.empty() ? nullptr : findRepeat(repeats_, record());
+    if (repeat_ == nullptr) sequence_ = SequenceNumber{byRecord_ ? raw(record()) : raw(sequence_) + 1};
+    return true;
+  }
+
+  [[nodiscard]] RecordNumber record() const { return scanner_.record(); }
+  [[nodiscard]] Bytes entry() const { return scanner_.entry(); }
+  // Set if the entry cannot be a row, because an earlier one has its key.
+  [[nodiscard]] const RepeatedKey* repeat() const { return repeat_; }
+  // For a repeat, that of the row before it.
+  [[nodiscard]] SequenceNumber sequence() const { return sequence_; }
+  [[nodiscard]] const ChainNumbers& chains() const { return chains_; }
+  [[nodiscard]] ChainPlace place(PathNumber path) const { return chains_.place(path, record()); }
+
+ private:
+  ChainNumbers chains_;
+  const RepeatedKeys& repeats_;
+  bool byRecord_;
+  SetScanner scanner_;
+  const RepeatedKey* repeat_ = nullptr;
+  SequenceNumber sequence_{};
+};
+
+}  // namespace tf

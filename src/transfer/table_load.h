@@ -1,0 +1,27 @@
+// Turns one set into rows, kept bytes and rejects. It does not know where they go.
+#pragma once
+
+#include "base/clock.h"
+#include "relational/plan_fitting.h"
+#include "relational/row_writer.h"
+
+namespace tf {
+
+// The caller finishes them.
+struct TableWriters {
+  RowWriter& rows;
+  RowWriter& kept;
+  RowWriter& rejects;
+};
+
+struct LoadCounts {
+  std::uint64_t read = 0;
+  std::uint64_t loaded = 0;
+  std::uint64_t rejected = 0;
+  std::uint64_t kept = 0;
+};
+
+// Marks the table's links that have orphans. `table` is one of the plan's.
+LoadCounts loadTable(const Source& source, const Plan& plan, Table& table, const TableWriters& writers, const Job& job);
+
+}  // namespace tf

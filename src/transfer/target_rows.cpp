@@ -1,0 +1,62 @@
+#include "transfer/target_rows.h"
+
+#include <fmt/core.h>
+
+#include "relational/catalog_tables.h"
+
+namespace tf {
+namespace {
+
+// In the order of the first column.
+std::unique_ptr<RowReader> streamSideTable(const LiveTable& live, CatalogTable side, std::string_view columns) {
+  return live.connection.stream(fmt::format("SELECT {} FROM {} WHERE TABLE_NAME = $1 ORDER BY 1", columns,
+                                            live.dialect.qualified(live.schema, catalogTable(side))),
+                                textRow(live.table.name));
+}
+
+}  // namespace
+
+TargetRows::TargetRows(const LiveTable& live)
+    : sequenceColumn_(live.table.sequenceColumn()),
+      kept_(streamSideTable(live, CatalogTable::Kept, "SEQ_NO, COLUMN_NAME, HELD_AS_ZERO, STORED_BYTES")),
+      hasKept_(kept_->next()),
+      rows_(live.connection.stream(
+          fmt::format("SELECT {} FROM {} ORDER BY {}", columnList(live.table),
+                      live.dialect.qualified(live.schema, live.table), live.table.columns[sequenceColumn_].name),
+          {})),
+      entry_(live.table.recordBytes) {
+  for (const ColumnIndex i : live.table.columnsWith(ColumnRole::Data)) {
+    codecByName_[live.table.columns[i].name] = codecs_.size();
+    codecs_.emplace_back(i, live.table.columns[i].stored);
+  }
+}
+
+bool TargetRows::next() {
+  if (!rows_->next()) return false;
+  row_ = rows_->row();
+  misfits_.clear();
+  for (auto& [column, codec] : codecs_) {
+    const Fit fit = codec.rebuild(row_[column], entry_);
+    if (fit != Fit::Exact) misfits_.push_back({column, fit});
+  }
+  applyKeptBytes();
+  return true;
+}
+
+void TargetRows::applyKeptBytes() {
+  for (; hasKept_ && kept_->row()[0].integer() <= raw(sequence()); hasKept_ = kept_->next()) {
+    const Row kept = kept_->row();
+    const auto found = codecByName_.find(kept[1].text());
+    if (kept[0].integer() != raw(sequence()) || found == codecByName_.end()) continue;
+    const ColumnIndex column = codecs_[found->second].first;
+    if (codecs_[found->second].second.restore(kept[3].bytes(), kept[2].integer() != 0, row_[column], entry_)) {
+      std::erase_if(misfits_, [column](const Misfit& misfit) { return misfit.column == column; });
+    }
+  }
+}
+
+TargetRejects::TargetRejects(const LiveTable& live)
+    : rows_(streamSideTable(live, CatalogTable::Reject, "RECORD_NO, AFTER_SEQ_NO, STORED_BYTES")),
+      atEnd_(!rows_->next()) {}
+
+}  // namespace tf

@@ -1,0 +1,67 @@
+// A table's entries, rebuilt from the target alone, in the order of their sequence numbers.
+#pragma once
+
+#include <unordered_map>
+
+#include "relational/column_codec.h"
+#include "rootfile/model.h"
+#include "targets/connection.h"
+
+namespace tf {
+
+// One table of a live migration. Reading it needs a transaction.
+struct LiveTable {
+  Connection& connection;
+  const Dialect& dialect;
+  std::string schema;
+  const Table& table;
+};
+
+class TargetRows {
+ public:
+  // A value that someone has changed to one that the item cannot hold as it is.
+  struct Misfit {
+    ColumnIndex column;
+    Fit fit;
+  };
+
+  explicit TargetRows(const LiveTable& live);
+
+  bool next();
+  [[nodiscard]] SequenceNumber sequence() const { return SequenceNumber{row()[sequenceColumn_].integer()}; }
+  [[nodiscard]] Row row() const { return row_; }
+  [[nodiscard]] Bytes entry() const { return entry_; }
+  [[nodiscard]] const std::vector<Misfit>& misfits() const { return misfits_; }
+
+ private:
+  void applyKeptBytes();
+
+  ColumnIndex sequenceColumn_;
+  std::vector<std::pair<ColumnIndex, ColumnCodec>> codecs_;
+  std::unordered_map<std::string_view, std::size_t> codecByName_;
+  std::unique_ptr<RowReader> kept_;
+  bool hasKept_;
+  std::unique_ptr<RowReader> rows_;
+  Row row_;
+  ByteBuffer entry_;
+  std::vector<Misfit> misfits_;
+};
+
+// The entries that could not be rows, in record order.
+class TargetRejects {
+ public:
+  explicit TargetRejects(const LiveTable& live);
+
+  [[nodiscard]] bool atEnd() const { return atEnd_; }
+  void advance() { atEnd_ = !rows_->next(); }
+  [[nodiscard]] RecordNumber record() const { return static_cast<RecordNumber>(rows_->row()[0].integer()); }
+  // The row that it follows in serial order.
+  [[nodiscard]] SequenceNumber after() const { return SequenceNumber{rows_->row()[1].integer()}; }
+  [[nodiscard]] Bytes entry() const { return rows_->row()[2].bytes(); }
+
+ private:
+  std::unique_ptr<RowReader> rows_;
+  bool atEnd_;
+};
+
+}  // namespace tf

@@ -1,0 +1,121 @@
+#include "transfer/verify.h"
+
+#include <algorithm>
+
+#include "transfer/source_rows.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kMissingRow{"verify-missing-row", Severity::Fault};
+constexpr FindingKind kExtraRow{"verify-extra-row", Severity::Fault};
+constexpr FindingKind kValue{"verify-value", Severity::Fault};
+constexpr FindingKind kPlace{"verify-chain-place", Severity::Fault};
+constexpr FindingKind kReject{"verify-reject", Severity::Fault};
+
+class TableVerifier {
+ public:
+  TableVerifier(const LiveTable& live, Findings& findings)
+      : table_(live.table), findings_(findings), rejects_(live), target_(live), hasRow_(target_.next()) {}
+
+  std::uint64_t verify(SourceRows& source, Progress& progress) {
+    for (ProgressTicker ticker(progress); source.next(); ticker.tick()) {
+      if (source.repeat() != nullptr) {
+        compareReject(source);
+        continue;
+      }
+      while (hasRow_ && target_.sequence() < source.sequence()) skipExtraRow();
+      if (!hasRow_ || target_.sequence() != source.sequence()) {
+        report(kMissingRow, placeOf(source), fmt::format("the target has no row with SEQ_NO {}", source.sequence()));
+        continue;
+      }
+      if (!target_.misfits().empty() || !sameBytes(source.entry(), target_.entry())) compareValues(source);
+      comparePlaces(source);
+      hasRow_ = target_.next();
+    }
+    while (hasRow_) skipExtraRow();
+    while (!rejects_.atEnd()) skipExtraReject();
+    return differences_;
+  }
+
+ private:
+  void compareValues(const SourceRows& source) {
+    const std::uint64_t before = differences_;
+    const auto& misfits = target_.misfits();
+    for (const ColumnIndex i : table_.columnsWith(ColumnRole::Data)) {
+      ColumnCodec codec(table_.columns[i].stored);
+      const ByteBuffer rebuilt = copyOf(codec.slice(target_.entry()));
+      const Bytes stored = codec.slice(source.entry());
+      const bool fits = std::none_of(misfits.begin(), misfits.end(), [i](const auto& m) { return m.column == i; });
+      if (fits && sameBytes(stored, rebuilt)) continue;
+      const Cell expected = codec.read(stored).cell;
+      Place place = placeOf(source);
+      place.column = table_.columns[i].name;
+      report(kValue, place,
+             expected == target_.row()[i]
+                 ? fmt::format("the source has hex {}, but the target rebuilds hex {}", toHex(stored), toHex(rebuilt))
+                 : fmt::format("the source has {}, but the target has {}", describe(expected),
+                               describe(target_.row()[i])));
+    }
+    if (differences_ == before) report(kValue, placeOf(source), "the target's columns do not cover the whole entry");
+  }
+
+  void comparePlaces(const SourceRows& source) {
+    for (std::size_t i = 0; i < table_.links.size(); ++i) {
+      const std::optional<ColumnIndex>& column = table_.links[i].placeColumn;
+      const auto path = numberAt<PathNumber>(i);
+      if (!column || target_.row()[*column] == Cell::ofInteger(raw(source.place(path)))) continue;
+      Place place = placeOf(source);
+      place.path = raw(path);
+      report(kPlace, place,
+             fmt::format("its place on the chain is {}, but the target has {}", source.place(path),
+                         describe(target_.row()[*column])));
+    }
+  }
+
+  void compareReject(const SourceRows& source) {
+    while (!rejects_.atEnd() && rejects_.record() < source.record()) skipExtraReject();
+    const bool found = !rejects_.atEnd() && rejects_.record() == source.record();
+    if (!found || rejects_.after() != source.sequence() || !sameBytes(rejects_.entry(), source.entry())) {
+      report(kReject, placeOf(source), "OT_REJECT does not hold this entry as it is in the source");
+    }
+    if (found) rejects_.advance();
+  }
+
+  void skipExtraRow() {
+    report(kExtraRow, {table_.sourceName},
+           fmt::format("the target has a row with SEQ_NO {}, which the source does not", target_.sequence()));
+    hasRow_ = target_.next();
+  }
+
+  void skipExtraReject() {
+    report(kReject, {table_.sourceName, raw(rejects_.record())}, "OT_REJECT holds an entry that was not rejected");
+    rejects_.advance();
+  }
+
+  [[nodiscard]] Place placeOf(const SourceRows& source) const { return {table_.sourceName, raw(source.record())}; }
+
+  void report(const FindingKind& kind, Place place, std::string message) {
+    findings_.add({kind, std::move(place), std::move(message)});
+    ++differences_;
+  }
+
+  const Table& table_;
+  Findings& findings_;
+  TargetRejects rejects_;
+  TargetRows target_;
+  bool hasRow_;
+  std::uint64_t differences_ = 0;
+};
+
+}  // namespace
+
+std::uint64_t verifyTable(const Source& source, const Plan& plan, const LiveTable& live, const Job& job) {
+  // The chains are walked afresh, but their damage is the load's to report.
+  Findings knownDamage;
+  SourceRows rows(source, plan, live.table, knownDamage);
+  const Transaction snapshot(live.connection, Intent::Read);
+  return TableVerifier(live, job.findings).verify(rows, job.progress);
+}
+
+}  // namespace tf

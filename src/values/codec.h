@@ -1,0 +1,46 @@
+// Bytes to SQL values and back. Codecs keep no state, so threads may share one.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "base/bytes.h"
+#include "values/cell.h"
+#include "values/encoding.h"
+
+namespace tf {
+
+using Scratch = std::span<char>;
+
+struct Reading {
+  // NULL where the bytes are no value. It borrows from the bytes or the scratch space.
+  Cell cell;
+  // The styles in which encode() gives exactly these bytes back.
+  StyleSet styles;
+};
+
+class Codec {
+ public:
+  virtual ~Codec() = default;
+
+  // `stored` has the encoding's length, and `scratch` at least scratchBytesFor() it.
+  [[nodiscard]] virtual Reading decode(Bytes stored, Scratch scratch) const = 0;
+  // After Fit::Impossible, `stored` holds nothing of use.
+  [[nodiscard]] virtual Fit encode(const Cell& cell, Style style, MutableBytes stored) const = 0;
+  // Only for bytes whose reading lacks `usual`.
+  [[nodiscard]] virtual Departure explain(Bytes stored, Style usual) const = 0;
+};
+
+// The encoding must be supported.
+std::unique_ptr<Codec> makeCodec(const Encoding& encoding);
+
+// Room for UTF-8 text, or for a number's sign and digits.
+constexpr std::size_t scratchBytesFor(const Encoding& encoding) { return 4 * encoding.bytes() + 16; }
+
+// True if each bit pattern has a value of its own, so that nothing need ever be kept beside it.
+constexpr bool isAlwaysExact(const Encoding& encoding) {
+  return encoding.storage == Storage::Signed || encoding.storage == Storage::Unsigned ||
+         encoding.storage == Storage::Binary;
+}
+
+}  // namespace tf

@@ -1,0 +1,41 @@
+// Whole numbers of any length as a sign and digits: the form between a cell and stored decimals.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+
+#include "values/codec.h"
+
+namespace tf {
+
+// Reads an Integer cell, or a Text cell of digits. It borrows from the cell.
+class WholeNumber {
+ public:
+  explicit WholeNumber(const Cell& cell);
+  WholeNumber(const WholeNumber&) = delete;
+  WholeNumber& operator=(const WholeNumber&) = delete;
+  ~WholeNumber() = default;
+
+  // Inexact for a spelling that decoding never gives, such as "007".
+  [[nodiscard]] Fit fitIn(std::size_t digits) const { return digits_.size() > digits ? Fit::Impossible : fit_; }
+  [[nodiscard]] bool isNegative() const { return negative_; }
+  // No leading zeros, so zero has no digits.
+  [[nodiscard]] std::string_view digits() const { return digits_; }
+
+ private:
+  std::array<char, 20> buffer_{};
+  std::string_view digits_;
+  bool negative_ = false;
+  Fit fit_ = Fit::Impossible;
+};
+
+// `scratch` holds `count` ASCII digits from its second byte on. The first byte is left for a minus sign.
+Cell decimalTextCell(Scratch scratch, std::size_t count, bool negative);
+
+inline bool isZero(const Cell& number) { return number == Cell::ofInteger(0) || number == Cell::ofText("0"); }
+
+// Tells blank or NUL-filled bytes, which mean "never set", from corrupt ones.
+std::optional<Departure> unsetReason(Bytes stored);
+
+}  // namespace tf
