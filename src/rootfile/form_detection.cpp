@@ -11,7 +11,7 @@ namespace {
 // Points for each kind of evidence. A recognised label outweighs a fitting size, because a file that has lost
 // exactly 256 bytes also fits the form without one.
 constexpr int kWholeBlocks = 2;
-constexpr int kRootsBlockCount = 4;
+constexpr int kExpectedSize = 4;
 constexpr int kCleanBitMaps = 3;
 constexpr int kRecognisedLabel = 7;
 constexpr int kUnrecognisedLabel = -4;
@@ -42,7 +42,9 @@ bool isBelievable(const SetLabel& label, const DataSet& dataSet) {
 
 int weigh(const DataSet& dataSet, std::uint64_t rootsBlocks) {
   int points = hasCleanBitMaps(dataSet) ? kCleanBitMaps : 0;
-  if (!dataSet.raggedEnd()) points += kWholeBlocks + (dataSet.blocks() == rootsBlocks ? kRootsBlockCount : 0);
+  if (!dataSet.raggedEnd()) {
+    points += kWholeBlocks + (dataSet.blocks() == rootsBlocks || labelVouchesForSize(dataSet) ? kExpectedSize : 0);
+  }
   if (dataSet.form().labelled != LabelledFiles::None) {
     const std::optional<SetLabel>& label = dataSet.label();
     points += label && isBelievable(*label, dataSet) ? kRecognisedLabel : kUnrecognisedLabel;

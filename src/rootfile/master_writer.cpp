@@ -7,7 +7,7 @@ using master_record::kSynonymCount;
 using master_record::kSynonymForward;
 
 std::optional<RecordNumber> knownPrimaryAddress(ItemType type, Bytes key, std::uint32_t capacity) {
-  if (type == ItemType::P || type == ItemType::Z || type == ItemType::U || type == ItemType::X) return std::nullopt;
+  if (isHashed(type)) return std::nullopt;
   const auto low31Bits =
       static_cast<std::uint32_t>(loadBigEndian(key.last(std::min<std::size_t>(key.size(), 4))) & INT32_MAX);
   return RecordNumber{low31Bits % capacity == 0 ? capacity : low31Bits % capacity};

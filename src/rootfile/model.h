@@ -30,6 +30,9 @@ inline constexpr std::size_t kHalfword = 2;
 enum class ItemType : std::uint8_t { I, J, K, E, R, P, Z, U, X };
 inline constexpr auto kItemTypeNames = enumNames<ItemType>("I", "J", "K", "E", "R", "P", "Z", "U", "X");
 
+// A key of the other types gives its address directly.
+constexpr bool isHashed(ItemType type) { return type >= ItemType::P; }
+
 enum class SetKind : std::uint8_t { Manual, Automatic, Detail };
 inline constexpr auto kSetKindNames = enumNames<SetKind>("manual", "automatic", "detail");
 inline constexpr auto kSetKindLetters = enumNames<SetKind>("M", "A", "D");

@@ -56,8 +56,9 @@ void appendControlBlock(ByteBuffer& records, const Model& model, SetNumber numbe
   block[control::kBlockingFactor] = set.blockingFactor;
   block[control::kPathCount] = static_cast<std::uint8_t>(set.chainHeads + set.paths.size());
   store16(block, control::kFieldCount, fields);
-  store16(block, control::kPrimary,
-          set.isMaster() ? control::kHashedFlag | raw(set.keyField) : raw(set.primaryPath.value_or(PathNumber{})));
+  const std::uint16_t primary = set.isMaster() ? raw(set.keyField) : raw(set.primaryPath.value_or(PathNumber{}));
+  const bool hashed = set.isMaster() && isHashed(model.item(set, set.keyField).type);
+  store16(block, control::kPrimary, primary | (hashed ? control::kHashedFlag : 0));
   store16(block, control::kPathTable, (block.size() - path::kBytes) / kHalfword);
   store32(block, control::kEndOfFile, divideRoundingUp(set.capacity, set.blockingFactor));
   store32(block, control::kMaxRecords, set.capacity);

@@ -17,14 +17,13 @@ bool labelExceedsFile(const DataSet& dataSet) {
   return !dataSet.set().isMaster() || label->highWaterMark != dataSet.set().capacity;
 }
 
-// An expandable set can be smaller than its root says. Its label then accounts for exactly the records that it has.
+}  // namespace
+
 bool labelVouchesForSize(const DataSet& dataSet) {
   const std::optional<SetLabel>& label = dataSet.label();
   return label && label->highWaterMark <= dataSet.slots() &&
          label->freeCount + countEntries(dataSet) == dataSet.slots();
 }
-
-}  // namespace
 
 std::string describeFile(const DataSet& dataSet) {
   return fmt::format("{} ({})", dataSet.files().chunks.back()->path().string(), dataSet.set().name);

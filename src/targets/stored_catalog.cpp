@@ -51,14 +51,14 @@ StoredCatalog readCatalog(const Target& target, Connection& connection, const st
   return catalog;
 }
 
-StoredCatalog findMigration(const Target& target, Connection& connection, const std::optional<DatabaseName>& name) {
+std::vector<StoredCatalog> findMigrations(const Target& target, Connection& connection,
+                                          const std::optional<DatabaseName>& name) {
   // A schema named for the database is read alone, so that another database's catalog cannot stand in the way.
   std::vector<std::string> schemas = target.catalogSchemas(connection);
   const std::string named = name ? lowerCase(schemaNameFor(*name, target.dialect().limits())) : "";
   if (std::find(schemas.begin(), schemas.end(), named) != schemas.end()) schemas = {named};
 
-  std::vector<std::string> matchingSchemas;
-  std::vector<std::string> matching;
+  std::vector<StoredCatalog> matching;
   std::vector<std::string> others;
   bool unfinished = false;
   for (const std::string& schema : schemas) {
@@ -67,17 +67,24 @@ StoredCatalog findMigration(const Target& target, Connection& connection, const 
     const bool matches = !name || (header->database + ".").starts_with(name->text() + ".");
     if (header->state == MigrationState::Unfinished) {
       unfinished |= matches;
-      continue;
+    } else if (matches) {
+      matching.push_back(readCatalog(target, connection, schema));
+    } else {
+      others.push_back(header->database);
     }
-    (matches ? matching : others).push_back(header->database);
-    if (matches) matchingSchemas.push_back(schema);
   }
-  if (matching.size() == 1) return readCatalog(target, connection, matchingSchemas[0]);
+  if (!matching.empty()) return matching;
   const std::string where = target.description();
-  if (!matching.empty()) throw usageError("{} holds {}; choose one by name", where, join(matching, ", "));
   if (unfinished) throw inputError("{} holds only an unfinished migration; run otmigrate again", where);
   if (!name || others.empty()) throw inputError("{} holds no migration{}", where, name ? " of " + name->text() : "");
   throw inputError("{} holds no migration of {}, only of {}", where, name->text(), join(others, ", "));
+}
+
+StoredCatalog onlyMigration(const Target& target, std::vector<StoredCatalog> migrations) {
+  if (migrations.size() == 1) return std::move(migrations[0]);
+  std::vector<std::string> names(migrations.size());
+  std::transform(migrations.begin(), migrations.end(), names.begin(), [](const auto& m) { return m.plan.database; });
+  throw usageError("{} holds {}; choose one by name", target.description(), join(names, ", "));
 }
 
 Error alreadyHolds(const Target& target, const std::string& database) {

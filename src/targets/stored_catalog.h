@@ -29,8 +29,12 @@ std::optional<CatalogHeader> readCatalogHeader(const Target& target, Connection&
 // Whatever the state. Throws an input error if it is damaged.
 StoredCatalog readCatalog(const Target& target, Connection& connection, const std::string& schema);
 
-// The one complete migration that has this name, or whose name begins with these parts; with no name, the only one.
-StoredCatalog findMigration(const Target& target, Connection& connection, const std::optional<DatabaseName>& name);
+// The complete migrations that have this name, or whose name begins with these parts; with no name, all of them.
+// Throws an input error if there is none.
+std::vector<StoredCatalog> findMigrations(const Target& target, Connection& connection,
+                                          const std::optional<DatabaseName>& name);
+// Throws a usage error if there are several.
+StoredCatalog onlyMigration(const Target& target, std::vector<StoredCatalog> migrations);
 
 // The usage errors with which a target refuses to be staged.
 Error alreadyHolds(const Target& target, const std::string& database);

@@ -1,0 +1,41 @@
+# shellcheck shell=bash
+# Shared by the scripts in this folder. Sourcing it changes to the top of the project.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+build_packages=(g++ cmake ninja-build ccache pkg-config libcli11-dev libfmt-dev nlohmann-json3-dev libpq-dev
+  libsodium-dev libsqlite3-dev libxxhash-dev)
+
+# Installs those of the named Debian packages that are missing, through sudo unless this is root.
+install_packages() {
+  local package missing=() as_root=()
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian, so these packages are taken to be installed: $*" >&2
+    return
+  fi
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "Install these packages as root, then run this again: ${missing[*]}" >&2
+      exit 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# build TESTS [PACKAGE...]: installs what the build needs and the packages named, then builds in build/.
+# TESTS is ON or OFF.
+build() {
+  local tests=$1 generator=()
+  shift
+  install_packages "${build_packages[@]}" "$@"
+  [[ -f build/CMakeCache.txt ]] || generator=(-G Ninja)
+  cmake -S . -B build "${generator[@]}" -DTURBOFERRY_TESTS="$tests" --log-level=WARNING >&2
+  cmake --build build --parallel "$(nproc)" >&2
+}

@@ -1,0 +1,25 @@
+find_package(GTest REQUIRED)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC transfer GTest::gmock PRIVATE PkgConfig::sqlite PkgConfig::libpq)
+set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
+                            "PROJECT_FOLDER=\"${PROJECT_SOURCE_DIR}\";PROGRAM_FOLDER=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
+get_property(programs GLOBAL PROPERTY TURBOFERRY_PROGRAMS)
+
+# A suite is a folder and one process, so that its tests share one database server.
+function(turboferry_suite name)
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  add_executable(${name}_tests ${sources})
+  # Tests spend their time in the product, so optimising them would only slow the build.
+  target_compile_options(${name}_tests PRIVATE -O0)
+  target_link_libraries(${name}_tests PRIVATE test_support GTest::gmock_main ${ARGN})
+  set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_dependencies(${name}_tests ${programs})
+  add_test(NAME ${name} COMMAND ${name}_tests --gtest_brief=1)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900)
+endfunction()
+
+turboferry_suite(core)
+turboferry_suite(migration PkgConfig::sqlite)

@@ -1,0 +1,54 @@
+#include "support/postgres_server.h"
+
+#include <libpq-fe.h>
+
+#include <csignal>
+#include <thread>
+
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "support/test_database.h"
+
+namespace tf::test {
+
+PostgresServer& PostgresServer::shared() {
+  static PostgresServer server;
+  return server;
+}
+
+PostgresServer::PostgresServer() {
+  const FilePath programs = trimmed(mustRun({{"pg_config", "--bindir"}}));
+  const FilePath data = folder_ / "data";
+  giveToUnprivilegedUser(folder_.path());
+  mustRun({.arguments = {programs / "initdb", "--no-sync", "--encoding=UTF8", "--locale=C.UTF-8", "--username",
+                         std::string(kSuperuser), data},
+           .folder = folder_.path(),
+           .dropRoot = true});
+  writeFile(data / "pg_hba.conf", fmt::format("local all {} trust\nlocal all all scram-sha-256\n", kSuperuser));
+  process_ = std::make_unique<Process>(
+      Command{.arguments = {programs / "postgres", "-D", data, "-k", folder_.path(), "-p", "5432", "-h", "", "-F"},
+              .folder = folder_.path(),
+              .dropRoot = true});
+  for (const Stopwatch waiting; PQping(url("postgres").c_str()) != PQPING_OK;) {
+    if (waiting.elapsed() > Seconds(60)) throw outputError("PostgreSQL did not start: {}", process_->errorsSoFar());
+    std::this_thread::sleep_for(Seconds(0.02));
+  }
+}
+
+PostgresServer::~PostgresServer() {
+  process_->signal(SIGQUIT);
+  process_->wait();
+}
+
+std::string PostgresServer::url(std::string_view database, std::string_view logon) const {
+  return fmt::format("postgresql://{}@/{}?host={}&port=5432", logon, database, folder_.path().string());
+}
+
+std::string PostgresServer::createDatabase(std::string_view options) {
+  std::string name = fmt::format("test{}", ++databases_);
+  queryPostgres(url("postgres"), fmt::format("CREATE DATABASE {} {}", name, options));
+  return name;
+}
+
+}  // namespace tf::test

@@ -1,0 +1,50 @@
+// A seeded database with a random schema, file form and dirty data, and a plain record of what was put in it.
+#pragma once
+
+#include <map>
+#include <random>
+
+#include "rootfile/database_writer.h"
+
+namespace tf::test {
+
+class Dice {
+ public:
+  explicit Dice(unsigned seed) : engine_(seed) {}
+  // From `least` to `most`. The standard distributions differ between libraries, so they are not used.
+  unsigned roll(unsigned least, unsigned most) { return least + static_cast<unsigned>(engine_() % (most - least + 1)); }
+  bool oneIn(unsigned chances) { return roll(1, chances) == 1; }
+  template <class Range>
+  auto pick(const Range& range) {
+    return *std::next(std::begin(range), roll(0, static_cast<unsigned>(std::size(range)) - 1));
+  }
+
+ private:
+  std::mt19937 engine_;
+};
+
+// Mostly well-formed, and otherwise in the ways that real data is not.
+std::string randomValue(const Item& item, Dice& dice);
+
+struct RandomDatabase {
+  struct StoredSet {
+    // A master's records move, so its entries are listed by key.
+    std::map<std::string, std::string> masterEntries;
+    std::map<RecordNumber, std::string> detailEntries;
+    // For each path and key, the records in chain order.
+    std::vector<std::map<std::string, std::vector<RecordNumber>>> chains;
+  };
+
+  // With `tooWide`, one set has more sub-items than any engine has columns.
+  RandomDatabase(const FilePath& folder, unsigned seed, bool tooWide = false);
+  [[nodiscard]] std::size_t placeOf(SetNumber set, PathNumber path, RecordNumber record) const;
+
+  Model model;
+  FileForm form;
+  std::vector<StoredSet> sets;
+  FilePath root;
+};
+
+Model randomModel(Dice& dice, bool tooWide);
+
+}  // namespace tf::test
