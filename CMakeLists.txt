@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(TurboFerry VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Moves HP 3000 TurboIMAGE databases to SQL")
 
-option(TURBOFERRY_TESTS "Build the tests" ON)
+option(TURBOFERRY_TESTS "Build the tests and the benchmark's generator" ON)
 
 include(cmake/Settings.cmake)
 include(cmake/Targets.cmake)
@@ -36,4 +36,5 @@ turboferry_program(tiload relational)
 if(TURBOFERRY_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(bench)
 endif()

@@ -30,9 +30,10 @@ std::uint64_t Findings::unlisted() const {
 std::vector<Finding> Findings::listed() const {
   const std::lock_guard lock(mutex_);
   std::vector<Finding> sorted = listed_;
-  std::sort(sorted.begin(), sorted.end(), [](const Finding& a, const Finding& b) {
-    return std::tie(a.kind.severity, a.place, a.message) < std::tie(b.kind.severity, b.place, b.message);
-  });
+  const auto order = [](const Finding& f) {
+    return std::tie(f.kind.severity, f.place.set, f.place.record, f.place.path, f.place.column, f.message);
+  };
+  std::sort(sorted.begin(), sorted.end(), [&](const Finding& a, const Finding& b) { return order(a) < order(b); });
   return sorted;
 }
 

@@ -30,8 +30,6 @@ struct Place {
   std::optional<std::int64_t> record;
   std::optional<unsigned> path;
   std::string column;
-
-  friend auto operator<=>(const Place&, const Place&) = default;
 };
 
 struct Finding {

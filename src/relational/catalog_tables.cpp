@@ -37,6 +37,7 @@ std::vector<Table> defineTables() {
               {text("TABLE_NAME", kName), bigNumber("RECORD_NO"), bigNumber("AFTER_SEQ_NO"), text("REASON", 32),
                binary("STORED_BYTES", kEntryBytes)}),
       support("OT_PASSWORD", 1, {number("CLASS_NO"), text("SCHEME", 32), binary("SALT", 16), binary("DIGEST", 32)}),
+      support("OT_ROLE", 1, {number("CLASS_NO"), text("ROLE_NAME", kName)}),
       support("DOOR_SYNC", 0, {text("DBNAME", 30), number("LOGRECNUM"), text("LOGFILENAME", 30)}),
       shared("TISET", {text("TABLE_NAME", 256), text("TISET_NAME", 16), number("TISET_NO"), text("TISET_TYPE", 1),
                        bigNumber("LAST_SEQ_NO")}),

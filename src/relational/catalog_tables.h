@@ -14,7 +14,18 @@ inline constexpr int kCatalogFormatVersion = 1;
 
 inline constexpr std::string_view kSharedSchema = "OT";
 
-enum class CatalogTable : std::uint8_t { Database, Document, Kept, Reject, Password, Sync, Set, SetField, SetKey };
+enum class CatalogTable : std::uint8_t {
+  Database,
+  Document,
+  Kept,
+  Reject,
+  Password,
+  Role,
+  Sync,
+  Set,
+  SetField,
+  SetKey
+};
 
 enum class MigrationState : std::uint8_t { Unfinished, Complete };
 inline constexpr auto kMigrationStateNames = enumNames<MigrationState>("unfinished", "complete");

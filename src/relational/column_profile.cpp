@@ -44,10 +44,18 @@ void ColumnProfile::addNull(Bytes stored) {
   }
 }
 
-ByteBuffer ColumnProfile::usualNullBytes() const {
+ColumnProfile::Pattern ColumnProfile::commonestNull() const {
   const auto commonest = std::max_element(nullPatterns_.begin(), nullPatterns_.end(),
                                           [](const Pattern& a, const Pattern& b) { return a.count < b.count; });
-  return commonest != nullPatterns_.end() ? commonest->bytes : ByteBuffer();
+  return commonest != nullPatterns_.end() ? *commonest : Pattern();
+}
+
+ByteBuffer ColumnProfile::usualNullBytes(const Encoding& encoding) const {
+  Pattern usual = commonestNull();
+  if (usual.count < 2 && !usual.bytes.empty() && !allBytesAre(usual.bytes, ' ')) {
+    fillBytes(usual.bytes, encoding.storage == Storage::IeeeReal ? 0xFF : 0);
+  }
+  return usual.bytes;
 }
 
 TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress) {

@@ -26,15 +26,18 @@ class ColumnProfile {
   [[nodiscard]] Style usualStyle() const;
   // How many values, NULLs aside, the style would not rebuild.
   [[nodiscard]] std::uint64_t departures(Style style) const;
-  [[nodiscard]] ByteBuffer usualNullBytes() const;
+  [[nodiscard]] ByteBuffer commonestNullBytes() const { return commonestNull().bytes; }
+  // Every reader of the catalog sees these, so bytes that occur only once give way to a filler that is no number.
+  [[nodiscard]] ByteBuffer usualNullBytes(const Encoding& encoding) const;
 
  private:
-  void addNull(Bytes stored);
-
   struct Pattern {
     ByteBuffer bytes;
-    std::uint64_t count;
+    std::uint64_t count = 0;
   };
+  void addNull(Bytes stored);
+  [[nodiscard]] Pattern commonestNull() const;
+
   std::array<std::uint64_t, StyleSet::kCombinations> countByStyles_{};
   std::uint64_t nulls_ = 0;
   std::vector<Pattern> nullPatterns_;

@@ -87,8 +87,10 @@ struct Table {
   std::vector<Link> links;
   std::string sequenceName;
   std::array<std::string, kTriggerPrefixes.words.size()> triggerNames;
-  // When the source was profiled.
+  // As the source was when it was loaded.
   std::uint64_t records = 0;
+  std::uint64_t rejects = 0;
+  std::uint64_t keptValues = 0;
   SequenceNumber lastSequence{};
 
   [[nodiscard]] const std::string& trigger(TriggerRole role) const { return triggerNames.at(raw(role)); }

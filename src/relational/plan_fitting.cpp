@@ -64,7 +64,7 @@ class PlanFitter {
     std::vector<KeyColumn> columns;
     for (const Member& member : members) {
       const ColumnProfile& profile = profiles_[member.table].columns[member.column];
-      if (profile.nulls() > 0) return fmt::format("the key hex {} is no number", toHex(profile.usualNullBytes()));
+      if (profile.nulls() > 0) return fmt::format("the key hex {} is no number", toHex(profile.commonestNullBytes()));
       combined.merge(profile);
       columns.push_back({&dataSetOf(plan_.tables[member.table]), &columnOf(member).stored});
     }
@@ -77,7 +77,7 @@ class PlanFitter {
     for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
       table.columns[i].nullable = profile.columns[i].nulls() > 0;
       table.columns[i].stored.style = profile.columns[i].usualStyle();
-      table.columns[i].stored.nullBytes = profile.columns[i].usualNullBytes();
+      table.columns[i].stored.nullBytes = profile.columns[i].usualNullBytes(table.columns[i].stored.encoding);
     }
     table.records = profile.records;
     const bool byRecord = table.kind == TableKind::Child && plan_.keepsRecordNumbers;

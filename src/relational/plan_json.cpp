@@ -94,6 +94,8 @@ Json tableToJson(const Table& table) {
                             {"source_name", table.sourceName},
                             {"record_bytes", table.recordBytes},
                             {"records", table.records},
+                            {"rejects", table.rejects},
+                            {"kept_values", table.keptValues},
                             {"sequence", table.sequenceName},
                             {"last_sequence", raw(table.lastSequence)},
                             {"triggers", triggers}});
@@ -110,6 +112,8 @@ Table tableFromJson(const Json& json) {
   table.sourceName = json["source_name"].text();
   table.recordBytes = json["record_bytes"].integer<std::size_t>(1, kMaxRecordBytes);
   table.records = json["records"].integer<std::uint64_t>();
+  table.rejects = json["rejects"].integer<std::uint64_t>();
+  table.keptValues = json["kept_values"].integer<std::uint64_t>();
   table.sequenceName = nameFrom(json["sequence"]);
   table.lastSequence = json["last_sequence"].number<SequenceNumber>();
   for (std::size_t i = 0; i < table.triggerNames.size(); ++i) {

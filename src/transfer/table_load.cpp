@@ -99,6 +99,8 @@ LoadCounts loadTable(const Source& source, const Plan& plan, Table& table, const
     table.links[i].hasOrphans = rows.chains().orphans(numberAt<PathNumber>(i)) > 0;
   }
   const LoadCounts counts = TableLoader(source.model(), table, writers, job.findings).load(rows, job.progress);
+  table.rejects = counts.rejected;
+  table.keptValues = counts.kept;
   checkLabel(source.dataSet(setOf(table)), counts.read, job.findings);
   return counts;
 }

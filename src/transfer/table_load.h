@@ -21,7 +21,7 @@ struct LoadCounts {
   std::uint64_t kept = 0;
 };
 
-// Marks the table's links that have orphans. `table` is one of the plan's.
+// Notes the orphans, rejects and kept values in the table. `table` is one of the plan's.
 LoadCounts loadTable(const Source& source, const Plan& plan, Table& table, const TableWriters& writers, const Job& job);
 
 }  // namespace tf

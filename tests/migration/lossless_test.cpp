@@ -73,6 +73,14 @@ TEST_P(NothingIsLost, AColumnThatIsAlikeThroughoutCostsNoSideRows) {
   EXPECT_EQ(exportRaw("D").out, entries[0] + entries[1]);
 }
 
+TEST_P(NothingIsLost, ALoneCorruptValueIsKeptAndNotPutInThePlan) {
+  target.useSchema("test");
+  const Model model = ModelBuilder().item("PAY", "P8").set("D", SetKind::Detail, {"PAY"}).build();
+  ASSERT_TRUE(exits(migrate(writeDatabase(folder.path(), model, {{unhex("0098765A")}})), 0));
+  EXPECT_EQ(target.text("SELECT STORED_BYTES FROM OT_KEPT"), "0098765A");
+  EXPECT_TRUE(lacks(target.text("SELECT CONTENT FROM OT_DOCUMENT"), {"98765"}));
+}
+
 TEST_P(NothingIsLost, ManyKeptValuesTravelBesideTheirRows) {
   target.useSchema("test");
   const Model model =

@@ -32,9 +32,11 @@ class EngineTest : public testing::TestWithParam<Engine> {
   TempFolder folder;
 };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type's name.
 #define ON_BOTH_ENGINES(Suite)                                                             \
   using Suite = EngineTest;                                                                \
   INSTANTIATE_TEST_SUITE_P(On, Suite, testing::Values(Engine::Sqlite, Engine::Postgresql), \
                            testing::PrintToStringParamName())
+// NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace tf::test

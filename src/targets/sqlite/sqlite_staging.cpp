@@ -36,7 +36,8 @@ std::vector<std::string> othersObjects(Connection& connection, const std::option
       others.push_back(fmt::format("{} {}", type, name));
     } else if (type == "table") {
       for (const std::string& column : connection.texts("SELECT name FROM pragma_table_xinfo($1)", textRow(name))) {
-        if (!own.contains(upperCase(name + "." + column))) others.push_back(fmt::format("column {}.{}", name, column));
+        const std::string qualified = fmt::format("{}.{}", name, column);
+        if (!own.contains(upperCase(qualified))) others.push_back("column " + qualified);
       }
     }
   }
