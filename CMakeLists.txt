@@ -26,12 +26,17 @@ turboferry_library(relational PUBLIC rootfile PRIVATE PkgConfig::sodium)
 turboferry_library(dialects PUBLIC relational)
 turboferry_library(targets PUBLIC dialects PRIVATE PkgConfig::sqlite PkgConfig::libpq)
 turboferry_library(transfer PUBLIC targets)
+turboferry_library(pipeline PUBLIC transfer)
 
 set_source_files_properties(src/base/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
 
 turboferry_program(otexport transfer)
 turboferry_program(otmigrate transfer)
-turboferry_program(tiload relational)
+turboferry_program(ticopy rootfile)
+turboferry_program(tiload rootfile)
+foreach(program genftp otdrv otencrypt otgendb otgenload tigensec)
+  turboferry_program(${program} pipeline)
+endforeach()
 
 if(TURBOFERRY_TESTS)
   enable_testing()

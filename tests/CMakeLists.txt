@@ -23,3 +23,4 @@ endfunction()
 
 turboferry_suite(core)
 turboferry_suite(migration PkgConfig::sqlite)
+turboferry_suite(pipeline)

@@ -8,18 +8,15 @@
 #include "base/version.h"
 
 namespace tf {
-namespace {
-
-// A name with one dash. CLI11 allows these only one letter, so they are rewritten as long names before it sees them.
-struct Spelling {
-  std::string name;
-  std::string longName;
-  bool takesValue;
-};
-
-}  // namespace
 
 struct CommandLine::Parser {
+  // A name with one dash. CLI11 allows these only one letter, so they are rewritten as long names before it sees them.
+  struct Spelling {
+    std::string name;
+    std::string longName;
+    bool takesValue;
+  };
+
   CLI::App app;
   std::vector<Spelling> spellings;
 
@@ -29,6 +26,7 @@ struct CommandLine::Parser {
     std::vector<std::string> shown;
     std::string fullHelp(help);
     for (const std::string_view name : all) {
+      if (name == "-h") app.set_help_flag("--help", "Print this help message and exit");
       spellings.push_back({std::string(name), std::string(all.back()), takesValue});
       if (name.size() == 2 || name.starts_with("--")) {
         shown.emplace_back(name);
@@ -84,7 +82,12 @@ CommandLine::CommandLine(const ProgramInfo& program) : parser_(std::make_unique<
 CommandLine::~CommandLine() = default;
 
 void CommandLine::argument(std::string_view name, std::string_view help, std::string& value) {
-  parser_->app.add_option(std::string(name), value, std::string(help))->required()->type_name("");
+  optionalArgument(name, help, value);
+  parser_->app.get_option(std::string(name))->required();
+}
+
+void CommandLine::optionalArgument(std::string_view name, std::string_view help, std::string& value) {
+  parser_->app.add_option(std::string(name), value, std::string(help))->type_name("");
 }
 
 void CommandLine::flag(std::string_view names, std::string_view help, bool& value) {

@@ -34,6 +34,7 @@ class CommandLine {
   ~CommandLine();
 
   void argument(std::string_view name, std::string_view help, std::string& value);
+  void optionalArgument(std::string_view name, std::string_view help, std::string& value);
   void flag(std::string_view names, std::string_view help, bool& value);
   void option(const OptionInfo& info, std::string& value);
   void requiredOption(const OptionInfo& info, std::string& value);

@@ -1,6 +1,7 @@
 #include "base/input_file.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 
 #include <cerrno>
@@ -39,6 +40,13 @@ ByteBuffer InputFile::head(std::uint64_t limit) const {
   ByteBuffer bytes(std::min(limit, size()));
   read(0, bytes);
   return bytes;
+}
+
+Descriptor lockExclusively(const FilePath& path) {
+  Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  if (file.isOpen() && ::flock(file.get(), LOCK_EX | LOCK_NB) == 0) return file;
+  throw inputError("cannot lock {}: {}", path.string(),
+                   errno == EWOULDBLOCK ? "another program has it" : systemCause());
 }
 
 void InputFile::requireUnchanged() const {

@@ -39,4 +39,7 @@ class InputFile {
   Stamp stamp_;
 };
 
+// An advisory lock, held while the result lives. Throws an input error if another program has it.
+Descriptor lockExclusively(const FilePath& path);
+
 }  // namespace tf

@@ -6,6 +6,7 @@
 #include <cstdio>
 
 #include "base/error.h"
+#include "base/numbers.h"
 
 namespace tf {
 namespace {
@@ -17,7 +18,7 @@ constexpr std::size_t kBufferBytes = std::size_t{256} << 10;
 OutputFile::OutputFile() : path_("standard output"), descriptor_(::dup(STDOUT_FILENO)) {}
 OutputFile OutputFile::standardOutput() { return {}; }
 
-OutputFile::OutputFile(const FilePath& path, Readers readers) : path_(path) {
+OutputFile::OutputFile(const FilePath& path, FileMode mode) : path_(path) {
   std::error_code ignored;
   if (std::filesystem::exists(path, ignored) && !std::filesystem::is_regular_file(path, ignored)) {
     descriptor_ = Descriptor(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
@@ -26,8 +27,8 @@ OutputFile::OutputFile(const FilePath& path, Readers readers) : path_(path) {
     createFolders(path_.parent_path());
     const FilePath temporary = fmt::format("{}.{}.tmp", path_.string(), ::getpid());
     ::unlink(temporary.c_str());
-    const mode_t mode = readers == Readers::OwnerOnly ? 0600 : 0666;
-    descriptor_ = Descriptor(::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
+
+    descriptor_ = Descriptor(::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, raw(mode)));
     temporary_ = temporary;
   }
   if (!descriptor_.isOpen()) fail();
@@ -61,8 +62,8 @@ void OutputFile::commit() {
 
 void OutputFile::fail() const { throw outputError("cannot write {}: {}", path_.string(), systemCause()); }
 
-void writeWholeFile(const FilePath& path, std::string_view contents, Readers readers) {
-  OutputFile file(path, readers);
+void writeWholeFile(const FilePath& path, std::string_view contents, FileMode mode) {
+  OutputFile file(path, mode);
   file.write(contents);
   file.commit();
 }
@@ -80,6 +81,12 @@ void createFolders(const FilePath& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (error) throw outputError("cannot create the folder {}: {}", folder.string(), error.message());
+}
+
+void requireWritableFolder(const FilePath& folder) {
+  createFolders(folder);
+  if (::access(folder.c_str(), W_OK | X_OK) != 0)
+    throw outputError("cannot write in {}: {}", folder.string(), systemCause());
 }
 
 FilePath resolvedPath(const FilePath& path) {

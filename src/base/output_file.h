@@ -9,12 +9,12 @@
 
 namespace tf {
 
-enum class Readers { Anyone, OwnerOnly };
+enum class FileMode : unsigned { Shared = 0666, Private = 0600, Executable = 0777 };
 
 class OutputFile {
  public:
   // Writes beside `path` until commit(). Devices and pipes are written in place. Creates missing folders.
-  explicit OutputFile(const FilePath& path, Readers readers = Readers::Anyone);
+  explicit OutputFile(const FilePath& path, FileMode mode = FileMode::Shared);
   static OutputFile standardOutput();
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
@@ -37,10 +37,12 @@ class OutputFile {
   ByteBuffer buffer_;
 };
 
-void writeWholeFile(const FilePath& path, std::string_view contents, Readers readers = Readers::Anyone);
+void writeWholeFile(const FilePath& path, std::string_view contents, FileMode mode = FileMode::Shared);
 // Renames a file whose contents are already on disk, and makes the new name durable.
 void renameDurably(const FilePath& from, const FilePath& to);
 void createFolders(const FilePath& folder);
+// Creates it if need be.
+void requireWritableFolder(const FilePath& folder);
 // An absolute path with symbolic links followed, even to a file that does not exist yet.
 FilePath resolvedPath(const FilePath& path);
 // Throws a usage error if writing `output` would destroy `input`.

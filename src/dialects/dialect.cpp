@@ -1,9 +1,8 @@
 #include "dialects/dialect.h"
 
-#include <fmt/core.h>
-
 #include <numeric>
 
+#include "base/error.h"
 #include "base/text.h"
 #include "relational/catalog_tables.h"
 
@@ -18,6 +17,10 @@ Value omittedValue(const SqlType& type) {
 }
 
 }  // namespace
+
+void append(Statements& statements, const Statements& more) {
+  statements.insert(statements.end(), more.begin(), more.end());
+}
 
 std::string Dialect::literal(const Cell& cell) const {
   if (cell.kind() == Cell::Kind::Text) return fmt::format("'{}'", replaceAll(cell.text(), "'", "''"));
@@ -51,7 +54,55 @@ std::string Dialect::createTable(const Site& site, const Table& table) const {
   Statements parts;
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) parts.push_back(columnDefinition(table, i));
   for (const std::string& constraint : tableConstraints(site, table)) parts.push_back(constraint);
-  return fmt::format("CREATE TABLE {} (\n  {}\n)", qualified(site.schema, table), join(parts, ",\n  "));
+  return fmt::format("CREATE TABLE {} (\n  {}\n){}", qualified(site.schema, table), join(parts, ",\n  "),
+                     tableOptions());
+}
+
+Statements Dialect::provideOwner(const Site& /*site*/, const Secret& /*password*/,
+                                 const std::string& /*tablespace*/) const {
+  return {};
+}
+
+Statements Dialect::provideSchema(std::string_view schema) const {
+  return limits().hasSchemas ? Statements{fmt::format("CREATE SCHEMA IF NOT EXISTS {}", schema)} : Statements();
+}
+
+std::string Dialect::provideTable(const Site& site, const Table& table) const {
+  return createTable(site, table).insert(std::string_view("CREATE TABLE").size(), " IF NOT EXISTS");
+}
+
+// A unique index on NOT NULL columns serves as well, where the engine cannot promote it.
+Statements Dialect::addPrimaryKey(const Site& /*site*/, const Table& /*table*/, const Index& /*index*/) const {
+  return {};
+}
+
+Statements Dialect::dropForeignKey(const Site& site, const Table& table, const Link& link) const {
+  return {fmt::format("{} DROP CONSTRAINT IF EXISTS {}", alter(site, table), link.foreignKey)};
+}
+
+std::string Dialect::dropTable(const std::string& qualifiedName) const {
+  return "DROP TABLE IF EXISTS " + qualifiedName;
+}
+std::string Dialect::emptyTable(const std::string& qualifiedName) const { return "TRUNCATE TABLE " + qualifiedName; }
+
+std::string Dialect::roleIsOurs(const Site& /*site*/, const Role& /*role*/) const { return "1 = 1"; }
+Statements Dialect::provideRole(const Site& /*site*/, const Role& /*role*/, const std::string& /*tablespace*/) const {
+  return {};
+}
+Statements Dialect::resetRights(const Site& /*site*/, const Role& /*role*/) const { return {}; }
+Statements Dialect::shareKeptBytes(const Site& /*site*/, const std::vector<Role>& /*roles*/) const { return {}; }
+
+Statements Dialect::grant(const Site& site, const Role& role, const TableRights& rights) const {
+  const Table& table = *rights.table;
+  std::vector<std::string> privileges{rights.readsAll() ? "SELECT"
+                                                        : fmt::format("SELECT ({})", columnList(table, rights.read))};
+  if (!rights.update.empty()) privileges.push_back(fmt::format("UPDATE ({})", columnList(table, rights.update)));
+  if (rights.addAndDelete) privileges.emplace_back("INSERT, DELETE");
+  return {fmt::format("GRANT {} ON {} TO {}", join(privileges, ", "), qualified(site.schema, table), grantee(role))};
+}
+
+std::string Dialect::alter(const Site& site, const Table& table) const {
+  return "ALTER TABLE " + qualified(site.schema, table);
 }
 
 std::string Dialect::createIndex(const Site& site, const Table& table, const Index& index) const {
@@ -96,6 +147,12 @@ std::string linkColumnList(const Table& table) {
   return columnList(table, columns);
 }
 
+std::vector<std::string> controlColumnNames(const Table& table) {
+  std::vector<std::string> names{table.columns[table.sequenceColumn()].name};
+  for (const ColumnIndex place : table.columnsWith(ColumnRole::Place)) names.push_back(table.columns[place].name);
+  return names;
+}
+
 std::vector<Link> linksWithParents(const Plan& plan, const Table& table) {
   std::vector<Link> links = table.links;
   std::erase_if(links, [&](const Link& link) { return plan.find(link.parent) == nullptr; });
@@ -105,6 +162,21 @@ std::vector<Link> linksWithParents(const Plan& plan, const Table& table) {
 bool hasAutomaticParent(const Plan& plan, const Link& link) {
   const Table* parent = plan.find(link.parent);
   return parent != nullptr && parent->kind == TableKind::AutomaticParent;
+}
+
+const std::vector<const Dialect*>& allDialects() {
+  static const std::vector kDialects{&oracleDialect(), &sqlServerDialect(), &postgresqlDialect(), &mysqlDialect(),
+                                     &sqliteDialect()};
+  return kDialects;
+}
+
+const Dialect& dialectNamed(std::string_view name) {
+  std::vector<std::string> names;
+  for (const Dialect* dialect : allDialects()) {
+    if (sameIgnoringCase(dialect->style().name, name)) return *dialect;
+    names.emplace_back(dialect->style().name);
+  }
+  throw usageError("there is no dialect \"{}\"; choose one of {}", name, join(names, ", "));
 }
 
 }  // namespace tf

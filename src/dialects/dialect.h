@@ -1,21 +1,59 @@
-// A plan as SQL. The base class writes standard SQL, and each dialect's file states where it differs.
+// A plan as SQL and loader files. The base class writes standard SQL, and each dialect's file states where it differs.
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "relational/plan.h"
+#include "relational/roles.h"
 #include "values/cell.h"
 
 namespace tf {
 
-// Without closing semicolons.
+// Without terminators.
 using Statements = std::vector<std::string>;
+void append(Statements& statements, const Statements& more);
 
 // A plan, and the schema that its tables are in for now.
 struct Site {
   const Plan& plan;
   std::string schema;
+  // Honoured only where a cache cannot hand out numbers out of order.
+  bool cacheSequences = false;
+};
+
+// What a dialect's scripts look like, and how a shell runs them.
+struct ScriptStyle {
+  // As -b takes it.
+  std::string_view name;
+  std::string_view prologue;
+  std::string_view epilogue;
+  // Defines `run_sql FILE`, and `run_loader CONTROL DATA TABLE` for the data file's folder. They may read OT_TARGET,
+  // OT_USER and OT_PASSWORD, and keep the password out of every command's arguments.
+  std::string_view shellFunctions;
+  // Empty if a control file cannot hold comments.
+  std::string_view controlComment = "--";
+  bool targetIsFile = false;
+  bool hasUsers = true;
+  // A schema is a user, with a password and a tablespace.
+  bool schemasAreUsers = false;
+  // CREATE USER OT makes the user "ot".
+  bool foldsUserNames = false;
+};
+
+// Encodes one table's rows for the engine's loader.
+class RecordFormat {
+ public:
+  virtual ~RecordFormat() = default;
+  virtual void encode(Row row, std::string& out) = 0;
+  [[nodiscard]] virtual std::string controlFile() const = 0;
+};
+
+struct LoadFile {
+  std::string dataName;
+  // Where the loader takes binary too.
+  bool asText = false;
 };
 
 class Dialect {
@@ -23,25 +61,65 @@ class Dialect {
   virtual ~Dialect() = default;
 
   [[nodiscard]] virtual const EngineLimits& limits() const = 0;
+  [[nodiscard]] virtual const ScriptStyle& style() const = 0;
   [[nodiscard]] virtual std::string typeName(const SqlType& type) const = 0;
   [[nodiscard]] virtual std::string literal(const Cell& cell) const;
+  [[nodiscard]] virtual std::string terminated(const std::string& statement) const { return statement + ";\n"; }
+  [[nodiscard]] virtual Statements failUnless(const std::string& condition, const std::string& message) const = 0;
 
+  [[nodiscard]] std::string quoted(std::string_view text) const { return literal(Cell::ofText(text)); }
   [[nodiscard]] std::string qualified(std::string_view schema, std::string_view name) const;
   // A shared table is in the shared schema, whatever `schema` is.
   [[nodiscard]] std::string qualified(std::string_view schema, const Table& table) const;
 
-  // Before the data.
+  // Before the data. The "provide" statements do nothing if the object is there.
+  [[nodiscard]] virtual Statements provideOwner(const Site& site, const Secret& password,
+                                                const std::string& tablespace) const;
+  [[nodiscard]] virtual Statements provideSchema(std::string_view schema) const;
+  [[nodiscard]] virtual std::string provideTable(const Site& site, const Table& table) const;
   [[nodiscard]] std::string createTable(const Site& site, const Table& table) const;
+
+  // It borrows the table.
+  [[nodiscard]] virtual std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
+                                                                   const LoadFile& file) const = 0;
+
   // After the data, in this order. Indexes do not depend on each other.
   [[nodiscard]] virtual std::string createIndex(const Site& site, const Table& table, const Index& index) const;
-  [[nodiscard]] virtual Statements addKeys(const Site& site, const Table& table) const = 0;
+  [[nodiscard]] virtual Statements addPrimaryKey(const Site& site, const Table& table, const Index& index) const;
+  [[nodiscard]] virtual Statements addForeignKey(const Site& site, const Table& table, const Link& link) const = 0;
   // The sequence and the triggers. They name their schema, so the tables must be in their final one.
   [[nodiscard]] virtual Statements addAutomation(const Site& site, const Table& table) const = 0;
+
+  // These do nothing if the object is not there, and never cascade.
+  [[nodiscard]] virtual Statements dropAutomation(const Site& site, const Table& table) const = 0;
+  [[nodiscard]] virtual Statements dropForeignKey(const Site& site, const Table& table, const Link& link) const;
+  [[nodiscard]] virtual Statements dropIndex(const Site& site, const Table& table, const Index& index) const = 0;
+  [[nodiscard]] virtual std::string dropTable(const std::string& qualifiedName) const;
+  [[nodiscard]] virtual std::string emptyTable(const std::string& qualifiedName) const;
+  // A query for the upper-case `name` of each index and trigger that would go with the table.
+  [[nodiscard]] virtual std::string attachedObjects(const Site& site, const Table& table) const = 0;
+
+  // Security, in this order. A role's password may be empty, and it then cannot log on.
+  [[nodiscard]] virtual bool acceptsPassword(const Secret& /*password*/) const { return true; }
+  // A condition: the role is absent, or no other database relies on it.
+  [[nodiscard]] virtual std::string roleIsOurs(const Site& site, const Role& role) const;
+  // Leaves the role able to log on.
+  [[nodiscard]] virtual Statements provideRole(const Site& site, const Role& role, const std::string& tablespace) const;
+  // Takes back any rights that provideRole() left.
+  [[nodiscard]] virtual Statements resetRights(const Site& site, const Role& role) const;
+  [[nodiscard]] virtual Statements grant(const Site& site, const Role& role, const TableRights& rights) const;
+  // Only where the engine can limit each role to the kept bytes of its own columns.
+  [[nodiscard]] virtual Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const;
 
  protected:
   [[nodiscard]] virtual std::string columnDefinition(const Table& table, ColumnIndex index) const;
   [[nodiscard]] virtual Statements tableConstraints(const Site& site, const Table& table) const;
+  [[nodiscard]] virtual std::string_view tableOptions() const { return ""; }
+  // What follows TO in a grant.
+  [[nodiscard]] virtual std::string grantee(const Role& role) const { return role.name; }
 
+  // "ALTER TABLE name"
+  [[nodiscard]] std::string alter(const Site& site, const Table& table) const;
   // "CONSTRAINT name FOREIGN KEY (column) REFERENCES parent (key)"
   [[nodiscard]] std::string foreignKey(const Site& site, const Table& table, const Link& link) const;
   // Adds the automatic parent that the trigger's NEW row needs, unless it is there.
@@ -57,8 +135,18 @@ std::vector<Link> linksWithParents(const Plan& plan, const Table& table);
 bool hasAutomaticParent(const Plan& plan, const Link& link);
 // "A, B": the columns that tie the table to its parents.
 std::string linkColumnList(const Table& table);
+// The sequence column, then the places.
+std::vector<std::string> controlColumnNames(const Table& table);
 
+const Dialect& mysqlDialect();
+const Dialect& oracleDialect();
 const Dialect& postgresqlDialect();
 const Dialect& sqliteDialect();
+const Dialect& sqlServerDialect();
+
+// The default comes first.
+const std::vector<const Dialect*>& allDialects();
+// By its style's name, in any letter case. Throws a usage error.
+const Dialect& dialectNamed(std::string_view name);
 
 }  // namespace tf

@@ -1,13 +1,17 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/text.h"
-#include "dialects/dialect.h"
+#include "dialects/tabbed_format.h"
+#include "relational/catalog_tables.h"
+#include "relational/password_digest.h"
 #include "values/charset.h"
 
 namespace tf {
 namespace {
 
-std::size_t rowBytesAfter(std::size_t before, const SqlType& type) {
+std::size_t postgresqlRowBytes(std::size_t before, const SqlType& type) {
   // A longer value is moved out of the row. One of this length, with its alignment, may stay.
   constexpr std::size_t kLongestInline = 27;
   const auto fixed = [before](std::size_t bytes) { return roundUp(before, bytes) + bytes; };
@@ -26,13 +30,13 @@ std::size_t rowBytesAfter(std::size_t before, const SqlType& type) {
   return varying(type.length);
 }
 
-constexpr EngineLimits kLimits{
+constexpr EngineLimits kPostgresqlLimits{
     .maxNameLength = 63,
     .maxColumns = 1600,
     .maxDecimalDigits = 1000,
     // A page holds 8160, less a row header with the largest NULL bit map.
     .maxRowBytes = 8160 - 224,
-    .rowBytesAfter = rowBytesAfter,
+    .rowBytesAfter = postgresqlRowBytes,
     .reservedWords =
         "ANALYSE ARRAY ASYMMETRIC BINARY CASE COLLATE COLLATION CONCURRENTLY CROSS CURRENT_CATALOG CURRENT_DATE "
         "CURRENT_ROLE CURRENT_SCHEMA CURRENT_TIME CURRENT_TIMESTAMP CURRENT_USER DEFERRABLE EXCEPT FALSE FOREIGN "
@@ -44,9 +48,34 @@ constexpr EngineLimits kLimits{
     .reservedSchemaPrefix = "PG_",
 };
 
+constexpr ScriptStyle kPostgresqlStyle{
+    .name = "POSTGRESQL",
+    .prologue =
+        "\\set ON_ERROR_STOP on\nSET client_encoding = 'UTF8';\nSET standard_conforming_strings = on;\n"
+        "SET client_min_messages = warning;\nBEGIN;\n",
+    .epilogue = "COMMIT;\n",
+    .shellFunctions = R"sh(# OT_TARGET is a URL. The usual PG* variables and the password file apply.
+case $OT_TARGET in *://*:*@* | *password=*)
+  echo "$0: a password in OT_TARGET would show in the process list; use PGPASSWORD or ~/.pgpass" >&2
+  exit 2 ;;
+esac
+run_sql() (
+  [ -z "$OT_USER" ] || export PGUSER="$OT_USER"
+  [ -z "$OT_PASSWORD" ] || export PGPASSWORD="$OT_PASSWORD"
+  psql --no-psqlrc --no-password --quiet --set=ON_ERROR_STOP=1 ${OT_TARGET:+--dbname="$OT_TARGET"} --file="$1"
+)
+run_loader() { run_sql "$1"; }
+)sh",
+    .foldsUserNames = true,
+};
+
+// Roles serve a whole server, so each of ours carries this in its comment.
+constexpr std::string_view kRoleMark = "TurboFerry class of ";
+
 class Postgresql final : public Dialect {
  public:
-  [[nodiscard]] const EngineLimits& limits() const override { return kLimits; }
+  [[nodiscard]] const EngineLimits& limits() const override { return kPostgresqlLimits; }
+  [[nodiscard]] const ScriptStyle& style() const override { return kPostgresqlStyle; }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {
@@ -67,17 +96,26 @@ class Postgresql final : public Dialect {
     return cell.kind() == Cell::Kind::Binary ? fmt::format("'\\x{}'", toHex(cell.bytes())) : Dialect::literal(cell);
   }
 
-  [[nodiscard]] Statements addKeys(const Site& site, const Table& table) const override {
-    const std::string alter = fmt::format("ALTER TABLE {} ADD", qualified(site.schema, table));
-    Statements statements;
-    for (const Index& index : table.indexes) {
-      if (index.primary) statements.push_back(fmt::format("{} PRIMARY KEY USING INDEX {}", alter, index.name));
-    }
-    for (const Link& link : linksWithParents(site.plan, table)) {
-      statements.push_back(
-          fmt::format("{} {}{}", alter, foreignKey(site, table, link), link.hasOrphans ? " NOT VALID" : ""));
-    }
-    return statements;
+  [[nodiscard]] Statements failUnless(const std::string& condition, const std::string& message) const override {
+    return {fmt::format("DO $body$ BEGIN\n  IF NOT ({}) THEN RAISE USING MESSAGE = {}; END IF;\nEND $body$", condition,
+                        quoted(message))};
+  }
+
+  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
+                                                           const LoadFile& file) const override {
+    return makeTabbedFormat(
+        fmt::format("\\set ON_ERROR_STOP on\n\\copy {} ({}) FROM '{}' WITH (FORMAT text, ENCODING 'UTF8')\n",
+                    qualified(site.schema, table), columnList(table), file.dataName),
+        "\\\\x");
+  }
+
+  [[nodiscard]] Statements addPrimaryKey(const Site& site, const Table& table, const Index& index) const override {
+    return {fmt::format("{} ADD PRIMARY KEY USING INDEX {}", alter(site, table), index.name)};
+  }
+
+  [[nodiscard]] Statements addForeignKey(const Site& site, const Table& table, const Link& link) const override {
+    return {fmt::format("{} ADD {}{}", alter(site, table), foreignKey(site, table, link),
+                        link.hasOrphans ? " NOT VALID" : "")};
   }
 
   [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
@@ -86,11 +124,10 @@ class Postgresql final : public Dialect {
     Statements statements{fmt::format("CREATE SEQUENCE {} START {} OWNED BY {}.{}", sequence,
                                       raw(table.lastSequence) + 1, qualified(site.schema, table), sequenceColumn)};
     std::string numbering = fmt::format("  PERFORM nextval('{}');\n", sequence);
-    const auto numberIfUnset = [&](const std::string& column) {
+    for (const std::string& column : controlColumnNames(table)) {
       numbering +=
           fmt::format("  IF coalesce(NEW.{0}, 0) = 0 THEN NEW.{0} := currval('{1}'); END IF;\n", column, sequence);
-    };
-    numberIfUnset(sequenceColumn);
+    }
     std::string parents;
     std::string moves;
     for (const Link& link : table.links) {
@@ -101,7 +138,7 @@ class Postgresql final : public Dialect {
       }
       if (link.placeColumn) {
         const std::string& place = table.columns[*link.placeColumn].name;
-        numberIfUnset(place);
+
         move += fmt::format("  IF NEW.{0} IN (0, OLD.{0}) THEN NEW.{0} := nextval('{1}'); END IF;\n", place, sequence);
       }
       if (move.empty()) continue;
@@ -111,6 +148,71 @@ class Postgresql final : public Dialect {
     addTrigger(statements, site, table, TriggerRole::Insert, "INSERT", numbering);
     addTrigger(statements, site, table, TriggerRole::Parents, "INSERT", parents);
     addTrigger(statements, site, table, TriggerRole::Update, "UPDATE OF " + linkColumnList(table), moves);
+    return statements;
+  }
+
+  [[nodiscard]] Statements dropAutomation(const Site& site, const Table& table) const override {
+    Statements statements;
+    for (const TriggerRole role : {TriggerRole::Insert, TriggerRole::Parents, TriggerRole::Update}) {
+      statements.push_back(
+          fmt::format("DROP TRIGGER IF EXISTS {} ON {}", table.trigger(role), qualified(site.schema, table)));
+      statements.push_back(fmt::format("DROP FUNCTION IF EXISTS {}()", qualified(site.schema, table.trigger(role))));
+    }
+    statements.push_back("DROP SEQUENCE IF EXISTS " + qualified(site.schema, table.sequenceName));
+    return statements;
+  }
+
+  [[nodiscard]] Statements dropIndex(const Site& site, const Table& table, const Index& index) const override {
+    const std::string drop = "DROP INDEX IF EXISTS " + qualified(site.schema, index.name);
+    if (!index.primary) return {drop};
+    return {fmt::format("{} DROP CONSTRAINT IF EXISTS {}", alter(site, table), index.name), drop};
+  }
+
+  [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
+    return fmt::format(
+        "SELECT upper(relname) AS name FROM pg_class JOIN pg_index ON indexrelid = oid\n"
+        "    WHERE indrelid = to_regclass('{0}')\n"
+        "  UNION SELECT upper(tgname) FROM pg_trigger WHERE tgrelid = to_regclass('{0}') AND NOT tgisinternal",
+        qualified(site.schema, table));
+  }
+
+  // One of ours that is left over from a database that has been dropped has no rights anywhere, and may be reused.
+  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
+    return fmt::format(
+        "NOT EXISTS (SELECT FROM pg_roles r, coalesce(shobj_description(r.oid, 'pg_authid'), '') mark\n"
+        "    WHERE r.rolname = '{0}' AND (mark NOT LIKE '{1}%' OR EXISTS (SELECT FROM pg_shdepend d\n"
+        "      WHERE d.refclassid = 'pg_authid'::regclass AND d.refobjid = r.oid AND (mark <> '{1}{2}'\n"
+        "        OR d.dbid NOT IN (0, (SELECT oid FROM pg_database WHERE datname = current_database()))))))",
+        lowerCase(role.name), kRoleMark, site.plan.schema);
+  }
+
+  [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
+                                       const std::string& /*tablespace*/) const override {
+    const std::string& password = role.password.reveal();
+    const bool ascii = std::all_of(password.begin(), password.end(), [](char c) { return c > 0; });
+
+    return {fmt::format("DO $body$ BEGIN\n  IF to_regrole('{0}') IS NULL THEN CREATE ROLE {0}; END IF;\nEND $body$",
+                        role.name),
+            fmt::format("ALTER ROLE {} LOGIN PASSWORD {}", role.name,
+                        quoted(ascii ? scramVerifier(role.password) : password)),
+            fmt::format("COMMENT ON ROLE {} IS '{}{}'", role.name, kRoleMark, site.plan.schema)};
+  }
+
+  [[nodiscard]] Statements resetRights(const Site& site, const Role& role) const override {
+    std::vector<std::string> tables;
+    for (const Table* table : ownTables(site.plan)) tables.push_back(qualified(site.schema, *table));
+    return {fmt::format("REVOKE ALL ON {} FROM {}", join(tables, ", "), role.name),
+            fmt::format("GRANT USAGE ON SCHEMA {} TO {}", site.schema, role.name)};
+  }
+
+  [[nodiscard]] Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const override {
+    const std::string kept = qualified(site.schema, catalogTable(CatalogTable::Kept));
+    Statements statements{fmt::format("ALTER TABLE {} ENABLE ROW LEVEL SECURITY", kept),
+                          fmt::format("DROP POLICY IF EXISTS {} ON {}", kKeptBytesPolicy, kept),
+                          fmt::format("CREATE POLICY {} ON {} FOR SELECT\n  USING (has_column_privilege('{}.' || "
+                                      "TABLE_NAME, lower(COLUMN_NAME), 'SELECT'))",
+                                      kKeptBytesPolicy, kept, site.schema)};
+    for (const Role& role : roles) statements.push_back(fmt::format("GRANT SELECT ON {} TO {}", kept, role.name));
     return statements;
   }
 

@@ -1,11 +1,15 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.h"
 #include "dialects/dialect.h"
 
 namespace tf {
 namespace {
 
-constexpr EngineLimits kLimits{
+constexpr EngineLimits kSqliteLimits{
     .maxNameLength = 128,
     .maxColumns = 2000,
     .maxDecimalDigits = 0,
@@ -20,9 +24,55 @@ constexpr EngineLimits kLimits{
     .reservedTablePrefix = "SQLITE_",
 };
 
+constexpr ScriptStyle kSqliteStyle{
+    .name = "SQLITE",
+    .prologue = ".bail on\n.timeout 10000\nPRAGMA foreign_keys = OFF;\nBEGIN IMMEDIATE;\n",
+    .epilogue = "COMMIT;\n",
+    .shellFunctions = R"sh(# OT_TARGET is the database file.
+case $OT_TARGET in /*) ;; *) OT_TARGET=$PWD/$OT_TARGET ;; esac
+run_sql() { sqlite3 -batch -bail -init /dev/null "$OT_TARGET" <"$1"; }
+run_loader() { run_sql "$1"; }
+)sh",
+    .targetIsFile = true,
+    .hasUsers = false,
+};
+
+// The shell's .import has no way to give NULL, a blob or an exact real, so the data is INSERT statements.
+class InsertFormat final : public RecordFormat {
+ public:
+  InsertFormat(const Dialect& dialect, const Table& table, LoadFile file)
+      : dialect_(dialect), table_(table), file_(std::move(file)) {}
+
+  void encode(Row row, std::string& out) override {
+    out.append("INSERT INTO ").append(table_.name).append(" VALUES");
+    for (const Cell& cell : row) out.append(&cell == row.data() ? "(" : ",").append(dialect_.literal(cell));
+    out += ");\n";
+  }
+
+  [[nodiscard]] std::string controlFile() const override {
+    return fmt::format("{}.read {}\n{}", kSqliteStyle.prologue, file_.dataName, kSqliteStyle.epilogue);
+  }
+
+ private:
+  const Dialect& dialect_;
+  const Table& table_;
+  LoadFile file_;
+};
+
+// SQLite does not always round decimal text correctly, and the shell's ieee754() is exact.
+std::string exactReal(double value) {
+  constexpr int kSignificandBits = 53;
+  if (std::isinf(value)) return value < 0 ? "-9e999" : "9e999";
+  if (value == std::trunc(value) && std::abs(value) < 1e15) return fmt::format("{:.0f}", value);
+  int exponent = 0;
+  const double fraction = std::frexp(value, &exponent);
+  return fmt::format("ieee754({:.0f},{})", std::ldexp(fraction, kSignificandBits), exponent - kSignificandBits);
+}
+
 class Sqlite final : public Dialect {
  public:
-  [[nodiscard]] const EngineLimits& limits() const override { return kLimits; }
+  [[nodiscard]] const EngineLimits& limits() const override { return kSqliteLimits; }
+  [[nodiscard]] const ScriptStyle& style() const override { return kSqliteStyle; }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {
@@ -39,8 +89,52 @@ class Sqlite final : public Dialect {
     return "BLOB";
   }
 
+  [[nodiscard]] std::string literal(const Cell& cell) const override {
+    if (cell.kind() == Cell::Kind::Real) return exactReal(cell.real());
+    // The shell reads by lines, and drops a carriage return at the end of one.
+    const bool breaksLine = cell.kind() == Cell::Kind::Text && cell.text().find_first_of("\r\n") != std::string::npos;
+    return breaksLine ? fmt::format("CAST(X'{}' AS TEXT)", toHex(cell.bytes())) : Dialect::literal(cell);
+  }
+
+  [[nodiscard]] Statements failUnless(const std::string& condition, const std::string& message) const override {
+    return {fmt::format("CREATE TEMP TABLE ot$check (holds CONSTRAINT {} CHECK (holds))", quoted(message)),
+            "INSERT INTO ot$check SELECT " + condition, "DROP TABLE ot$check"};
+  }
+
+  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& /*site*/, const Table& table,
+                                                           const LoadFile& file) const override {
+    return std::make_unique<InsertFormat>(*this, table, file);
+  }
+
   // Foreign keys are part of CREATE TABLE.
-  [[nodiscard]] Statements addKeys(const Site& /*site*/, const Table& /*table*/) const override { return {}; }
+  [[nodiscard]] Statements addForeignKey(const Site& /*site*/, const Table& /*table*/,
+                                         const Link& /*link*/) const override {
+    return {};
+  }
+  [[nodiscard]] Statements dropForeignKey(const Site& /*site*/, const Table& /*table*/,
+                                          const Link& /*link*/) const override {
+    return {};
+  }
+
+  [[nodiscard]] Statements dropAutomation(const Site& /*site*/, const Table& table) const override {
+    Statements statements;
+    for (const std::string& trigger : table.triggerNames) statements.push_back("DROP TRIGGER IF EXISTS " + trigger);
+    return statements;
+  }
+
+  [[nodiscard]] Statements dropIndex(const Site& /*site*/, const Table& /*table*/, const Index& index) const override {
+    return {"DROP INDEX IF EXISTS " + index.name};
+  }
+
+  [[nodiscard]] std::string emptyTable(const std::string& qualifiedName) const override {
+    return "DELETE FROM " + qualifiedName;
+  }
+
+  [[nodiscard]] std::string attachedObjects(const Site& /*site*/, const Table& table) const override {
+    return fmt::format(
+        "SELECT upper(name) AS name FROM sqlite_master WHERE upper(tbl_name) = '{}' AND type IN ('index', 'trigger')",
+        table.name);
+  }
 
   // SQLite enforces foreign keys only for connections that ask, so triggers enforce them for all.
   [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {

@@ -10,6 +10,8 @@ struct Arguments {
   std::string name;
   SourceOptions sourceOptions;
   Jobs jobs = defaultJobs();
+  std::string rolePrefix;
+  bool security = false;
   bool replace = false;
   bool noVerify = false;
   bool strict = false;
@@ -19,6 +21,8 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.argument("SOURCE", "A root file, with its data sets beside it", arguments.source);
   options.argument("TARGET", "A SQLite file or a postgresql:// URL", arguments.target);
   options.option({"--name", "DB.GROUP.ACCT", "The database's name; by default the root file's own"}, arguments.name);
+  options.flag("--security", "Make a role for each user class, with its rights", arguments.security);
+  options.option({"--role-prefix", "TEXT", "Put this ahead of each role's name"}, arguments.rolePrefix);
   options.flag("--replace", "Replace an earlier migration, once the new one is complete", arguments.replace);
   options.flag("--no-verify", "Do not read the rows back", arguments.noVerify);
   options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
@@ -28,8 +32,12 @@ void declare(CommandLine& options, Arguments& arguments) {
 }
 
 ExitCode run(Program& program, const Arguments& arguments) {
-  MigrationOptions options{.ifPresent = arguments.replace ? IfPresent::Replace : IfPresent::Refuse,
-                           .verify = !arguments.noVerify};
+  MigrationOptions options;
+  options.ifPresent = arguments.replace ? IfPresent::Replace : IfPresent::Refuse;
+  options.verify = !arguments.noVerify;
+  options.security = arguments.security;
+  options.rolePrefix = arguments.rolePrefix;
+  if (!arguments.security && !arguments.rolePrefix.empty()) throw usageError("--role-prefix needs --security");
   if (!arguments.name.empty()) options.plan.database = DatabaseName::parse(arguments.name);
   const std::unique_ptr<Target> target = makeTarget(arguments.target);
   const Source source(arguments.source, arguments.sourceOptions, program.findings());

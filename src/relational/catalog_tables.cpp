@@ -70,7 +70,7 @@ std::vector<const Table*> ownTables(const Plan& plan) {
 }
 
 std::vector<std::string> ownObjectNames(const Plan& plan) {
-  std::vector<std::string> names;
+  std::vector<std::string> names{std::string(kKeptBytesPolicy)};
   for (const Table* table : ownTables(plan)) {
     names.push_back(table->name);
     for (const Index& index : table->indexes) names.push_back(index.name);

@@ -14,6 +14,9 @@ inline constexpr int kCatalogFormatVersion = 1;
 
 inline constexpr std::string_view kSharedSchema = "OT";
 
+// The rule that limits each role to the kept bytes of the columns that it may read.
+inline constexpr std::string_view kKeptBytesPolicy = "P01_OT_KEPT";
+
 enum class CatalogTable : std::uint8_t {
   Database,
   Document,

@@ -38,6 +38,11 @@ void addWords(std::set<std::string>& words, std::string_view list) {
 
 }  // namespace
 
+bool isPlainName(std::string_view name) {
+  return !name.empty() && isLetter(name[0]) &&
+         std::all_of(name.begin(), name.end(), [](char c) { return isLetterOrDigit(c) || c == '_'; });
+}
+
 NameRules::NameRules(const EngineLimits& limits, const ReservedWords& extra)
     : limits_(limits), suffix_(extra.suffix), words_(extra.words) {
   addWords(words_, kAlwaysReserved);

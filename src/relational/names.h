@@ -12,6 +12,9 @@ namespace tf {
 
 enum class NameKind : std::uint8_t { Column, Object, Schema };
 
+// A letter, then letters, digits and underscores.
+bool isPlainName(std::string_view name);
+
 class NameRules {
  public:
   NameRules(const EngineLimits& limits, const ReservedWords& extra);

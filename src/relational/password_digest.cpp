@@ -13,7 +13,39 @@ void startSodium() {
   if (sodium_init() < 0) throw outputError("cannot start libsodium, which hashes the class passwords");
 }
 
+ByteBuffer hmac(Bytes key, Bytes message) {
+  crypto_auth_hmacsha256_state state;
+  crypto_auth_hmacsha256_init(&state, key.data(), key.size());
+  crypto_auth_hmacsha256_update(&state, message.data(), message.size());
+  ByteBuffer code(crypto_auth_hmacsha256_BYTES);
+  crypto_auth_hmacsha256_final(&state, code.data());
+  return code;
+}
+
+std::string base64(Bytes bytes) {
+  std::string text(sodium_base64_encoded_len(bytes.size(), sodium_base64_VARIANT_ORIGINAL), '\0');
+  return sodium_bin2base64(text.data(), text.size(), bytes.data(), bytes.size(), sodium_base64_VARIANT_ORIGINAL);
+}
+
 }  // namespace
+
+// RFC 5802. libpq computes this only on an open connection, and libsodium has no PBKDF2.
+std::string scramVerifier(const Secret& password) {
+  constexpr int kIterations = 4096;
+  const ByteBuffer salt = newSalt();
+  ByteBuffer round = salt;
+  round.insert(round.end(), {0, 0, 0, 1});
+  ByteBuffer salted(crypto_auth_hmacsha256_BYTES);
+  for (int i = 0; i < kIterations; ++i) {
+    round = hmac(asBytes(password.reveal()), round);
+    for (std::size_t at = 0; at < salted.size(); ++at) salted[at] ^= round[at];
+  }
+  const ByteBuffer clientKey = hmac(salted, asBytes("Client Key"));
+  ByteBuffer storedKey(crypto_hash_sha256_BYTES);
+  crypto_hash_sha256(storedKey.data(), clientKey.data(), clientKey.size());
+  return fmt::format("SCRAM-SHA-256${}:{}${}:{}", kIterations, base64(salt), base64(storedKey),
+                     base64(hmac(salted, asBytes("Server Key"))));
+}
 
 ByteBuffer newSalt() {
   startSodium();

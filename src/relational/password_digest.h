@@ -13,6 +13,10 @@ inline constexpr std::string_view kPasswordScheme = "argon2id-2-8m-blake2b";
 
 ByteBuffer newSalt();
 
+// What PostgreSQL stores for a password: giving it this keeps the password itself out of scripts and server logs.
+// The password must be ASCII, since the server would normalise any other.
+std::string scramVerifier(const Secret& password);
+
 class StretchedPassword {
  public:
   // `salt` came from newSalt().

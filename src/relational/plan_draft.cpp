@@ -82,7 +82,10 @@ class Drafter {
   void addField(Table& table, FieldNumber field, Compounds compounds, NameScope& names) const {
     const Set& set = model_.set(setOf(table));
     const Item& item = model_.item(set, field);
-    const auto addColumn = [&](const std::string& name, const Encoding& encoding, std::size_t subItem) {
+    const auto addColumn = [&](const std::string& name, Encoding encoding, std::size_t subItem) {
+      if (encoding.storage == Storage::Text && encoding.bytes() > limits_.maxTextLength)
+        encoding.storage = Storage::Binary;
+      encoding.allowsSpecialReals = encoding.storage != Storage::IeeeReal || limits_.holdsSpecialReals;
       const std::size_t firstNibble = 2 * model_.extent(set, field).offset + subItem * encoding.nibbles;
       table.columns.push_back({names.claim(name), sqlTypeFor(encoding, limits_), ColumnRole::Data, false,
                                StoredForm{FieldId{raw(field)}, firstNibble, encoding}});

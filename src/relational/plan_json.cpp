@@ -1,8 +1,6 @@
 #include "relational/plan_json.h"
 
-#include <algorithm>
-
-#include "base/text.h"
+#include "relational/names.h"
 
 namespace tf {
 namespace {
@@ -10,10 +8,8 @@ namespace {
 constexpr std::size_t kMaxRecordBytes = std::size_t{1} << 17;
 
 const std::string& nameFrom(const Json& json) {
-  const std::string& name = json.text();
-  const bool plain = std::all_of(name.begin(), name.end(), [](char c) { return isLetterOrDigit(c) || c == '_'; });
-  if (name.empty() || !plain) throw json.invalid("is not a SQL name");
-  return name;
+  if (!isPlainName(json.text())) throw json.invalid("is not a SQL name");
+  return json.text();
 }
 
 ColumnIndex columnFrom(const Json& json, const Table& table) {
@@ -28,12 +24,14 @@ Json columnToJson(const Column& column) {
                             {"nullable", column.nullable}});
   if (column.role != ColumnRole::Data) return json;
   const StoredForm& form = column.stored;
-  json.set("stored", Json::object({{"field", raw(form.field)},
-                                   {"first_nibble", form.firstNibble},
-                                   {"nibbles", form.encoding.nibbles},
-                                   {"storage", kStorageNames.of(form.encoding.storage)},
-                                   {"style", kStyleNames.of(form.style)},
-                                   {"null_bytes", toHex(form.nullBytes)}}));
+  Json stored = Json::object({{"field", raw(form.field)},
+                              {"first_nibble", form.firstNibble},
+                              {"nibbles", form.encoding.nibbles},
+                              {"storage", kStorageNames.of(form.encoding.storage)},
+                              {"style", kStyleNames.of(form.style)},
+                              {"null_bytes", toHex(form.nullBytes)}});
+  if (!form.encoding.allowsSpecialReals) stored.set("special_reals", false);
+  json.set("stored", stored);
   return json;
 }
 
@@ -41,6 +39,7 @@ StoredForm formFromJson(const Json& json, std::size_t recordBytes) {
   StoredForm form{json["field"].number<FieldId>(), json["first_nibble"].integer<std::size_t>(0, 2 * recordBytes)};
   form.encoding = {json["storage"].named(kStorageNames),
                    json["nibbles"].integer<std::size_t>(1, 2 * recordBytes - form.firstNibble)};
+  form.encoding.allowsSpecialReals = !json.has("special_reals") || json["special_reals"].boolean();
   form.style = json["style"].named(kStyleNames);
   form.nullBytes = fromHex(json["null_bytes"].text());
   const bool nullBytesFit = form.nullBytes.empty() || form.nullBytes.size() == form.encoding.bytes();
@@ -135,6 +134,10 @@ Json planToJson(const Plan& plan) {
       {{"database", plan.database}, {"schema", plan.schema}, {"keeps_record_numbers", plan.keepsRecordNumbers}});
   json.set("tables", Json::arrayOf(plan.tables, tableToJson));
   return json;
+}
+
+std::string fingerprintOf(const Table& table) {
+  return fmt::format("{:016X}", hashBytes(asBytes(tableToJson(table).dump(Json::Layout::CompactAscii))));
 }
 
 Plan planFromJson(const Json& json) {

@@ -10,4 +10,7 @@ Json planToJson(const Plan& plan);
 // Names go into SQL unquoted and offsets into buffers, so each is checked. Throws input errors.
 Plan planFromJson(const Json& json);
 
+// Equal only for tables with the same columns, forms and counts.
+std::string fingerprintOf(const Table& table);
+
 }  // namespace tf

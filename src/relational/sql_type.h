@@ -38,6 +38,11 @@ struct EngineLimits {
   // No table, or no schema, may begin with these.
   std::string_view reservedTablePrefix;
   std::string_view reservedSchemaPrefix;
+  // Infinities and subnormal numbers.
+  bool holdsSpecialReals = true;
+  // A folded item that is longer than this is binary.
+  std::size_t maxTextLength = SIZE_MAX;
+  std::size_t maxRoleNameLength = 63;
 };
 
 // The narrowest type that holds every bit pattern.

@@ -68,6 +68,10 @@ NamedSource requireSource(std::string_view pathOrName) {
   throw inputError("cannot find the root file {}", pathOrName);
 }
 
+FilePath inAnyLetterCase(const FilePath& path) {
+  return findIgnoringCase(path.parent_path(), path.filename().string()).value_or(path);
+}
+
 std::optional<FilePath> findIgnoringCase(const FilePath& folder, std::string_view name) {
   std::error_code error;
   if (std::filesystem::exists(folder / name, error)) return folder / name;

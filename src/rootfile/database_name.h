@@ -40,6 +40,8 @@ std::optional<NamedSource> findSource(std::string_view pathOrName);
 // The same, but a source that is not there is an input error.
 NamedSource requireSource(std::string_view pathOrName);
 
+// The path as given, unless only another letter case of its last part exists.
+FilePath inAnyLetterCase(const FilePath& path);
 // The entry of `folder` with this name, in any letter case.
 std::optional<FilePath> findIgnoringCase(const FilePath& folder, std::string_view name);
 

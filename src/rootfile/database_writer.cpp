@@ -123,7 +123,7 @@ FilePath DatabaseWriter::finish() {
                      state.deleted.empty() ? RecordNumber::None : state.deleted.back());
   }
   FilePath root = folder_ / model_.name;
-  writeWholeFile(root, asText(formatRootFile(model_)), model_.passwords.empty() ? Readers::Anyone : Readers::OwnerOnly);
+  writeWholeFile(root, asText(formatRootFile(model_)), model_.passwords.empty() ? FileMode::Shared : FileMode::Private);
   return root;
 }
 

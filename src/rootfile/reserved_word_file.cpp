@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "base/text_file.h"
+#include "rootfile/database_name.h"
 
 namespace tf {
 namespace {
@@ -33,7 +34,10 @@ bool isValidSuffix(std::string_view suffix) {
 }
 
 ReservedWords readReservedWordFile(const FilePath& path) {
-  const std::string text = readTextFile(path, kMaxFileBytes);
+  std::error_code ignored;
+  const FilePath found = inAnyLetterCase(path);
+  if (!exists(found, ignored) && sameIgnoringCase(path.filename().string(), "RESERVE.ORACLE")) return {};
+  const std::string text = readTextFile(found, kMaxFileBytes);
   ReservedWords reserved;
   std::size_t lineNumber = 0;
   for (const std::string_view stored : split(text, '\n')) {

@@ -19,6 +19,7 @@ struct ReservedWords {
 bool isValidSuffix(std::string_view suffix);
 
 // Words, an optional suffix=TEXT line, /* comments */ and lines of asterisks. Errors give the file and line.
+// The manual's own RESERVE.ORACLE need not exist, since its words are built in.
 ReservedWords readReservedWordFile(const FilePath& path);
 
 }  // namespace tf

@@ -10,10 +10,6 @@ namespace {
 constexpr FindingKind kNoSecurity{"no-security", Severity::Warning};
 constexpr FindingKind kForced{"root-condition", Severity::Warning};
 
-FilePath inAnyLetterCase(const FilePath& path) {
-  return findIgnoringCase(path.parent_path(), path.filename().string()).value_or(path);
-}
-
 void checkCondition(const RootFile& root, const FilePath& path, bool force, Findings& findings) {
   if (root.condition == kSoundCondition) return;
   const std::string state = fmt::format("{} has the condition {}, not {}: {}", path.string(), printable(root.condition),

@@ -22,17 +22,15 @@ Json parseTiFile(const FilePath& path) {
   throw inputError("{} is not a TI file; tiload writes one from a root file", path.string());
 }
 
-void refuseToReplaceOtherFile(const FilePath& path) {
+}  // namespace
+
+bool isTiFile(const FilePath& path) {
   constexpr std::uint64_t kOpeningBytes = 1024;
   std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) return;
+  if (!is_regular_file(path, ignored)) return false;
   // Dropping the NULs lets the name show in UTF-16 too.
-  const std::string opening = replaceAll(asText(InputFile(path).head(kOpeningBytes)), std::string_view("\0", 1), "");
-  if (std::filesystem::is_empty(path, ignored) || opening.find(kFormatName) != std::string::npos) return;
-  throw usageError("{} exists and is not a TI file, so it is left alone; name another file", path.string());
+  return replaceAll(asText(InputFile(path).head(kOpeningBytes)), {"\0", 1}, "").find(kFormatName) != std::string::npos;
 }
-
-}  // namespace
 
 TiFile readTiFile(const FilePath& path) {
   const Json json = parseTiFile(path);
@@ -54,7 +52,10 @@ TiFile readTiFile(const FilePath& path) {
 }
 
 void writeTiFile(const FilePath& path, const TiFile& file) {
-  refuseToReplaceOtherFile(path);
+  std::error_code ignored;
+  if (is_regular_file(path, ignored) && !is_empty(path, ignored) && !isTiFile(path)) {
+    throw usageError("{} exists and is not a TI file, so it is left alone; name another file", path.string());
+  }
   const Json passwords = Json::arrayOf(file.model.passwords, [](const auto& entry) {
     return Json::object({{"class", raw(entry.first)}, {"password", entry.second.reveal()}});
   });
@@ -66,7 +67,7 @@ void writeTiFile(const FilePath& path, const TiFile& file) {
                                   {"reserved_words", Json::arrayOf(file.reservedWords.words)},
                                   {"passwords", passwords},
                                   {"model", modelToJson(file.model)}});
-  writeWholeFile(path, json.dump() + "\n", Readers::OwnerOnly);
+  writeWholeFile(path, json.dump() + "\n", FileMode::Private);
 }
 
 void requireSameDatabase(const TiFile& file, const FilePath& path, const std::string& given) {

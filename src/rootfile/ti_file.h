@@ -17,6 +17,8 @@ struct TiFile {
   int formatVersion = kTiFormatVersion;
 };
 
+// By its opening.
+bool isTiFile(const FilePath& path);
 // Throws an input error for another kind of file, a damaged one, or a newer format.
 TiFile readTiFile(const FilePath& path);
 // Only the owner may read the file, since it holds the passwords. It replaces nothing but a TI file.

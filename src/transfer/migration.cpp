@@ -5,8 +5,10 @@
 #include <numeric>
 
 #include "base/text.h"
+#include "dialects/sections.h"
 #include "relational/catalog_rows.h"
 #include "targets/stored_catalog.h"
+#include "transfer/class_security.h"
 #include "transfer/verify.h"
 
 namespace tf {
@@ -24,7 +26,16 @@ class Migration {
         staging_(target.stage(plan_, options.ifPresent)),
         site_{plan_, staging_->schema()},
         connections_(raw(job.jobs)),
-        sets_(plan_.tables.size()) {}
+        sets_(plan_.tables.size()) {
+    if (options.security) {
+      roles_ = rolesFor(dialect_, source.model(), plan_, options.rolePrefix, job.findings);
+      // Rolled back: a role that is taken, or a missing right, shows now and not after the load.
+      const Transaction rehearsal(connection(0), Intent::Write);
+      provideLiveRoles(connection(0), dialect_, finalSite(), roles_);
+    } else {
+      warnOfLostRoles(connection(0), dialect_, finalSite(), job.findings);
+    }
+  }
 
   void build() {
     fitPlanToData(plan_, source_, limits_, job_);
@@ -35,9 +46,10 @@ class Migration {
     forEachTable("Loading", staging_->writersFor(job_.jobs), [this](std::size_t i, Connection& c) { load(i, c); });
     writeCatalog(connection(0), site_.schema, {CatalogTable::Document, CatalogTable::Password, CatalogTable::Sync});
     buildIndexes();
-    job_.progress.begin("Checking keys", plan_.tables.size(), "tables");
-    for (const Table* table : ownTables(plan_)) {
-      connection(0).executeAll(dialect_.addKeys(site_, *table));
+    const Statements keys = addKeys(dialect_, site_, ownTables(plan_));
+    job_.progress.begin("Adding keys", keys.size(), "keys");
+    for (const std::string& key : keys) {
+      connection(0).execute(key);
       job_.progress.advance(1);
     }
   }
@@ -58,14 +70,14 @@ class Migration {
   void publish() {
     connections_.clear();
     staging_->publish([this](Connection& connection) {
-      for (const Table& table : plan_.tables)
-        connection.executeAll(dialect_.addAutomation({plan_, plan_.schema}, table));
+      const Site site = finalSite();
+      for (const Table& table : plan_.tables) connection.executeAll(dialect_.addAutomation(site, table));
+      provideLiveRoles(connection, dialect_, site, roles_);
+      if (!roles_.empty()) connection.executeAll(grantRights(dialect_, site, roles_));
       for (const auto table : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
         fillCatalogTable(connection, plan_.schema, table);
       }
-      connection.execute(fmt::format("UPDATE {} SET STATE = $1",
-                                     dialect_.qualified(plan_.schema, catalogTable(CatalogTable::Database))),
-                         textRow(kMigrationStateNames.of(MigrationState::Complete)));
+      connection.execute(setState(dialect_, site, MigrationState::Complete));
     });
   }
 
@@ -79,6 +91,8 @@ class Migration {
   [[nodiscard]] std::string schema() const { return limits_.hasSchemas ? lowerCase(plan_.schema) : ""; }
 
  private:
+  [[nodiscard]] Site finalSite() const { return {plan_, plan_.schema}; }
+
   // Where a server has one shared catalog, its staging provides those tables.
   [[nodiscard]] bool isStaged(const Table& table) const {
     return table.kind != TableKind::Shared || !limits_.hasSchemas;
@@ -169,6 +183,7 @@ class Migration {
   // After the staging, so that they close before it discards anything.
   std::vector<std::unique_ptr<Connection>> connections_;
   std::vector<SetReport> sets_;
+  std::vector<Role> roles_;
 };
 
 }  // namespace

@@ -10,6 +10,9 @@ struct MigrationOptions {
   PlanOptions plan;
   IfPresent ifPresent = IfPresent::Refuse;
   bool verify = true;
+  // Make a role for each class with a password.
+  bool security = false;
+  std::string rolePrefix;
 };
 
 // If it throws, or verification finds a difference, whatever the target held before is still there.

@@ -63,13 +63,24 @@ std::string_view verdictCode(const MigrationReport& report) {
 
 }  // namespace
 
-std::string MigrationReport::text(const Findings& findings) const {
+std::string formatSetReports(const std::vector<SetReport>& sets, Seconds time) {
   std::vector<std::vector<std::string>> rows{
       {"Set", "Table", "Read", "Loaded", "Rejected", "Kept as bytes", "Seconds"}};
   for (const SetReport& set : sets) rows.push_back(tableRow(set));
   rows.push_back(tableRow({"Total", "", totalOf(sets), time}));
+  return formatTextTable(rows, 2);
+}
+
+Json withSetReports(Json report, const std::vector<SetReport>& sets, Seconds time) {
+  report.set("sets", Json::arrayOf(sets, [](const SetReport& set) {
+               return withCounts(Json::object({{"set", set.set}, {"table", set.table}}), set.counts, set.time);
+             }));
+  return withCounts(report, totalOf(sets), time);
+}
+
+std::string MigrationReport::text(const Findings& findings) const {
   return fmt::format("Source: {} ({})\nTarget: {}{}\n\n{}\n{}\n", source, form.text(), target,
-                     schema.empty() ? "" : ", schema " + schema, formatTextTable(rows, 2),
+                     schema.empty() ? "" : ", schema " + schema, formatSetReports(sets, time),
                      verdictText(*this, findings));
 }
 
@@ -83,10 +94,7 @@ Json MigrationReport::json(ExitCode exitCode) const {
                               {"form", form.json()},
                               {"target", target},
                               {"schema", schema.empty() ? Json() : Json(schema)}});
-  report.set("sets", Json::arrayOf(sets, [](const SetReport& set) {
-               return withCounts(Json::object({{"set", set.set}, {"table", set.table}}), set.counts, set.time);
-             }));
-  return withCounts(report, totalOf(sets), time);
+  return withSetReports(report, sets, time);
 }
 
 }  // namespace tf

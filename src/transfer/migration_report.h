@@ -16,6 +16,10 @@ struct SetReport {
   Seconds time{};
 };
 
+// Both add the totals, with `time` as theirs.
+std::string formatSetReports(const std::vector<SetReport>& sets, Seconds time);
+Json withSetReports(Json report, const std::vector<SetReport>& sets, Seconds time);
+
 struct MigrationReport {
   std::string database;
   std::string source;

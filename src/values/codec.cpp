@@ -36,7 +36,7 @@ std::unique_ptr<Codec> makeCodec(const Encoding& encoding) {
     case Storage::Unsigned: return makeIntegerCodec(encoding);
     case Storage::Packed: return makePackedCodec(encoding);
     case Storage::Zoned: return makeZonedCodec();
-    case Storage::IeeeReal: return makeIeeeRealCodec();
+    case Storage::IeeeReal: return makeIeeeRealCodec(encoding);
     case Storage::HpReal: return makeHpRealCodec();
     case Storage::Text: return makeTextCodec();
     case Storage::Binary: break;

@@ -8,7 +8,7 @@ namespace tf {
 std::unique_ptr<Codec> makeIntegerCodec(const Encoding& encoding);
 std::unique_ptr<Codec> makePackedCodec(const Encoding& encoding);
 std::unique_ptr<Codec> makeZonedCodec();
-std::unique_ptr<Codec> makeIeeeRealCodec();
+std::unique_ptr<Codec> makeIeeeRealCodec(const Encoding& encoding);
 std::unique_ptr<Codec> makeHpRealCodec();
 std::unique_ptr<Codec> makeTextCodec();
 

@@ -15,6 +15,8 @@ struct Encoding {
   Storage storage = Storage::Binary;
   // An odd count is widened to whole bytes by a leading zero nibble.
   std::size_t nibbles = 0;
+  // If false, IEEE infinities and subnormals count as no number.
+  bool allowsSpecialReals = true;
 
   [[nodiscard]] constexpr std::size_t bytes() const { return (nibbles + 1) / 2; }
   // Of a packed or zoned number.

@@ -20,10 +20,16 @@ bool isNegativeZero(Bytes stored) { return stored[0] == 0x80 && allBytesAre(stor
 // SQLite keeps neither NaN nor the sign of zero, so no engine is given them.
 class IeeeRealCodec final : public Codec {
  public:
+  explicit IeeeRealCodec(const Encoding& encoding) : allowsSpecials_(encoding.allowsSpecialReals) {}
+
   [[nodiscard]] Reading decode(Bytes stored, Scratch /*scratch*/) const override {
     if (isNegativeZero(stored)) return {Cell::ofReal(0), {}};
     const double value = valueOf(stored);
-    return std::isnan(value) ? Reading{} : Reading{Cell::ofReal(value), StyleSet::all()};
+    const double least =
+        stored.size() == sizeof(double) ? std::numeric_limits<double>::min() : std::numeric_limits<float>::min();
+    const bool special = std::isinf(value) || (value != 0 && std::abs(value) < least);
+    return std::isnan(value) || (special && !allowsSpecials_) ? Reading{}
+                                                              : Reading{Cell::ofReal(value), StyleSet::all()};
   }
 
   [[nodiscard]] Fit encode(const Cell& cell, Style /*style*/, MutableBytes stored) const override {
@@ -48,6 +54,8 @@ class IeeeRealCodec final : public Codec {
     if (stored.size() == sizeof(double)) return std::bit_cast<double>(loadBigEndian(stored));
     return std::bit_cast<float>(load32(stored, 0));
   }
+
+  bool allowsSpecials_;
 };
 
 // A sign bit, nine bits of exponent biased by 256, and a fraction behind an implied 1. All bits clear is zero.
@@ -101,7 +109,7 @@ class HpRealCodec final : public Codec {
 
 }  // namespace
 
-std::unique_ptr<Codec> makeIeeeRealCodec() { return std::make_unique<IeeeRealCodec>(); }
+std::unique_ptr<Codec> makeIeeeRealCodec(const Encoding& encoding) { return std::make_unique<IeeeRealCodec>(encoding); }
 std::unique_ptr<Codec> makeHpRealCodec() { return std::make_unique<HpRealCodec>(); }
 
 }  // namespace tf

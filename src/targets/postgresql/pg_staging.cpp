@@ -106,7 +106,7 @@ class PgStaging final : public Staging {
   void provideSchemas() {
     control_->execute(fmt::format("SELECT pg_advisory_xact_lock({})", lockKey(kSharedSchema)));
     for (const std::string_view name : {std::string_view(plan_.schema), kSharedSchema}) {
-      control_->execute(fmt::format("CREATE SCHEMA IF NOT EXISTS {}", name));
+      control_->executeAll(target_.dialect().provideSchema(name));
     }
     const Dialect& dialect = target_.dialect();
     for (const Table& table : catalogTables()) {

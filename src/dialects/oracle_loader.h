@@ -1,0 +1,13 @@
+// SQL*Loader's fixed-length records and their control file.
+#pragma once
+
+#include "dialects/dialect.h"
+
+namespace tf {
+
+// A record is the places, the entry and the sequence number. Values that SQL*Loader can read keep their stored
+// width, so a clean entry's record has the layout of the OpenTURBO manual.
+std::unique_ptr<RecordFormat> makeSqlLoaderFormat(const std::string& qualifiedName, const Table& table,
+                                                  const LoadFile& file);
+
+}  // namespace tf

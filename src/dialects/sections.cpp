@@ -1,0 +1,91 @@
+#include "dialects/sections.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tf {
+namespace {
+
+std::vector<ChildLink> foreignKeysTouching(const Plan& plan, const Tables& tables) {
+  const auto isListed = [&](const Table* table) { return std::count(tables.begin(), tables.end(), table) > 0; };
+  std::vector<ChildLink> links;
+  for (const Table& child : plan.tables) {
+    for (const Link& link : child.links) {
+      const Table* parent = plan.find(link.parent);
+      if (parent != nullptr && (isListed(&child) || isListed(parent))) links.push_back({&child, &link});
+    }
+  }
+  return links;
+}
+
+}  // namespace
+
+Statements addKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
+  Statements statements;
+  for (const Table* table : tables) {
+    for (const Index& index : table->indexes) {
+      if (index.primary) append(statements, dialect.addPrimaryKey(site, *table, index));
+    }
+  }
+  for (const auto& [child, link] : foreignKeysTouching(site.plan, tables)) {
+    append(statements, dialect.addForeignKey(site, *child, *link));
+  }
+  return statements;
+}
+
+Statements dropKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
+  Statements statements;
+  for (const auto& [child, link] : foreignKeysTouching(site.plan, tables)) {
+    append(statements, dialect.dropForeignKey(site, *child, *link));
+  }
+  for (const Table* table : tables) {
+    append(statements, dialect.dropAutomation(site, *table));
+    for (const Index& index : table->indexes) append(statements, dialect.dropIndex(site, *table, index));
+  }
+  return statements;
+}
+
+std::string setState(const Dialect& dialect, const Site& site, MigrationState state) {
+  return fmt::format("UPDATE {} SET STATE = '{}'", dialect.qualified(site.schema, catalogTable(CatalogTable::Database)),
+                     kMigrationStateNames.of(state));
+}
+
+Statements checkRoles(const Dialect& dialect, const Site& site, const std::vector<Role>& roles) {
+  Statements statements;
+  for (const Role& role : roles) {
+    append(statements, dialect.failUnless(dialect.roleIsOurs(site, role), roleIsTaken(role)));
+  }
+  return statements;
+}
+
+Statements provideRoles(const Dialect& dialect, const Site& site, const std::vector<Role>& roles,
+                        const std::string& tablespace) {
+  Statements statements;
+  for (const Role& role : roles) append(statements, dialect.provideRole(site, role, tablespace));
+  return statements;
+}
+
+Statements grantRights(const Dialect& dialect, const Site& site, const std::vector<Role>& roles) {
+  const std::string roleTable = dialect.qualified(site.schema, catalogTable(CatalogTable::Role));
+  Statements statements;
+  for (const Role& role : roles) {
+    append(statements, dialect.resetRights(site, role));
+    for (const TableRights& rights : role.rights) append(statements, dialect.grant(site, role, rights));
+  }
+  append(statements, dialect.shareKeptBytes(site, roles));
+  statements.push_back("DELETE FROM " + roleTable);
+  for (const Role& role : roles) {
+    statements.push_back(fmt::format("INSERT INTO {} VALUES ({}, '{}')", roleTable, role.number, role.name));
+  }
+  return statements;
+}
+
+std::string formatScript(const Dialect& dialect, std::string_view title, const Statements& statements,
+                         std::string_view comments) {
+  std::string script = fmt::format("-- {}\n{}\n", title, dialect.style().prologue);
+  for (const std::string& statement : statements) script += dialect.terminated(statement);
+  return fmt::format("{}\n{}{}", script, comments, dialect.style().epilogue);
+}
+
+}  // namespace tf

@@ -1,0 +1,30 @@
+// Whole steps of a migration as statements, in any dialect. Live loads and generated scripts both use these.
+#pragma once
+
+#include "dialects/dialect.h"
+#include "relational/catalog_tables.h"
+
+namespace tf {
+
+using Tables = std::vector<const Table*>;
+
+// Adds the tables' primary keys, and the foreign keys that begin or end at them. Their indexes must be there.
+Statements addKeys(const Dialect& dialect, const Site& site, const Tables& tables);
+// Removes the tables' automation, keys and indexes.
+Statements dropKeys(const Dialect& dialect, const Site& site, const Tables& tables);
+
+std::string setState(const Dialect& dialect, const Site& site, MigrationState state);
+
+// Fails if another database relies on one of the roles.
+Statements checkRoles(const Dialect& dialect, const Site& site, const std::vector<Role>& roles);
+// Creates or resets the roles.
+Statements provideRoles(const Dialect& dialect, const Site& site, const std::vector<Role>& roles,
+                        const std::string& tablespace);
+// Gives them their rights, and lists them in the catalog.
+Statements grantRights(const Dialect& dialect, const Site& site, const std::vector<Role>& roles);
+
+// The text of a script for the dialect's client. `comments` are lines of their own at its end.
+std::string formatScript(const Dialect& dialect, std::string_view title, const Statements& statements,
+                         std::string_view comments = "");
+
+}  // namespace tf

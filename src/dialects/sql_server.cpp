@@ -1,0 +1,264 @@
+// SQL Server 2019 and later. It follows the vendor's documentation, and has never been executed.
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "dialects/tabbed_format.h"
+
+namespace tf {
+namespace {
+
+std::size_t sqlServerRowBytes(std::size_t before, const SqlType& type) {
+  // A longer value can leave the row, and a pointer stays.
+  constexpr std::size_t kPointerBytes = 24;
+  const bool varies = type.kind == SqlKind::Text || type.kind == SqlKind::Binary || type.kind == SqlKind::DecimalText;
+  return before + (varies ? std::min(2 * type.length, kPointerBytes) + 2 : type.length / 2 + 4);
+}
+
+constexpr EngineLimits kSqlServerLimits{
+    .maxNameLength = 120,
+    .maxColumns = 1024,
+    .maxDecimalDigits = 38,
+    .maxRowBytes = 7900,
+    .rowBytesAfter = sqlServerRowBytes,
+    .reservedWords =
+        "BACKUP BROWSE BULK CASCADE CASE CHECKPOINT CLUSTERED COALESCE COLLATE COMPUTE CONTAINS CONTAINSTABLE CONVERT "
+        "CROSS CURRENT_DATE CURRENT_TIME CURRENT_USER DBCC DENY DISK DISTRIBUTED DUMP ERRLVL EXCEPT EXIT EXTERNAL "
+        "FILLFACTOR FOREIGN FREETEXT FREETEXTTABLE FULL HOLDLOCK IDENTITY IDENTITYCOL IDENTITY_INSERT IF INNER JOIN "
+        "KEY "
+        "KILL LEFT LINENO LOAD MERGE NATIONAL NOCHECK NONCLUSTERED NULLIF OFF OFFSETS OPENDATASOURCE OPENQUERY "
+        "OPENROWSET OPENXML OUTER OVER PERCENT PIVOT PLAN PRIMARY PRINT PROC RAISERROR READTEXT RECONFIGURE REFERENCES "
+        "REPLICATION RESTORE RESTRICT REVERT RIGHT ROWCOUNT ROWGUIDCOL RULE SAVE SCHEMA SECURITYAUDIT SESSION_USER "
+        "SETUSER SHUTDOWN STATISTICS SYSTEM_USER TABLESAMPLE TEXTSIZE TOP TRAN TRY_CONVERT TSEQUAL UNPIVOT UPDATETEXT "
+        "VARYING WAITFOR WHEN WHILE WITHIN WRITETEXT",
+    .reservedObjectNames = "DBO GUEST SYS INSERTED DELETED",
+    .holdsSpecialReals = false,
+    .maxTextLength = 4000,
+    .maxRoleNameLength = 128,
+};
+
+constexpr ScriptStyle kSqlServerStyle{
+    .name = "SQL_SERVER",
+    .prologue = "SET NOCOUNT ON;\nSET XACT_ABORT ON;\nGO\n",
+    .shellFunctions = R"sh(# OT_TARGET is SERVER/DATABASE. Without OT_USER, the logon is a trusted connection.
+server=${OT_TARGET%%/*}
+case $OT_TARGET in */*) database=${OT_TARGET#*/} ;; *) database='' ;; esac
+run_sql() (
+  set -- -b -x -I -i "$1" ${server:+-S "$server"} ${database:+-d "$database"}
+  [ -z "$OT_USER" ] || export SQLCMDUSER="$OT_USER" SQLCMDPASSWORD="$OT_PASSWORD"
+  LC_ALL=C.UTF-8 sqlcmd "$@" </dev/null
+)
+run_loader() (
+  set -- "$3" in "$2" -f "$1" -k -m 1 -b 100000 ${server:+-S "$server"} ${database:+-d "$database"}
+  if [ -n "$OT_USER" ]; then set -- "$@" -U "$OT_USER"; else set -- "$@" -T; fi
+  printf '%s\n' "$OT_PASSWORD" | LC_ALL=C.UTF-8 bcp "$@"
+)
+)sh",
+    .controlComment = "",
+};
+
+// bcp has no quoting, so text ends with a tab and a NUL, which no value holds. An empty field is NULL, and a
+// lone NUL the empty string. No table ends with a text column.
+class BcpFormat final : public RecordFormat {
+ public:
+  explicit BcpFormat(const Table& table) : table_(table) {}
+
+  void encode(Row row, std::string& out) override {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      appendPlain(row[i], out);
+      if (row[i] == Cell::ofText("")) out += '\0';
+      out += terminator(i);
+    }
+  }
+
+  [[nodiscard]] std::string controlFile() const override {
+    std::string text = fmt::format("14.0\n{}\n", table_.columns.size());
+    for (std::size_t i = 0; i < table_.columns.size(); ++i) {
+      const std::string escaped =
+          replaceAll(replaceAll(replaceAll(terminator(i), "\t", "\\t"), "\n", "\\n"), {"\0", 1}, "\\0");
+      text += fmt::format("{0:<5} SQLCHAR 0 0 {1:8} {0:<5} {2:24} {3}\n", i + 1, "\"" + escaped + "\"",
+                          table_.columns[i].name, isText(i) ? "Latin1_General_100_BIN2_UTF8" : "\"\"");
+    }
+    return text;
+  }
+
+ private:
+  [[nodiscard]] bool isText(std::size_t column) const { return table_.columns[column].type.kind == SqlKind::Text; }
+  [[nodiscard]] std::string_view terminator(std::size_t column) const {
+    if (isText(column)) return {"\t\0", 2};
+    return column + 1 == table_.columns.size() ? "\n" : "\t";
+  }
+
+  const Table& table_;
+};
+
+class SqlServer final : public Dialect {
+ public:
+  [[nodiscard]] const EngineLimits& limits() const override { return kSqlServerLimits; }
+  [[nodiscard]] const ScriptStyle& style() const override { return kSqlServerStyle; }
+
+  [[nodiscard]] std::string typeName(const SqlType& type) const override {
+    constexpr std::size_t kLongestVarbinary = 8000;
+    switch (type.kind) {
+      case SqlKind::SmallInt: return "smallint";
+      case SqlKind::Integer: return "int";
+      case SqlKind::BigInt: return "bigint";
+      case SqlKind::Decimal: return fmt::format("decimal({})", type.length);
+      case SqlKind::Single: return "real";
+      case SqlKind::Double: return "float";
+      case SqlKind::DecimalText: return fmt::format("varchar({})", type.length + 1);
+      case SqlKind::Text: return fmt::format("nvarchar({}) COLLATE Latin1_General_100_BIN2", type.length);
+      case SqlKind::Binary: break;
+    }
+    return type.length <= kLongestVarbinary ? fmt::format("varbinary({})", type.length) : "varbinary(max)";
+  }
+
+  [[nodiscard]] std::string literal(const Cell& cell) const override {
+    if (cell.kind() == Cell::Kind::Binary) return "0x" + toHex(cell.bytes());
+    return (cell.kind() == Cell::Kind::Text ? "N" : "") + Dialect::literal(cell);
+  }
+
+  // Each statement is a batch, which CREATE TRIGGER needs and which lets sqlcmd stop at the first error.
+  [[nodiscard]] std::string terminated(const std::string& statement) const override { return statement + ";\nGO\n"; }
+
+  [[nodiscard]] Statements failUnless(const std::string& condition, const std::string& message) const override {
+    return {fmt::format("IF NOT ({})\n  THROW 50000, {}, 1", condition, quoted(message))};
+  }
+
+  [[nodiscard]] Statements provideSchema(std::string_view schema) const override {
+    return {fmt::format("IF SCHEMA_ID('{0}') IS NULL EXEC ('CREATE SCHEMA {0}')", schema)};
+  }
+
+  [[nodiscard]] std::string provideTable(const Site& site, const Table& table) const override {
+    return fmt::format("IF OBJECT_ID('{}') IS NULL {}", qualified(site.schema, table), createTable(site, table));
+  }
+
+  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& /*site*/, const Table& table,
+                                                           const LoadFile& /*file*/) const override {
+    return std::make_unique<BcpFormat>(table);
+  }
+
+  [[nodiscard]] Statements addForeignKey(const Site& site, const Table& table, const Link& link) const override {
+    return {fmt::format("{} WITH {} ADD {}", alter(site, table), link.hasOrphans ? "NOCHECK" : "CHECK",
+                        foreignKey(site, table, link))};
+  }
+
+  // There are no BEFORE triggers. Defaults give the numbers, and INSTEAD OF triggers add parents ahead of their rows.
+  [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
+    const std::string sequence = qualified(site.schema, table.sequenceName);
+    const std::string name = qualified(site.schema, table);
+    Statements statements{fmt::format("CREATE SEQUENCE {} AS bigint START WITH {} {}", sequence,
+                                      raw(table.lastSequence) + 1, site.cacheSequences ? "CACHE" : "NO CACHE")};
+    const std::vector<std::string> controls = controlColumnNames(table);
+    for (std::size_t i = 0; i < controls.size(); ++i) {
+      statements.push_back(fmt::format("{} ADD CONSTRAINT {} DEFAULT (NEXT VALUE FOR {}) FOR {}", alter(site, table),
+                                       defaultName(table, i), sequence, controls[i]));
+    }
+    std::string parents;
+    std::string moves;
+    const std::string sameRow = fmt::format("{0} t JOIN inserted i ON i.{1} = t.{1}", name, controls[0]);
+    for (const Link& link : table.links) {
+      const std::string& key = table.columns[link.column].name;
+      if (hasAutomaticParent(site.plan, link)) {
+        const Table& parent = *site.plan.find(link.parent);
+        parents += fmt::format(
+            "  INSERT INTO {0} ({1}) SELECT k.{2} FROM (SELECT DISTINCT {2} FROM inserted) k\n"
+            "    WHERE NOT EXISTS (SELECT 1 FROM {0} p WITH (UPDLOCK, HOLDLOCK) WHERE p.{1} = k.{2});\n",
+            qualified(site.schema, parent), parent.key().name, key);
+      }
+      if (!link.placeColumn) continue;
+      moves += fmt::format("  UPDATE t SET {0} = NEXT VALUE FOR {1} FROM {2} WHERE i.{3} <> t.{3};\n",
+                           table.columns[*link.placeColumn].name, sequence, sameRow, key);
+    }
+    const auto addTrigger = [&](TriggerRole role, std::string_view event, const std::string& body) {
+      statements.push_back(fmt::format("CREATE TRIGGER {} ON {} INSTEAD OF {} AS\nBEGIN\n  SET NOCOUNT ON;\n{}END",
+                                       qualified(site.schema, table.trigger(role)), name, event, body));
+    };
+    if (!parents.empty()) {
+      addTrigger(
+          TriggerRole::Parents, "INSERT",
+          fmt::format("{0}  INSERT INTO {1} ({2})\n    SELECT {2} FROM inserted;\n", parents, name, columnList(table)));
+    }
+    if (!parents.empty() || !moves.empty()) {
+      std::vector<std::string> assignments;
+      for (const ColumnIndex i : table.columnsWith(ColumnRole::Data))
+        assignments.push_back(fmt::format("{0} = i.{0}", table.columns[i].name));
+      addTrigger(
+          TriggerRole::Update, "UPDATE",
+          fmt::format(
+              "  IF UPDATE({0}) THROW 50000, '{0} cannot be changed', 1;\n{1}{2}  UPDATE t SET {3}\n    FROM {4};\n",
+              controls[0], parents, moves, join(assignments, ", "), sameRow));
+    }
+    return statements;
+  }
+
+  [[nodiscard]] Statements dropAutomation(const Site& site, const Table& table) const override {
+    Statements statements;
+    for (const TriggerRole role : {TriggerRole::Parents, TriggerRole::Update}) {
+      statements.push_back("DROP TRIGGER IF EXISTS " + qualified(site.schema, table.trigger(role)));
+    }
+    for (std::size_t i = 0; i <= table.links.size(); ++i)
+      statements.push_back(dropConstraint(site, table, defaultName(table, i)));
+    statements.push_back("DROP SEQUENCE IF EXISTS " + qualified(site.schema, table.sequenceName));
+    return statements;
+  }
+
+  [[nodiscard]] Statements dropForeignKey(const Site& site, const Table& table, const Link& link) const override {
+    return {dropConstraint(site, table, link.foreignKey)};
+  }
+
+  [[nodiscard]] Statements dropIndex(const Site& site, const Table& table, const Index& index) const override {
+    return {fmt::format("DROP INDEX IF EXISTS {} ON {}", index.name, qualified(site.schema, table))};
+  }
+
+  [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
+    return fmt::format(
+        "SELECT UPPER(name) AS name FROM sys.indexes WHERE object_id = OBJECT_ID('{0}') AND name IS NOT NULL\n"
+        "  UNION SELECT UPPER(name) FROM sys.triggers WHERE parent_id = OBJECT_ID('{0}')",
+        qualified(site.schema, table));
+  }
+
+  // A logon serves the whole server, so ours is known by its user in this database.
+  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
+    return fmt::format(
+        "SUSER_ID('{0}') IS NULL OR EXISTS (SELECT 1 FROM sys.database_principals\n"
+        "    WHERE name = '{0}' AND sid = SUSER_SID('{0}') AND default_schema_name = '{1}')",
+        role.name, site.schema);
+  }
+
+  // An eight-character password would fail the server's policy.
+  [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
+                                       const std::string& /*tablespace*/) const override {
+    return {"DROP USER IF EXISTS " + role.name, fmt::format("IF SUSER_ID('{0}') IS NOT NULL DROP LOGIN {0}", role.name),
+            fmt::format("CREATE LOGIN {} WITH PASSWORD = {}, CHECK_POLICY = OFF", role.name,
+                        quoted(role.password.reveal())),
+            fmt::format("CREATE USER {0} FOR LOGIN {0} WITH DEFAULT_SCHEMA = {1}", role.name, site.schema)};
+  }
+
+ protected:
+  // A place's default is added with its sequence.
+  [[nodiscard]] std::string columnDefinition(const Table& table, ColumnIndex index) const override {
+    const Column& column = table.columns[index];
+    if (column.role == ColumnRole::Place) return column.name + " bigint NOT NULL";
+    return Dialect::columnDefinition(table, index) + (column.nullable ? " NULL" : "");
+  }
+
+ private:
+  // No other name has a dollar sign.
+  static std::string defaultName(const Table& table, std::size_t control) {
+    return fmt::format("{}${}", table.sequenceName, control);
+  }
+
+  [[nodiscard]] std::string dropConstraint(const Site& site, const Table& table, const std::string& name) const {
+    return fmt::format("IF OBJECT_ID('{}') IS NOT NULL {} DROP CONSTRAINT {}", qualified(site.schema, name),
+                       alter(site, table), name);
+  }
+};
+
+}  // namespace
+
+const Dialect& sqlServerDialect() {
+  static const SqlServer kDialect;
+  return kDialect;
+}
+
+}  // namespace tf

@@ -1,0 +1,133 @@
+#include "base/output_file.h"
+#include "base/program.h"
+#include "pipeline/schema_script.h"
+#include "pipeline/unload.h"
+#include "rootfile/ti_file.h"
+
+namespace tf {
+namespace {
+
+enum class Task : std::uint8_t { SchemaWithoutAutomatics, Schema, Unload, ControlFiles };
+constexpr auto kTaskCodes = enumNames<Task>("1", "2", "20", "120");
+
+struct Arguments {
+  std::string database;
+  std::string name;
+  std::string tiFile;
+  std::string reservedWords;
+  std::optional<Task> task;
+  std::string dataFolder;
+  std::string controlFolder = "OTSCRIPT";
+  std::string output = "OUTPUT";
+  std::string workFolder;
+  std::string sets = "@";
+  std::string dialect{allDialects().front()->style().name};
+  PlanOptions plan{.chainPlaces = false, .recordNumbers = false};
+  SourceOptions source;
+  bool asText = false;
+  bool exclusive = false;
+  bool strict = false;
+
+  [[nodiscard]] bool writesSchema() const { return task == Task::Schema || task == Task::SchemaWithoutAutomatics; }
+};
+
+void declare(CommandLine& options, Arguments& arguments) {
+  options.option({"-d,--database", "SOURCE", "A root file, or its MPE name"}, arguments.database);
+  options.option({"--name", "DB.GROUP.ACCT", "The database's name, where -d is a path"}, arguments.name);
+  options.option({"-ti,--ti-file", "FILE", "A TI file, for the name and the reserved words"}, arguments.tiFile);
+  options.option({"-v,--reserved-words", "FILE", "More reserved words"}, arguments.reservedWords);
+  options.choice(
+      {"-t,--task", "CODE", "The schema without or with automatic masters; data and loader files; loader files only"},
+      kTaskCodes, arguments.task);
+  options.option({"-r,--data-folder", "FOLDER", "For data files; by default OTDATA"}, arguments.dataFolder);
+  options.option({"-l,--control-folder", "FOLDER", "For loader files; by default OTSCRIPT"}, arguments.controlFolder);
+  options.option({"-o,--output", "FILE", "The schema file; by default OUTPUT"}, arguments.output);
+  options.option({"-w,--work-folder", "FOLDER", "Accepted, though no working files are needed"}, arguments.workFolder);
+  options.option({"-s,--sets", "SETS", "Names or numbers between commas, or @, @A, @M or @D"}, arguments.sets);
+  options.option({"-b,--dialect", "NAME", "ORACLE (the default), SQL_SERVER, POSTGRESQL, MYSQL or SQLITE"},
+                 arguments.dialect);
+  options.flag("-c,--chain-order", "Keep each entry's place on its chains", arguments.plan.chainPlaces);
+  options.flag("-recnum,--record-numbers", "Use a detail's record number as its SEQ_NO", arguments.plan.recordNumbers);
+  options.flag("-a,--text", "Oracle: write text records, not binary ones", arguments.asText);
+  options.flag("-x,--exclusive", "Refuse to run beside another program that has locked the root file",
+               arguments.exclusive);
+  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
+  addSourceOptions(options, arguments.source);
+}
+
+// The manual's quick start gives the reserved words with -r when it writes a schema.
+std::string reservedWordFile(const Arguments& arguments) {
+  std::error_code ignored;
+  const bool byR = arguments.writesSchema() && std::filesystem::is_regular_file(arguments.dataFolder, ignored);
+  return arguments.reservedWords.empty() && byR ? arguments.dataFolder : arguments.reservedWords;
+}
+
+NamedSource settleNames(Arguments& arguments) {
+  std::optional<TiFile> ti;
+  if (!arguments.tiFile.empty()) ti = readTiFile(arguments.tiFile);
+  if (arguments.database.empty() && !ti) throw usageError("-d is required; see --help");
+  if (arguments.database.empty() && ti) arguments.database = ti->database.text();
+  NamedSource source = requireSource(arguments.database);
+  if (ti) {
+    requireSameDatabase(*ti, arguments.tiFile, arguments.database);
+    arguments.plan.reservedWords = ti->reservedWords;
+    if (!source.name) source.name = ti->database;
+  }
+  if (!arguments.name.empty()) source.name = DatabaseName::parse(arguments.name);
+  if (const std::string file = reservedWordFile(arguments); !file.empty())
+    arguments.plan.reservedWords = readReservedWordFile(file);
+  return source;
+}
+
+ExitCode run(Program& program, Arguments& arguments) {
+  if (!arguments.task) throw usageError("-t is required; see --help");
+  const Dialect& dialect = dialectNamed(arguments.dialect);
+  const NamedSource named = settleNames(arguments);
+  const Descriptor lock = arguments.exclusive ? lockExclusively(named.root) : Descriptor();
+  const Source source(named.root, arguments.source, program.findings());
+  const Model& model = source.model();
+  arguments.plan.database = named.name.value_or(DatabaseName::parse(model.name));
+  std::vector<SetNumber> sets = selectSets(model, arguments.sets);
+  ScriptPlan script{&dialect, draftPlan(model, arguments.plan, dialect.limits(), program.findings())};
+
+  UnloadOptions options{.asText = arguments.asText};
+  if (arguments.task == Task::SchemaWithoutAutomatics) leaveOutAutomatics(script, sets);
+  if (arguments.task == Task::Unload)
+    options.dataFolder = arguments.dataFolder.empty() ? "OTDATA" : arguments.dataFolder;
+  if (arguments.writesSchema()) {
+    refuseToOverwriteDatabase(named.root, model, arguments.output);
+    refuseToOverwrite(arguments.tiFile, arguments.output);
+    warnOfMissingSecurity(model, named.root, program.findings());
+  } else {
+    options.controlFolder = arguments.controlFolder;
+  }
+  Progress progress(stderr);
+  const Stopwatch watch;
+  const std::vector<SetReport> reports =
+      unload(source, script, sets, options, {program.findings(), progress, defaultJobs()});
+  if (arguments.writesSchema()) writeWholeFile(arguments.output, formatSchemaScript(script, model));
+
+  if (program.wantsJson()) {
+    program.addReport(withSetReports(Json::object({{"database", script.plan.database},
+                                                   {"dialect", dialect.style().name},
+                                                   {"form", SourceForm::of(source).json()}}),
+                                     reports, watch.elapsed()));
+  } else {
+    program.addText(fmt::format("Source: {} ({})\n\n{}", named.root.string(), SourceForm::of(source).text(),
+                                formatSetReports(reports, watch.elapsed())));
+  }
+  return program.findings().exitCode(arguments.strict);
+}
+
+}  // namespace
+}  // namespace tf
+
+int main(int argc, char** argv) {
+  tf::Program program({"otdrv", "Writes a database's SQL schema, or unloads its data for the engine's own loader.",
+                       "otdrv -d samples/music/MUSIC -t2 -c -recnum -b POSTGRESQL -o music.sql"},
+                      argc, argv);
+  tf::Arguments arguments;
+  tf::declare(program.options(), arguments);
+  program.offerJson();
+  return program.run([&] { return tf::run(program, arguments); });
+}

@@ -1,0 +1,22 @@
+#include "base/program.h"
+#include "pipeline/generators.h"
+#include "rootfile/database_name.h"
+
+int main(int argc, char** argv) {
+  tf::Program program({"otgendb", "Writes the scripts that build a database's empty tables from a schema file.",
+                       "otgendb -d MUSIC -k music.sql --target postgresql:///records"},
+                      argc, argv);
+  tf::ScriptOptions options;
+  tf::OwnerOptions owner;
+  std::string schemaFile;
+  bool firstTime = false;
+  options.declare(program.options());
+  program.options().requiredOption({"-k,--schema-file", "FILE", "From otdrv -t1 or -t2"}, schemaFile);
+  program.options().flag("-f,--first-time", "Oracle: also create the users that own the tables", firstTime);
+  owner.declare(program.options());
+  program.offerJson();
+  return program.run([&] {
+    tf::reportFiles(program, tf::writeBuildScripts(options, tf::inAnyLetterCase(schemaFile), owner, firstTime));
+    return tf::ExitCode::Done;
+  });
+}

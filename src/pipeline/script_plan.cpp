@@ -1,0 +1,106 @@
+#include "pipeline/script_plan.h"
+
+#include "base/text.h"
+#include "base/text_file.h"
+#include "relational/names.h"
+#include "relational/plan_draft.h"
+#include "relational/plan_json.h"
+#include "rootfile/root_file.h"
+#include "rootfile/set_files.h"
+#include "targets/stored_catalog.h"
+
+namespace tf {
+namespace {
+
+constexpr int kFormatVersion = 1;
+constexpr std::uint64_t kMaxFileBytes = std::uint64_t{256} << 20;
+// The closing bar keeps a line from ending in a blank, or in a hyphen, which SQL*Plus takes to continue it.
+constexpr std::string_view kLineStart = "-- plan |";
+constexpr char kLineEnd = '|';
+
+std::optional<ScriptPlan> planInTarget(const std::string& database, const std::string& address) {
+  if (!isTargetAddress(address)) return std::nullopt;
+  const std::unique_ptr<Target> target = makeTarget(address);
+  const std::unique_ptr<Connection> connection = target->connect(Intent::Read);
+  std::vector<StoredCatalog> matching;
+  for (const std::string& schema : target->catalogSchemas(*connection)) {
+    const std::optional<CatalogHeader> header = readCatalogHeader(*target, *connection, schema);
+    const bool isStaging = !schema.empty() && !isPlainName(schema);
+    if (header && !isStaging && ScriptPlan{nullptr, {header->database}}.isFor(database)) {
+      matching.push_back(readCatalog(*target, *connection, schema));
+    }
+  }
+  if (matching.empty()) return std::nullopt;
+  return ScriptPlan{&target->dialect(), onlyMigration(*target, std::move(matching)).plan};
+}
+
+}  // namespace
+
+std::string ScriptPlan::asComments() const {
+  constexpr std::size_t kLineLength = 200;
+  Json json = Json::object({{"format_version", kFormatVersion}, {"dialect", dialect->style().name}});
+  json.set("left_out", planToJson({plan.database, plan.schema, plan.keepsRecordNumbers, leftOut}));
+  json.set("plan", planToJson(plan));
+  const std::string text = json.dump(Json::Layout::CompactAscii);
+  std::string lines = "-- TurboFerry's later steps read the plan from these lines. Leave them as they are.\n";
+  for (std::size_t at = 0; at < text.size(); at += kLineLength) {
+    lines += fmt::format("{}{}{}\n", kLineStart, text.substr(at, kLineLength), kLineEnd);
+  }
+  return lines;
+}
+
+ScriptPlan ScriptPlan::read(const FilePath& path) {
+  const std::string file = readTextFile(path, kMaxFileBytes);
+  std::string text;
+  for (const std::string_view stored : split(file, '\n')) {
+    const std::string_view line = trimmed(stored);
+    if (line.starts_with(kLineStart) && line.ends_with(kLineEnd))
+      text += line.substr(kLineStart.size(), line.size() - kLineStart.size() - 1);
+  }
+  if (text.empty())
+    throw inputError("{} has no plan at its end; is it a whole schema file from otdrv -t1 or -t2?", path.string());
+  const Json json = Json::parse(text, "the plan in " + path.string());
+  if (const int version = json["format_version"].integer<int>(); version > kFormatVersion) {
+    throw inputError("{} has format version {}, and this TurboFerry reads up to {}; use a newer one", path.string(),
+                     version, kFormatVersion);
+  }
+  ScriptPlan result{&dialectNamed(json["dialect"].text()), planFromJson(json["plan"]),
+                    planFromJson(json["left_out"]).tables};
+  if (!DatabaseName::tryParse(result.plan.database)) throw json["plan"]["database"].invalid("is not a database name");
+  return result;
+}
+
+std::string ScriptPlan::fileStem(const Table& table) const {
+  return setFileName(split(plan.database, '.')[0], setOf(table));
+}
+
+std::string ScriptPlan::stamp(const Table& table) const {
+  return fmt::format("TurboFerry {} {} {} {}", dialect->style().name, plan.schema,
+                     plan.keepsRecordNumbers ? "recnum" : "serial", fingerprintOf(table));
+}
+
+std::string ScriptPlan::stampFile(const Table& table) const {
+  return fileStem(table) + (dialect->style().controlComment.empty() ? ".SUM" : ".CLT");
+}
+
+bool ScriptPlan::isFor(const std::string& given) const {
+  if (given.empty()) return true;
+  const std::optional<DatabaseName> name = DatabaseName::tryParse(given);
+  const std::string wanted =
+      (name ? name->text() : readRootFile(InputFile(requireSource(given).root)).model.name) + ".";
+  const std::string own = plan.database + ".";
+  return own.starts_with(wanted) || wanted.starts_with(own);
+}
+
+std::optional<ScriptPlan> findScriptPlan(const std::string& database, const FilePath& folder,
+                                         const std::string& target) {
+  for (const FilePath& path : {folder / kPlanFileName, FilePath(kPlanFileName)}) {
+    std::error_code ignored;
+    if (!exists(path, ignored)) continue;
+    ScriptPlan found = ScriptPlan::read(path);
+    if (found.isFor(database)) return found;
+  }
+  return planInTarget(database, target);
+}
+
+}  // namespace tf

@@ -1,0 +1,68 @@
+#include <algorithm>
+
+#include "base/text.h"
+#include "dialects/sections.h"
+#include "pipeline/generators.h"
+#include "relational/plan_draft.h"
+#include "transfer/class_security.h"
+
+namespace tf {
+namespace {
+
+void requireSameSets(const Plan& plan, const Model& model) {
+  for (const Table& table : plan.tables) {
+    const bool same = indexOf(setOf(table)) < model.sets.size() && model.set(setOf(table)).name == table.sourceName &&
+                      model.entryBytes(model.set(setOf(table))) == table.recordBytes &&
+                      std::all_of(table.columns.begin(), table.columns.end(), [&](const Column& column) {
+                        return raw(column.stored.field) <= model.set(setOf(table)).fields.size();
+                      });
+    if (!same)
+      throw usageError("the TI file does not match the schema of {} at the set {}", plan.database, table.sourceName);
+  }
+}
+
+// For whoever signs the rights off. It shows no password.
+std::string describeRoles(const std::vector<Role>& roles) {
+  std::string text;
+  for (const Role& role : roles) {
+    text += fmt::format("Class {}: {}\n", role.number, role.name);
+    for (const TableRights& rights : role.rights) {
+      const Table& table = *rights.table;
+      text += fmt::format("  {}: read {}", table.name, rights.readsAll() ? "all" : columnList(table, rights.read));
+      if (!rights.update.empty()) text += "; update " + columnList(table, rights.update);
+      text += rights.addAndDelete ? "; add and delete\n" : "\n";
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, const ScriptPlan& script,
+                                              const Model& model, const OwnerOptions& owner,
+                                              const std::string& rolePrefix, Findings& findings) {
+  const Dialect& dialect = *script.dialect;
+  const Site site = script.site();
+  options.requireAgreement(script);
+  owner.check(dialect);
+  requireSameSets(script.plan, model);
+  const std::vector<Role> roles = rolesFor(dialect, model, script.plan, rolePrefix, findings);
+
+  Statements statements = checkRoles(dialect, site, roles);
+  append(statements, provideRoles(dialect, site, roles, owner.tablespace));
+  if (!roles.empty()) append(statements, grantRights(dialect, site, roles));
+  ScriptSet files(options, script, "OTCreateSEC");
+  files.setDefaultLogon(dialect.style().schemasAreUsers && !owner.disguisedPassword.empty()
+                            ? Logon{script.plan.schema, undisguise(owner.disguisedPassword)}
+                            : Logon());
+  files.add(".sql",
+            formatScript(dialect, fmt::format("A role for each user class of {}.", script.plan.database), statements),
+            FileMode::Private);
+  files.add(".CLASS", describeRoles(roles));
+  files.addShellScript(".EXECUTE",
+                       fmt::format("Creates the roles of {} and grants their rights.", script.plan.database),
+                       files.locate("security", ".sql") + "run_sql \"$security\"\n");
+  return files.write();
+}
+
+}  // namespace tf

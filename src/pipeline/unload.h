@@ -1,0 +1,27 @@
+// Writes a source as data and control files for a dialect's loader.
+#pragma once
+
+#include "pipeline/script_plan.h"
+#include "transfer/migration_report.h"
+
+namespace tf {
+
+// From -s: a set's name or number, several between commas, or @, @A, @M or @D. Throws a usage error.
+std::vector<SetNumber> selectSets(const Model& model, std::string_view selection);
+
+// For -t1. It takes them out of the selection.
+void leaveOutAutomatics(ScriptPlan& script, std::vector<SetNumber>& sets);
+
+struct UnloadOptions {
+  // Without a folder, those files are not written.
+  std::optional<FilePath> dataFolder;
+  std::optional<FilePath> controlFolder;
+  bool asText = false;
+};
+
+// Fits the plan to all the data, then reads the selected sets and leaves only their tables in the plan. A set's
+// kept bytes and rejects go to files of their own, such as MUSIC04K and MUSIC04R, if it has any.
+std::vector<SetReport> unload(const Source& source, ScriptPlan& script, const std::vector<SetNumber>& sets,
+                              const UnloadOptions& options, const Job& job);
+
+}  // namespace tf

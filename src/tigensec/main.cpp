@@ -1,0 +1,73 @@
+#include "base/program.h"
+#include "pipeline/generators.h"
+#include "relational/plan_draft.h"
+#include "rootfile/root_file.h"
+#include "rootfile/source.h"
+#include "rootfile/ti_file.h"
+
+namespace tf {
+namespace {
+
+struct Arguments {
+  ScriptOptions script;
+  OwnerOptions owner;
+  std::string tiFile;
+  std::string reservedWords;
+  std::string rolePrefix;
+};
+
+void declare(CommandLine& options, Arguments& arguments) {
+  arguments.script.declare(options);
+  options.option({"-t,--ti-file", "FILE", "The TI file; by default the file that -d names"}, arguments.tiFile);
+  options.option({"-r,--reserved-words", "FILE", "More reserved words, if otgendb has not run here"},
+                 arguments.reservedWords);
+  options.option({"--role-prefix", "TEXT", "Put this ahead of each role's name"}, arguments.rolePrefix);
+  arguments.owner.declare(options);
+}
+
+// The passwords are in the TI file or the root file, and in no target.
+TiFile readSecurity(const Arguments& arguments) {
+  const std::string& database = arguments.script.database;
+  if (!arguments.tiFile.empty()) return readTiFile(arguments.tiFile);
+  if (database.empty()) throw usageError("-t or -d is required; see --help");
+  if (isTiFile(inAnyLetterCase(database))) return readTiFile(inAnyLetterCase(database));
+  const NamedSource source = requireSource(database);
+  Model model = readRootFile(InputFile(source.root)).model;
+  return {source.name.value_or(DatabaseName::parse(model.name)), model};
+}
+
+// With no build to follow, the tables are taken to be those of otdrv -t2 -c.
+ScriptPlan draftFromTiFile(const Arguments& arguments, const TiFile& ti, Findings& findings) {
+  const ScriptOptions& options = arguments.script;
+  const Dialect& dialect = options.dialect.empty() ? *allDialects().front() : dialectNamed(options.dialect);
+  PlanOptions plan{ti.database,
+                   arguments.reservedWords.empty() ? ti.reservedWords : readReservedWordFile(arguments.reservedWords)};
+  const std::optional<DatabaseName> given = DatabaseName::tryParse(options.database);
+  if (given && given->text().starts_with(ti.database.text() + ".")) plan.database = *given;
+  return {&dialect, draftPlan(ti.model, plan, dialect.limits(), findings)};
+}
+
+ExitCode run(Program& program, const Arguments& arguments) {
+  const ScriptOptions& options = arguments.script;
+  const TiFile ti = readSecurity(arguments);
+  warnOfMissingSecurity(ti.model, ti.database.text(), program.findings());
+  std::optional<ScriptPlan> script = findScriptPlan(options.database.empty() ? ti.database.text() : options.database,
+                                                    options.folder(), options.targetAddress());
+  if (!script) script = draftFromTiFile(arguments, ti, program.findings());
+  reportFiles(program, writeSecurityScripts(options, *script, ti.model, arguments.owner, arguments.rolePrefix,
+                                            program.findings()));
+  return ExitCode::Done;
+}
+
+}  // namespace
+}  // namespace tf
+
+int main(int argc, char** argv) {
+  tf::Program program({"tigensec", "Writes the scripts that give each user class a role with its TurboIMAGE rights.",
+                       "tigensec -d MUSIC -t music.ti --target postgresql:///records"},
+                      argc, argv);
+  tf::Arguments arguments;
+  tf::declare(program.options(), arguments);
+  program.offerJson();
+  return program.run([&] { return tf::run(program, arguments); });
+}

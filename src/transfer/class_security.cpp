@@ -1,0 +1,54 @@
+#include "transfer/class_security.h"
+
+#include "dialects/sections.h"
+#include "relational/class_roles.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kNoRoles{"no-roles", Severity::Warning};
+constexpr FindingKind kNoPassword{"role-without-password", Severity::Warning};
+constexpr FindingKind kLostRoles{"roles-not-renewed", Severity::Warning};
+
+}  // namespace
+
+std::vector<Role> rolesFor(const Dialect& dialect, const Model& model, const Plan& plan, std::string_view prefix,
+                           Findings& findings) {
+  std::vector<Role> roles = planRoles(model, plan, dialect.limits(), prefix);
+  if (!dialect.style().hasUsers) {
+    findings.add(
+        {kNoRoles,
+         {},
+         "SQLite has no users, so no roles are made; the class lists and password digests are in the catalog"});
+    return {};
+  }
+  if (roles.empty())
+    findings.add({kNoRoles, {}, fmt::format("{} has no class passwords, so no roles are made", model.name)});
+  for (Role& role : roles) {
+    if (dialect.acceptsPassword(role.password)) continue;
+    role.password = {};
+    findings.add({kNoPassword,
+                  {},
+                  fmt::format("{} cannot take the password of class {}, so {} cannot log on until it is given one",
+                              dialect.style().name, role.number, role.name)});
+  }
+  return roles;
+}
+
+void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site& site,
+                      const std::vector<Role>& roles) {
+  for (const Role& role : roles) {
+    if (connection.integer("SELECT " + dialect.roleIsOurs(site, role)) == 0) throw usageError("{}", roleIsTaken(role));
+  }
+  connection.executeAll(provideRoles(dialect, site, roles, ""));
+}
+
+void warnOfLostRoles(Connection& connection, const Dialect& dialect, const Site& site, Findings& findings) {
+  const Table& table = catalogTable(CatalogTable::Role);
+  if (!dialect.style().hasUsers || !connection.hasTable(site.schema, table.name)) return;
+  if (connection.integer("SELECT count(*) FROM " + dialect.qualified(site.schema, table)) == 0) return;
+  findings.add(
+      {kLostRoles, {}, "the old copy's class roles get no rights to the new one; add --security to renew them"});
+}
+
+}  // namespace tf
