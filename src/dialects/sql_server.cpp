@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "dialects/tabbed_format.h"
+#include "dialects/sql_server_loader.h"
 
 namespace tf {
 namespace {
@@ -10,8 +10,18 @@ namespace {
 std::size_t sqlServerRowBytes(std::size_t before, const SqlType& type) {
   // A longer value can leave the row, and a pointer stays.
   constexpr std::size_t kPointerBytes = 24;
-  const bool varies = type.kind == SqlKind::Text || type.kind == SqlKind::Binary || type.kind == SqlKind::DecimalText;
-  return before + (varies ? std::min(2 * type.length, kPointerBytes) + 2 : type.length / 2 + 4);
+  switch (type.kind) {
+    case SqlKind::SmallInt: return before + 2;
+    case SqlKind::Integer:
+    case SqlKind::Single: return before + 4;
+    case SqlKind::BigInt:
+    case SqlKind::Double: return before + 8;
+    case SqlKind::Decimal: return before + (type.length <= 28 ? 13 : 17);
+    case SqlKind::Text:
+    case SqlKind::Binary:
+    case SqlKind::DecimalText: break;
+  }
+  return before + std::min(2 * type.length, kPointerBytes) + 2;
 }
 
 constexpr EngineLimits kSqlServerLimits{
@@ -20,16 +30,17 @@ constexpr EngineLimits kSqlServerLimits{
     .maxDecimalDigits = 38,
     .maxRowBytes = 7900,
     .rowBytesAfter = sqlServerRowBytes,
+    // ED, GO, QUIT and RESET are commands to sqlcmd at the start of a line.
     .reservedWords =
-        "BACKUP BROWSE BULK CASCADE CASE CHECKPOINT CLUSTERED COALESCE COLLATE COMPUTE CONTAINS CONTAINSTABLE CONVERT "
-        "CROSS CURRENT_DATE CURRENT_TIME CURRENT_USER DBCC DENY DISK DISTRIBUTED DUMP ERRLVL EXCEPT EXIT EXTERNAL "
-        "FILLFACTOR FOREIGN FREETEXT FREETEXTTABLE FULL HOLDLOCK IDENTITY IDENTITYCOL IDENTITY_INSERT IF INNER JOIN "
-        "KEY "
-        "KILL LEFT LINENO LOAD MERGE NATIONAL NOCHECK NONCLUSTERED NULLIF OFF OFFSETS OPENDATASOURCE OPENQUERY "
-        "OPENROWSET OPENXML OUTER OVER PERCENT PIVOT PLAN PRIMARY PRINT PROC RAISERROR READTEXT RECONFIGURE REFERENCES "
-        "REPLICATION RESTORE RESTRICT REVERT RIGHT ROWCOUNT ROWGUIDCOL RULE SAVE SCHEMA SECURITYAUDIT SESSION_USER "
-        "SETUSER SHUTDOWN STATISTICS SYSTEM_USER TABLESAMPLE TEXTSIZE TOP TRAN TRY_CONVERT TSEQUAL UNPIVOT UPDATETEXT "
-        "VARYING WAITFOR WHEN WHILE WITHIN WRITETEXT",
+        "BACKUP BROWSE BULK CASCADE CASE CHECKPOINT CLUSTERED COALESCE COLLATE COMPUTE CONTAINS CONTAINSTABLE "
+        "CONVERT CROSS CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP CURRENT_USER DBCC DENY DISK DISTRIBUTED DUMP ED "
+        "ERRLVL EXCEPT EXIT EXTERNAL FILLFACTOR FOREIGN FREETEXT FREETEXTTABLE FULL GO HOLDLOCK IDENTITY "
+        "IDENTITYCOL IDENTITY_INSERT IF INNER JOIN KEY KILL LEFT LINENO LOAD MERGE NATIONAL NOCHECK NONCLUSTERED "
+        "NULLIF OFF OFFSETS OPENDATASOURCE OPENQUERY OPENROWSET OPENXML OUTER OVER PERCENT PIVOT PLAN PRIMARY PRINT "
+        "PROC QUIT RAISERROR READTEXT RECONFIGURE REFERENCES REPLICATION RESET RESTORE RESTRICT REVERT RIGHT "
+        "ROWCOUNT ROWGUIDCOL RULE SAVE SCHEMA SECURITYAUDIT SESSION_USER SETUSER SHUTDOWN STATISTICS SYSTEM_USER "
+        "TABLESAMPLE TEXTSIZE TOP TRAN TRY_CONVERT TSEQUAL UNPIVOT UPDATETEXT VARYING WAITFOR WHEN WHILE WITHIN "
+        "WRITETEXT",
     .reservedObjectNames = "DBO GUEST SYS INSERTED DELETED",
     .holdsSpecialReals = false,
     .maxTextLength = 4000,
@@ -39,57 +50,35 @@ constexpr EngineLimits kSqlServerLimits{
 constexpr ScriptStyle kSqlServerStyle{
     .name = "SQL_SERVER",
     .prologue = "SET NOCOUNT ON;\nSET XACT_ABORT ON;\nGO\n",
-    .shellFunctions = R"sh(# OT_TARGET is SERVER/DATABASE. Without OT_USER, the logon is a trusted connection.
+    .shellFunctions = R"sh(# OT_TARGET is SERVER/DATABASE. Without a user, the logon is a trusted connection.
 server=${OT_TARGET%%/*}
 case $OT_TARGET in */*) database=${OT_TARGET#*/} ;; *) database='' ;; esac
+# bcp does not read sqlcmd's variables, and both must reach the same database.
+server=${server:-${SQLCMDSERVER:-}} database=${database:-${SQLCMDDBNAME:-}}
+user=${OT_USER:-${SQLCMDUSER:-}} password=${OT_PASSWORD:-${SQLCMDPASSWORD:-}}
+require_target() {
+  [ -z "$server" ] || [ -z "$database" ] || return 0
+  printf '%s: set OT_TARGET to SERVER/DATABASE\n' "$0" >&2
+  exit 2
+}
+# A comma in the name after -i would separate two files.
 run_sql() (
-  set -- -b -x -I -i "$1" ${server:+-S "$server"} ${database:+-d "$database"}
-  [ -z "$OT_USER" ] || export SQLCMDUSER="$OT_USER" SQLCMDPASSWORD="$OT_PASSWORD"
-  LC_ALL=C.UTF-8 sqlcmd "$@" </dev/null
+  require_target
+  [ -z "$user" ] || export SQLCMDUSER="$user" SQLCMDPASSWORD="$password"
+  LC_ALL=C.UTF-8 sqlcmd -b -x -I -S "$server" -d "$database" ${OT_TRUST_CERTIFICATE:+-C} -i /dev/stdin <"$1"
 )
 run_loader() (
-  set -- "$3" in "$2" -f "$1" -k -m 1 -b 100000 ${server:+-S "$server"} ${database:+-d "$database"}
-  if [ -n "$OT_USER" ]; then set -- "$@" -U "$OT_USER"; else set -- "$@" -T; fi
-  printf '%s\n' "$OT_PASSWORD" | LC_ALL=C.UTF-8 bcp "$@"
+  require_target
+  set -- "$3" in "$2" -f "$1" -k -m 1 -b 100000 -S "$server" -d "$database" ${OT_TRUST_CERTIFICATE:+-u}
+  if [ -n "$user" ]; then set -- "$@" -U "$user"; else set -- "$@" -T; fi
+  printf '%s\n' "$password" | LC_ALL=C.UTF-8 bcp "$@"
 )
 )sh",
     .controlComment = "",
 };
 
-// bcp has no quoting, so text ends with a tab and a NUL, which no value holds. An empty field is NULL, and a
-// lone NUL the empty string. No table ends with a text column.
-class BcpFormat final : public RecordFormat {
- public:
-  explicit BcpFormat(const Table& table) : table_(table) {}
-
-  void encode(Row row, std::string& out) override {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      appendPlain(row[i], out);
-      if (row[i] == Cell::ofText("")) out += '\0';
-      out += terminator(i);
-    }
-  }
-
-  [[nodiscard]] std::string controlFile() const override {
-    std::string text = fmt::format("14.0\n{}\n", table_.columns.size());
-    for (std::size_t i = 0; i < table_.columns.size(); ++i) {
-      const std::string escaped =
-          replaceAll(replaceAll(replaceAll(terminator(i), "\t", "\\t"), "\n", "\\n"), {"\0", 1}, "\\0");
-      text += fmt::format("{0:<5} SQLCHAR 0 0 {1:8} {0:<5} {2:24} {3}\n", i + 1, "\"" + escaped + "\"",
-                          table_.columns[i].name, isText(i) ? "Latin1_General_100_BIN2_UTF8" : "\"\"");
-    }
-    return text;
-  }
-
- private:
-  [[nodiscard]] bool isText(std::size_t column) const { return table_.columns[column].type.kind == SqlKind::Text; }
-  [[nodiscard]] std::string_view terminator(std::size_t column) const {
-    if (isText(column)) return {"\t\0", 2};
-    return column + 1 == table_.columns.size() ? "\n" : "\t";
-  }
-
-  const Table& table_;
-};
+// For where the grammar takes no expression.
+std::string unicodeConstant(std::string_view text) { return fmt::format("N'{}'", replaceAll(text, "'", "''")); }
 
 class SqlServer final : public Dialect {
  public:
@@ -97,7 +86,6 @@ class SqlServer final : public Dialect {
   [[nodiscard]] const ScriptStyle& style() const override { return kSqlServerStyle; }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
-    constexpr std::size_t kLongestVarbinary = 8000;
     switch (type.kind) {
       case SqlKind::SmallInt: return "smallint";
       case SqlKind::Integer: return "int";
@@ -114,14 +102,16 @@ class SqlServer final : public Dialect {
 
   [[nodiscard]] std::string literal(const Cell& cell) const override {
     if (cell.kind() == Cell::Kind::Binary) return "0x" + toHex(cell.bytes());
-    return (cell.kind() == Cell::Kind::Text ? "N" : "") + Dialect::literal(cell);
+    if (cell.kind() != Cell::Kind::Text) return Dialect::literal(cell);
+    // The server drops a backslash and the line end after it, and sqlcmd looks for commands on every line.
+    return replaceAll(replaceAll(unicodeConstant(cell.text()), "\r", "' + NCHAR(13) + N'"), "\n", "' + NCHAR(10) + N'");
   }
 
   // Each statement is a batch, which CREATE TRIGGER needs and which lets sqlcmd stop at the first error.
   [[nodiscard]] std::string terminated(const std::string& statement) const override { return statement + ";\nGO\n"; }
 
   [[nodiscard]] Statements failUnless(const std::string& condition, const std::string& message) const override {
-    return {fmt::format("IF NOT ({})\n  THROW 50000, {}, 1", condition, quoted(message))};
+    return {fmt::format("IF NOT ({})\n  THROW 50000, {}, 1", condition, unicodeConstant(message))};
   }
 
   [[nodiscard]] Statements provideSchema(std::string_view schema) const override {
@@ -134,7 +124,7 @@ class SqlServer final : public Dialect {
 
   [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& /*site*/, const Table& table,
                                                            const LoadFile& /*file*/) const override {
-    return std::make_unique<BcpFormat>(table);
+    return makeBcpFormat(table);
   }
 
   [[nodiscard]] Statements addForeignKey(const Site& site, const Table& table, const Link& link) const override {
@@ -182,11 +172,13 @@ class SqlServer final : public Dialect {
       std::vector<std::string> assignments;
       for (const ColumnIndex i : table.columnsWith(ColumnRole::Data))
         assignments.push_back(fmt::format("{0} = i.{0}", table.columns[i].name));
-      addTrigger(
-          TriggerRole::Update, "UPDATE",
-          fmt::format(
-              "  IF UPDATE({0}) THROW 50000, '{0} cannot be changed', 1;\n{1}{2}  UPDATE t SET {3}\n    FROM {4};\n",
-              controls[0], parents, moves, join(assignments, ", "), sameRow));
+      // The trigger would otherwise drop such a change without a word.
+      std::string refusals;
+      for (const std::string& control : controls)
+        refusals += fmt::format("  IF UPDATE({0}) THROW 50000, '{0} cannot be changed', 1;\n", control);
+      addTrigger(TriggerRole::Update, "UPDATE",
+                 fmt::format("{}{}{}  UPDATE t SET {}\n    FROM {};\n", refusals, parents, moves,
+                             join(assignments, ", "), sameRow));
     }
     return statements;
   }
@@ -220,18 +212,29 @@ class SqlServer final : public Dialect {
   // A logon serves the whole server, so ours is known by its user in this database.
   [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
     return fmt::format(
-        "SUSER_ID('{0}') IS NULL OR EXISTS (SELECT 1 FROM sys.database_principals\n"
-        "    WHERE name = '{0}' AND sid = SUSER_SID('{0}') AND default_schema_name = '{1}')",
+        "(SUSER_ID('{0}') IS NULL AND DATABASE_PRINCIPAL_ID('{0}') IS NULL)\n"
+        "    OR EXISTS (SELECT 1 FROM sys.database_principals WHERE name = '{0}' AND default_schema_name = '{1}'\n"
+        "      AND (SUSER_ID('{0}') IS NULL OR sid = SUSER_SID('{0}')))",
         role.name, site.schema);
   }
 
-  // An eight-character password would fail the server's policy.
+  // A new user has no old rights. One transaction, since a login left without its user would no longer be ours.
   [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
                                        const std::string& /*tablespace*/) const override {
-    return {"DROP USER IF EXISTS " + role.name, fmt::format("IF SUSER_ID('{0}') IS NOT NULL DROP LOGIN {0}", role.name),
-            fmt::format("CREATE LOGIN {} WITH PASSWORD = {}, CHECK_POLICY = OFF", role.name,
-                        quoted(role.password.reveal())),
-            fmt::format("CREATE USER {0} FOR LOGIN {0} WITH DEFAULT_SCHEMA = {1}", role.name, site.schema)};
+    const bool logsOn = !role.password.empty();
+    Statements steps{"BEGIN TRANSACTION", "DROP USER IF EXISTS " + role.name};
+    if (logsOn) {
+      // A class's short password would fail the server's policy.
+      steps.push_back(
+          fmt::format("IF SUSER_ID('{0}') IS NULL CREATE LOGIN {0} {1}\n  ELSE ALTER LOGIN {0} {1}", role.name,
+                      fmt::format("WITH PASSWORD = {}, CHECK_POLICY = OFF", unicodeConstant(role.password.reveal()))));
+    } else {
+      steps.push_back(fmt::format("IF SUSER_ID('{0}') IS NOT NULL DROP LOGIN {0}", role.name));
+    }
+    steps.push_back(fmt::format("CREATE USER {} {} WITH DEFAULT_SCHEMA = {}", role.name,
+                                logsOn ? "FOR LOGIN " + role.name : "WITHOUT LOGIN", site.schema));
+    steps.emplace_back("COMMIT");
+    return {join(steps, ";\n")};
   }
 
  protected:
