@@ -30,21 +30,37 @@ constexpr ScriptStyle kOracleStyle{
     .shellFunctions = R"sh(# OT_TARGET is a connect identifier. Without OT_USER, the logon is the operating system's.
 export NLS_LANG=AMERICAN_AMERICA.AL32UTF8 NLS_NUMERIC_CHARACTERS=.,
 logon() {
-  if [ -n "$OT_USER" ]; then printf '%s/"%s"' "$OT_USER" "$OT_PASSWORD"; else printf /; fi
+  case $OT_USER$OT_PASSWORD$OT_TARGET in *\"* | *[[:cntrl:]]*)
+    echo "$0: Oracle cannot take a double quote or a line end in OT_USER, OT_PASSWORD or OT_TARGET" >&2 && return 2 ;;
+  esac
+  if [ -z "$OT_USER" ]; then
+    printf /
+  elif [ -z "$OT_PASSWORD" ]; then
+    echo "$0: give OT_USER's password in OT_PASSWORD" >&2 && return 2
+  else
+    printf '%s/"%s"' "$OT_USER" "$OT_PASSWORD"
+  fi
   [ -z "$OT_TARGET" ] || printf '@%s' "$OT_TARGET"
 }
-run_sql() {
-  { printf 'WHENEVER SQLERROR EXIT FAILURE\nSET DEFINE OFF\nCONNECT %s\n' "$(logon)" && cat "$1"; } | sqlplus -S -L /nolog
-}
+# WHENEVER does not see SQL*Plus's own errors, so its output is searched for them.
+run_sql() (
+  connection=$(logon) || exit
+  status=0
+  output=$({ printf 'WHENEVER SQLERROR EXIT FAILURE\nSET DEFINE OFF\nCONNECT %s\n' "$connection" && cat "$1"; } |
+    sqlplus -S -L /nolog) || status=$?
+  [ -z "$output" ] || printf '%s\n' "$output" >&2
+  case $output in *SP2-[0-9]*) status=1 ;; esac
+  exit "$status"
+)
+# The logon answers the loader's prompt, where no character of it needs escaping.
 run_loader() (
+  connection=$(logon) || exit
   umask 077
-  parameters=$(mktemp)
-  trap 'rm -f "$parameters"' EXIT
+  log=Log/${2%.DAT}
   mkdir -p Log
-  printf "userid='%s'\n" "$(logon)" >"$parameters"
-  cp "$1" "Log/${2%.DAT}.CLT"
-  sqlldr parfile="$parameters" control="Log/${2%.DAT}.CLT" log="Log/${2%.DAT}.LOG" bad="Log/${2%.DAT}.BAD" \
-    errors=0 rows=5000 bindsize=20000000 readsize=20000000 silent=header,feedback </dev/null
+  cat "$1" >"$log.CLT"
+  printf '%s\n' "$connection" | sqlldr control="$log.CLT" log="$log.LOG" bad="$log.BAD" \
+    errors=0 rows=5000 bindsize=20000000 readsize=20000000 silent=header,feedback
 )
 )sh",
     .schemasAreUsers = true,
@@ -56,19 +72,21 @@ constexpr std::string_view kNoSuchConstraint = "-942, -2443";
 constexpr std::string_view kNoSuchIndex = "-1418";
 constexpr std::string_view kNoSuchSequence = "-2289";
 constexpr std::string_view kNoSuchTrigger = "-4080";
-constexpr std::string_view kNoSuchUser = "-1918";
 constexpr std::string_view kNameInUse = "-955";
 constexpr std::string_view kUserExists = "-1920";
 
-std::string tolerating(std::string_view errors, const std::string& statement) {
-  return fmt::format(
-      "BEGIN\n  EXECUTE IMMEDIATE '{}';\n"
-      "EXCEPTION WHEN OTHERS THEN IF SQLCODE NOT IN ({}) THEN RAISE; END IF;\nEND;",
-      replaceAll(statement, "'", "''"), errors);
+std::string dynamic(const std::string& statement) {
+  return fmt::format("EXECUTE IMMEDIATE '{}';", replaceAll(statement, "'", "''"));
 }
 
-std::string createUser(std::string_view name, const Secret& password, const std::string& tablespace) {
-  return fmt::format("CREATE USER {} {}{}", name,
+std::string tolerating(std::string_view errors, const std::string& statement, const std::string& instead = "") {
+  return fmt::format("BEGIN\n  {}\nEXCEPTION WHEN OTHERS THEN IF SQLCODE NOT IN ({}) THEN RAISE; END IF;\n{}END;",
+                     dynamic(statement), errors, instead.empty() ? "" : fmt::format("  {}\n", dynamic(instead)));
+}
+
+// What follows CREATE or ALTER.
+std::string userClause(std::string_view name, const Secret& password, const std::string& tablespace) {
+  return fmt::format("USER {} {}{}", name,
                      password.empty() ? "NO AUTHENTICATION" : fmt::format("IDENTIFIED BY \"{}\"", password.reveal()),
                      tablespace.empty() ? "" : " DEFAULT TABLESPACE " + tablespace);
 }
@@ -108,17 +126,18 @@ class Oracle final : public Dialect {
 
   [[nodiscard]] Statements failUnless(const std::string& condition, const std::string& message) const override {
     return {
-        fmt::format("DECLARE\n  holds NUMBER;\nBEGIN\n  SELECT COUNT(*) INTO holds FROM DUAL WHERE {};\n"
+        fmt::format("DECLARE\n  holds NUMBER;\nBEGIN\n  SELECT COUNT(*) INTO holds FROM SYS.DUAL WHERE {};\n"
                     "  IF holds = 0 THEN RAISE_APPLICATION_ERROR(-20000, {}); END IF;\nEND;",
                     condition, quoted(message))};
   }
 
   [[nodiscard]] Statements provideOwner(const Site& site, const Secret& password,
                                         const std::string& tablespace) const override {
-    return {tolerating(kUserExists, createUser(kSharedSchema, Secret(), tablespace)),
-            tolerating(kUserExists, createUser(site.schema, password, tablespace)),
+    return {tolerating(kUserExists, "CREATE " + userClause(kSharedSchema, Secret(), tablespace)),
+            tolerating(kUserExists, "CREATE " + userClause(site.schema, password, tablespace)),
             fmt::format("GRANT UNLIMITED TABLESPACE TO {}, {}", kSharedSchema, site.schema),
-            fmt::format("GRANT CREATE SESSION, CREATE TABLE, CREATE VIEW TO {}", site.schema)};
+            fmt::format("GRANT CREATE SESSION, CREATE TABLE, CREATE VIEW, CREATE SEQUENCE, CREATE TRIGGER TO {}",
+                        site.schema)};
   }
 
   [[nodiscard]] Statements provideSchema(std::string_view /*schema*/) const override { return {}; }
@@ -147,9 +166,11 @@ class Oracle final : public Dialect {
   }
 
   [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
-    const std::string sequence = qualified(site.schema, table.sequenceName);
-    Statements statements{fmt::format("CREATE SEQUENCE {} INCREMENT BY 1 START WITH {} {} ORDER", sequence,
-                                      raw(table.lastSequence) + 1, site.cacheSequences ? "CACHE 20" : "NOCACHE")};
+    // Triggers leave the schema out: PL/SQL would take it for a table that has the same name.
+    const std::string& sequence = table.sequenceName;
+    Statements statements{fmt::format("CREATE SEQUENCE {} INCREMENT BY 1 START WITH {} {} ORDER",
+                                      qualified(site.schema, sequence), raw(table.lastSequence) + 1,
+                                      site.cacheSequences ? "CACHE 20" : "NOCACHE")};
     std::string numbering = fmt::format("  next_number := {}.NEXTVAL;\n", sequence);
     for (const std::string& column : controlColumnNames(table)) {
       numbering += fmt::format("  IF NVL(:new.{0}, 0) = 0 THEN :new.{0} := next_number; END IF;\n", column);
@@ -230,14 +251,28 @@ class Oracle final : public Dialect {
   [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
     return fmt::format(
         "NOT EXISTS (SELECT 1 FROM DBA_TAB_PRIVS WHERE GRANTEE = '{0}' AND OWNER <> '{1}')\n"
-        "    AND NOT EXISTS (SELECT 1 FROM DBA_OBJECTS WHERE OWNER = '{0}')",
+        "    AND NOT EXISTS (SELECT 1 FROM DBA_ROLE_PRIVS WHERE GRANTEE = '{0}')\n"
+        "    AND NOT EXISTS (SELECT 1 FROM DBA_SYS_PRIVS WHERE GRANTEE = '{0}'\n"
+        "      AND PRIVILEGE NOT IN ('CREATE SESSION', 'CREATE SYNONYM'))\n"
+        "    AND NOT EXISTS (SELECT 1 FROM DBA_OBJECTS WHERE OWNER = '{0}' AND OBJECT_TYPE <> 'SYNONYM')",
         role.name, site.schema);
   }
 
+  // A user is altered, never dropped: it may be logged on, or own synonyms.
   [[nodiscard]] Statements provideRole(const Site& /*site*/, const Role& role,
                                        const std::string& tablespace) const override {
-    return {tolerating(kNoSuchUser, "DROP USER " + role.name), createUser(role.name, role.password, tablespace),
-            "GRANT CREATE SESSION TO " + role.name};
+    const std::string user = userClause(role.name, role.password, tablespace);
+    return {tolerating(kUserExists, "CREATE " + user, "ALTER " + user), "GRANT CREATE SESSION TO " + role.name,
+            "GRANT CREATE SYNONYM TO " + role.name};
+  }
+
+  // Dropped tables keep their grants in the recycle bin, where they cannot be revoked.
+  [[nodiscard]] Statements resetRights(const Site& site, const Role& role) const override {
+    return {fmt::format(
+        "BEGIN\n  FOR held IN (SELECT DISTINCT TABLE_NAME FROM DBA_TAB_PRIVS\n"
+        "      WHERE GRANTEE = '{0}' AND OWNER = '{1}' AND TABLE_NAME NOT LIKE 'BIN$%') LOOP\n"
+        "    EXECUTE IMMEDIATE 'REVOKE ALL ON {1}.\"' || held.TABLE_NAME || '\" FROM {0}';\n  END LOOP;\nEND;",
+        role.name, site.schema)};
   }
 
   // SELECT cannot be granted by column, so a role that may read only some gets a view of them.
@@ -264,13 +299,11 @@ class Oracle final : public Dialect {
   }
 
  private:
-  static constexpr std::size_t kLongestRaw = 2000;
-
   // Another session may add the same key at the same moment.
   [[nodiscard]] std::string insertParent(const Site& site, const Link& link, const std::string& key) const {
     const Table& parent = *site.plan.find(link.parent);
     return fmt::format(
-        "  BEGIN\n    INSERT INTO {0} ({1}) SELECT :new.{2} FROM DUAL\n"
+        "  BEGIN\n    INSERT INTO {0} ({1}) SELECT :new.{2} FROM SYS.DUAL\n"
         "      WHERE NOT EXISTS (SELECT 1 FROM {0} p WHERE p.{1} = :new.{2});\n"
         "  EXCEPTION WHEN DUP_VAL_ON_INDEX THEN NULL;\n  END;\n",
         qualified(site.schema, parent), parent.key().name, key);

@@ -59,7 +59,8 @@ Field fieldFor(const Column& column, bool asText) {
   if (column.role == ColumnRole::Support) {
     return {0, kLengthDigits + length, fmt::format("VARRAWC({}, {})", kLengthDigits, length), nullptr, true};
   }
-  if (asText) return {0, 2 * length, fmt::format("CHAR({})", 2 * length)};
+  // Hex digits become bytes only on their way into a RAW column.
+  if (asText && length <= kLongestRaw) return {0, 2 * length, fmt::format("CHAR({})", 2 * length)};
   return encoded({Storage::Binary, 2 * length}, fmt::format("RAW({})", length));
 }
 

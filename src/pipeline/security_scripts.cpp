@@ -36,6 +36,23 @@ std::string describeRoles(const std::vector<Role>& roles) {
   return text;
 }
 
+// Creating users takes an administrator, which an owner seldom is, so the build's logon comes before the owner's.
+// Returns the shell lines that read it.
+std::string chooseLogon(ScriptSet& files, const ScriptOptions& options, const ScriptPlan& script,
+                        const OwnerOptions& owner) {
+  constexpr std::string_view kBuildLogon = "OTBuildDB.LOGON";
+  if (!options.logon.empty()) return "";
+  if (exists(options.folder() / kBuildLogon)) {
+    return fmt::format(
+        "if [ -z \"$OT_USER\" ]; then\n  logon_file=$(locate {})\n  # shellcheck source=/dev/null\n"
+        "  . \"$logon_file\"\nfi\n",
+        kBuildLogon);
+  }
+  if (!owner.disguisedPassword.empty())
+    files.setDefaultLogon({script.plan.schema, undisguise(owner.disguisedPassword)});
+  return "";
+}
+
 }  // namespace
 
 std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, const ScriptPlan& script,
@@ -52,16 +69,14 @@ std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, cons
   append(statements, provideRoles(dialect, site, roles, owner.tablespace));
   if (!roles.empty()) append(statements, grantRights(dialect, site, roles));
   ScriptSet files(options, script, "OTCreateSEC");
-  files.setDefaultLogon(dialect.style().schemasAreUsers && !owner.disguisedPassword.empty()
-                            ? Logon{script.plan.schema, undisguise(owner.disguisedPassword)}
-                            : Logon());
+  const std::string logon = dialect.style().schemasAreUsers ? chooseLogon(files, options, script, owner) : "";
   files.add(".sql",
             formatScript(dialect, fmt::format("A role for each user class of {}.", script.plan.database), statements),
             FileMode::Private);
   files.add(".CLASS", describeRoles(roles));
   files.addShellScript(".EXECUTE",
                        fmt::format("Creates the roles of {} and grants their rights.", script.plan.database),
-                       files.locate("security", ".sql") + "run_sql \"$security\"\n");
+                       logon + files.locate("security", ".sql") + "run_sql \"$security\"\n");
   return files.write();
 }
 
