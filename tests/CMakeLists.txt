@@ -1,9 +1,11 @@
 find_package(GTest REQUIRED)
+pkg_check_modules(mariadb REQUIRED IMPORTED_TARGET libmariadb)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test_support PUBLIC transfer GTest::gmock PRIVATE PkgConfig::sqlite PkgConfig::libpq)
+target_link_libraries(test_support PUBLIC transfer GTest::gmock PRIVATE PkgConfig::sqlite PkgConfig::libpq
+                      PkgConfig::mariadb)
 set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
                             "PROJECT_FOLDER=\"${PROJECT_SOURCE_DIR}\";PROGRAM_FOLDER=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
 get_property(programs GLOBAL PROPERTY TURBOFERRY_PROGRAMS)

@@ -89,6 +89,13 @@ std::string Dialect::roleIsOurs(const Site& /*site*/, const Role& /*role*/) cons
 Statements Dialect::provideRole(const Site& /*site*/, const Role& /*role*/, const std::string& /*tablespace*/) const {
   return {};
 }
+
+Statements Dialect::retireOtherRoles(const Site& site, const std::string& names) const {
+  return failUnless(fmt::format("NOT EXISTS (SELECT 1 FROM {} WHERE ROLE_NAME NOT IN ({}))",
+                                qualified(site.schema, catalogTable(CatalogTable::Role)), names),
+                    "OT_ROLE lists a role that no class has now; drop that role and delete its row");
+}
+
 Statements Dialect::resetRights(const Site& /*site*/, const Role& /*role*/) const { return {}; }
 Statements Dialect::shareKeptBytes(const Site& /*site*/, const std::vector<Role>& /*roles*/) const { return {}; }
 

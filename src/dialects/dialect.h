@@ -105,6 +105,9 @@ class Dialect {
   [[nodiscard]] virtual std::string roleIsOurs(const Site& site, const Role& role) const;
   // Leaves the role able to log on.
   [[nodiscard]] virtual Statements provideRole(const Site& site, const Role& role, const std::string& tablespace) const;
+  // Shuts out the roles of an earlier run that are not among `names`, a list of literals. By default it only refuses
+  // to go on while there are any.
+  [[nodiscard]] virtual Statements retireOtherRoles(const Site& site, const std::string& names) const;
   // Takes back any rights that provideRole() left.
   [[nodiscard]] virtual Statements resetRights(const Site& site, const Role& role) const;
   [[nodiscard]] virtual Statements grant(const Site& site, const Role& role, const TableRights& rights) const;

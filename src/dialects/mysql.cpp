@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "dialects/tabbed_format.h"
+#include "relational/catalog_tables.h"
 
 namespace tf {
 namespace {
@@ -211,6 +212,17 @@ class Mysql final : public Dialect {
     return {"DROP USER IF EXISTS " + grantee(role),
             fmt::format("CREATE USER '{0}'@'%' IDENTIFIED BY {1}, '{0}'@'localhost' IDENTIFIED BY {1}", role.name,
                         quoted(role.password.reveal()))};
+  }
+
+  // Grants outlive their tables here, so they, and not the catalog, tell which users an earlier run made.
+  [[nodiscard]] Statements retireOtherRoles(const Site& site, const std::string& names) const override {
+    return {"SET SESSION group_concat_max_len = 1000000",
+            fmt::format("SET @ot_step = COALESCE((SELECT CONCAT('ALTER USER ', GROUP_CONCAT(DISTINCT grantee), "
+                        "' ACCOUNT LOCK')\n  FROM information_schema.table_privileges\n"
+                        "  WHERE table_schema = '{0}' AND table_name = '{1}' AND grantee REGEXP '{0}_[0-9]+''@'\n"
+                        "    AND SUBSTRING_INDEX(SUBSTRING(grantee, 2), '''', 1) NOT IN ({2})), 'DO 0')",
+                        site.schema, catalogTable(CatalogTable::Database).name, names),
+            "PREPARE ot_step FROM @ot_step", "EXECUTE ot_step"};
   }
 
  protected:

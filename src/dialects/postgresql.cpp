@@ -198,10 +198,19 @@ class Postgresql final : public Dialect {
             fmt::format("COMMENT ON ROLE {} IS '{}{}'", role.name, kRoleMark, site.plan.schema)};
   }
 
+  [[nodiscard]] Statements retireOtherRoles(const Site& site, const std::string& names) const override {
+    return {
+        fmt::format("DO $body$ DECLARE stale regrole; BEGIN\n"
+                    "  FOR stale IN SELECT to_regrole(ROLE_NAME) FROM {}\n"
+                    "      WHERE ROLE_NAME NOT IN ({}) AND to_regrole(ROLE_NAME) IS NOT NULL LOOP\n"
+                    "    EXECUTE 'REVOKE ALL ON {} FROM ' || stale;\n"
+                    "    EXECUTE 'REVOKE ALL ON SCHEMA {} FROM ' || stale;\n"
+                    "  END LOOP;\nEND $body$",
+                    qualified(site.schema, catalogTable(CatalogTable::Role)), names, ownTableList(site), site.schema)};
+  }
+
   [[nodiscard]] Statements resetRights(const Site& site, const Role& role) const override {
-    std::vector<std::string> tables;
-    for (const Table* table : ownTables(site.plan)) tables.push_back(qualified(site.schema, *table));
-    return {fmt::format("REVOKE ALL ON {} FROM {}", join(tables, ", "), role.name),
+    return {fmt::format("REVOKE ALL ON {} FROM {}", ownTableList(site), role.name),
             fmt::format("GRANT USAGE ON SCHEMA {} TO {}", site.schema, role.name)};
   }
 
@@ -217,6 +226,12 @@ class Postgresql final : public Dialect {
   }
 
  private:
+  [[nodiscard]] std::string ownTableList(const Site& site) const {
+    std::vector<std::string> tables;
+    for (const Table* table : ownTables(site.plan)) tables.push_back(qualified(site.schema, *table));
+    return join(tables, ", ");
+  }
+
   // The function runs as its owner, so whoever may insert needs no right to the sequence or the automatic parents.
   void addTrigger(Statements& statements, const Site& site, const Table& table, TriggerRole role,
                   const std::string& event, const std::string& body) const {

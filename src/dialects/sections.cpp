@@ -68,7 +68,9 @@ Statements provideRoles(const Dialect& dialect, const Site& site, const std::vec
 
 Statements grantRights(const Dialect& dialect, const Site& site, const std::vector<Role>& roles) {
   const std::string roleTable = dialect.qualified(site.schema, catalogTable(CatalogTable::Role));
-  Statements statements;
+  std::string names = roles.empty() ? "'-'" : "";
+  for (const Role& role : roles) names += (names.empty() ? "" : ", ") + dialect.quoted(role.name);
+  Statements statements = dialect.retireOtherRoles(site, names);
   for (const Role& role : roles) {
     append(statements, dialect.resetRights(site, role));
     for (const TableRights& rights : role.rights) append(statements, dialect.grant(site, role, rights));

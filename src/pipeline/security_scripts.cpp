@@ -67,7 +67,7 @@ std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, cons
 
   Statements statements = checkRoles(dialect, site, roles);
   append(statements, provideRoles(dialect, site, roles, owner.tablespace));
-  if (!roles.empty()) append(statements, grantRights(dialect, site, roles));
+  if (dialect.style().hasUsers) append(statements, grantRights(dialect, site, roles));
   ScriptSet files(options, script, "OTCreateSEC");
   const std::string logon = dialect.style().schemasAreUsers ? chooseLogon(files, options, script, owner) : "";
   files.add(".sql",

@@ -6,8 +6,10 @@
 #include <memory>
 #include <ostream>
 
+#include "base/enum_names.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "support/mariadb_server.h"
 #include "support/postgres_server.h"
 
 namespace tf::test {
@@ -39,7 +41,7 @@ std::string postgresText(const PGresult* result, int row, int column) {
 }  // namespace
 
 std::ostream& operator<<(std::ostream& stream, Engine engine) {
-  return stream << (engine == Engine::Sqlite ? "Sqlite" : "Postgresql");
+  return stream << enumNames<Engine>("Sqlite", "Postgresql", "Mariadb").of(engine);
 }
 
 QueryResult querySqlite(const FilePath& file, const std::string& sql) {
@@ -67,7 +69,10 @@ QueryResult querySqlite(const FilePath& file, const std::string& sql) {
 
 QueryResult queryPostgres(const std::string& url, const std::string& sql) {
   const std::unique_ptr<PGconn, void (*)(PGconn*)> connection(PQconnectdb(url.c_str()), PQfinish);
+  if (PQstatus(connection.get()) != CONNECTION_OK) throw outputError("{}", PQerrorMessage(connection.get()));
   PQsetClientEncoding(connection.get(), "UTF8");
+  PQsetNoticeProcessor(
+      connection.get(), [](void*, const char*) {}, nullptr);
   const std::unique_ptr<PGresult, void (*)(PGresult*)> answer(PQexec(connection.get(), sql.c_str()), PQclear);
   const ExecStatusType status = PQresultStatus(answer.get());
   if (status != PGRES_TUPLES_OK && status != PGRES_COMMAND_OK)
@@ -81,15 +86,32 @@ QueryResult queryPostgres(const std::string& url, const std::string& sql) {
   return result;
 }
 
-TestDatabase::TestDatabase(Engine engine, std::string schema)
-    : engine_(engine),
-      name_(engine == Engine::Postgresql ? PostgresServer::shared().createDatabase() : ""),
-      address_(engine == Engine::Postgresql ? PostgresServer::shared().url(name_) : (folder_ / "target.db").string()),
-      schema_(std::move(schema)) {}
+TestDatabase::TestDatabase(Engine engine, std::string schema) : engine_(engine), schema_(std::move(schema)) { renew(); }
+
+void TestDatabase::renew() {
+  if (engine_ == Engine::Sqlite) {
+    address_ = folder_ / "target.db";
+    std::filesystem::remove(address_);
+  } else if (engine_ == Engine::Postgresql) {
+    name_ = PostgresServer::shared().createDatabase();
+    address_ = PostgresServer::shared().url(name_);
+  } else {
+    MariadbServer::shared().dropEverything();
+    address_ = MariadbServer::shared().socket();
+  }
+}
 
 QueryResult TestDatabase::query(const std::string& sql) const {
   if (engine_ == Engine::Sqlite) return querySqlite(address_, sql);
-  return queryPostgres(address_, fmt::format("SET search_path = {}, ot, public; {}", schema_, sql));
+  if (engine_ == Engine::Mariadb) {
+    const std::string statements = schema_.empty() ? sql : fmt::format("USE {}; {}", upperCase(schema_), sql);
+    return account_.user.empty() ? MariadbServer::shared().query(statements)
+                                 : MariadbServer::shared().query(statements, account_);
+  }
+  std::string logon = lowerCase(account_.user) + ":";
+  for (const char c : account_.password) logon += fmt::format("%{:02X}", static_cast<std::uint8_t>(c));
+  return queryPostgres(account_.user.empty() ? address_ : PostgresServer::shared().url(name_, logon),
+                       fmt::format("SET search_path = {}, ot, public; {}", schema_.empty() ? "public" : schema_, sql));
 }
 
 std::string TestDatabase::text(const std::string& sql) const {

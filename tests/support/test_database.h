@@ -9,7 +9,7 @@
 
 namespace tf::test {
 
-enum class Engine { Sqlite, Postgresql };
+enum class Engine { Sqlite, Postgresql, Mariadb };
 std::ostream& operator<<(std::ostream& stream, Engine engine);
 
 // Values are text: NULL as kNull, binary as upper-case hex, and reals with every digit that they need.
@@ -21,13 +21,18 @@ struct QueryResult {
   std::vector<TextRow> rows;
 };
 
+struct Account {
+  std::string user;
+  std::string password;
+};
+
 // These run several statements, return the last one's rows, and throw if one fails.
 QueryResult querySqlite(const FilePath& file, const std::string& sql);
 QueryResult queryPostgres(const std::string& url, const std::string& sql);
 
 class TestDatabase {
  public:
-  // On PostgreSQL, queries find the tables of `schema` without a prefix.
+  // On a server, queries find the tables of `schema` without a prefix.
   explicit TestDatabase(Engine engine, std::string schema = "music");
 
   [[nodiscard]] Engine engine() const { return engine_; }
@@ -35,6 +40,10 @@ class TestDatabase {
   // Of the PostgreSQL database.
   [[nodiscard]] const std::string& name() const { return name_; }
   void useSchema(std::string schema) { schema_ = std::move(schema); }
+  // Starts again with an empty target, whose address may differ.
+  void renew();
+  // For the queries that follow. With no user, they are the superuser's again.
+  void logOnAs(Account account) { account_ = std::move(account); }
 
   // NOLINTNEXTLINE(modernize-use-nodiscard): statements are run for their effect too.
   QueryResult query(const std::string& sql) const;
@@ -49,6 +58,7 @@ class TestDatabase {
   std::string name_;
   std::string address_;
   std::string schema_;
+  Account account_;
 };
 
 }  // namespace tf::test

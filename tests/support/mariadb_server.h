@@ -1,0 +1,30 @@
+// A throwaway MariaDB on a Unix socket. It starts at its first use, and a missing server fails the test.
+#pragma once
+
+#include <memory>
+
+#include "support/process.h"
+#include "support/test_database.h"
+
+namespace tf::test {
+
+class MariadbServer {
+ public:
+  static constexpr std::string_view kSuperuser = "root";
+  static MariadbServer& shared();
+
+  [[nodiscard]] std::string socket() const { return folder_ / "socket"; }
+  // Runs several statements, returns the last one's rows, and throws if one fails.
+  // NOLINTNEXTLINE(modernize-use-nodiscard): statements are run for their effect too.
+  QueryResult query(const std::string& sql, const Account& account = {std::string(kSuperuser)}) const;
+  // A migration's schema is a whole database here, so tests take the server in turn.
+  void dropEverything() const;
+
+ private:
+  MariadbServer();
+
+  TempFolder folder_;
+  std::unique_ptr<Process> process_;
+};
+
+}  // namespace tf::test
