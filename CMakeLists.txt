@@ -27,10 +27,12 @@ turboferry_library(dialects PUBLIC relational)
 turboferry_library(targets PUBLIC dialects PRIVATE PkgConfig::sqlite PkgConfig::libpq)
 turboferry_library(transfer PUBLIC targets)
 turboferry_library(pipeline PUBLIC transfer)
+turboferry_library(audit PUBLIC transfer)
 
 set_source_files_properties(src/base/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
 
 turboferry_program(otexport transfer)
+turboferry_program(otintegrity audit)
 turboferry_program(otmigrate transfer)
 turboferry_program(ticopy rootfile)
 turboferry_program(tiload rootfile)

@@ -46,7 +46,9 @@ std::string describe(const Finding& finding) {
   const Place& place = finding.place;
   std::string where = place.set;
   if (place.record) where += fmt::format(" record {}", *place.record);
+  if (!place.key.empty()) where += fmt::format(", key {}", place.key);
   if (place.path) where += fmt::format(", path {}", *place.path);
+  if (!place.item.empty() && place.item != place.column) where += fmt::format(", item {}", place.item);
   if (!place.column.empty()) where += fmt::format(", column {}", place.column);
   return fmt::format("{}: {}{}{}", kSeverityNames.of(finding.kind.severity), where, where.empty() ? "" : ": ",
                      finding.message);
@@ -63,6 +65,12 @@ void addFindingsTo(Json& report, const Findings& findings) {
         if (place.record) json.set("record", *place.record);
         if (place.path) json.set("path", *place.path);
         if (!place.column.empty()) json.set("column", place.column);
+        if (!place.item.empty()) json.set("item", place.item);
+        if (!place.key.empty()) json.set("key", place.key);
+        if (finding.values) {
+          json.set("source_value", finding.values->source);
+          json.set("target_value", finding.values->target);
+        }
         json.set("count", finding.count);
         json.set("message", finding.message);
         return json;

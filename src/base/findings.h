@@ -30,6 +30,14 @@ struct Place {
   std::optional<std::int64_t> record;
   std::optional<unsigned> path;
   std::string column;
+  std::string item;
+  // A master's, as a message would show it.
+  std::string key;
+};
+
+struct BothValues {
+  std::string source;
+  std::string target;
 };
 
 struct Finding {
@@ -37,6 +45,7 @@ struct Finding {
   Place place;
   std::string message;
   std::uint64_t count = 1;  // How many values the message speaks of.
+  std::optional<BothValues> values;
 };
 
 class Findings {

@@ -3,9 +3,12 @@
 
 #include <vector>
 
+#include "base/findings.h"
 #include "rootfile/data_set.h"
 
 namespace tf {
+
+inline constexpr FindingKind kRepeatedKey{"repeated-key", Severity::Fault};
 
 struct RepeatedKey {
   RecordNumber record;

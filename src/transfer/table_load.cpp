@@ -8,8 +8,6 @@
 namespace tf {
 namespace {
 
-constexpr FindingKind kRepeatedKey{"repeated-key", Severity::Fault};
-
 class TableLoader {
  public:
   TableLoader(const Model& model, const Table& table, const TableWriters& writers, Findings& findings)

@@ -1,8 +1,6 @@
 #include "transfer/verify.h"
 
-#include <algorithm>
-
-#include "transfer/source_rows.h"
+#include "transfer/entry_match.h"
 
 namespace tf {
 namespace {
@@ -29,7 +27,7 @@ class TableVerifier {
         report(kMissingRow, placeOf(source), fmt::format("the target has no row with SEQ_NO {}", source.sequence()));
         continue;
       }
-      if (!target_.misfits().empty() || !sameBytes(source.entry(), target_.entry())) compareValues(source);
+      compareValues(source);
       comparePlaces(source);
       hasRow_ = target_.next();
     }
@@ -40,24 +38,12 @@ class TableVerifier {
 
  private:
   void compareValues(const SourceRows& source) {
-    const std::uint64_t before = differences_;
-    const auto& misfits = target_.misfits();
-    for (const ColumnIndex i : table_.columnsWith(ColumnRole::Data)) {
-      ColumnCodec codec(table_.columns[i].stored);
-      const ByteBuffer rebuilt = copyOf(codec.slice(target_.entry()));
-      const Bytes stored = codec.slice(source.entry());
-      const bool fits = std::none_of(misfits.begin(), misfits.end(), [i](const auto& m) { return m.column == i; });
-      if (fits && sameBytes(stored, rebuilt)) continue;
-      const Cell expected = codec.read(stored).cell;
+    for (const ValueDifference& difference : valueDifferences(table_, source.entry(), target_)) {
       Place place = placeOf(source);
-      place.column = table_.columns[i].name;
+      place.column = table_.columns[difference.column].name;
       report(kValue, place,
-             expected == target_.row()[i]
-                 ? fmt::format("the source has hex {}, but the target rebuilds hex {}", toHex(stored), toHex(rebuilt))
-                 : fmt::format("the source has {}, but the target has {}", describe(expected),
-                               describe(target_.row()[i])));
+             fmt::format("the source has {}, but the target has {}", difference.source, difference.target));
     }
-    if (differences_ == before) report(kValue, placeOf(source), "the target's columns do not cover the whole entry");
   }
 
   void comparePlaces(const SourceRows& source) {

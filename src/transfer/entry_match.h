@@ -1,0 +1,34 @@
+// Pairs a source's entries with a live table's rows: a master's by key, and a detail's by sequence number.
+#pragma once
+
+#include "base/progress.h"
+#include "transfer/source_rows.h"
+#include "transfer/target_rows.h"
+
+namespace tf {
+
+// What it is given is valid only during the call.
+class EntryMatches {
+ public:
+  virtual ~EntryMatches() = default;
+  virtual void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) = 0;
+  virtual void onlyInSource(RecordNumber record, Bytes entry) = 0;
+  virtual void onlyInTarget(const TargetRows& row) = 0;
+};
+
+// Each needs a transaction, and leaves out the entries that repeat a key.
+void matchDetails(SourceRows& source, const LiveTable& live, EntryMatches& matches, Progress& progress);
+// Once the two orders part, it needs 8 bytes for each entry.
+void matchMasters(const Source& source, const LiveTable& live, EntryMatches& matches, Progress& progress);
+
+struct ValueDifference {
+  ColumnIndex column;
+  // As describe() gives them, or in hex where only the bytes differ.
+  std::string source;
+  std::string target;
+};
+
+// Empty if the row rebuilds exactly this entry.
+std::vector<ValueDifference> valueDifferences(const Table& table, Bytes entry, const TargetRows& row);
+
+}  // namespace tf
