@@ -108,6 +108,7 @@ void DatabaseWriter::erase(SetNumber set, RecordNumber record) {
          detail.image.follow(media, detail_record::forward(path)));
     const std::size_t count = master_record::count(detail.set.paths[i].head);
     store32(head, count, load32(head, count) - 1);
+    removeIfUnused(detail.set.paths[i].master, detail.searchFields[i].in(detail.image.entry(record)));
   }
   detail.image.release(record);
   if (media.size() >= sizeof(Pointer)) {
@@ -115,6 +116,16 @@ void DatabaseWriter::erase(SetNumber set, RecordNumber record) {
                        detail.deleted.empty() ? RecordNumber::None : detail.deleted.back());
   }
   detail.deleted.push_back(record);
+}
+
+void DatabaseWriter::removeIfUnused(SetNumber master, Bytes key) {
+  SetState& state = sets_[indexOf(master)];
+  if (state.set.kind != SetKind::Automatic || !state.master) return;
+  const RecordNumber record = state.master->find(key);
+  for (std::size_t i = 0; i < state.set.chainHeads; ++i) {
+    if (load32(state.image.media(record), master_record::count(numberAt<PathNumber>(i))) != 0) return;
+  }
+  state.master->remove(record);
 }
 
 FilePath DatabaseWriter::finish() {

@@ -22,7 +22,7 @@ class DatabaseWriter {
   [[nodiscard]] const Model& model() const { return model_; }
   // `entry` has the set's length. A detail gets any automatic master entries that it needs, or changes nothing.
   PutResult put(SetNumber set, Bytes entry);
-  // Of a detail. Its record is the next to be reused, and its automatic master entries stay.
+  // Of a detail. Its record is the next to be reused, and automatic master entries that it leaves unused go too.
   void erase(SetNumber set, RecordNumber record);
   // Returns the root file's path.
   FilePath finish();
@@ -43,6 +43,7 @@ class DatabaseWriter {
   PutResult putDetail(SetState& detail, Bytes entry);
   PutOutcome provideMasters(const SetState& detail, Bytes entry);
   MutableBytes headOf(const SetState& detail, PathNumber path, Bytes entry);
+  void removeIfUnused(SetNumber master, Bytes key);
   void link(SetState& detail, PathNumber path, RecordNumber record);
   // Makes `before` and `after` neighbours. None stands for the chain's head.
   static void join(SetState& detail, PathNumber path, MutableBytes head, RecordNumber before, RecordNumber after);

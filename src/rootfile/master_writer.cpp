@@ -59,6 +59,23 @@ RecordNumber MasterWriter::add(Bytes entry) {
   return record;
 }
 
+void MasterWriter::remove(RecordNumber record) {
+  const RecordNumber home = homeOf(keyOf(image_.entry(record)));
+  const MutableBytes primary = image_.media(home);
+  if (record == home) {
+    record = image_.follow(primary, kSynonymForward);
+    if (record == RecordNumber::None) return image_.release(home);
+    const std::size_t heads = master_record::count(PathNumber{1});
+    copyBytes(image_.media(record).subspan(heads), primary.subspan(heads));
+  }
+  const RecordNumber before = image_.follow(image_.media(record), kSynonymBackward);
+  const RecordNumber after = image_.follow(image_.media(record), kSynonymForward);
+  image_.point(before == RecordNumber::None ? primary : image_.media(before), kSynonymForward, after);
+  image_.point(after == RecordNumber::None ? primary : image_.media(after), kSynonymBackward, before);
+  store16(primary, kSynonymCount, std::max(load16(primary, kSynonymCount) - 1, 1));
+  image_.release(record);
+}
+
 void MasterWriter::moveSecondary(RecordNumber from) {
   const RecordNumber to = freeRecordNear(from);
   image_.occupy(to, {});

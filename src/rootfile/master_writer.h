@@ -18,6 +18,8 @@ class MasterWriter {
   [[nodiscard]] RecordNumber find(Bytes key) const;
   // The key must be absent and the set not full.
   RecordNumber add(Bytes entry);
+  // A primary's first secondary moves into its place.
+  void remove(RecordNumber record);
 
  private:
   [[nodiscard]] RecordNumber homeOf(Bytes key) const;

@@ -20,19 +20,15 @@ TEST_P(Comparison, SoundMigrationsAreQuiet) {
 
 TEST_P(Comparison, NamesTheKeyTheItemAndBothValues) {
   const PetShop shop(folder.path());
-  target.useSchema("test");
+  target.useSchema("shop");
   ASSERT_TRUE(exits(migrate(shop.root), 0));
-  const std::string name = target.text("SELECT NAME FROM PETS WHERE IMAXSOFT13_SEQ_NO = 3");
+
   target.query("UPDATE PETS SET NAME = 'zz' WHERE IMAXSOFT13_SEQ_NO = 3; DELETE FROM PETS WHERE IMAXSOFT13_SEQ_NO = 2");
   Outcome outcome = compared(shop.root, target);
   EXPECT_EQ(findingsOf(outcome), "exit 1: only-in-source PETS 2; differs-value PETS 3 NAME");
-  EXPECT_TRUE(
-      contains(outcome.out, {R"("item": "NAME")", R"("source_value": "')" + name, R"("target_value": "'zz'")"}));
+  EXPECT_TRUE(contains(outcome.out, {R"("item": "NAME")", R"("source_value": "'p3'")", R"("target_value": "'zz'")"}));
 
-  target.query("UPDATE OWNERS SET " + target.query("SELECT * FROM OWNERS").columns[0] +
-               " = 'DD' WHERE IMAXSOFT13_SEQ_NO = " +
-               target.text("SELECT IMAXSOFT13_SEQ_NO FROM OWNERS WHERE " +
-                           target.query("SELECT * FROM OWNERS").columns[0] + " = 'CC'"));
+  target.query("UPDATE OWNERS SET OWNER = 'DD' WHERE OWNER = 'CC'");
   outcome = compared(shop.root, target);
   EXPECT_TRUE(contains(findingsOf(outcome),
                        {fmt::format("only-in-target OWNERS; only-in-source OWNERS {};", shop.ownerRecord("CC"))}));
@@ -50,7 +46,7 @@ TEST_P(Comparison, FindsAnExtraRowAndChangedKeptBytes) {
 
 TEST_P(Comparison, ChainsAreComparedByOrderAndMastersByKey) {
   const PetShop shop(folder.path());
-  target.useSchema("test");
+  target.useSchema("shop");
   ASSERT_TRUE(exits(migrate(shop.root), 0));
   target.query("UPDATE PETS SET IMAXSOFT13_PATH_01 = 5 WHERE IMAXSOFT13_SEQ_NO = 4");
   target.query("UPDATE OWNERS SET IMAXSOFT13_SEQ_NO = -1 WHERE IMAXSOFT13_SEQ_NO = 3");
@@ -73,7 +69,7 @@ TEST_P(Comparison, CountsEveryDifferenceButListsAThousand) {
 TEST_P(Comparison, RejectsAreComparedToo) {
   const PetShop shop(folder.path());
   shop.patchOwner("CC", master_record::count(PathNumber{2}), "4141");
-  target.useSchema("test");
+  target.useSchema("shop");
   ASSERT_TRUE(exits(migrate(shop.root), 1));
   EXPECT_TRUE(contains(compared(shop.root, target).out, {R"("differences": 0)"}));
   target.query("DELETE FROM OT_REJECT");

@@ -40,7 +40,7 @@ TEST_P(Verification, FailsOnEachKindOfChange) {
       {"UPDATE PARTS SET WEIGHT = 1.00000001 WHERE PART_ = 'BOLT-5'",
        "1 fault: PARTS record 7, column WEIGHT: the source has 1, but the target has 1.00000001"},
       {"DELETE FROM OT_KEPT WHERE TABLE_NAME = 'ORDER_IMS' AND SEQ_NO = 3",
-       "1 fault: ORDER record 3, column QTY: the source has hex 303030303037, but the target rebuilds hex "
+       "1 fault: ORDER record 3, column QTY: the source has hex 303030303037, but the target has hex "
        "303030303047"},
       {"DELETE FROM TOKENS WHERE IMAXSOFT13_SEQ_NO = 2",
        "1 fault: TOKENS record 2: the target has no row with SEQ_NO 2"},

@@ -110,6 +110,21 @@ class Filler {
     for (auto& chains : stored.chains) {
       for (auto& [key, chain] : chains) std::erase(chain, record);
     }
+    for (const Path& path : model_.set(number).paths) {
+      if (model_.set(path.master).kind != SetKind::Automatic) continue;
+      std::erase_if(database_.sets[indexOf(path.master)].masterEntries,
+                    [&](const auto& entry) { return !isInUse(path.master, entry.first); });
+    }
+  }
+
+  [[nodiscard]] bool isInUse(SetNumber master, const std::string& key) const {
+    for (std::size_t set = 0; set < database_.sets.size(); ++set) {
+      for (std::size_t i = 0; i < model_.sets[set].paths.size(); ++i) {
+        const auto& chains = database_.sets[set].chains[i];
+        if (model_.sets[set].paths[i].master == master && chains.contains(key) && !chains.at(key).empty()) return true;
+      }
+    }
+    return false;
   }
 
   RandomDatabase& database_;
