@@ -2,6 +2,8 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
+#include <optional>
 #include <string>
 
 namespace tf {
@@ -21,7 +23,18 @@ struct DateTime {
   }
 };
 
+// The year that ends in `twoDigits`, among the hundred from `pivot` on.
+constexpr int yearInWindow(int twoDigits, std::chrono::year pivot) {
+  return int{pivot} + (twoDigits + 100 - int{pivot} % 100) % 100;
+}
+
+// Nothing if there is no such day. A day of the year counts from 1.
+std::optional<DateTime> dateOf(std::int64_t year, std::int64_t month, std::int64_t day);
+std::optional<DateTime> dateOf(std::int64_t year, std::int64_t dayOfYear);
+unsigned dayOfYear(std::chrono::year_month_day date);
+
 // "2000-02-29"
+
 std::string isoDate(const DateTime& moment);
 // "2000-02-29 13:05:00", with six decimals if there is a fraction of a second.
 std::string isoDateTime(const DateTime& moment);
