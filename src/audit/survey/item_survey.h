@@ -63,10 +63,10 @@ struct RealExample {
   double asHp = 0;
 };
 
-// An R item that holds IEEE numbers. The evidence is roundness: bytes that are 12.34 in one reading have no end
-// of decimals, in the other.
+// An R item that holds IEEE numbers. The evidence is roundness: a value is round only in one reading if the other
+// needs clearly more digits.
 struct IeeeGuess {
-  // The values that are not zero or blank.
+  // The values that could tell: not zero, blank or a small multiple of a power of two.
   std::uint64_t examined = 0;
   std::uint64_t roundOnlyAsIeee = 0;
   std::uint64_t roundOnlyAsHp = 0;
