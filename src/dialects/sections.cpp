@@ -46,6 +46,26 @@ Statements dropKeys(const Dialect& dialect, const Site& site, const Tables& tabl
   return statements;
 }
 
+Tables tablesInSchema(const Dialect& dialect, const Plan& plan) {
+  Tables tables = ownTables(plan);
+  for (const Table& table : catalogTables()) {
+    if (table.kind == TableKind::Shared && !dialect.limits().hasSchemas) tables.push_back(&table);
+  }
+  return tables;
+}
+
+Statements wholeStructure(const Dialect& dialect, const Site& site) {
+  const Tables tables = tablesInSchema(dialect, site.plan);
+  Statements statements;
+  for (const Table* table : tables) {
+    statements.push_back(dialect.createTable(site, *table));
+    for (const Index& index : table->indexes) statements.push_back(dialect.createIndex(site, *table, index));
+  }
+  append(statements, addKeys(dialect, site, tables));
+  for (const Table& table : site.plan.tables) append(statements, dialect.addAutomation(site, table));
+  return statements;
+}
+
 std::string setState(const Dialect& dialect, const Site& site, MigrationState state) {
   return fmt::format("UPDATE {} SET STATE = '{}'", dialect.qualified(site.schema, catalogTable(CatalogTable::Database)),
                      kMigrationStateNames.of(state));

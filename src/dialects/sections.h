@@ -13,6 +13,11 @@ Statements addKeys(const Dialect& dialect, const Site& site, const Tables& table
 // Removes the tables' automation, keys and indexes.
 Statements dropKeys(const Dialect& dialect, const Site& site, const Tables& tables);
 
+// The migration's own tables, and the shared ones where the engine has no other schema for them.
+Tables tablesInSchema(const Dialect& dialect, const Plan& plan);
+// Everything that a finished migration has in its schema but rows and rights. The integrity check expects just this.
+Statements wholeStructure(const Dialect& dialect, const Site& site);
+
 std::string setState(const Dialect& dialect, const Site& site, MigrationState state);
 
 // Fails if another database relies on one of the roles.

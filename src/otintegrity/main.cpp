@@ -3,8 +3,10 @@
 
 #include "audit/comparison.h"
 #include "audit/source_check.h"
+#include "audit/target_check.h"
 #include "base/program.h"
 #include "base/text.h"
+#include "pipeline/live_options.h"
 #include "rootfile/source_options.h"
 
 namespace tf {
@@ -12,69 +14,96 @@ namespace {
 
 struct Arguments {
   std::string source;
-  std::string target;
-  std::string database;
+  LiveOptions live;
+  std::string reservedWords;
+  std::string ownerPassword;
   SourceOptions sourceOptions;
   bool strict = false;
 };
 
+struct Results {
+  Json report = Json::object();
+  std::string text;
+};
+
 void declare(CommandLine& options, Arguments& arguments) {
-  options.option({"--source", "ROOT", "Check this source; with a target, compare the two"}, arguments.source);
-  options.option({"--target", "TARGET", "Check this migration; without --source, by default $OT_TARGET"},
-                 arguments.target);
-  options.option({"-d,--database", "DB.GROUP.ACCT", "Which database, if the target holds several"}, arguments.database);
+  options.option({"--source", "ROOT", "Check this source, and compare it with any --target"}, arguments.source);
+  arguments.live.declare(options);
+  options.option({"-r,--reserved-words", "FILE", "Warn of tables and columns with these names"},
+                 arguments.reservedWords);
+  options.option({"-p,--owner-password", "PASSWORD", "Accepted and unused: only Oracle's schemas have passwords"},
+                 arguments.ownerPassword);
   options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
   addSourceOptions(options, arguments.sourceOptions);
 }
 
-ExitCode run(Program& program, Arguments& arguments) {
-  const char* variable = std::getenv("OT_TARGET");
-  if (arguments.target.empty() && arguments.source.empty() && variable != nullptr) arguments.target = variable;
-  if (arguments.target.empty() && arguments.source.empty())
+void reportOnSource(const Source& source, const Job& job, Results& results) {
+  const std::vector<std::uint64_t> sets = checkSource(source, job);
+  const std::uint64_t entries = std::accumulate(sets.begin(), sets.end(), std::uint64_t{0});
+  results.report.set("source", source.rootPath().string());
+  results.report.set("form", SourceForm::of(source).json());
+  results.report.set("entries", entries);
+  results.text += fmt::format("Source: {} ({}): {} in {}\n", source.rootPath().string(), SourceForm::of(source).text(),
+                              counted(entries, "entry", "entries"), counted(sets.size(), "set"));
+}
+
+void reportOnTarget(const OpenMigration& migration, const Arguments& arguments, const Job& job, Results& results) {
+  TargetReferences references{.modelOrigin = migration.referencePath};
+  if (migration.reference) references.model = migration.reference->model;
+  if (!arguments.reservedWords.empty()) references.reservedWords = readReservedWordFile(arguments.reservedWords);
+  const TargetCounts counts = checkTarget(*migration.target, migration.catalog, references, job);
+  const std::string& database = migration.catalog.plan.database;
+  results.report.set("target", migration.target->description());
+  results.report.set("database", database);
+  results.report.set("tables", counts.tables);
+  results.report.set("rows", counts.rows);
+  results.report.set("roles", counts.roles);
+  results.text +=
+      fmt::format("Target: {} in {}: {} in {}, {}\n", database, migration.target->description(),
+                  counted(counts.rows, "row"), counted(counts.tables, "table"), counted(counts.roles, "role"));
+}
+
+void reportOnBoth(const Source& source, const OpenMigration& migration, const Job& job, Results& results) {
+  const ComparisonCounts counts = compareWithSource(source, *migration.target, migration.catalog, job);
+  results.report.set("compared", counts.entries);
+  results.report.set("differences", counts.differences);
+  results.text += fmt::format("Compared {}: {}\n", counted(counts.entries, "entry", "entries"),
+                              counted(counts.differences, "difference"));
+}
+
+// $OT_TARGET does not turn a check of a source into a comparison, unless another option speaks of a target.
+bool wantsTarget(const Arguments& arguments) {
+  const LiveOptions& live = arguments.live;
+  return arguments.source.empty() || !(live.target + live.logon + live.tiFile + arguments.reservedWords).empty();
+}
+
+ExitCode run(Program& program, const Arguments& arguments) {
+  if (arguments.source.empty() && arguments.live.target.empty() && std::getenv("OT_TARGET") == nullptr)
     throw usageError("give --source, --target or both; see --help");
   Progress progress(stderr);
   const Job job{program.findings(), progress, defaultJobs()};
-  Json report = Json::object();
-  std::string text;
-
   std::optional<Source> source;
-  if (!arguments.source.empty()) {
+  if (!arguments.source.empty())
     source.emplace(requireSource(arguments.source).root, arguments.sourceOptions, job.findings);
-    const std::vector<std::uint64_t> sets = checkSource(*source, job);
-    const std::uint64_t entries = std::accumulate(sets.begin(), sets.end(), std::uint64_t{0});
-    report.set("source", source->rootPath().string());
-    report.set("form", SourceForm::of(*source).json());
-    report.set("entries", entries);
-    text += fmt::format("Source: {} ({}): {} in {}\n", source->rootPath().string(), SourceForm::of(*source).text(),
-                        counted(entries, "entry", "entries"), counted(sets.size(), "set"));
-  }
-  if (!arguments.target.empty()) {
-    std::optional<DatabaseName> name;
-    if (!arguments.database.empty()) name = DatabaseName::parse(arguments.database);
-    if (!name && source) name = DatabaseName::parse(source->model().name);
-    const std::unique_ptr<Target> target = makeTarget(arguments.target);
-    const StoredCatalog catalog = onlyMigration(*target, findMigrations(*target, *target->connect(Intent::Read), name));
-    report.set("target", target->description());
-    report.set("database", catalog.plan.database);
-    text += fmt::format("Target: {} in {}\n", catalog.plan.database, target->description());
-    if (source) {
-      const ComparisonCounts counts = compareWithSource(*source, *target, catalog, job);
-      report.set("compared", counts.entries);
-      report.set("differences", counts.differences);
-      text += fmt::format("Compared {}: {}\n", counted(counts.entries, "entry", "entries"),
-                          counted(counts.differences, "difference"));
-    }
-  }
+  // Both are opened first, so that a wrong name does not show only after a long check.
+  std::optional<OpenMigration> migration;
+  if (wantsTarget(arguments))
+    migration = arguments.live.open(source ? DatabaseName::tryParse(source->model().name) : std::nullopt);
+
+  Results results;
+  if (source) reportOnSource(*source, job, results);
+  if (migration) reportOnTarget(*migration, arguments, job, results);
+  if (source && migration) reportOnBoth(*source, *migration, job, results);
 
   const std::uint64_t faults = job.findings.count(Severity::Fault);
   const ExitCode code = job.findings.exitCode(arguments.strict);
-  report.set("verdict", faults == 0 ? "sound" : "faults");
-  report.set("exit_code", raw(code));
+  results.report.set("verdict", faults == 0 ? "sound" : "faults");
+  results.report.set("exit_code", raw(code));
   if (program.wantsJson()) {
-    program.addReport(report);
+    program.addReport(results.report);
   } else {
-    program.addText(fmt::format("{}{}: {}, {}.\n", text, faults == 0 ? "Sound" : "Not sound", counted(faults, "fault"),
-                                counted(job.findings.count(Severity::Warning), "warning")));
+    program.addText(fmt::format("{}{}: {}, {}.\n", results.text, faults == 0 ? "Sound" : "Not sound",
+                                counted(faults, "fault"), counted(job.findings.count(Severity::Warning), "warning")));
   }
   return code;
 }

@@ -7,6 +7,7 @@
 
 #include "base/parallel.h"
 #include "targets/connection.h"
+#include "targets/structure.h"
 
 namespace tf {
 
@@ -44,6 +45,12 @@ class Target {
   [[nodiscard]] virtual std::unique_ptr<Connection> connect(Intent intent) const = 0;
   // The schemas that have a catalog, finished or not. SQLite's has no name.
   [[nodiscard]] virtual std::vector<std::string> catalogSchemas(Connection& connection) const = 0;
+
+  // What the site has now, and what its plan and roles call for. These only read, and need a transaction.
+  [[nodiscard]] virtual Structure inspect(Connection& connection, const Site& site,
+                                          const std::vector<Role>& roles) const = 0;
+  [[nodiscard]] virtual Structure plannedStructure(Connection& connection, const Site& site,
+                                                   const std::vector<Role>& roles) const = 0;
 
   // Needs only the plan's names, and borrows the plan and this target. Throws a usage error if the database is
   // there and may not be replaced, or if replacing it would harm objects that others made.

@@ -3,6 +3,7 @@
 #include "base/secret.h"
 #include "targets/postgresql/pg_connection.h"
 #include "targets/postgresql/pg_staging.h"
+#include "targets/postgresql/pg_structure.h"
 
 namespace tf {
 namespace {
@@ -29,6 +30,15 @@ class PgTarget final : public Target {
         "SELECT n.nspname FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace "
         "WHERE c.relname = 'ot_database' AND c.relkind = 'r' AND n.nspname ~ '^[a-z][a-z0-9_$]*$' "
         "AND has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') ORDER BY 1");
+  }
+
+  [[nodiscard]] Structure inspect(Connection& connection, const Site& site,
+                                  const std::vector<Role>& roles) const override {
+    return inspectPostgresql(connection, site, roles);
+  }
+  [[nodiscard]] Structure plannedStructure(Connection& connection, const Site& site,
+                                           const std::vector<Role>& roles) const override {
+    return plannedPostgresqlStructure(connection, site, roles);
   }
 
   [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& plan, IfPresent ifPresent) const override {

@@ -70,6 +70,13 @@ SqliteConnection::SqliteConnection(const FilePath& path, std::string description
   sqlite3_db_config(database, SQLITE_DBCONFIG_DQS_DML, 0, nullptr);
 }
 
+SqliteConnection::SqliteConnection(InMemory /*tag*/) : description_("a database in memory") {
+  sqlite3* database = nullptr;
+  const int status = sqlite3_open(":memory:", &database);
+  database_.reset(database);
+  if (status != SQLITE_OK) fail();
+}
+
 void SqliteConnection::fail() const {
   const int code = sqlite3_errcode(database_.get());
   const int systemError = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? sqlite3_system_errno(database_.get()) : 0;

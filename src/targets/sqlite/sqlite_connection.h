@@ -20,6 +20,9 @@ class SqliteConnection final : public Connection {
 
   // The file must exist. `description` names it in messages.
   SqliteConnection(const FilePath& path, std::string description, Intent intent);
+  // An empty database that ends with the connection.
+  struct InMemory {};
+  explicit SqliteConnection(InMemory /*tag*/);
 
   std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override;
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override { return query(sql, parameters); }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "targets/sqlite/sqlite_connection.h"
 #include "targets/sqlite/sqlite_staging.h"
+#include "targets/sqlite/sqlite_structure.h"
 
 namespace tf {
 namespace {
@@ -20,6 +21,15 @@ class SqliteTarget final : public Target {
   }
 
   [[nodiscard]] std::vector<std::string> catalogSchemas(Connection& /*connection*/) const override { return {""}; }
+
+  [[nodiscard]] Structure inspect(Connection& connection, const Site& site,
+                                  const std::vector<Role>& /*roles*/) const override {
+    return inspectSqlite(connection, site.plan);
+  }
+  [[nodiscard]] Structure plannedStructure(Connection& /*connection*/, const Site& site,
+                                           const std::vector<Role>& /*roles*/) const override {
+    return plannedSqliteStructure(site);
+  }
 
   [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& /*plan*/, IfPresent ifPresent) const override {
     return stageSqliteFile(*this, path_, ifPresent);

@@ -1,0 +1,124 @@
+#include "audit/target_check.h"
+
+#include "audit/target_catalog.h"
+#include "audit/target_rights.h"
+#include "audit/target_structure.h"
+#include "audit/target_values.h"
+#include "base/text.h"
+#include "relational/class_roles.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kUnreadableTable{"table-unreadable", Severity::Fault};
+
+// Triggers quote the schema as the plan spells it. In a schema that has been renamed they no longer work, and so
+// differ.
+Site siteOf(const StoredCatalog& catalog) {
+  return {catalog.plan, sameIgnoringCase(catalog.schema, catalog.plan.schema) ? catalog.plan.schema : catalog.schema};
+}
+
+class TargetCheck {
+ public:
+  TargetCheck(const Target& target, const StoredCatalog& catalog, const Job& job)
+      : target_(target),
+        catalog_(catalog),
+        job_(job),
+        site_(siteOf(catalog)),
+        connection_(target.connect(Intent::Read)) {}
+
+  TargetCounts run(const TargetReferences& references) {
+    const Transaction snapshot(*connection_, Intent::Read);
+    std::vector<Role> roles;
+    attempt(catalogTable(CatalogTable::Role), [&] { roles = listedRoles(); });
+    const Structure planned = target_.plannedStructure(*connection_, site_, roles);
+    const Structure live = target_.inspect(*connection_, site_, roles);
+    compareStructures(catalog_.plan, planned, live, job_.findings);
+    compareRights(catalog_.plan, roles, planned, live, job_.findings);
+    checkReservedNames(catalog_.plan, references.reservedWords, job_.findings);
+    checkChecksums(target_, *connection_, catalog_, references, job_.findings);
+    for (const CatalogTable which : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
+      attempt(catalogTable(which),
+              [&] { checkSharedRows(liveTable(catalogTable(which)), which, catalog_, job_.findings); });
+    }
+    return {catalog_.plan.tables.size(), checkRows(live), roles.size()};
+  }
+
+ private:
+  [[nodiscard]] LiveTable liveTable(const Table& table) const {
+    return {*connection_, target_.dialect(), catalog_.schema, table};
+  }
+
+  // A failed statement would otherwise end the snapshot. A lost connection fails the rollback too, and ends the run.
+  void attempt(const Table& table, const std::function<void()>& work) {
+    connection_->execute("SAVEPOINT attempt");
+    try {
+      work();
+    } catch (const Error& error) {
+      if (error.code() != ExitCode::OutputFailed) throw;
+      connection_->execute("ROLLBACK TO attempt");
+      job_.findings.add({kUnreadableTable, placeInTarget(catalog_.plan, table.name),
+                         fmt::format("its rows could not be checked: {}", error.what())});
+    }
+    connection_->execute("RELEASE attempt");
+  }
+
+  // The catalog names each class's role, and the model gives its rights.
+  std::vector<Role> listedRoles() {
+    const Dialect& dialect = target_.dialect();
+    if (!dialect.style().hasUsers) return {};
+    Model model = catalog_.model;
+    std::map<unsigned, std::string> names;
+    for (const auto rows = connection_->query(
+             fmt::format("SELECT CLASS_NO, ROLE_NAME FROM {} WHERE CLASS_NO >= 0 AND CLASS_NO < {}",
+                         dialect.qualified(catalog_.schema, catalogTable(CatalogTable::Role)), kUserClasses),
+             {});
+         rows->next();) {
+      const auto user = static_cast<UserClass>(rows->row()[0].integer());
+      model.passwords[user] = {};
+      names[raw(user)] = rows->row()[1].text();
+    }
+    std::vector<Role> roles = planRoles(model, catalog_.plan, dialect.limits(), "");
+    for (Role& role : roles) role.name = names[role.number];
+    return roles;
+  }
+
+  // A table that lacks a column has been reported already.
+  std::uint64_t checkRows(const Structure& live) {
+    std::uint64_t expected = 0;
+    for (const Table& table : catalog_.plan.tables) expected += table.records;
+    job_.progress.begin("Checking the target", expected, "rows");
+    std::uint64_t rows = 0;
+    for (const Table& table : catalog_.plan.tables) {
+      if (!hasEveryColumn(live, table)) continue;
+      const auto next = live.nextNumbers.find(table.name);
+      attempt(table, [&] {
+        rows += checkValues(liveTable(table), catalog_.model,
+                            next == live.nextNumbers.end() ? std::nullopt : std::optional(SequenceNumber{next->second}),
+                            job_);
+        for (std::size_t i = 0; i < table.links.size(); ++i) {
+          const Table* parent = catalog_.plan.find(table.links[i].parent);
+          if (parent != nullptr && hasEveryColumn(live, *parent))
+            checkOrphans(liveTable(table), numberAt<PathNumber>(i), *parent, job_.findings);
+        }
+      });
+    }
+    job_.progress.clear();
+    return rows;
+  }
+
+  const Target& target_;
+  const StoredCatalog& catalog_;
+  const Job& job_;
+  Site site_;
+  std::unique_ptr<Connection> connection_;
+};
+
+}  // namespace
+
+TargetCounts checkTarget(const Target& target, const StoredCatalog& catalog, const TargetReferences& references,
+                         const Job& job) {
+  return TargetCheck(target, catalog, job).run(references);
+}
+
+}  // namespace tf

@@ -1,0 +1,13 @@
+// Compares a target's roles and grants with those that the source's classes call for.
+#pragma once
+
+#include "base/findings.h"
+#include "relational/roles.h"
+#include "targets/structure.h"
+
+namespace tf {
+
+void compareRights(const Plan& plan, const std::vector<Role>& roles, const Structure& planned, const Structure& live,
+                   Findings& findings);
+
+}  // namespace tf

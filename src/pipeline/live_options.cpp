@@ -1,0 +1,75 @@
+#include "pipeline/live_options.h"
+
+#include <cstdlib>
+
+#include "base/text.h"
+#include "pipeline/logon.h"
+#include "rootfile/root_file.h"
+
+namespace tf {
+namespace {
+
+std::string percentEncoded(std::string_view text) {
+  std::string encoded;
+  for (const char c : text)
+    encoded += isLetterOrDigit(c) ? std::string(1, c) : fmt::format("%{:02X}", static_cast<std::uint8_t>(c));
+  return encoded;
+}
+
+// A URL's last setting of a kind is the one that counts.
+std::unique_ptr<Target> targetWithLogon(std::string address, const Logon& logon) {
+  const ScriptStyle& style = makeTarget(address)->dialect().style();
+  std::error_code ignored;
+  if (style.targetIsFile && !exists(FilePath(address), ignored))
+    throw inputError("{} holds no migration: there is no such file", address);
+  if (style.targetIsFile && !is_empty(FilePath(address), ignored) && !isTargetAddress(address))
+    throw inputError("{} holds no migration: it cannot be read as a SQLite file", address);
+  const auto add = [&](std::string_view setting, std::string_view value) {
+    if (style.hasUsers && !value.empty())
+      address +=
+          fmt::format("{}{}={}", address.find('?') == std::string::npos ? '?' : '&', setting, percentEncoded(value));
+  };
+  add("user", style.foldsUserNames && logon.user == upperCase(logon.user) ? lowerCase(logon.user) : logon.user);
+  add("password", logon.password.reveal());
+  return makeTarget(address);
+}
+
+TiFile readModelFile(const std::string& path) {
+  if (isTiFile(path)) return readTiFile(path);
+  Model model = readRootFile(InputFile(requireSource(path).root)).model;
+  return {DatabaseName::parse(model.name), model};
+}
+
+}  // namespace
+
+void LiveOptions::declare(CommandLine& commandLine) {
+  commandLine.option({"--target", "TARGET", "A SQLite file or a postgresql:// URL; by default $OT_TARGET"}, target);
+  commandLine.option({"-u,--logon", "USER/PASSWORD", "The logon, its password as otencrypt prints it"}, logon);
+  commandLine.option({"-d,--database", "DB.GROUP.ACCT", "Which database, if the target holds several"}, database);
+  commandLine.option({"-t,--ti-file", "FILE", "The TI file; by default the model in the target's catalog"}, tiFile);
+}
+
+OpenMigration LiveOptions::open(const std::optional<DatabaseName>& otherwise) const {
+  const char* variable = std::getenv("OT_TARGET");
+  const std::string address = target.empty() && variable != nullptr ? variable : target;
+  if (address.empty()) throw usageError("give --target, or set OT_TARGET; see --help");
+  OpenMigration opened{targetWithLogon(address, Logon::parse(logon))};
+
+  std::optional<DatabaseName> name = database.empty() ? otherwise : DatabaseName::tryParse(database);
+  if (!name && !database.empty()) {
+    opened.referencePath = database;
+    name = opened.reference.emplace(readModelFile(database)).database;
+  }
+  if (!tiFile.empty()) {
+    opened.referencePath = tiFile;
+    opened.reference = readTiFile(inAnyLetterCase(tiFile));
+  }
+  const std::unique_ptr<Connection> connection = opened.target->connect(Intent::Read);
+  std::vector<StoredCatalog> found = findMigrations(*opened.target, *connection, name);
+  if (found.size() > 1 && database.empty() && opened.reference)
+    found = findMigrations(*opened.target, *connection, opened.reference->database);
+  opened.catalog = onlyMigration(*opened.target, std::move(found));
+  return opened;
+}
+
+}  // namespace tf

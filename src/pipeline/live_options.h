@@ -1,0 +1,30 @@
+// The options with which the manual's programs name a live migration, and the TI file that goes with it.
+#pragma once
+
+#include "base/command_line.h"
+#include "rootfile/ti_file.h"
+#include "targets/stored_catalog.h"
+
+namespace tf {
+
+struct OpenMigration {
+  std::unique_ptr<Target> target;
+  StoredCatalog catalog;
+  // From -t, or from a file that -d names by its path.
+  std::optional<TiFile> reference;
+  std::string referencePath;
+};
+
+struct LiveOptions {
+  std::string target;
+  std::string logon;
+  std::string database;
+  std::string tiFile;
+
+  void declare(CommandLine& commandLine);
+  // Takes the target from $OT_TARGET if need be. `otherwise` chooses the database where -d does not. Throws an input
+  // error for a target with no complete migration that this version can read.
+  [[nodiscard]] OpenMigration open(const std::optional<DatabaseName>& otherwise = {}) const;
+};
+
+}  // namespace tf

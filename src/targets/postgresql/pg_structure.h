@@ -1,0 +1,20 @@
+// A PostgreSQL schema's structure. A transaction that only reads can build no copy, so what it should be is read from
+// the statements that the dialect would run.
+#pragma once
+
+#include "targets/connection.h"
+#include "targets/structure.h"
+
+namespace tf {
+
+Structure inspectPostgresql(Connection& connection, const Site& site, const std::vector<Role>& roles);
+Structure plannedPostgresqlStructure(Connection& connection, const Site& site, const std::vector<Role>& roles);
+
+// The server prints an expression with casts and parentheses of its own, so both sides are compared without any.
+std::string bareExpression(std::string_view sql);
+
+inline constexpr std::string_view kRowSecurityName = "ROW LEVEL SECURITY";
+// Stands for the expression of a derived column.
+inline constexpr std::string_view kDerived = "GENERATED";
+
+}  // namespace tf
