@@ -1,5 +1,5 @@
 #include "audit/target_checked.h"
-#include "support/model_builder.h"
+#include "support/random_database.h"
 
 namespace tf::test {
 namespace {
@@ -15,6 +15,14 @@ TEST_P(TargetCheck, SoundMigrationsAreSilent) {
       EXPECT_EQ(outcome.err, "");
       EXPECT_TRUE(contains(outcome.out, {withRoles && !onSqlite() ? "3 roles" : "0 roles", "Sound"}));
     }
+  }
+}
+
+TEST_P(TargetCheck, RandomSchemasAndDirtAreSilent) {
+  for (unsigned seed = 1; seed <= 10; ++seed) {
+    const TempFolder source;
+    ASSERT_TRUE(exits(migrate(RandomDatabase(source.path(), seed, seed == 10).root, {"--replace"}), 0));
+    EXPECT_EQ(check().err, "") << "seed " << seed;
   }
 }
 
