@@ -31,6 +31,7 @@ turboferry_library(audit PUBLIC transfer)
 
 set_source_files_properties(src/base/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
 
+turboferry_program(otanalyzer audit pipeline)
 turboferry_program(otexport transfer)
 foreach(program otcheckchecksum otintegrity otsetchecksum)
   turboferry_program(${program} audit pipeline)

@@ -18,11 +18,11 @@ Program::Program(const ProgramInfo& info, int argc, char** argv)
 
 void Program::offerJson() { options_.flag("--json", "Report as JSON", json_); }
 
-void Program::addReport(const Json& report) {
+std::string Program::reportText(const Json& report) const {
   Json full = report;
   addFindingsTo(full, findings_);
   full.set("report_version", kReportVersion);
-  results_ += full.dump() + "\n";
+  return full.dump() + "\n";
 }
 
 int Program::run(const std::function<ExitCode()>& work) {

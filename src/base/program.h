@@ -29,7 +29,9 @@ class Program {
 
   void addText(std::string_view text) { results_ += text; }
   // Adds the report's version and the findings.
-  void addReport(const Json& report);
+  void addReport(const Json& report) { addText(reportText(report)); }
+  // The same, for a report that goes to a file.
+  [[nodiscard]] std::string reportText(const Json& report) const;
 
  private:
   ExitCode attempt(const std::function<ExitCode()>& work);

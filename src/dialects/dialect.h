@@ -42,6 +42,16 @@ struct ScriptStyle {
   bool foldsUserNames = false;
 };
 
+// What rows cost besides their values, for estimates. The defaults are PostgreSQL's, and stand in for other servers.
+struct StorageCosts {
+  std::size_t pageBytes = 8192;
+  std::size_t rowBytes = 32;
+  std::size_t indexEntryBytes = 17;
+  std::size_t indexHeaderPages = 1;
+  // An integer takes only the bytes that its value needs.
+  bool packsIntegers = false;
+};
+
 // Encodes one table's rows for the engine's loader.
 class RecordFormat {
  public:
@@ -98,6 +108,10 @@ class Dialect {
   [[nodiscard]] virtual std::string emptyTable(const std::string& qualifiedName) const;
   // A query for the upper-case `name` of each index and trigger that would go with the table.
   [[nodiscard]] virtual std::string attachedObjects(const Site& site, const Table& table) const = 0;
+
+  [[nodiscard]] virtual StorageCosts storageCosts() const { return {}; }
+  // A query for the bytes of a table and of its indexes. Only the engines that can be live targets have one.
+  [[nodiscard]] virtual std::string spaceQuery(const Site& /*site*/, const Table& /*table*/) const { return ""; }
 
   // Security, in this order. A role's password may be empty, and it then cannot log on.
   [[nodiscard]] virtual bool acceptsPassword(const Secret& /*password*/) const { return true; }

@@ -176,6 +176,10 @@ class Postgresql final : public Dialect {
         qualified(site.schema, table));
   }
 
+  [[nodiscard]] std::string spaceQuery(const Site& site, const Table& table) const override {
+    return fmt::format("SELECT pg_table_size('{0}'), pg_indexes_size('{0}')", qualified(site.schema, table));
+  }
+
   // One of ours that is left over from a database that has been dropped has no rights anywhere, and may be reused.
   [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
     return fmt::format(

@@ -136,6 +136,18 @@ class Sqlite final : public Dialect {
         table.name);
   }
 
+  [[nodiscard]] StorageCosts storageCosts() const override {
+    return {.pageBytes = 16384, .rowBytes = 5, .indexEntryBytes = 7, .indexHeaderPages = 0, .packsIntegers = true};
+  }
+
+  [[nodiscard]] std::string spaceQuery(const Site& /*site*/, const Table& table) const override {
+    return fmt::format(
+        "SELECT sum(iif(m.type = 'table', s.pgsize, 0)), sum(iif(m.type = 'index', s.pgsize, 0)) "
+        "FROM sqlite_master m CROSS JOIN dbstat s ON s.name = m.name AND s.aggregate = 1 "
+        "WHERE upper(m.tbl_name) = '{}' AND m.type IN ('table', 'index')",
+        table.name);
+  }
+
   // SQLite enforces foreign keys only for connections that ask, so triggers enforce them for all.
   [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
     Statements statements;

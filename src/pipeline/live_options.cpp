@@ -16,6 +16,14 @@ std::string percentEncoded(std::string_view text) {
   return encoded;
 }
 
+TiFile readModelFile(const std::string& path) {
+  if (isTiFile(path)) return readTiFile(path);
+  Model model = readRootFile(InputFile(requireSource(path).root)).model;
+  return {DatabaseName::parse(model.name), model};
+}
+
+}  // namespace
+
 // A URL's last setting of a kind is the one that counts.
 std::unique_ptr<Target> targetWithLogon(std::string address, const Logon& logon) {
   const ScriptStyle& style = makeTarget(address)->dialect().style();
@@ -33,14 +41,6 @@ std::unique_ptr<Target> targetWithLogon(std::string address, const Logon& logon)
   add("password", logon.password.reveal());
   return makeTarget(address);
 }
-
-TiFile readModelFile(const std::string& path) {
-  if (isTiFile(path)) return readTiFile(path);
-  Model model = readRootFile(InputFile(requireSource(path).root)).model;
-  return {DatabaseName::parse(model.name), model};
-}
-
-}  // namespace
 
 void LiveOptions::declare(CommandLine& commandLine) {
   commandLine.option({"--target", "TARGET", "A SQLite file or a postgresql:// URL; by default $OT_TARGET"}, target);

@@ -2,10 +2,14 @@
 #pragma once
 
 #include "base/command_line.h"
+#include "pipeline/logon.h"
 #include "rootfile/ti_file.h"
 #include "targets/stored_catalog.h"
 
 namespace tf {
+
+// Throws an input error for a file that cannot hold a migration.
+std::unique_ptr<Target> targetWithLogon(std::string address, const Logon& logon);
 
 struct OpenMigration {
   std::unique_ptr<Target> target;

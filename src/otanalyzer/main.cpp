@@ -1,0 +1,129 @@
+#include <cstdlib>
+
+#include "audit/analysis/analysis_output.h"
+#include "audit/analysis/analyze.h"
+#include "audit/analysis/verdict.h"
+#include "audit/page/page.h"
+#include "base/output_file.h"
+#include "base/program.h"
+#include "pipeline/live_options.h"
+#include "rootfile/source_options.h"
+
+namespace tf::analysis {
+namespace {
+
+struct Arguments {
+  std::string source;
+  std::string target;
+  std::string database;
+  std::string logon;
+  std::string reports;
+  std::string output;
+  std::string page;
+  std::string dialect;
+  bool strict = false;
+  Jobs jobs = defaultJobs();
+  SourceOptions sourceOptions;
+};
+
+void declare(CommandLine& options, Arguments& arguments) {
+  options.option({"--source", "ROOT", "A root file, for reports 1, 2 and 4"}, arguments.source);
+  options.option({"--target", "TARGET", "A migration, for reports 1, 2 and 3; by default $OT_TARGET"},
+                 arguments.target);
+  options.option({"-d,--database", "DB.GROUP.ACCT", "The database's name"}, arguments.database);
+  options.option({"-u,--logon", "USER/PASSWORD", "The logon, its password as otencrypt prints it"}, arguments.logon);
+  options.option({"-r,--reports", "LIST", "1 chains, 2 space, 3 counts, 4 assessment; by default all that apply"},
+                 arguments.reports);
+  options.option({"-o,--output", "FILE", "Write the report here, not to standard output"}, arguments.output);
+  options.option({"--html", "FILE", "Also write the report as one page"}, arguments.page);
+  options.option({"-b,--dialect", "NAME", "What to plan a source for; by default the target's, or POSTGRESQL"},
+                 arguments.dialect);
+  options.flag("--strict", "Exit with 1 on any warning or doubtful item", arguments.strict);
+  options.number({"--jobs", "N", "How many threads to use"}, 1, raw(kMaxJobs),
+                 [&](unsigned jobs) { arguments.jobs = Jobs{jobs}; });
+  addSourceOptions(options, arguments.sourceOptions);
+}
+
+// Settles what is read and which reports run. $OT_TARGET and the source that -d names stand in only where needed.
+Request settleInputs(Arguments& arguments) {
+  Request request;
+  Reports& reports = request.reports;
+  if (!arguments.reports.empty()) reports = parseReports(arguments.reports);
+  if (!arguments.dialect.empty()) request.dialect = &dialectNamed(arguments.dialect);
+  const bool needsTarget = reports.contains(Report::Counts);
+  const bool needsSource = reports.contains(Report::Assessment);
+
+  const char* variable = std::getenv("OT_TARGET");
+  if (arguments.target.empty() && variable != nullptr && (needsTarget || (arguments.source.empty() && !needsSource)))
+    arguments.target = variable;
+  if (needsTarget && arguments.target.empty())
+    throw usageError("report 3 needs a target; give --target or set OT_TARGET");
+  if (arguments.source.empty() && !arguments.database.empty() && (needsSource || arguments.target.empty())) {
+    const NamedSource named = requireSource(arguments.database);
+    arguments.source = named.root;
+    request.name = named.name;
+  } else if (!arguments.database.empty()) {
+    request.name = DatabaseName::parse(arguments.database);
+  }
+  if (needsSource && arguments.source.empty()) throw usageError("report 4 needs a source; give --source");
+  if (arguments.source.empty() && arguments.target.empty()) throw usageError("give --source or --target; see --help");
+
+  if (reports.empty()) {
+    reports = {Report::Chains, Report::Space};
+    if (!arguments.target.empty()) reports.insert(Report::Counts);
+    if (!arguments.source.empty()) reports.insert(Report::Assessment);
+  }
+  return request;
+}
+
+// Opened before the work, so that a bad place fails at once. Null for no path.
+std::unique_ptr<OutputFile> openOutput(const std::string& path, const Arguments& arguments, const Source* source) {
+  if (path.empty() || path == "-") return nullptr;
+  refuseToOverwrite(arguments.target, path);
+  if (source != nullptr) refuseToOverwriteDatabase(source->rootPath(), source->model(), path);
+  return std::make_unique<OutputFile>(path);
+}
+
+ExitCode run(Program& program, Arguments arguments) {
+  // The manual's own form of the command leaves its report in a file by default.
+  const bool keepsCopy = arguments.output.empty() && !arguments.database.empty() && !arguments.reports.empty() &&
+                         arguments.source.empty() && arguments.page.empty() && !program.wantsJson();
+  if (arguments.page == "-") throw usageError("--html takes a file's name");
+  if (!arguments.page.empty() && resolvedPath(arguments.page) == resolvedPath(arguments.output))
+    throw usageError("-o and --html name the same file");
+  Request request = settleInputs(arguments);
+  Findings& findings = program.findings();
+  std::unique_ptr<Target> target;
+  if (!arguments.target.empty()) target = targetWithLogon(arguments.target, Logon::parse(arguments.logon));
+  std::optional<Source> source;
+  if (!arguments.source.empty()) request.source = &source.emplace(arguments.source, arguments.sourceOptions, findings);
+  request.target = target.get();
+  const auto output = openOutput(keepsCopy ? "Report" : arguments.output, arguments, request.source);
+  const auto page = openOutput(arguments.page, arguments, request.source);
+
+  Progress progress(stderr);
+  const Analysis analysis = analyze(request, {findings, progress, arguments.jobs});
+  const std::string report =
+      program.wantsJson() ? program.reportText(formatJson(analysis, findings)) : formatText(analysis, findings);
+  if (output) output->write(report);
+  if (page) page->write(formatPage(analysis, findings));
+  if (output) output->commit();
+  if (page) page->commit();
+  if (!output || keepsCopy) program.addText(report);
+
+  const Standing standing = judge(analysis, findings).standing;
+  return standing >= (arguments.strict ? Standing::Review : Standing::Faults) ? ExitCode::Differences : ExitCode::Done;
+}
+
+}  // namespace
+}  // namespace tf::analysis
+
+int main(int argc, char** argv) {
+  tf::Program program({"otanalyzer", "Reports on a TurboIMAGE database before its migration, and on the result after.",
+                       "otanalyzer --source samples/music/MUSIC --html music.html"},
+                      argc, argv);
+  tf::analysis::Arguments arguments;
+  tf::analysis::declare(program.options(), arguments);
+  program.offerJson();
+  return program.run([&] { return tf::analysis::run(program, arguments); });
+}
