@@ -15,6 +15,7 @@ find_package(Threads REQUIRED)
 pkg_check_modules(libpq REQUIRED IMPORTED_TARGET libpq)
 pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3)
+pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 # Each library links only to those above it.
@@ -22,7 +23,7 @@ turboferry_library(base PUBLIC fmt::fmt Threads::Threads
                         PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::xxhash)
 turboferry_library(values PUBLIC base)
 turboferry_library(rootfile PUBLIC values PRIVATE PkgConfig::sodium)
-turboferry_library(relational PUBLIC rootfile PRIVATE PkgConfig::sodium)
+turboferry_library(relational PUBLIC rootfile PRIVATE PkgConfig::sodium PkgConfig::toml)
 turboferry_library(dialects PUBLIC relational)
 turboferry_library(targets PUBLIC dialects PRIVATE PkgConfig::sqlite PkgConfig::libpq)
 turboferry_library(transfer PUBLIC targets)

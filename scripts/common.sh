@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(g++ cmake ninja-build ccache pkg-config libcli11-dev libfmt-dev nlohmann-json3-dev libpq-dev
-  libsodium-dev libsqlite3-dev libxxhash-dev)
+  libsodium-dev libsqlite3-dev libtomlplusplus-dev libxxhash-dev)
 
 # Installs those of the named Debian packages that are missing, through sudo unless this is root.
 install_packages() {

@@ -20,7 +20,7 @@ constexpr FindingKind kOtherReject{"differs-reject", Severity::Fault};
 class TableComparison final : public EntryMatches {
  public:
   TableComparison(const Source& source, const LiveTable& live, const Job& job)
-      : source_(source), set_(source.model().set(setOf(live.table))), live_(live), job_(job) {}
+      : source_(source), set_(source.model().set(setOf(live.table))), live_(live), job_(job), values_(live.table) {}
 
   ComparisonCounts compare(const Plan& plan) {
     const Transaction snapshot(live_.connection, Intent::Read);
@@ -40,7 +40,7 @@ class TableComparison final : public EntryMatches {
 
   void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
     ++counts_.entries;
-    for (ValueDifference& difference : valueDifferences(live_.table, entry, row)) {
+    for (ValueDifference& difference : values_.differences(entry, row)) {
       const Column& column = live_.table.columns[difference.column];
       Place place = placeOf(record, entry);
       place.column = column.name;
@@ -107,6 +107,7 @@ class TableComparison final : public EntryMatches {
   const Set& set_;
   const LiveTable& live_;
   const Job& job_;
+  ValueComparison values_;
   std::optional<ChainOrderComparison> order_;
   ComparisonCounts counts_;
 };

@@ -33,7 +33,7 @@ class ValueCheck {
         sequenceColumn_(table_.sequenceColumn()) {}
 
   void check(const TargetRows& row) {
-    for (const TargetRows::Misfit& misfit : row.misfits()) reportMisfit(row, misfit);
+    for (const Misfit& misfit : row.misfits()) reportMisfit(row, misfit);
     for (const ColumnIndex place : places_) noteControl(row, place, highestPlace_);
     noteControl(row, sequenceColumn_, highestSequence_);
   }
@@ -70,7 +70,7 @@ class ValueCheck {
   }
 
   // Rounding and padding are what any program's values undergo. They matter only where two keys could become one.
-  void reportMisfit(const TargetRows& row, const TargetRows::Misfit& misfit) {
+  void reportMisfit(const TargetRows& row, const Misfit& misfit) {
     const bool impossible = misfit.fit == Fit::Impossible;
     if (!impossible && table_.keyColumn != misfit.column) return;
     const Item& item = model_.item(model_.set(setOf(table_)), fieldOf(table_.columns[misfit.column]));

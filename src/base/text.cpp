@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
 namespace tf {
 namespace {
 
@@ -60,6 +64,25 @@ std::string replaceAll(std::string_view text, std::string_view from, std::string
 std::string counted(std::uint64_t count, std::string_view singular, std::string_view plural) {
   if (count == 1) return fmt::format("1 {}", singular);
   return plural.empty() ? fmt::format("{} {}s", count, singular) : fmt::format("{} {}", count, plural);
+}
+
+std::string nearestWord(std::string_view word, const std::vector<std::string>& candidates) {
+  constexpr std::size_t kLongestCompared = 64;
+  const std::string wanted = upperCase(word.substr(0, kLongestCompared));
+  const auto edits = [&](const std::string& candidate) {
+    std::vector<std::size_t> row(wanted.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (const char letter : upperCase(candidate)) {
+      std::size_t diagonal = row[0]++;
+      for (std::size_t i = 1; i < row.size(); ++i)
+        diagonal =
+            std::exchange(row[i], std::min({row[i] + 1, row[i - 1] + 1, diagonal + (wanted[i - 1] == letter ? 0 : 1)}));
+    }
+    return row.back();
+  };
+  const auto nearest = std::min_element(candidates.begin(), candidates.end(),
+                                        [&](const auto& a, const auto& b) { return edits(a) < edits(b); });
+  return nearest == candidates.end() ? "" : *nearest;
 }
 
 std::string printable(std::string_view text) {

@@ -22,6 +22,8 @@ std::string replaceAll(std::string_view text, std::string_view from, std::string
 
 // "1 entry", "2 entries". The plural defaults to the singular and an s.
 std::string counted(std::uint64_t count, std::string_view singular, std::string_view plural = {});
+// For "did you mean": the candidate that the fewest edits make of `word`, whatever the letter case.
+std::string nearestWord(std::string_view word, const std::vector<std::string>& candidates);
 // Writes control characters as \xNN, so that stored text cannot drive a terminal.
 std::string printable(std::string_view text);
 

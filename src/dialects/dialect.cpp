@@ -13,7 +13,8 @@ namespace {
 Value omittedValue(const SqlType& type) {
   if (type.kind == SqlKind::Text) return Value("");
   if (type.kind == SqlKind::Binary) return Value(Cell::ofBinary(ByteBuffer(type.length)));
-  return type.kind == SqlKind::DecimalText ? Value("0") : Value(0);
+  if (type.kind != SqlKind::DecimalText) return Value(0);
+  return Value(type.scale > 0 ? "0." + std::string(type.scale, '0') : "0");
 }
 
 }  // namespace
@@ -146,6 +147,10 @@ std::string columnList(const Table& table) {
   std::vector<ColumnIndex> all(table.columns.size());
   std::iota(all.begin(), all.end(), 0);
   return columnList(table, all);
+}
+
+std::string precisionOf(const SqlType& type) {
+ return type.scale > 0 ? fmt::format("{}, {}", type.length, type.scale) : std::to_string(type.length);
 }
 
 std::string linkColumnList(const Table& table) {

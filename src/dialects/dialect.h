@@ -144,6 +144,10 @@ class Dialect {
   [[nodiscard]] std::string parentExists(const Site& site, const Table& table, const Link& link) const;
 };
 
+// "12", or "12, 2" for a number with decimals.
+std::string precisionOf(const SqlType& type);
+// Of a number held as text.
+inline std::size_t decimalTextLength(const SqlType& type) { return type.length + (type.scale > 0 ? 3 : 1); }
 // "A, B"
 std::string columnList(const Table& table, const std::vector<ColumnIndex>& columns);
 std::string columnList(const Table& table);

@@ -81,11 +81,13 @@ class Mysql final : public Dialect {
       case SqlKind::SmallInt: return "SMALLINT";
       case SqlKind::Integer: return "INT";
       case SqlKind::BigInt: return "BIGINT";
-      case SqlKind::Decimal: return fmt::format("DECIMAL({})", type.length);
+      case SqlKind::Decimal: return fmt::format("DECIMAL({})", precisionOf(type));
+ case SqlKind::Date: return "DATE";
+ case SqlKind::Timestamp: return "DATETIME(6)";
       // A FLOAT is shown, and dumped, with only six digits.
       case SqlKind::Single:
       case SqlKind::Double: return "DOUBLE";
-      case SqlKind::DecimalText: return fmt::format("VARCHAR({})", type.length + 1);
+      case SqlKind::DecimalText: return fmt::format("VARCHAR({})", decimalTextLength(type));
       case SqlKind::Text: return fmt::format("VARCHAR({})", type.length);
       case SqlKind::Binary: break;
     }

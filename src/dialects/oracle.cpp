@@ -101,10 +101,12 @@ class Oracle final : public Dialect {
       case SqlKind::SmallInt:
       case SqlKind::Integer:
       case SqlKind::BigInt:
-      case SqlKind::Decimal: return fmt::format("NUMBER({})", type.length);
+      case SqlKind::Decimal: return fmt::format("NUMBER({})", precisionOf(type));
+ case SqlKind::Date: return "DATE";
+ case SqlKind::Timestamp: return "TIMESTAMP(6)";
       case SqlKind::Single: return "BINARY_FLOAT";
       case SqlKind::Double: return "BINARY_DOUBLE";
-      case SqlKind::DecimalText: return fmt::format("VARCHAR2({})", type.length + 1);
+      case SqlKind::DecimalText: return fmt::format("VARCHAR2({})", decimalTextLength(type));
       case SqlKind::Text: return fmt::format("VARCHAR2({} CHAR)", type.length);
       case SqlKind::Binary: break;
     }

@@ -19,9 +19,11 @@ std::size_t postgresqlRowBytes(std::size_t before, const SqlType& type) {
   switch (type.kind) {
     case SqlKind::SmallInt: return fixed(2);
     case SqlKind::Integer:
-    case SqlKind::Single: return fixed(4);
+    case SqlKind::Date:
+ case SqlKind::Single: return fixed(4);
     case SqlKind::BigInt:
-    case SqlKind::Double: return fixed(8);
+    case SqlKind::Timestamp:
+ case SqlKind::Double: return fixed(8);
     case SqlKind::Decimal: return varying(type.length / 2 + 6);
     case SqlKind::Text: return varying(type.length * Charset::kMaxUtf8Bytes);
     case SqlKind::DecimalText:
@@ -82,7 +84,9 @@ class Postgresql final : public Dialect {
       case SqlKind::SmallInt: return "smallint";
       case SqlKind::Integer: return "integer";
       case SqlKind::BigInt: return "bigint";
-      case SqlKind::Decimal: return fmt::format("numeric({})", type.length);
+      case SqlKind::Decimal: return fmt::format("numeric({})", precisionOf(type));
+ case SqlKind::Date: return "date";
+ case SqlKind::Timestamp: return "timestamp";
       case SqlKind::Single: return "real";
       case SqlKind::Double: return "double precision";
       case SqlKind::DecimalText: return "text";

@@ -13,9 +13,11 @@ std::size_t sqlServerRowBytes(std::size_t before, const SqlType& type) {
   switch (type.kind) {
     case SqlKind::SmallInt: return before + 2;
     case SqlKind::Integer:
-    case SqlKind::Single: return before + 4;
+    case SqlKind::Date:
+ case SqlKind::Single: return before + 4;
     case SqlKind::BigInt:
-    case SqlKind::Double: return before + 8;
+    case SqlKind::Timestamp:
+ case SqlKind::Double: return before + 8;
     case SqlKind::Decimal: return before + (type.length <= 28 ? 13 : 17);
     case SqlKind::Text:
     case SqlKind::Binary:
@@ -90,10 +92,12 @@ class SqlServer final : public Dialect {
       case SqlKind::SmallInt: return "smallint";
       case SqlKind::Integer: return "int";
       case SqlKind::BigInt: return "bigint";
-      case SqlKind::Decimal: return fmt::format("decimal({})", type.length);
+      case SqlKind::Decimal: return fmt::format("decimal({})", precisionOf(type));
+ case SqlKind::Date: return "date";
+ case SqlKind::Timestamp: return "datetime2(6)";
       case SqlKind::Single: return "real";
       case SqlKind::Double: return "float";
-      case SqlKind::DecimalText: return fmt::format("varchar({})", type.length + 1);
+      case SqlKind::DecimalText: return fmt::format("varchar({})", decimalTextLength(type));
       case SqlKind::Text: return fmt::format("nvarchar({}) COLLATE Latin1_General_100_BIN2", type.length);
       case SqlKind::Binary: break;
     }

@@ -83,6 +83,8 @@ class Sqlite final : public Dialect {
       case SqlKind::Double: return "REAL";
       case SqlKind::Decimal:
       case SqlKind::DecimalText:
+ case SqlKind::Date:
+ case SqlKind::Timestamp:
       case SqlKind::Text: return "TEXT";
       case SqlKind::Binary: break;
     }

@@ -15,6 +15,7 @@ struct Arguments {
   std::string name;
   std::string tiFile;
   std::string reservedWords;
+  std::string rules;
   std::optional<Task> task;
   std::string dataFolder;
   std::string controlFolder = "OTSCRIPT";
@@ -22,7 +23,7 @@ struct Arguments {
   std::string workFolder;
   std::string sets = "@";
   std::string dialect{allDialects().front()->style().name};
-  PlanOptions plan{.chainPlaces = false, .recordNumbers = false};
+  PlanOptions plan{.chainPlaces = false, .recordNumbers = false, .rules = {}};
   SourceOptions source;
   bool asText = false;
   bool exclusive = false;
@@ -36,6 +37,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"--name", "DB.GROUP.ACCT", "The database's name, where -d is a path"}, arguments.name);
   options.option({"-ti,--ti-file", "FILE", "A TI file, for the name and the reserved words"}, arguments.tiFile);
   options.option({"-v,--reserved-words", "FILE", "More reserved words"}, arguments.reservedWords);
+  options.option({"--rules", "FILE", "Dates, decimals, names and other conversions"}, arguments.rules);
   options.choice(
       {"-t,--task", "CODE", "The schema without or with automatic masters; data and loader files; loader files only"},
       kTaskCodes, arguments.task);
@@ -83,6 +85,7 @@ ExitCode run(Program& program, Arguments& arguments) {
   if (!arguments.task) throw usageError("-t is required; see --help");
   const Dialect& dialect = dialectNamed(arguments.dialect);
   const NamedSource named = settleNames(arguments);
+  arguments.plan.rules = readRulesFile(arguments.rules);
   const Descriptor lock = arguments.exclusive ? lockExclusively(named.root) : Descriptor();
   const Source source(named.root, arguments.source, program.findings());
   const Model& model = source.model();

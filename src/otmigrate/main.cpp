@@ -10,6 +10,7 @@ struct Arguments {
   std::string name;
   SourceOptions sourceOptions;
   Jobs jobs = defaultJobs();
+  std::string rules;
   std::string rolePrefix;
   bool security = false;
   bool replace = false;
@@ -21,6 +22,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.argument("SOURCE", "A root file, with its data sets beside it", arguments.source);
   options.argument("TARGET", "A SQLite file or a postgresql:// URL", arguments.target);
   options.option({"--name", "DB.GROUP.ACCT", "The database's name; by default the root file's own"}, arguments.name);
+  options.option({"--rules", "FILE", "Dates, decimals, names and other conversions"}, arguments.rules);
   options.flag("--security", "Make a role for each user class, with its rights", arguments.security);
   options.option({"--role-prefix", "TEXT", "Put this ahead of each role's name"}, arguments.rolePrefix);
   options.flag("--replace", "Replace an earlier migration, once the new one is complete", arguments.replace);
@@ -35,6 +37,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   MigrationOptions options;
   options.ifPresent = arguments.replace ? IfPresent::Replace : IfPresent::Refuse;
   options.verify = !arguments.noVerify;
+  options.plan.rules = readRulesFile(arguments.rules);
   options.security = arguments.security;
   options.rolePrefix = arguments.rolePrefix;
   if (!arguments.security && !arguments.rolePrefix.empty()) throw usageError("--role-prefix needs --security");

@@ -19,6 +19,7 @@ Cell cellOf(Enumeration auto number) { return cellOf(raw(number)); }
 int columnTypeCode(SqlKind kind) {
   if (kind == SqlKind::Text) return 3;
   if (kind == SqlKind::Binary) return 4;
+  if (kind == SqlKind::Date || kind == SqlKind::Timestamp) return 5;
   return kind == SqlKind::Single || kind == SqlKind::Double ? 2 : 1;
 }
 
@@ -33,6 +34,7 @@ class CatalogRows {
     } else if (which == CatalogTable::Document) {
       addDocument(kModelDocument, modelToJson(model_));
       addDocument(kPlanDocument, planToJson(plan_));
+      if (!plan_.rulesText.empty()) addDocument(kRulesDocument, Json::object({{"text", plan_.rulesText}}));
     } else if (which == CatalogTable::Password) {
       addPasswords();
     } else if (which == CatalogTable::Sync) {
@@ -73,8 +75,8 @@ class CatalogRows {
   // A row for each column, so a compound item has several with one field number.
   void addFields(const Table& table) {
     const Set& set = model_.set(setOf(table));
-    for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
-      const Column& column = table.columns[i];
+    for (const Column& column : table.columns) {
+      if (!column.showsField()) continue;
       const Item& item = model_.item(set, fieldOf(column));
       add(plan_.database, table.id, fieldOf(column), column.name, item.name, set.fields[indexOf(fieldOf(column))],
           item.count, kItemTypeNames.of(item.type), item.length, columnTypeCode(column.type.kind), column.type.length,

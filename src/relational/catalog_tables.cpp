@@ -80,6 +80,7 @@ std::vector<std::string> ownObjectNames(const Plan& plan) {
     for (const Link& link : table->links) names.push_back(link.foreignKey);
     if (table->kind == TableKind::Support) continue;
     names.push_back(table->sequenceName);
+    if (table->linesView) names.push_back(table->linesView->name);
     names.insert(names.end(), table->triggerNames.begin(), table->triggerNames.end());
   }
   return names;

@@ -37,6 +37,7 @@ inline constexpr auto kMigrationStateNames = enumNames<MigrationState>("unfinish
 inline constexpr std::size_t kDocumentPartLength = 1000;
 inline constexpr std::string_view kModelDocument = "model";
 inline constexpr std::string_view kPlanDocument = "plan";
+inline constexpr std::string_view kRulesDocument = "rules";
 
 const Table& catalogTable(CatalogTable which);
 // In the order of CatalogTable.

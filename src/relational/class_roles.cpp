@@ -20,7 +20,7 @@ TableRights rightsTo(const Model& model, const Table& table, UserClass user) {
   const bool writesSet = includes(set.access.write, user);
   TableRights rights{.table = &table, .addAndDelete = writesSet && set.kind != SetKind::Automatic};
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
-    if (table.columns[i].role != ColumnRole::Data) {
+    if (!table.columns[i].showsField()) {
       rights.read.push_back(i);
       continue;
     }

@@ -1,5 +1,7 @@
 #include "relational/column_codec.h"
 
+#include <algorithm>
+
 #include "values/whole_number.h"
 
 namespace tf {
@@ -23,7 +25,20 @@ ColumnCodec::ColumnCodec(const StoredForm& form)
       size_(form.encoding.bytes()),
       aligned_(form.firstNibble % 2 == 0 && form.encoding.nibbles % 2 == 0),
       shifted_(aligned_ ? 0 : size_),
-      scratch_(scratchBytesFor(form.encoding)) {}
+      scratch_(scratchBytesFor(form.encoding)) {
+  if (form.condition)
+    tested_ = std::make_unique<ColumnCodec>(StoredForm{{}, 2 * form.condition->offset, form.condition->encoding});
+}
+
+bool ColumnCodec::meetsCondition(Bytes record) {
+  if (!form_.condition) return true;
+  const Cell cell = tested_->read(tested_->slice(record)).cell;
+  const std::string digits = cell.kind() == Cell::Kind::Integer ? std::to_string(cell.integer()) : "";
+  const std::vector<std::string>& values = form_.condition->values;
+  const bool listed =
+      !cell.isNull() && std::count(values.begin(), values.end(), digits.empty() ? cell.text() : digits) > 0;
+  return listed != form_.condition->negated;
+}
 
 Bytes ColumnCodec::shiftOut(Bytes record) {
   shifted_[0] = 0;
@@ -41,9 +56,10 @@ void ColumnCodec::store(Bytes stored, MutableBytes record) const {
 
 Fit ColumnCodec::rebuild(const Cell& cell, MutableBytes record) {
   if (cell.isNull()) {
-    if (form_.nullBytes.empty()) return Fit::Impossible;
-    store(form_.nullBytes, record);
-    return Fit::Exact;
+    // A column with a condition takes NULL, even where its bytes can never read as one.
+    if (form_.nullBytes.empty() && !form_.condition) return Fit::Impossible;
+    store(form_.nullBytes.empty() ? emptyBytesOf(form_.encoding) : form_.nullBytes, record);
+    return form_.nullBytes.empty() ? Fit::Inexact : Fit::Exact;
   }
   if (aligned_) return codec_->encode(cell, form_.style, record.subspan(offset_, size_));
   const Fit fit = codec_->encode(cell, form_.style, shifted_);

@@ -13,6 +13,10 @@ class ColumnCodec {
  public:
   explicit ColumnCodec(const StoredForm& form);
 
+  // False where the column's condition gives its bytes to other columns.
+  bool appliesTo(Bytes record) { return !tested_ || meetsCondition(record); }
+  Cell valueIn(Bytes record) { return appliesTo(record) ? read(slice(record)).cell : Cell(); }
+
   // The column's own bytes. The result, and any cell made from it, is valid until the next use of this codec.
   Bytes slice(Bytes record) { return aligned_ ? record.subspan(offset_, size_) : shiftOut(record); }
   Reading read(Bytes stored) { return codec_->decode(stored, scratch_); }
@@ -30,6 +34,7 @@ class ColumnCodec {
   bool restore(Bytes kept, bool heldAsZero, const Cell& cell, MutableBytes record);
 
  private:
+  bool meetsCondition(Bytes record);
   Bytes shiftOut(Bytes record);
   void store(Bytes stored, MutableBytes record) const;
 
@@ -41,6 +46,7 @@ class ColumnCodec {
   bool aligned_;
   ByteBuffer shifted_;
   std::vector<char> scratch_;
+  std::unique_ptr<ColumnCodec> tested_;
 };
 
 }  // namespace tf

@@ -52,6 +52,7 @@ ColumnProfile::Pattern ColumnProfile::commonestNull() const {
 
 ByteBuffer ColumnProfile::usualNullBytes(const Encoding& encoding) const {
   Pattern usual = commonestNull();
+  if (usual.count < 2 && encoding.conversion.isDate()) return emptyBytesOf(encoding);
   if (usual.count < 2 && !usual.bytes.empty() && !allBytesAre(usual.bytes, ' ')) {
     fillBytes(usual.bytes, encoding.storage == Storage::IeeeReal ? 0xFF : 0);
   }
@@ -61,14 +62,16 @@ ByteBuffer ColumnProfile::usualNullBytes(const Encoding& encoding) const {
 TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress) {
   TableProfile profile{std::vector<ColumnProfile>(table.columns.size())};
   std::vector<std::pair<ColumnCodec, ColumnProfile*>> inexact;
-  for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
+  for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
     const StoredForm& form = table.columns[i].stored;
-    if (!isAlwaysExact(form.encoding)) inexact.emplace_back(ColumnCodec(form), &profile.columns[i]);
+    if (table.columns[i].showsField() && !isAlwaysExact(form.encoding))
+      inexact.emplace_back(ColumnCodec(form), &profile.columns[i]);
   }
   ProgressTicker ticker(progress);
   for (SetScanner entries(dataSet); entries.next(); ticker.tick()) {
     const Bytes entry = entries.entry();
     for (auto& [codec, column] : inexact) {
+      if (!codec.appliesTo(entry)) continue;
       const Bytes stored = codec.slice(entry);
       column->add(codec.read(stored), stored);
     }

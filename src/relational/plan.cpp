@@ -17,6 +17,22 @@ bool Table::isKeyOrLink(ColumnIndex column) const {
          std::any_of(links.begin(), links.end(), [column](const Link& link) { return link.column == column; });
 }
 
+void Table::eraseColumn(ColumnIndex column) {
+  columns.erase(columns.begin() + static_cast<std::ptrdiff_t>(column));
+  const auto shift = [column](ColumnIndex& other) { other -= other > column ? 1 : 0; };
+  const auto shiftAll = [&](std::vector<ColumnIndex>& list) { std::for_each(list.begin(), list.end(), shift); };
+  if (keyColumn) shift(*keyColumn);
+  for (Index& index : indexes) shiftAll(index.columns);
+  for (Link& link : links) {
+    shift(link.column);
+    if (link.placeColumn) shift(*link.placeColumn);
+  }
+  if (!linesView) return;
+  shiftAll(linesView->key);
+  shift(linesView->text);
+  shiftAll(linesView->order);
+}
+
 const Table* Plan::find(TableId id) const {
   const auto found = std::find_if(tables.begin(), tables.end(), [id](const Table& table) { return table.id == id; });
   return found != tables.end() ? &*found : nullptr;

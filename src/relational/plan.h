@@ -21,8 +21,18 @@ enum class SequenceNumber : std::int64_t {};
 // A place in Table::columns.
 using ColumnIndex = std::size_t;
 
-enum class ColumnRole : std::uint8_t { Data, Place, Sequence, Support };
-inline constexpr auto kColumnRoleNames = enumNames<ColumnRole>("data", "place", "sequence", "support");
+// A derived column shows what a rule makes of a key that had to stay as it is. Records are rebuilt without it.
+enum class ColumnRole : std::uint8_t { Data, Place, Sequence, Support, Derived };
+inline constexpr auto kColumnRoleNames = enumNames<ColumnRole>("data", "place", "sequence", "support", "derived");
+
+// Holds for the records whose value at `offset`, as text, is one of `values`.
+struct Condition {
+  std::size_t offset = 0;
+  Encoding encoding;
+  std::vector<std::string> values;
+  bool negated = false;
+  friend bool operator==(const Condition&, const Condition&) = default;
+};
 
 // Where a data column's value lies in a record, and the form that its bytes usually have.
 struct StoredForm {
@@ -32,6 +42,8 @@ struct StoredForm {
   Style style = Style::Plain;
   // The bytes behind NULL. Empty if the column has had none.
   ByteBuffer nullBytes;
+  // In other records the column is NULL, and other columns hold its bytes.
+  std::optional<Condition> condition;
   friend bool operator==(const StoredForm&, const StoredForm&) = default;
 };
 
@@ -41,6 +53,9 @@ struct Column {
   ColumnRole role = ColumnRole::Support;
   bool nullable = false;
   StoredForm stored;
+
+  // Its value comes from the record, as `stored` says.
+  [[nodiscard]] bool showsField() const { return role == ColumnRole::Data || role == ColumnRole::Derived; }
   friend bool operator==(const Column&, const Column&) = default;
 };
 
@@ -62,6 +77,16 @@ struct Link {
   // Some rows have no parent, so the foreign key can hold only for new ones.
   bool hasOrphans = false;
   friend bool operator==(const Link&, const Link&) = default;
+};
+
+// A view with a row for each key: the key's columns, then its rows' text joined in order, under the text column's name.
+struct LinesView {
+  std::string name;
+  std::vector<ColumnIndex> key;
+  ColumnIndex text = 0;
+  std::vector<ColumnIndex> order;
+  std::string separator;
+  friend bool operator==(const LinesView&, const LinesView&) = default;
 };
 
 // An automatic parent gets a row whenever a child needs one. Shared tables serve every database on a server.
@@ -87,6 +112,7 @@ struct Table {
   std::vector<Link> links;
   std::string sequenceName;
   std::array<std::string, kTriggerPrefixes.words.size()> triggerNames;
+  std::optional<LinesView> linesView;
   // As the source was when it was loaded.
   std::uint64_t records = 0;
   std::uint64_t rejects = 0;
@@ -99,6 +125,8 @@ struct Table {
   // Of a parent.
   [[nodiscard]] const Column& key() const { return columns.at(keyColumn.value_or(columns.size())); }
   [[nodiscard]] bool isKeyOrLink(ColumnIndex column) const;
+  // Nothing may refer to it.
+  void eraseColumn(ColumnIndex column);
   friend bool operator==(const Table&, const Table&) = default;
 };
 
@@ -114,6 +142,8 @@ struct Plan {
   // A child's sequence number is its record number, and not its place in serial order.
   bool keepsRecordNumbers = true;
   std::vector<Table> tables;
+  // The rules file that shaped it, if any. The catalog keeps this beside the plan's JSON, not in it.
+  std::string rulesText;
 
   // Null if the plan has no such table.
   [[nodiscard]] const Table* find(TableId id) const;

@@ -4,14 +4,16 @@
 
 #include "base/text.h"
 #include "relational/catalog_tables.h"
+#include "relational/field_columns.h"
 #include "relational/names.h"
+#include "relational/rules/notes_view.h"
 
 namespace tf {
 namespace {
 
 constexpr FindingKind kFolded{"folded-items", Severity::Warning};
 
-enum class Compounds : std::uint8_t { Split, Folded };
+constexpr FindingKind kNameChanged{"rule-name-changed", Severity::Warning};
 
 TableKind tableKindOf(SetKind kind) {
   if (kind == SetKind::Detail) return TableKind::Child;
@@ -20,38 +22,57 @@ TableKind tableKindOf(SetKind kind) {
 
 class Drafter {
  public:
-  Drafter(const Model& model, const PlanOptions& options, const EngineLimits& limits)
-      : model_(model), options_(options), limits_(limits), rules_(limits, options.reservedWords) {}
+  Drafter(const Model& model, const PlanOptions& options, const EngineLimits& limits, Findings& findings)
+      : model_(model),
+        options_(options),
+        limits_(limits),
+        findings_(findings),
+        nameRules_(limits, options.reservedWords),
+        rules_(options.rules, model, findings) {}
 
-  Plan draft(Findings& findings) const {
+  [[nodiscard]] Plan draft() const {
     Plan plan{options_.database.text(), schemaNameFor(options_.database, limits_), options_.recordNumbers};
-    NameScope objects(rules_, NameKind::Object);
+    plan.rulesText = options_.rules.text;
+    NameScope objects(nameRules_, NameKind::Object);
     for (const std::string& name : ownObjectNames(plan)) objects.exclude(name);
     for (const Table& table : catalogTables()) {
       if (!limits_.hasSchemas) objects.exclude(table.name);
     }
     // Tables are named first, so that an index never takes a name that a set wants.
     for (const SetNumber set : model_.setNumbers()) {
-      plan.tables.push_back(fittingTable(set, findings));
-      plan.tables.back().name = objects.claim(model_.set(set).name);
+      Table& table = plan.tables.emplace_back(fittingTable(set));
+      const SetRule* rule = rules_.of(set);
+      table.name = rule == nullptr || rule->name.empty() ? objects.claim(table.sourceName)
+                                                         : claimGiven(objects, rule->name, table, findings_);
     }
     for (Table& table : plan.tables) addKeysAndNames(table, objects);
     return plan;
   }
 
  private:
-  Table fittingTable(SetNumber set, Findings& findings) const {
-    Table split = layOut(set, Compounds::Split);
-    if (fits(split)) return split;
-    Table folded = layOut(set, Compounds::Folded);
+  static std::string claimGiven(NameScope& names, const std::string& wanted, const Table& table, Findings& findings) {
+    std::string name = names.claim(wanted);
+    if (name.size() != wanted.size()) {
+      findings.add({kNameChanged,
+                    {table.sourceName},
+                    fmt::format("the name {} is reserved, taken or too long, so it becomes {}", wanted, name)});
+    }
+    return name;
+  }
+
+  [[nodiscard]] Table fittingTable(SetNumber set) const {
+    Findings ofTrial;
+    const Table split = layOut(set, Compounds::Split, ofTrial);
+    if (fits(split)) return layOut(set, Compounds::Split, findings_);
+    Table folded = layOut(set, Compounds::Folded, findings_);
     if (!fits(folded)) {
       throw outputError("{} has {} fields, which is too wide for a table of this engine", folded.sourceName,
                         model_.set(set).fields.size());
     }
-    findings.add({kFolded,
-                  {folded.sourceName},
-                  fmt::format("its {} columns are too wide for this engine, so each compound item is one column",
-                              split.columns.size())});
+    findings_.add({kFolded,
+                   {folded.sourceName},
+                   fmt::format("its {} columns are too wide for this engine, so each compound item is one column{}",
+                               split.columns.size(), options_.rules.items.empty() ? "" : ", with no conversion")});
     return folded;
   }
 
@@ -63,49 +84,56 @@ class Drafter {
     return table.columns.size() <= limits_.maxColumns && bytes <= limits_.maxRowBytes;
   }
 
-  [[nodiscard]] Table layOut(SetNumber number, Compounds compounds) const {
+  [[nodiscard]] Table layOut(SetNumber number, Compounds compounds, Findings& findings) const {
     const Set& set = model_.set(number);
     Table table{.kind = tableKindOf(set.kind), .id = tableOf(number), .sourceName = set.name};
     table.recordBytes = model_.entryBytes(set);
     for (const Path& path : set.paths) table.links.push_back({.parent = tableOf(path.master)});
 
-    NameScope names(rules_, NameKind::Column);
-    for (std::size_t i = 0; i < set.fields.size(); ++i) addField(table, numberAt<FieldNumber>(i), compounds, names);
-    for (std::size_t i = 0; options_.chainPlaces && i < table.links.size(); ++i) {
-      table.links[i].placeColumn = table.columns.size();
-      table.columns.push_back({fmt::format("IMAXSOFT13_PATH_{:02}", i + 1), {SqlKind::BigInt, 10}, ColumnRole::Place});
-    }
-    table.columns.push_back({"IMAXSOFT13_SEQ_NO", {SqlKind::BigInt, 20}, ColumnRole::Sequence});
+    NameScope names(nameRules_, NameKind::Column);
+    const bool controlFirst = options_.rules.naming.controlFirst;
+    if (controlFirst) addControlColumns(table, names, findings);
+    for (std::size_t i = 0; i < set.fields.size(); ++i)
+      addField(table, numberAt<FieldNumber>(i), compounds, names, findings);
+    if (!controlFirst) addControlColumns(table, names, findings);
     return table;
   }
 
-  void addField(Table& table, FieldNumber field, Compounds compounds, NameScope& names) const {
-    const Set& set = model_.set(setOf(table));
-    const Item& item = model_.item(set, field);
-    const auto addColumn = [&](const std::string& name, Encoding encoding, std::size_t subItem) {
-      if (encoding.storage == Storage::Text && encoding.bytes() > limits_.maxTextLength)
-        encoding.storage = Storage::Binary;
-      encoding.allowsSpecialReals = encoding.storage != Storage::IeeeReal || limits_.holdsSpecialReals;
-      const std::size_t firstNibble = 2 * model_.extent(set, field).offset + subItem * encoding.nibbles;
-      table.columns.push_back({names.claim(name), sqlTypeFor(encoding, limits_), ColumnRole::Data, false,
-                               StoredForm{FieldId{raw(field)}, firstNibble, encoding}});
-    };
-    const auto path = std::find_if(set.paths.begin(), set.paths.end(),
-                                   [field](const Path& candidate) { return candidate.searchField == field; });
-    if (path != set.paths.end()) {
-      // A foreign key needs the master's type, even where the detail declares another of the same length.
-      const Set& master = model_.set(path->master);
-      table.links[path - set.paths.begin()].column = table.columns.size();
-      addColumn(item.name, model_.item(master, master.keyField).wholeEncoding(), 0);
-    } else if (set.isMaster() && field == set.keyField) {
-      table.keyColumn = table.columns.size();
-      addColumn(item.name, item.wholeEncoding(), 0);
-    } else if (item.count == 1 || compounds == Compounds::Folded) {
-      addColumn(item.name, item.wholeEncoding(), 0);
-    } else {
-      for (std::size_t i = 0; i < item.count; ++i)
-        addColumn(fmt::format("{}_{:03}", item.name, i + 1), item.encoding(), i);
+  void addControlColumns(Table& table, NameScope& names, Findings& findings) const {
+    const NamingRules& naming = options_.rules.naming;
+    for (std::size_t i = 0; options_.chainPlaces && i < table.links.size(); ++i) {
+      table.links[i].placeColumn = table.columns.size();
+      table.columns.push_back(
+          {claimGiven(names, fmt::format("{}_PATH_{:02}", naming.controlPrefix, i + 1), table, findings),
+           {SqlKind::BigInt, 10},
+           ColumnRole::Place});
     }
+    const std::string sequence =
+        naming.sequenceColumn.empty() ? naming.controlPrefix + "_SEQ_NO" : naming.sequenceColumn;
+    table.columns.push_back(
+        {claimGiven(names, sequence, table, findings), {SqlKind::BigInt, 20}, ColumnRole::Sequence});
+  }
+
+  void addField(Table& table, FieldNumber field, Compounds compounds, NameScope& names, Findings& findings) const {
+    const Set& set = model_.set(setOf(table));
+    if (set.isMaster() && field == set.keyField) table.keyColumn = table.columns.size();
+    for (std::size_t i = 0; i < set.paths.size(); ++i) {
+      if (set.paths[i].searchField == field) table.links[i].column = table.columns.size();
+    }
+    for (FieldColumn& column : columnsOfField(model_, setOf(table), field, compounds, rules_)) {
+      Encoding& encoding = column.stored.encoding;
+      if (encoding.storage == Storage::Text && encoding.bytes() > limits_.maxTextLength)
+        encoding = {Storage::Binary, encoding.nibbles};
+      encoding.allowsSpecialReals = encoding.storage != Storage::IeeeReal || limits_.holdsSpecialReals;
+      table.columns.push_back(
+          {column.nameIsGiven ? claimGiven(names, column.name, table, findings) : names.claim(replaced(column.name)),
+           sqlTypeFor(encoding, limits_), column.role, column.role == ColumnRole::Derived, column.stored});
+    }
+  }
+
+  [[nodiscard]] std::string replaced(std::string name) const {
+    for (const auto& [from, to] : options_.rules.naming.replacements) name = replaceAll(name, from, to);
+    return name;
   }
 
   void addKeysAndNames(Table& table, NameScope& objects) const {
@@ -123,18 +151,26 @@ class Drafter {
     for (std::size_t i = 0; i < table.triggerNames.size(); ++i) {
       table.triggerNames.at(i) = objects.claim(fmt::format("{}_{}", kTriggerPrefixes.words.at(i), table.name));
     }
+    const SetRule* rule = rules_.of(setOf(table));
+    if (rule == nullptr || !rule->notes) return;
+    const NotesRule& notes = *rule->notes;
+    LinesView& view = table.linesView.emplace(linesViewFor(notes, model_, model_.set(setOf(table)), table, rules_));
+    view.name =
+        notes.view.empty() ? objects.claim(table.name + "_TEXT") : claimGiven(objects, notes.view, table, findings_);
   }
 
   const Model& model_;
   const PlanOptions& options_;
   const EngineLimits& limits_;
-  NameRules rules_;
+  Findings& findings_;
+  NameRules nameRules_;
+  FieldRules rules_;
 };
 
 }  // namespace
 
 Plan draftPlan(const Model& model, const PlanOptions& options, const EngineLimits& limits, Findings& findings) {
-  return Drafter(model, options, limits).draft(findings);
+  return Drafter(model, options, limits, findings).draft();
 }
 
 // A user's reserved words play no part, so that a database can be found from its name alone.

@@ -3,6 +3,7 @@
 
 #include "base/findings.h"
 #include "relational/plan.h"
+#include "relational/rules/rules.h"
 #include "rootfile/database_name.h"
 #include "rootfile/model.h"
 #include "rootfile/reserved_word_file.h"
@@ -14,13 +15,15 @@ struct PlanOptions {
   ReservedWords reservedWords;
   bool chainPlaces = true;
   bool recordNumbers = true;
+  Rules rules;
 };
 
 inline SetNumber setOf(const Table& table) { return SetNumber{raw(table.id)}; }
 inline TableId tableOf(SetNumber set) { return TableId{raw(set)}; }
 inline FieldNumber fieldOf(const Column& column) { return FieldNumber{raw(column.stored.field)}; }
 
-// A table for each set, in schema order. Throws an output error if a set cannot fit the engine.
+// A table for each set, in schema order. Throws an output error if a set cannot fit the engine, and an input error
+// for a rule that does not suit the model.
 Plan draftPlan(const Model& model, const PlanOptions& options, const EngineLimits& limits, Findings& findings);
 
 std::string schemaNameFor(const DatabaseName& database, const EngineLimits& limits);

@@ -1,11 +1,15 @@
 #include "relational/plan_fitting.h"
 
+#include <algorithm>
+
 #include "relational/key_collisions.h"
 
 namespace tf {
 namespace {
 
 constexpr FindingKind kKeyFallback{"key-fallback", Severity::Warning};
+
+constexpr FindingKind kKeyNotConverted{"key-not-converted", Severity::Warning};
 
 class PlanFitter {
  public:
@@ -17,8 +21,10 @@ class PlanFitter {
     for (const Table& table : plan_.tables) entries += dataSetOf(table).estimatedEntries();
     job_.progress.begin("Profiling", entries, "entries");
     runInParallel(job_.jobs, profiles_.size(), [this](std::size_t table, std::size_t /*worker*/) { profile(table); });
-    for (std::size_t table = 0; table < profiles_.size(); ++table) settleKeyType(table);
+    for (std::size_t table = 0; table < profiles_.size(); ++table) settleKey(table);
     for (std::size_t table = 0; table < profiles_.size(); ++table) apply(profiles_[table], plan_.tables[table]);
+    std::sort(promoted_.begin(), promoted_.end(), [](const Member& a, const Member& b) { return a.column > b.column; });
+    for (const Member& member : promoted_) plan_.tables[member.table].eraseColumn(member.column);
   }
 
  private:
@@ -34,19 +40,61 @@ class PlanFitter {
     profiles_[table] = profileTable(dataSetOf(plan_.tables[table]), plan_.tables[table], job_.progress);
   }
 
-  // Zoned keys fall back to their text, and then, like all others, to binary, which always holds.
-  void settleKeyType(std::size_t table) {
+  void settleKey(std::size_t table) {
     const Table& parent = plan_.tables[table];
     if (!parent.keyColumn) return;
     std::vector<Member> members{{table, *parent.keyColumn}};
     for (const auto& [child, link] : plan_.childrenOf(parent.id)) {
       members.push_back({static_cast<std::size_t>(child - plan_.tables.data()), link->column});
     }
+    if (!convertKey(parent, members)) settleKeyType(parent, members);
+  }
+
+  // The draft has what a rule makes of a key in the column beside it. That becomes the key if it keeps all keys apart.
+  bool convertKey(const Table& parent, const std::vector<Member>& members) {
+    std::vector<Member> beside;
+    for (const Member& member : members) {
+      const std::vector<Column>& columns = plan_.tables[member.table].columns;
+      if (member.column + 1 < columns.size() && isConversionOf(columns[member.column + 1], columns[member.column]))
+        beside.push_back({member.table, member.column + 1});
+    }
+    if (beside.empty()) return false;
+    const bool alike =
+        beside.size() == members.size() && std::all_of(beside.begin(), beside.end(), [&](const Member& member) {
+          return columnOf(member).stored.encoding == columnOf(beside[0]).stored.encoding;
+        });
+    if (const std::optional<std::string> reason = alike ? whyKeysFail(beside) : "its rule differs from set to set") {
+      job_.findings.add(
+          {kKeyNotConverted,
+           {.set = parent.sourceName, .column = parent.key().name},
+           fmt::format(
+               "{}, so the key stays as it is and {} beside it has the converted value, here and in the details",
+               *reason, columnOf(beside[0]).name)});
+      return false;
+    }
+    for (const Member& member : beside) {
+      Column& key = columnOf({member.table, member.column - 1});
+      key.type = columnOf(member).type;
+      key.stored = columnOf(member).stored;
+      profiles_[member.table].columns[member.column - 1] = profiles_[member.table].columns[member.column];
+      promoted_.push_back(member);
+    }
+    return true;
+  }
+
+  static bool isConversionOf(const Column& column, const Column& key) {
+    return column.role == ColumnRole::Derived && column.stored.firstNibble == key.stored.firstNibble &&
+           column.stored.encoding.nibbles == key.stored.encoding.nibbles && !column.stored.condition;
+  }
+
+  // Zoned keys fall back to their text, and then, like all others, to binary, which always holds.
+  void settleKeyType(const Table& parent, const std::vector<Member>& members) {
     const std::optional<std::string> reason = whyKeysFail(members);
     if (!reason) return;
     do {
       Encoding encoding = parent.key().stored.encoding;
       encoding.storage = encoding.storage == Storage::Zoned ? Storage::Text : Storage::Binary;
+      encoding.conversion = {};
       for (const Member& member : members) {
         columnOf(member).stored.encoding = encoding;
         columnOf(member).type = sqlTypeFor(encoding, limits_);
@@ -64,7 +112,9 @@ class PlanFitter {
     std::vector<KeyColumn> columns;
     for (const Member& member : members) {
       const ColumnProfile& profile = profiles_[member.table].columns[member.column];
-      if (profile.nulls() > 0) return fmt::format("the key hex {} is no number", toHex(profile.commonestNullBytes()));
+      if (profile.nulls() > 0)
+        return fmt::format("the key hex {} is no {}", toHex(profile.commonestNullBytes()),
+                           columnOf(member).stored.encoding.conversion.isDate() ? "date" : "number");
       combined.merge(profile);
       columns.push_back({&dataSetOf(plan_.tables[member.table]), &columnOf(member).stored});
     }
@@ -75,9 +125,13 @@ class PlanFitter {
 
   void apply(const TableProfile& profile, Table& table) const {
     for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
-      table.columns[i].nullable = profile.columns[i].nulls() > 0;
-      table.columns[i].stored.style = profile.columns[i].usualStyle();
-      table.columns[i].stored.nullBytes = profile.columns[i].usualNullBytes(table.columns[i].stored.encoding);
+      Column& column = table.columns[i];
+      // A date has no zero that could stand for "none".
+      const bool needsNull =
+          column.stored.condition || (column.stored.encoding.conversion.isDate() && !table.isKeyOrLink(i));
+      column.nullable = needsNull || profile.columns[i].nulls() > 0;
+      column.stored.style = profile.columns[i].usualStyle();
+      if (column.nullable) column.stored.nullBytes = profile.columns[i].usualNullBytes(column.stored.encoding);
     }
     table.records = profile.records;
     const bool byRecord = table.kind == TableKind::Child && plan_.keepsRecordNumbers;
@@ -90,6 +144,8 @@ class PlanFitter {
   const EngineLimits& limits_;
   const Job& job_;
   std::vector<TableProfile> profiles_;
+  // The derived columns that have become their keys.
+  std::vector<Member> promoted_;
 };
 
 }  // namespace

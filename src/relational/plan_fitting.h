@@ -15,7 +15,7 @@ struct Job {
   Jobs jobs;
 };
 
-// Reads every set. No name changes.
+// Reads every set. No name changes, but a derived column goes where it can be the key itself.
 void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job);
 
 }  // namespace tf

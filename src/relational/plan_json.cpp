@@ -1,6 +1,7 @@
 #include "relational/plan_json.h"
 
 #include "relational/names.h"
+#include "relational/stored_form_json.h"
 
 namespace tf {
 namespace {
@@ -16,35 +17,21 @@ ColumnIndex columnFrom(const Json& json, const Table& table) {
   return json.integer<ColumnIndex>(0, table.columns.size() - 1);
 }
 
+std::vector<ColumnIndex> columnsFrom(const Json& json, const Table& table) {
+  std::vector<ColumnIndex> columns;
+  for (const Json& column : json.elements()) columns.push_back(columnFrom(column, table));
+  return columns;
+}
+
 Json columnToJson(const Column& column) {
   Json json = Json::object({{"name", column.name},
                             {"type", kSqlKindNames.of(column.type.kind)},
                             {"length", column.type.length},
                             {"role", kColumnRoleNames.of(column.role)},
                             {"nullable", column.nullable}});
-  if (column.role != ColumnRole::Data) return json;
-  const StoredForm& form = column.stored;
-  Json stored = Json::object({{"field", raw(form.field)},
-                              {"first_nibble", form.firstNibble},
-                              {"nibbles", form.encoding.nibbles},
-                              {"storage", kStorageNames.of(form.encoding.storage)},
-                              {"style", kStyleNames.of(form.style)},
-                              {"null_bytes", toHex(form.nullBytes)}});
-  if (!form.encoding.allowsSpecialReals) stored.set("special_reals", false);
-  json.set("stored", stored);
+  if (column.type.scale > 0) json.set("scale", column.type.scale);
+  if (column.showsField()) json.set("stored", formToJson(column.stored));
   return json;
-}
-
-StoredForm formFromJson(const Json& json, std::size_t recordBytes) {
-  StoredForm form{json["field"].number<FieldId>(), json["first_nibble"].integer<std::size_t>(0, 2 * recordBytes)};
-  form.encoding = {json["storage"].named(kStorageNames),
-                   json["nibbles"].integer<std::size_t>(1, 2 * recordBytes - form.firstNibble)};
-  form.encoding.allowsSpecialReals = !json.has("special_reals") || json["special_reals"].boolean();
-  form.style = json["style"].named(kStyleNames);
-  form.nullBytes = fromHex(json["null_bytes"].text());
-  const bool nullBytesFit = form.nullBytes.empty() || form.nullBytes.size() == form.encoding.bytes();
-  if (!form.encoding.isSupported() || !nullBytesFit) throw json.invalid("has an impossible width");
-  return form;
 }
 
 Column columnFromJson(const Json& json, std::size_t recordBytes) {
@@ -52,7 +39,8 @@ Column columnFromJson(const Json& json, std::size_t recordBytes) {
                 {json["type"].named(kSqlKindNames), json["length"].integer<std::size_t>()},
                 json["role"].named(kColumnRoleNames),
                 json["nullable"].boolean()};
-  if (column.role == ColumnRole::Data) column.stored = formFromJson(json["stored"], recordBytes);
+  if (json.has("scale")) column.type.scale = json["scale"].integer<std::uint8_t>();
+  if (column.showsField()) column.stored = formFromJson(json["stored"], recordBytes);
   return column;
 }
 
@@ -61,9 +49,7 @@ Json indexToJson(const Index& index) {
 }
 
 Index indexFromJson(const Json& json, const Table& table) {
-  Index index{nameFrom(json["name"]), {}, json["primary"].boolean()};
-  for (const Json& column : json["columns"].elements()) index.columns.push_back(columnFrom(column, table));
-  return index;
+  return {nameFrom(json["name"]), columnsFrom(json["columns"], table), json["primary"].boolean()};
 }
 
 Json linkToJson(const Link& link) {
@@ -80,6 +66,19 @@ Link linkFromJson(const Json& json, const Table& table) {
             nameFrom(json["foreign_key"]), json["has_orphans"].boolean()};
   if (json.has("place_column")) link.placeColumn = columnFrom(json["place_column"], table);
   return link;
+}
+
+Json viewToJson(const LinesView& view) {
+  return Json::object({{"name", view.name},
+                       {"key", Json::arrayOf(view.key)},
+                       {"text", view.text},
+                       {"order", Json::arrayOf(view.order)},
+                       {"separator", view.separator}});
+}
+
+LinesView viewFromJson(const Json& json, const Table& table) {
+  return {nameFrom(json["name"]), columnsFrom(json["key"], table), columnFrom(json["text"], table),
+          columnsFrom(json["order"], table), json["separator"].text()};
 }
 
 Json tableToJson(const Table& table) {
@@ -101,6 +100,7 @@ Json tableToJson(const Table& table) {
   json.set("columns", Json::arrayOf(table.columns, columnToJson));
   json.set("indexes", Json::arrayOf(table.indexes, indexToJson));
   json.set("links", Json::arrayOf(table.links, linkToJson));
+  if (table.linesView) json.set("lines_view", viewToJson(*table.linesView));
   if (table.keyColumn) json.set("key_column", *table.keyColumn);
   return json;
 }
@@ -123,6 +123,7 @@ Table tableFromJson(const Json& json) {
   if (table.columnsWith(ColumnRole::Sequence).size() != 1) throw json.invalid("needs one sequence column");
   for (const Json& index : json["indexes"].elements()) table.indexes.push_back(indexFromJson(index, table));
   for (const Json& link : json["links"].elements()) table.links.push_back(linkFromJson(link, table));
+  if (json.has("lines_view")) table.linesView = viewFromJson(json["lines_view"], table);
   if (table.kind != TableKind::Child) table.keyColumn = columnFrom(json["key_column"], table);
   return table;
 }

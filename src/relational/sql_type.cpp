@@ -3,6 +3,7 @@
 #include <string>
 
 #include "values/charset.h"
+#include "values/date_format.h"
 
 namespace tf {
 namespace {
@@ -25,14 +26,13 @@ SqlType decimal(std::size_t digits, const EngineLimits& limits) {
   return digits <= kMaxIntegerDigits ? SqlType{SqlKind::BigInt, digits} : longDecimal(digits, limits);
 }
 
-}  // namespace
-
-SqlType sqlTypeFor(const Encoding& encoding, const EngineLimits& limits) {
+SqlType plainType(const Encoding& encoding, const EngineLimits& limits) {
   const std::size_t bytes = encoding.bytes();
   switch (encoding.storage) {
     case Storage::Signed:
     case Storage::Unsigned: return binaryInteger(encoding, limits);
     case Storage::Packed:
+    case Storage::Numeral:
     case Storage::Zoned: return decimal(encoding.digits(), limits);
     case Storage::IeeeReal: return {bytes == sizeof(float) ? SqlKind::Single : SqlKind::Double, bytes};
     case Storage::HpReal: return {SqlKind::Double, sizeof(double)};
@@ -40,6 +40,23 @@ SqlType sqlTypeFor(const Encoding& encoding, const EngineLimits& limits) {
     case Storage::Binary: break;
   }
   return {SqlKind::Binary, bytes};
+}
+
+}  // namespace
+
+SqlType sqlTypeFor(const Encoding& encoding, const EngineLimits& limits) {
+  const Conversion& conversion = encoding.conversion;
+  if (conversion.isDate()) {
+    return DateFormat::parse(conversion.dateFormat).hasTime() ? SqlType{SqlKind::Timestamp, kLongestIso}
+                                                              : SqlType{SqlKind::Date, 10};
+  }
+  const SqlType plain = plainType(encoding, limits);
+  if (conversion.scale == 0) return plain;
+  // A numeral need not spell out its decimals.
+  const std::size_t digits = encoding.storage == Storage::Numeral ? plain.length + conversion.scale : plain.length;
+  SqlType scaled = longDecimal(std::max<std::size_t>(digits, conversion.scale), limits);
+  scaled.scale = conversion.scale;
+  return scaled;
 }
 
 }  // namespace tf

@@ -8,15 +8,30 @@
 
 namespace tf {
 
-// DecimalText is a number too long for the engine's exact types, held as its digits.
-enum class SqlKind : std::uint8_t { SmallInt, Integer, BigInt, Decimal, DecimalText, Single, Double, Text, Binary };
+// DecimalText is a Decimal that the engine has no exact type for, held as its digits.
+// Their cells are text, as are those of dates and timestamps, which are in ISO form.
+enum class SqlKind : std::uint8_t {
+  SmallInt,
+  Integer,
+  BigInt,
+  Decimal,
+  DecimalText,
+  Single,
+  Double,
+  Text,
+  Binary,
+  Date,
+  Timestamp
+};
 inline constexpr auto kSqlKindNames = enumNames<SqlKind>("smallint", "integer", "bigint", "decimal", "decimal-text",
-                                                         "single", "double", "text", "binary");
+                                                         "single", "double", "text", "binary", "date", "timestamp");
 
 struct SqlType {
   SqlKind kind = SqlKind::Text;
-  // The digits of an exact number, the characters of text, or the bytes of anything else.
+  // The digits of an exact number, the characters of text or a date, or the bytes of anything else.
   std::size_t length = 0;
+  // How many of an exact number's digits follow the point.
+  std::size_t scale = 0;
   friend bool operator==(const SqlType&, const SqlType&) = default;
 };
 

@@ -13,8 +13,9 @@ namespace {
 Json readDocument(const Target& target, Connection& connection, const std::string& schema, std::string_view name) {
   const std::string sql = fmt::format("SELECT CONTENT FROM {} WHERE DOCUMENT_NAME = $1 ORDER BY PART_NO",
                                       target.dialect().qualified(schema, catalogTable(CatalogTable::Document)));
-  return Json::parse(join(connection.texts(sql, textRow(name)), ""),
-                     fmt::format("the {} in the catalog of {}", name, target.description()));
+  const std::string text = join(connection.texts(sql, textRow(name)), "");
+  if (text.empty() && name == kRulesDocument) return Json::object({{"text", ""}});
+  return Json::parse(text, fmt::format("the {} in the catalog of {}", name, target.description()));
 }
 
 bool describesSameSets(const Model& model, const Plan& plan) {
@@ -46,6 +47,7 @@ StoredCatalog readCatalog(const Target& target, Connection& connection, const st
   const std::string origin = "the catalog of " + target.description();
   StoredCatalog catalog{schema, modelFromJson(readDocument(target, connection, schema, kModelDocument), origin),
                         planFromJson(readDocument(target, connection, schema, kPlanDocument))};
+  catalog.plan.rulesText = readDocument(target, connection, schema, kRulesDocument)["text"].text();
   if (!describesSameSets(catalog.model, catalog.plan))
     throw inputError("{} is damaged: its model and plan differ", origin);
   return catalog;

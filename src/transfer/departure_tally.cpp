@@ -11,7 +11,19 @@ constexpr FindingKind kInvalid{"invalid-number", Severity::Warning};
 // Programs leave numbers unset all the time, and the column's usual form says how.
 constexpr FindingKind kUnset{"unset-number", Severity::Note};
 
-bool meansUnset(Departure reason) { return reason == Departure::AllBlanks || reason == Departure::AllNuls; }
+constexpr FindingKind kNoDate{"no-date", Severity::Note};
+constexpr FindingKind kImpossibleDate{"impossible-date", Severity::Warning};
+
+bool meansUnset(Departure reason) {
+  return reason == Departure::AllBlanks || reason == Departure::AllNuls || reason == Departure::NoDate;
+}
+
+const FindingKind& kindOf(Departure reason, Outcome outcome) {
+  if (reason == Departure::ImpossibleDate) return kImpossibleDate;
+  if (reason == Departure::NoDate) return kNoDate;
+  if (outcome != Outcome::UsualNull) return kKept;
+  return meansUnset(reason) ? kUnset : kInvalid;
+}
 
 std::string example(Bytes stored) {
   constexpr std::size_t kShownBytes = 24;
@@ -49,10 +61,10 @@ void DepartureTally::report(const Model& model, const Table& table, Findings& fi
         fmt::format("{} of {} {} ({}), first at record {}: hex {}", counted(count.values, "value"), item.name, result,
                     kDepartureNames.of(reason), count.firstRecord, example(count.firstBytes));
     if (corrupt && table.records >= kEnoughToJudge && 2 * corruptValues(index) > table.records) {
-      message += fmt::format("; most values fail, so its type {} or the entry's layout may be wrong", item.typeText());
+      message += fmt::format("; most values fail, so its type {} or the entry's layout, or a rule for it, may be wrong",
+                             item.typeText());
     }
-    const FindingKind& kind = outcome != Outcome::UsualNull ? kKept : corrupt ? kInvalid : kUnset;
-    findings.add({kind, {.set = table.sourceName, .column = column.name}, message, count.values});
+    findings.add({kindOf(reason, outcome), {.set = table.sourceName, .column = column.name}, message, count.values});
   }
 }
 

@@ -89,21 +89,35 @@ void matchMasters(const Source& source, const LiveTable& live, EntryMatches& mat
   }
 }
 
-std::vector<ValueDifference> valueDifferences(const Table& table, Bytes entry, const TargetRows& row) {
-  std::vector<ValueDifference> differences;
-  if (row.misfits().empty() && sameBytes(entry, row.entry())) return differences;
-  for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
-    ColumnCodec codec(table.columns[i].stored);
+ValueComparison::ValueComparison(const Table& table)
+    : table_(table), hasDerived_(!table.columnsWith(ColumnRole::Derived).empty()) {
+  for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
+    if (table.columns[i].showsField()) codecs_.emplace_back(i, table.columns[i].stored);
+  }
+}
+
+std::vector<ValueDifference> ValueComparison::differences(Bytes entry, const TargetRows& row) {
+  std::vector<ValueDifference> found;
+  const bool rebuilds = row.misfits().empty() && sameBytes(entry, row.entry());
+  if (rebuilds && !hasDerived_) return found;
+  for (auto& [i, codec] : codecs_) {
+    const bool isData = table_.columns[i].role == ColumnRole::Data;
+    if (isData && rebuilds) continue;
+    const bool holdsBytes = isData && codec.appliesTo(entry);
     const ByteBuffer rebuilt = copyOf(codec.slice(row.entry()));
-    const Bytes stored = codec.slice(entry);
-    if (!isMisfit(row, i) && sameBytes(stored, rebuilt)) continue;
-    const Cell expected = codec.read(stored).cell;
-    differences.push_back(expected == row.row()[i] ? ValueDifference{i, "hex " + toHex(stored), "hex " + toHex(rebuilt)}
-                                                   : ValueDifference{i, describe(expected), describe(row.row()[i])});
+    const ByteBuffer stored = copyOf(codec.slice(entry));
+    if (holdsBytes && !isMisfit(row, i) && stored == rebuilt) continue;
+    const Cell expected = codec.valueIn(entry);
+    if (expected != row.row()[i]) {
+      found.push_back({i, describe(expected), describe(row.row()[i])});
+    } else if (holdsBytes) {
+      found.push_back({i, "hex " + toHex(stored), "hex " + toHex(rebuilt)});
+    }
   }
   // The columns do not cover the whole entry.
-  if (differences.empty()) differences.push_back({0, "hex " + toHex(entry), "hex " + toHex(row.entry())});
-  return differences;
+  if (!rebuilds && found.empty())
+    found.push_back({codecs_.at(0).first, "hex " + toHex(entry), "hex " + toHex(row.entry())});
+  return found;
 }
 
 }  // namespace tf

@@ -28,7 +28,18 @@ struct ValueDifference {
   std::string target;
 };
 
-// Empty if the row rebuilds exactly this entry.
-std::vector<ValueDifference> valueDifferences(const Table& table, Bytes entry, const TargetRows& row);
+// It borrows the table.
+class ValueComparison {
+ public:
+  explicit ValueComparison(const Table& table);
+  // Empty if the row rebuilds exactly this entry, and its derived columns agree with it.
+  std::vector<ValueDifference> differences(Bytes entry, const TargetRows& row);
+
+ private:
+  const Table& table_;
+  // One for each data or derived column.
+  std::vector<std::pair<ColumnIndex, ColumnCodec>> codecs_;
+  bool hasDerived_;
+};
 
 }  // namespace tf

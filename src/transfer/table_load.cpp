@@ -1,6 +1,6 @@
 #include "transfer/table_load.h"
 
-#include "relational/column_codec.h"
+#include "relational/row_codec.h"
 #include "rootfile/set_size_check.h"
 #include "transfer/departure_tally.h"
 #include "transfer/source_rows.h"
@@ -16,9 +16,7 @@ class TableLoader {
         writers_(writers),
         findings_(findings),
         sequenceColumn_(table.sequenceColumn()),
-        row_(table.columns.size()) {
-    for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) codecs_.emplace_back(i, table.columns[i].stored);
-  }
+        codec_(table) {}
 
   LoadCounts load(SourceRows& rows, Progress& progress) {
     for (ProgressTicker ticker(progress); rows.next(); ticker.tick()) {
@@ -35,31 +33,28 @@ class TableLoader {
 
  private:
   void write(const SourceRows& rows) {
-    const Bytes entry = rows.entry();
-    for (auto& [column, codec] : codecs_) {
-      const Bytes stored = codec.slice(entry);
-      const Reading reading = codec.read(stored);
-      row_[column] = reading.cell;
-      if (!codec.isUsual(reading, stored)) {
-        keep(rows, column, codec.explain(stored), stored);
-      } else if (reading.cell.isNull()) {
-        tally_.add(column, codec.explain(stored), Outcome::UsualNull, rows.record(), stored);
-      }
+    const std::span<Cell> row = codec_.decode(rows.entry());
+    for (const UnusualValue& value : codec_.unusual()) {
+      const Outcome outcome = !value.mustBeKept            ? Outcome::UsualNull
+                              : row[value.column].isNull() ? Outcome::NullAndKept
+                                                           : Outcome::Kept;
+      tally_.add(value.column, value.reason, outcome, rows.record(), value.stored);
+      if (value.mustBeKept) keep(rows, value);
     }
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
       const std::optional<ColumnIndex>& column = table_.links[i].placeColumn;
-      if (column) row_[*column] = Cell::ofInteger(raw(rows.place(numberAt<PathNumber>(i))));
+      if (column) row[*column] = Cell::ofInteger(raw(rows.place(numberAt<PathNumber>(i))));
     }
-    row_[sequenceColumn_] = Cell::ofInteger(raw(rows.sequence()));
-    writers_.rows.write(row_);
+    row[sequenceColumn_] = Cell::ofInteger(raw(rows.sequence()));
+    writers_.rows.write(row);
     ++counts_.loaded;
   }
 
-  void keep(const SourceRows& rows, ColumnIndex column, Departure reason, Bytes stored) {
+  void keep(const SourceRows& rows, const UnusualValue& value) {
     writers_.kept.write(std::array{Cell::ofText(table_.name), Cell::ofInteger(raw(rows.sequence())),
-                                   Cell::ofText(table_.columns[column].name), Cell::ofText(kDepartureNames.of(reason)),
-                                   Cell::ofInteger(0), Cell::ofBinary(stored)});
-    tally_.add(column, reason, row_[column].isNull() ? Outcome::NullAndKept : Outcome::Kept, rows.record(), stored);
+                                   Cell::ofText(table_.columns[value.column].name),
+                                   Cell::ofText(kDepartureNames.of(value.reason)), Cell::ofInteger(0),
+                                   Cell::ofBinary(value.stored)});
     ++counts_.kept;
   }
 
@@ -82,8 +77,7 @@ class TableLoader {
   const TableWriters& writers_;
   Findings& findings_;
   ColumnIndex sequenceColumn_;
-  std::vector<std::pair<ColumnIndex, ColumnCodec>> codecs_;
-  std::vector<Cell> row_;
+  RowCodec codec_;
   DepartureTally tally_;
   LoadCounts counts_;
 };

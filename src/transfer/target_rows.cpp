@@ -18,6 +18,7 @@ std::unique_ptr<RowReader> streamSideTable(const LiveTable& live, CatalogTable s
 
 TargetRows::TargetRows(const LiveTable& live)
     : sequenceColumn_(live.table.sequenceColumn()),
+      codec_(live.table),
       kept_(streamSideTable(live, CatalogTable::Kept, "SEQ_NO, COLUMN_NAME, HELD_AS_ZERO, STORED_BYTES")),
       hasKept_(kept_->next()),
       rows_(live.connection.stream(
@@ -26,32 +27,25 @@ TargetRows::TargetRows(const LiveTable& live)
           {})),
       entry_(live.table.recordBytes) {
   for (const ColumnIndex i : live.table.columnsWith(ColumnRole::Data)) {
-    codecByName_[live.table.columns[i].name] = codecs_.size();
-    codecs_.emplace_back(i, live.table.columns[i].stored);
+    columnByName_[live.table.columns[i].name] = i;
   }
 }
 
 bool TargetRows::next() {
   if (!rows_->next()) return false;
   row_ = rows_->row();
-  misfits_.clear();
-  for (auto& [column, codec] : codecs_) {
-    const Fit fit = codec.rebuild(row_[column], entry_);
-    if (fit != Fit::Exact) misfits_.push_back({column, fit});
-  }
-  applyKeptBytes();
+  gatherKeptBytes();
+  codec_.rebuild(row_, keptValues_, entry_);
   return true;
 }
 
-void TargetRows::applyKeptBytes() {
+void TargetRows::gatherKeptBytes() {
+  keptValues_.clear();
   for (; hasKept_ && kept_->row()[0].integer() <= raw(sequence()); hasKept_ = kept_->next()) {
     const Row kept = kept_->row();
-    const auto found = codecByName_.find(kept[1].text());
-    if (kept[0].integer() != raw(sequence()) || found == codecByName_.end()) continue;
-    const ColumnIndex column = codecs_[found->second].first;
-    if (codecs_[found->second].second.restore(kept[3].bytes(), kept[2].integer() != 0, row_[column], entry_)) {
-      std::erase_if(misfits_, [column](const Misfit& misfit) { return misfit.column == column; });
-    }
+    const auto found = columnByName_.find(kept[1].text());
+    if (kept[0].integer() != raw(sequence()) || found == columnByName_.end()) continue;
+    keptValues_.push_back({found->second, kept[2].integer() != 0, copyOf(kept[3].bytes())});
   }
 }
 

@@ -3,7 +3,7 @@
 
 #include <unordered_map>
 
-#include "relational/column_codec.h"
+#include "relational/row_codec.h"
 #include "rootfile/model.h"
 #include "targets/connection.h"
 
@@ -19,32 +19,26 @@ struct LiveTable {
 
 class TargetRows {
  public:
-  // A value that someone has changed to one that the item cannot hold as it is.
-  struct Misfit {
-    ColumnIndex column;
-    Fit fit;
-  };
-
   explicit TargetRows(const LiveTable& live);
 
   bool next();
   [[nodiscard]] SequenceNumber sequence() const { return SequenceNumber{row()[sequenceColumn_].integer()}; }
   [[nodiscard]] Row row() const { return row_; }
   [[nodiscard]] Bytes entry() const { return entry_; }
-  [[nodiscard]] const std::vector<Misfit>& misfits() const { return misfits_; }
+  [[nodiscard]] const std::vector<Misfit>& misfits() const { return codec_.misfits(); }
 
  private:
-  void applyKeptBytes();
+  void gatherKeptBytes();
 
   ColumnIndex sequenceColumn_;
-  std::vector<std::pair<ColumnIndex, ColumnCodec>> codecs_;
-  std::unordered_map<std::string_view, std::size_t> codecByName_;
+  RowCodec codec_;
+  std::unordered_map<std::string_view, ColumnIndex> columnByName_;
   std::unique_ptr<RowReader> kept_;
   bool hasKept_;
   std::unique_ptr<RowReader> rows_;
   Row row_;
   ByteBuffer entry_;
-  std::vector<Misfit> misfits_;
+  std::vector<KeptValue> keptValues_;
 };
 
 // The entries that could not be rows, in record order.

@@ -14,7 +14,12 @@ constexpr FindingKind kReject{"verify-reject", Severity::Fault};
 class TableVerifier {
  public:
   TableVerifier(const LiveTable& live, Findings& findings)
-      : table_(live.table), findings_(findings), rejects_(live), target_(live), hasRow_(target_.next()) {}
+      : table_(live.table),
+        findings_(findings),
+        values_(live.table),
+        rejects_(live),
+        target_(live),
+        hasRow_(target_.next()) {}
 
   std::uint64_t verify(SourceRows& source, Progress& progress) {
     for (ProgressTicker ticker(progress); source.next(); ticker.tick()) {
@@ -38,7 +43,7 @@ class TableVerifier {
 
  private:
   void compareValues(const SourceRows& source) {
-    for (const ValueDifference& difference : valueDifferences(table_, source.entry(), target_)) {
+    for (const ValueDifference& difference : values_.differences(source.entry(), target_)) {
       Place place = placeOf(source);
       place.column = table_.columns[difference.column].name;
       report(kValue, place,
@@ -88,6 +93,7 @@ class TableVerifier {
 
   const Table& table_;
   Findings& findings_;
+  ValueComparison values_;
   TargetRejects rejects_;
   TargetRows target_;
   bool hasRow_;

@@ -1,4 +1,4 @@
-// A character set of one byte a character, ASCII in its lower half.
+// A character set of one byte a character, with ASCII's blank and digits.
 #pragma once
 
 #include <array>
@@ -23,10 +23,18 @@ class Charset {
     bool defined = false;
   };
 
-  // The characters for the bytes 0x80 to 0xFF.
-  explicit Charset(const std::array<char16_t, 128>& upperHalf);
-  static const Charset& roman8();
+  using Codes = std::array<char16_t, 256>;
 
+  explicit Charset(const Codes& codes);
+  static const Charset& roman8();
+  // By iconv's name; the empty name is Roman-8. These two throw a usage error for a set that cannot be used.
+  static const Charset& named(const std::string& name);
+  static std::string canonicalName(std::string_view name);
+  // No character, or one that takes no more room than a set's own.
+  static bool isReplacement(std::string_view utf8);
+
+  // False for the national sets that put letters in place of ASCII's brackets.
+  [[nodiscard]] bool extendsAscii() const { return extendsAscii_; }
   // An undefined byte is U+FFFD.
   [[nodiscard]] const Character& operator[](std::uint8_t byte) const { return characters_[byte]; }
   // Removes the first character from `utf8`, which is not empty, and returns its byte if it has one.
@@ -39,6 +47,7 @@ class Charset {
  private:
   std::array<Character, 256> characters_;
   std::unordered_map<std::uint32_t, std::uint8_t> byteByUtf8_;
+  bool extendsAscii_ = true;
 };
 
 }  // namespace tf

@@ -1,6 +1,10 @@
 #include "values/codec.h"
 
+#include "base/error.h"
+#include "base/text.h"
+#include "values/charset.h"
 #include "values/codecs.h"
+#include "values/date_format.h"
 
 namespace tf {
 namespace {
@@ -28,9 +32,7 @@ class BinaryCodec final : public Codec {
   bool hasSpareNibble_;
 };
 
-}  // namespace
-
-std::unique_ptr<Codec> makeCodec(const Encoding& encoding) {
+std::unique_ptr<Codec> makePlainCodec(const Encoding& encoding) {
   switch (encoding.storage) {
     case Storage::Signed:
     case Storage::Unsigned: return makeIntegerCodec(encoding);
@@ -38,10 +40,49 @@ std::unique_ptr<Codec> makeCodec(const Encoding& encoding) {
     case Storage::Zoned: return makeZonedCodec();
     case Storage::IeeeReal: return makeIeeeRealCodec(encoding);
     case Storage::HpReal: return makeHpRealCodec();
-    case Storage::Text: return makeTextCodec();
+    case Storage::Text: return makeTextCodec(encoding.conversion);
+    case Storage::Numeral: return makeNumeralCodec(encoding);
     case Storage::Binary: break;
   }
   return std::make_unique<BinaryCodec>(encoding);
+}
+
+bool holdsWholeNumbers(Storage storage) { return storage <= Storage::Zoned || storage == Storage::Numeral; }
+
+}  // namespace
+
+std::optional<std::string> whyUnusable(const Encoding& encoding) {
+  const Conversion& conversion = encoding.conversion;
+  const std::string kind =
+      fmt::format("{} value of {}", kStorageNames.of(encoding.storage), counted(encoding.bytes(), "byte"));
+  if (!encoding.isSupported()) return "there is no " + kind;
+  if (conversion.scale > 0 && conversion.isDate()) return "a date has no decimals";
+  if (conversion.scale > 0 && !holdsWholeNumbers(encoding.storage))
+    return "only a whole number can have decimals; for text, add type = \"zoned\" or \"number\"";
+  try {
+    Charset::named(conversion.charset);
+    if (conversion.isDate() && !DateFormat::parse(conversion.dateFormat).suits(encoding))
+      return fmt::format("the date format {} does not fit a {}", conversion.dateFormat, kind);
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return std::nullopt;
+}
+
+std::unique_ptr<Codec> makeCodec(const Encoding& encoding) {
+  const Conversion& conversion = encoding.conversion;
+  std::unique_ptr<Codec> plain = makePlainCodec(encoding);
+  if (conversion.isDate()) return makeDateCodec(std::move(plain), encoding);
+  const bool hasImpliedPoint = conversion.scale > 0 && encoding.storage != Storage::Numeral;
+  return hasImpliedPoint ? makeScaledCodec(std::move(plain), conversion.scale) : std::move(plain);
+}
+
+ByteBuffer emptyBytesOf(const Encoding& encoding) {
+  ByteBuffer bytes(encoding.bytes(),
+                   encoding.storage == Storage::Text || encoding.storage == Storage::Numeral ? ' ' : 0);
+  if (encoding.storage == Storage::Zoned) fillBytes(bytes, '0');
+  if (encoding.storage == Storage::Packed) bytes.back() = 0x0C;
+  return bytes;
 }
 
 }  // namespace tf

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "base/bytes.h"
@@ -31,16 +32,24 @@ class Codec {
   [[nodiscard]] virtual Departure explain(Bytes stored, Style usual) const = 0;
 };
 
-// The encoding must be supported.
+// Why no codec reads this encoding, or nothing if one does.
+std::optional<std::string> whyUnusable(const Encoding& encoding);
+// The encoding must be usable.
 std::unique_ptr<Codec> makeCodec(const Encoding& encoding);
 
-// Room for UTF-8 text, or for a number's sign and digits.
-constexpr std::size_t scratchBytesFor(const Encoding& encoding) { return 4 * encoding.bytes() + 16; }
+// Room for UTF-8 text, or for a number's sign and digits, both before and after its conversion.
+constexpr std::size_t scratchBytesFor(const Encoding& encoding) {
+  return 2 * (4 * encoding.bytes() + encoding.conversion.scale + 32);
+}
 
 // True if each bit pattern has a value of its own, so that nothing need ever be kept beside it.
-constexpr bool isAlwaysExact(const Encoding& encoding) {
-  return encoding.storage == Storage::Signed || encoding.storage == Storage::Unsigned ||
-         encoding.storage == Storage::Binary;
+inline bool isAlwaysExact(const Encoding& encoding) {
+  return !encoding.conversion.isDate() &&
+         (encoding.storage == Storage::Signed || encoding.storage == Storage::Unsigned ||
+          encoding.storage == Storage::Binary);
 }
+
+// What a program stores for "nothing": blanks in text, and zero in a number.
+ByteBuffer emptyBytesOf(const Encoding& encoding);
 
 }  // namespace tf

@@ -10,6 +10,11 @@ std::unique_ptr<Codec> makePackedCodec(const Encoding& encoding);
 std::unique_ptr<Codec> makeZonedCodec();
 std::unique_ptr<Codec> makeIeeeRealCodec(const Encoding& encoding);
 std::unique_ptr<Codec> makeHpRealCodec();
-std::unique_ptr<Codec> makeTextCodec();
+std::unique_ptr<Codec> makeTextCodec(const Conversion& conversion);
+std::unique_ptr<Codec> makeNumeralCodec(const Encoding& encoding);
+
+// These convert what another codec reads.
+std::unique_ptr<Codec> makeScaledCodec(std::unique_ptr<Codec> whole, std::size_t scale);
+std::unique_ptr<Codec> makeDateCodec(std::unique_ptr<Codec> plain, const Encoding& encoding);
 
 }  // namespace tf

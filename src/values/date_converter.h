@@ -6,9 +6,6 @@
 
 namespace tf {
 
-// The first of the hundred years that two digits stand for. MPE's own reads 00 to 49 as 20yy.
-inline constexpr std::chrono::year kDefaultPivot{1950};
-
 // NoDate is blank, zero, all nines, asterisks or high values. A pattern's nines fill at least its width. In bit fields
 // and counts, where 9999 can be a real day, nines and blanks are NoDate only if they are no day.
 enum class DateOutcome : std::uint8_t { Date, NoDate, Impossible };

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 
 namespace tf {
@@ -38,5 +39,11 @@ unsigned dayOfYear(std::chrono::year_month_day date);
 std::string isoDate(const DateTime& moment);
 // "2000-02-29 13:05:00", with six decimals if there is a fraction of a second.
 std::string isoDateTime(const DateTime& moment);
+
+inline constexpr std::size_t kLongestIso = 26;
+// The same without allocating, into room for kLongestIso characters.
+std::string_view writeIso(const DateTime& moment, bool withTime, std::span<char> room);
+// Either form, also with a T ahead of the time, or with fewer decimals.
+std::optional<DateTime> parseIso(std::string_view text);
 
 }  // namespace tf

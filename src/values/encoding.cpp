@@ -10,6 +10,7 @@ bool Encoding::isSupported() const {
     case Storage::IeeeReal: return nibbles == 8 || nibbles == 16;
     case Storage::HpReal: return nibbles == 8 || nibbles == 12 || nibbles == 16;
     case Storage::Zoned:
+    case Storage::Numeral:
     case Storage::Text: return wholeBytes;
     case Storage::Packed:
     case Storage::Binary: break;

@@ -4,12 +4,14 @@
 #include <cstdint>
 
 #include "base/enum_names.h"
+#include "values/conversion.h"
 
 namespace tf {
 
-enum class Storage : std::uint8_t { Signed, Unsigned, Packed, Zoned, IeeeReal, HpReal, Text, Binary };
+// A numeral is a number in text, as people write it. Only a rule gives one.
+enum class Storage : std::uint8_t { Signed, Unsigned, Packed, Zoned, IeeeReal, HpReal, Text, Binary, Numeral };
 inline constexpr auto kStorageNames =
-    enumNames<Storage>("signed", "unsigned", "packed", "zoned", "ieee-real", "hp-real", "text", "binary");
+    enumNames<Storage>("signed", "unsigned", "packed", "zoned", "ieee-real", "hp-real", "text", "binary", "number");
 
 struct Encoding {
   Storage storage = Storage::Binary;
@@ -17,6 +19,7 @@ struct Encoding {
   std::size_t nibbles = 0;
   // If false, IEEE infinities and subnormals count as no number.
   bool allowsSpecialReals = true;
+  Conversion conversion;
 
   [[nodiscard]] constexpr std::size_t bytes() const { return (nibbles + 1) / 2; }
   // Of a packed or zoned number.
@@ -30,9 +33,9 @@ struct Encoding {
 inline constexpr std::size_t kMaxIntegerDigits = 18;
 
 // Plain is signed, led by zeros and padded with blanks. Negative numbers carry their sign in every style.
-enum class Style : std::uint8_t { Plain, Unsigned, BlankLed, BlankLedUnsigned, NulPadded };
+enum class Style : std::uint8_t { Plain, Unsigned, BlankLed, BlankLedUnsigned, NulPadded, BlankTrailed };
 inline constexpr auto kStyleNames =
-    enumNames<Style>("plain", "unsigned", "blank-led", "blank-led-unsigned", "nul-padded");
+    enumNames<Style>("plain", "unsigned", "blank-led", "blank-led-unsigned", "nul-padded", "blank-trailed");
 
 class StyleSet {
  public:
@@ -65,10 +68,13 @@ enum class Departure : std::uint8_t {
   BadDigit,
   BadSign,
   NotANumber,
+  Cleaned,
+  NoDate,
+  ImpossibleDate,
 };
-inline constexpr auto kDepartureNames =
-    enumNames<Departure>("sign style", "negative zero", "padding", "inner NUL", "undefined character", "rounded",
-                         "all blanks", "all NULs", "bad digit", "bad sign", "not a number");
+inline constexpr auto kDepartureNames = enumNames<Departure>(
+    "sign style", "negative zero", "padding", "inner NUL", "undefined character", "rounded", "all blanks", "all NULs",
+    "bad digit", "bad sign", "not a number", "cleaned", "no date", "impossible date");
 
 // How well a SQL value goes into its bytes. An Inexact one is stored, but reads back as a neighbour.
 enum class Fit : std::uint8_t { Exact, Inexact, Impossible };

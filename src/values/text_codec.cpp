@@ -1,5 +1,6 @@
 // Fixed-width text. Most is ASCII padded with blanks, so that case is read eight bytes at a time and not copied.
 #include <algorithm>
+#include <bitset>
 
 #include "values/charset.h"
 #include "values/codecs.h"
@@ -54,17 +55,33 @@ Trimmed trimPadding(Bytes stored) {
 
 class TextCodec final : public Codec {
  public:
+  explicit TextCodec(const Conversion& conversion)
+      : charset_(Charset::named(conversion.charset)), passesAscii_(charset_.extendsAscii()) {
+    for (std::size_t byte = 0; byte < readings_.size(); ++byte)
+      readings_.at(byte) = charset_[static_cast<std::uint8_t>(byte)];
+    readings_[0] = {{' '}, 1, false};
+    for (const CleanRange& range : conversion.clean) {
+      Charset::Character replacement{.length = static_cast<std::uint8_t>(range.with.size())};
+      range.with.copy(replacement.utf8.data(), Charset::kMaxUtf8Bytes);
+      std::fill(readings_.begin() + range.first, readings_.begin() + std::max(range.first, range.last) + 1,
+                replacement);
+      for (std::size_t byte = range.first; byte <= range.last; ++byte) cleaned_.set(byte);
+      passesAscii_ &= range.first >= 0x80;
+    }
+  }
+
   [[nodiscard]] Reading decode(Bytes stored, Scratch scratch) const override {
     const auto [text, styles] = trimPadding(stored);
-    if (isPlainAscii(text)) return {Cell::ofText(asText(text)), styles};
+    if (passesAscii_ && isPlainAscii(text)) return {Cell::ofText(asText(text)), styles};
     std::size_t length = 0;
     bool exact = true;
     for (const std::uint8_t byte : text) {
-      const Charset::Character& character = charset_[byte == 0 ? ' ' : byte];
+      const Charset::Character& character = readings_[byte];
       std::memcpy(&scratch[length], character.utf8.data(), character.utf8.size());
       length += character.length;
-      exact &= byte != 0 && character.defined;
+      exact &= character.defined;
     }
+    while (length > 0 && scratch[length - 1] == ' ') --length;
     return {Cell::ofText({scratch.data(), length}), exact ? styles : StyleSet()};
   }
 
@@ -73,7 +90,7 @@ class TextCodec final : public Codec {
     std::string_view text = asText(withoutTrailing(cell.bytes(), ' '));
     bool exact = text.size() == cell.text().size();
     std::size_t length = 0;
-    if (text.size() <= stored.size() && isPlainAscii(asBytes(text))) {
+    if (passesAscii_ && text.size() <= stored.size() && isPlainAscii(asBytes(text))) {
       copyBytes(asBytes(text), stored);
       length = text.size();
     } else {
@@ -81,7 +98,7 @@ class TextCodec final : public Codec {
         const std::optional<std::uint8_t> byte = charset_.takeByte(text);
         if (!byte || length == stored.size()) return Fit::Impossible;
         stored[length++] = *byte;
-        exact &= *byte != 0;
+        exact &= *byte != 0 && !cleaned_[*byte];
       }
     }
     fillBytes(stored.subspan(length), style == Style::NulPadded ? 0 : ' ');
@@ -90,6 +107,7 @@ class TextCodec final : public Codec {
 
   [[nodiscard]] Departure explain(Bytes stored, Style /*usual*/) const override {
     for (const std::uint8_t byte : trimPadding(stored).text) {
+      if (cleaned_[byte]) return Departure::Cleaned;
       if (byte == 0) return Departure::InnerNul;
       if (!charset_[byte].defined) return Departure::UndefinedCharacter;
     }
@@ -97,11 +115,15 @@ class TextCodec final : public Codec {
   }
 
  private:
-  const Charset& charset_ = Charset::roman8();
+  const Charset& charset_;
+  bool passesAscii_;
+  // What each byte becomes. It is defined only where the character tells the byte.
+  std::array<Charset::Character, 256> readings_;
+  std::bitset<256> cleaned_;
 };
 
 }  // namespace
 
-std::unique_ptr<Codec> makeTextCodec() { return std::make_unique<TextCodec>(); }
+std::unique_ptr<Codec> makeTextCodec(const Conversion& conversion) { return std::make_unique<TextCodec>(conversion); }
 
 }  // namespace tf

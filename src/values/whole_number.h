@@ -33,7 +33,10 @@ class WholeNumber {
 // `scratch` holds `count` ASCII digits from its second byte on. The first byte is left for a minus sign.
 Cell decimalTextCell(Scratch scratch, std::size_t count, bool negative);
 
-inline bool isZero(const Cell& number) { return number == Cell::ofInteger(0) || number == Cell::ofText("0"); }
+inline bool isZero(const Cell& number) {
+  if (number.kind() != Cell::Kind::Text) return number == Cell::ofInteger(0);
+  return number.text().starts_with('0') && number.text().find_first_not_of("0.") == std::string_view::npos;
+}
 
 // Tells blank or NUL-filled bytes, which mean "never set", from corrupt ones.
 std::optional<Departure> unsetReason(Bytes stored);

@@ -5,7 +5,8 @@
 #include <bit>
 #include <utility>
 
-#include "values/whole_number.h"
+#include "base/error.h"
+#include "values/date_time.h"
 
 namespace tf {
 namespace {
@@ -39,24 +40,53 @@ class CopyCursor {
     next_ += bytes.size();
   }
 
-  void putNumeric(const WholeNumber& number) {
-    const std::size_t digits = divideRoundingUp(number.digits().size(), kDecimalsPerDigit);
+  // The number is an integer, or decimal text as a codec spells it.
+  void putNumeric(const Cell& number) {
+    const std::string spelled = number.kind() == Cell::Kind::Integer ? std::to_string(number.integer()) : "";
+    std::string_view text = spelled.empty() ? number.text() : spelled;
+    const bool negative = text.starts_with('-');
+    text.remove_prefix(negative ? 1 : 0);
+    const std::size_t whole = std::min(text.find('.'), text.size());
+    const std::size_t scale = text.size() - std::min(whole + 1, text.size());
+    const std::size_t wholeDigits = divideRoundingUp(whole, kDecimalsPerDigit);
+    const std::size_t digits = wholeDigits + divideRoundingUp(scale, kDecimalsPerDigit);
     put<kLengthBytes>(kNumericHeaderBytes + 2 * digits);
     put<2>(digits);
-    put<2>(digits > 0 ? digits - 1 : 0);
-    put<2>(number.isNegative() ? kNumericNegative : 0);
-    put<2>(0);
+    put<2>(wholeDigits - 1);
+    put<2>(negative ? kNumericNegative : 0);
+    put<2>(scale);
     unsigned digit = 0;
-    std::size_t left = number.digits().size();
-    for (const char decimal : number.digits()) {
-      digit = digit * 10 + (decimal - '0');
-      if (--left % kDecimalsPerDigit == 0) put<2>(std::exchange(digit, 0));
+    std::size_t filled = kDecimalsPerDigit * wholeDigits - whole;
+    for (std::size_t i = 0; filled < kDecimalsPerDigit * digits; ++i) {
+      if (i == whole) continue;
+      digit = digit * 10 + (i < text.size() ? text[i] - '0' : 0);
+      if (++filled % kDecimalsPerDigit == 0) put<2>(std::exchange(digit, 0));
     }
   }
 
- private:
+private:
   std::uint8_t* next_;
 };
+
+constexpr std::chrono::sys_days kPgEpoch = std::chrono::year{2000} / 1 / 1;
+
+std::chrono::microseconds sinceEpoch(const Cell& iso) {
+  const std::optional<DateTime> moment = parseIso(iso.text());
+  if (!moment) throw outputError("{} is no date", describe(iso));
+  return std::chrono::sys_days{moment->date} - kPgEpoch + moment->time;
+}
+
+// PostgreSQL has infinities, and years that ISO text has not.
+template <class Unit>
+Cell decodeMoment(std::int64_t count, std::string& text) {
+  using std::chrono::sys_days;
+  constexpr Unit kFirst = sys_days{std::chrono::year{1} / 1 / 1} - kPgEpoch;
+  constexpr Unit kEnd = sys_days{std::chrono::year{10000} / 1 / 1} - kPgEpoch;
+  if (count < kFirst.count() || count >= kEnd.count()) return Cell::ofText("outside the years 1 to 9999");
+  const auto days = std::chrono::floor<std::chrono::days>(Unit(count));
+  text.resize(kLongestIso);
+  return Cell::ofText(writeIso({kPgEpoch + days, Unit(count) - days}, !std::is_same_v<Unit, std::chrono::days>, text));
+}
 
 Cell decodeNumeric(Bytes value, std::string& text) {
   const auto weight = static_cast<std::int16_t>(load16(value, 2));
@@ -104,7 +134,9 @@ std::size_t encodeCopyRow(Row row, std::span<const SqlKind> kinds, MutableBytes 
       case SqlKind::SmallInt: cursor.putField<2>(cell.integer()); break;
       case SqlKind::Integer: cursor.putField<4>(cell.integer()); break;
       case SqlKind::BigInt: cursor.putField<8>(cell.integer()); break;
-      case SqlKind::Decimal: cursor.putNumeric(WholeNumber(cell)); break;
+      case SqlKind::Decimal: cursor.putNumeric(cell); break;
+      case SqlKind::Date: cursor.putField<4>(sinceEpoch(cell) / std::chrono::days{1}); break;
+      case SqlKind::Timestamp: cursor.putField<8>(sinceEpoch(cell).count()); break;
       case SqlKind::Single: cursor.putField<4>(std::bit_cast<std::uint32_t>(static_cast<float>(cell.real()))); break;
       case SqlKind::Double: cursor.putField<8>(std::bit_cast<std::uint64_t>(cell.real())); break;
       case SqlKind::DecimalText:
@@ -125,6 +157,8 @@ Cell decodePgValue(PgType type, Bytes value, std::string& scratch) {
     case PgType::Float4: return Cell::ofReal(std::bit_cast<float>(load32(value, 0)));
     case PgType::Float8: return Cell::ofReal(std::bit_cast<double>(loadBigEndian(value)));
     case PgType::Numeric: return decodeNumeric(value, scratch);
+    case PgType::Date: return decodeMoment<std::chrono::days>(static_cast<std::int32_t>(load32(value, 0)), scratch);
+    case PgType::Timestamp: return decodeMoment<std::chrono::microseconds>(static_cast<std::int64_t>(loadBigEndian(value)), scratch);
     case PgType::Bytea: return Cell::ofBinary(value);
   }
   return Cell::ofText(asText(value));

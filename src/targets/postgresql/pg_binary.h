@@ -19,7 +19,9 @@ enum class PgType : unsigned {
   Oid = 26,
   Float4 = 700,
   Float8 = 701,
-  Numeric = 1700,
+  Date = 1082,
+ Timestamp = 1114,
+ Numeric = 1700,
 };
 
 inline constexpr std::string_view kCopyHeader{"PGCOPY\n\377\r\n\0\0\0\0\0\0\0\0\0", 19};

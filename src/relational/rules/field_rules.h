@@ -1,0 +1,53 @@
+// Works out which rules apply to each field of a model. It borrows both.
+#pragma once
+
+#include <map>
+
+#include "base/findings.h"
+#include "relational/rules/rules.h"
+#include "rootfile/model.h"
+
+namespace tf {
+
+// Every rule that applies, merged so that the more specific wins.
+struct FieldRule {
+  // Of the most specific.
+  LineNumber line{};
+  std::string name;
+  ValueRule value;
+  std::vector<PartRule> parts;
+};
+
+class FieldRules {
+ public:
+  // Throws an input error for a rule that matches nothing. A pattern skips, with a warning, an item that it does not
+  // suit.
+  FieldRules(const Rules& rules, const Model& model, Findings& findings);
+
+  [[nodiscard]] const Rules& file() const { return rules_; }
+  // A key or search item with no conversion of its own has that of its master, or of one of the master's details.
+  [[nodiscard]] const FieldRule& of(SetNumber set, FieldNumber field) const {
+    return fields_[indexOf(set)][indexOf(field)];
+  }
+  // Null if there is none.
+  [[nodiscard]] const SetRule* of(SetNumber set) const;
+
+  // `plain` under the rule and the file's defaults. Throws an input error if they do not suit it.
+  [[nodiscard]] Encoding converted(const Encoding& plain, const ValueRule& rule, LineNumber line,
+                                   std::string_view subject) const;
+  // Throws an input error that gives the nearest name.
+  [[nodiscard]] FieldNumber fieldNamed(const Set& set, const std::string& name, LineNumber line) const;
+
+ private:
+  void apply(const ItemRule& rule, Findings& findings);
+  void applyTo(SetNumber set, FieldNumber field, const ItemRule& rule, Findings& findings);
+  void shareKeyRules(SetNumber master);
+  [[nodiscard]] std::vector<SetNumber> setsMatching(const std::string& pattern, LineNumber line) const;
+  [[nodiscard]] bool isItemPattern(const std::string& name) const;
+
+  const Rules& rules_;
+  const Model& model_;
+  std::vector<std::vector<FieldRule>> fields_;
+};
+
+}  // namespace tf
