@@ -81,7 +81,7 @@ TEST_P(Rules, DatesBecomeDatesOrNull) {
 TEST_P(Rules, DatesInNumbersAndWithTimes) {
   ASSERT_TRUE(exits(migrateWith(valuesOf("K1", {unhex("C83C"), unhex("0000")}), "item.V.date = 'calendar'"), 0));
   EXPECT_EQ(column(), "2000-02-29 <null>");
-  ASSERT_TRUE(exits(migrateWith(valuesOf("P10", {unhex("018991231C"), unhex("020240229F"), unhex("020240229C")}),
+  ASSERT_TRUE(exits(migrateWith(valuesOf("P12", {unhex("00018991231C"), unhex("00020240229F"), unhex("00020240229C")}),
                                 "item.V.date = 'ccyymmdd'"),
                     0));
   EXPECT_EQ(column(), "1899-12-31 2024-02-29 2024-02-29");

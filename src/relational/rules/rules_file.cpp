@@ -210,7 +210,7 @@ void readItem(const Setting& table, const std::string& selector, Rules& rules) {
   const std::vector<Setting> settings = table.members();
   bool onlyNested = !settings.empty();
   for (const Setting& setting : settings) {
-    if (dot == std::string::npos && setting.node().is_table() && setting.key() != "split" && setting.key() != "clean") {
+    if (dot == std::string::npos && setting.node().is_table() && !setting.is("split") && !setting.is("clean")) {
       readItem(setting, selector + "." + upperCase(setting.key()), rules);
       continue;
     }
