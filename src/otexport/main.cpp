@@ -1,52 +1,55 @@
 #include "base/output_file.h"
 #include "base/program.h"
+#include "format_arguments.h"
 #include "rootfile/source_options.h"
-#include "transfer/entry_export.h"
+#include "transfer/export/entry_export.h"
 
 namespace tf {
 namespace {
 
-enum class Format : std::uint8_t { Raw };
-constexpr auto kFormatNames = enumNames<Format>("raw");
-
 struct Arguments {
   std::string from;
   std::string set;
-  std::optional<Format> format;
+  FormatArguments format;
   std::string output;
   std::string name;
   SourceOptions sourceOptions;
+  bool strict = false;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
   options.argument("FROM", "A root file, a SQLite file or a postgresql:// URL", arguments.from);
   options.requiredOption({"--set", "NAME", "The set's name or number"}, arguments.set);
-  options.choice({"--format", "FORMAT", "What to write"}, kFormatNames, arguments.format);
+  arguments.format.declare(options);
   options.option({"-o,--output", "FILE", "Where to write; by default standard output"}, arguments.output);
   options.option({"--name", "DB.GROUP.ACCT", "Which database, if the target holds several"}, arguments.name);
+  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
   addSourceOptions(options, arguments.sourceOptions);
 }
 
-void writeEntries(const Arguments& arguments, const std::function<void(const EntryConsumer&)>& produce) {
+void writeEntries(EntryStore& store, const Arguments& arguments, const ExportOptions& options, Findings& findings) {
+  const SetNumber set = store.findSet(arguments.set);
   const bool toStandardOutput = arguments.output.empty() || arguments.output == "-";
   OutputFile output = toStandardOutput ? OutputFile::standardOutput() : OutputFile(arguments.output);
-  produce([&](Bytes entry) { output.write(entry); });
+  exportEntries(store, set, options, output, findings);
   output.commit();
 }
 
 ExitCode run(Program& program, const Arguments& arguments) {
-  if (!arguments.format) throw usageError("--format is required; see --help");
+  const ExportOptions options = arguments.format.checked();
+  Findings& findings = program.findings();
+  if (options.rules) refuseToOverwrite(arguments.format.rulesFile(), arguments.output);
   if (isTargetAddress(arguments.from)) {
     refuseToOverwrite(arguments.from, arguments.output);
     const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
     const std::unique_ptr<Target> target = makeTarget(arguments.from);
-    writeEntries(arguments, [&](const auto& consume) { exportEntries(*target, name, arguments.set, consume); });
+    writeEntries(*entriesOf(*target, name, arguments.set, findings), arguments, options, findings);
   } else {
-    const Source source(arguments.from, arguments.sourceOptions, program.findings());
+    const Source source(arguments.from, arguments.sourceOptions, findings);
     refuseToOverwriteDatabase(source.rootPath(), source.model(), arguments.output);
-    writeEntries(arguments, [&](const auto& consume) { exportEntries(source, arguments.set, consume); });
+    writeEntries(*entriesOf(source, findings), arguments, options, findings);
   }
-  return ExitCode::Done;
+  return findings.exitCode(arguments.strict);
 }
 
 }  // namespace
@@ -54,7 +57,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   tf::Program program({"otexport", "Writes one set's entries, from a TurboIMAGE database or from its migration.",
-                       "otexport music.db --set ALBUMS --format raw -o albums.raw"},
+                       "otexport music.db --set ALBUMS --format csv -o albums.csv"},
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);

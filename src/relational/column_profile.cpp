@@ -59,7 +59,7 @@ ByteBuffer ColumnProfile::usualNullBytes(const Encoding& encoding) const {
   return usual.bytes;
 }
 
-TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress) {
+TableProfile profileTable(const TableScan& scan, const Table& table, Progress& progress) {
   TableProfile profile{std::vector<ColumnProfile>(table.columns.size())};
   std::vector<std::pair<ColumnCodec, ColumnProfile*>> inexact;
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
@@ -68,16 +68,16 @@ TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& 
       inexact.emplace_back(ColumnCodec(form), &profile.columns[i]);
   }
   ProgressTicker ticker(progress);
-  for (SetScanner entries(dataSet); entries.next(); ticker.tick()) {
-    const Bytes entry = entries.entry();
+  scan(table, [&](RecordNumber record, Bytes entry) {
     for (auto& [codec, column] : inexact) {
       if (!codec.appliesTo(entry)) continue;
       const Bytes stored = codec.slice(entry);
       column->add(codec.read(stored), stored);
     }
     ++profile.records;
-    profile.lastRecord = entries.record();
-  }
+    profile.lastRecord = record;
+    ticker.tick();
+  });
   return profile;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <vector>
 
 #include "base/progress.h"
@@ -50,6 +51,10 @@ struct TableProfile {
   RecordNumber lastRecord = RecordNumber::None;
 };
 
-TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress);
+using RecordVisitor = std::function<void(RecordNumber, Bytes)>;
+// Visits each stored record of a table, wherever they are kept.
+using TableScan = std::function<void(const Table&, const RecordVisitor&)>;
+
+TableProfile profileTable(const TableScan& scan, const Table& table, Progress& progress);
 
 }  // namespace tf

@@ -13,13 +13,10 @@ constexpr FindingKind kKeyNotConverted{"key-not-converted", Severity::Warning};
 
 class PlanFitter {
  public:
-  PlanFitter(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job)
-      : plan_(plan), source_(source), limits_(limits), job_(job), profiles_(plan.tables.size()) {}
+  PlanFitter(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job)
+      : plan_(plan), scan_(scan), limits_(limits), job_(job), profiles_(plan.tables.size()) {}
 
   void run() {
-    std::uint64_t entries = 0;
-    for (const Table& table : plan_.tables) entries += dataSetOf(table).estimatedEntries();
-    job_.progress.begin("Profiling", entries, "entries");
     runInParallel(job_.jobs, profiles_.size(), [this](std::size_t table, std::size_t /*worker*/) { profile(table); });
     for (std::size_t table = 0; table < profiles_.size(); ++table) settleKey(table);
     for (std::size_t table = 0; table < profiles_.size(); ++table) apply(profiles_[table], plan_.tables[table]);
@@ -33,12 +30,9 @@ class PlanFitter {
     ColumnIndex column;
   };
 
-  [[nodiscard]] const DataSet& dataSetOf(const Table& table) const { return source_.dataSet(setOf(table)); }
   Column& columnOf(const Member& member) { return plan_.tables[member.table].columns[member.column]; }
 
-  void profile(std::size_t table) {
-    profiles_[table] = profileTable(dataSetOf(plan_.tables[table]), plan_.tables[table], job_.progress);
-  }
+  void profile(std::size_t table) { profiles_[table] = profileTable(scan_, plan_.tables[table], job_.progress); }
 
   void settleKey(std::size_t table) {
     const Table& parent = plan_.tables[table];
@@ -116,9 +110,9 @@ class PlanFitter {
         return fmt::format("the key hex {} is no {}", toHex(profile.commonestNullBytes()),
                            columnOf(member).stored.encoding.conversion.isDate() ? "date" : "number");
       combined.merge(profile);
-      columns.push_back({&dataSetOf(plan_.tables[member.table]), &columnOf(member).stored});
+      columns.push_back({&plan_.tables[member.table], &columnOf(member).stored});
     }
-    const std::optional<ByteBuffer> twin = findKeyCollision(columns, combined);
+    const std::optional<ByteBuffer> twin = findKeyCollision(scan_, columns, combined);
     if (!twin) return std::nullopt;
     return fmt::format("the key hex {} and another would be one SQL value", toHex(*twin));
   }
@@ -135,12 +129,11 @@ class PlanFitter {
     }
     table.records = profile.records;
     const bool byRecord = table.kind == TableKind::Child && plan_.keepsRecordNumbers;
-    table.lastSequence = static_cast<SequenceNumber>(
-        byRecord ? raw(profile.lastRecord) : profile.records - source_.repeatedKeys(setOf(table)).size());
+    table.lastSequence = static_cast<SequenceNumber>(byRecord ? raw(profile.lastRecord) : profile.records);
   }
 
   Plan& plan_;
-  const Source& source_;
+  const TableScan& scan_;
   const EngineLimits& limits_;
   const Job& job_;
   std::vector<TableProfile> profiles_;
@@ -151,7 +144,20 @@ class PlanFitter {
 }  // namespace
 
 void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job) {
-  PlanFitter(plan, source, limits, job).run();
+  std::uint64_t total = 0;
+  for (const Table& table : plan.tables) total += source.dataSet(setOf(table)).estimatedEntries();
+  job.progress.begin("Profiling", total, "entries");
+  const auto scan = [&source](const Table& table, const RecordVisitor& visit) {
+    for (SetScanner entries(source.dataSet(setOf(table))); entries.next();) visit(entries.record(), entries.entry());
+  };
+  fitPlanToRecords(plan, scan, limits, job);
+  for (Table& table : plan.tables) {
+    table.lastSequence = SequenceNumber{raw(table.lastSequence) - std::ssize(source.repeatedKeys(setOf(table)))};
+  }
+}
+
+void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job) {
+  PlanFitter(plan, scan, limits, job).run();
 }
 
 }  // namespace tf

@@ -3,6 +3,7 @@
 
 #include "base/parallel.h"
 #include "base/progress.h"
+#include "relational/column_profile.h"
 #include "relational/plan_draft.h"
 #include "rootfile/source.h"
 
@@ -17,5 +18,7 @@ struct Job {
 
 // Reads every set. No name changes, but a derived column goes where it can be the key itself.
 void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job);
+// The same for records from anywhere. A repeated key counts towards its table's last sequence number.
+void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job);
 
 }  // namespace tf
