@@ -1,0 +1,50 @@
+// What is wrong with one reading of a schema, each remark with its place.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/findings.h"
+
+namespace tf::schema {
+
+// Both count from 1. A column is a character, and a tab is one.
+struct Position {
+  std::size_t line = 1;
+  std::size_t column = 1;
+  friend auto operator<=>(const Position&, const Position&) = default;
+};
+
+class Diagnostics {
+ public:
+  // The most that $CONTROL ERRORS can ask for. Work stops here.
+  static constexpr std::size_t kMostErrors = 999;
+
+  void error(Position where, std::string cause);
+  // An error for DBSCHEMA that a real root file may still hold, so that a schema marked as-stored may too.
+  void brokenRule(Position where, std::string cause);
+  void remark(FindingKind kind, Position where, std::string text);
+
+  void allowBrokenRules() { allowsBrokenRules_ = true; }
+  [[nodiscard]] bool allowsBrokenRules() const { return allowsBrokenRules_; }
+  void listAtMost(std::size_t errors) { listed_ = std::max<std::size_t>(errors, 1); }
+  [[nodiscard]] std::size_t errorCount() const { return errors_.size(); }
+  [[nodiscard]] bool isFull() const { return errors_.size() >= kMostErrors; }
+
+  // Throws one input error if there are errors, and otherwise hands over the remarks.
+  void report(std::string_view origin, Findings& findings) const;
+
+ private:
+  struct Remark {
+    FindingKind kind;
+    Position where;
+    std::string text;
+  };
+
+  std::vector<std::pair<Position, std::string>> errors_;
+  std::vector<Remark> remarks_;
+  std::size_t listed_ = 100;
+  bool allowsBrokenRules_ = false;
+};
+
+}  // namespace tf::schema
