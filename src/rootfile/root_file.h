@@ -21,6 +21,8 @@ struct RootFile {
 
 // Throws an input error that names the file and the place.
 RootFile readRootFile(const InputFile& file);
+// The same from memory. `name` opens any error's message.
+RootFile readRootBytes(Bytes bytes, const std::string& name);
 
 // Leaves out the labels if the model has no security.
 ByteBuffer formatRootFile(const Model& model);

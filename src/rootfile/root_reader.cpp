@@ -143,8 +143,10 @@ RootFile readRootFile(const InputFile& file) {
   if (file.size() > kMaxRootBytes) {
     throw inputError("{} is not a TurboIMAGE root file: it has {} bytes, and the limit is 16 MB", name, file.size());
   }
-  const ByteBuffer stored = file.head(kMaxRootBytes);
-  const Bytes bytes = stored;
+  return readRootBytes(file.head(kMaxRootBytes), name);
+}
+
+RootFile readRootBytes(Bytes bytes, const std::string& name) {
   const std::size_t start = findHeader(bytes, name);
   const auto letter = static_cast<char>(bytes[start + header::kVersionLetter]);
   const std::uint8_t version = versionDigit(bytes[start + header::kVersionDigit]);

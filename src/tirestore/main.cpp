@@ -1,0 +1,82 @@
+#include "base/program.h"
+#include "base/text.h"
+#include "rootfile/tape/tape_extraction.h"
+#include "rootfile/tape/tape_listing.h"
+
+namespace tf {
+namespace {
+
+struct Arguments {
+  std::string tape;
+  std::string folder;
+  std::string name;
+  bool replace = false;
+  bool salvage = false;
+  bool asStored = false;
+};
+
+void declare(CommandLine& options, Arguments& arguments) {
+  options.argument("TAPE", "A SIMH image of a STORE ;TRANSPORT tape", arguments.tape);
+  options.option({"-o,--output", "DIR", "Extract into DIR/ACCOUNT/GROUP; without it, only list"}, arguments.folder);
+  options.option({"--name", "DB.GROUP.ACCT", "Only this database's files"}, arguments.name);
+  options.flag("--replace", "Overwrite files that are already there", arguments.replace);
+  options.flag("--salvage", "Extract the sound files of a damaged tape", arguments.salvage);
+  options.flag("--as-stored", "Write each file as the tape has it, file label and all", arguments.asStored);
+}
+
+std::vector<const TapeFile*> chooseFiles(const StoreTape& tape, const std::optional<DatabaseName>& name) {
+  if (name) return tape.database(name).files;
+  std::vector<const TapeFile*> files;
+  for (const TapeFile& file : tape.files()) files.push_back(&file);
+  return files;
+}
+
+// Returns how many files were written.
+std::size_t extract(const StoreTape& tape, std::vector<const TapeFile*> files, const Arguments& arguments,
+                    Progress& progress) {
+  const RestoreForm form = arguments.asStored ? RestoreForm::AsStored : RestoreForm::LabelsAndData;
+  if (arguments.salvage)
+    std::erase_if(files, [&](const TapeFile* file) { return !StoreTape::canRestore(*file, form); });
+  extractTapeFiles(tape, files, arguments.folder, {form, arguments.replace}, progress);
+  return files.size();
+}
+
+ExitCode run(Program& program, const Arguments& arguments) {
+  const bool extracts = !arguments.folder.empty();
+  if (!extracts && (arguments.replace || arguments.salvage || arguments.asStored)) {
+    throw usageError("--replace, --salvage and --as-stored need -o DIR");
+  }
+  const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
+  Progress progress(stderr);
+  const StoreTape tape(arguments.tape, program.findings(), progress);
+  const std::vector<const TapeFile*> files = chooseFiles(tape, name);
+  const std::size_t extracted = extracts ? extract(tape, files, arguments, progress) : 0;
+  reportTapeProblems(tape, files, program.findings());
+
+  const ExitCode code = program.findings().exitCode(false);
+  if (program.wantsJson()) {
+    Json report = tapeListingJson(tape, files);
+    report.set("extracted", extracted);
+    report.set("verdict", code == ExitCode::Done ? "sound" : "damaged");
+    report.set("exit_code", raw(code));
+    program.addReport(report);
+  } else {
+    program.addText(formatTapeListing(tape, files));
+    if (extracts)
+      program.addText(
+          fmt::format("Extracted {} into {}, as ACCOUNT/GROUP/FILE.\n", counted(extracted, "file"), arguments.folder));
+  }
+  return code;
+}
+
+}  // namespace
+}  // namespace tf
+
+int main(int argc, char** argv) {
+  tf::Program program({"tirestore", "Lists or extracts a classic STORE tape.", "tirestore music.tap -o restored"}, argc,
+                      argv);
+  tf::Arguments arguments;
+  tf::declare(program.options(), arguments);
+  program.offerJson();
+  return program.run([&] { return tf::run(program, arguments); });
+}
