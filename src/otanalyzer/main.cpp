@@ -2,6 +2,7 @@
 
 #include "audit/analysis/analysis_output.h"
 #include "audit/analysis/analyze.h"
+#include "audit/analysis/suggested_rules.h"
 #include "audit/analysis/verdict.h"
 #include "audit/page/page.h"
 #include "base/output_file.h"
@@ -21,6 +22,8 @@ struct Arguments {
   std::string output;
   std::string page;
   std::string dialect;
+  std::string rules;
+  bool suggestRules = false;
   bool strict = false;
   Jobs jobs = defaultJobs();
   SourceOptions sourceOptions;
@@ -38,6 +41,9 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"--html", "FILE", "Also write the report as one page"}, arguments.page);
   options.option({"-b,--dialect", "NAME", "What to plan a source for; by default the target's, or POSTGRESQL"},
                  arguments.dialect);
+  options.option({"--rules", "FILE", "Plan a source under these rules"}, arguments.rules);
+  options.flag("--suggest-rules", "Write a rules file from the source's data, in place of a report",
+               arguments.suggestRules);
   options.flag("--strict", "Exit with 1 on any warning or doubtful item", arguments.strict);
   options.number({"--jobs", "N", "How many threads to use"}, 1, raw(kMaxJobs),
                  [&](unsigned jobs) { arguments.jobs = Jobs{jobs}; });
@@ -68,6 +74,9 @@ Request settleInputs(Arguments& arguments) {
   if (needsSource && arguments.source.empty()) throw usageError("report 4 needs a source; give --source");
   if (arguments.source.empty() && arguments.target.empty()) throw usageError("give --source or --target; see --help");
 
+  if (!arguments.rules.empty() && arguments.source.empty()) throw usageError("--rules needs a source; give --source");
+  request.rules = readRulesFile(arguments.rules);
+
   if (reports.empty()) {
     reports = {Report::Chains, Report::Space};
     if (!arguments.target.empty()) reports.insert(Report::Counts);
@@ -80,11 +89,34 @@ Request settleInputs(Arguments& arguments) {
 std::unique_ptr<OutputFile> openOutput(const std::string& path, const Arguments& arguments, const Source* source) {
   if (path.empty() || path == "-") return nullptr;
   refuseToOverwrite(arguments.target, path);
+  refuseToOverwrite(arguments.rules, path);
   if (source != nullptr) refuseToOverwriteDatabase(source->rootPath(), source->model(), path);
   return std::make_unique<OutputFile>(path);
 }
 
+ExitCode writeSuggestions(Program& program, const Arguments& arguments) {
+  if (program.wantsJson() || !(arguments.target + arguments.reports + arguments.page + arguments.rules).empty())
+    throw usageError(
+        "--suggest-rules writes only a rules file, so it takes none of --target, -r, --html, --json and --rules");
+  if (arguments.source.empty() && arguments.database.empty())
+    throw usageError("--suggest-rules needs a source; give --source");
+  const Source source(
+      arguments.source.empty() ? FilePath(requireSource(arguments.database).root) : FilePath(arguments.source),
+      arguments.sourceOptions, program.findings());
+  const auto output = openOutput(arguments.output, arguments, &source);
+  Progress progress(stderr);
+  const std::string text = suggestRules(source, {program.findings(), progress, arguments.jobs});
+  if (output) {
+    output->write(text);
+    output->commit();
+  } else {
+    program.addText(text);
+  }
+  return program.findings().exitCode(arguments.strict);
+}
+
 ExitCode run(Program& program, Arguments arguments) {
+  if (arguments.suggestRules) return writeSuggestions(program, arguments);
   // The manual's own form of the command leaves its report in a file by default.
   const bool keepsCopy = arguments.output.empty() && !arguments.database.empty() && !arguments.reports.empty() &&
                          arguments.source.empty() && arguments.page.empty() && !program.wantsJson();

@@ -80,9 +80,9 @@ struct ItemFinding {
   [[nodiscard]] bool needsReview() const { return trait < ItemTrait::Blank; }
 };
 
-enum class RenameCause : std::uint8_t { Reserved, Clash, TooLong, SubItems, Punctuation };
+enum class RenameCause : std::uint8_t { Reserved, Clash, TooLong, Rule, SubItems, Punctuation };
 inline constexpr auto kRenameCauseNames =
-    enumNames<RenameCause>("reserved word", "name clash", "too long", "sub-items", "punctuation");
+    enumNames<RenameCause>("reserved word", "name clash", "too long", "rule", "sub-items", "punctuation");
 
 struct Rename {
   SetNumber set{};

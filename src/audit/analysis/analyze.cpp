@@ -35,7 +35,7 @@ void addSource(const Source& source, const Request& request, Analysis& analysis,
 
   const Dialect& usual = alone ? postgresqlDialect() : request.target->dialect();
   if (alone || analysis.has(Report::Assessment))
-    addSourceReports(source, request.dialect != nullptr ? *request.dialect : usual, analysis, job);
+    addSourceReports(source, request.dialect != nullptr ? *request.dialect : usual, request.rules, analysis, job);
   compareCounts(source, analysis, job.findings);
   source.requireUnchanged();
 }

@@ -16,6 +16,8 @@ struct Request {
   std::optional<DatabaseName> name;
   // What to plan a source for. By default the target's, or else PostgreSQL.
   const Dialect* dialect = nullptr;
+  // What to plan a source under.
+  Rules rules;
 };
 
 // "1,2,4". Throws a usage error.

@@ -34,9 +34,12 @@ RenameCause causeForField(const NameRules& rules, const Item& item, const std::v
   return cause;
 }
 
-std::optional<FallbackCause> causeOfFallback(const Item& item, const Table& draft, ColumnIndex index,
-                                             const Column& fitted) {
-  if (draft.columns[index].stored.encoding != fitted.stored.encoding) return FallbackCause::Key;
+std::optional<FallbackCause> causeOfFallback(const Item& item, const Table& draft, const Column& fitted) {
+  // A key that a rule converts has the encoding that was drafted beside it.
+  const auto isItsDraft = [&](const Column& column) {
+    return column.stored.field == fitted.stored.field && column.stored.encoding == fitted.stored.encoding;
+  };
+  if (std::ranges::none_of(draft.columns, isItsDraft)) return FallbackCause::Key;
   if (item.count > 1 && fitted.stored.encoding.bytes() == item.bytes()) return FallbackCause::Folded;
   if (fitted.type.kind == SqlKind::Binary) return FallbackCause::NoSuchType;
   if (fitted.type.kind == SqlKind::DecimalText) return FallbackCause::LongNumber;
@@ -48,15 +51,26 @@ std::optional<FallbackCause> causeOfFallback(const Item& item, const Table& draf
 std::vector<Rename> findRenames(const Model& model, const Plan& plan, const EngineLimits& limits) {
   const NameRules rules(limits, {});
   std::vector<Rename> renames;
+  Findings unheard;
+  const Plan plain = plan.rulesText.empty()
+                         ? plan
+                         : draftPlan(model, {.database = DatabaseName::parse(plan.database)}, limits, unheard);
   for (const Table& table : plan.tables) {
     const Set& set = model.set(setOf(table));
+    const Table& unruled = *plain.find(table.id);
+    auto unruledNames = columnNamesByField(unruled);
     if (table.name != set.name) {
-      renames.push_back(
-          {setOf(table), std::nullopt, {table.name}, causeOfRename(rules, set.name, table.name, NameKind::Object)});
+      renames.push_back({setOf(table),
+                         std::nullopt,
+                         {table.name},
+                         table.name != unruled.name ? RenameCause::Rule
+                                                    : causeOfRename(rules, set.name, table.name, NameKind::Object)});
     }
     for (const auto& [field, names] : columnNamesByField(table)) {
       const Item& item = model.item(set, field);
-      if (names[0] != item.name) renames.push_back({setOf(table), field, names, causeForField(rules, item, names)});
+      if (names[0] == item.name && names.size() == 1) continue;
+      renames.push_back({setOf(table), field, names,
+                         names != unruledNames[field] ? RenameCause::Rule : causeForField(rules, item, names)});
     }
   }
   std::stable_sort(renames.begin(), renames.end(), [](const Rename& a, const Rename& b) { return a.cause < b.cause; });
@@ -70,7 +84,7 @@ std::vector<Fallback> findFallbacks(const Model& model, const Plan& draft, const
     for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
       const Column& column = table.columns[i];
       const Item& item = model.item(model.set(setOf(table)), fieldOf(column));
-      if (const auto cause = causeOfFallback(item, draft.tables[t], i, column))
+      if (const auto cause = causeOfFallback(item, draft.tables[t], column))
         fallbacks.push_back({setOf(table), fieldOf(column), column.name, dialect.typeName(column.type), *cause});
     }
   }

@@ -65,10 +65,11 @@ void addAssessment(const Source& source, const Plan& plan, const std::vector<Tab
 
 }  // namespace
 
-void addSourceReports(const Source& source, const Dialect& dialect, Analysis& analysis, const Job& job) {
+void addSourceReports(const Source& source, const Dialect& dialect, const Rules& rules, Analysis& analysis,
+                      const Job& job) {
   const bool alone = analysis.target.empty();
-  const Plan draft =
-      draftPlan(source.model(), {.database = DatabaseName::parse(analysis.database)}, dialect.limits(), job.findings);
+  const Plan draft = draftPlan(source.model(), {.database = DatabaseName::parse(analysis.database), .rules = rules},
+                               dialect.limits(), job.findings);
   analysis.dialect = dialect.style().name;
   analysis.schema = draft.schema;
   if (alone && analysis.has(Report::Chains)) addChains(source, draft, analysis, job);

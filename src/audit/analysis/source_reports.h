@@ -6,6 +6,7 @@
 namespace tf::analysis {
 
 // Leaves reports 1 and 2 alone if the analysis has them from a target.
-void addSourceReports(const Source& source, const Dialect& dialect, Analysis& analysis, const Job& job);
+void addSourceReports(const Source& source, const Dialect& dialect, const Rules& rules, Analysis& analysis,
+                      const Job& job);
 
 }  // namespace tf::analysis
