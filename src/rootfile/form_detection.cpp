@@ -65,22 +65,22 @@ std::string optionsFor(SetForm form) {
 
 }  // namespace
 
-FormDetector::FormDetector(const RootFile& root, const StatedForm& stated)
-    : root_(root), stated_(stated), candidates_(root.model.sets.size()), votes_(root.model.sets.size()) {}
-
-std::vector<SetForm> FormDetector::formsToTry(SetNumber set, const SetFiles& files) const {
-  const bool paddingShows = BlockLayout(root_.model, root_.model.set(set)).blockBytes() % kSectorBytes != 0;
+std::vector<SetForm> possibleForms(const Model& model, SetNumber set, const SetFiles& files, const StatedForm& stated) {
+  const bool paddingShows = BlockLayout(model, model.set(set)).blockBytes() % kSectorBytes != 0;
   std::vector<LabelledFiles> labellings;
-  if (stated_.labels != Presence::Absent) labellings.push_back(LabelledFiles::First);
-  if (stated_.labels != Presence::Absent && files.chunks.size() > 1) labellings.push_back(LabelledFiles::All);
-  if (stated_.labels != Presence::Present || files.control) labellings.push_back(LabelledFiles::None);
+  if (stated.labels != Presence::Absent) labellings.push_back(LabelledFiles::First);
+  if (stated.labels != Presence::Absent && files.chunks.size() > 1) labellings.push_back(LabelledFiles::All);
+  if (stated.labels != Presence::Present || files.control) labellings.push_back(LabelledFiles::None);
   std::vector<SetForm> forms;
   for (const LabelledFiles labelled : labellings) {
-    if (stated_.padding != Presence::Absent || !paddingShows) forms.push_back({labelled, true});
-    if (stated_.padding != Presence::Present && paddingShows) forms.push_back({labelled, false});
+    if (stated.padding != Presence::Absent || !paddingShows) forms.push_back({labelled, true});
+    if (stated.padding != Presence::Present && paddingShows) forms.push_back({labelled, false});
   }
   return forms;
 }
+
+FormDetector::FormDetector(const RootFile& root, const StatedForm& stated)
+    : root_(root), stated_(stated), candidates_(root.model.sets.size()), votes_(root.model.sets.size()) {}
 
 FormDetector::Vote FormDetector::voteOf(const DataSet& dataSet) {
   Vote vote;
@@ -91,7 +91,7 @@ FormDetector::Vote FormDetector::voteOf(const DataSet& dataSet) {
 
 void FormDetector::add(SetNumber set, const SetFiles& files) {
   std::vector<Candidate>& candidates = candidates_.at(indexOf(set));
-  for (const SetForm form : formsToTry(set, files)) {
+  for (const SetForm form : possibleForms(root_.model, set, files, stated_)) {
     const DataSet dataSet(root_.model, set, files, form);
     candidates.push_back({dataSet, weigh(dataSet, root_.leastBlocks.at(indexOf(set)))});
   }

@@ -19,6 +19,8 @@ struct StatedForm {
   std::optional<PointerForm> pointers;
 };
 
+std::vector<SetForm> possibleForms(const Model& model, SetNumber set, const SetFiles& files, const StatedForm& stated);
+
 // It borrows the root.
 class FormDetector {
  public:
@@ -40,7 +42,6 @@ class FormDetector {
     int padding = 0;
   };
 
-  [[nodiscard]] std::vector<SetForm> formsToTry(SetNumber set, const SetFiles& files) const;
   [[nodiscard]] int agreement(const DataSet& dataSet) const;
   static Vote voteOf(const DataSet& dataSet);
 

@@ -39,8 +39,9 @@ std::string chunkFileName(std::string_view setFile, std::size_t index) {
 SetFiles openSetFiles(const FilePath& root, const Model& model, SetNumber set) {
   const FilePath folder = root.parent_path();
   const auto missing = [&](const std::string& name) {
-    return inputError("{} ({}) is missing; every data set must be beside the root file", (folder / name).string(),
-                      model.set(set).name);
+    std::error_code ignored;
+    return inputError("{} ({}) is missing; every data set must be {}", (folder / name).string(), model.set(set).name,
+                      exists(root, ignored) ? "beside the root file" : "in this folder");
   };
   // The files may have been renamed along with the root, or the root alone.
   const std::string expected = setFileName(root.filename().string(), set);

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "rootfile/database_name.h"
 #include "rootfile/pointer_detection.h"
+#include "rootfile/set_fit.h"
 
 namespace tf {
 namespace {
@@ -21,28 +22,53 @@ void checkCondition(const RootFile& root, const FilePath& path, bool force, Find
 }  // namespace
 
 Source::Source(const FilePath& rootPath, const SourceOptions& options, Findings& findings)
-    : rootFile_(inAnyLetterCase(rootPath)),
-      root_(readRootFile(rootFile_)),
+    : rootPath_(inAnyLetterCase(rootPath)),
+      rootFile_(std::in_place, rootPath_),
+      root_(readRootFile(*rootFile_)),
       sets_(root_.model.sets.size()),
       pointerForm_(options.stated.pointers) {
-  checkCondition(root_, rootFile_.path(), options.force, findings);
+  checkCondition(root_, rootPath_, options.force, findings);
   openSets(options.stated);
+}
+
+Source::Source(Model model, const FilePath& folder, const SourceOptions& options, Findings& findings)
+    : rootPath_(folder / model.name),
+      root_{std::move(model)},
+      sets_(root_.model.sets.size()),
+      pointerForm_(options.stated.pointers) {
+  fitSets(options.stated, findings);
+}
+
+void Source::forEachReadableSet(const std::function<void(SetNumber, OpenedSet&)>& step) {
+  for (const SetNumber set : model().setNumbers()) {
+    OpenedSet& opened = sets_[indexOf(set)];
+    try {
+      if (opened.failure.empty()) step(set, opened);
+    } catch (const Error& error) {
+      opened.failure = error.what();
+    }
+  }
+}
+
+void Source::fitSets(const StatedForm& stated, Findings& findings) {
+  root_.hasLabels = false;
+  root_.leastBlocks.assign(sets_.size(), 1);
+  forEachReadableSet([&](SetNumber number, OpenedSet& opened) {
+    SetFiles files = openSetFiles(rootPath_, model(), number);
+    const SetFit fit = fitSetToFiles(model(), number, files, stated, findings);
+    Set& set = root_.model.sets[indexOf(number)];
+    set.blockingFactor = fit.blockingFactor;
+    set.capacity = fit.capacity;
+    root_.leastBlocks[indexOf(number)] = fit.blocks;
+    root_.hasLabels = root_.hasLabels || fit.form.labelled != LabelledFiles::None;
+    opened.dataSet.emplace(model(), number, std::move(files), fit.form);
+  });
 }
 
 void Source::openSets(const StatedForm& stated) {
   FormDetector detector(root_, stated);
-  const auto forEachReadableSet = [this](const auto& step) {
-    for (const SetNumber set : model().setNumbers()) {
-      OpenedSet& opened = sets_[indexOf(set)];
-      try {
-        if (opened.failure.empty()) step(set, opened);
-      } catch (const Error& error) {
-        opened.failure = error.what();
-      }
-    }
-  };
   forEachReadableSet(
-      [&](SetNumber set, OpenedSet& /*opened*/) { detector.add(set, openSetFiles(rootFile_.path(), model(), set)); });
+      [&](SetNumber set, OpenedSet& /*opened*/) { detector.add(set, openSetFiles(rootPath_, model(), set)); });
   forEachReadableSet([&](SetNumber set, OpenedSet& opened) { opened.dataSet = detector.choose(set); });
 }
 
@@ -62,7 +88,7 @@ void Source::requireAllSets() const {
 }
 
 void Source::requireUnchanged() const {
-  rootFile_.requireUnchanged();
+  if (rootFile_) rootFile_->requireUnchanged();
   for (const OpenedSet& opened : sets_) {
     if (!opened.dataSet) continue;
     for (const auto& chunk : opened.dataSet->files().chunks) chunk->requireUnchanged();

@@ -1,6 +1,7 @@
 // A database's files, opened read-only. Threads may share one.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -22,8 +23,13 @@ class Source {
  public:
   // Reads the root and detects each set's form. A set that cannot be read fails only when it is asked for.
   Source(const FilePath& rootPath, const SourceOptions& options, Findings& findings);
+  // For data sets without their root, by a checked model from schema text. Where a set's files have another blocking
+  // factor or capacity than the model, model() has the files' and a warning says so.
+  Source(Model model, const FilePath& folder, const SourceOptions& options, Findings& findings);
 
-  [[nodiscard]] const FilePath& rootPath() const { return rootFile_.path(); }
+  // Without a root file, the path that it would have.
+  [[nodiscard]] const FilePath& rootPath() const { return rootPath_; }
+  [[nodiscard]] bool hasRootFile() const { return rootFile_.has_value(); }
   [[nodiscard]] const RootFile& root() const { return root_; }
   [[nodiscard]] const Model& model() const { return root_.model; }
   [[nodiscard]] const DataSet& dataSet(SetNumber set) const;
@@ -45,8 +51,12 @@ class Source {
   };
 
   void openSets(const StatedForm& stated);
+  void fitSets(const StatedForm& stated, Findings& findings);
+  // An error from `step` becomes that set's failure.
+  void forEachReadableSet(const std::function<void(SetNumber, OpenedSet&)>& step);
 
-  InputFile rootFile_;
+  FilePath rootPath_;
+  std::optional<InputFile> rootFile_;
   RootFile root_;
   mutable std::vector<OpenedSet> sets_;
   mutable std::mutex pointerMutex_;

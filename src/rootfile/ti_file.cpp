@@ -5,7 +5,7 @@
 #include "base/text_file.h"
 #include "base/version.h"
 #include "rootfile/model_json.h"
-#include "rootfile/root_file.h"
+#include "rootfile/schema/schema_text.h"
 
 namespace tf {
 namespace {
@@ -73,7 +73,8 @@ void writeTiFile(const FilePath& path, const TiFile& file) {
 void requireSameDatabase(const TiFile& file, const FilePath& path, const std::string& given) {
   if (given.empty()) return;
   if (const std::optional<NamedSource> source = findSource(given)) {
-    if (structureOf(readRootFile(InputFile(source->root)).model) == structureOf(file.model)) return;
+    Findings ignored;
+    if (structureOf(readRootOrSchema(source->root, ignored)) == structureOf(file.model)) return;
     throw usageError("{} does not match the items and sets of {}; write it again with tiload", path.string(),
                      source->root.string());
   }

@@ -1,6 +1,7 @@
 #include "base/clock.h"
 #include "base/output_file.h"
 #include "base/program.h"
+#include "rootfile/schema/schema_text.h"
 #include "rootfile/schema_map.h"
 #include "rootfile/source.h"
 #include "rootfile/ti_file.h"
@@ -9,6 +10,8 @@ namespace tf {
 namespace {
 
 constexpr const char* kTimeFormat = "%Y-%m-%d %H:%M:%S";
+constexpr FindingKind kPasswordsLeftOut{"schema-passwords-left-out", Severity::Note};
+constexpr FindingKind kInexactSchema{"schema-inexact", Severity::Warning};
 
 struct Arguments {
   std::string database;
@@ -16,22 +19,31 @@ struct Arguments {
   std::string reservedWords;
   std::string map;
   std::string name;
+  std::string schema;
   bool checkVersion = false;
+  bool showPasswords = false;
+
+  [[nodiscard]] bool describes() const { return !map.empty() || !schema.empty(); }
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
-  options.option({"-d,--database", "SOURCE", "A root file, or its MPE name"}, arguments.database);
-  options.option({"-t,--ti-file", "FILE", "The TI file to write, or with -v or -m to read"}, arguments.tiFile);
+  options.option({"-d,--database", "SOURCE", "A root file or its MPE name, or a schema file"}, arguments.database);
+  options.option({"-t,--ti-file", "FILE", "The TI file to write, or with -v, -m or --write-schema to read"},
+                 arguments.tiFile);
   options.option({"-r,--reserved-words", "FILE", "More reserved words, kept in the TI file"}, arguments.reservedWords);
   options.flag("-v,--check-version", "Check the TI file's version and change nothing", arguments.checkVersion);
   options.option({"-m,-map,--map-file", "FILE", "Write the schema map here; - is standard output"}, arguments.map);
   options.option({"--name", "DB.GROUP.ACCT", "The name to record, where -d is a path"}, arguments.name);
+  options.option({"--write-schema", "FILE", "Write the schema as DBSCHEMA text here; - is standard output"},
+                 arguments.schema);
+  options.flag("--show-passwords", "Keep the passwords in a schema that goes to standard output",
+               arguments.showPasswords);
 }
 
 TiFile fromRoot(const Arguments& arguments, Findings& findings) {
   const NamedSource source = requireSource(arguments.database);
-  TiFile file{.model = readRootFile(InputFile(source.root)).model};
-  for (const std::string& output : {arguments.tiFile, arguments.map}) {
+  TiFile file{.model = readRootOrSchema(source.root, findings)};
+  for (const std::string& output : {arguments.tiFile, arguments.map, arguments.schema}) {
     refuseToOverwriteDatabase(source.root, file.model, output);
   }
   warnOfMissingSecurity(file.model, source.root, findings);
@@ -45,22 +57,64 @@ TiFile fromRoot(const Arguments& arguments, Findings& findings) {
 TiFile fromTiFile(const Arguments& arguments) {
   TiFile file = readTiFile(arguments.tiFile);
   requireSameDatabase(file, arguments.tiFile, arguments.database);
+  if (const std::optional<NamedSource> source =
+          arguments.database.empty() ? std::nullopt : findSource(arguments.database)) {
+    for (const std::string& output : {arguments.map, arguments.schema})
+      refuseToOverwriteDatabase(source->root, file.model, output);
+  }
   return file;
 }
 
-// A map comes from the TI file if there is one, and otherwise from the root.
+// A map or schema comes from the TI file if there is one, and otherwise from the root.
 bool readsTiFile(const Arguments& arguments) {
   std::error_code ignored;
   const bool exists = std::filesystem::exists(arguments.tiFile, ignored);
-  return arguments.checkVersion || arguments.database.empty() || (!arguments.map.empty() && exists);
+  return arguments.checkVersion || arguments.database.empty() || (arguments.describes() && exists);
+}
+
+// Devices count too, since /dev/stdout and /dev/tty cannot be made private.
+bool isShown(const std::string& output) {
+  std::error_code ignored;
+  return output == "-" || output.starts_with("/dev/std") ||
+         (std::filesystem::exists(output, ignored) && !std::filesystem::is_regular_file(output, ignored));
+}
+
+// Returns the text if it is for standard output.
+std::string writeSchema(const Arguments& arguments, Model model, Findings& findings) {
+  if (arguments.schema.empty()) return {};
+  if (isShown(arguments.schema) && !arguments.showPasswords && !model.passwords.empty()) {
+    model.passwords.clear();
+    findings.add({kPasswordsLeftOut, {}, "the passwords are left out; write to a file, or give --show-passwords"});
+  }
+  if (!readsBackFromText(model)) {
+    findings.add({kInexactSchema,
+                  {},
+                  fmt::format("{} has a name, password or order of paths that schema text cannot express, so the text "
+                              "does not read back the same",
+                              model.name)});
+  }
+  std::string text = formatSchemaText(model);
+  if (arguments.schema == "-") return text;
+  writeWholeFile(arguments.schema, text, model.passwords.empty() ? FileMode::Shared : FileMode::Private);
+  return {};
+}
+
+void checkArguments(const Arguments& arguments) {
+  const bool onlyDescribesRoot = arguments.describes() && !readsTiFile(arguments);
+  if (arguments.tiFile.empty() && !onlyDescribesRoot) throw usageError("-t is required; see --help");
+  if (arguments.database.empty() && !arguments.checkVersion && !arguments.describes()) {
+    throw usageError("give -d to write the TI file, -v to check it, or -m to map it; see --help");
+  }
+  if (arguments.schema.empty() || arguments.schema == "-") return;
+  for (const std::string& other : {arguments.tiFile, arguments.map, arguments.reservedWords, arguments.database}) {
+    if (!other.empty() && resolvedPath(other) == resolvedPath(arguments.schema)) {
+      throw usageError("--write-schema would overwrite {}; name another file", other);
+    }
+  }
 }
 
 ExitCode run(Program& program, const Arguments& arguments) {
-  const bool onlyMapsRoot = !arguments.map.empty() && !readsTiFile(arguments);
-  if (arguments.tiFile.empty() && !onlyMapsRoot) throw usageError("-t is required; see --help");
-  if (arguments.database.empty() && !arguments.checkVersion && arguments.map.empty()) {
-    throw usageError("give -d to write the TI file, -v to check it, or -m to map it; see --help");
-  }
+  checkArguments(arguments);
   const std::string started = localTimeNow(kTimeFormat);
   const TiFile file = readsTiFile(arguments) ? fromTiFile(arguments) : fromRoot(arguments, program.findings());
   const std::string map = formatSchemaMap(file.database, file.model);
@@ -68,15 +122,17 @@ ExitCode run(Program& program, const Arguments& arguments) {
     refuseToOverwrite(arguments.tiFile, arguments.map);
     writeWholeFile(arguments.map, map);
   }
+  const std::string schema = writeSchema(arguments, file.model, program.findings());
   if (program.wantsJson()) {
     Json report = Json::object({{"database", file.database.text()},
                                 {"format_version", file.formatVersion},
                                 {"items", file.model.items.size()},
                                 {"sets", file.model.sets.size()}});
     if (arguments.map == "-") report.set("map", map);
+    if (!schema.empty()) report.set("schema", schema);
     program.addReport(report);
-  } else if (arguments.map == "-") {
-    program.addText(map);
+  } else if (arguments.map == "-" || !schema.empty()) {
+    program.addText((arguments.map == "-" ? map : "") + schema);
   } else {
     program.addText(fmt::format("DBName={}; Version={}\nProcess Start: {}\nProcess Stop: {}\n", file.database.text(),
                                 file.formatVersion, started, localTimeNow(kTimeFormat)));
@@ -88,9 +144,10 @@ ExitCode run(Program& program, const Arguments& arguments) {
 }  // namespace tf
 
 int main(int argc, char** argv) {
-  tf::Program program({"tiload", "Writes a TI file from a root file, checks its version, or prints its schema map.",
-                       "tiload -d samples/music/MUSIC -t music.ti -m -"},
-                      argc, argv);
+  tf::Program program(
+      {"tiload", "Writes a TI file from a root file or schema, checks it, or prints its map or schema text.",
+       "tiload -d samples/music/MUSIC -t music.ti -m -"},
+      argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
   program.offerJson();

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "rootfile/model_check.h"
+#include "rootfile/root_file.h"
 #include "rootfile/schema/resolve.h"
 #include "rootfile/schema/schema_text.h"
 #include "values/charset.h"
@@ -88,14 +89,17 @@ bool isSchemaFile(const FilePath& path) {
   constexpr std::uint64_t kOpeningBytes = std::uint64_t{1} << 20;
   std::error_code ignored;
   if (!is_regular_file(path, ignored)) return false;
-  // Without NULs the words show in UTF-16 too, and without digits across a sequence number.
   std::string opening = upperCase(asText(InputFile(path).head(kOpeningBytes)));
-  if (opening.find(std::string(4, '\0')) < opening.find_last_not_of('\0') && !opening.starts_with("\xFF\xFE"))
-    return false;
-  std::erase_if(opening, [](char c) { return !isLetter(c) && c != ':'; });
-  return opening.find("BEGINDATABASE") != std::string::npos ||
-         (opening.find("ITEMS:") != std::string::npos && opening.find("CAPACITY:") != std::string::npos &&
-          opening.find("TURBOFERRYTI") == std::string::npos);
+  // Text has no such run of NULs, even in UTF-32, and every root file has.
+  if (opening.find(std::string(8, '\0')) != std::string::npos) return false;
+  // With only these left, the words show in any encoding and across sequence numbers.
+  std::erase_if(opening, [](char c) { return !isLetter(c) && c != ':' && c != '"'; });
+  const auto has = [&](std::string_view words) { return opening.find(words) != std::string::npos; };
+  return has("BEGINDATABASE") || (has("ITEMS:") && has("SETS:"));
+}
+
+Model readRootOrSchema(const FilePath& path, Findings& findings) {
+  return isSchemaFile(path) ? readSchemaFile(path, findings) : readRootFile(InputFile(path)).model;
 }
 
 }  // namespace tf

@@ -15,8 +15,10 @@ namespace tf {
 Model readSchemaFile(const FilePath& path, Findings& findings);
 // The same for UTF-8 text. `origin` stands for the file in messages.
 Model parseSchemaText(std::string_view text, std::string_view origin, Findings& findings);
-// True for a regular file whose opening is text with BEGIN DATA BASE in it. It may still have mistakes.
+// True for a regular file whose opening looks like schema text. It may still have mistakes.
 bool isSchemaFile(const FilePath& path);
+// The model in a file of either kind.
+Model readRootOrSchema(const FilePath& path, Findings& findings);
 
 // The passwords are in it. It reads back to an equal model, unless readsBackFromText() says otherwise.
 std::string formatSchemaText(const Model& model);
