@@ -25,7 +25,9 @@ class RightsComparison {
   RightsComparison(const Plan& plan, const Structure& planned, const Structure& live, Findings& findings)
       : plan_(plan), planned_(planned), live_(live), findings_(findings) {
     for (const SchemaObject& object : planned.objects) {
-      if (object.table.empty()) ownNames_.insert(object.name);
+      // What is missing has been reported already.
+      if (object.table.empty() && std::ranges::count(live.objects, object.name, &SchemaObject::name) > 0)
+        ownNames_.insert(object.name);
     }
   }
 

@@ -151,7 +151,8 @@ void compareStructures(const Plan& plan, const Structure& planned, const Structu
 
 Place placeInTarget(const Plan& plan, const std::string& object, const std::string& column) {
   const auto served = std::ranges::find_if(plan.tables, [&](const Table& table) {
-    return table.name == object || table.sequenceName == object || std::ranges::count(table.triggerNames, object) > 0;
+    return table.name == object || table.sequenceName == object || std::ranges::count(table.triggerNames, object) > 0 ||
+           (table.linesView && table.linesView->name == object);
   });
   return {.set = served == plan.tables.end() ? object : served->sourceName, .column = column};
 }

@@ -7,6 +7,7 @@ namespace {
 
 constexpr FindingKind kMisfit{"value-does-not-fit", Severity::Fault};
 constexpr FindingKind kInexactKey{"key-inexact", Severity::Warning};
+constexpr FindingKind kStaleDerived{"derived-stale", Severity::Warning};
 constexpr FindingKind kSequenceBehind{"sequence-behind", Severity::Fault};
 constexpr FindingKind kPlaceAhead{"place-above-sequence", Severity::Warning};
 constexpr FindingKind kRowOrphan{"orphan", Severity::Fault};
@@ -30,10 +31,14 @@ class ValueCheck {
         model_(model),
         findings_(findings),
         places_(table_.columnsWith(ColumnRole::Place)),
-        sequenceColumn_(table_.sequenceColumn()) {}
+        sequenceColumn_(table_.sequenceColumn()) {
+    for (const ColumnIndex i : table_.columnsWith(ColumnRole::Derived))
+      derived_.emplace_back(i, table_.columns[i].stored);
+  }
 
   void check(const TargetRows& row) {
     for (const Misfit& misfit : row.misfits()) reportMisfit(row, misfit);
+    if (row.misfits().empty()) checkDerived(row);
     for (const ColumnIndex place : places_) noteControl(row, place, highestPlace_);
     noteControl(row, sequenceColumn_, highestSequence_);
   }
@@ -69,6 +74,18 @@ class ValueCheck {
     }
   }
 
+  // A plain INSERT leaves such a column NULL, but a plain UPDATE of the key leaves it wrong.
+  void checkDerived(const TargetRows& row) {
+    for (auto& [column, codec] : derived_) {
+      const Cell& cell = row.row()[column];
+      if (cell.isNull()) continue;
+      const Cell expected = codec.valueIn(row.entry());
+      if (cell == expected) continue;
+      findings_.add({kStaleDerived, placeOf(row.sequence(), column),
+                     fmt::format("it holds {}, but the key beside it gives {}", shortened(cell), shortened(expected))});
+    }
+  }
+
   // Rounding and padding are what any program's values undergo. They matter only where two keys could become one.
   void reportMisfit(const TargetRows& row, const Misfit& misfit) {
     const bool impossible = misfit.fit == Fit::Impossible;
@@ -89,6 +106,7 @@ class ValueCheck {
   Findings& findings_;
   std::vector<ColumnIndex> places_;
   ColumnIndex sequenceColumn_;
+  std::vector<std::pair<ColumnIndex, ColumnCodec>> derived_;
   Highest highestSequence_;
   Highest highestPlace_;
 };

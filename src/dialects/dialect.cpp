@@ -59,6 +59,18 @@ std::string Dialect::createTable(const Site& site, const Table& table) const {
                      tableOptions());
 }
 
+Statements Dialect::createViews(const Site& site, const Table& table) const {
+  if (!table.linesView) return {};
+  return {fmt::format("CREATE VIEW {} AS\n{}", qualified(site.schema, table.linesView->name),
+                      linesQuery(site, table, *table.linesView))};
+}
+
+std::string Dialect::groupedLines(const Site& site, const Table& table, const LinesView& view,
+                                  const std::string& aggregate) const {
+  return fmt::format("SELECT {0},\n  {1} AS {2}\nFROM {3} GROUP BY {0}", columnList(table, view.key), aggregate,
+                     table.columns[view.text].name, qualified(site.schema, table));
+}
+
 Statements Dialect::provideOwner(const Site& /*site*/, const Secret& /*password*/,
                                  const std::string& /*tablespace*/) const {
   return {};
@@ -109,6 +121,10 @@ Statements Dialect::grant(const Site& site, const Role& role, const TableRights&
   return {fmt::format("GRANT {} ON {} TO {}", join(privileges, ", "), qualified(site.schema, table), grantee(role))};
 }
 
+std::string Dialect::grantLinesView(const Site& site, const Role& role, const LinesView& view) const {
+  return fmt::format("GRANT SELECT ON {} TO {}", qualified(site.schema, view.name), grantee(role));
+}
+
 std::string Dialect::alter(const Site& site, const Table& table) const {
   return "ALTER TABLE " + qualified(site.schema, table);
 }
@@ -150,7 +166,7 @@ std::string columnList(const Table& table) {
 }
 
 std::string precisionOf(const SqlType& type) {
- return type.scale > 0 ? fmt::format("{}, {}", type.length, type.scale) : std::to_string(type.length);
+  return type.scale > 0 ? fmt::format("{}, {}", type.length, type.scale) : std::to_string(type.length);
 }
 
 std::string linkColumnList(const Table& table) {

@@ -88,6 +88,8 @@ class Dialect {
   [[nodiscard]] virtual Statements provideSchema(std::string_view schema) const;
   [[nodiscard]] virtual std::string provideTable(const Site& site, const Table& table) const;
   [[nodiscard]] std::string createTable(const Site& site, const Table& table) const;
+  // The table's lines view, if it has one. It names its schema, so the table must be in its final one.
+  [[nodiscard]] Statements createViews(const Site& site, const Table& table) const;
 
   // It borrows the table.
   [[nodiscard]] virtual std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
@@ -108,6 +110,10 @@ class Dialect {
   [[nodiscard]] virtual std::string emptyTable(const std::string& qualifiedName) const;
   // A query for the upper-case `name` of each index and trigger that would go with the table.
   [[nodiscard]] virtual std::string attachedObjects(const Site& site, const Table& table) const = 0;
+  // A query for the upper-case `name` of each view in the schema.
+  [[nodiscard]] virtual std::string viewNames(const Site& site) const = 0;
+  // Drops the views that `names` gives: a query for some of viewNames().
+  [[nodiscard]] virtual Statements dropViews(const Site& site, const std::string& names) const = 0;
 
   [[nodiscard]] virtual StorageCosts storageCosts() const { return {}; }
   // A query for the bytes of a table and of its indexes. Only the engines that can be live targets have one.
@@ -125,16 +131,22 @@ class Dialect {
   // Takes back any rights that provideRole() left.
   [[nodiscard]] virtual Statements resetRights(const Site& site, const Role& role) const;
   [[nodiscard]] virtual Statements grant(const Site& site, const Role& role, const TableRights& rights) const;
+  [[nodiscard]] std::string grantLinesView(const Site& site, const Role& role, const LinesView& view) const;
   // Only where the engine can limit each role to the kept bytes of its own columns.
   [[nodiscard]] virtual Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const;
 
  protected:
+  // A NULL line counts as a blank one.
+  [[nodiscard]] virtual std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const = 0;
   [[nodiscard]] virtual std::string columnDefinition(const Table& table, ColumnIndex index) const;
   [[nodiscard]] virtual Statements tableConstraints(const Site& site, const Table& table) const;
   [[nodiscard]] virtual std::string_view tableOptions() const { return ""; }
   // What follows TO in a grant.
   [[nodiscard]] virtual std::string grantee(const Role& role) const { return role.name; }
 
+  // The lines view's query, from an aggregate that joins a group's lines.
+  [[nodiscard]] std::string groupedLines(const Site& site, const Table& table, const LinesView& view,
+                                         const std::string& aggregate) const;
   // "ALTER TABLE name"
   [[nodiscard]] std::string alter(const Site& site, const Table& table) const;
   // "CONSTRAINT name FOREIGN KEY (column) REFERENCES parent (key)"

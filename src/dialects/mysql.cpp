@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
+#include "dialects/lines_view.h"
 #include "dialects/tabbed_format.h"
 #include "relational/catalog_tables.h"
 
@@ -82,8 +83,8 @@ class Mysql final : public Dialect {
       case SqlKind::Integer: return "INT";
       case SqlKind::BigInt: return "BIGINT";
       case SqlKind::Decimal: return fmt::format("DECIMAL({})", precisionOf(type));
- case SqlKind::Date: return "DATE";
- case SqlKind::Timestamp: return "DATETIME(6)";
+      case SqlKind::Date: return "DATE";
+      case SqlKind::Timestamp: return "DATETIME(6)";
       // A FLOAT is shown, and dumped, with only six digits.
       case SqlKind::Single:
       case SqlKind::Double: return "DOUBLE";
@@ -186,6 +187,19 @@ class Mysql final : public Dialect {
     return dropIfListed(site, table, "statistics", "index_name", index.name, "INDEX");
   }
 
+  [[nodiscard]] std::string viewNames(const Site& site) const override {
+    return fmt::format("SELECT UPPER(table_name) AS name FROM information_schema.views WHERE table_schema = '{}'",
+                       site.schema);
+  }
+
+  [[nodiscard]] Statements dropViews(const Site& site, const std::string& names) const override {
+    return {"SET SESSION group_concat_max_len = 1000000",
+            fmt::format("SET @ot_step = COALESCE((SELECT CONCAT('DROP VIEW IF EXISTS ', GROUP_CONCAT('{}.', name))\n  "
+                        "FROM ({}) o), 'DO 0')",
+                        site.schema, names),
+            "PREPARE ot_step FROM @ot_step", "EXECUTE ot_step"};
+  }
+
   [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
     return fmt::format(
         "SELECT UPPER(index_name) AS name FROM information_schema.statistics\n"
@@ -228,6 +242,22 @@ class Mysql final : public Dialect {
   }
 
  protected:
+  // The reader's group_concat_max_len cuts the text with only a warning, so text that is not whole becomes NULL.
+  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
+    const std::string line = fmt::format("COALESCE({}, '')", table.columns[view.text].name);
+    const std::string joined =
+        fmt::format("GROUP_CONCAT({} ORDER BY {} SEPARATOR {})", line,
+                    linesOrder(table, view,
+                               [](const std::string& column) {
+                                 return decimalTextOrder(column, fmt::format("INSTR(CONCAT({}, '.'), '.')", column));
+                               }),
+                    quoted(view.separator));
+    return groupedLines(
+        site, table, view,
+        fmt::format("CASE WHEN LENGTH({0})\n    = SUM(LENGTH({1})) + {2} * (COUNT(*) - 1)\n  THEN {0} END", joined,
+                    line, view.separator.size()));
+  }
+
   [[nodiscard]] std::string columnDefinition(const Table& table, ColumnIndex index) const override {
     const std::string definition = Dialect::columnDefinition(table, index);
     return table.columns[index].role == ColumnRole::Sequence ? definition + " DEFAULT 0" : definition;

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
+#include "dialects/lines_view.h"
 #include "dialects/oracle_loader.h"
 #include "relational/catalog_tables.h"
 
@@ -102,8 +103,8 @@ class Oracle final : public Dialect {
       case SqlKind::Integer:
       case SqlKind::BigInt:
       case SqlKind::Decimal: return fmt::format("NUMBER({})", precisionOf(type));
- case SqlKind::Date: return "DATE";
- case SqlKind::Timestamp: return "TIMESTAMP(6)";
+      case SqlKind::Date: return "DATE";
+      case SqlKind::Timestamp: return "TIMESTAMP(6)";
       case SqlKind::Single: return "BINARY_FLOAT";
       case SqlKind::Double: return "BINARY_DOUBLE";
       case SqlKind::DecimalText: return fmt::format("VARCHAR2({})", decimalTextLength(type));
@@ -238,6 +239,17 @@ class Oracle final : public Dialect {
     return tolerating(kNoSuchTable, "DROP TABLE " + qualifiedName);
   }
 
+  [[nodiscard]] std::string viewNames(const Site& site) const override {
+    return fmt::format("SELECT VIEW_NAME AS name FROM ALL_VIEWS WHERE OWNER = '{}'", site.schema);
+  }
+
+  [[nodiscard]] Statements dropViews(const Site& site, const std::string& names) const override {
+    return {
+        fmt::format("BEGIN\n  FOR own IN ({}) LOOP\n    EXECUTE IMMEDIATE 'DROP VIEW {}.\"' || own.name || '\"';\n  "
+                    "END LOOP;\nEND;",
+                    names, site.schema)};
+  }
+
   [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
     return fmt::format(
         "SELECT INDEX_NAME AS name FROM ALL_INDEXES WHERE TABLE_OWNER = '{0}' AND TABLE_NAME = '{1}'\n"
@@ -298,6 +310,21 @@ class Oracle final : public Dialect {
       allow(fmt::format("UPDATE ({})", replaceAll(columnList(table, rights.update), ", ", ",\n  ")));
     }
     return statements;
+  }
+
+ protected:
+  // A blank line is stored as one blank, and LISTAGG skips an empty one, so each line brings its own separator.
+  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
+    return groupedLines(site, table, view,
+                        fmt::format("NVL(SUBSTR(LISTAGG({} || NULLIF({}, ' '), '' ON OVERFLOW ERROR)\n    WITHIN GROUP "
+                                    "(ORDER BY {}), {}), ' ')",
+                                    separatorExpression(view, "CHR"), table.columns[view.text].name,
+                                    linesOrder(table, view,
+                                               [](const std::string& column) {
+                                                 return decimalTextOrder(column,
+                                                                         fmt::format("INSTR({} || '.', '.')", column));
+                                               }),
+                                    view.separator.size() + 1));
   }
 
  private:

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "dialects/lines_view.h"
 #include "dialects/tabbed_format.h"
 #include "relational/catalog_tables.h"
 #include "relational/password_digest.h"
@@ -20,10 +21,10 @@ std::size_t postgresqlRowBytes(std::size_t before, const SqlType& type) {
     case SqlKind::SmallInt: return fixed(2);
     case SqlKind::Integer:
     case SqlKind::Date:
- case SqlKind::Single: return fixed(4);
+    case SqlKind::Single: return fixed(4);
     case SqlKind::BigInt:
     case SqlKind::Timestamp:
- case SqlKind::Double: return fixed(8);
+    case SqlKind::Double: return fixed(8);
     case SqlKind::Decimal: return varying(type.length / 2 + 6);
     case SqlKind::Text: return varying(type.length * Charset::kMaxUtf8Bytes);
     case SqlKind::DecimalText:
@@ -85,8 +86,8 @@ class Postgresql final : public Dialect {
       case SqlKind::Integer: return "integer";
       case SqlKind::BigInt: return "bigint";
       case SqlKind::Decimal: return fmt::format("numeric({})", precisionOf(type));
- case SqlKind::Date: return "date";
- case SqlKind::Timestamp: return "timestamp";
+      case SqlKind::Date: return "date";
+      case SqlKind::Timestamp: return "timestamp";
       case SqlKind::Single: return "real";
       case SqlKind::Double: return "double precision";
       case SqlKind::DecimalText: return "text";
@@ -172,6 +173,19 @@ class Postgresql final : public Dialect {
     return {fmt::format("{} DROP CONSTRAINT IF EXISTS {}", alter(site, table), index.name), drop};
   }
 
+  [[nodiscard]] std::string viewNames(const Site& site) const override {
+    return fmt::format(
+        "SELECT upper(viewname) AS name FROM pg_views WHERE schemaname = '{}' AND viewname = lower(viewname)",
+        lowerCase(site.schema));
+  }
+
+  [[nodiscard]] Statements dropViews(const Site& site, const std::string& names) const override {
+    return {
+        fmt::format("DO $body$ DECLARE view$ text; BEGIN\n  FOR view$ IN {} LOOP\n"
+                    "    EXECUTE format('DROP VIEW {}.%I', lower(view$));\n  END LOOP;\nEND $body$",
+                    names, site.schema)};
+  }
+
   [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
     return fmt::format(
         "SELECT upper(relname) AS name FROM pg_class JOIN pg_index ON indexrelid = oid\n"
@@ -233,10 +247,22 @@ class Postgresql final : public Dialect {
     return statements;
   }
 
+ protected:
+  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
+    const Column& text = table.columns[view.text];
+    return groupedLines(
+        site, table, view,
+        fmt::format("string_agg({}, {} ORDER BY {})",
+                    text.nullable ? fmt::format("coalesce({}, '')", text.name) : text.name,
+                    separatorExpression(view, "chr"),
+                    linesOrder(table, view, [](const std::string& column) { return column + "::numeric"; })));
+  }
+
  private:
   [[nodiscard]] std::string ownTableList(const Site& site) const {
     std::vector<std::string> tables;
     for (const Table* table : ownTables(site.plan)) tables.push_back(qualified(site.schema, *table));
+    for (const std::string& view : ownViewNames(site.plan)) tables.push_back(qualified(site.schema, view));
     return join(tables, ", ");
   }
 

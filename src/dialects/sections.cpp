@@ -62,7 +62,10 @@ Statements wholeStructure(const Dialect& dialect, const Site& site) {
     for (const Index& index : table->indexes) statements.push_back(dialect.createIndex(site, *table, index));
   }
   append(statements, addKeys(dialect, site, tables));
-  for (const Table& table : site.plan.tables) append(statements, dialect.addAutomation(site, table));
+  for (const Table& table : site.plan.tables) {
+    append(statements, dialect.addAutomation(site, table));
+    append(statements, dialect.createViews(site, table));
+  }
   return statements;
 }
 
@@ -93,7 +96,11 @@ Statements grantRights(const Dialect& dialect, const Site& site, const std::vect
   Statements statements = dialect.retireOtherRoles(site, names);
   for (const Role& role : roles) {
     append(statements, dialect.resetRights(site, role));
-    for (const TableRights& rights : role.rights) append(statements, dialect.grant(site, role, rights));
+    for (const TableRights& rights : role.rights) {
+      append(statements, dialect.grant(site, role, rights));
+      if (const LinesView* view = rights.readableLinesView())
+        statements.push_back(dialect.grantLinesView(site, role, *view));
+    }
   }
   append(statements, dialect.shareKeptBytes(site, roles));
   statements.push_back("DELETE FROM " + roleTable);

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
+#include "dialects/lines_view.h"
 #include "dialects/sql_server_loader.h"
 
 namespace tf {
@@ -14,10 +15,10 @@ std::size_t sqlServerRowBytes(std::size_t before, const SqlType& type) {
     case SqlKind::SmallInt: return before + 2;
     case SqlKind::Integer:
     case SqlKind::Date:
- case SqlKind::Single: return before + 4;
+    case SqlKind::Single: return before + 4;
     case SqlKind::BigInt:
     case SqlKind::Timestamp:
- case SqlKind::Double: return before + 8;
+    case SqlKind::Double: return before + 8;
     case SqlKind::Decimal: return before + (type.length <= 28 ? 13 : 17);
     case SqlKind::Text:
     case SqlKind::Binary:
@@ -93,8 +94,8 @@ class SqlServer final : public Dialect {
       case SqlKind::Integer: return "int";
       case SqlKind::BigInt: return "bigint";
       case SqlKind::Decimal: return fmt::format("decimal({})", precisionOf(type));
- case SqlKind::Date: return "date";
- case SqlKind::Timestamp: return "datetime2(6)";
+      case SqlKind::Date: return "date";
+      case SqlKind::Timestamp: return "datetime2(6)";
       case SqlKind::Single: return "real";
       case SqlKind::Double: return "float";
       case SqlKind::DecimalText: return fmt::format("varchar({})", decimalTextLength(type));
@@ -174,8 +175,9 @@ class SqlServer final : public Dialect {
     }
     if (!parents.empty() || !moves.empty()) {
       std::vector<std::string> assignments;
-      for (const ColumnIndex i : table.columnsWith(ColumnRole::Data))
-        assignments.push_back(fmt::format("{0} = i.{0}", table.columns[i].name));
+      for (const Column& column : table.columns) {
+        if (column.showsField()) assignments.push_back(fmt::format("{0} = i.{0}", column.name));
+      }
       // The trigger would otherwise drop such a change without a word.
       std::string refusals;
       for (const std::string& control : controls)
@@ -204,6 +206,20 @@ class SqlServer final : public Dialect {
 
   [[nodiscard]] Statements dropIndex(const Site& site, const Table& table, const Index& index) const override {
     return {fmt::format("DROP INDEX IF EXISTS {} ON {}", index.name, qualified(site.schema, table))};
+  }
+
+  [[nodiscard]] std::string viewNames(const Site& site) const override {
+    return fmt::format(
+        "SELECT UPPER(name) COLLATE Latin1_General_100_BIN2 AS name FROM sys.views WHERE schema_id = SCHEMA_ID('{}')",
+        site.schema);
+  }
+
+  [[nodiscard]] Statements dropViews(const Site& site, const std::string& names) const override {
+    return {
+        fmt::format("DECLARE @drops nvarchar(max) = (SELECT STRING_AGG(CAST(N'DROP VIEW {}.' AS nvarchar(max)) + "
+                    "QUOTENAME(name), N';')\n"
+                    "  FROM ({}) o);\nIF @drops IS NOT NULL EXEC (@drops)",
+                    site.schema, names)};
   }
 
   [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
@@ -242,6 +258,20 @@ class SqlServer final : public Dialect {
   }
 
  protected:
+  // STRING_AGG takes no expression as its separator, so each line brings its own. nvarchar(max) lifts its length limit.
+  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
+    return groupedLines(site, table, view,
+                        fmt::format("SUBSTRING(STRING_AGG(CAST({} AS nvarchar(max)) + COALESCE({}, N''), N'')\n    "
+                                    "WITHIN GROUP (ORDER BY {}), {}, 2147483647)",
+                                    quoted(view.separator), table.columns[view.text].name,
+                                    linesOrder(table, view,
+                                               [](const std::string& column) {
+                                                 return decimalTextOrder(
+                                                     column, fmt::format("CHARINDEX('.', {} + '.')", column));
+                                               }),
+                                    view.separator.size() + 1));
+  }
+
   // A place's default is added with its sequence.
   [[nodiscard]] std::string columnDefinition(const Table& table, ColumnIndex index) const override {
     const Column& column = table.columns[index];

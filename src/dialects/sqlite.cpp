@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "dialects/dialect.h"
+#include "dialects/lines_view.h"
 
 namespace tf {
 namespace {
@@ -36,6 +37,9 @@ run_loader() { run_sql "$1"; }
     .targetIsFile = true,
     .hasUsers = false,
 };
+
+// Newer shells start in defensive mode. The command prints the setting.
+constexpr std::string_view kAllowSchemaEdits = ".once /dev/null\n.dbconfig defensive off";
 
 // The shell's .import has no way to give NULL, a blob or an exact real, so the data is INSERT statements.
 class InsertFormat final : public RecordFormat {
@@ -83,8 +87,8 @@ class Sqlite final : public Dialect {
       case SqlKind::Double: return "REAL";
       case SqlKind::Decimal:
       case SqlKind::DecimalText:
- case SqlKind::Date:
- case SqlKind::Timestamp:
+      case SqlKind::Date:
+      case SqlKind::Timestamp:
       case SqlKind::Text: return "TEXT";
       case SqlKind::Binary: break;
     }
@@ -96,6 +100,10 @@ class Sqlite final : public Dialect {
     // The shell reads by lines, and drops a carriage return at the end of one.
     const bool breaksLine = cell.kind() == Cell::Kind::Text && cell.text().find_first_of("\r\n") != std::string::npos;
     return breaksLine ? fmt::format("CAST(X'{}' AS TEXT)", toHex(cell.bytes())) : Dialect::literal(cell);
+  }
+
+  [[nodiscard]] std::string terminated(const std::string& statement) const override {
+    return statement.starts_with('.') ? statement + "\n" : Dialect::terminated(statement);
   }
 
   [[nodiscard]] Statements failUnless(const std::string& condition, const std::string& message) const override {
@@ -130,6 +138,22 @@ class Sqlite final : public Dialect {
 
   [[nodiscard]] std::string emptyTable(const std::string& qualifiedName) const override {
     return "DELETE FROM " + qualifiedName;
+  }
+
+  [[nodiscard]] std::string viewNames(const Site& /*site*/) const override {
+    return "SELECT upper(name) AS name FROM sqlite_master WHERE type = 'view'";
+  }
+
+  // SQLite has no dynamic SQL, but a view is nothing more than its row in the schema table.
+  [[nodiscard]] Statements dropViews(const Site& /*site*/, const std::string& names) const override {
+    Statements statements = failUnless(
+        fmt::format("NOT EXISTS (SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND upper(tbl_name) IN ({}))",
+                    names),
+        "a view of notes has a trigger that TurboFerry did not make; save and remove it first");
+    append(statements, {std::string(kAllowSchemaEdits), "PRAGMA writable_schema = ON",
+                        fmt::format("DELETE FROM sqlite_master WHERE type = 'view' AND upper(name) IN ({})", names),
+                        "PRAGMA writable_schema = RESET"});
+    return statements;
   }
 
   [[nodiscard]] std::string attachedObjects(const Site& /*site*/, const Table& table) const override {
@@ -181,6 +205,37 @@ class Sqlite final : public Dialect {
   }
 
  protected:
+  // Before 3.44, only a window orders an aggregate. group_concat() loses the separators after blank first lines, so
+  // each line brings its own.
+  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
+    const std::string keys = columnList(table, view.key);
+    const std::string& text = table.columns[view.text].name;
+    const auto joined = [&](const std::string& partition) {
+      return fmt::format(
+          "coalesce(substr(group_concat({} || coalesce({}, ''), '') OVER ({}ORDER BY {}\n"
+          "    ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING), {}), '')",
+          separatorExpression(view, "char"), text, partition,
+          linesOrder(table, view,
+                     [](const std::string& column) {
+                       return decimalTextOrder(column, fmt::format("instr({} || '.', '.')", column));
+                     }),
+          view.separator.size() + 1);
+    };
+    // This form copies a key's text for each of its lines, and the other searches the table for each key.
+    if (!table.isKeyOrLink(view.key.at(0))) {
+      return fmt::format(
+          "SELECT {0}, {1} FROM (SELECT {0}, row_number() OVER (PARTITION BY {0}) AS line$,\n  {2} AS {1}\nFROM {3}) "
+          "WHERE line$ = 1",
+          keys, text, joined(fmt::format("PARTITION BY {} ", keys)), table.name);
+    }
+    std::vector<std::string> sameKey;
+    for (const ColumnIndex key : view.key)
+      sameKey.push_back(fmt::format("line$.{0} IS {1}.{0}", table.columns[key].name, table.name));
+    return groupedLines(
+        site, table, view,
+        fmt::format("(SELECT {}\n    FROM {} line$ WHERE {} LIMIT 1)", joined(""), table.name, join(sameKey, " AND ")));
+  }
+
   [[nodiscard]] std::string columnDefinition(const Table& table, ColumnIndex index) const override {
     const Column& column = table.columns[index];
     return column.role == ColumnRole::Sequence ? column.name + " INTEGER PRIMARY KEY AUTOINCREMENT"

@@ -14,7 +14,7 @@ mode=${1:-}
 require_stamp() {
   stamped=$(find_control "$1")
   grep -qF -- "$2" "$stamped" && return
-  printf '%s: %s was unloaded with other options, or from other data, than the schema; run otdrv again for both\n' \
+  printf '%s: %s was unloaded with other options or rules, or from other data, than the schema; run otdrv again for both\n' \
     "$0" "$stamped" >&2
   exit 3
 }

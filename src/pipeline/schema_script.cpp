@@ -45,6 +45,34 @@ Statements refuseOthersObjects(const Dialect& dialect, const Site& site, const T
       fmt::format("{} has an index or trigger that TurboFerry did not make; save and remove it first", table.name));
 }
 
+// It would stay behind, with its rows and its foreign keys.
+Statements refuseRenamedTable(const Dialect& dialect, const Site& site, const Table& table) {
+  return dialect.failUnless(
+      fmt::format(
+          "NOT EXISTS (SELECT 1 FROM {} WHERE TIBASE_NAME = '{}'\n  AND TISET_NAME = {} AND TABLE_NAME <> '{}')",
+          dialect.qualified(site.schema, catalogTable(CatalogTable::Set)), site.plan.database,
+          dialect.quoted(table.sourceName), table.name),
+      fmt::format("an earlier build gave {} another name; drop that table and its row in TISET first", table.name));
+}
+
+// An earlier build may have had other rules, so its views are known from its catalog.
+Statements dropEarlierViews(const Dialect& dialect, const Site& site) {
+  const Table& documents = catalogTable(CatalogTable::Document);
+  const std::string listed = fmt::format("IN (SELECT CONTENT FROM {} WHERE DOCUMENT_NAME = '{}')",
+                                         dialect.qualified(site.schema, documents), kViewsDocument);
+  const std::string views = fmt::format("SELECT name FROM ({}) v\n  WHERE name", dialect.viewNames(site));
+  Statements statements = dialect.provideSchema(site.schema);
+  statements.push_back(dialect.provideTable(site, documents));
+  for (const std::string& name : ownViewNames(site.plan)) {
+    append(statements,
+           dialect.failUnless(
+               fmt::format("NOT EXISTS ({} = '{}' AND name NOT {})", views, name, listed),
+               fmt::format("{} is a view that TurboFerry did not make; rename it or the view in the rules", name)));
+  }
+  append(statements, dialect.dropViews(site, fmt::format("{} {}", views, listed)));
+  return statements;
+}
+
 }  // namespace
 
 std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
@@ -56,6 +84,7 @@ std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
   for (const Table* table : ownTables(script.plan)) {
     statements.push_back(dialect.createTable(site, *table));
     for (const Index& index : table->indexes) statements.push_back(dialect.createIndex(site, *table, index));
+    append(statements, dialect.createViews(site, *table));
     if (table->kind == TableKind::Support) supportTables.push_back(table);
   }
   append(statements, addKeys(dialect, site, supportTables));
@@ -79,9 +108,13 @@ std::string formatDropScript(const ScriptPlan& script) {
                                                       catalogTable(CatalogTable::Set).name, isOurs),
                                           "this file holds another database"));
   }
-  for (const Table& table : plan.tables) append(statements, refuseOthersObjects(dialect, site, table));
+  for (const Table& table : plan.tables) {
+    append(statements, refuseOthersObjects(dialect, site, table));
+    append(statements, refuseRenamedTable(dialect, site, table));
+  }
+  append(statements, dropEarlierViews(dialect, site));
 
-  // The catalog goes first, so that what a failure leaves is not taken for a migration.
+  // The catalog goes before the tables, so that what a failure leaves is not taken for a migration.
   for (const Table& table : catalogTables()) {
     const std::string name = dialect.qualified(site.schema, table);
     statements.push_back(table.kind == TableKind::Shared ? fmt::format("DELETE FROM {} WHERE {}", name, isOurs)

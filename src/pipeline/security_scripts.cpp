@@ -31,6 +31,7 @@ std::string describeRoles(const std::vector<Role>& roles) {
       text += fmt::format("  {}: read {}", table.name, rights.readsAll() ? "all" : columnList(table, rights.read));
       if (!rights.update.empty()) text += "; update " + columnList(table, rights.update);
       text += rights.addAndDelete ? "; add and delete\n" : "\n";
+      if (const LinesView* view = rights.readableLinesView()) text += fmt::format("  {}: read all\n", view->name);
     }
   }
   return text;

@@ -41,6 +41,7 @@ class CatalogRows {
       add("-", 0, "");
     }
     for (const Table& table : plan_.tables) {
+      if (which == CatalogTable::Document && table.linesView) add(kViewsDocument, table.id, table.linesView->name);
       if (which == CatalogTable::Set) addSet(table);
       if (which == CatalogTable::SetField) addFields(table);
       if (which == CatalogTable::SetKey) addKeys(table);

@@ -72,6 +72,14 @@ std::vector<const Table*> ownTables(const Plan& plan) {
   return tables;
 }
 
+std::vector<std::string> ownViewNames(const Plan& plan) {
+  std::vector<std::string> names;
+  for (const Table& table : plan.tables) {
+    if (table.linesView) names.push_back(table.linesView->name);
+  }
+  return names;
+}
+
 std::vector<std::string> ownObjectNames(const Plan& plan) {
   std::vector<std::string> names{std::string(kKeptBytesPolicy)};
   for (const Table* table : ownTables(plan)) {

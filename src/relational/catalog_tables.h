@@ -38,6 +38,8 @@ inline constexpr std::size_t kDocumentPartLength = 1000;
 inline constexpr std::string_view kModelDocument = "model";
 inline constexpr std::string_view kPlanDocument = "plan";
 inline constexpr std::string_view kRulesDocument = "rules";
+// Not JSON, so that a script can read it: each part is a view's name, and has its table's number.
+inline constexpr std::string_view kViewsDocument = "views";
 
 const Table& catalogTable(CatalogTable which);
 // In the order of CatalogTable.
@@ -45,6 +47,7 @@ const std::vector<Table>& catalogTables();
 
 // The plan's tables and the catalog tables that belong to this database alone.
 std::vector<const Table*> ownTables(const Plan& plan);
+std::vector<std::string> ownViewNames(const Plan& plan);
 // The name of everything that a migration may create for itself, the catalog included.
 std::vector<std::string> ownObjectNames(const Plan& plan);
 

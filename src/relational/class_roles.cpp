@@ -26,7 +26,9 @@ TableRights rightsTo(const Model& model, const Table& table, UserClass user) {
     }
     const Access& item = model.item(set, fieldOf(table.columns[i])).access;
     if (writesSet || mayRead(item, user)) rights.read.push_back(i);
-    if ((writesSet || includes(item.write, user)) && table.keyColumn != i) rights.update.push_back(i);
+    // What is derived from a key is as fixed as the key.
+    const bool isKey = table.keyColumn && table.key().stored.field == table.columns[i].stored.field;
+    if ((writesSet || includes(item.write, user)) && !isKey) rights.update.push_back(i);
   }
   return rights;
 }

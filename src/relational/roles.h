@@ -1,6 +1,8 @@
 // Who may do what in the target.
 #pragma once
 
+#include <algorithm>
+
 #include "base/secret.h"
 #include "relational/plan.h"
 
@@ -16,6 +18,14 @@ struct TableRights {
   std::string viewName;
 
   [[nodiscard]] bool readsAll() const { return read.size() == table->columns.size(); }
+  // Null unless the table has a lines view, and the role may read every column that it uses.
+  [[nodiscard]] const LinesView* readableLinesView() const {
+    if (!table->linesView) return nullptr;
+    const LinesView& view = *table->linesView;
+    const auto reads = [this](ColumnIndex column) { return std::ranges::binary_search(read, column); };
+    return reads(view.text) && std::ranges::all_of(view.key, reads) && std::ranges::all_of(view.order, reads) ? &view
+                                                                                                              : nullptr;
+  }
 };
 
 struct Role {

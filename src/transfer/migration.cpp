@@ -71,7 +71,10 @@ class Migration {
     connections_.clear();
     staging_->publish([this](Connection& connection) {
       const Site site = finalSite();
-      for (const Table& table : plan_.tables) connection.executeAll(dialect_.addAutomation(site, table));
+      for (const Table& table : plan_.tables) {
+        connection.executeAll(dialect_.addAutomation(site, table));
+        connection.executeAll(dialect_.createViews(site, table));
+      }
       provideLiveRoles(connection, dialect_, site, roles_);
       if (!roles_.empty()) connection.executeAll(grantRights(dialect_, site, roles_));
       for (const auto table : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {

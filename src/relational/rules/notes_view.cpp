@@ -1,5 +1,7 @@
 #include "relational/rules/notes_view.h"
 
+#include <set>
+
 namespace tf {
 
 LinesView linesViewFor(const NotesRule& notes, const Model& model, const Set& set, const Table& table,
@@ -23,6 +25,11 @@ LinesView linesViewFor(const NotesRule& notes, const Model& model, const Set& se
     if (set.paths.empty())
       throw rules.file().invalid(notes.line, fmt::format("{} has no path, so notes needs key", set.name));
     view.key.push_back(table.links[indexOf(set.primaryPath.value_or(PathNumber{1}))].column);
+  }
+  std::set<ColumnIndex> shown{view.text};
+  for (const ColumnIndex key : view.key) {
+    if (!shown.insert(key).second)
+      throw rules.file().invalid(notes.line, fmt::format("notes would show {} twice", table.columns[key].name));
   }
   // A row that SQL adds goes last on its chain, so the sort item comes ahead of the place.
   for (std::size_t i = 0; i < set.paths.size(); ++i) {

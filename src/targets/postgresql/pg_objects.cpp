@@ -31,11 +31,13 @@ constexpr std::string_view kNamedObjects = R"(
   named(classid, objid) AS (SELECT 'pg_class'::regclass, oid FROM relations
                             UNION ALL SELECT 'pg_proc'::regclass, oid FROM functions))";
 
-// Column defaults and NOT NULL constraints count as part of their table. $3 is the columns.
+// Column defaults and NOT NULL constraints count as part of their table. $3 is the columns and $4 the views.
 constexpr std::string_view kDependents = R"(,
   own(classid, objid) AS (
     TABLE named
     UNION ALL SELECT 'pg_type'::regclass, reltype FROM relations
+    UNION ALL SELECT 'pg_rewrite'::regclass, oid FROM pg_catalog.pg_rewrite WHERE rulename = '_RETURN'
+      AND ev_class IN (SELECT oid FROM relations WHERE relkind = 'v' AND relname IN (SELECT unnest($4::name[])))
     UNION ALL SELECT 'pg_attrdef'::regclass, oid FROM pg_catalog.pg_attrdef WHERE adrelid IN (SELECT oid FROM relations)
     UNION ALL SELECT 'pg_constraint'::regclass, oid FROM pg_catalog.pg_constraint
       WHERE conrelid IN (SELECT oid FROM relations) AND (contype = 'n' OR conname IN (SELECT unnest($2::name[])))
@@ -63,8 +65,9 @@ void dropAll(Connection& connection, std::string_view kind, const std::vector<st
 }  // namespace
 
 std::vector<std::string> dependentsOf(Connection& connection, const Plan& plan) {
-  return connection.texts(fmt::format("{}{}", kNamedObjects, kDependents),
-                          textRow(lowerCase(plan.schema), arrayOf(ownObjectNames(plan)), ownColumns(plan)));
+  return connection.texts(
+      fmt::format("{}{}", kNamedObjects, kDependents),
+      textRow(lowerCase(plan.schema), arrayOf(ownObjectNames(plan)), ownColumns(plan), arrayOf(ownViewNames(plan))));
 }
 
 std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, const Plan* old) {
@@ -83,6 +86,10 @@ void dropMigration(Connection& connection, const Plan& plan) {
     return connection.texts(fmt::format("{} {}", kNamedObjects, select),
                             textRow(lowerCase(plan.schema), arrayOf(ownObjectNames(plan))));
   };
+  dropAll(
+      connection, "VIEW",
+      connection.texts(fmt::format("{} SELECT oid::regclass::text FROM relations WHERE relkind = 'v'", kNamedObjects),
+                       textRow(lowerCase(plan.schema), arrayOf(ownViewNames(plan)))));
   dropAll(connection, "TABLE", existing("SELECT oid::regclass::text FROM relations WHERE relkind = 'r'"));
   dropAll(connection, "SEQUENCE", existing("SELECT oid::regclass::text FROM relations WHERE relkind = 'S'"));
   dropAll(connection, "FUNCTION", existing("SELECT oid::regprocedure::text FROM functions"));

@@ -5,7 +5,7 @@
 
 namespace tf {
 
-// What others have built on the plan's tables, sequences and functions, or added to them.
+// What others have built on the plan's tables, views, sequences and functions, or added to them.
 std::vector<std::string> dependentsOf(Connection& connection, const Plan& plan);
 // What already has one of the plan's names in its schema, apart from the objects of `old`.
 std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, const Plan* old);

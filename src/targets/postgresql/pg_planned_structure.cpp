@@ -50,7 +50,7 @@ class StatementReader {
     const std::string table = nameAfter(tokens, "ON");
     if (kind == "TABLE") readTable(name, sql);
     if (kind == "INDEX") add(unique ? ObjectKind::UniqueIndex : ObjectKind::Index, table, name, sql);
-    if (kind == "VIEW") add(ObjectKind::View, "", name);
+    if (kind == "VIEW") add(ObjectKind::View, "", name, bareQuery(textBetween(sql, " AS\n")));
     if (kind == "SEQUENCE") add(ObjectKind::Sequence, "", name);
     if (kind == "FUNCTION") add(ObjectKind::Function, "", name, sql);
     if (kind == "TRIGGER") add(ObjectKind::Trigger, table, name, sql);

@@ -22,7 +22,8 @@ constexpr std::pair<ObjectKind, std::string_view> kObjectQueries[] = {
     {ObjectKind::Table,
      R"(SELECT '', relname, '', CASE WHEN relpersistence = 'u' THEN 'is unlogged, so a crash empties it'
        WHEN relkind = 'f' THEN 'is a foreign table' END FROM tables)"},
-    {ObjectKind::View, "SELECT '', relname, '', '' FROM relations WHERE relkind IN ('v', 'm')"},
+    {ObjectKind::View, R"(SELECT '', relname, pg_get_viewdef(oid), CASE WHEN relkind = 'm' THEN 'is materialized' END
+       FROM relations WHERE relkind IN ('v', 'm'))"},
     {ObjectKind::Sequence, R"(SELECT '', relname, '', CASE WHEN seqincrement < 0 THEN 'counts down'
        WHEN seqcycle THEN 'starts again at its end' END FROM relations JOIN pg_sequence ON seqrelid = oid)"},
     {ObjectKind::Index, R"(SELECT t.relname, i.relname, replace(pg_get_indexdef(i.oid), ' USING btree', ''), ''
@@ -65,7 +66,7 @@ constexpr std::string_view kColumnQuery = R"(
 constexpr std::string_view kGrantQuery = R"(,
   lists(kind, object, part, owner, list) AS (
     SELECT CASE WHEN relkind = 'S' THEN 'SEQUENCE ' END, relname, ''::name, relowner, relacl FROM relations
-    UNION ALL SELECT '', relname, attname, relowner, attacl FROM tables t JOIN pg_attribute ON attrelid = t.oid
+    UNION ALL SELECT '', relname, attname, relowner, attacl FROM relations t JOIN pg_attribute ON attrelid = t.oid
       WHERE NOT attisdropped
     UNION ALL SELECT 'SCHEMA ', nspname, '', nspowner, nspacl FROM home
     UNION ALL SELECT 'FUNCTION ', proname, '', proowner, coalesce(proacl, acldefault('f', proowner)) FROM functions)
@@ -93,7 +94,8 @@ class PgInspection {
 
   Structure read(const std::vector<Role>& roles) {
     // The server then prints every name with its schema, and binary values in hex.
-    connection_.executeAll({"SET LOCAL search_path = pg_catalog", "SET LOCAL bytea_output = hex"});
+    connection_.executeAll({"SET LOCAL search_path = pg_catalog", "SET LOCAL bytea_output = hex",
+                            "SET LOCAL standard_conforming_strings = on"});
     for (const auto& [kind, sql] : kObjectQueries) readObjects(kind, sql);
     readColumns();
     readGrants();
@@ -110,10 +112,11 @@ class PgInspection {
   void readObjects(ObjectKind kind, std::string_view sql) {
     for (const auto rows = ask(sql); rows->next();) {
       const Row row = rows->row();
+      std::string definition(row[2].text());
+      if (kind == ObjectKind::Policy) definition = bareExpression(definition);
+      if (kind == ObjectKind::View) definition = bareQuery(definition);
       structure_.objects.push_back(
-          {kind, foldedName(row[0]), foldedName(row[1]),
-           kind == ObjectKind::Policy ? bareExpression(row[2].text()) : std::string(row[2].text()),
-           std::string(row[3].text())});
+          {kind, foldedName(row[0]), foldedName(row[1]), definition, std::string(row[3].text())});
     }
   }
 
@@ -176,6 +179,22 @@ std::string bareExpression(std::string_view sql) {
     if (token.starts_with('\'')) token = lowerCase(token);
   }
   return join(tokens, " ");
+}
+
+std::string bareQuery(std::string_view sql) {
+  const SqlTokens tokens = sqlTokens(sql);
+  const auto at = [&](std::size_t i) { return i < tokens.size() ? std::string_view(tokens[i]) : ""; };
+  SqlTokens kept;
+  for (std::size_t i = 0; i < tokens.size(); ++i) {
+    if (at(i) == ":" && at(i + 1) == ":") {
+      i += at(i + 3) == "VARYING" ? 3 : 2;
+    } else if (at(i + 1) == "." && !kept.empty() && kept.back() != "FROM") {
+      ++i;
+    } else if (at(i) != "(" && at(i) != ")" && at(i) != ";") {
+      kept.push_back(tokens[i]);
+    }
+  }
+  return join(kept, " ") + "\n";
 }
 
 Structure inspectPostgresql(Connection& connection, const Site& site, const std::vector<Role>& roles) {

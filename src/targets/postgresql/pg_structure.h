@@ -12,6 +12,9 @@ Structure plannedPostgresqlStructure(Connection& connection, const Site& site, c
 
 // The server prints an expression with casts and parentheses of its own, so both sides are compared without any.
 std::string bareExpression(std::string_view sql);
+// Likewise for a query of one table, whose name some versions put ahead of each column. It ends in a line feed, as
+// text that is too long to quote in a finding.
+std::string bareQuery(std::string_view sql);
 
 inline constexpr std::string_view kRowSecurityName = "ROW LEVEL SECURITY";
 // Stands for the expression of a derived column.

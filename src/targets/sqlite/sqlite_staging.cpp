@@ -4,6 +4,7 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <set>
 
 #include "base/output_file.h"
@@ -17,6 +18,7 @@ namespace {
 // Replacing the file takes everything in it along, so anything that the old plan does not name is at stake.
 std::vector<std::string> othersObjects(Connection& connection, const std::optional<Plan>& old) {
   std::set<std::string> own;
+  const std::vector<std::string> views = old ? ownViewNames(*old) : std::vector<std::string>();
   if (old) {
     for (const std::string& name : ownObjectNames(*old)) own.insert(name);
     std::vector<const Table*> tables = ownTables(*old);
@@ -32,7 +34,7 @@ std::vector<std::string> othersObjects(Connection& connection, const std::option
        rows->next();) {
     const std::string_view type = rows->row()[0].text();
     const std::string name(rows->row()[1].text());
-    if (!own.contains(upperCase(name)) || type == "view") {
+    if (!own.contains(upperCase(name)) || (type == "view") != (std::ranges::count(views, upperCase(name)) > 0)) {
       others.push_back(fmt::format("{} {}", type, name));
     } else if (type == "table") {
       for (const std::string& column : connection.texts("SELECT name FROM pragma_table_xinfo($1)", textRow(name))) {
