@@ -1,5 +1,6 @@
 #include "rootfile/database_writer.h"
 
+#include <algorithm>
 #include <set>
 
 #include "base/output_file.h"
@@ -14,12 +15,17 @@ DatabaseWriter::SetState::SetState(const FilePath& folder, const Model& model, S
   for (const Path& path : set.paths) searchFields.push_back(model.extent(set, path.searchField));
 }
 
-DatabaseWriter::DatabaseWriter(Model model, FilePath folder, const FileForm& form)
-    : model_(std::move(model)), folder_(std::move(folder)) {
+DatabaseWriter::DatabaseWriter(Model model, FilePath folder, const FileForm& form, ChainSorting sorting)
+    : model_(std::move(model)), folder_(std::move(folder)), sorting_(sorting) {
   checkModel(model_, model_.name);
   model_.hasSecurity = model_.hasSecurity && form.labelled;
   createFolders(folder_);
   for (const SetNumber number : model_.setNumbers()) sets_.emplace_back(folder_, model_, number, form);
+}
+
+bool DatabaseWriter::hasKey(SetNumber master, Bytes key) const {
+  const SetState& state = sets_.at(indexOf(master));
+  return state.master && state.master->find(key) != RecordNumber::None;
 }
 
 PutResult DatabaseWriter::put(SetNumber set, Bytes entry) {
@@ -46,7 +52,7 @@ PutOutcome DatabaseWriter::provideMasters(const SetState& detail, Bytes entry) {
     const SetNumber number = detail.set.paths[i].master;
     const SetState& state = sets_[indexOf(number)];
     const Bytes key = detail.searchFields[i].in(entry);
-    if (state.master && state.master->find(key) != RecordNumber::None) continue;
+    if (hasKey(number, key)) continue;
     if (state.set.kind == SetKind::Manual) return PutOutcome::NoMaster;
     missing[number].insert(asText(key));
     if (state.image.entries() + missing[number].size() > state.image.room()) return PutOutcome::Full;
@@ -69,7 +75,7 @@ void DatabaseWriter::link(SetState& detail, PathNumber path, RecordNumber record
   const MutableBytes head = headOf(detail, path, image.entry(record));
   RecordNumber before = image.follow(head, master_record::last(definition.head));
   RecordNumber after = RecordNumber::None;
-  if (definition.sortField) {
+  if (definition.sortField && sorting_ == ChainSorting::AtEachPut) {
     // The sort item and every field behind it, as unsigned bytes. An entry goes after its equals.
     const std::size_t offset = model_.extent(detail.set, *definition.sortField).offset;
     const auto sortKey = [&](RecordNumber of) { return asText(image.entry(of).subspan(offset)); };
@@ -80,6 +86,25 @@ void DatabaseWriter::link(SetState& detail, PathNumber path, RecordNumber record
   join(detail, path, head, before, record);
   join(detail, path, head, record, after);
   store32(head, master_record::count(definition.head), load32(head, master_record::count(definition.head)) + 1);
+}
+
+void DatabaseWriter::sortChains(SetState& detail, PathNumber path, FieldNumber sortField) {
+  const Path& definition = detail.set.paths[indexOf(path)];
+  const SetImage& masters = sets_[indexOf(definition.master)].image;
+  const std::size_t offset = model_.extent(detail.set, sortField).offset;
+  std::vector<std::pair<std::string_view, RecordNumber>> chain;
+  for (std::uint32_t i = 0; i < masters.room(); ++i) {
+    if (!masters.isOccupied(numberAt<RecordNumber>(i))) continue;
+    const MutableBytes head = masters.media(numberAt<RecordNumber>(i));
+    chain.clear();
+    RecordNumber record = detail.image.follow(head, master_record::first(definition.head));
+    for (; record != RecordNumber::None;
+         record = detail.image.follow(detail.image.media(record), detail_record::forward(path)))
+      chain.emplace_back(asText(detail.image.entry(record).subspan(offset)), record);
+    std::stable_sort(chain.begin(), chain.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    for (const auto& [key, next] : chain) join(detail, path, head, std::exchange(record, next), next);
+    join(detail, path, head, record, RecordNumber::None);
+  }
 }
 
 void DatabaseWriter::join(SetState& detail, PathNumber path, MutableBytes head, RecordNumber before,
@@ -129,6 +154,11 @@ void DatabaseWriter::removeIfUnused(SetNumber master, Bytes key) {
 }
 
 FilePath DatabaseWriter::finish() {
+  for (SetState& state : sets_) {
+    for (std::size_t i = 0; sorting_ == ChainSorting::AtFinish && i < state.set.paths.size(); ++i) {
+      if (const auto field = state.set.paths[i].sortField) sortChains(state, numberAt<PathNumber>(i), *field);
+    }
+  }
   for (SetState& state : sets_) {
     state.image.save(state.master ? state.image.room() : state.highWaterMark,
                      state.deleted.empty() ? RecordNumber::None : state.deleted.back());

@@ -6,6 +6,13 @@ using master_record::kSynonymBackward;
 using master_record::kSynonymCount;
 using master_record::kSynonymForward;
 
+namespace {
+
+constexpr std::size_t kLongestSynonymWalk = 32;
+constexpr std::size_t kLongestNearSearch = 128;
+
+}  // namespace
+
 std::optional<RecordNumber> knownPrimaryAddress(ItemType type, Bytes key, std::uint32_t capacity) {
   if (isHashed(type)) return std::nullopt;
   const auto low31Bits =
@@ -30,16 +37,22 @@ bool MasterWriter::isPrimary(RecordNumber record) const {
 RecordNumber MasterWriter::find(Bytes key) const {
   RecordNumber record = homeOf(key);
   if (!isPrimary(record)) return RecordNumber::None;
-  while (record != RecordNumber::None && !sameBytes(keyOf(image_.entry(record)), key)) {
+  for (std::size_t steps = 0; steps < kLongestSynonymWalk; ++steps) {
+    if (record == RecordNumber::None || sameBytes(keyOf(image_.entry(record)), key)) return record;
     record = image_.follow(image_.media(record), kSynonymForward);
   }
-  return record;
+  const auto found = distant_.find(std::string(asText(key)));
+  return found == distant_.end() ? RecordNumber::None : found->second;
 }
 
-RecordNumber MasterWriter::freeRecordNear(RecordNumber home) const {
-  RecordNumber record = home;
-  while (image_.isOccupied(record)) record = numberAt<RecordNumber>(raw(record) % image_.room());
-  return record;
+RecordNumber MasterWriter::freeRecordNear(RecordNumber home) {
+  const auto next = [&](RecordNumber record) { return numberAt<RecordNumber>(raw(record) % image_.room()); };
+  for (std::size_t steps = 0; steps < kLongestNearSearch; ++steps, home = next(home)) {
+    if (!image_.isOccupied(home)) return home;
+  }
+  // Consecutive keys fill long runs, which are not searched again for every secondary.
+  while (image_.isOccupied(spare_)) spare_ = next(spare_);
+  return spare_;
 }
 
 RecordNumber MasterWriter::add(Bytes entry) {
@@ -55,6 +68,7 @@ RecordNumber MasterWriter::add(Bytes entry) {
   image_.occupy(record, entry);
   image_.point(image_.media(record), kSynonymBackward, image_.follow(primary, kSynonymBackward));
   linkSecondary(record, home);
+  if (load16(primary, kSynonymCount) >= kLongestSynonymWalk) distant_.emplace(asText(keyOf(entry)), record);
   store16(primary, kSynonymCount, std::min(load16(primary, kSynonymCount) + 1, UINT16_MAX));
   return record;
 }
@@ -62,9 +76,11 @@ RecordNumber MasterWriter::add(Bytes entry) {
 void MasterWriter::remove(RecordNumber record) {
   const RecordNumber home = homeOf(keyOf(image_.entry(record)));
   const MutableBytes primary = image_.media(home);
+  distant_.erase(std::string(asText(keyOf(image_.entry(record)))));
   if (record == home) {
     record = image_.follow(primary, kSynonymForward);
     if (record == RecordNumber::None) return image_.release(home);
+    distant_.erase(std::string(asText(keyOf(image_.entry(record)))));
     const std::size_t heads = master_record::count(PathNumber{1});
     copyBytes(image_.media(record).subspan(heads), primary.subspan(heads));
   }
@@ -81,6 +97,8 @@ void MasterWriter::moveSecondary(RecordNumber from) {
   image_.occupy(to, {});
   copyBytes(image_.media(from), image_.media(to));
   image_.release(from);
+  if (const auto found = distant_.find(std::string(asText(keyOf(image_.entry(to))))); found != distant_.end())
+    found->second = to;
   linkSecondary(to, homeOf(keyOf(image_.entry(to))));
 }
 

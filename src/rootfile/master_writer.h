@@ -1,6 +1,8 @@
 // Places a master's entries by hashing, with synonym chains. It borrows the model and the image.
 #pragma once
 
+#include <unordered_map>
+
 #include "rootfile/set_image.h"
 
 namespace tf {
@@ -24,7 +26,7 @@ class MasterWriter {
  private:
   [[nodiscard]] RecordNumber homeOf(Bytes key) const;
   [[nodiscard]] bool isPrimary(RecordNumber record) const;
-  [[nodiscard]] RecordNumber freeRecordNear(RecordNumber home) const;
+  RecordNumber freeRecordNear(RecordNumber home);
   void moveSecondary(RecordNumber from);
   // Makes a secondary's neighbours, or its primary at either end, point to it.
   void linkSecondary(RecordNumber secondary, RecordNumber primary);
@@ -33,6 +35,10 @@ class MasterWriter {
   FieldExtent key_;
   ItemType keyType_;
   std::uint32_t capacity_;
+  // Where the last search ended that found nothing near home.
+  RecordNumber spare_{1};
+  // Secondaries far down their chains. Binary keys can all have one address, as whole numbers in a long real do.
+  std::unordered_map<std::string, RecordNumber> distant_;
 };
 
 }  // namespace tf

@@ -1,0 +1,163 @@
+#include "transfer/import/build_database.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "rootfile/database_writer.h"
+#include "rootfile/model_check.h"
+#include "transfer/import/capacities.h"
+#include "transfer/import/reject_file.h"
+#include "transfer/import/staged_database.h"
+#include "values/charset.h"
+
+namespace tf {
+namespace imports {
+namespace {
+
+constexpr FindingKind kNoExport{"export-missing", Severity::Warning};
+constexpr FindingKind kUnusedFile{"export-unused", Severity::Warning};
+constexpr FindingKind kChainsRebuilt{"chain-order-rebuilt", Severity::Note};
+
+void checkOptions(const Model& model, const ImportOptions& options) {
+  statedDelimiter(options);
+  Charset::canonicalName(options.charset);
+  std::vector<std::string> names;
+  for (const Set& set : model.sets) {
+    for (const ItemNumber number : set.fields) {
+      const Item& item = model.item(number);
+      if (item.encoding().storage > Storage::Zoned) continue;
+      names.push_back(upperCase(item.name));
+      names.push_back(upperCase(set.name + "." + item.name));
+    }
+  }
+  for (const auto& [name, decimals] : statedDecimals(options)) {
+    if (std::find(names.begin(), names.end(), name) != names.end()) continue;
+    throw usageError("--decimals names {}, which is no item of whole numbers{}", name,
+                     names.empty() ? "" : fmt::format("; did you mean {}?", nearestWord(name, names)));
+  }
+  for (const auto& [name, bytes] : statedRecordBytes(options)) {
+    const std::size_t entry = model.entryBytes(model.set(model.findSet(name)));
+    if (bytes < entry) throw usageError("--record-bytes gives {} {} bytes, but its entry has {}", name, bytes, entry);
+  }
+}
+
+std::string namingAdvice(const Model& model) {
+  return fmt::format("an export is named for its set, such as {}.csv or {}.01.exp", model.sets[0].name, model.name);
+}
+
+EntryReaders openExports(const FilePath& folder, const ImportOptions& options, BuildReport& report,
+                         Findings& findings) {
+  const Model& model = report.model;
+  const ExportFiles files = findExportFiles(folder, model, options);
+  if (!files.feedAnySet())
+    throw inputError("{} has no export of {}; {}", folder.string(), model.name, namingAdvice(model));
+  for (const FilePath& path : files.unused)
+    findings.add({kUnusedFile, {}, fmt::format("{} is not used; {}", printable(path.string()), namingAdvice(model))});
+  EntryReaders readers(model.sets.size());
+  const auto keysAsBytes = std::make_shared<std::set<SetNumber>>();
+  for (const SetNumber number : model.setNumbers()) {
+    const Set& set = model.set(number);
+    const std::vector<ExportFile>& own = files.ofSet[indexOf(number)];
+    if (own.empty() && set.kind != SetKind::Automatic)
+      findings.add({kNoExport, {set.name}, fmt::format("{} has no file for it, so it is empty", folder.string())});
+    if (own.empty()) continue;
+    if (own.size() > 1) {
+      throw inputError("{} and {} are both named for {}; move one away, or choose with --data-format",
+                       own[0].path.string(), own[1].path.string(), set.name);
+    }
+    const SetImport import{model, number, options, keysAsBytes};
+    std::unique_ptr<EntryReader>& reader = readers[indexOf(number)];
+    if (own[0].format != ImportFormat::Raw) reader = openTextExport(own[0], import, findings);
+    if (!reader) reader = openBinaryExport(own[0].path, import, findings);
+    report.sets[indexOf(number)].file = own[0].path;
+    report.sets[indexOf(number)].form = reader->form();
+  }
+  return readers;
+}
+
+// A pointer of block and slot has 24 bits for the block.
+FileForm formFor(const Model& model) {
+  const bool small = std::all_of(model.sets.begin(), model.sets.end(),
+                                 [](const Set& set) { return set.capacity / set.blockingFactor < 1U << 24; });
+  return small ? FileForm{} : FileForm{.pointers = PointerForm::Numbers};
+}
+
+std::string whyRefused(const DatabaseWriter& writer, const Set& set, Bytes entry, PutOutcome outcome) {
+  const Model& model = writer.model();
+  const auto keyAt = [&](FieldNumber field) {
+    const Item& item = model.item(set, field);
+    return fmt::format("{} {}", item.name, describeValue(item, model.extent(set, field).in(entry)));
+  };
+  if (outcome == PutOutcome::RepeatedKey) return fmt::format("an earlier entry has the key {}", keyAt(set.keyField));
+  for (const Path& path : set.paths) {
+    const Set& master = model.set(path.master);
+    if (master.kind == SetKind::Manual && !writer.hasKey(path.master, model.extent(set, path.searchField).in(entry)))
+      return fmt::format("the master {} has no entry with {}", master.name, keyAt(path.searchField));
+  }
+  return "the set or one of its automatic masters is full";
+}
+
+void loadSet(DatabaseWriter& writer, SetNumber number, const EntryReader& reader, RejectFile& rejects, BuiltSet& built,
+             const Job& job) {
+  ProgressTicker ticker(job.progress);
+  const auto put = [&](const ExportRecord& record) {
+    ticker.tick();
+    ++built.read;
+    if (!record.problem.empty()) return rejects.add(record, record.problem);
+    const PutOutcome outcome = writer.put(number, record.entry).outcome;
+    if (outcome != PutOutcome::Added)
+      rejects.add(record, whyRefused(writer, writer.model().set(number), record.entry, outcome));
+  };
+  reader.read(put, job.findings);
+  built.rejected = rejects.count();
+}
+
+}  // namespace
+}  // namespace imports
+
+BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder, const FilePath& outFolder,
+                          const ImportOptions& options, const Job& job) {
+  using namespace imports;
+  checkModel(model, model.name);
+  checkOptions(model, options);
+  StagedDatabase staged(outFolder, model);
+  BuildReport report{.model = std::move(model)};
+  for (const Set& set : report.model.sets) report.sets.push_back({set.name});
+  const EntryReaders readers =
+      dataFolder ? openExports(*dataFolder, options, report, job.findings) : EntryReaders(report.sets.size());
+  const std::uint64_t records = raiseCapacities(report.model, readers, job);
+
+  job.progress.begin("Building", records, "entries");
+  DatabaseWriter writer(report.model, staged.folder(), formFor(report.model), ChainSorting::AtFinish);
+  std::vector<SetNumber> mastersFirst = report.model.setNumbers();
+  std::stable_partition(mastersFirst.begin(), mastersFirst.end(),
+                        [&](SetNumber number) { return report.model.set(number).isMaster(); });
+  const FilePath rejectFolder = options.rejectFolder.empty() ? outFolder : FilePath(options.rejectFolder);
+  bool hasChains = false;
+  for (const SetNumber number : mastersFirst) {
+    const std::unique_ptr<EntryReader>& reader = readers[indexOf(number)];
+    if (!reader) continue;
+    BuiltSet& built = report.sets[indexOf(number)];
+    RejectFile rejects(rejectFolder, built.file, built.name, reader->isBinary(), job.findings);
+    loadSet(writer, number, *reader, rejects, built, job);
+    built.rejectFile = rejects.commit();
+    hasChains |= built.read > built.rejected && !report.model.set(number).paths.empty();
+  }
+  for (const SetNumber number : mastersFirst) report.sets[indexOf(number)].entries = writer.entries(number);
+  writer.finish();
+  report.root = staged.publish();
+  job.progress.clear();
+  if (hasChains) {
+    job.findings.add({kChainsRebuilt,
+                      {},
+                      "the original chain order and record numbers were not in the export, so chains and automatic "
+                      "masters are rebuilt in file order, and sorted paths by their sort items"});
+  }
+  return report;
+}
+
+bool holdsExports(const FilePath& folder, const Model& model) {
+  return imports::findExportFiles(folder, model, {}).feedAnySet();
+}
+
+}  // namespace tf

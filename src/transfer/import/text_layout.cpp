@@ -1,0 +1,204 @@
+#include "transfer/import/text_layout.h"
+
+#include <algorithm>
+#include <set>
+
+#include "base/text.h"
+#include "transfer/import/line_parser.h"
+
+namespace tf::imports {
+namespace {
+
+constexpr std::size_t kRecordsTried = 500;
+constexpr std::size_t kMostTitleLines = 20;
+
+std::size_t countUses(const EntryColumns& columns, EntryColumn::Use use) {
+  return std::count_if(columns.begin(), columns.end(), [&](const EntryColumn& column) { return column.use == use; });
+}
+
+struct Trial {
+  DetectedLayout detected;
+  std::size_t namedColumns = 0;
+  // Records with the right number of fields.
+  std::size_t wellFormed = 0;
+  std::size_t fields = 0;
+  bool quotesAllText = true;
+  std::set<DecimalMark> marks;
+  std::set<SetNumber> keysAsValues;
+
+  [[nodiscard]] bool beats(const Trial& other) const {
+    const auto rank = [](const Trial& trial) {
+      const bool singleQuotes = trial.detected.layout.punctuation.quote == '\'';
+      // Where nothing can be read, the delimiter that splits most gives the most telling messages.
+      return std::tuple(trial.namedColumns, trial.detected.readable, singleQuotes,
+                        trial.detected.readable == 0 ? std::pair(trial.wellFormed, trial.fields) : std::pair(0UL, 0UL));
+    };
+    return rank(*this) > rank(other);
+  }
+};
+
+class LayoutDetector {
+ public:
+  LayoutDetector(std::string_view sample, TextLayout known, const SetImport& import, const SetColumns& all)
+      : sample_(sample), base_(std::move(known)), import_(import), options_(import.options), all_(all) {
+    base_.punctuation.lineEnd = lineEndOf(sample);
+    base_.columns = all.subItems();
+    base_.decimalMark = options_.decimalMark;
+    const std::string_view first = firstLine(sample, base_.punctuation.lineEnd);
+    const std::string_view declared = first.substr(first.starts_with('"') ? 1 : 0);
+    if (declared.size() > 5 && sameIgnoringCase(declared.substr(0, 4), "sep=")) {
+      base_.preambleBytes = first.size();
+      delimiters_ = declared.substr(4, 1);
+    }
+    if (const std::optional<char> stated = statedDelimiter(options_)) delimiters_ = {*stated};
+  }
+
+  [[nodiscard]] DetectedLayout detect() const {
+    std::optional<Trial> best;
+    for (const Punctuation& punctuation : candidates()) {
+      Trial trial = tried(punctuation);
+      const bool eligible =
+          punctuation.quote != '\'' || options_.quote || (trial.quotesAllText && trial.detected.readable > 0);
+      if (!best || (eligible && trial.beats(*best))) best = std::move(trial);
+    }
+    Trial chosen = std::move(best).value_or(Trial{});
+    TextLayout& layout = chosen.detected.layout;
+    if (!layout.decimalMark && chosen.marks.size() == 1) layout.decimalMark = *chosen.marks.begin();
+    if (!layout.decimalMark && layout.punctuation.delimiter == ',') layout.decimalMark = DecimalMark::Point;
+    for (const SetNumber master : chosen.keysAsValues) chosen.detected.keysAsBytes.erase(master);
+    return chosen.detected;
+  }
+
+ private:
+  // The most usual first, since it wins a tie.
+  [[nodiscard]] std::vector<Punctuation> candidates() const {
+    const auto holds = [&](char c) { return sample_.find(c) != std::string_view::npos; };
+    std::string quotes = holds('\'') ? "\"'" : "\"";
+    if (options_.quote) quotes = {std::array{'"', '\'', '\0'}.at(raw(*options_.quote))};
+    if (base_.format == ImportFormat::Exp) quotes = "\"";
+    std::vector<Punctuation> list;
+    for (const char delimiter : delimiters_) {
+      if (!list.empty() && !holds(delimiter)) continue;
+      for (const char quote : quotes) {
+        for (const InnerQuotes inner : stylesFor(delimiter, quote))
+          list.push_back({delimiter, quote, inner, base_.punctuation.lineEnd});
+      }
+    }
+    return list;
+  }
+
+  [[nodiscard]] std::vector<InnerQuotes> stylesFor(char delimiter, char quote) const {
+    if (base_.format == ImportFormat::Exp) return {InnerQuotes::Eloquence};
+    if (options_.backslashEscapes) return {InnerQuotes::Backslashed};
+    const auto isEscaped = [&](char c) { return sample_.find(std::string{'\\', c}) != std::string_view::npos; };
+    if (isEscaped(delimiter) || isEscaped(quote)) return {InnerQuotes::Doubled, InnerQuotes::Backslashed};
+    return {InnerQuotes::Doubled};
+  }
+
+  [[nodiscard]] Trial tried(const Punctuation& punctuation) const {
+    Trial trial{{base_}};
+    TextLayout& layout = trial.detected.layout;
+    layout.punctuation = punctuation;
+    if (options_.heading != HeadingLine::Absent) findHeading(trial);
+    Trial folded = trial;
+    readSample(trial);
+    if (trial.namedColumns > 0 || trial.wellFormed > 0 || all_.items().size() == all_.subItems().size()) return trial;
+    folded.detected.layout.columns = all_.items();
+    readSample(folded);
+    return folded.detected.readable > 0 ? folded : trial;
+  }
+
+  // A heading is the first line that is mostly names, and only lines of few fields may precede it.
+  void findHeading(Trial& trial) const {
+    TextLayout& layout = trial.detected.layout;
+    std::vector<std::string> titles;
+    RecordSplitter splitter;
+    std::size_t at = layout.preambleBytes;
+    while (at < sample_.size() && titles.size() < kMostTitleLines) {
+      const std::size_t start = at;
+      at += splitter.split(sample_.substr(at), layout.punctuation);
+      const std::string_view line = withoutLineEnd(sample_.substr(start, at - start));
+      EntryColumns columns = all_.named(splitter.fields());
+      const std::size_t filled = columns.size() - countUses(columns, EntryColumn::Use::Unnamed);
+      if (filled == 0) continue;
+      const std::size_t unknown = countUses(columns, EntryColumn::Use::Unknown);
+      const std::size_t stored = countUses(columns, EntryColumn::Use::Stored);
+      const bool isWideEnough = filled > 1 || all_.items().size() == 1 || options_.heading;
+      const bool named = stored > 0 && 2 * unknown <= filled && isWideEnough && splitter.problem().empty();
+      if (named || (options_.heading && filled >= layout.columns.size())) {
+        if (named) layout.columns = std::move(columns);
+        trial.namedColumns = named ? stored : 0;
+        layout.titles = std::move(titles);
+        layout.heading = line;
+        layout.headingLine = 1 + std::count(sample_.begin(), &sample_[start], layout.punctuation.lineEnd);
+        layout.preambleBytes = at;
+        return;
+      }
+      const std::size_t width = layout.columns.size();
+      // Among single values, one may well be the item's name.
+      if (width == 1 ? !titles.empty() : filled >= std::min(width, std::max<std::size_t>(3, width / 2))) return;
+      titles.emplace_back(line);
+    }
+  }
+
+  void readSample(Trial& trial) const {
+    DetectedLayout& detected = trial.detected;
+    LineParser parser(import_, all_, detected.layout);
+    std::string_view rest = sample_.substr(detected.layout.preambleBytes);
+    for (; !rest.empty() && detected.readable + detected.unreadable < kRecordsTried;
+         rest.remove_prefix(parser.text().size())) {
+      const LineParser::Outcome outcome = parser.parse(rest);
+      if (outcome == LineParser::Outcome::Skipped) continue;
+      ++(outcome == LineParser::Outcome::Entry ? detected.readable : detected.unreadable);
+      trial.fields += parser.fields().size();
+      if (!parser.encoder().takes(parser.fields())) continue;
+      ++trial.wellFormed;
+      survey(parser.fields(), trial);
+    }
+    trial.quotesAllText &= std::any_of(detected.layout.columns.begin(), detected.layout.columns.end(),
+                                       [](const EntryColumn& c) { return c.form.encoding.storage == Storage::Text; });
+    trial.quotesAllText &= detected.readable > detected.unreadable;
+  }
+
+  static void surveyKey(std::string_view text, bool isNumber, const EntryColumn& column, Trial& trial) {
+    const Encoding& encoding = column.form.encoding;
+    const SetNumber master = column.master.value_or(SetNumber{});
+    const bool isHex = !isAlwaysExact(encoding) && text.size() == 2 * encoding.bytes() &&
+                       text.find_first_not_of("0123456789ABCDEFabcdef") == std::string_view::npos;
+    const bool isZoned = encoding.storage == Storage::Zoned && text.size() == encoding.bytes();
+    const bool isOverpunched =
+        isZoned && !isNumber && !ColumnCodec({{}, 0, encoding}).read(asBytes(text)).cell.isNull();
+    if (isOverpunched || (isHex && !isNumber)) trial.detected.keysAsBytes.insert(master);
+    if ((isNumber || encoding.storage == Storage::Text) && !isHex && !isZoned) trial.keysAsValues.insert(master);
+  }
+
+  static void survey(std::span<const TextField> fields, Trial& trial) {
+    const EntryColumns& columns = trial.detected.layout.columns;
+    for (std::size_t i = 0; i < std::min(fields.size(), columns.size()); ++i) {
+      const Storage storage = columns[i].form.encoding.storage;
+      if (storage == Storage::Text) trial.quotesAllText &= fields[i].quoted;
+
+      const std::optional<WrittenNumber> number = storage == Storage::Text || storage == Storage::Binary
+                                                      ? std::nullopt
+                                                      : readNumber(trimmed(fields[i].text), std::nullopt);
+      if (columns[i].master) surveyKey(fields[i].text, number.has_value(), columns[i], trial);
+      if (number && number->mark && !number->doubtful) trial.marks.insert(*number->mark);
+    }
+  }
+
+  std::string_view sample_;
+  TextLayout base_;
+  const SetImport& import_;
+  const ImportOptions& options_;
+  const SetColumns& all_;
+  std::string delimiters_ = ",;\t|?~^:";
+};
+
+}  // namespace
+
+DetectedLayout detectLayout(std::string_view sample, const TextLayout& known, const SetImport& import,
+                            const SetColumns& all) {
+  return LayoutDetector(sample, known, import, all).detect();
+}
+
+}  // namespace tf::imports
