@@ -8,7 +8,7 @@
 #include "base/output_file.h"
 #include "base/program.h"
 #include "pipeline/live_options.h"
-#include "rootfile/source_options.h"
+#include "transfer/any_source.h"
 
 namespace tf::analysis {
 namespace {
@@ -26,11 +26,11 @@ struct Arguments {
   bool suggestRules = false;
   bool strict = false;
   Jobs jobs = defaultJobs();
-  SourceOptions sourceOptions;
+  AnySourceOptions sourceOptions;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
-  options.option({"--source", "ROOT", "A root file, for reports 1, 2 and 4"}, arguments.source);
+  options.option({"--source", "SOURCE", "A root file, a tape or a folder, for reports 1, 2 and 4"}, arguments.source);
   options.option({"--target", "TARGET", "A migration, for reports 1, 2 and 3; by default $OT_TARGET"},
                  arguments.target);
   options.option({"-d,--database", "DB.GROUP.ACCT", "The database's name"}, arguments.database);
@@ -47,7 +47,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.flag("--strict", "Exit with 1 on any warning or doubtful item", arguments.strict);
   options.number({"--jobs", "N", "How many threads to use"}, 1, raw(kMaxJobs),
                  [&](unsigned jobs) { arguments.jobs = Jobs{jobs}; });
-  addSourceOptions(options, arguments.sourceOptions);
+  addAnySourceOptions(options, arguments.sourceOptions);
 }
 
 // Settles what is read and which reports run. $OT_TARGET and the source that -d names stand in only where needed.
@@ -86,11 +86,12 @@ Request settleInputs(Arguments& arguments) {
 }
 
 // Opened before the work, so that a bad place fails at once. Null for no path.
-std::unique_ptr<OutputFile> openOutput(const std::string& path, const Arguments& arguments, const Source* source) {
+std::unique_ptr<OutputFile> openOutput(const std::string& path, const Arguments& arguments,
+                                       const std::optional<AnySource>& source) {
   if (path.empty() || path == "-") return nullptr;
   refuseToOverwrite(arguments.target, path);
   refuseToOverwrite(arguments.rules, path);
-  if (source != nullptr) refuseToOverwriteDatabase(source->rootPath(), source->model(), path);
+  if (source) source->refuseToOverwrite(path);
   return std::make_unique<OutputFile>(path);
 }
 
@@ -100,12 +101,13 @@ ExitCode writeSuggestions(Program& program, const Arguments& arguments) {
         "--suggest-rules writes only a rules file, so it takes none of --target, -r, --html, --json and --rules");
   if (arguments.source.empty() && arguments.database.empty())
     throw usageError("--suggest-rules needs a source; give --source");
-  const Source source(
-      arguments.source.empty() ? FilePath(requireSource(arguments.database).root) : FilePath(arguments.source),
-      arguments.sourceOptions, program.findings());
-  const auto output = openOutput(arguments.output, arguments, &source);
   Progress progress(stderr);
-  const std::string text = suggestRules(source, {program.findings(), progress, arguments.jobs});
+  const Job job{program.findings(), progress, arguments.jobs};
+  std::optional<AnySource> opened;
+  opened.emplace(arguments.source.empty() ? requireSource(arguments.database).root : FilePath(arguments.source),
+                 DatabaseName::tryParse(arguments.database), arguments.sourceOptions, job);
+  const auto output = openOutput(arguments.output, arguments, opened);
+  const std::string text = suggestRules(opened->source(), job);
   if (output) {
     output->write(text);
     output->commit();
@@ -127,14 +129,19 @@ ExitCode run(Program& program, Arguments arguments) {
   Findings& findings = program.findings();
   std::unique_ptr<Target> target;
   if (!arguments.target.empty()) target = targetWithLogon(arguments.target, Logon::parse(arguments.logon));
-  std::optional<Source> source;
-  if (!arguments.source.empty()) request.source = &source.emplace(arguments.source, arguments.sourceOptions, findings);
-  request.target = target.get();
-  const auto output = openOutput(keepsCopy ? "Report" : arguments.output, arguments, request.source);
-  const auto page = openOutput(arguments.page, arguments, request.source);
-
   Progress progress(stderr);
-  const Analysis analysis = analyze(request, {findings, progress, arguments.jobs});
+  const Job job{findings, progress, arguments.jobs};
+  std::optional<AnySource> opened;
+  if (!arguments.source.empty()) {
+    request.source =
+        &opened.emplace(arguments.source, request.name, arguments.sourceOptions.under(request.rules), job).source();
+    if (!target) request.name = opened->name();
+  }
+  request.target = target.get();
+  const auto output = openOutput(keepsCopy ? "Report" : arguments.output, arguments, opened);
+  const auto page = openOutput(arguments.page, arguments, opened);
+
+  const Analysis analysis = analyze(request, job);
   const std::string report =
       program.wantsJson() ? program.reportText(formatJson(analysis, findings)) : formatText(analysis, findings);
   if (output) output->write(report);

@@ -1,7 +1,7 @@
 #include "base/output_file.h"
 #include "base/program.h"
 #include "format_arguments.h"
-#include "rootfile/source_options.h"
+#include "transfer/any_source.h"
 #include "transfer/export/entry_export.h"
 
 namespace tf {
@@ -13,18 +13,18 @@ struct Arguments {
   FormatArguments format;
   std::string output;
   std::string name;
-  SourceOptions sourceOptions;
+  AnySourceOptions sourceOptions;
   bool strict = false;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
-  options.argument("FROM", "A root file, a SQLite file or a postgresql:// URL", arguments.from);
+  options.argument("FROM", "A root file, a tape, a folder, a SQLite file or a postgresql:// URL", arguments.from);
   options.requiredOption({"--set", "NAME", "The set's name or number"}, arguments.set);
   arguments.format.declare(options);
   options.option({"-o,--output", "FILE", "Where to write; by default standard output"}, arguments.output);
-  options.option({"--name", "DB.GROUP.ACCT", "Which database, if the target holds several"}, arguments.name);
+  options.option({"--name", "DB.GROUP.ACCT", "Which database, if there are several"}, arguments.name);
   options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
-  addSourceOptions(options, arguments.sourceOptions);
+  addAnySourceOptions(options, arguments.sourceOptions, ExportForms::Detected);
 }
 
 void writeEntries(EntryStore& store, const Arguments& arguments, const ExportOptions& options, Findings& findings) {
@@ -39,15 +39,18 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const ExportOptions options = arguments.format.checked();
   Findings& findings = program.findings();
   if (options.rules) refuseToOverwrite(arguments.format.rulesFile(), arguments.output);
+  const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
   if (isTargetAddress(arguments.from)) {
     refuseToOverwrite(arguments.from, arguments.output);
-    const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
+
     const std::unique_ptr<Target> target = makeTarget(arguments.from);
     writeEntries(*entriesOf(*target, name, arguments.set, findings), arguments, options, findings);
   } else {
-    const Source source(arguments.from, arguments.sourceOptions, findings);
-    refuseToOverwriteDatabase(source.rootPath(), source.model(), arguments.output);
-    writeEntries(*entriesOf(source, findings), arguments, options, findings);
+    Progress progress(stderr);
+    const AnySource opened(arguments.from, name, arguments.sourceOptions.under(options.rules.value_or(Rules{})),
+                           {findings, progress, defaultJobs()});
+    opened.refuseToOverwrite(arguments.output);
+    writeEntries(*entriesOf(opened.source(), findings), arguments, options, findings);
   }
   return findings.exitCode(arguments.strict);
 }

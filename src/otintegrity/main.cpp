@@ -7,7 +7,7 @@
 #include "base/program.h"
 #include "base/text.h"
 #include "pipeline/live_options.h"
-#include "rootfile/source_options.h"
+#include "transfer/any_source.h"
 
 namespace tf {
 namespace {
@@ -17,7 +17,7 @@ struct Arguments {
   LiveOptions live;
   std::string reservedWords;
   std::string ownerPassword;
-  SourceOptions sourceOptions;
+  AnySourceOptions sourceOptions;
   bool strict = false;
 };
 
@@ -27,14 +27,14 @@ struct Results {
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
-  options.option({"--source", "ROOT", "Check this source, and compare it with any --target"}, arguments.source);
+  options.option({"--source", "SOURCE", "Check this source, and compare it with any --target"}, arguments.source);
   arguments.live.declare(options);
   options.option({"-r,--reserved-words", "FILE", "Warn of tables and columns with these names"},
                  arguments.reservedWords);
   options.option({"-p,--owner-password", "PASSWORD", "Accepted and unused: only Oracle's schemas have passwords"},
                  arguments.ownerPassword);
   options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
-  addSourceOptions(options, arguments.sourceOptions);
+  addAnySourceOptions(options, arguments.sourceOptions);
 }
 
 void reportOnSource(const Source& source, const Job& job, Results& results) {
@@ -77,23 +77,33 @@ bool wantsTarget(const Arguments& arguments) {
   return arguments.source.empty() || !(live.target + live.logon + live.tiFile + arguments.reservedWords).empty();
 }
 
+// Only a root file can go by an MPE name.
+FilePath sourcePath(const Arguments& arguments) {
+  std::error_code ignored;
+  if (!arguments.sourceOptions.schema.empty()) return arguments.source;
+  if (!findSource(arguments.source) && is_directory(FilePath(arguments.source), ignored)) return arguments.source;
+  return requireSource(arguments.source).root;
+}
+
 ExitCode run(Program& program, const Arguments& arguments) {
   if (arguments.source.empty() && arguments.live.target.empty() && std::getenv("OT_TARGET") == nullptr)
     throw usageError("give --source, --target or both; see --help");
   Progress progress(stderr);
   const Job job{program.findings(), progress, defaultJobs()};
-  std::optional<Source> source;
+  std::optional<AnySource> opened;
   if (!arguments.source.empty())
-    source.emplace(requireSource(arguments.source).root, arguments.sourceOptions, job.findings);
+    opened.emplace(sourcePath(arguments), DatabaseName::tryParse(arguments.live.database), arguments.sourceOptions,
+                   job);
+  const Source* source = opened ? &opened->source() : nullptr;
   // Both are opened first, so that a wrong name does not show only after a long check.
   std::optional<OpenMigration> migration;
   if (wantsTarget(arguments))
-    migration = arguments.live.open(source ? DatabaseName::tryParse(source->model().name) : std::nullopt);
+    migration = arguments.live.open(opened ? DatabaseName::tryParse(source->model().name) : std::nullopt);
 
   Results results;
-  if (source) reportOnSource(*source, job, results);
+  if (opened) reportOnSource(*source, job, results);
   if (migration) reportOnTarget(*migration, arguments, job, results);
-  if (source && migration) reportOnBoth(*source, *migration, job, results);
+  if (opened && migration) reportOnBoth(*source, *migration, job, results);
 
   const std::uint64_t faults = job.findings.count(Severity::Fault);
   const ExitCode code = job.findings.exitCode(arguments.strict);

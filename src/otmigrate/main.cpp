@@ -1,4 +1,5 @@
 #include "base/program.h"
+#include "transfer/any_source.h"
 #include "transfer/migration.h"
 
 namespace tf {
@@ -8,7 +9,7 @@ struct Arguments {
   std::string source;
   std::string target;
   std::string name;
-  SourceOptions sourceOptions;
+  AnySourceOptions sourceOptions;
   Jobs jobs = defaultJobs();
   std::string rules;
   std::string rolePrefix;
@@ -19,9 +20,10 @@ struct Arguments {
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
-  options.argument("SOURCE", "A root file, with its data sets beside it", arguments.source);
+  options.argument("SOURCE", "A root file, a STORE tape, or a folder of data sets or exports", arguments.source);
   options.argument("TARGET", "A SQLite file or a postgresql:// URL", arguments.target);
-  options.option({"--name", "DB.GROUP.ACCT", "The database's name; by default the root file's own"}, arguments.name);
+  options.option({"--name", "DB.GROUP.ACCT", "The database's name; by default its own. It chooses among several"},
+                 arguments.name);
   options.option({"--rules", "FILE", "Dates, decimals, names and other conversions"}, arguments.rules);
   options.flag("--security", "Make a role for each user class, with its rights", arguments.security);
   options.option({"--role-prefix", "TEXT", "Put this ahead of each role's name"}, arguments.rolePrefix);
@@ -30,7 +32,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
   options.number({"--jobs", "N", "How many threads and connections to use"}, 1, raw(kMaxJobs),
                  [&](unsigned jobs) { arguments.jobs = Jobs{jobs}; });
-  addSourceOptions(options, arguments.sourceOptions);
+  addAnySourceOptions(options, arguments.sourceOptions);
 }
 
 ExitCode run(Program& program, const Arguments& arguments) {
@@ -41,13 +43,14 @@ ExitCode run(Program& program, const Arguments& arguments) {
   options.security = arguments.security;
   options.rolePrefix = arguments.rolePrefix;
   if (!arguments.security && !arguments.rolePrefix.empty()) throw usageError("--role-prefix needs --security");
-  if (!arguments.name.empty()) options.plan.database = DatabaseName::parse(arguments.name);
+  const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
   const std::unique_ptr<Target> target = makeTarget(arguments.target);
-  const Source source(arguments.source, arguments.sourceOptions, program.findings());
-  if (arguments.name.empty()) options.plan.database = DatabaseName::parse(source.model().name);
-
   Progress progress(stderr);
-  const MigrationReport report = migrate(source, *target, options, {program.findings(), progress, arguments.jobs});
+  const Job job{program.findings(), progress, arguments.jobs};
+  const AnySource opened(arguments.source, name, arguments.sourceOptions.under(options.plan.rules), job);
+  options.plan.database = opened.name();
+
+  const MigrationReport report = migrate(opened.source(), *target, options, job);
   const ExitCode code = program.findings().exitCode(arguments.strict);
   if (program.wantsJson()) {
     program.addReport(report.json(code));

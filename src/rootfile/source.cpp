@@ -72,6 +72,11 @@ void Source::openSets(const StatedForm& stated) {
   forEachReadableSet([&](SetNumber set, OpenedSet& opened) { opened.dataSet = detector.choose(set); });
 }
 
+void Source::presentAs(const FilePath& origin, const std::function<std::string(std::string_view)>& reword) {
+  rootPath_ = origin;
+  for (OpenedSet& opened : sets_) opened.failure = reword(opened.failure);
+}
+
 const DataSet& Source::dataSet(SetNumber set) const {
   const OpenedSet& opened = sets_.at(indexOf(set));
   if (!opened.dataSet) throw inputError("{}", opened.failure);

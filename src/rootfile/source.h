@@ -27,6 +27,9 @@ class Source {
   // factor or capacity than the model, model() has the files' and a warning says so.
   Source(Model model, const FilePath& folder, const SourceOptions& options, Findings& findings);
 
+  // For a scratch copy: rootPath() becomes `origin`, and each unreadable set's message goes through `reword`.
+  void presentAs(const FilePath& origin, const std::function<std::string(std::string_view)>& reword);
+
   // Without a root file, the path that it would have.
   [[nodiscard]] const FilePath& rootPath() const { return rootPath_; }
   [[nodiscard]] bool hasRootFile() const { return rootFile_.has_value(); }

@@ -1,0 +1,58 @@
+// Opens whatever a user names as a source: a root file, a STORE tape, a folder with one of them, or a folder of
+// exports or data sets with schema text. Every route ends in the one reader, Source.
+#pragma once
+
+#include "relational/plan_fitting.h"
+#include "relational/rules/rules.h"
+#include "rootfile/database_name.h"
+#include "rootfile/source_options.h"
+#include "transfer/import/import_options.h"
+
+namespace tf {
+
+struct AnySourceOptions {
+  SourceOptions files;
+  std::string schema;
+  // By default $TMPDIR.
+  std::string workFolder;
+  // Its reject folder is by default DB-rejects, in the current folder.
+  ImportOptions imports;
+
+  // Unless another is stated, an export's text is stored in the character set in which the rules will read it.
+  [[nodiscard]] AnySourceOptions under(const Rules& rules) const;
+};
+
+// A program that writes CSV has its own --delimiter and --quote, so it leaves the form of exports to detection.
+enum class ExportForms : std::uint8_t { MayBeStated, Detected };
+void addAnySourceOptions(CommandLine& commandLine, AnySourceOptions& options,
+                         ExportForms forms = ExportForms::MayBeStated);
+
+// A tape or an export becomes files in a scratch folder. They lose their names as soon as they are open, so their
+// space is freed with this object, however the program ends. The source's rootPath() is then what the user named.
+class AnySource {
+ public:
+  // `name` chooses among several databases.
+  AnySource(const FilePath& path, const std::optional<DatabaseName>& name, const AnySourceOptions& options,
+            const Job& job);
+
+  [[nodiscard]] const Source& source() const { return *source_; }
+  // The one given, or else the tape's, or else the model's.
+  [[nodiscard]] DatabaseName name() const;
+  // Throws a usage error if writing `output` would destroy any of the input.
+  void refuseToOverwrite(const FilePath& output) const;
+
+ private:
+  void openFile(const FilePath& path, const AnySourceOptions& options, const Job& job);
+  void openTape(const FilePath& path, const AnySourceOptions& options, const Job& job);
+  void openWithSchema(const FilePath& path, const AnySourceOptions& options, const Job& job);
+  void openExports(const Model& model, const FilePath& folder, const AnySourceOptions& options, const Job& job);
+  // `fill` writes a database in the folder that it is given, and returns the root file.
+  void openInScratch(const FilePath& origin, const std::function<FilePath(const FilePath&)>& fill,
+                     const AnySourceOptions& options, Findings& findings);
+
+  std::optional<DatabaseName> name_;
+  std::vector<FilePath> otherInputs_;
+  std::unique_ptr<Source> source_;
+};
+
+}  // namespace tf
