@@ -57,6 +57,12 @@ TEST(Tibuild, OrphansAndRepeatedKeysAreKeptAsRejects) {
   EXPECT_EQ(run.entries("PET-KINDS"), StoredEntries{"cat "});
 }
 
+TEST(Tibuild, AnEmptyNumberIsZeroButNeverAKey) {
+  const ImportRun run(kShopSchema, {{"owners.csv", "0\n"}, {"pets.csv", "0,cat,\n,dog,4\n"}});
+  EXPECT_TRUE(exits(run.outcome, 1, {"item AGE", "holds 0", "line 2: OWNER", "a key needs one"}));
+  EXPECT_EQ(run.entries("PETS"), StoredEntries{unhex("00000000") + "cat " + unhex("0000")});
+}
+
 TEST(Tibuild, CapacitiesRiseAndSortedChainsAreInOrder) {
   const ImportRun run(kShopSchema, {{"01.csv", "1\n2\n3\n4\n"}, {"TEST03.csv", "1,c,9\n1,b,5\n1,a,9\n1,d,2\n"}});
   EXPECT_TRUE(exits(run.outcome, 0, {"OWNERS", "rises from 3 to 5", "PET-KINDS", "rises from 2 to 5"}));

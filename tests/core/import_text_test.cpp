@@ -103,6 +103,11 @@ TEST(ImportText, AHeadingThatWouldLoseValuesIsRefused) {
   EXPECT_TRUE(exits(ImportRun(cafeSchema(), {{"rows.csv", "COST,DESC,COST\n"}}).outcome, 3, {"COST more than once"}));
 }
 
+TEST(ImportText, AnEntryWhoseTextNamesAnItemIsNoHeading) {
+  const ImportRun run(flatSchema("N, I1; COST, X4;", "N, COST"), {{"rows.csv", "1,cost\n"}});
+  EXPECT_EQ(run.entries(), StoredEntries{unhex("0001") + "cost"});
+}
+
 TEST(ImportText, TheSpreadsheetGuardGoesOnlyWhenAsked) {
   const std::string schema = flatSchema("A, X4; B, X4;", "A, B");
   const ImportRun::Files files{{"rows.csv", "'=1,'em\n"}};

@@ -97,12 +97,12 @@ void SetColumns::addSqlNames() {
 EntryColumn SetColumns::find(const std::string& name) const {
   if (name.empty()) return {Use::Unnamed};
   if (const auto found = exact_.find(name); found != exact_.end()) return found->second;
-    if (name.starts_with(NamingRules().controlPrefix + "_")) return {Use::Discarded, name};
+  if (name.starts_with(NamingRules().controlPrefix + "_")) return {Use::Discarded, name};
   // SET.ITEM, and the suffix that any engine's reserved word gets.
   std::string_view bare = name;
   if (const std::string set = upperCase(import_.set().name) + "."; bare.starts_with(set))
     bare.remove_prefix(set.size());
-  if (bare.ends_with("_IMS")) bare.remove_suffix(4);
+  if (bare.ends_with("_IMS") || bare.ends_with(" IMS")) bare.remove_suffix(4);
   const auto found = loose_.find(squeezed(bare));
   return found != loose_.end() && found->second.use == Use::Stored ? found->second : EntryColumn{Use::Unknown, name};
 }
@@ -130,8 +130,10 @@ void SetColumns::check(const EntryColumns& columns, const std::string& place, Fi
     if (column.use == Use::Discarded)
       findings.add({kSkippedColumn, {set.name}, fmt::format("{}: the column {} is left out", place, column.name)});
     if (column.use != Use::Unknown) continue;
-    throw inputError("{}: {} has no item {}; did you mean {}? --skip-columns leaves a column out", place, set.name,
-                     printable(column.name), nearestWord(column.name, names));
+    throw inputError(
+        "{}: {} has no item {}; did you mean {}? --skip-columns leaves a column out, and --heading no makes the line "
+        "an entry",
+        place, set.name, printable(column.name), nearestWord(column.name, names));
   }
   std::vector<std::string> missing;
   for (const EntryColumn& part : subItems_) {

@@ -153,10 +153,8 @@ EntryEncoder::Complaint EntryEncoder::storeKeyBytes(const TextField& field, std:
 EntryEncoder::Complaint EntryEncoder::storeOtherThanNumber(const TextField& field, std::size_t column) {
   const Encoding& encoding = layout_.columns[column].form.encoding;
   const std::string word = upperCase(trimmed(field.text));
-  if (field.octalBytes.empty() && (word.empty() || word == "NULL" || word == "\\N" || word == "NAN")) {
-    storeNull(column);
-    return std::nullopt;
-  }
+  const bool isNan = word == "NAN" && encoding.storage == Storage::IeeeReal;
+  if (field.octalBytes.empty() && (word.empty() || word == "NULL" || word == "\\N" || isNan)) return storeNull(column);
   for (const std::string_view infinity : {"INF", "INFINITY"}) {
     const bool isSigned = word.starts_with('-') || word.starts_with('+');
     if (encoding.storage == Storage::IeeeReal && word.substr(isSigned ? 1 : 0) == infinity)
@@ -171,9 +169,11 @@ EntryEncoder::Complaint EntryEncoder::storeOtherThanNumber(const TextField& fiel
   return "is not a number";
 }
 
-void EntryEncoder::storeNull(std::size_t column) {
-  if (!storeBytes(asText(noNumberIn(layout_.columns[column].form.encoding)), column))
-    doubtsOfLine_.emplace_back(column, kEmptyAsZero);
+EntryEncoder::Complaint EntryEncoder::storeNull(std::size_t column) {
+  if (storeBytes(asText(noNumberIn(layout_.columns[column].form.encoding)), column)) return std::nullopt;
+  if (layout_.columns[column].master) return "is no value, and a key needs one";
+  doubtsOfLine_.emplace_back(column, kEmptyAsZero);
+  return std::nullopt;
 }
 
 EntryEncoder::Complaint EntryEncoder::storeWhole(WrittenNumber number, std::size_t column) {

@@ -49,7 +49,7 @@ class EntryEncoder {
   Complaint storeWhole(WrittenNumber number, std::size_t column);
   Complaint storeReal(const WrittenNumber& number, std::size_t column);
   Complaint storeCell(const Cell& cell, std::size_t column);
-  void storeNull(std::size_t column);
+  Complaint storeNull(std::size_t column);
   bool storeBytes(std::string_view bytes, std::size_t column);
 
   SetImport import_;

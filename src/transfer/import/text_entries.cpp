@@ -11,6 +11,7 @@ namespace {
 
 constexpr FindingKind kEncodingGuessed{"export-encoding", Severity::Warning};
 constexpr FindingKind kTitleSkipped{"export-title", Severity::Note};
+constexpr FindingKind kEmptyFile{"export-empty", Severity::Note};
 constexpr FindingKind kEmptyRows{"export-empty-rows", Severity::Warning};
 
 void refusePackedFile(const InputFile& file) {
@@ -50,6 +51,7 @@ class TextEntries final : public EntryReader {
     const std::string& set = import_.set().name;
     if (!layout_.heading.empty())
       all_.check(layout_.columns, fmt::format("{} line {}", file_.path().string(), layout_.headingLine), findings);
+    if (file_.size() == 0) findings.add({kEmptyFile, {set}, fmt::format("{} is empty; did its export fail?", name_)});
     for (const std::string& title : layout_.titles) {
       findings.add({kTitleSkipped,
                     {set},

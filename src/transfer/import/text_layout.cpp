@@ -16,6 +16,13 @@ std::size_t countUses(const EntryColumns& columns, EntryColumn::Use use) {
   return std::count_if(columns.begin(), columns.end(), [&](const EntryColumn& column) { return column.use == use; });
 }
 
+// An entry's text can happen to be an item's name, but no heading is a number.
+bool hasNumber(const EntryColumns& columns) {
+  return std::any_of(columns.begin(), columns.end(), [](const EntryColumn& column) {
+    return column.use == EntryColumn::Use::Unknown && readNumber(column.name, std::nullopt);
+  });
+}
+
 struct Trial {
   DetectedLayout detected;
   std::size_t namedColumns = 0;
@@ -124,7 +131,8 @@ class LayoutDetector {
       const std::size_t unknown = countUses(columns, EntryColumn::Use::Unknown);
       const std::size_t stored = countUses(columns, EntryColumn::Use::Stored);
       const bool isWideEnough = filled > 1 || all_.items().size() == 1 || options_.heading;
-      const bool named = stored > 0 && 2 * unknown <= filled && isWideEnough && splitter.problem().empty();
+      const bool named =
+          stored > 0 && 2 * unknown <= filled && isWideEnough && splitter.problem().empty() && !hasNumber(columns);
       if (named || (options_.heading && filled >= layout.columns.size())) {
         if (named) layout.columns = std::move(columns);
         trial.namedColumns = named ? stored : 0;
