@@ -8,7 +8,7 @@ using master_record::kSynonymForward;
 
 namespace {
 
-constexpr std::size_t kLongestSynonymWalk = 32;
+constexpr std::size_t kLongestSynonymWalk = 8;
 constexpr std::size_t kLongestNearSearch = 128;
 
 }  // namespace
