@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "base/usage.h"
 #include "base/version.h"
 
 namespace tf {
@@ -19,12 +20,14 @@ struct CommandLine::Parser {
 
   CLI::App app;
   std::vector<Spelling> spellings;
+  Usage usage;
 
   // Returns the names that CLI11 can show, and the help with any that it cannot.
-  std::pair<std::string, std::string> declare(std::string_view names, std::string_view help, bool takesValue) {
-    const std::vector<std::string_view> all = split(names, ',');
+  std::pair<std::string, std::string> declare(const OptionInfo& info, bool takesValue) {
+    const std::vector<std::string_view> all = split(info.names, ',');
+    usage.options.push_back({{all.begin(), all.end()}, std::string(info.valueName), std::string(info.help)});
     std::vector<std::string> shown;
-    std::string fullHelp(help);
+    std::string fullHelp(info.help);
     for (const std::string_view name : all) {
       if (name == "-h") app.set_help_flag("--help", "Print this help message and exit");
       spellings.push_back({std::string(name), std::string(all.back()), takesValue});
@@ -38,8 +41,18 @@ struct CommandLine::Parser {
   }
 
   CLI::Option* add(const OptionInfo& info, const std::function<void(const std::string&)>& store) {
-    const auto [names, help] = declare(info.names, info.help, true);
+    const auto [names, help] = declare(info, true);
     return app.add_option_function<std::string>(names, store, help)->type_name(std::string(info.valueName));
+  }
+
+  // With the options that CLI11 adds, whose -h gives way to a program's own.
+  [[nodiscard]] Usage fullUsage() const {
+    Usage full = usage;
+    const CLI::Option& help = *app.get_help_ptr();
+    full.options.push_back({{"--help"}, {}, help.get_description()});
+    if (help.check_sname("h")) full.options.back().names = {"-h", "--help"};
+    full.options.push_back({{"--version"}, {}, app.get_version_ptr()->get_description()});
+    return full;
   }
 
   // The longest match wins, so -ti is not -t with the value "i".
@@ -72,6 +85,7 @@ struct CommandLine::Parser {
 };
 
 CommandLine::CommandLine(const ProgramInfo& program) : parser_(std::make_unique<Parser>()) {
+  parser_->usage = {std::string(program.name), std::string(program.summary), std::string(program.example)};
   CLI::App& app = parser_->app;
   app.name(std::string(program.name));
   app.description(std::string(program.summary));
@@ -84,14 +98,16 @@ CommandLine::~CommandLine() = default;
 void CommandLine::argument(std::string_view name, std::string_view help, std::string& value) {
   optionalArgument(name, help, value);
   parser_->app.get_option(std::string(name))->required();
+  parser_->usage.arguments.back().required = true;
 }
 
 void CommandLine::optionalArgument(std::string_view name, std::string_view help, std::string& value) {
   parser_->app.add_option(std::string(name), value, std::string(help))->type_name("");
+  parser_->usage.arguments.push_back({std::string(name), std::string(help)});
 }
 
 void CommandLine::flag(std::string_view names, std::string_view help, bool& value) {
-  const auto [shown, fullHelp] = parser_->declare(names, help, false);
+  const auto [shown, fullHelp] = parser_->declare({names, {}, help}, false);
   parser_->app.add_flag(shown, value, fullHelp);
 }
 
@@ -101,6 +117,7 @@ void CommandLine::option(const OptionInfo& info, std::string& value) {
 
 void CommandLine::requiredOption(const OptionInfo& info, std::string& value) {
   parser_->add(info, [&value](const std::string& text) { value = text; })->required();
+  parser_->usage.options.back().required = true;
 }
 
 void CommandLine::number(const OptionInfo& info, unsigned least, unsigned most,
@@ -125,9 +142,13 @@ void CommandLine::choiceOf(const OptionInfo& info, const std::vector<std::string
                  }
                  throw usageError("{} takes one of {}, not \"{}\"", name, join(words, ", "), text);
                });
+  parser_->usage.options.back().words = words;
 }
 
 std::optional<std::string> CommandLine::parse(const std::vector<std::string>& arguments) {
+  // The build asks for these two, so --help does not list them.
+  if (arguments.size() == 1 && arguments.front() == "--help-man") return manPage(parser_->fullUsage());
+  if (arguments.size() == 1 && arguments.front() == "--help-bash") return bashCompletion(parser_->fullUsage());
   std::vector<std::string> reversed = parser_->withLongNames(arguments);
   std::reverse(reversed.begin(), reversed.end());
   try {
