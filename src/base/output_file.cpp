@@ -27,6 +27,7 @@ OutputFile::OutputFile(const FilePath& path, FileMode mode) : path_(path) {
     createFolders(path_.parent_path());
     const FilePath temporary = fmt::format("{}.{}.tmp", path_.string(), ::getpid());
     ::unlink(temporary.c_str());
+    scratch_.emplace(temporary);
 
     descriptor_ = Descriptor(::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, raw(mode)));
     temporary_ = temporary;
@@ -39,17 +40,27 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::write(Bytes bytes) {
+  if (buffer_.empty() && bytes.size() >= kBufferBytes / 2) return writeNow(bytes);
   buffer_.insert(buffer_.end(), bytes.begin(), bytes.end());
   if (buffer_.size() >= kBufferBytes) flush();
 }
 
 void OutputFile::flush() {
-  for (Bytes rest = buffer_; !rest.empty();) {
-    const ssize_t written = ::write(descriptor_.get(), rest.data(), rest.size());
-    if (written < 0 && errno != EINTR) fail();
-    if (written > 0) rest = rest.subspan(written);
-  }
+  writeNow(buffer_);
   buffer_.clear();
+}
+
+void OutputFile::writeNow(Bytes bytes) {
+  constexpr std::uint64_t kSaveBytes = std::uint64_t{16} << 20;
+  unsaved_ += bytes.size();
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor_.get(), bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) fail();
+    if (written > 0) bytes = bytes.subspan(written);
+  }
+  if (temporary_.empty() || unsaved_ < kSaveBytes) return;
+  startSaving(descriptor_);
+  unsaved_ = 0;
 }
 
 void OutputFile::commit() {
@@ -67,6 +78,8 @@ void writeWholeFile(const FilePath& path, std::string_view contents, FileMode mo
   file.write(contents);
   file.commit();
 }
+
+void startSaving(const Descriptor& file) { ::sync_file_range(file.get(), 0, 0, SYNC_FILE_RANGE_WRITE); }
 
 void renameDurably(const FilePath& from, const FilePath& to) {
   if (std::rename(from.c_str(), to.c_str()) != 0) throw outputError("cannot write {}: {}", to.string(), systemCause());

@@ -1,11 +1,13 @@
 // Output that appears whole or not at all. Every failure is an output error that names the file.
 #pragma once
 
+#include <optional>
 #include <string_view>
 
 #include "base/bytes.h"
 #include "base/descriptor.h"
 #include "base/input_file.h"
+#include "base/interruption.h"
 
 namespace tf {
 
@@ -29,15 +31,20 @@ class OutputFile {
  private:
   OutputFile();
   void flush();
+  void writeNow(Bytes bytes);
   [[noreturn]] void fail() const;
 
   FilePath path_;
   FilePath temporary_;
+  std::optional<RemovedOnInterruption> scratch_;
   Descriptor descriptor_;
   ByteBuffer buffer_;
+  std::uint64_t unsaved_ = 0;
 };
 
 void writeWholeFile(const FilePath& path, std::string_view contents, FileMode mode = FileMode::Shared);
+// Has the disk begin on what has been written, so that the wait for it at the end is short.
+void startSaving(const Descriptor& file);
 // Renames a file whose contents are already on disk, and makes the new name durable.
 void renameDurably(const FilePath& from, const FilePath& to);
 void createFolders(const FilePath& folder);

@@ -18,4 +18,9 @@ Jobs defaultJobs();
 // After a failure no task starts, and the earliest failure is thrown once the running ones have ended.
 void runInParallel(Jobs jobs, std::size_t tasks, const std::function<void(std::size_t, std::size_t)>& work);
 
+// The same, and after each prepare(task, worker) calls finish(task, worker) on that thread: alone, and in the tasks'
+// order.
+void runInOrder(Jobs jobs, std::size_t tasks, const std::function<void(std::size_t, std::size_t)>& prepare,
+                const std::function<void(std::size_t, std::size_t)>& finish);
+
 }  // namespace tf

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <cstdio>
 
+#include "base/interruption.h"
 #include "base/secret.h"
 #include "base/text.h"
 
@@ -28,6 +29,7 @@ std::string Program::reportText(const Json& report) const {
 int Program::run(const std::function<ExitCode()>& work) {
   // A file size limit should be a failed write with a message, not a silent death.
   std::signal(SIGXFSZ, SIG_IGN);
+  watchForInterruption(name_);
   ExitCode code = attempt(work);
   for (const Finding& finding : findings_.listed()) say(describe(finding));
   if (findings_.unlisted() > 0) say(fmt::format("{} more findings are counted but not listed", findings_.unlisted()));

@@ -2,6 +2,7 @@
 #include "base/program.h"
 #include "pipeline/schema_script.h"
 #include "pipeline/unload.h"
+#include "rootfile/set_selection.h"
 #include "rootfile/ti_file.h"
 
 namespace tf {

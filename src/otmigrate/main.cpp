@@ -1,5 +1,6 @@
 #include "base/program.h"
 #include "transfer/any_source.h"
+#include "rootfile/set_selection.h"
 #include "transfer/migration.h"
 
 namespace tf {
@@ -14,7 +15,9 @@ struct Arguments {
   std::string rules;
   std::string rolePrefix;
   bool security = false;
+  std::string sets;
   bool replace = false;
+  bool resume = false;
   bool noVerify = false;
   bool strict = false;
 };
@@ -28,6 +31,9 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.flag("--security", "Make a role for each user class, with its rights", arguments.security);
   options.option({"--role-prefix", "TEXT", "Put this ahead of each role's name"}, arguments.rolePrefix);
   options.flag("--replace", "Replace an earlier migration, once the new one is complete", arguments.replace);
+  options.flag("--resume", "Finish an interrupted run, keeping the sets that it loaded", arguments.resume);
+  options.option({"--sets", "SETS", "Load only these, beside other machines; a final --resume finishes"},
+                 arguments.sets);
   options.flag("--no-verify", "Do not read the rows back", arguments.noVerify);
   options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
   options.number({"--jobs", "N", "How many threads and connections to use"}, 1, raw(kMaxJobs),
@@ -39,6 +45,9 @@ ExitCode run(Program& program, const Arguments& arguments) {
   MigrationOptions options;
   options.ifPresent = arguments.replace ? IfPresent::Replace : IfPresent::Refuse;
   options.verify = !arguments.noVerify;
+  options.resume = arguments.resume;
+  if (arguments.resume && arguments.replace)
+    throw usageError("give --replace or --resume; a resumed run replaces if the first one was to");
   options.plan.rules = readRulesFile(arguments.rules);
   options.security = arguments.security;
   options.rolePrefix = arguments.rolePrefix;
@@ -49,6 +58,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const Job job{program.findings(), progress, arguments.jobs};
   const AnySource opened(arguments.source, name, arguments.sourceOptions.under(options.plan.rules), job);
   options.plan.database = opened.name();
+  if (!arguments.sets.empty()) options.onlySets = selectSets(opened.source().model(), arguments.sets);
 
   const MigrationReport report = migrate(opened.source(), *target, options, job);
   const ExitCode code = program.findings().exitCode(arguments.strict);

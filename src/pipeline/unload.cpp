@@ -13,41 +13,56 @@ namespace {
 class LoaderFiles final : public RowWriter {
  public:
   LoaderFiles(const ScriptPlan& script, Table table, const std::string& stem, const UnloadOptions& options)
-      : table_(std::move(table)),
-        stem_(stem),
-        options_(options),
-        format_(script.dialect->recordFormat(script.site(), table_, {stem + ".DAT", options.asText})) {}
+      : table_(std::move(table)), stem_(stem), options_(options), makeFormat_([this, &script] {
+          return script.dialect->recordFormat(script.site(), table_, {stem_ + ".DAT", options_.asText});
+        }) {}
 
   void write(Row row) override {
-    constexpr std::size_t kChunkBytes = std::size_t{256} << 10;
-    if (!options_.dataFolder) return;
-    format_->encode(row, pending_);
-    if (pending_.size() >= kChunkBytes) flush();
+    const std::unique_ptr<RowWriter> one = batch();
+    one->write(row);
+    one->finish();
+  }
+
+  std::unique_ptr<RowWriter> batch() override {
+    if (!options_.dataFolder) return std::make_unique<DiscardedRows>();
+    return std::make_unique<EncodedBatch>(*this);
   }
 
   void setHeading(std::string heading) { heading_ = std::move(heading); }
 
   void finish() override {
-    if (options_.dataFolder) flush().commit();
+    if (options_.dataFolder) data().commit();
     if (options_.controlFolder)
-      writeWholeFile(*options_.controlFolder / (stem_ + ".CLT"), heading_ + format_->controlFile());
+      writeWholeFile(*options_.controlFolder / (stem_ + ".CLT"), heading_ + makeFormat_()->controlFile());
   }
 
  private:
-  OutputFile& flush() {
+  class EncodedBatch final : public RowWriter {
+   public:
+    explicit EncodedBatch(LoaderFiles& files) : files_(files), format_(files.makeFormat_()) {}
+    void write(Row row) override { format_->encode(row, encoded_); }
+    void finish() override {
+      if (!encoded_.empty()) files_.data().write(encoded_);
+      encoded_.clear();
+    }
+
+   private:
+    LoaderFiles& files_;
+    std::unique_ptr<RecordFormat> format_;
+    std::string encoded_;
+  };
+
+  OutputFile& data() {
     if (!data_) data_ = std::make_unique<OutputFile>(options_.dataFolder.value_or(".") / (stem_ + ".DAT"));
-    data_->write(pending_);
-    pending_.clear();
     return *data_;
   }
 
   Table table_;
   std::string stem_;
   const UnloadOptions& options_;
-  std::unique_ptr<RecordFormat> format_;
+  std::function<std::unique_ptr<RecordFormat>()> makeFormat_;
   std::unique_ptr<OutputFile> data_;
   std::string heading_;
-  std::string pending_;
 };
 
 // A fixed-length record needs room only for what this set can put there.
@@ -68,7 +83,8 @@ LoadCounts unloadTable(const Source& source, const ScriptPlan& script, Table& ta
   LoaderFiles rows(script, table, stem, options);
   LoaderFiles kept(script, sideTableFor(CatalogTable::Kept, table), stem + "K", options);
   LoaderFiles rejects(script, sideTableFor(CatalogTable::Reject, table), stem + "R", options);
-  const LoadCounts counts = loadTable(source, script.plan, table, {rows, kept, rejects}, job);
+  SourceRows entries(source, script.plan, table, job.findings, job.jobs);
+  const LoadCounts counts = loadTable(source, entries, table, {rows, kept, rejects}, job);
   source.requireUnchanged();
   if (counts.kept > 0) kept.finish();
   if (counts.rejected > 0) rejects.finish();
@@ -82,21 +98,6 @@ LoadCounts unloadTable(const Source& source, const ScriptPlan& script, Table& ta
 }
 
 }  // namespace
-
-std::vector<SetNumber> selectSets(const Model& model, std::string_view selection) {
-  std::vector<SetNumber> sets;
-  for (const std::string_view part : split(selection, ',')) {
-    const std::optional<SetKind> kind =
-        part.starts_with('@') ? kSetKindLetters.find(upperCase(part.substr(1))) : std::nullopt;
-    if (part != "@" && !kind) sets.push_back(model.findSet(trimmed(part)));
-    for (const SetNumber set : model.setNumbers()) {
-      if (part == "@" || model.set(set).kind == kind) sets.push_back(set);
-    }
-  }
-  std::sort(sets.begin(), sets.end());
-  sets.erase(std::unique(sets.begin(), sets.end()), sets.end());
-  return sets;
-}
 
 void leaveOutAutomatics(ScriptPlan& script, std::vector<SetNumber>& sets) {
   for (const Table& table : script.plan.tables) {

@@ -6,9 +6,6 @@
 
 namespace tf {
 
-// From -s: a set's name or number, several between commas, or @, @A, @M or @D. Throws a usage error.
-std::vector<SetNumber> selectSets(const Model& model, std::string_view selection);
-
 // For -t1. It takes them out of the selection.
 void leaveOutAutomatics(ScriptPlan& script, std::vector<SetNumber>& sets);
 

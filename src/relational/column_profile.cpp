@@ -1,12 +1,14 @@
 #include "relational/column_profile.h"
 
 #include <algorithm>
+#include <deque>
 
 namespace tf {
 
 void ColumnProfile::merge(const ColumnProfile& other) {
   for (std::size_t i = 0; i < countByStyles_.size(); ++i) countByStyles_.at(i) += other.countByStyles_.at(i);
   nulls_ += other.nulls_;
+  for (const Pattern& pattern : other.nullPatterns_) addNull(pattern.bytes, pattern.count);
 }
 
 std::uint64_t ColumnProfile::departures(Style style) const {
@@ -26,21 +28,22 @@ Style ColumnProfile::usualStyle() const {
 }
 
 // The Misra-Gries summary: a pattern behind more than a ninth of the NULLs is sure to stay among the eight.
-void ColumnProfile::addNull(Bytes stored) {
+void ColumnProfile::addNull(Bytes stored, std::uint64_t count) {
   constexpr std::size_t kPatterns = 8;
-  ++nulls_;
+
   const auto known = std::find_if(nullPatterns_.begin(), nullPatterns_.end(),
                                   [stored](const Pattern& pattern) { return sameBytes(pattern.bytes, stored); });
-  const auto spent = [](const Pattern& pattern) { return pattern.count == 0; };
+
   if (known != nullPatterns_.end()) {
-    ++known->count;
+    known->count += count;
   } else if (nullPatterns_.size() < kPatterns) {
-    nullPatterns_.push_back({copyOf(stored), 1});
-  } else if (const auto free = std::find_if(nullPatterns_.begin(), nullPatterns_.end(), spent);
-             free != nullPatterns_.end()) {
-    *free = {copyOf(stored), 1};
+    nullPatterns_.push_back({copyOf(stored), count});
   } else {
-    for (Pattern& pattern : nullPatterns_) --pattern.count;
+    Pattern& rarest = *std::min_element(nullPatterns_.begin(), nullPatterns_.end(),
+                                        [](const Pattern& a, const Pattern& b) { return a.count < b.count; });
+    const std::uint64_t spent = std::min(rarest.count, count);
+    for (Pattern& pattern : nullPatterns_) pattern.count -= spent;
+    if (count > spent) rarest = {copyOf(stored), count - spent};
   }
 }
 
@@ -59,26 +62,71 @@ ByteBuffer ColumnProfile::usualNullBytes(const Encoding& encoding) const {
   return usual.bytes;
 }
 
-TableProfile profileTable(const TableScan& scan, const Table& table, Progress& progress) {
-  TableProfile profile{std::vector<ColumnProfile>(table.columns.size())};
-  std::vector<std::pair<ColumnCodec, ColumnProfile*>> inexact;
-  for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
-    const StoredForm& form = table.columns[i].stored;
-    if (table.columns[i].showsField() && !isAlwaysExact(form.encoding))
-      inexact.emplace_back(ColumnCodec(form), &profile.columns[i]);
+namespace {
+
+class SliceProfiler {
+ public:
+  explicit SliceProfiler(const Table& table) {
+    for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
+      const StoredForm& form = table.columns[i].stored;
+      if (table.columns[i].showsField() && !isAlwaysExact(form.encoding))
+        inexact_.emplace_back(i, ColumnCodec(form), ColumnProfile());
+    }
   }
-  ProgressTicker ticker(progress);
-  scan(table, [&](RecordNumber record, Bytes entry) {
-    for (auto& [codec, column] : inexact) {
+
+  void add(RecordNumber record, Bytes entry) {
+    for (auto& [column, codec, profile] : inexact_) {
       if (!codec.appliesTo(entry)) continue;
       const Bytes stored = codec.slice(entry);
-      column->add(codec.read(stored), stored);
+      profile.add(codec.read(stored), stored);
     }
-    ++profile.records;
-    profile.lastRecord = record;
-    ticker.tick();
-  });
-  return profile;
+    ++seen_.records;
+    seen_.lastRecord = record;
+  }
+
+  void profile(SetScanner entries) {
+    while (entries.next()) {
+      add(entries.record(), entries.entry());
+      seen_.digest += hashBytes(entries.media()) * (2 * std::uint64_t{raw(entries.record())} + 1);
+    }
+  }
+
+  // Slices are added in order, so the result does not depend on the threads.
+  void addTo(TableProfile& whole, Progress& progress) {
+    for (auto& [column, codec, profile] : inexact_) whole.columns[column].merge(std::exchange(profile, {}));
+    whole.records += seen_.records;
+    whole.lastRecord = std::max(whole.lastRecord, seen_.lastRecord);
+    whole.digest += seen_.digest;
+    progress.advance(std::exchange(seen_, {}).records);
+  }
+
+ private:
+  std::vector<std::tuple<ColumnIndex, ColumnCodec, ColumnProfile>> inexact_;
+  TableProfile seen_;
+};
+
+}  // namespace
+
+TableProfile profileTable(const TableScan& scan, const Table& table, Progress& progress) {
+  TableProfile whole{std::vector<ColumnProfile>(table.columns.size())};
+  SliceProfiler profiler(table);
+  scan(table, [&](RecordNumber record, Bytes entry) { profiler.add(record, entry); });
+  profiler.addTo(whole, progress);
+  return whole;
+}
+
+TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress, Jobs jobs) {
+  TableProfile whole{std::vector<ColumnProfile>(table.columns.size())};
+  const Jobs threads = threadsForSlices(dataSet, jobs);
+  std::deque<SliceProfiler> profilers;
+  while (profilers.size() < raw(threads)) profilers.emplace_back(table);
+  runInOrder(
+      threads, dataSet.slices(),
+      [&](std::size_t slice, std::size_t worker) {
+        profilers[worker].profile(SetScanner(dataSet, {slice, slice + 1}));
+      },
+      [&](std::size_t /*slice*/, std::size_t worker) { profilers[worker].addTo(whole, progress); });
+  return whole;
 }
 
 }  // namespace tf

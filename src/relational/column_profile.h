@@ -15,12 +15,13 @@ class ColumnProfile {
  public:
   void add(const Reading& reading, Bytes stored) {
     if (reading.cell.isNull()) {
-      addNull(stored);
+      addNull(stored, 1);
+      ++nulls_;
     } else {
       ++countByStyles_[reading.styles.bits()];
     }
   }
-  // Adds the other's counts. The bytes behind NULL are not merged.
+
   void merge(const ColumnProfile& other);
 
   [[nodiscard]] std::uint64_t nulls() const { return nulls_; }
@@ -36,7 +37,7 @@ class ColumnProfile {
     ByteBuffer bytes;
     std::uint64_t count = 0;
   };
-  void addNull(Bytes stored);
+  void addNull(Bytes stored, std::uint64_t count);
   [[nodiscard]] Pattern commonestNull() const;
 
   std::array<std::uint64_t, StyleSet::kCombinations> countByStyles_{};
@@ -49,6 +50,8 @@ struct TableProfile {
   std::vector<ColumnProfile> columns;
   std::uint64_t records = 0;
   RecordNumber lastRecord = RecordNumber::None;
+  // Of every record, with its number and its pointers.
+  std::uint64_t digest = 0;
 };
 
 using RecordVisitor = std::function<void(RecordNumber, Bytes)>;
@@ -56,5 +59,7 @@ using RecordVisitor = std::function<void(RecordNumber, Bytes)>;
 using TableScan = std::function<void(const Table&, const RecordVisitor&)>;
 
 TableProfile profileTable(const TableScan& scan, const Table& table, Progress& progress);
+// The same, but faster and with the digest.
+TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress, Jobs jobs);
 
 }  // namespace tf

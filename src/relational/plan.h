@@ -144,6 +144,8 @@ struct Plan {
   std::vector<Table> tables;
   // The rules file that shaped it, if any. The catalog keeps this beside the plan's JSON, not in it.
   std::string rulesText;
+  // Tells whether a source is still the one that the plan was fitted to. Empty in a draft.
+  std::string sourceDigest;
 
   // Null if the plan has no such table.
   [[nodiscard]] const Table* find(TableId id) const;

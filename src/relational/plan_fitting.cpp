@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "relational/key_collisions.h"
+#include "rootfile/model_json.h"
 
 namespace tf {
 namespace {
@@ -13,16 +14,21 @@ constexpr FindingKind kKeyNotConverted{"key-not-converted", Severity::Warning};
 
 class PlanFitter {
  public:
-  PlanFitter(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job)
-      : plan_(plan), scan_(scan), limits_(limits), job_(job), profiles_(plan.tables.size()) {}
+  using Profiler = std::function<TableProfile(const Table&)>;
+
+  PlanFitter(Plan& plan, const TableScan& scan, Profiler profiler, const EngineLimits& limits, const Job& job)
+      : plan_(plan), scan_(scan), profiler_(std::move(profiler)), limits_(limits), job_(job), profiles_(plan.tables.size()) {}
 
   void run() {
     runInParallel(job_.jobs, profiles_.size(), [this](std::size_t table, std::size_t /*worker*/) { profile(table); });
     for (std::size_t table = 0; table < profiles_.size(); ++table) settleKey(table);
     for (std::size_t table = 0; table < profiles_.size(); ++table) apply(profiles_[table], plan_.tables[table]);
+    
     std::sort(promoted_.begin(), promoted_.end(), [](const Member& a, const Member& b) { return a.column > b.column; });
     for (const Member& member : promoted_) plan_.tables[member.table].eraseColumn(member.column);
   }
+
+   [[nodiscard]] const std::vector<TableProfile>& profiles() const { return profiles_; }
 
  private:
   struct Member {
@@ -32,7 +38,7 @@ class PlanFitter {
 
   Column& columnOf(const Member& member) { return plan_.tables[member.table].columns[member.column]; }
 
-  void profile(std::size_t table) { profiles_[table] = profileTable(scan_, plan_.tables[table], job_.progress); }
+  void profile(std::size_t table) { profiles_[table] = profiler_(plan_.tables[table]); }
 
   void settleKey(std::size_t table) {
     const Table& parent = plan_.tables[table];
@@ -134,6 +140,7 @@ class PlanFitter {
 
   Plan& plan_;
   const TableScan& scan_;
+  Profiler profiler_;
   const EngineLimits& limits_;
   const Job& job_;
   std::vector<TableProfile> profiles_;
@@ -147,17 +154,21 @@ void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits,
   std::uint64_t total = 0;
   for (const Table& table : plan.tables) total += source.dataSet(setOf(table)).estimatedEntries();
   job.progress.begin("Profiling", total, "entries");
-  const auto scan = [&source](const Table& table, const RecordVisitor& visit) {
+  const TableScan scan = [&source](const Table& table, const RecordVisitor& visit) {
     for (SetScanner entries(source.dataSet(setOf(table))); entries.next();) visit(entries.record(), entries.entry());
   };
-  fitPlanToRecords(plan, scan, limits, job);
+  PlanFitter fitter(plan, scan, [&](const Table& table) { return profileTable(source.dataSet(setOf(table)), table, job.progress, job.jobs); }, limits, job);
+  fitter.run();
+  std::string contents = modelToJson(source.model()).dump() + std::string(kPointerFormNames.of(source.pointerForm()));
+  for (const TableProfile& profile : fitter.profiles()) contents += fmt::format(" {} {}", profile.records, profile.digest);
+  plan.sourceDigest = fmt::format("{:016X}", hashBytes(asBytes(contents)));
   for (Table& table : plan.tables) {
     table.lastSequence = SequenceNumber{raw(table.lastSequence) - std::ssize(source.repeatedKeys(setOf(table)))};
   }
 }
 
 void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job) {
-  PlanFitter(plan, scan, limits, job).run();
+  PlanFitter(plan, scan, [&](const Table& table) { return profileTable(scan, table, job.progress); }, limits, job).run();
 }
 
 }  // namespace tf

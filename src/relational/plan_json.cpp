@@ -133,6 +133,7 @@ Table tableFromJson(const Json& json) {
 Json planToJson(const Plan& plan) {
   Json json = Json::object(
       {{"database", plan.database}, {"schema", plan.schema}, {"keeps_record_numbers", plan.keepsRecordNumbers}});
+  if (!plan.sourceDigest.empty()) json.set("source_digest", plan.sourceDigest);
   json.set("tables", Json::arrayOf(plan.tables, tableToJson));
   return json;
 }
@@ -143,6 +144,7 @@ std::string fingerprintOf(const Table& table) {
 
 Plan planFromJson(const Json& json) {
   Plan plan{json["database"].text(), nameFrom(json["schema"]), json["keeps_record_numbers"].boolean()};
+  if (json.has("source_digest")) plan.sourceDigest = json["source_digest"].text();
   for (const Json& table : json["tables"].elements()) plan.tables.push_back(tableFromJson(table));
   return plan;
 }

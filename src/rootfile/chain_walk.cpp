@@ -31,6 +31,8 @@ class ChainWalker {
     return first != kOutsideSet && links_.isPlaced(first);
   }
 
+  [[nodiscard]] bool foundDamage() const { return foundDamage_; }
+
   // Numbers the chain from `placed` + 1 on, and returns its last place.
   std::uint32_t walk(RecordNumber headRecord, Bytes head, std::uint32_t placed) {
     headRecord_ = headRecord;
@@ -103,6 +105,7 @@ class ChainWalker {
   void report(const FindingKind& kind, RecordNumber record, std::string message) {
     Place place{path_.detail().set().name, std::nullopt, raw(path_.number())};
     if (record != RecordNumber::None) place.record = raw(record);
+    foundDamage_ = true;
     findings_.add({kind, std::move(place), std::move(message)});
   }
 
@@ -121,16 +124,25 @@ class ChainWalker {
   RecordNumber headRecord_ = RecordNumber::None;
   RecordNumber previous_ = RecordNumber::None;
   Bytes key_;
+  bool foundDamage_ = false;
 };
 
 }  // namespace
 
-void walkChains(const PathView& path, PointerForm form, const RepeatedKeys& repeats, ChainLinks& links,
+bool walkChains(const PathView& path, PointerForm form, const RepeatedKeys& repeats, ChainLinks& links,
                 Findings& findings) {
   std::unordered_map<RecordNumber, std::uint32_t> placedByOriginal;
   for (const RepeatedKey& repeat : repeats) placedByOriginal[repeat.original] = 0;
   ChainWalker walker(path, form, links, findings);
+  const PointerCoder pointers = path.detail().pointers(form);
+  SetScanner scout(path.master());
+  std::vector<RecordNumber> ahead;
+  std::size_t walked = 0;
   for (SetScanner heads(path.master()); heads.next();) {
+    if (walked++ % ChainLinks::kChainsAhead == 0) {
+      while (ahead.size() < ChainLinks::kChainsAhead && scout.next()) ahead.push_back(pointers.decode(path.first(scout.media())));
+      links.warmChains(ahead);
+    }
     const RepeatedKey* repeat = findRepeat(repeats, heads.record());
     if (repeat != nullptr && walker.startsAtPlacedEntry(heads.media())) continue;
     const auto shared = placedByOriginal.find(repeat != nullptr ? repeat->original : heads.record());
@@ -140,6 +152,7 @@ void walkChains(const PathView& path, PointerForm form, const RepeatedKeys& repe
       shared->second = walker.walk(heads.record(), heads.media(), shared->second);
     }
   }
+  return !walker.foundDamage();
 }
 
 }  // namespace tf

@@ -9,7 +9,8 @@
 namespace tf {
 
 // The chain of a repeated master key is numbered on from that of the key's first record.
-void walkChains(const PathView& path, PointerForm form, const RepeatedKeys& repeats, ChainLinks& links,
+// Returns false if it reported anything.
+bool walkChains(const PathView& path, PointerForm form, const RepeatedKeys& repeats, ChainLinks& links,
                 Findings& findings);
 
 }  // namespace tf

@@ -53,11 +53,10 @@ Bytes DataSet::readRecord(RecordNumber record, ByteBuffer& buffer) const {
 }
 
 bool SetScanner::nextBlock() {
-  // Small enough to stay in the processor's cache.
-  constexpr std::size_t kReadBytes = std::size_t{256} << 10;
+  constexpr std::size_t kReadBytes = std::size_t{128} << 10;
   if (unseen_.empty()) {
-    if (blocksSeen_ == dataSet_.blocks()) return false;
-    dataSet_.readBlocks(blocksSeen_, kReadBytes, buffer_);
+    if (blocksSeen_ == endBlock_) return false;
+    dataSet_.readBlocks(blocksSeen_, std::min(kReadBytes, (endBlock_ - blocksSeen_) * dataSet_.stride()), buffer_);
     unseen_ = buffer_;
   }
   block_ = unseen_.first(dataSet_.stride());
@@ -71,6 +70,12 @@ std::uint64_t countEntries(const DataSet& dataSet) {
   std::uint64_t count = 0;
   for (SetScanner scanner(dataSet); scanner.next();) ++count;
   return count;
+}
+
+Jobs threadsForSlices(const DataSet& dataSet, Jobs jobs) {
+  constexpr std::size_t kMostThreads = 4;
+  return static_cast<Jobs>(
+      std::clamp<std::size_t>(dataSet.slices(), 1, std::min<std::size_t>(raw(jobs), kMostThreads)));
 }
 
 }  // namespace tf

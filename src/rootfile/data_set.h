@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "base/parallel.h"
 #include "rootfile/block_layout.h"
 #include "rootfile/set_files.h"
 
@@ -15,6 +16,12 @@ enum class LabelledFiles : std::uint8_t { None, First, All };
 struct SetForm {
   LabelledFiles labelled = LabelledFiles::First;
   bool padded = true;
+};
+
+// A slice is a run of blocks that is a fair share of work for one thread. The range does not include `end`.
+struct SliceRange {
+  std::size_t first = 0;
+  std::size_t end = 0;
 };
 
 class DataSet {
@@ -31,6 +38,13 @@ class DataSet {
   [[nodiscard]] std::size_t stride() const { return layout_.stride(form_.padded); }
   [[nodiscard]] std::uint64_t blocks() const { return chunkEnds_.back(); }
   [[nodiscard]] std::uint64_t slots() const { return blocks() * layout_.blockingFactor; }
+  [[nodiscard]] std::size_t slices() const { return divideRoundingUp(blocks(), blocksPerSlice()); }
+  [[nodiscard]] std::uint64_t blocksBefore(std::size_t slice) const {
+    return std::min(slice * blocksPerSlice(), blocks());
+  }
+  [[nodiscard]] std::uint32_t recordsBefore(std::size_t slice) const {
+    return static_cast<std::uint32_t>(blocksBefore(slice) * layout_.blockingFactor);
+  }
   // From the label, or else as if the set were full.
   [[nodiscard]] std::uint64_t estimatedEntries() const;
   [[nodiscard]] PointerCoder pointers(PointerForm form) const;
@@ -48,6 +62,9 @@ class DataSet {
   Bytes readRecord(RecordNumber record, ByteBuffer& buffer) const;
 
  private:
+  // Small enough to stay in the processor's cache.
+  static constexpr std::size_t kSliceBytes = std::size_t{512} << 10;
+  [[nodiscard]] std::uint64_t blocksPerSlice() const { return kSliceBytes / stride(); }
   [[nodiscard]] std::size_t labelBytes(std::size_t chunk) const;
 
   SetNumber number_;
@@ -63,7 +80,12 @@ class DataSet {
 // Visits the records that the bit maps call occupied, in record order. It borrows the data set.
 class SetScanner {
  public:
-  explicit SetScanner(const DataSet& dataSet) : dataSet_(dataSet), layout_(dataSet.layout()) {}
+  explicit SetScanner(const DataSet& dataSet) : SetScanner(dataSet, {0, dataSet.slices()}) {}
+  SetScanner(const DataSet& dataSet, SliceRange slices)
+      : dataSet_(dataSet),
+        layout_(dataSet.layout()),
+        blocksSeen_(dataSet.blocksBefore(slices.first)),
+        endBlock_(dataSet.blocksBefore(slices.end)) {}
 
   bool next() {
     do {
@@ -87,10 +109,13 @@ class SetScanner {
   ByteBuffer buffer_;
   Bytes block_;
   Bytes unseen_;
-  std::uint64_t blocksSeen_ = 0;
+  std::uint64_t blocksSeen_;
+  std::uint64_t endBlock_;
   std::size_t slot_ = UINT8_MAX;
 };
 
 std::uint64_t countEntries(const DataSet& dataSet);
+// Sets are worked on side by side too, so one takes only a few threads.
+Jobs threadsForSlices(const DataSet& dataSet, Jobs jobs);
 
 }  // namespace tf

@@ -2,6 +2,7 @@
 // Every failure is an output error that names the target.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -21,6 +22,9 @@ class RowReader {
   [[nodiscard]] virtual Row row() const = 0;
 };
 
+// Calls its argument with each entry of an index, in order: the indexed columns, then the sequence number.
+using SortedEntries = std::function<void(const std::function<void(Row)>&)>;
+
 // A table created in the current transaction can be loaded faster.
 enum class TableAge : std::uint8_t { JustCreated, Existing };
 
@@ -38,6 +42,8 @@ class Connection {
   // A transaction that reads sees one state of the database throughout.
   virtual void begin(Intent intent) = 0;
   [[nodiscard]] virtual bool hasTable(std::string_view schema, std::string_view name) = 0;
+
+  [[nodiscard]] virtual bool hasIndex(std::string_view schema, std::string_view name) = 0;
 
   void execute(const std::string& sql, Row parameters = {});
   void executeAll(const Statements& statements);

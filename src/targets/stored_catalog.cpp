@@ -77,7 +77,7 @@ std::vector<StoredCatalog> findMigrations(const Target& target, Connection& conn
   }
   if (!matching.empty()) return matching;
   const std::string where = target.description();
-  if (unfinished) throw inputError("{} holds only an unfinished migration; run otmigrate again", where);
+  if (unfinished) throw inputError("{} holds only an unfinished migration; finish it with otmigrate --resume", where);
   if (!name || others.empty()) throw inputError("{} holds no migration{}", where, name ? " of " + name->text() : "");
   throw inputError("{} holds no migration of {}, only of {}", where, name->text(), join(others, ", "));
 }

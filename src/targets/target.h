@@ -11,8 +11,13 @@
 
 namespace tf {
 
-// Where a migration is built, out of sight. Only one run can have it. Destroying it discards what was not
-// published or kept; a killed run's remains are discarded by the next.
+enum class IfPresent : std::uint8_t { Refuse, Replace };
+
+// What a run does about an unfinished copy. Only runs that share one can work on it at once.
+enum class Start : std::uint8_t { Afresh, Resume, Share };
+
+// Where a migration is built, out of sight. Destroying it discards what was cleared for this run, unless that was
+// published or kept.
 class Staging {
  public:
   virtual ~Staging() = default;
@@ -24,14 +29,28 @@ class Staging {
   // Threads may call this at once. The connection may use `helpers` more threads for sorting.
   virtual std::unique_ptr<Connection> connect(Jobs helpers) = 0;
 
+  [[nodiscard]] virtual bool hasOldCopy() = 0;
+  // Throws a usage error if the database is there and may not be replaced, or if replacing it would harm objects that
+  // others made. Call it before changing anything.
+  virtual void prepare(IfPresent ifPresent) = 0;
+  // Discards an earlier run's work. No connection may be open.
+  virtual void clear() = 0;
+  // Waits until no other run is at this step, and keeps them from it until the connection's transaction ends.
+  virtual void takeTurn(Connection& connection, std::string_view step) = 0;
+
+  // Some engines can be spared the sort of an index. Even so, an index may be left for CREATE INDEX.
+  [[nodiscard]] virtual bool takesSortedIndexes() const { return false; }
+  virtual void addSortedIndex(Connection& /*connection*/, const Site& /*site*/, const Table& /*table*/,
+                              const Index& /*index*/, const SortedEntries& /*entries*/) {}
+
   // Puts the tables in the plan's schema in place of any old copy, and calls `complete` in the same transaction.
   // Afterwards the migration survives a power cut. Every other connection must have been closed.
   virtual void publish(const std::function<void(Connection&)>& complete) = 0;
-  // Leaves the unfinished copy for inspection.
+  // Leaves the unfinished copy, for inspection or for another run.
   virtual void keep() = 0;
+  // Afterwards what has been loaded survives a power cut.
+  virtual void save() = 0;
 };
-
-enum class IfPresent : std::uint8_t { Refuse, Replace };
 
 class Target {
  public:
@@ -52,9 +71,9 @@ class Target {
   [[nodiscard]] virtual Structure plannedStructure(Connection& connection, const Site& site,
                                                    const std::vector<Role>& roles) const = 0;
 
-  // Needs only the plan's names, and borrows the plan and this target. Throws a usage error if the database is
-  // there and may not be replaced, or if replacing it would harm objects that others made.
-  [[nodiscard]] virtual std::unique_ptr<Staging> stage(const Plan& plan, IfPresent ifPresent) const = 0;
+  // Needs only the plan's names, and borrows the plan and this target. Throws an output error if another run is in the
+  // way.
+  [[nodiscard]] virtual std::unique_ptr<Staging> stage(const Plan& plan, Start start) const = 0;
 };
 
 // A postgresql:// or postgres:// URL, or else a SQLite file. Nothing is opened yet.

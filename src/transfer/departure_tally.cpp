@@ -39,6 +39,13 @@ void DepartureTally::add(ColumnIndex column, Departure reason, Outcome outcome, 
   count.firstBytes = copyOf(stored);
 }
 
+void DepartureTally::append(const DepartureTally& later) {
+  for (const auto& [key, count] : later.counts_) {
+    const auto [place, isFirst] = counts_.try_emplace(key, count);
+    if (!isFirst) place->second.values += count.values;
+  }
+}
+
 std::uint64_t DepartureTally::corruptValues(ColumnIndex column) const {
   std::uint64_t values = 0;
   for (auto at = counts_.lower_bound({column, {}, {}}); at != counts_.end() && get<0>(at->first) == column; ++at) {

@@ -1,192 +1,195 @@
 #include "transfer/migration.h"
 
-#include <algorithm>
-#include <atomic>
-#include <numeric>
-
+#include "base/interruption.h"
 #include "base/text.h"
 #include "dialects/sections.h"
-#include "relational/catalog_rows.h"
-#include "targets/stored_catalog.h"
 #include "transfer/class_security.h"
+#include "transfer/run_record.h"
+#include "transfer/staged_copy.h"
 #include "transfer/verify.h"
 
 namespace tf {
 namespace {
 
+Start startFor(const MigrationOptions& options) {
+  if (options.onlySets) return Start::Share;
+  return options.resume ? Start::Resume : Start::Afresh;
+}
+
 class Migration {
  public:
-  Migration(const Source& source, const Target& target, const MigrationOptions& options, const Job& job)
+  Migration(const Source& source, const Target& target, const MigrationOptions& options, const Job& job,
+            MigrationReport& report)
       : source_(source),
         target_(target),
         dialect_(target.dialect()),
+        options_(options),
         job_(job),
+        report_(report),
         limits_(target.limits()),
         plan_(draftPlan(source.model(), options.plan, limits_, job.findings)),
-        staging_(target.stage(plan_, options.ifPresent)),
-        site_{plan_, staging_->schema()},
-        connections_(raw(job.jobs)),
-        sets_(plan_.tables.size()) {
-    if (options.security) {
-      roles_ = rolesFor(dialect_, source.model(), plan_, options.rolePrefix, job.findings);
-      // Rolled back: a role that is taken, or a missing right, shows now and not after the load.
-      const Transaction rehearsal(connection(0), Intent::Write);
-      provideLiveRoles(connection(0), dialect_, finalSite(), roles_);
-    } else {
-      warnOfLostRoles(connection(0), dialect_, finalSite(), job.findings);
+        staging_(target.stage(plan_, startFor(options))),
+        connections_(job.jobs, [this] { return staging_->connect(Jobs{raw(job_.jobs) > 1 ? raw(job_.jobs) : 0}); }),
+        copy_(source, plan_, dialect_, *staging_, connections_, job) {
+    if (limits_.hasSchemas) report.schema = lowerCase(plan_.schema);
+  }
+
+  void run() {
+    const std::optional<RunChoices> earlier = startFor(options_) == Start::Afresh ? std::nullopt : earlierChoices();
+    if (options_.resume && !earlier && confirmFinished()) return;
+    const RunChoices choices = choicesAfter(earlier);
+    staging_->prepare(choices.ifPresent);
+    rehearseRoles(choices);
+    begin(choices);
+    try {
+      build(choices);
+    } catch (const Error& error) {
+      if (error.code() != ExitCode::OutputFailed || !(earlier || copy_.holdsWork())) throw;
+      staging_->keep();
+      throw outputError("{}\nwhat was loaded is in {}; add --resume to go on from there", error.what(),
+                        staging_->description());
     }
   }
-
-  void build() {
-    fitPlanToData(plan_, source_, limits_, job_);
-    for (const Table& table : catalogTables()) {
-      if (isStaged(table)) connection(0).execute(dialect_.createTable(site_, table));
-    }
-    writeCatalog(connection(0), site_.schema, {CatalogTable::Database});
-    forEachTable("Loading", staging_->writersFor(job_.jobs), [this](std::size_t i, Connection& c) { load(i, c); });
-    writeCatalog(connection(0), site_.schema, {CatalogTable::Document, CatalogTable::Password, CatalogTable::Sync});
-    buildIndexes();
-    const Statements keys = addKeys(dialect_, site_, ownTables(plan_));
-    job_.progress.begin("Adding keys", keys.size(), "keys");
-    for (const std::string& key : keys) {
-      connection(0).execute(key);
-      job_.progress.advance(1);
-    }
-  }
-
-  // Uses the plan as the target has it, which proves that the target describes itself.
-  std::uint64_t verify() {
-    const StoredCatalog stored = readCatalog(target_, connection(0), site_.schema);
-    if (stored.plan != plan_)
-      throw outputError("{} does not give back the plan that was stored", target_.description());
-    std::atomic<std::uint64_t> differences = 0;
-    forEachTable("Verifying", job_.jobs, [&](std::size_t i, Connection& connection) {
-      differences +=
-          verifyTable(source_, stored.plan, {connection, dialect_, site_.schema, stored.plan.tables[i]}, job_);
-    });
-    return differences;
-  }
-
-  void publish() {
-    connections_.clear();
-    staging_->publish([this](Connection& connection) {
-      const Site site = finalSite();
-      for (const Table& table : plan_.tables) {
-        connection.executeAll(dialect_.addAutomation(site, table));
-        connection.executeAll(dialect_.createViews(site, table));
-      }
-      provideLiveRoles(connection, dialect_, site, roles_);
-      if (!roles_.empty()) connection.executeAll(grantRights(dialect_, site, roles_));
-      for (const auto table : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
-        fillCatalogTable(connection, plan_.schema, table);
-      }
-      connection.execute(setState(dialect_, site, MigrationState::Complete));
-    });
-  }
-
-  // Returns where the unfinished copy is.
-  std::string setAside() {
-    staging_->keep();
-    return staging_->description();
-  }
-
-  [[nodiscard]] const std::vector<SetReport>& sets() const { return sets_; }
-  [[nodiscard]] std::string schema() const { return limits_.hasSchemas ? lowerCase(plan_.schema) : ""; }
 
  private:
   [[nodiscard]] Site finalSite() const { return {plan_, plan_.schema}; }
+  RunRecord record() { return {connections_[0], dialect_, staging_->schema()}; }
 
-  // Where a server has one shared catalog, its staging provides those tables.
-  [[nodiscard]] bool isStaged(const Table& table) const {
-    return table.kind != TableKind::Shared || !limits_.hasSchemas;
-  }
-
-  Connection& connection(std::size_t worker) {
-    const unsigned helpers = raw(job_.jobs) > 1 ? raw(job_.jobs) : 0;
-    if (!connections_[worker]) connections_[worker] = staging_->connect(Jobs{helpers});
-    return *connections_[worker];
-  }
-
-  // The largest first, so that none is left to run alone at the end.
-  [[nodiscard]] std::vector<std::size_t> tablesBySize() const {
-    std::vector<std::size_t> order(plan_.tables.size());
-    std::iota(order.begin(), order.end(), 0);
-    const auto bytes = [this](std::size_t i) { return plan_.tables[i].records * plan_.tables[i].recordBytes; };
-    std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return bytes(a) > bytes(b); });
-    return order;
-  }
-
-  void forEachTable(const char* phase, Jobs jobs, const std::function<void(std::size_t, Connection&)>& work) {
-    std::uint64_t entries = 0;
-    for (const Table& table : plan_.tables) entries += table.records;
-    job_.progress.begin(phase, entries, "entries");
-    const std::vector<std::size_t> order = tablesBySize();
-    runInParallel(jobs, order.size(), [&](std::size_t task, std::size_t worker) {
-      const Stopwatch watch;
-      work(order[task], connection(worker));
-      sets_[order[task]].time += watch.elapsed();
-    });
-  }
-
-  std::unique_ptr<RowWriter> writerFor(Connection& connection, const std::string& schema, CatalogTable which) const {
-    return connection.bulkLoad(dialect_.qualified(schema, catalogTable(which)), catalogTable(which),
-                               TableAge::Existing);
-  }
-
-  void load(std::size_t index, Connection& connection) {
-    Table& table = plan_.tables[index];
-    Transaction transaction(connection, Intent::Write);
-    connection.execute(dialect_.createTable(site_, table));
-    const auto rows = connection.bulkLoad(dialect_.qualified(site_.schema, table), table, TableAge::JustCreated);
-    const auto kept = writerFor(connection, site_.schema, CatalogTable::Kept);
-    const auto rejects = writerFor(connection, site_.schema, CatalogTable::Reject);
-    sets_[index] = {table.sourceName, table.name, loadTable(source_, plan_, table, {*rows, *kept, *rejects}, job_)};
-    for (RowWriter* writer : {rows.get(), kept.get(), rejects.get()}) writer->finish();
-    transaction.commit();
-  }
-
-  void fillCatalogTable(Connection& connection, const std::string& schema, CatalogTable table) const {
-    const std::unique_ptr<RowWriter> writer = writerFor(connection, schema, table);
-    writeCatalogRows(table, source_.model(), plan_, *writer);
-    writer->finish();
-  }
-
-  void writeCatalog(Connection& connection, const std::string& schema,
-                    std::initializer_list<CatalogTable> tables) const {
-    Transaction transaction(connection, Intent::Write);
-    for (const CatalogTable table : tables) fillCatalogTable(connection, schema, table);
-    transaction.commit();
-  }
-
-  void buildIndexes() {
-    std::vector<std::pair<const Table*, const Index*>> indexes;
-    std::uint64_t entries = 0;
-    for (const Table* table : ownTables(plan_)) {
-      for (const Index& index : table->indexes) indexes.emplace_back(table, &index);
-      entries += table->records * table->indexes.size();
+  std::optional<RunChoices> earlierChoices() {
+    if (std::optional<RunChoices> choices = record().choices()) {
+      staging_->keep();
+      return choices;
     }
-    std::stable_sort(indexes.begin(), indexes.end(),
-                     [](const auto& a, const auto& b) { return a.first->records > b.first->records; });
-    job_.progress.begin("Indexing", entries, "entries");
-    runInParallel(staging_->writersFor(job_.jobs), indexes.size(), [&](std::size_t task, std::size_t worker) {
-      const auto [table, index] = indexes[task];
-      connection(worker).execute(dialect_.createIndex(site_, *table, *index));
-      job_.progress.advance(table->records);
+    // A run that was stopped just as it moved its copy into place had leave to do so.
+    const std::optional<CatalogHeader> header = readCatalogHeader(target_, connections_[0], staging_->schema());
+    wasBeingPublished_ = header && header->state == MigrationState::Complete;
+    return std::nullopt;
+  }
+
+  [[nodiscard]] RunChoices choicesAfter(const std::optional<RunChoices>& earlier) const {
+    RunChoices choices = earlier.value_or(RunChoices());
+    if (options_.ifPresent == IfPresent::Replace || wasBeingPublished_) choices.ifPresent = IfPresent::Replace;
+    if (options_.security) choices = {choices.ifPresent, true, options_.rolePrefix};
+    return choices;
+  }
+
+  // False if there is no migration to confirm.
+  bool confirmFinished() {
+    if (wasBeingPublished_ || !staging_->hasOldCopy()) return false;
+    Connections live(job_.jobs, [this] { return target_.connect(Intent::Read); });
+    const std::optional<CatalogHeader> header = readCatalogHeader(target_, live[0], plan_.schema);
+    if (!header || header->state != MigrationState::Complete) return false;
+    const StoredCatalog stored = readCatalog(target_, live[0], plan_.schema);
+    if (stored.plan.database != plan_.database) return false;
+    fitPlanToData(plan_, source_, limits_, job_);
+    const std::string where = "the migration in " + target_.description();
+    if (stored.plan.sourceDigest != plan_.sourceDigest) throw cannotResume("the source", where);
+    if (stored.plan.rulesText != plan_.rulesText) throw cannotResume("the rules file", where);
+    for (Table& table : plan_.tables) {
+      SourceRows rows(source_, plan_, table, job_.findings, job_.jobs);
+      DiscardedRows none;
+      report_.sets.push_back(
+          {table.sourceName, table.name, loadTable(source_, rows, table, {none, none, none}, job_), {}, true});
+    }
+    report_.damaged = job_.findings.count(Severity::Fault) > 0;
+    if (options_.verify) verify(stored, live);
+    return true;
+  }
+
+  // Rolled back: a role that is taken, or a missing right, shows now and not after the load.
+  void rehearseRoles(const RunChoices& choices) {
+    if (!choices.security) return warnOfLostRoles(connections_[0], dialect_, finalSite(), job_.findings);
+    const std::vector<Role> roles = rolesFor(dialect_, source_.model(), plan_, choices.rolePrefix, job_.findings);
+    if (roles.empty()) return;
+    const Transaction rehearsal(connections_[0], Intent::Write);
+    provideLiveRoles(connections_[0], dialect_, finalSite(), roles);
+  }
+
+  void begin(const RunChoices& choices) {
+    if (startFor(options_) == Start::Afresh || (startFor(options_) == Start::Resume && !record().choices())) {
+      connections_.close();
+      staging_->clear();
+    }
+    Transaction transaction(connections_[0], Intent::Write);
+    staging_->takeTurn(connections_[0], "");
+    if (!record().choices()) {
+      copy_.createCatalog();
+      record().create({plan_, staging_->schema()}, choices);
+    }
+    transaction.commit();
+    if (options_.onlySets) staging_->keep();
+    adviseOnInterruption("the target is as it was, and --resume goes on from here");
+  }
+
+  void build(const RunChoices& choices) {
+    fitPlanToData(plan_, source_, limits_, job_);
+    source_.requireUnchanged();
+    record().requireSamePlan(plan_, staging_->description());
+    report_.sets = copy_.load(options_.onlySets.value_or(source_.model().setNumbers()));
+    report_.damaged = job_.findings.count(Severity::Fault) > 0;
+    if (options_.onlySets) {
+      connections_.close();
+      staging_->save();
+      report_.unfinishedCopy = staging_->description();
+      return;
+    }
+    copy_.seal();
+    if (options_.verify) {
+      // Using the plan as the target has it proves that the target describes itself.
+      const StoredCatalog stored = readCatalog(target_, connections_[0], staging_->schema());
+      if (stored.plan != plan_)
+        throw outputError("{} does not give back the plan that was stored", target_.description());
+      verify(stored, connections_);
+    }
+    source_.requireUnchanged();
+    if (report_.differences.value_or(0) == 0) return publish(choices);
+    staging_->keep();
+    report_.unfinishedCopy = staging_->description();
+  }
+
+  void verify(const StoredCatalog& stored, Connections& connections) {
+    const Verification found = verifyMigration(source_, stored, dialect_, connections, job_);
+    report_.differences = found.differences;
+    for (std::size_t i = 0; i < found.times.size() && i < report_.sets.size(); ++i)
+      report_.sets[i].time += found.times[i];
+  }
+
+  void publish(const RunChoices& choices) {
+    connections_.close();
+    // Fitting the plan can move its columns, so the roles are worked out again.
+    Findings said;
+    const std::vector<Role> roles =
+        choices.security ? rolesFor(dialect_, source_.model(), plan_, choices.rolePrefix, said) : std::vector<Role>();
+    adviseOnInterruption("--resume finishes the migration, or confirms that it is finished");
+    staging_->publish([&](Connection& connection) {
+      const Site site = finalSite();
+      RunRecord(connection, dialect_, staging_->schema()).drop();
+      for (const Table& table : plan_.tables) {
+connection.executeAll(dialect_.addAutomation(site, table));
+connection.executeAll(dialect_.createViews(site, table));
+}
+      provideLiveRoles(connection, dialect_, site, roles);
+      if (!roles.empty()) connection.executeAll(grantRights(dialect_, site, roles));
+      for (const auto table : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
+        copy_.fillCatalogTable(connection, plan_.schema, table);
+      }
+      connection.execute(setState(dialect_, site, MigrationState::Complete));
     });
   }
 
   const Source& source_;
   const Target& target_;
   const Dialect& dialect_;
+  const MigrationOptions& options_;
   const Job& job_;
+  MigrationReport& report_;
   EngineLimits limits_;
   Plan plan_;
   std::unique_ptr<Staging> staging_;
-  Site site_;
   // After the staging, so that they close before it discards anything.
-  std::vector<std::unique_ptr<Connection>> connections_;
-  std::vector<SetReport> sets_;
-  std::vector<Role> roles_;
+  Connections connections_;
+  StagedCopy copy_;
+  bool wasBeingPublished_ = false;
 };
 
 }  // namespace
@@ -197,20 +200,8 @@ MigrationReport migrate(const Source& source, const Target& target, const Migrat
   const FilePath& root = source.rootPath();
   warnOfMissingSecurity(source.model(), root, job.findings);
   MigrationReport report{options.plan.database.text(), root.string(), SourceForm::of(source), target.description()};
-
-  Migration migration(source, target, options, job);
-  migration.build();
-  report.damaged = job.findings.count(Severity::Fault) > 0;
-  if (options.verify) report.differences = migration.verify();
-  source.requireUnchanged();
-  if (report.differences.value_or(0) == 0) {
-    migration.publish();
-  } else {
-    report.unfinishedCopy = migration.setAside();
-  }
+  Migration(source, target, options, job, report).run();
   job.progress.clear();
-  report.schema = migration.schema();
-  report.sets = migration.sets();
   report.time = watch.elapsed();
   return report;
 }

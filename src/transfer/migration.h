@@ -13,6 +13,10 @@ struct MigrationOptions {
   // Make a role for each class with a password.
   bool security = false;
   std::string rolePrefix;
+  // Keep what an earlier run loaded, and its choices of replacing and of roles.
+  bool resume = false;
+  // Load only these into the unfinished copy, which other runs may be filling too, and leave it for a resume.
+  std::optional<std::vector<SetNumber>> onlySets;
 };
 
 // If it throws, or verification finds a difference, whatever the target held before is still there.

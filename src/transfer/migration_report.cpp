@@ -1,5 +1,6 @@
 #include "transfer/migration_report.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/text.h"
@@ -10,12 +11,7 @@ namespace {
 
 LoadCounts totalOf(const std::vector<SetReport>& sets) {
   LoadCounts total;
-  for (const SetReport& set : sets) {
-    total.read += set.counts.read;
-    total.loaded += set.counts.loaded;
-    total.rejected += set.counts.rejected;
-    total.kept += set.counts.kept;
-  }
+  for (const SetReport& set : sets) total += set.counts;
   return total;
 }
 
@@ -39,6 +35,9 @@ Json withCounts(Json json, const LoadCounts& counts, Seconds time) {
 }
 
 std::string verdictText(const MigrationReport& report, const Findings& findings) {
+  if (report.differences.value_or(0) > 0 && report.unfinishedCopy.empty())
+    return fmt::format("FAILED: the finished migration now has {} from its source.",
+                       counted(*report.differences, "difference"));
   if (report.differences.value_or(0) > 0) {
     return fmt::format("FAILED: verification found {}. The target is as it was, and the new copy is in {}.",
                        counted(*report.differences, "difference"), report.unfinishedCopy);
@@ -47,6 +46,13 @@ std::string verdictText(const MigrationReport& report, const Findings& findings)
   std::string text = report.differences ? fmt::format("{} verified: {} read back, byte for byte and in chain order.",
                                                       report.database, entries)
                                         : fmt::format("{} loaded without verification: {}.", report.database, entries);
+  if (!report.unfinishedCopy.empty()) {
+    text = fmt::format("{} loaded into {}. Once every set is there, --resume finishes and verifies {}.",
+                       counted(report.sets.size(), "set"), report.unfinishedCopy, report.database);
+  }
+  const auto resumed =
+      std::count_if(report.sets.begin(), report.sets.end(), [](const SetReport& set) { return set.resumed; });
+  if (resumed > 0) text += fmt::format(" An earlier run had loaded {}.", counted(resumed, "set"));
   if (report.damaged) {
     text += fmt::format(" The source is DAMAGED: {}.", counted(findings.count(Severity::Fault), "fault"));
   }
@@ -57,6 +63,7 @@ std::string verdictText(const MigrationReport& report, const Findings& findings)
 
 std::string_view verdictCode(const MigrationReport& report) {
   if (report.differences.value_or(0) > 0) return "differences";
+  if (!report.unfinishedCopy.empty()) return "unfinished";
   if (report.damaged) return "damaged";
   return report.differences ? "verified" : "loaded";
 }
@@ -73,7 +80,8 @@ std::string formatSetReports(const std::vector<SetReport>& sets, Seconds time) {
 
 Json withSetReports(Json report, const std::vector<SetReport>& sets, Seconds time) {
   report.set("sets", Json::arrayOf(sets, [](const SetReport& set) {
-               return withCounts(Json::object({{"set", set.set}, {"table", set.table}}), set.counts, set.time);
+               return withCounts(Json::object({{"set", set.set}, {"table", set.table}, {"resumed", set.resumed}}),
+                                 set.counts, set.time);
              }));
   return withCounts(report, totalOf(sets), time);
 }

@@ -14,6 +14,8 @@ struct SetReport {
   LoadCounts counts;
   // Loading and verifying.
   Seconds time{};
+  // An earlier run had loaded it.
+  bool resumed = false;
 };
 
 // Both add the totals, with `time` as theirs.
@@ -32,7 +34,7 @@ struct MigrationReport {
   bool damaged = false;
   // Absent if verification was skipped.
   std::optional<std::uint64_t> differences;
-  // Where the copy was left, if it failed verification.
+  // Where the copy was left, if it failed verification or only some sets were asked for.
   std::string unfinishedCopy;
   Seconds time{};
 

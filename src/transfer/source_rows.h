@@ -1,7 +1,7 @@
 // A set's entries in serial order, with the sequence numbers and chain places that the plan gives them.
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "relational/plan_draft.h"
 #include "rootfile/chain_numbers.h"
@@ -12,7 +12,13 @@ namespace tf {
 class SourceRows {
  public:
   // Numbers the chains, and reports their damage.
-  SourceRows(const Source& source, const Plan& plan, const Table& table, Findings& findings);
+  SourceRows(const Source& source, const Plan& plan, const Table& table, Findings& findings, Jobs jobs = Jobs{1});
+
+  // Threads can each read some of the data set's slices. Call this once before any part().
+  void prepareParts(Jobs jobs);
+  [[nodiscard]] SourceRows part(SliceRange slices) const;
+  // The highest sequence number that the slices ahead of this one can have.
+  [[nodiscard]] SequenceNumber sequenceBefore(std::size_t slice) const;
 
   bool next() {
     if (!scanner_.next()) return false;
@@ -27,13 +33,19 @@ class SourceRows {
   [[nodiscard]] const RepeatedKey* repeat() const { return repeat_; }
   // For a repeat, that of the row before it.
   [[nodiscard]] SequenceNumber sequence() const { return sequence_; }
-  [[nodiscard]] const ChainNumbers& chains() const { return chains_; }
-  [[nodiscard]] ChainPlace place(PathNumber path) const { return chains_.place(path, record()); }
+  [[nodiscard]] const DataSet& dataSet() const { return dataSet_; }
+  [[nodiscard]] const ChainNumbers& chains() const { return *chains_; }
+  [[nodiscard]] ChainPlace place(PathNumber path) const { return chains_->place(path, record()); }
 
  private:
-  ChainNumbers chains_;
+  SourceRows(const SourceRows& whole, SliceRange slices);
+
+  const DataSet& dataSet_;
+  std::shared_ptr<const ChainNumbers> chains_;
   const RepeatedKeys& repeats_;
   bool byRecord_;
+  // For each slice and then the end, unless rows are numbered by record.
+  std::vector<std::int64_t> rowsBefore_;
   SetScanner scanner_;
   const RepeatedKey* repeat_ = nullptr;
   SequenceNumber sequence_{};

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "relational/plan_fitting.h"
 #include "relational/row_writer.h"
+#include "transfer/source_rows.h"
 
 namespace tf {
 
@@ -19,9 +20,16 @@ struct LoadCounts {
   std::uint64_t loaded = 0;
   std::uint64_t rejected = 0;
   std::uint64_t kept = 0;
+
+  void operator+=(const LoadCounts& more) {
+    read += more.read;
+    loaded += more.loaded;
+    rejected += more.rejected;
+    kept += more.kept;
+  }
 };
 
-// Notes the orphans, rejects and kept values in the table. `table` is one of the plan's.
-LoadCounts loadTable(const Source& source, const Plan& plan, Table& table, const TableWriters& writers, const Job& job);
+// Notes the orphans, rejects and kept values in the table. `rows` are that table's.
+LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const TableWriters& writers, const Job& job);
 
 }  // namespace tf

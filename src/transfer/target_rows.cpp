@@ -7,24 +7,34 @@
 namespace tf {
 namespace {
 
+std::string within(const SequenceRange& range, std::string_view column) {
+  std::string condition = "1 = 1";
+  if (range.after) condition += fmt::format(" AND {} > {}", column, *range.after);
+  if (range.upTo) condition += fmt::format(" AND {} <= {}", column, *range.upTo);
+  return condition;
+}
+
 // In the order of the first column.
-std::unique_ptr<RowReader> streamSideTable(const LiveTable& live, CatalogTable side, std::string_view columns) {
-  return live.connection.stream(fmt::format("SELECT {} FROM {} WHERE TABLE_NAME = $1 ORDER BY 1", columns,
-                                            live.dialect.qualified(live.schema, catalogTable(side))),
-                                textRow(live.table.name));
+std::unique_ptr<RowReader> streamSideTable(const LiveTable& live, CatalogTable side, std::string_view columns,
+                                           const SequenceRange& range = {}) {
+  return live.connection.stream(
+      fmt::format("SELECT {} FROM {} WHERE TABLE_NAME = $1 AND {} ORDER BY 1", columns,
+                  live.dialect.qualified(live.schema, catalogTable(side)), within(range, "SEQ_NO")),
+      textRow(live.table.name));
 }
 
 }  // namespace
 
-TargetRows::TargetRows(const LiveTable& live)
+TargetRows::TargetRows(const LiveTable& live, const SequenceRange& range)
     : sequenceColumn_(live.table.sequenceColumn()),
       codec_(live.table),
-      kept_(streamSideTable(live, CatalogTable::Kept, "SEQ_NO, COLUMN_NAME, HELD_AS_ZERO, STORED_BYTES")),
+      kept_(streamSideTable(live, CatalogTable::Kept, "SEQ_NO, COLUMN_NAME, HELD_AS_ZERO, STORED_BYTES", range)),
       hasKept_(kept_->next()),
-      rows_(live.connection.stream(
-          fmt::format("SELECT {} FROM {} ORDER BY {}", columnList(live.table),
-                      live.dialect.qualified(live.schema, live.table), live.table.columns[sequenceColumn_].name),
-          {})),
+      rows_(live.connection.stream(fmt::format("SELECT {} FROM {} WHERE {} ORDER BY {}", columnList(live.table),
+                                               live.dialect.qualified(live.schema, live.table),
+                                               within(range, live.table.columns[sequenceColumn_].name),
+                                               live.table.columns[sequenceColumn_].name),
+                                   {})),
       entry_(live.table.recordBytes) {
   for (const ColumnIndex i : live.table.columnsWith(ColumnRole::Data)) {
     columnByName_[live.table.columns[i].name] = i;

@@ -17,9 +17,15 @@ struct LiveTable {
   const Table& table;
 };
 
+// Either end may be open.
+struct SequenceRange {
+  std::optional<SequenceNumber> after;
+  std::optional<SequenceNumber> upTo;
+};
+
 class TargetRows {
  public:
-  explicit TargetRows(const LiveTable& live);
+  explicit TargetRows(const LiveTable& live, const SequenceRange& range = {});
 
   bool next();
   [[nodiscard]] SequenceNumber sequence() const { return SequenceNumber{row()[sequenceColumn_].integer()}; }

@@ -1,5 +1,7 @@
 #include "transfer/verify.h"
 
+#include <atomic>
+
 #include "transfer/entry_match.h"
 
 namespace tf {
@@ -13,12 +15,12 @@ constexpr FindingKind kReject{"verify-reject", Severity::Fault};
 
 class TableVerifier {
  public:
-  TableVerifier(const LiveTable& live, Findings& findings)
+  TableVerifier(const LiveTable& live, const SequenceRange& range, Findings& findings)
       : table_(live.table),
         findings_(findings),
         values_(live.table),
         rejects_(live),
-        target_(live),
+        target_(live, range),
         hasRow_(target_.next()) {}
 
   std::uint64_t verify(SourceRows& source, Progress& progress) {
@@ -100,14 +102,57 @@ class TableVerifier {
   std::uint64_t differences_ = 0;
 };
 
+// A large set is read in pieces, side by side. The first and last are open-ended, so that no extra row is missed.
+std::uint64_t verifyInPieces(SourceRows& rows, const std::function<LiveTable(std::size_t)>& liveFor, const Job& job) {
+  const std::size_t pieces = raw(job.jobs);
+  const auto start = [&](std::size_t piece) { return rows.dataSet().slices() * piece / pieces; };
+  rows.prepareParts(job.jobs);
+  std::atomic<std::uint64_t> differences = 0;
+  runInParallel(job.jobs, pieces, [&](std::size_t piece, std::size_t worker) {
+    SequenceRange range;
+    if (piece > 0) range.after = rows.sequenceBefore(start(piece));
+    if (piece + 1 < pieces) range.upTo = rows.sequenceBefore(start(piece + 1));
+    const LiveTable live = liveFor(worker);
+    SourceRows part = rows.part({start(piece), start(piece + 1)});
+    const Transaction snapshot(live.connection, Intent::Read);
+    differences += TableVerifier(live, range, job.findings).verify(part, job.progress);
+  });
+  return differences;
+}
+
 }  // namespace
 
-std::uint64_t verifyTable(const Source& source, const Plan& plan, const LiveTable& live, const Job& job) {
-  // The chains are walked afresh, but their damage is the load's to report.
-  Findings knownDamage;
-  SourceRows rows(source, plan, live.table, knownDamage);
-  const Transaction snapshot(live.connection, Intent::Read);
-  return TableVerifier(live, job.findings).verify(rows, job.progress);
+Verification verifyMigration(const Source& source, const StoredCatalog& stored, const Dialect& dialect,
+                             Connections& connections, const Job& job) {
+  constexpr std::size_t kSlicesWorthSharing = 8;
+  const std::vector<Table>& tables = stored.plan.tables;
+  std::uint64_t entries = 0;
+  for (const Table& table : tables) entries += table.records;
+  job.progress.begin("Verifying", entries, "entries");
+  std::vector<Seconds> times(tables.size());
+  std::atomic<std::uint64_t> differences = 0;
+  const auto verifyOn = [&](std::size_t i, std::size_t firstWorker, Jobs jobs) {
+    const Stopwatch watch;
+    // The chains are walked afresh, but their damage is the load's to report.
+    Findings knownDamage;
+    SourceRows rows(source, stored.plan, tables[i], knownDamage, jobs);
+    const auto liveFor = [&](std::size_t worker) {
+      return LiveTable{connections[firstWorker + worker], dialect, stored.schema, tables[i]};
+    };
+    differences += verifyInPieces(rows, liveFor, {job.findings, job.progress, jobs});
+    times[i] = watch.elapsed();
+  };
+  std::vector<std::size_t> whole;
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    if (tables[i].rejects == 0 && source.dataSet(setOf(tables[i])).slices() >= kSlicesWorthSharing) {
+      verifyOn(i, 0, job.jobs);
+    } else {
+      whole.push_back(i);
+    }
+  }
+  runInParallel(job.jobs, whole.size(),
+                [&](std::size_t task, std::size_t worker) { verifyOn(whole[task], worker, Jobs{1}); });
+  return {differences, times};
 }
 
 }  // namespace tf

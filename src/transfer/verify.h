@@ -2,11 +2,19 @@
 #pragma once
 
 #include "relational/plan_fitting.h"
-#include "transfer/target_rows.h"
+#include "targets/connection_pool.h"
+#include "targets/stored_catalog.h"
 
 namespace tf {
 
-// `plan` should be the one read back from the target. Reports each difference, and returns how many there are.
-std::uint64_t verifyTable(const Source& source, const Plan& plan, const LiveTable& live, const Job& job);
+struct Verification {
+  std::uint64_t differences = 0;
+  // For each of the plan's tables.
+  std::vector<Seconds> times;
+};
+
+// Reports each difference. There must be a connection for each of the job's threads.
+Verification verifyMigration(const Source& source, const StoredCatalog& stored, const Dialect& dialect,
+                             Connections& connections, const Job& job);
 
 }  // namespace tf

@@ -1,42 +1,15 @@
-// Fixed-width text. Most is ASCII padded with blanks, so that case is read eight bytes at a time and not copied.
+// Fixed-width text. Most is ASCII padded with blanks, and that case is not even copied.
 #include <algorithm>
 #include <bitset>
 
 #include "values/charset.h"
 #include "values/codecs.h"
+#include "values/text_scan.h"
 
 namespace tf {
 namespace {
 
-using Word = std::uint64_t;
-constexpr Word kEachByte = 0x0101010101010101;
-
-Word wordAt(Bytes bytes, std::size_t at) {
-  Word word = 0;
-  std::memcpy(&word, &bytes[at], sizeof word);
-  return word;
-}
-
-Bytes withoutTrailing(Bytes bytes, std::uint8_t pad) {
-  std::size_t size = bytes.size();
-  while (size >= sizeof(Word) && wordAt(bytes, size - sizeof(Word)) == pad * kEachByte) size -= sizeof(Word);
-  while (size > 0 && bytes[size - 1] == pad) --size;
-  return bytes.first(size);
-}
-
 bool isPadding(std::uint8_t byte) { return byte == ' ' || byte == 0; }
-
-// True if every byte is from 1 to 127.
-bool isPlainAscii(Bytes bytes) {
-  if (bytes.size() < sizeof(Word)) {
-    return std::all_of(bytes.begin(), bytes.end(), [](std::uint8_t byte) { return byte != 0 && byte < 0x80; });
-  }
-  // Taking 1 from a NUL sets its top bit.
-  const auto topBits = [](Word word) { return (word | (word - kEachByte)) & 0x80 * kEachByte; };
-  Word found = topBits(wordAt(bytes, bytes.size() - sizeof(Word)));
-  for (std::size_t at = 0; at + sizeof(Word) < bytes.size(); at += sizeof(Word)) found |= topBits(wordAt(bytes, at));
-  return found == 0;
-}
 
 struct Trimmed {
   Bytes text;
@@ -45,12 +18,11 @@ struct Trimmed {
 
 Trimmed trimPadding(Bytes stored) {
   if (!isPadding(stored.back())) return {stored, StyleSet::all()};
-  Bytes text = withoutTrailing(stored, stored.back());
-  if (text.empty() || !isPadding(text.back())) {
-    return {text, StyleSet().with(stored.back() == ' ' ? Style::Plain : Style::NulPadded)};
-  }
-  while (!text.empty() && isPadding(text.back())) text = text.first(text.size() - 1);
-  return {text, {}};
+  const std::string_view all = asText(stored);
+  const std::size_t length = all.find_last_not_of(all.back()) + 1;
+  if (length == 0 || !isPadding(stored[length - 1]))
+    return {stored.first(length), StyleSet().with(stored.back() == ' ' ? Style::Plain : Style::NulPadded)};
+  return {stored.first(all.find_last_not_of(std::string_view(" \0", 2)) + 1), {}};
 }
 
 class TextCodec final : public Codec {
@@ -71,11 +43,15 @@ class TextCodec final : public Codec {
   }
 
   [[nodiscard]] Reading decode(Bytes stored, Scratch scratch) const override {
-    const auto [text, styles] = trimPadding(stored);
-    if (passesAscii_ && isPlainAscii(text)) return {Cell::ofText(asText(text)), styles};
-    std::size_t length = 0;
+    const TextScan scan = scanText(stored);
+    if (passesAscii_ && scan.plainLength == stored.size()) {
+      return {Cell::ofText(asText(stored).substr(0, scan.length)), scan.length == stored.size() ? StyleSet::all() : StyleSet().with(Style::Plain)};
+    }
+    const auto [text, styles] = trimPadding(stored.first(std::min(scan.length + 1, stored.size())));
+    std::size_t length = passesAscii_ ? std::min(scan.plainLength, text.size()) : 0;
+    std::memcpy(scratch.data(), text.data(), length);
     bool exact = true;
-    for (const std::uint8_t byte : text) {
+    for (const std::uint8_t byte : text.subspan(length)) {
       const Charset::Character& character = readings_[byte];
       std::memcpy(&scratch[length], character.utf8.data(), character.utf8.size());
       length += character.length;
@@ -87,19 +63,17 @@ class TextCodec final : public Codec {
 
   [[nodiscard]] Fit encode(const Cell& cell, Style style, MutableBytes stored) const override {
     if (cell.kind() != Cell::Kind::Text) return Fit::Impossible;
-    std::string_view text = asText(withoutTrailing(cell.bytes(), ' '));
+    const TextScan scan = scanText(cell.bytes());
+    std::string_view text = cell.text().substr(0, scan.length);
     bool exact = text.size() == cell.text().size();
-    std::size_t length = 0;
-    if (passesAscii_ && text.size() <= stored.size() && isPlainAscii(asBytes(text))) {
-      copyBytes(asBytes(text), stored);
-      length = text.size();
-    } else {
-      while (!text.empty()) {
-        const std::optional<std::uint8_t> byte = charset_.takeByte(text);
-        if (!byte || length == stored.size()) return Fit::Impossible;
-        stored[length++] = *byte;
-        exact &= *byte != 0 && !cleaned_[*byte];
-      }
+    std::size_t length = passesAscii_ ? std::min(scan.plainLength, text.size()) : 0;
+    if (length > stored.size()) return Fit::Impossible;
+    copyBytes(cell.bytes().first(length), stored);
+    for (text.remove_prefix(length); !text.empty();) {
+      const std::optional<std::uint8_t> byte = charset_.takeByte(text);
+      if (!byte || length == stored.size()) return Fit::Impossible;
+      stored[length++] = *byte;
+      exact &= *byte != 0 && !cleaned_[*byte];
     }
     fillBytes(stored.subspan(length), style == Style::NulPadded ? 0 : ' ');
     return exact ? Fit::Exact : Fit::Inexact;

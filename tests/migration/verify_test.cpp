@@ -17,12 +17,9 @@ std::string differences(const FilePath& root, const TestDatabase& database) {
   const auto target = makeTarget(database.address());
   const auto connection = target->connect(Intent::Read);
   const StoredCatalog catalog = findMigrations(*target, *connection, std::nullopt).at(0);
-  std::uint64_t count = 0;
-  for (const Table& table : catalog.plan.tables) {
-    count += verifyTable(source, catalog.plan, {*connection, target->dialect(), catalog.schema, table},
-                         {findings, progress, Jobs{1}});
-  }
-  std::string text = std::to_string(count);
+  Connections connections(Jobs{2}, [&] { return target->connect(Intent::Read); });
+  std::string text = std::to_string(
+      verifyMigration(source, catalog, target->dialect(), connections, {findings, progress, Jobs{2}}).differences);
   for (const Finding& finding : findings.listed()) text += " " + describe(finding);
   return text;
 }

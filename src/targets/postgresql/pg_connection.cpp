@@ -37,6 +37,11 @@ class PgConnection final : public Connection {
                    textRow(lowerCase(schema), lowerCase(name))) > 0;
   }
 
+  bool hasIndex(std::string_view schema, std::string_view name) override {
+    return integer("SELECT count(*) FROM pg_catalog.pg_indexes WHERE schemaname = $1 AND indexname = $2",
+                   textRow(lowerCase(schema), lowerCase(name))) > 0;
+  }
+
  private:
   PgSession session_;
   unsigned cursors_ = 0;

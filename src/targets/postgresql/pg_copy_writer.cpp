@@ -9,6 +9,27 @@
 namespace tf {
 namespace {
 
+class CopyRows {
+ public:
+  void add(Row row, std::span<const SqlKind> kinds) { used_ += encodeCopyRow(row, kinds, roomFor(copyRowBound(row))); }
+  void add(Bytes encoded) {
+    copyBytes(encoded, roomFor(encoded.size()));
+    used_ += encoded.size();
+  }
+  [[nodiscard]] std::size_t size() const { return used_; }
+  // Valid until the next add().
+  Bytes take() { return Bytes(buffer_).first(std::exchange(used_, 0)); }
+
+ private:
+  MutableBytes roomFor(std::size_t bytes) {
+    if (used_ + bytes > buffer_.size()) buffer_.resize(2 * (used_ + bytes));
+    return MutableBytes(buffer_).subspan(used_);
+  }
+
+  ByteBuffer buffer_;
+  std::size_t used_ = 0;
+};
+
 class CopyWriter final : public RowWriter, PgSession::Occupant {
  public:
   // Frozen rows need no second write when they are first read.
@@ -23,14 +44,14 @@ class CopyWriter final : public RowWriter, PgSession::Occupant {
   ~CopyWriter() override { session_.abandon(*this); }
 
   void write(Row row) override {
-    const std::size_t needed = used_ + copyRowBound(row);
-    if (needed > buffer_.size()) buffer_.resize(2 * needed);
-    used_ += encodeCopyRow(row, kinds_, MutableBytes(buffer_).subspan(used_));
-    if (used_ >= (session_.isOccupiedBy(*this) ? kSendBytes : kTakeTurnBytes)) flush();
+    waiting_.add(row, kinds_);
+    if (isWorthSending(waiting_)) send(waiting_.take());
   }
 
+  std::unique_ptr<RowWriter> batch() override { return std::make_unique<Batch>(*this); }
+
   void finish() override {
-    if (used_ > 0) flush();
+    if (waiting_.size() > 0) send(waiting_.take());
     if (session_.isOccupiedBy(*this)) vacate();
   }
 
@@ -39,13 +60,35 @@ class CopyWriter final : public RowWriter, PgSession::Occupant {
   // Taking the line costs a round trip, so it waits for more.
   static constexpr std::size_t kTakeTurnBytes = std::size_t{512} << 10;
 
-  void flush() {
+  class Batch final : public RowWriter {
+   public:
+    explicit Batch(CopyWriter& writer) : writer_(writer) {}
+    void write(Row row) override { rows_.add(row, writer_.kinds_); }
+    void finish() override {
+      if (writer_.waiting_.size() > 0 || !writer_.isWorthSending(rows_)) {
+        writer_.waiting_.add(rows_.take());
+        if (writer_.isWorthSending(writer_.waiting_)) writer_.send(writer_.waiting_.take());
+      } else {
+        writer_.send(rows_.take());
+      }
+    }
+
+   private:
+    CopyWriter& writer_;
+    CopyRows rows_;
+  };
+
+  [[nodiscard]] bool isWorthSending(const CopyRows& rows) const {
+    return rows.size() >= (session_.isOccupiedBy(*this) ? kSendBytes : kTakeTurnBytes);
+  }
+
+  void send(Bytes rows) {
     if (!session_.isOccupiedBy(*this)) {
       session_.send(statement_, {}, this);
       session_.receive();
       session_.sendCopyData(asBytes(kCopyHeader));
     }
-    session_.sendCopyData(Bytes(buffer_).first(std::exchange(used_, 0)));
+    session_.sendCopyData(rows);
   }
 
   void vacate() override {
@@ -56,8 +99,7 @@ class CopyWriter final : public RowWriter, PgSession::Occupant {
   PgSession& session_;
   std::string statement_;
   std::vector<SqlKind> kinds_;
-  ByteBuffer buffer_;
-  std::size_t used_ = 0;
+  CopyRows waiting_;
 };
 
 }  // namespace

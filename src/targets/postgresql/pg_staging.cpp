@@ -16,20 +16,9 @@ std::int64_t lockKey(std::string_view schema) {
 
 class PgStaging final : public Staging {
  public:
-  PgStaging(const Target& target, const Plan& plan, IfPresent ifPresent)
-      : target_(target), plan_(plan), ifPresent_(ifPresent), control_(target.connect(Intent::Write)) {
-    lockOutOtherRuns();
-    {
-      // A rehearsal that is rolled back, so that a missing right shows now and not after the load.
-      const Transaction rehearsal(*control_, Intent::Write);
-      replaceablePlan();
-      provideSchemas();
-      const std::string probe = fmt::format("{}.OT$PROBE", plan_.schema);
-      control_->execute(fmt::format("CREATE TABLE {} ()", probe));
-    }
-    dropSchemaAndTables(*control_, schema());
-    control_->execute("CREATE SCHEMA " + schema());
-    discard_ = true;
+  PgStaging(const Target& target, const Plan& plan, Start start)
+      : target_(target), plan_(plan), control_(connectToServer()) {
+    lockOutOtherRuns(start);
   }
   PgStaging(const PgStaging&) = delete;
   PgStaging& operator=(const PgStaging&) = delete;
@@ -48,8 +37,38 @@ class PgStaging final : public Staging {
   [[nodiscard]] Jobs writersFor(Jobs wanted) const override { return wanted; }
   void keep() override { discard_ = false; }
 
+  [[nodiscard]] bool hasOldCopy() override { return true; }
+
+  // A rehearsal that is rolled back, so that a missing right shows now and not after the load.
+  void prepare(IfPresent ifPresent) override {
+    ifPresent_ = ifPresent;
+    const Transaction rehearsal(*control_, Intent::Write);
+    replaceablePlan();
+    provideSchemas();
+    control_->execute(fmt::format("CREATE TABLE {}.OT$PROBE ()", plan_.schema));
+  }
+
+  void clear() override {
+    dropSchemaAndTables(*control_, schema());
+    discard_ = true;
+  }
+
+  void takeTurn(Connection& connection, std::string_view step) override {
+    connection.execute(
+        fmt::format("SELECT pg_advisory_xact_lock({})", lockKey(fmt::format("{} step {}", plan_.schema, step))));
+  }
+
+  // A commit that waits for the log also waits for everything written to it before.
+  void save() override {
+    Transaction transaction(*control_, Intent::Write);
+    waitForLogAtCommit();
+    control_->execute(fmt::format("COMMENT ON SCHEMA {} IS 'An unfinished migration'", schema()));
+    transaction.commit();
+  }
+
   std::unique_ptr<Connection> connect(Jobs /*helpers*/) override {
-    std::unique_ptr<Connection> connection = target_.connect(Intent::Write);
+    std::unique_ptr<Connection> connection = connectToServer();
+    connection->execute(fmt::format("SELECT pg_advisory_lock_shared({})", workersKey()));
     // The commit in publish() waits for the log, and so for everything written to it before.
     connection->execute("SET synchronous_commit = off");
     connection->execute(
@@ -60,30 +79,51 @@ class PgStaging final : public Staging {
 
   void publish(const std::function<void(Connection&)>& complete) override {
     Transaction transaction(*control_, Intent::Write);
-    control_->execute(
-        "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'");
+    waitForLogAtCommit();
     if (const std::optional<Plan> old = replaceablePlan()) dropMigration(*control_, *old);
     provideSchemas();
     for (const Table* table : ownTables(plan_)) {
       control_->execute(fmt::format("ALTER TABLE {}.{} SET SCHEMA {}", schema(), table->name, plan_.schema));
     }
-    control_->execute(fmt::format("DROP SCHEMA {} RESTRICT", schema()));
+    dropSchemaAndTables(*control_, schema());
     complete(*control_);
     transaction.commit();
     discard_ = false;
   }
 
  private:
-  // The server takes a moment to notice that a killed run has gone.
-  void lockOutOtherRuns() {
-    constexpr Seconds kPatience{3};
-    const std::string sql = fmt::format("SELECT pg_try_advisory_lock({})", lockKey(plan_.schema));
-    for (const Stopwatch waiting; control_->integer(sql) == 0; std::this_thread::sleep_for(kPatience / 60)) {
-      if (waiting.elapsed() > kPatience) {
-        throw outputError("another run is migrating {} into {}; wait for it to end", plan_.database,
-                          target_.description());
+  // Where it can, the server looks for a killed client even in the middle of a long statement.
+  [[nodiscard]] std::unique_ptr<Connection> connectToServer() const {
+    std::unique_ptr<Connection> connection = target_.connect(Intent::Write);
+    connection->execute(
+        "SELECT set_config(name, '200', false) FROM pg_catalog.pg_settings "
+        "WHERE name = 'client_connection_check_interval' AND version() NOT LIKE '%Visual C++%'");
+    return connection;
+  }
+
+  void waitForLogAtCommit() {
+    control_->execute(
+        "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'");
+  }
+
+  [[nodiscard]] std::int64_t workersKey() const { return lockKey(plan_.schema + " workers"); }
+
+  // A killed run's workers can outlast its first connection, so a run that wants the copy alone waits for them too.
+  void lockOutOtherRuns(Start start) {
+    const Seconds patience{start == Start::Afresh ? 3 : 30};
+    const Stopwatch waiting;
+    const auto take = [&](std::string_view kind, std::int64_t key) {
+      while (control_->integer(fmt::format("SELECT pg_try_advisory_lock{}({})", kind, key)) == 0) {
+        if (waiting.elapsed() > patience)
+          throw outputError("another run is migrating {} into {}; wait for it to end", plan_.database,
+                            target_.description());
+        std::this_thread::sleep_for(Seconds(0.05));
       }
-    }
+    };
+    take(start == Start::Share ? "_shared" : "", lockKey(plan_.schema));
+    if (start == Start::Share) return;
+    take("", workersKey());
+    control_->execute(fmt::format("SELECT pg_advisory_unlock({})", workersKey()));
   }
 
   // The plan of the copy that is to be replaced, if there is one.
@@ -119,15 +159,15 @@ class PgStaging final : public Staging {
 
   const Target& target_;
   const Plan& plan_;
-  IfPresent ifPresent_;
+  IfPresent ifPresent_ = IfPresent::Refuse;
   std::unique_ptr<Connection> control_;
   bool discard_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Staging> stagePostgresqlSchema(const Target& target, const Plan& plan, IfPresent ifPresent) {
-  return std::make_unique<PgStaging>(target, plan, ifPresent);
+std::unique_ptr<Staging> stagePostgresqlSchema(const Target& target, const Plan& plan, Start start) {
+  return std::make_unique<PgStaging>(target, plan, start);
 }
 
 }  // namespace tf

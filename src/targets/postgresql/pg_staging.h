@@ -5,6 +5,6 @@
 
 namespace tf {
 
-std::unique_ptr<Staging> stagePostgresqlSchema(const Target& target, const Plan& plan, IfPresent ifPresent);
+std::unique_ptr<Staging> stagePostgresqlSchema(const Target& target, const Plan& plan, Start start);
 
 }  // namespace tf

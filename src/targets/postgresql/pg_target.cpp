@@ -41,8 +41,8 @@ class PgTarget final : public Target {
     return plannedPostgresqlStructure(connection, site, roles);
   }
 
-  [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& plan, IfPresent ifPresent) const override {
-    return stagePostgresqlSchema(*this, plan, ifPresent);
+  [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& plan, Start start) const override {
+    return stagePostgresqlSchema(*this, plan, start);
   }
 
  private:

@@ -127,6 +127,11 @@ std::unique_ptr<RowWriter> SqliteConnection::bulkLoad(const std::string& qualifi
   return makeSqliteWriter(*this, qualifiedName, table);
 }
 
+bool SqliteConnection::hasIndex(std::string_view /*schema*/, std::string_view name) {
+  return integer("SELECT count(*) FROM sqlite_master WHERE type = 'index' AND name = $1 COLLATE NOCASE",
+                 textRow(name)) > 0;
+}
+
 bool SqliteConnection::hasTable(std::string_view /*schema*/, std::string_view name) {
   return integer("SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name = $1 COLLATE NOCASE",
                  textRow(name)) > 0;

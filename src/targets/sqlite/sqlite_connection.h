@@ -30,6 +30,9 @@ class SqliteConnection final : public Connection {
   void begin(Intent intent) override { execute(intent == Intent::Read ? "BEGIN" : "BEGIN IMMEDIATE"); }
   bool hasTable(std::string_view schema, std::string_view name) override;
 
+  bool hasIndex(std::string_view schema, std::string_view name) override;
+
+  [[nodiscard]] const std::string& description() const { return description_; }
   Statement prepare(const std::string& sql);
   // Unless `copy` is set, the cell's bytes must last until the statement has run.
   void bind(sqlite3_stmt* statement, int parameter, const Cell& cell, bool copy);

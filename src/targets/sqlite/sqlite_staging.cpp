@@ -5,11 +5,14 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <condition_variable>
 #include <set>
+#include <thread>
 
 #include "base/output_file.h"
 #include "base/text.h"
 #include "targets/sqlite/sqlite_connection.h"
+#include "targets/sqlite/sqlite_sorted_index.h"
 #include "targets/stored_catalog.h"
 
 namespace tf {
@@ -53,14 +56,14 @@ void removeJournals(const FilePath& database) {
 
 class SqliteStaging final : public Staging {
  public:
-  SqliteStaging(const Target& target, const FilePath& path, IfPresent ifPresent)
-      : target_(target), path_(resolvedPath(path)), unfinished_(path_.string() + ".unfinished"), ifPresent_(ifPresent) {
+  SqliteStaging(const Target& target, const FilePath& path, Start start)
+      : target_(target), path_(resolvedPath(path)), unfinished_(path_.string() + ".unfinished") {
     std::error_code ignored;
     if (!path_.has_filename() || (exists(path_, ignored) && !is_regular_file(path_, ignored))) {
       throw outputError("{} is not a file; name the SQLite file to create", target.description());
     }
-    if (const auto old = openOld()) requireReplaceable(*old);
     claimFile();
+    if (start != Start::Afresh && !isIntact()) emptyFile();
   }
   SqliteStaging(const SqliteStaging&) = delete;
   SqliteStaging& operator=(const SqliteStaging&) = delete;
@@ -75,6 +78,36 @@ class SqliteStaging final : public Staging {
   [[nodiscard]] std::string description() const override { return unfinished_.string(); }
   [[nodiscard]] Jobs writersFor(Jobs /*wanted*/) const override { return Jobs{1}; }
   void keep() override { discard_ = false; }
+  [[nodiscard]] bool hasOldCopy() override { return openOld() != nullptr; }
+  void takeTurn(Connection& /*connection*/, std::string_view /*step*/) override {}
+
+  void prepare(IfPresent ifPresent) override {
+    ifPresent_ = ifPresent;
+    if (const auto old = openOld()) requireReplaceable(*old);
+    if (saver_.joinable()) return;
+    saver_ = std::jthread([this](const std::stop_token& stop) {
+      std::mutex mutex;
+      std::unique_lock lock(mutex);
+      for (std::condition_variable_any never; !stop.stop_requested(); startSaving(file_))
+        never.wait_for(lock, stop, std::chrono::milliseconds(200), [] { return false; });
+    });
+  }
+
+  void clear() override {
+    emptyFile();
+    discard_ = true;
+  }
+
+  void save() override {
+    if (::fsync(file_.get()) != 0) fail();
+    renameDurably(unfinished_, unfinished_);
+  }
+
+  [[nodiscard]] bool takesSortedIndexes() const override { return true; }
+  void addSortedIndex(Connection& connection, const Site& site, const Table& table, const Index& index,
+                      const SortedEntries& entries) override {
+    tf::addSortedIndex(dynamic_cast<SqliteConnection&>(connection), file_.get(), site, table, index, entries);
+  }
 
   std::unique_ptr<Connection> connect(Jobs helpers) override {
     auto connection = std::make_unique<SqliteConnection>(unfinished_, description(), Intent::Write);
@@ -85,6 +118,8 @@ class SqliteStaging final : public Staging {
   }
 
   void publish(const std::function<void(Connection&)>& complete) override {
+    // The long wait for the disk comes while the copy is still marked unfinished.
+    if (::fsync(file_.get()) != 0) fail();
     {
       const std::unique_ptr<Connection> connection = connect(Jobs{0});
       Transaction transaction(*connection, Intent::Write);
@@ -119,6 +154,20 @@ class SqliteStaging final : public Staging {
     if (!others.empty()) throw wouldHarm(target_, others);
   }
 
+  // Nothing is synced during a load, so after a power cut the file may be anything.
+  bool isIntact() {
+    try {
+      return connect(Jobs{0})->texts("PRAGMA integrity_check(1)") == std::vector<std::string>{"ok"};
+    } catch (const Error&) {
+      return false;
+    }
+  }
+
+  void emptyFile() {
+    removeJournals(unfinished_);
+    if (::ftruncate(file_.get(), 0) != 0) fail();
+  }
+
   void claimFile() {
     createFolders(path_.parent_path());
     file_ = Descriptor(::open(unfinished_.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666));
@@ -130,9 +179,7 @@ class SqliteStaging final : public Staging {
         ::stat(unfinished_.c_str(), &named) != 0 || opened.st_ino != named.st_ino) {
       throw outputError("another run is migrating into {}; wait for it to end", target_.description());
     }
-    discard_ = true;
-    removeJournals(unfinished_);
-    if (::ftruncate(file_.get(), 0) != 0) fail();
+    discard_ = opened.st_size == 0;
     // The new copy is no more widely readable than the old.
     if (::stat(path_.c_str(), &named) != 0) return;
     if (::fchmod(file_.get(), (named.st_mode & ALLPERMS) | S_IRUSR | S_IWUSR) != 0) fail();
@@ -144,15 +191,17 @@ class SqliteStaging final : public Staging {
   const Target& target_;
   FilePath path_;
   FilePath unfinished_;
-  IfPresent ifPresent_;
+  IfPresent ifPresent_ = IfPresent::Refuse;
   Descriptor file_;
   bool discard_ = false;
+  // Keeps the disk busy during the load. It is last, so that it stops before the file closes.
+  std::jthread saver_;
 };
 
 }  // namespace
 
-std::unique_ptr<Staging> stageSqliteFile(const Target& target, const FilePath& path, IfPresent ifPresent) {
-  return std::make_unique<SqliteStaging>(target, path, ifPresent);
+std::unique_ptr<Staging> stageSqliteFile(const Target& target, const FilePath& path, Start start) {
+  return std::make_unique<SqliteStaging>(target, path, start);
 }
 
 }  // namespace tf

@@ -6,6 +6,6 @@
 
 namespace tf {
 
-std::unique_ptr<Staging> stageSqliteFile(const Target& target, const FilePath& path, IfPresent ifPresent);
+std::unique_ptr<Staging> stageSqliteFile(const Target& target, const FilePath& path, Start start);
 
 }  // namespace tf

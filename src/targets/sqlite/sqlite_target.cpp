@@ -31,8 +31,8 @@ class SqliteTarget final : public Target {
     return plannedSqliteStructure(site);
   }
 
-  [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& /*plan*/, IfPresent ifPresent) const override {
-    return stageSqliteFile(*this, path_, ifPresent);
+  [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& /*plan*/, Start start) const override {
+    return stageSqliteFile(*this, path_, start);
   }
 
  private:

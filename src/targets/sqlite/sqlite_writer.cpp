@@ -20,18 +20,19 @@ class SqliteWriter final : public RowWriter {
         rowsPerBatch_(std::max<std::size_t>(kCellsPerBatch / columns_, 1)) {}
 
   void write(Row row) override {
-    for (const Cell& cell : row) {
-      cells_.push_back(cell);
-      text_.append(cell.text());
-    }
-    if (cells_.size() == rowsPerBatch_ * columns_) {
-      if (!fullBatch_) fullBatch_ = prepareInsert(rowsPerBatch_);
-      insert(fullBatch_.get());
-    }
+    waiting_.add(row);
+    if (waiting_.cellCount() == rowsPerBatch_ * columns_) finish();
+  }
+
+  void writeAll(RowBuffer& rows) override {
+    if (rows.cellCount() == 0) return;
+    finish();
+    insertAll(rows.cells());
   }
 
   void finish() override {
-    if (!cells_.empty()) insert(prepareInsert(cells_.size() / columns_).get());
+    insertAll(waiting_.cells());
+    waiting_.clear();
   }
 
  private:
@@ -45,17 +46,17 @@ class SqliteWriter final : public RowWriter {
         fmt::format("INSERT OR FAIL INTO {} VALUES {}", name_, join(std::vector<std::string>(rows, row), ",")));
   }
 
-  void insert(sqlite3_stmt* statement) {
-    const char* text = text_.data();
-    int parameter = 0;
-    for (const Cell& cell : cells_) {
-      connection_.bind(statement, ++parameter, cell.movedTo(text), false);
-      text += cell.text().size();
+  void insertAll(Row cells) {
+    for (auto [rows, statement] : {std::pair(rowsPerBatch_, &fullBatch_), {1, &oneRow_}}) {
+      for (; cells.size() >= rows * columns_; cells = cells.subspan(rows * columns_)) {
+        if (!*statement) *statement = prepareInsert(rows);
+        int parameter = 0;
+        for (const Cell& cell : cells.first(rows * columns_))
+          connection_.bind(statement->get(), ++parameter, cell, false);
+        connection_.step(statement->get());
+        sqlite3_reset(statement->get());
+      }
     }
-    connection_.step(statement);
-    sqlite3_reset(statement);
-    cells_.clear();
-    text_.clear();
   }
 
   SqliteConnection& connection_;
@@ -63,9 +64,8 @@ class SqliteWriter final : public RowWriter {
   std::size_t columns_;
   std::size_t rowsPerBatch_;
   SqliteConnection::Statement fullBatch_;
-  // The cells' own pointers are stale. Their bytes lie back to back in text_.
-  std::vector<Cell> cells_;
-  std::string text_;
+  SqliteConnection::Statement oneRow_;
+  RowBuffer waiting_;
 };
 
 }  // namespace

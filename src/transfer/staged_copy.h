@@ -1,0 +1,46 @@
+// Builds a migration's tables in a staging. Each step leaves alone what an earlier run has finished.
+#pragma once
+
+#include <atomic>
+
+#include "relational/catalog_tables.h"
+#include "targets/connection_pool.h"
+#include "targets/target.h"
+#include "transfer/migration_report.h"
+
+namespace tf {
+
+// It borrows all that it is given.
+class StagedCopy {
+ public:
+  StagedCopy(const Source& source, Plan& plan, const Dialect& dialect, Staging& staging, Connections& connections,
+             const Job& job);
+
+  // The catalog's tables, marked unfinished. It needs a transaction on the first connection.
+  void createCatalog();
+  // Loads and indexes these sets, each in a transaction of its own. Reports on them in the order given.
+  std::vector<SetReport> load(const std::vector<SetNumber>& sets);
+  // Adds the keys and the rest of the catalog, in one transaction. Every set must be loaded.
+  void seal();
+  // Whether a later run would find a set to keep.
+  [[nodiscard]] bool holdsWork() const { return holdsWork_; }
+
+  void fillCatalogTable(Connection& connection, const std::string& schema, CatalogTable table) const;
+
+ private:
+  SetReport loadSet(Table& table, Connection& connection);
+  void adoptPathIndexes(const Table& table, const SourceRows& rows, Connection& connection);
+  void buildIndexes(const std::vector<const Table*>& tables);
+  std::unique_ptr<RowWriter> writerFor(Connection& connection, const std::string& schema, CatalogTable which) const;
+
+  const Source& source_;
+  Plan& plan_;
+  const Dialect& dialect_;
+  Staging& staging_;
+  Connections& connections_;
+  const Job& job_;
+  Site site_;
+  std::atomic<bool> holdsWork_ = false;
+};
+
+}  // namespace tf
