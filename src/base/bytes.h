@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include <bit>
 
 namespace tf {
 
@@ -33,14 +34,32 @@ inline bool allBytesAre(Bytes bytes, std::uint8_t value) {
   return asText(bytes).find_first_not_of(static_cast<char>(value)) == std::string_view::npos;
 }
 
-// Up to eight bytes.
+inline std::uint32_t bigEndian32(std::uint32_t value) {
+  return std::endian::native == std::endian::big ? value : __builtin_bswap32(value);
+}
+
+// Up to eight bytes. From four on, it takes two words that overlap.
 inline std::uint64_t loadBigEndian(Bytes bytes) {
   std::uint64_t value = 0;
+  if (bytes.size() >= 4 && bytes.size() <= 8) {
+    std::uint32_t high = 0;
+    std::uint32_t low = 0;
+    std::memcpy(&high, bytes.data(), 4);
+    std::memcpy(&low, bytes.data() + bytes.size() - 4, 4);
+    return std::uint64_t{bigEndian32(high)} << 8 * (bytes.size() - 4) | bigEndian32(low);
+  }
   for (const std::uint8_t byte : bytes) value = value << 8 | byte;
   return value;
 }
 
 inline void storeBigEndian(MutableBytes bytes, std::uint64_t value) {
+  if (bytes.size() >= 4 && bytes.size() <= 8) {
+    const std::uint32_t high = bigEndian32(static_cast<std::uint32_t>(value >> 8 * (bytes.size() - 4)));
+    const std::uint32_t low = bigEndian32(static_cast<std::uint32_t>(value));
+    std::memcpy(bytes.data(), &high, 4);
+    std::memcpy(bytes.data() + bytes.size() - 4, &low, 4);
+    return;
+  }
   for (std::size_t i = bytes.size(); i-- > 0; value >>= 8) bytes[i] = static_cast<std::uint8_t>(value);
 }
 

@@ -1,7 +1,7 @@
 #include "relational/column_profile.h"
 
 #include <algorithm>
-#include <deque>
+
 
 namespace tf {
 
@@ -118,14 +118,14 @@ TableProfile profileTable(const TableScan& scan, const Table& table, Progress& p
 TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress, Jobs jobs) {
   TableProfile whole{std::vector<ColumnProfile>(table.columns.size())};
   const Jobs threads = threadsForSlices(dataSet, jobs);
-  std::deque<SliceProfiler> profilers;
-  while (profilers.size() < raw(threads)) profilers.emplace_back(table);
+  std::vector<std::unique_ptr<SliceProfiler>> profilers(raw(threads));
   runInOrder(
       threads, dataSet.slices(),
       [&](std::size_t slice, std::size_t worker) {
-        profilers[worker].profile(SetScanner(dataSet, {slice, slice + 1}));
+        if (!profilers[worker]) profilers[worker] = std::make_unique<SliceProfiler>(table);
+ profilers[worker]->profile(SetScanner(dataSet, {slice, slice + 1}));
       },
-      [&](std::size_t /*slice*/, std::size_t worker) { profilers[worker].addTo(whole, progress); });
+      [&](std::size_t /*slice*/, std::size_t worker) { profilers[worker]->addTo(whole, progress); });
   return whole;
 }
 

@@ -1,6 +1,6 @@
 #include "transfer/table_load.h"
 
-#include <deque>
+
 
 #include "relational/row_codec.h"
 #include "rootfile/set_size_check.h"
@@ -101,16 +101,17 @@ LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const
   }
   const Jobs threads = threadsForSlices(rows.dataSet(), job.jobs);
   rows.prepareParts(threads);
-  std::deque<SliceLoader> loaders;
-  while (loaders.size() < raw(threads)) loaders.emplace_back(source.model(), table, writers, job.findings);
+  // Each thread makes its own, so that their buffers share no cache line.
+  std::vector<std::unique_ptr<SliceLoader>> loaders(raw(threads));
   LoadCounts counts;
   DepartureTally tally;
   runInOrder(
       threads, rows.dataSet().slices(),
       [&](std::size_t slice, std::size_t worker) {
-        loaders[worker].load(rows.part({slice, slice + 1}), job.progress);
+        if (!loaders[worker]) loaders[worker] = std::make_unique<SliceLoader>(source.model(), table, writers, job.findings);
+ loaders[worker]->load(rows.part({slice, slice + 1}), job.progress);
       },
-      [&](std::size_t /*slice*/, std::size_t worker) { loaders[worker].handOver(counts, tally); });
+      [&](std::size_t /*slice*/, std::size_t worker) { loaders[worker]->handOver(counts, tally); });
   tally.report(source.model(), table, job.findings);
   table.rejects = counts.rejected;
   table.keptValues = counts.kept;

@@ -37,7 +37,7 @@ std::unique_ptr<Codec> makePlainCodec(const Encoding& encoding) {
     case Storage::Signed:
     case Storage::Unsigned: return makeIntegerCodec(encoding);
     case Storage::Packed: return makePackedCodec(encoding);
-    case Storage::Zoned: return makeZonedCodec();
+    case Storage::Zoned: return makeZonedCodec(encoding);
     case Storage::IeeeReal: return makeIeeeRealCodec(encoding);
     case Storage::HpReal: return makeHpRealCodec();
     case Storage::Text: return makeTextCodec(encoding.conversion);

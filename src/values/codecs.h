@@ -5,9 +5,12 @@
 
 namespace tf {
 
+// The plain code is what the fast code is checked against.
+enum class CodePath : std::uint8_t { Fast, Plain };
+
 std::unique_ptr<Codec> makeIntegerCodec(const Encoding& encoding);
-std::unique_ptr<Codec> makePackedCodec(const Encoding& encoding);
-std::unique_ptr<Codec> makeZonedCodec();
+std::unique_ptr<Codec> makePackedCodec(const Encoding& encoding, CodePath path = CodePath::Fast);
+std::unique_ptr<Codec> makeZonedCodec(const Encoding& encoding, CodePath path = CodePath::Fast);
 std::unique_ptr<Codec> makeIeeeRealCodec(const Encoding& encoding);
 std::unique_ptr<Codec> makeHpRealCodec();
 std::unique_ptr<Codec> makeTextCodec(const Conversion& conversion);

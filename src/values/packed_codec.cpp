@@ -1,6 +1,7 @@
 // Packed decimal: a digit in each nibble, then a sign nibble.
 #include "values/codecs.h"
 #include "values/whole_number.h"
+#include "values/digit_words.h"
 
 namespace tf {
 namespace {
@@ -27,7 +28,7 @@ bool readDigits(Bytes stored, Take take) {
   return !invalid;
 }
 
-class PackedCodec final : public Codec {
+class PackedCodec : public Codec {
  public:
   explicit PackedCodec(const Encoding& encoding) : digits_(encoding.digits()) {}
 
@@ -75,8 +76,42 @@ class PackedCodec final : public Codec {
   std::size_t digits_;
 };
 
+// For the usual number, which fits a word. Whatever is unusual goes to the plain code.
+class WordPackedCodec final : public PackedCodec {
+ public:
+  explicit WordPackedCodec(const Encoding& encoding) : PackedCodec(encoding), limit_(powerOfTen(encoding.digits())) {}
+
+  [[nodiscard]] Reading decode(Bytes stored, Scratch scratch) const override {
+    static constexpr auto kStylesBySign = [] {
+      std::array<StyleSet, 16> styles{};
+      styles[kPlus] = StyleSet().with(Style::Plain);
+      styles[kUnsigned] = StyleSet().with(Style::Unsigned);
+      styles[kMinus] = StyleSet::all();
+      return styles;
+    }();
+    const std::uint64_t word = loadBigEndian(stored);
+    const StyleSet styles = kStylesBySign[word & 15];
+    if (styles.bits() == 0 || !digit_words::areDigits(word >> 4) || word == kMinus) return PackedCodec::decode(stored, scratch);
+    return {Cell::ofInteger(static_cast<std::int64_t>(negatedIf((word & 15) == kMinus, digit_words::valueOf(word >> 4)))), styles};
+  }
+
+  [[nodiscard]] Fit encode(const Cell& cell, Style style, MutableBytes stored) const override {
+    const std::uint64_t magnitude = magnitudeOf(cell.integer());
+    if (cell.kind() != Cell::Kind::Integer || magnitude >= limit_) return PackedCodec::encode(cell, style, stored);
+    const std::array<unsigned, 2> signs{style == Style::Unsigned ? kUnsigned : kPlus, kMinus};
+    storeBigEndian(stored, digit_words::nibblesOf(magnitude) << 4 | signs[cell.integer() < 0 ? 1 : 0]);
+    return Fit::Exact;
+  }
+
+ private:
+  std::uint64_t limit_;
+};
+
 }  // namespace
 
-std::unique_ptr<Codec> makePackedCodec(const Encoding& encoding) { return std::make_unique<PackedCodec>(encoding); }
+std::unique_ptr<Codec> makePackedCodec(const Encoding& encoding, CodePath path) {
+  if (path == CodePath::Fast && encoding.bytes() <= 8) return std::make_unique<WordPackedCodec>(encoding);
+  return std::make_unique<PackedCodec>(encoding);
+}
 
 }  // namespace tf

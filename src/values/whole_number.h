@@ -33,6 +33,15 @@ class WholeNumber {
 // `scratch` holds `count` ASCII digits from its second byte on. The first byte is left for a minus sign.
 Cell decimalTextCell(Scratch scratch, std::size_t count, bool negative);
 
+constexpr std::uint64_t powerOfTen(std::size_t digits) { return digits == 0 ? 1 : 10 * powerOfTen(digits - 1); }
+
+// Signs in real data are often as good as random, so these two take no branch.
+constexpr std::uint64_t negatedIf(bool negative, std::uint64_t value) {
+  const std::uint64_t mask = 0 - static_cast<std::uint64_t>(negative);
+  return (value ^ mask) - mask;
+}
+constexpr std::uint64_t magnitudeOf(std::int64_t value) { return negatedIf(value < 0, static_cast<std::uint64_t>(value)); }
+
 inline bool isZero(const Cell& number) {
   if (number.kind() != Cell::Kind::Text) return number == Cell::ofInteger(0);
   return number.text().starts_with('0') && number.text().find_first_not_of("0.") == std::string_view::npos;

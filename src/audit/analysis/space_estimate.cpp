@@ -26,7 +26,9 @@ std::size_t storedBytes(const Cell& cell, const SqlType& type, const StorageCost
 
 std::vector<double> averageWidths(const DataSet& dataSet, const Table& table, const StorageCosts& costs) {
   std::vector<std::pair<ColumnIndex, ColumnCodec>> codecs;
-  for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) codecs.emplace_back(i, table.columns[i].stored);
+  for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
+ if (table.columns[i].showsField()) codecs.emplace_back(i, table.columns[i].stored);
+}
   std::vector<double> widths(table.columns.size());
   const std::uint64_t step = table.records / kSampledEntries + 1;
   std::uint64_t seen = 0;
@@ -41,7 +43,7 @@ std::vector<double> averageWidths(const DataSet& dataSet, const Table& table, co
   for (ColumnIndex i = 0; i < widths.size(); ++i) {
     const Column& column = table.columns[i];
     const Cell typical = Cell::ofInteger(column.role == ColumnRole::Sequence ? raw(table.lastSequence) : 1);
-    widths[i] = column.role == ColumnRole::Data ? widths[i] / sampled
+    widths[i] = column.showsField() ? widths[i] / sampled
                                                 : static_cast<double>(storedBytes(typical, column.type, costs));
   }
   return widths;
