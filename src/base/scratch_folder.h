@@ -1,11 +1,10 @@
 // A private folder that goes, with its contents, on destruction or when a signal ends the program.
 #pragma once
 
-#include "base/input_file.h"
+#include "base/interruption.h"
 
 namespace tf {
 
-// Only one may live at a time.
 class ScratchFolder {
  public:
   // Makes it inside `parent`, or inside $TMPDIR if that is empty. Throws an output error.
@@ -18,6 +17,7 @@ class ScratchFolder {
 
  private:
   FilePath path_;
+  RemovedOnInterruption removal_;
 };
 
 }  // namespace tf

@@ -27,15 +27,15 @@ std::size_t storedBytes(const Cell& cell, const SqlType& type, const StorageCost
 std::vector<double> averageWidths(const DataSet& dataSet, const Table& table, const StorageCosts& costs) {
   std::vector<std::pair<ColumnIndex, ColumnCodec>> codecs;
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
- if (table.columns[i].showsField()) codecs.emplace_back(i, table.columns[i].stored);
-}
+    if (table.columns[i].showsField()) codecs.emplace_back(i, table.columns[i].stored);
+  }
   std::vector<double> widths(table.columns.size());
   const std::uint64_t step = table.records / kSampledEntries + 1;
   std::uint64_t seen = 0;
   for (SetScanner scanner(dataSet); scanner.next();) {
     if (seen++ % step != 0) continue;
     for (auto& [i, codec] : codecs) {
-      const Cell cell = codec.read(codec.slice(scanner.entry())).cell;
+      const Cell cell = codec.valueIn(scanner.entry());
       widths[i] += static_cast<double>(storedBytes(cell, table.columns[i].type, costs));
     }
   }
@@ -43,8 +43,8 @@ std::vector<double> averageWidths(const DataSet& dataSet, const Table& table, co
   for (ColumnIndex i = 0; i < widths.size(); ++i) {
     const Column& column = table.columns[i];
     const Cell typical = Cell::ofInteger(column.role == ColumnRole::Sequence ? raw(table.lastSequence) : 1);
-    widths[i] = column.showsField() ? widths[i] / sampled
-                                                : static_cast<double>(storedBytes(typical, column.type, costs));
+    widths[i] =
+        column.showsField() ? widths[i] / sampled : static_cast<double>(storedBytes(typical, column.type, costs));
   }
   return widths;
 }
