@@ -75,8 +75,8 @@ race() {
 
 # ratio LABEL CONTENDER PEER GOAL
 ratio() {
-  LC_ALL=C awk -v label="$1" -v a="${median[$2]}" -v b="${median[$3]}" -v goal="$4" 'BEGIN {
-    printf "%-58s %7.2f s %7.2f s  ratio %5.2f  goal %5.2f%s\n", label, a / 1e6, b / 1e6, a / b, goal, a / b <= goal ? "" : "  MISSED"
+  label=$1 LC_ALL=C awk -v a="${median[$2]}" -v b="${median[$3]}" -v goal="$4" 'BEGIN {
+    printf "%-58s %7.2f s %7.2f s  ratio %5.2f  goal %5.2f%s\n", ENVIRON["label"], a / 1e6, b / 1e6, a / b, goal, a / b <= goal ? "" : "  MISSED"
   }'
 }
 

@@ -27,3 +27,8 @@ turboferry_suite(core)
 turboferry_suite(migration PkgConfig::sqlite)
 turboferry_suite(pipeline)
 turboferry_suite(audit audit)
+
+turboferry_suite(faults)
+add_library(fault_shim MODULE faults/shim/fault_shim.cpp)
+target_compile_definitions(faults_tests PRIVATE FAULT_SHIM="$<TARGET_FILE:fault_shim>")
+add_dependencies(faults_tests fault_shim)

@@ -149,10 +149,12 @@ TEST(AnySource, NoOutputOverwritesATapeAnExportOrTheSchema) {
 TEST(ScratchFolderDeathTest, ASignalRemovesIt) {
   const TempFolder folder;
   const auto interrupted = [&] {
-    const ScratchFolder scratch(folder.path());
+    watchForInterruption("test");
+ const ScratchFolder scratch(folder.path());
     create_directory(scratch.path() / "inner");
     writeFile(scratch.path() / "inner/file", "data");
-    std::raise(SIGTERM);
+    ::kill(::getpid(), SIGTERM);
+ ::sleep(60);
   };
   EXPECT_EXIT(interrupted(), testing::KilledBySignal(SIGTERM), "");
   EXPECT_TRUE(is_empty(folder.path()));

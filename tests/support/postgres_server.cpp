@@ -26,8 +26,13 @@ PostgresServer::PostgresServer() {
            .folder = folder_.path(),
            .dropRoot = true});
   writeFile(data / "pg_hba.conf", fmt::format("local all {} trust\nlocal all all scram-sha-256\n", kSuperuser));
+  start(std::nullopt);
+}
+
+void PostgresServer::start(std::optional<std::uint64_t> fileBytes) {
+  const FilePath programs = trimmed(mustRun({{"pg_config", "--bindir"}}));
   process_ = std::make_unique<Process>(
-      Command{.arguments = {programs / "postgres", "-D", data, "-k", folder_.path(), "-p", "5432", "-h", "", "-F"},
+      Command{.arguments = {"prlimit", fileBytes ? fmt::format("--fsize={}", *fileBytes) : "--", programs / "postgres", "-D", folder_ / "data", "-k", folder_.path(), "-p", "5432", "-h", "", "-F"},
               .folder = folder_.path(),
               .dropRoot = true});
   for (const Stopwatch waiting; PQping(url("postgres").c_str()) != PQPING_OK;) {
@@ -36,7 +41,14 @@ PostgresServer::PostgresServer() {
   }
 }
 
-PostgresServer::~PostgresServer() {
+PostgresServer::~PostgresServer() { stop(); }
+
+void PostgresServer::restart(std::optional<std::uint64_t> fileBytes) {
+  stop();
+  start(fileBytes);
+}
+
+void PostgresServer::stop() {
   process_->signal(SIGQUIT);
   process_->wait();
 }

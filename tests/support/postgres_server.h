@@ -5,6 +5,7 @@
 #include <string>
 
 #include "support/process.h"
+#include <optional>
 
 namespace tf::test {
 
@@ -19,11 +20,15 @@ class PostgresServer {
   // Only the superuser gets in without a password.
   [[nodiscard]] std::string url(std::string_view database, std::string_view logon = kSuperuser) const;
   [[nodiscard]] const FilePath& socketFolder() const { return folder_.path(); }
+  // As after a crash. It can be held to a size for each file, as a disk that is nearly full would hold it.
+  void restart(std::optional<std::uint64_t> fileBytes = std::nullopt);
   // Returns the new database's name.
   std::string createDatabase(std::string_view options = "");
 
  private:
   PostgresServer();
+  void start(std::optional<std::uint64_t> fileBytes);
+  void stop();
 
   TempFolder folder_;
   std::unique_ptr<Process> process_;

@@ -79,6 +79,11 @@ void Process::signal(int number) const {
   if (pid_ > 0) ::kill(pid_, number);
 }
 
+void Process::waitUntilStopped() const {
+  siginfo_t state{};
+  ::waitid(P_PID, pid_, &state, WSTOPPED | WEXITED | WNOWAIT);
+}
+
 Outcome Process::wait() {
   int status = 0;
   ::waitpid(std::exchange(pid_, 0), &status, 0);

@@ -39,6 +39,7 @@ class Process {
   ~Process();
 
   void signal(int number) const;
+  void waitUntilStopped() const;
   Outcome wait();
   [[nodiscard]] std::string errorsSoFar() const { return readFile(streams_ / "err"); }
 
