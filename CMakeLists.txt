@@ -30,6 +30,7 @@ turboferry_library(targets PUBLIC dialects PRIVATE PkgConfig::sqlite PkgConfig::
 turboferry_library(transfer PUBLIC targets)
 turboferry_library(pipeline PUBLIC transfer)
 turboferry_library(audit PUBLIC transfer)
+turboferry_library(emulator PUBLIC transfer)
 
 set_source_files_properties(src/base/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
 

@@ -32,7 +32,8 @@ auto passOn(Function* /*ours*/, const char* name, Needs needs, Arguments... argu
     errno = ENOSPC;
     return decltype(real(arguments...)){-1};
   }
-  if (call == faultAt() && fault != "full") ::kill(::getpid(), fault == "kill" ? SIGKILL : fault == "stop" ? SIGSTOP : SIGINT);
+  if (call == faultAt() && fault != "full")
+    ::kill(::getpid(), fault == "kill" ? SIGKILL : fault == "stop" ? SIGSTOP : SIGINT);
   // The call hangs, as it might on a slow server, so only the signal can end the program.
   if (call == faultAt() && fault == "interrupt") ::sleep(60);
   return real(arguments...);
@@ -41,11 +42,19 @@ auto passOn(Function* /*ours*/, const char* name, Needs needs, Arguments... argu
 }  // namespace
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the C library's names are reserved ones.
+#pragma GCC visibility push(default)
 extern "C" {
-ssize_t pread64(int file, void* into, size_t size, off64_t at) { return passOn(pread64, "pread64", Needs::NoSpace, file, into, size, at); }
-ssize_t pwrite64(int file, const void* from, size_t size, off64_t at) { return passOn(pwrite64, "pwrite64", Needs::Space, file, from, size, at); }
-ssize_t send(int socket, const void* from, size_t size, int flags) { return passOn(send, "send", Needs::NoSpace, socket, from, size, flags); }
+ssize_t pread64(int file, void* into, size_t size, off64_t at) {
+  return passOn(pread64, "pread64", Needs::NoSpace, file, into, size, at);
+}
+ssize_t pwrite64(int file, const void* from, size_t size, off64_t at) {
+  return passOn(pwrite64, "pwrite64", Needs::Space, file, from, size, at);
+}
+ssize_t send(int socket, const void* from, size_t size, int flags) {
+  return passOn(send, "send", Needs::NoSpace, socket, from, size, flags);
+}
 int fsync(int file) { return passOn(fsync, "fsync", Needs::NoSpace, file); }
 int rename(const char* from, const char* to) noexcept { return passOn(rename, "rename", Needs::NoSpace, from, to); }
 }
+#pragma GCC visibility pop
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

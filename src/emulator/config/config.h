@@ -1,0 +1,40 @@
+// Where a base is and how to serve it, from the CONFIG file and the environment.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "base/input_file.h"
+#include "base/secret.h"
+#include "rootfile/database_name.h"
+
+namespace tf {
+
+enum class ByteOrder : std::uint8_t { BigEndian, Native };
+
+// Reads come from SQL, from the source files, or from both with their differences reported.
+enum class Backend : std::uint8_t { Sql, Image, Dual };
+
+struct BaseConfig {
+  // As the program gave it, or as the file qualifies it.
+  DatabaseName database;
+  // A SQLite file, or a PostgreSQL URL with any logon in it.
+  Secret target;
+  Backend backend = Backend::Sql;
+  // For the Image and Dual backends.
+  FilePath rootFile;
+  // These override what DBOPEN's mode reveals: the first for parameters and the status, the second for items.
+  std::optional<ByteOrder> parameterOrder;
+  std::optional<ByteOrder> dataOrder;
+  // The base's critical item update setting: 0 disallowed, 1 allowed, 2 on.
+  enum class CriticalUpdate : std::uint8_t { Disallowed, Allowed, On } criticalUpdate = CriticalUpdate::Allowed;
+  // A process may lock again before it has unlocked, as with MPE's MR capability.
+  bool multipleLocks = false;
+  bool btreeMode1 = false;
+};
+
+// `name` is DBOPEN's, without the blanks ahead and the terminator. Throws a Refusal whose cause gives the file and
+// line.
+BaseConfig configFor(std::string_view name);
+
+}  // namespace tf
