@@ -7,7 +7,104 @@
 
 namespace tf {
 
-enum class ConditionWord : std::int16_t { Success = 0 };
+// Where HP gives one number several meanings, each has a name, and the call tells them apart.
+enum class ConditionWord : std::int16_t {
+  Success = 0,
+
+  BeginningOfFile = 10,
+  EndOfFile = 11,
+  DirectedBeginningOfFile = 12,
+  DirectedEndOfFile = 13,
+  BeginningOfChain = 14,
+  EndOfChain = 15,
+  SetFull = 16,
+  NoEntry = 17,
+  BrokenChain = 18,
+  BaseLocked = 20,
+  SetLocked = 22,
+  EntriesLockedInSet = 23,
+  LockedOnOtherItem = 24,
+  EntriesLocked = 25,
+  Deadlock = 26,
+  CriticalItem = 41,
+  ReadOnlyItem = 42,
+  DuplicateKey = 43,
+  ChainsNotEmpty = 44,
+  BadBufferAddress = 49,
+  TooManyOpensOfBase = 61,
+  // The path's number is added: see noMasterOnPath().
+  NoMasterEntry = 100,
+
+  // With 48, 90 or 91 in the third halfword, another open's mode is in the way.
+  CannotOpen = -1,
+  BadBase = -11,
+  NoCoveringLock = -12,
+  WrongOpenMode = -14,
+  BadPassword = -21,
+  BadSet = -21,
+  SetNotWritable = -23,
+  AutomaticMaster = -24,
+  BadMode = -31,
+  UnobtainableMode = -32,
+  BadListLength = -51,
+  BadItem = -52,
+  MissingCriticalItem = -53,
+  CriticalUpdateDisallowed = -82,
+  BadRootFile = -90,
+  BadDescriptorCount = -121,
+  BadRelation = -123,
+  DescriptorTooShort = -124,
+  BadDescriptorSet = -125,
+  BadDescriptorItem = -126,
+  CompoundLockItem = -127,
+  LockValueTooShort = -128,
+  PackedLockTooLong = -129,
+  BadPackedDigit = -130,
+  LowerCaseLockValue = -131,
+  BadZonedDigit = -132,
+  BadZonedSign = -133,
+  DescriptorsConflict = -134,
+  LocksAlreadyHeld = -135,
+  DescriptorsTooLong = -136,
+  BadBaseCount = -139,
+  BadBaseList = -140,
+  TextTooLong = -151,
+  TransactionInProgress = -152,
+  NoTransaction = -153,
+  TooManyOpens = -198,
+  EndInDynamicTransaction = -216,
+  OpenModeForbidsRollback = -217,
+  DynamicTransactionActive = -221,
+  OnlyUndoAllowed = -222,
+  NoDynamicTransaction = -223,
+  DeferredOutputInTransaction = -224,
+  UnlockInTransaction = -230,
+  CloseSetInTransaction = -232,
+  TransactionAbortedByClose = -235,
+  TransactionModeMismatch = -238,
+  UndoModeMismatch = -240,
+  // Also a SQL condition that cannot be parsed, or that names a column which the class may not read.
+  BadIndexArgument = -258,
+  BadIndexMode = -259,
+  NotImplemented = -420,
+  BadArgumentVersion = -429,
+  BadArgumentType = -430,
+  BadFirstArgumentLength = -431,
+  BadWildcard = -432,
+  BadSecondArgumentLength = -433,
+  NotMastersKey = -444,
+  UnwantedSecondArgument = -446,
+
+  // These are not HP's.
+  BadConfig = -9001,
+  ServerLost = -9002,
+  SqlFailure = -9003,
+  // Memory ran out, or the library met a fault of its own.
+  InternalFailure = -9004,
+};
+
+// `path` counts from 1.
+constexpr ConditionWord noMasterOnPath(std::size_t path) { return static_cast<ConditionWord>(100 + path); }
 
 // Ends a call with this status. No exception of any kind leaves libot.
 class Refusal : public std::runtime_error {
