@@ -24,6 +24,14 @@ struct SqlBase {
   std::vector<std::vector<bool>> readable;
   // The connection is within a dynamic transaction.
   bool inTransaction = false;
+  // Equal for opens of one SQLite file, or of one PostgreSQL database.
+  std::string storage;
+  // The server's name for the user. Empty on SQLite.
+  std::string logon;
+  // The logon is a class role, which keeps the side tables and chains through a function of the owner's.
+  bool needsUpkeepFunction = false;
+  // The dynamic transaction that it takes part in, if any.
+  class JointTransaction* transaction = nullptr;
 };
 
 // `password` is DBOPEN's, without its terminator, in UTF-8; ";" asks for the creator's class. Throws a Refusal.
