@@ -1,7 +1,7 @@
 #include <iostream>
 
 #include "base/program.h"
-#include "pipeline/logon.h"
+#include "targets/logon.h"
 
 int main(int argc, char** argv) {
   tf::Program program(

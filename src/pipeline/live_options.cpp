@@ -3,18 +3,11 @@
 #include <cstdlib>
 
 #include "base/text.h"
-#include "pipeline/logon.h"
 #include "rootfile/root_file.h"
+#include "targets/logon.h"
 
 namespace tf {
 namespace {
-
-std::string percentEncoded(std::string_view text) {
-  std::string encoded;
-  for (const char c : text)
-    encoded += isLetterOrDigit(c) ? std::string(1, c) : fmt::format("%{:02X}", static_cast<std::uint8_t>(c));
-  return encoded;
-}
 
 TiFile readModelFile(const std::string& path) {
   if (isTiFile(path)) return readTiFile(path);
@@ -24,7 +17,6 @@ TiFile readModelFile(const std::string& path) {
 
 }  // namespace
 
-// A URL's last setting of a kind is the one that counts.
 std::unique_ptr<Target> targetWithLogon(std::string address, const Logon& logon) {
   const ScriptStyle& style = makeTarget(address)->dialect().style();
   std::error_code ignored;
@@ -32,14 +24,7 @@ std::unique_ptr<Target> targetWithLogon(std::string address, const Logon& logon)
     throw inputError("{} holds no migration: there is no such file", address);
   if (style.targetIsFile && !is_empty(FilePath(address), ignored) && !isTargetAddress(address))
     throw inputError("{} holds no migration: it cannot be read as a SQLite file", address);
-  const auto add = [&](std::string_view setting, std::string_view value) {
-    if (style.hasUsers && !value.empty())
-      address +=
-          fmt::format("{}{}={}", address.find('?') == std::string::npos ? '?' : '&', setting, percentEncoded(value));
-  };
-  add("user", style.foldsUserNames && logon.user == upperCase(logon.user) ? lowerCase(logon.user) : logon.user);
-  add("password", logon.password.reveal());
-  return makeTarget(address);
+  return makeTarget(withLogon(std::move(address), logon));
 }
 
 void LiveOptions::declare(CommandLine& commandLine) {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/command_line.h"
-#include "pipeline/logon.h"
 #include "rootfile/ti_file.h"
+#include "targets/logon.h"
 #include "targets/stored_catalog.h"
 
 namespace tf {

@@ -7,8 +7,8 @@
 #include "base/command_line.h"
 #include "base/json.h"
 #include "base/output_file.h"
-#include "pipeline/logon.h"
 #include "pipeline/script_plan.h"
+#include "targets/logon.h"
 
 namespace tf {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/findings.h"
-#include "pipeline/logon.h"
 #include "rootfile/database_name.h"
+#include "targets/logon.h"
 
 namespace tf {
 

@@ -19,6 +19,11 @@ struct Logon {
   static Logon parse(std::string_view text);
 };
 
+// A URL's last setting of a kind is the one that counts. An empty value adds nothing.
+void addUrlSetting(std::string& url, std::string_view setting, std::string_view value);
+// The target's address with this logon in it, if the engine has users.
+std::string withLogon(std::string address, const Logon& logon);
+
 // Removes the password from a URL, and returns it with its percent signs decoded.
 Secret takePassword(std::string& url);
 

@@ -1,8 +1,9 @@
-#include "pipeline/logon.h"
+#include "targets/logon.h"
 
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "targets/target.h"
 
 namespace tf {
 namespace {
@@ -17,6 +18,13 @@ std::string shifted(std::string_view text, int by) {
     if (isLetter(c)) c = static_cast<char>(first + (c - first + by) % kLetters);
   }
   return result;
+}
+
+std::string percentEncoded(std::string_view text) {
+  std::string encoded;
+  for (const char c : text)
+    encoded += isLetterOrDigit(c) ? std::string(1, c) : fmt::format("%{:02X}", static_cast<std::uint8_t>(c));
+  return encoded;
 }
 
 Secret percentDecoded(std::string_view text) {
@@ -46,6 +54,20 @@ Logon Logon::parse(std::string_view text) {
   if (printable(text) != text || (slash == 0 && !text.empty()))
     throw usageError("-u takes USER or USER/PASSWORD, on one line");
   return {std::string(text.substr(0, slash)), undisguise(text.substr(std::min(slash + 1, text.size())))};
+}
+
+void addUrlSetting(std::string& url, std::string_view setting, std::string_view value) {
+  if (!value.empty())
+    url += fmt::format("{}{}={}", url.find('?') == std::string::npos ? '?' : '&', setting, percentEncoded(value));
+}
+
+std::string withLogon(std::string address, const Logon& logon) {
+  const ScriptStyle& style = makeTarget(address)->dialect().style();
+  if (!style.hasUsers) return address;
+  addUrlSetting(address, "user",
+                style.foldsUserNames && logon.user == upperCase(logon.user) ? lowerCase(logon.user) : logon.user);
+  addUrlSetting(address, "password", logon.password.reveal());
+  return address;
 }
 
 Secret takePassword(std::string& url) {
