@@ -1,9 +1,11 @@
 // Where a base is and how to serve it, from the CONFIG file and the environment.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 
+#include "base/clock.h"
 #include "base/input_file.h"
 #include "base/secret.h"
 #include "rootfile/database_name.h"
@@ -31,6 +33,17 @@ struct BaseConfig {
   // A process may lock again before it has unlocked, as with MPE's MR capability.
   bool multipleLocks = false;
   bool btreeMode1 = false;
+  // How long a waiting DBLOCK waits. Without it, for ever.
+  std::optional<Seconds> lockWait;
+  // A transaction that takes this long is traced.
+  Seconds slowTransaction{10};
+  // Empty if the environment alone describes the base.
+  FilePath configFile;
+  // As written, by upper-case key, for DBINFO. No password is among them.
+  std::map<std::string, std::string, std::less<>> settings;
+  // Hints that change nothing here but what DBINFO reports. The keys are set names or "@".
+  std::map<std::string, bool, std::less<>> ignoresChainStatus;
+  std::map<std::string, bool, std::less<>> readsChainsOneWay;
 };
 
 // `name` is DBOPEN's, without the blanks ahead and the terminator. Throws a Refusal whose cause gives the file and
