@@ -28,12 +28,15 @@ using SortedEntries = std::function<void(const std::function<void(Row)>&)>;
 // A table created in the current transaction can be loaded faster.
 enum class TableAge : std::uint8_t { JustCreated, Existing };
 
+// Only ever compared with another from the same connection.
+enum class ChangeMark : std::uint64_t {};
+
 // In SQL text, $1, $2 and so on stand for the parameters.
 class Connection {
  public:
   virtual ~Connection() = default;
 
-  // Runs one statement. It may hold the whole result in memory.
+  // Runs one statement, which stays prepared if it recurs. It may hold the whole result in memory.
   virtual std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) = 0;
   // Reads a result of any size. It needs a transaction, and several may be open at once.
   virtual std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) = 0;
@@ -44,6 +47,12 @@ class Connection {
   [[nodiscard]] virtual bool hasTable(std::string_view schema, std::string_view name) = 0;
 
   [[nodiscard]] virtual bool hasIndex(std::string_view schema, std::string_view name) = 0;
+
+  // While it stays the same, what was read after taking it is still true. It is cheap enough to ask for every row, and
+  // leaves no lock. On PostgreSQL, a commit that does not `NOTIFY turboferry, 'schema'` shows within 0.1 s.
+  [[nodiscard]] virtual ChangeMark changeMark(std::string_view schema) = 0;
+  // For a session that follows indexes a few rows at a time, and must not pay for the rows beyond.
+  virtual void favourIndexOrder() {}
 
   void execute(const std::string& sql, Row parameters = {});
   void executeAll(const Statements& statements);

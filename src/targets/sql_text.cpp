@@ -68,4 +68,9 @@ bool hasToken(const SqlTokens& tokens, std::string_view word) {
   return std::find(tokens.begin(), tokens.end(), word) != tokens.end();
 }
 
+bool isWorthPreparing(std::string_view sql) {
+  const std::string_view verb = sql.substr(0, sql.find_first_of(" \n"));
+  return verb == "SELECT" || verb == "INSERT" || verb == "UPDATE" || verb == "DELETE" || verb == "WITH";
+}
+
 }  // namespace tf

@@ -18,4 +18,7 @@ std::vector<SqlTokens> listedParts(const SqlTokens& tokens);
 std::string tokenAfter(const SqlTokens& tokens, std::string_view word);
 bool hasToken(const SqlTokens& tokens, std::string_view word);
 
+// True for a query or a change of rows, as against DDL, settings and transaction control.
+bool isWorthPreparing(std::string_view sql);
+
 }  // namespace tf

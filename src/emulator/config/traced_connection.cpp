@@ -63,6 +63,9 @@ class TracedConnection final : public Connection {
   bool hasTable(std::string_view schema, std::string_view name) override { return inner_->hasTable(schema, name); }
   bool hasIndex(std::string_view schema, std::string_view name) override { return inner_->hasIndex(schema, name); }
 
+  ChangeMark changeMark(std::string_view schema) override { return inner_->changeMark(schema); }
+  void favourIndexOrder() override { inner_->favourIndexOrder(); }
+
   [[nodiscard]] std::uint64_t statements() const { return statements_; }
 
  private:

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
+#include "targets/postgresql/pg_commit_watch.h"
 #include "targets/postgresql/pg_copy_writer.h"
 #include "targets/postgresql/pg_readers.h"
 
@@ -14,7 +15,7 @@ class PgConnection final : public Connection {
   PgConnection(const Secret& url, const std::string& description) : session_(url, description) {}
 
   std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override {
-    return readResult(session_.run(sql, parameters));
+    return readResult(session_.runRecurring(sql, parameters));
   }
 
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override {
@@ -42,8 +43,14 @@ class PgConnection final : public Connection {
                    textRow(lowerCase(schema), lowerCase(name))) > 0;
   }
 
+  ChangeMark changeMark(std::string_view schema) override { return commits_.mark(schema); }
+
+  // A bitmap scan reads a key's every row before it gives the first, and compiling a query outlasts running it.
+  void favourIndexOrder() override { executeAll({"SET enable_bitmapscan = off", "SET jit = off"}); }
+
  private:
   PgSession session_;
+  PgCommitWatch commits_{session_};
   unsigned cursors_ = 0;
 };
 

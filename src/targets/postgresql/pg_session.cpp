@@ -2,16 +2,33 @@
 
 #include <libpq-fe.h>
 
+#include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstdlib>
 
 #include "base/error.h"
 #include "base/text.h"
+#include "targets/sql_text.h"
 
 namespace tf {
 namespace {
 
 constexpr std::string_view kEncodingAdvice = "percent-encode any @ / ? & or % in a user name or password";
+
+// A notification takes a moment to arrive, and a process must see its own changes at once.
+std::atomic<std::uint64_t>& changesByProcess() {
+  static std::atomic<std::uint64_t> count;
+  return count;
+}
+
+// What a statement gets if it was prepared for other column types, or is gone: feature_not_supported,
+// invalid_sql_statement_name, undefined_function and datatype_mismatch.
+bool suggestsStaleStatement(const pg_result* result) {
+  const char* field = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+  const std::string_view state = field != nullptr ? field : "";
+  return state == "0A000" || state == "26000" || state == "42883" || state == "42804";
+}
 
 std::string oneLine(std::string_view message) {
   std::vector<std::string> lines;
@@ -68,7 +85,7 @@ void PgSession::fail(const pg_result* result) const {
   throw outputError("{}: {}", description_, oneLine(message));
 }
 
-void PgSession::send(const std::string& sql, Row parameters, Occupant* occupant) {
+void PgSession::dispatch(const std::string& name, const std::string& sql, Row parameters) {
   if (occupant_ != nullptr) occupant_->vacate();
   std::vector<std::string> texts;
   for (const Cell& cell : parameters) {
@@ -78,10 +95,17 @@ void PgSession::send(const std::string& sql, Row parameters, Occupant* occupant)
   std::vector<const char*> values;
   for (std::size_t i = 0; i < texts.size(); ++i) values.push_back(parameters[i].isNull() ? nullptr : texts[i].c_str());
   constexpr int kBinaryResults = 1;
-  if (PQsendQueryParams(connection_.get(), sql.c_str(), static_cast<int>(values.size()), nullptr, values.data(),
-                        nullptr, nullptr, kBinaryResults) == 0) {
-    fail();
-  }
+  const auto count = static_cast<int>(values.size());
+  pg_conn* const server = connection_.get();
+  const int sent =
+      name.empty()
+          ? PQsendQueryParams(server, sql.c_str(), count, nullptr, values.data(), nullptr, nullptr, kBinaryResults)
+          : PQsendQueryPrepared(server, name.c_str(), count, values.data(), nullptr, nullptr, kBinaryResults);
+  if (sent == 0) fail();
+}
+
+void PgSession::send(const std::string& sql, Row parameters, Occupant* occupant) {
+  dispatch("", sql, parameters);
   occupant_ = occupant;
 }
 
@@ -92,7 +116,10 @@ PgSession::Result PgSession::receive() {
   occupant_ = nullptr;
   while (Result(PQgetResult(connection_.get()))) {
   }
+  takeNotifications();
+  lastFailureWasStale_ = suggestsStaleStatement(result.get());
   if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) fail(result.get());
+  noteCommand(PQcmdStatus(result.get()));
   return result;
 }
 
@@ -100,6 +127,63 @@ PgSession::Result PgSession::run(const std::string& sql, Row parameters) {
   send(sql, parameters, nullptr);
   return receive();
 }
+
+std::string PgSession::preparedName(const std::string& sql) {
+  constexpr std::size_t kMostPrepared = 512;
+  if (preparedAreStale_ || preparedNames_.size() > kMostPrepared) {
+    if (std::any_of(preparedNames_.begin(), preparedNames_.end(),
+                    [](const auto& entry) { return !entry.second.empty(); }))
+      run("DEALLOCATE ALL");
+    preparedNames_.clear();
+    preparedAreStale_ = false;
+  }
+  const auto [entry, isNew] = preparedNames_.try_emplace(sql);
+  if (isNew || !entry->second.empty()) return entry->second;
+  if (occupant_ != nullptr) occupant_->vacate();
+  const std::string name = fmt::format("ot_statement_{}", ++everPrepared_);
+  if (PQsendPrepare(connection_.get(), name.c_str(), sql.c_str(), 0, nullptr) == 0) fail();
+  receive();
+  return entry->second = name;
+}
+
+PgSession::Result PgSession::runRecurring(const std::string& sql, Row parameters) {
+  const std::string name = isWorthPreparing(sql) ? preparedName(sql) : "";
+  dispatch(name, sql, parameters);
+  try {
+    return receive();
+  } catch (const Error&) {
+    if (name.empty() || !lastFailureWasStale_) throw;
+    preparedAreStale_ = true;
+    // The failure has ended a transaction, so only its owner can try again.
+    if (inTransaction()) throw;
+  }
+  return run(sql, parameters);
+}
+
+void PgSession::noteCommand(std::string_view tag) {
+  const std::string_view verb = tag.substr(0, tag.find(' '));
+  if (verb.empty() || verb == "SELECT" || verb == "FETCH" || verb == "SET" || verb == "LISTEN" || verb == "DEALLOCATE")
+    return;
+  ++changesByProcess();
+  preparedAreStale_ |= verb == "CREATE" || verb == "ALTER" || verb == "DROP" || verb == "DO" || verb == "DISCARD";
+}
+
+bool PgSession::inTransaction() const { return PQtransactionStatus(connection_.get()) != PQTRANS_IDLE; }
+
+void PgSession::poll() {
+  if (PQconsumeInput(connection_.get()) == 0) fail();
+  takeNotifications();
+}
+
+void PgSession::takeNotifications() {
+  while (const std::unique_ptr<PGnotify, decltype(&PQfreemem)> notice{PQnotifies(connection_.get()), PQfreemem}) {
+    notifications_ += std::count(heeded_.begin(), heeded_.end(), upperCase(notice->extra));
+  }
+}
+
+std::uint64_t PgSession::changesHeardOf() const { return notifications_ + changesByProcess(); }
+
+void PgSession::heed(std::string_view schema) { heeded_.push_back(upperCase(schema)); }
 
 void PgSession::sendCopyData(Bytes data) {
   if (PQputCopyData(connection_.get(), asText(data).data(), static_cast<int>(data.size())) != 1) fail();

@@ -3,6 +3,8 @@
 
 #include <memory>
 #include <string>
+#include <unordered_map>
+#include <vector>
 
 #include "base/secret.h"
 #include "values/cell.h"
@@ -34,6 +36,16 @@ class PgSession {
   // Waits for the result of what was sent. A COPY gives one result as it starts and another after endCopy().
   Result receive();
   Result run(const std::string& sql, Row parameters = {});
+  // The same, but a statement that comes a second time is prepared.
+  Result runRecurring(const std::string& sql, Row parameters);
+
+  [[nodiscard]] bool inTransaction() const;
+  // Without waiting, takes in the notifications that have arrived.
+  void poll();
+  // Counts the notifications to this session, and this process's changes and rollbacks through any session.
+  [[nodiscard]] std::uint64_t changesHeardOf() const;
+  // Notifications about other schemas are then not counted.
+  void heed(std::string_view schema);
 
   void sendCopyData(Bytes data);
   void endCopy();
@@ -46,10 +58,23 @@ class PgSession {
     void operator()(pg_conn* connection) const;
   };
   [[noreturn]] void fail(const pg_result* result = nullptr) const;
+  // With a name, `sql` is ignored.
+  void dispatch(const std::string& name, const std::string& sql, Row parameters);
+  // Empty the first time.
+  std::string preparedName(const std::string& sql);
+  void noteCommand(std::string_view tag);
+  void takeNotifications();
 
   std::string description_;
   std::unique_ptr<pg_conn, Finisher> connection_;
   Occupant* occupant_ = nullptr;
+  std::unordered_map<std::string, std::string> preparedNames_;
+  // The server's statements may no longer match the tables.
+  bool preparedAreStale_ = false;
+  bool lastFailureWasStale_ = false;
+  std::uint64_t everPrepared_ = 0;
+  std::vector<std::string> heeded_;
+  std::uint64_t notifications_ = 0;
 };
 
 }  // namespace tf

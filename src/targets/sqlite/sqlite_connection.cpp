@@ -6,29 +6,38 @@
 
 #include "base/error.h"
 #include "base/output_file.h"
+#include "targets/sql_text.h"
 #include "targets/sqlite/sqlite_writer.h"
 
 namespace tf {
 namespace {
 
 Cell cellOf(sqlite3_value* value) {
-  switch (sqlite3_value_type(value)) {
+  const int type = sqlite3_value_type(value);
+  switch (type) {
     case SQLITE_INTEGER: return Cell::ofInteger(sqlite3_value_int64(value));
     case SQLITE_FLOAT: return Cell::ofReal(sqlite3_value_double(value));
     case SQLITE_NULL: return {};
     default: break;
   }
   // Asking for text as a blob spares SQLite a copy with a closing NUL.
-  const bool isText = sqlite3_value_type(value) == SQLITE_TEXT;
+
   const auto* data = static_cast<const std::uint8_t*>(sqlite3_value_blob(value));
   const Bytes bytes(data, static_cast<std::size_t>(sqlite3_value_bytes(value)));
-  return isText ? Cell::ofText(asText(bytes)) : Cell::ofBinary(bytes);
+  return type == SQLITE_TEXT ? Cell::ofText(asText(bytes)) : Cell::ofBinary(bytes);
 }
 
 class SqliteReader final : public RowReader {
  public:
-  SqliteReader(SqliteConnection& connection, SqliteConnection::Statement statement)
-      : connection_(connection), statement_(std::move(statement)), row_(sqlite3_column_count(statement_.get())) {}
+  SqliteReader(SqliteConnection& connection, std::shared_ptr<sqlite3_stmt> statement)
+      : connection_(connection), statement_(std::move(statement)) {}
+  SqliteReader(const SqliteReader&) = delete;
+  SqliteReader& operator=(const SqliteReader&) = delete;
+  // This gives up the statement's lock on the file.
+  ~SqliteReader() override {
+    sqlite3_reset(statement_.get());
+    sqlite3_clear_bindings(statement_.get());
+  }
 
   bool next() override {
     // Stepping a finished statement would run it again.
@@ -36,6 +45,7 @@ class SqliteReader final : public RowReader {
       ended_ = true;
       return false;
     }
+    if (row_.empty()) row_.resize(sqlite3_column_count(statement_.get()));
     for (std::size_t i = 0; i < row_.size(); ++i) {
       row_[i] = cellOf(sqlite3_column_value(statement_.get(), static_cast<int>(i)));
     }
@@ -46,7 +56,7 @@ class SqliteReader final : public RowReader {
 
  private:
   SqliteConnection& connection_;
-  SqliteConnection::Statement statement_;
+  std::shared_ptr<sqlite3_stmt> statement_;
   std::vector<Cell> row_;
   bool ended_ = false;
 };
@@ -113,13 +123,34 @@ bool SqliteConnection::step(sqlite3_stmt* statement) {
   return status == SQLITE_ROW;
 }
 
+std::shared_ptr<sqlite3_stmt> SqliteConnection::idleStatement(const std::string& sql) {
+  constexpr std::size_t kMostPrepared = 512;
+  if (!isWorthPreparing(sql)) {
+    // It may be a change of journal mode.
+    commits_.lookAgain();
+    return prepare(sql);
+  }
+  const auto known = prepared_.find(sql);
+  if (known != prepared_.end()) return known->second.use_count() == 1 ? known->second : prepare(sql);
+  if (prepared_.size() == kMostPrepared) prepared_.clear();
+  return prepared_.emplace(sql, prepare(sql)).first->second;
+}
+
 std::unique_ptr<RowReader> SqliteConnection::query(const std::string& sql, Row parameters) {
-  Statement statement = prepare(sql);
+  const std::shared_ptr<sqlite3_stmt> statement = idleStatement(sql);
+  auto reader = std::make_unique<SqliteReader>(*this, statement);
+  // SQLite calls ROLLBACK read-only, but it has no columns.
+  if (sqlite3_stmt_readonly(statement.get()) == 0 || sqlite3_column_count(statement.get()) == 0) ++changes_;
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     bind(statement.get(), sqlite3_bind_parameter_index(statement.get(), fmt::format("${}", i + 1).c_str()),
          parameters[i], true);
   }
-  return std::make_unique<SqliteReader>(*this, std::move(statement));
+  return reader;
+}
+
+ChangeMark SqliteConnection::changeMark(std::string_view /*schema*/) {
+  if (commits_.sawCommit(database_.get())) ++changes_;
+  return ChangeMark{changes_};
 }
 
 std::unique_ptr<RowWriter> SqliteConnection::bulkLoad(const std::string& qualifiedName, const Table& table,

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <memory>
+#include <unordered_map>
 
 #include "base/input_file.h"
 #include "targets/connection.h"
+#include "targets/sqlite/sqlite_commit_watch.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
@@ -32,6 +34,8 @@ class SqliteConnection final : public Connection {
 
   bool hasIndex(std::string_view schema, std::string_view name) override;
 
+  ChangeMark changeMark(std::string_view schema) override;
+
   [[nodiscard]] const std::string& description() const { return description_; }
   Statement prepare(const std::string& sql);
   // Unless `copy` is set, the cell's bytes must last until the statement has run.
@@ -44,9 +48,14 @@ class SqliteConnection final : public Connection {
     void operator()(sqlite3* database) const;
   };
   [[noreturn]] void fail() const;
+  std::shared_ptr<sqlite3_stmt> idleStatement(const std::string& sql);
 
   std::string description_;
   std::unique_ptr<sqlite3, Closer> database_;
+  // A reader shares its statement while it lives. SQLite itself prepares them again after a change of schema.
+  std::unordered_map<std::string, std::shared_ptr<sqlite3_stmt>> prepared_;
+  SqliteCommitWatch commits_;
+  std::uint64_t changes_ = 0;
 };
 
 }  // namespace tf

@@ -1,0 +1,58 @@
+// Both layouts are part of SQLite's documented file format. They are read through SQLite's own handle, because closing
+// a second descriptor would drop the process's locks on the file.
+#include "targets/sqlite/sqlite_commit_watch.h"
+
+#include <sqlite3.h>
+
+#include <utility>
+
+#include "base/bytes.h"
+
+namespace tf {
+namespace {
+
+constexpr std::size_t kWriteVersionOffset = 18;
+constexpr std::uint8_t kWalWriteVersion = 2;
+constexpr std::size_t kChangeCounterOffset = 24;
+constexpr int kWalIndexRegionBytes = 32768;
+
+// Only a read makes the connection open the log, and from then on nobody else can leave that mode.
+bool hasOpenedLog(sqlite3* database) {
+  bool logged = false;
+  const auto note = [](void* flag, int /*columns*/, char** values, char** /*names*/) {
+    *static_cast<bool*>(flag) = values[0] != nullptr && std::string_view(values[0]) == "wal";
+    return 0;
+  };
+  return sqlite3_exec(database, "PRAGMA schema_version; PRAGMA journal_mode", note, &logged, nullptr) == SQLITE_OK &&
+         logged;
+}
+
+}  // namespace
+
+bool SqliteCommitWatch::readFileHeader(sqlite3* database, Words& words) {
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
+  if (file == nullptr || file->pMethods == nullptr) return false;
+  std::array<std::uint8_t, kChangeCounterOffset + 4> header{};
+  if (file->pMethods->xRead(file, header.data(), header.size(), 0) != SQLITE_OK) return false;
+  if (header[kWriteVersionOffset] != kWalWriteVersion) {
+    words[0] = load32(header, kChangeCounterOffset);
+    return true;
+  }
+  volatile void* region = nullptr;
+  if (!hasOpenedLog(database) || file->pMethods->iVersion < 2 ||
+      file->pMethods->xShmMap(file, 0, kWalIndexRegionBytes, 0, &region) != SQLITE_OK) {
+    return false;
+  }
+  walIndex_ = static_cast<const volatile std::uint32_t*>(region);
+  return walIndex_ != nullptr;
+}
+
+bool SqliteCommitWatch::sawCommit(sqlite3* database) {
+  Words words{};
+  if (walIndex_ == nullptr && !readFileHeader(database, words)) return true;
+  for (std::size_t i = 0; walIndex_ != nullptr && i < words.size(); ++i) words[i] = walIndex_[i];
+  return std::exchange(seen_, words) != words;
+}
+
+}  // namespace tf
