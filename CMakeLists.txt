@@ -6,6 +6,7 @@ option(TURBOFERRY_TESTS "Build the tests and the benchmark's generator" ON)
 
 include(cmake/Settings.cmake)
 include(cmake/Install.cmake)
+include(cmake/Sanitizers.cmake)
 include(cmake/Targets.cmake)
 
 find_package(CLI11 REQUIRED)

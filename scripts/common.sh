@@ -5,6 +5,9 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(g++ cmake ninja-build ccache pkg-config libcli11-dev libfmt-dev nlohmann-json3-dev libpq-dev
   libsodium-dev libsqlite3-dev libtomlplusplus-dev libxxhash-dev)
+# shellcheck disable=SC2034 # The scripts that run tests use it.
+test_packages=(libgtest-dev libgmock-dev libmariadb-dev man-db mariadb-server openssh-client openssh-sftp-server
+  postgresql sqlite3)
 
 # Installs those of the named Debian packages that are missing, through sudo unless this is root.
 install_packages() {
@@ -38,4 +41,14 @@ build() {
   [[ -f build/CMakeCache.txt ]] || generator=(-G Ninja)
   cmake -S . -B build "${generator[@]}" -DTURBOFERRY_TESTS="$tests" --log-level=WARNING >&2
   cmake --build build --parallel "$(nproc)" >&2
+}
+
+# build_sanitized address|thread [TARGET...]: builds with clang and that sanitizer, in build-address/ or build-thread/.
+build_sanitized() {
+  local kind=$1
+  shift
+  install_packages "${build_packages[@]}" clang libclang-rt-dev llvm libgtest-dev libgmock-dev libmariadb-dev
+  cmake -S . -B "build-$kind" -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Sanitize \
+    -DTURBOFERRY_SANITIZE="$kind" --log-level=WARNING >&2
+  cmake --build "build-$kind" --parallel "$(nproc)" --target "${@:-all}" >&2
 }

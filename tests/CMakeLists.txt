@@ -35,3 +35,5 @@ add_dependencies(faults_tests fault_shim)
 
 set(programs otmigrate otexport otintegrity)
 turboferry_suite(emulator emulator)
+
+add_subdirectory(fuzz)

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/statvfs.h>
 
 #include <cerrno>
 
@@ -14,6 +15,14 @@ namespace {
 std::uint32_t roomIn(const Set& set, const FileForm& form) {
   if (form.extraBlocks == 0) return set.capacity;
   return (divideRoundingUp(set.capacity, set.blockingFactor) + form.extraBlocks) * set.blockingFactor;
+}
+
+// Reserving too much would fill the disk, for other programs too, before it failed.
+void requireRoom(const Descriptor& file, const FilePath& path, std::uint64_t size) {
+  struct statvfs disk {};
+  if (::fstatvfs(file.get(), &disk) != 0 || disk.f_blocks == 0 || size <= disk.f_bfree * disk.f_frsize) return;
+  throw outputError("cannot write {}: its capacity needs {} MB, and the disk has {} MB free", path.string(),
+                    divideRoundingUp(size, std::uint64_t{1} << 20), disk.f_bfree * disk.f_frsize >> 20);
 }
 
 }  // namespace
@@ -45,6 +54,7 @@ MutableBytes SetImage::createFile(const FilePath& path, std::uint64_t size) {
   const Descriptor file(::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
   void* memory = MAP_FAILED;
   if (file.isOpen()) {
+    requireRoom(file, path, size);
     // With the space reserved, a full disk is an error here and not a signal later.
     errno = ::posix_fallocate(file.get(), 0, static_cast<off_t>(size));
     if (errno == 0) memory = ::mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, file.get(), 0);

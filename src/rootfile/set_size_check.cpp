@@ -21,7 +21,8 @@ bool labelExceedsFile(const DataSet& dataSet) {
 
 bool labelVouchesForSize(const DataSet& dataSet) {
   const std::optional<SetLabel>& label = dataSet.label();
-  return label && label->highWaterMark <= dataSet.slots() &&
+  // Counting reads the whole file, which one past the limit is spared.
+  return label && dataSet.slots() < raw(kOutsideSet) && label->highWaterMark <= dataSet.slots() &&
          label->freeCount + countEntries(dataSet) == dataSet.slots();
 }
 

@@ -44,7 +44,7 @@ RealSurvey::RealSurvey(const Encoding& encoding) : ieee_(makeCodec({Storage::Iee
 void RealSurvey::add(RecordNumber record, unsigned subItem, Bytes stored, double asHp) {
   if (asHp == 0 || unsetReason(stored) || isNearPowerOfTwo(stored)) return;
   ++evidence_.examined;
-  std::array<char, scratchBytesFor({Storage::IeeeReal, 2 * sizeof(double)})> scratch{};
+  thread_local std::vector<char> scratch(scratchBytesFor({Storage::IeeeReal, 2 * sizeof(double)}));
   const double asIeee = ieee_->decode(stored, scratch).cell.real();
   const Roundness& roundness = stored.size() == sizeof(float) ? kSingleRoundness : kDoubleRoundness;
   // The readings differ by a power of two and an offset, so the wrong one is often round too, but longer.

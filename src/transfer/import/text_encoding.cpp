@@ -75,6 +75,9 @@ EncodingVotes countVotes(const InputFile& file, const Charset& stored) {
       ++(length > 0 ? votes.sequences : votes.strays);
       at += std::max<std::size_t>(length, 1) - 1;
     }
+    // A line this long will be refused, so the rest of the file need not be read first.
+    if (asText(buffer).find('\n') == std::string_view::npos && asText(buffer).find('\r') == std::string_view::npos)
+      break;
     offset += at;
   }
   return votes;

@@ -1,0 +1,15 @@
+file(GLOB subject_sources CONFIGURE_DEPENDS subjects/*.cpp)
+add_library(fuzz_subjects STATIC ${subject_sources})
+target_link_libraries(fuzz_subjects PUBLIC audit test_support)
+
+add_executable(fuzz_tests replay_test.cpp)
+target_link_libraries(fuzz_tests PRIVATE fuzz_subjects GTest::gmock_main)
+set_target_properties(fuzz_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+add_test(NAME fuzz COMMAND fuzz_tests --gtest_brief=1)
+
+if(TURBOFERRY_SANITIZE STREQUAL "address")
+  add_executable(fuzzer fuzzer.cpp)
+  target_link_libraries(fuzzer PRIVATE fuzz_subjects)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+  set_target_properties(fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+endif()
