@@ -23,7 +23,8 @@ struct LockRequest {
 
 enum class Waiting : std::uint8_t { Wait, ReturnAtOnce };
 
-// Destroying it gives up its locks and its mode.
+// Destroying it gives up its locks and its mode, so end any transaction first. Only one thread at a time may use a
+// process's holders. A failure of the storage is an Error. In a forked child it holds nothing.
 class LockHolder {
  public:
   virtual ~LockHolder() = default;

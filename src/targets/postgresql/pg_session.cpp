@@ -68,6 +68,7 @@ PgSession::PgSession(const Secret& url, std::string description) : description_(
                       mayMisreadPassword(url.reveal()) ? fmt::format("check the server, and {}", kEncodingAdvice)
                                                        : oneLine(PQerrorMessage(connection_.get())));
   }
+  socket_.emplace(PQsocket(connection_.get()));
   PQsetNoticeProcessor(
       connection_.get(), [](void* /*context*/, const char* /*notice*/) {}, nullptr);
   // A server's time limits are meant for applications. They would cut a load short, or drop the run's lock.

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
 #include "base/secret.h"
+#include "targets/uninherited.h"
 #include "values/cell.h"
 
 struct pg_conn;
@@ -67,6 +69,7 @@ class PgSession {
 
   std::string description_;
   std::unique_ptr<pg_conn, Finisher> connection_;
+  std::optional<Uninherited> socket_;
   Occupant* occupant_ = nullptr;
   std::unordered_map<std::string, std::string> preparedNames_;
   // The server's statements may no longer match the tables.

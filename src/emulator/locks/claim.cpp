@@ -1,0 +1,103 @@
+#include "emulator/locks/claim.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+namespace tf {
+namespace {
+
+using LockRelation = LockRequest::Relation;
+
+std::string signedRank(bool negative, ByteBuffer magnitude) {
+  negative = negative && !allBytesAre(magnitude, 0);
+  if (negative) {
+    for (std::uint8_t& byte : magnitude) byte = static_cast<std::uint8_t>(~byte);
+  }
+  return (negative ? "0" : "1") + std::string(asText(magnitude));
+}
+
+std::string zonedRank(ByteBuffer digits) {
+  const std::uint8_t last = digits.back();
+  const bool negativeDigit = last >= 'J' && last <= 'R';
+  if (negativeDigit) digits.back() = static_cast<std::uint8_t>(last - 'J' + 1);
+  if (last == '{' || last == '}') digits.back() = 0;
+  for (std::uint8_t& digit : digits) digit &= 0x0F;
+  return signedRank(negativeDigit || last == '}', std::move(digits));
+}
+
+// Text that sorts as the item's values do. Spellings of one number, such as +5 and an unsigned 5, rank the same.
+std::string lockRank(ItemType type, Bytes value) {
+  if (value.empty()) return {};
+  ByteBuffer bytes = copyOf(value);
+  switch (type) {
+    case ItemType::I:
+    case ItemType::J: bytes.front() ^= 0x80; break;
+    case ItemType::E:
+    case ItemType::R: bytes.front() &= 0x7F; return signedRank(value.front() >= 0x80, std::move(bytes));
+    case ItemType::P: bytes.back() &= 0xF0; return signedRank((value.back() & 0x0F) == 0x0D, std::move(bytes));
+    case ItemType::Z: return zonedRank(std::move(bytes));
+    default: break;
+  }
+  return std::string(asText(bytes));
+}
+
+bool rangesMeet(const Claim& left, const Claim& right) {
+  const bool bothOpenEnded =
+      left.request.relation == right.request.relation && left.request.relation != LockRelation::Equal;
+  return bothOpenEnded || inRange(left, right.request.value) || inRange(right, left.request.value);
+}
+
+}  // namespace
+
+Claim claimFor(const Model& model, LockRequest request) {
+  if (!request.set || !request.field) return {{.set = request.set}};
+  const ItemType type = model.item(model.set(*request.set), *request.field).type;
+  return {std::move(request), type};
+}
+
+bool takenBefore(const Claim& left, const Claim& right) {
+  const auto place = [](const Claim& claim) {
+    const LockRequest& request = claim.request;
+    return std::tuple(request.set, request.field,
+                      request.relation == LockRelation::AtMost ? "" : lockRank(claim.type, request.value));
+  };
+  return place(left) < place(right);
+}
+
+std::optional<LockConflict> conflictBetween(const Claim& wanted, const Claim& other) {
+  if (!wanted.request.set || !other.request.set) return LockConflict::Base;
+  if (wanted.request.set != other.request.set) return std::nullopt;
+  if (!other.request.field) return LockConflict::Set;
+  if (!wanted.request.field) return LockConflict::EntriesInSet;
+  if (wanted.request.field != other.request.field) return LockConflict::OtherItem;
+  if (rangesMeet(wanted, other)) return LockConflict::SameEntries;
+  return std::nullopt;
+}
+
+bool inRange(const Claim& claim, Bytes value) {
+  const int order = lockRank(claim.type, value).compare(lockRank(claim.type, claim.request.value));
+  return order == 0 || claim.request.relation == (order < 0 ? LockRelation::AtMost : LockRelation::AtLeast);
+}
+
+std::optional<Refusal> modeClash(OpenMode wanted, OpenMode held) {
+  constexpr std::array<std::string_view, 8> kCompanions{"15", "26", "", "6", "15", "2468", "", "68"};
+  const std::string_view companions = kCompanions.at(raw(wanted) - 1);
+  if (companions.find(static_cast<char>('0' + raw(held))) != std::string_view::npos) return std::nullopt;
+
+  // MPE's file system catches some clashes, and its error number goes in the third halfword.
+  constexpr ConditionWord kRootFileRefused{-1};
+  constexpr ConditionWord kModeUnobtainable{-32};
+  constexpr std::int16_t kSharingDiffers = 48;
+  constexpr std::int16_t kInUse = 90;
+  constexpr std::int16_t kHeldExclusively = 91;
+  const std::string cause = fmt::format("the base is open in mode {}, which excludes mode {}", raw(held), raw(wanted));
+  if (raw(held) == 3 || raw(held) == 7) return Refusal(kRootFileRefused, cause, 0, kHeldExclusively);
+  if (companions.empty()) return Refusal(kRootFileRefused, cause, 0, kInUse);
+  if (raw(wanted) == 2 && (raw(held) == 1 || raw(held) == 5))
+    return Refusal(kRootFileRefused, cause, 0, kSharingDiffers);
+  return Refusal(kModeUnobtainable, cause);
+}
+
+}  // namespace tf

@@ -1,0 +1,42 @@
+// What an open posts on a board: its mode first, then the locks that it holds, and last any that it waits for.
+#pragma once
+
+#include "emulator/locks/board.h"
+#include "emulator/locks/claim.h"
+
+namespace tf {
+
+// Random, because process numbers repeat from host to host.
+enum class ProcessKey : std::uint64_t {};
+// A forked child gets another.
+ProcessKey ownProcessKey();
+
+// Lower ones have waited longer.
+enum class Ticket : std::uint64_t {};
+
+struct Wish {
+  Claim claim;
+  Ticket ticket{};
+};
+
+struct Opener {
+  Seat seat{};
+  ProcessKey process{};
+  BaseKey base{};
+  // Absent for an open that has died, but whose transaction has yet to end.
+  std::optional<OpenMode> mode;
+  std::vector<Claim> held;
+  std::optional<Wish> wish;
+  // Tells boards apart where several are judged together.
+  std::size_t board = 0;
+};
+
+ByteBuffer openNote(BaseKey base, OpenMode mode);
+ByteBuffer heldNote(const Claim& claim);
+ByteBuffer wishNote(const Wish& wish);
+
+// The opens of every base on the board, which was opened for `base`. Throws an output error for notes of another
+// version.
+std::vector<Opener> readOpeners(Board& board, BaseKey base);
+
+}  // namespace tf

@@ -1,0 +1,72 @@
+#include "emulator/locks/verdict.h"
+
+#include <algorithm>
+#include <set>
+
+namespace tf {
+namespace {
+
+bool areRivals(const Opener& left, const Opener& right) {
+  return left.board == right.board && left.base == right.base && left.seat != right.seat;
+}
+
+std::vector<const Claim*> heldAgainst(const Opener& waiter, const Opener& other) {
+  std::vector<const Claim*> claims;
+  if (!waiter.wish || !areRivals(waiter, other)) return claims;
+  for (const Claim& claim : other.held) {
+    if (conflictBetween(waiter.wish->claim, claim)) claims.push_back(&claim);
+  }
+  return claims;
+}
+
+const Claim* queuedAgainst(const Opener& waiter, const Opener& other) {
+  if (!waiter.wish || !other.wish || !areRivals(waiter, other)) return nullptr;
+  const bool earlier = other.wish->ticket < waiter.wish->ticket;
+  return earlier && conflictBetween(waiter.wish->claim, other.wish->claim) ? &other.wish->claim : nullptr;
+}
+
+enum class WaitCause : std::uint8_t { HeldLocks, HeldLocksAndQueues };
+
+// The processes that wait for the asker's, however indirectly. One waiting open stops its whole process.
+std::set<ProcessKey> stuckBehind(const std::vector<Opener>& openers, const Opener& asker, WaitCause cause) {
+  std::set<ProcessKey> stuck;
+  std::vector<ProcessKey> pending{asker.process};
+  while (!pending.empty()) {
+    const ProcessKey process = pending.back();
+    pending.pop_back();
+    for (const Opener& obstacle : openers) {
+      if (obstacle.process != process) continue;
+      for (const Opener& waiter : openers) {
+        const bool waits = !heldAgainst(waiter, obstacle).empty() ||
+                           (cause == WaitCause::HeldLocksAndQueues && queuedAgainst(waiter, obstacle) != nullptr);
+        if (waits && stuck.insert(waiter.process).second) pending.push_back(waiter.process);
+      }
+    }
+  }
+  return stuck;
+}
+
+}  // namespace
+
+LockVerdict judgeWish(const std::vector<Opener>& openers, const Opener& asker) {
+  LockVerdict verdict;
+  if (!asker.wish) return verdict;
+  const std::set<ProcessKey> behind = stuckBehind(openers, asker, WaitCause::HeldLocksAndQueues);
+  std::vector<const Claim*> held;
+  std::vector<const Claim*> queued;
+  for (const Opener& other : openers) {
+    std::ranges::copy(heldAgainst(asker, other), std::back_inserter(held));
+    const Claim* wished = queuedAgainst(asker, other);
+    if (wished != nullptr && !behind.contains(other.process)) queued.push_back(wished);
+  }
+  for (const Claim* claim : held.empty() ? queued : held) {
+    const std::optional<LockConflict> conflict = conflictBetween(asker.wish->claim, *claim);
+    if (!verdict.conflict || conflict < verdict.conflict) verdict.conflict = conflict;
+    verdict.wholeBaseInTheWay = verdict.wholeBaseInTheWay || !claim->request.set;
+  }
+  verdict.waitersAhead = queued.size();
+  verdict.deadlock = !held.empty() && stuckBehind(openers, asker, WaitCause::HeldLocks).contains(asker.process);
+  return verdict;
+}
+
+}  // namespace tf
