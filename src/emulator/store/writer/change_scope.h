@@ -1,0 +1,35 @@
+// Makes one change atomic, and gives writers their turns. A base has one turn: SQLite's write lock, or an advisory lock
+// on PostgreSQL. A dynamic transaction takes the turns of all its bases at its first change, in one order for every
+// process, and keeps them to its end. So writers never deadlock.
+#pragma once
+
+#include "emulator/store/sql_base.h"
+
+namespace tf {
+
+// What a change can touch. One that moves no entry need not wait its turn on PostgreSQL.
+enum class Reach : std::uint8_t { OneRow, Chains };
+
+// Undoes the change unless it is committed. It borrows the base.
+class ChangeScope {
+ public:
+  ChangeScope(SqlBase& base, Reach reach);
+  ChangeScope(const ChangeScope&) = delete;
+  ChangeScope& operator=(const ChangeScope&) = delete;
+  ~ChangeScope();
+
+  void commit();
+
+ private:
+  SqlBase& base_;
+  // Absent within a dynamic transaction, where a savepoint serves.
+  std::optional<Transaction> own_;
+  bool committed_ = false;
+};
+
+// Lets others read a SQLite file while this open writes. Returns true if the file had no write-ahead log before.
+bool startWriteAheadLog(SqlBase& base);
+// Makes the file whole by itself again, unless it is open elsewhere.
+void endWriteAheadLog(SqlBase& base) noexcept;
+
+}  // namespace tf

@@ -1,0 +1,19 @@
+// Writes one row with its kept bytes. Triggers add any automatic master, and put it last on a chain that it joins.
+#pragma once
+
+#include "emulator/store/writer/written_table.h"
+
+namespace tf {
+
+// The image's places are NULL where the entry goes last.
+RecordNumber insertRow(WrittenTable& set, RowImage& image, RecordChoice choice);
+
+// The columns that differ between a row and `entry`, or hold nothing usable for one of `fields`.
+std::vector<ColumnIndex> columnsToChange(const WrittenTable& set, const PresentRow& row, Bytes entry,
+                                         const std::vector<FieldNumber>& fields);
+void updateRow(WrittenTable& set, RecordNumber record, const RowImage& image, const std::vector<ColumnIndex>& columns);
+
+// Returns its value for each path. Throws a Refusal if it is not there.
+std::vector<Value> deleteRow(WrittenTable& set, RecordNumber record);
+
+}  // namespace tf
