@@ -7,7 +7,7 @@ build_packages=(g++ cmake ninja-build ccache pkg-config libcli11-dev libfmt-dev 
   libsodium-dev libsqlite3-dev libtomlplusplus-dev libxxhash-dev)
 # shellcheck disable=SC2034 # The scripts that run tests use it.
 test_packages=(libgtest-dev libgmock-dev libmariadb-dev man-db mariadb-server openssh-client openssh-sftp-server
-  postgresql sqlite3)
+  gnucobol3 postgresql sqlite3)
 
 # Installs those of the named Debian packages that are missing, through sudo unless this is root.
 install_packages() {

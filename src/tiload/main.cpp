@@ -5,6 +5,7 @@
 #include "rootfile/schema_map.h"
 #include "rootfile/source.h"
 #include "rootfile/ti_file.h"
+#include "tiload/layouts.h"
 
 namespace tf {
 namespace {
@@ -20,15 +21,20 @@ struct Arguments {
   std::string map;
   std::string name;
   std::string schema;
+  std::string copybook;
+  std::string cHeader;
   bool checkVersion = false;
   bool showPasswords = false;
 
-  [[nodiscard]] bool describes() const { return !map.empty() || !schema.empty(); }
+  [[nodiscard]] bool describes() const {
+    return !map.empty() || !schema.empty() || !copybook.empty() || !cHeader.empty();
+  }
+  [[nodiscard]] std::vector<std::string> descriptions() const { return {map, schema, copybook, cHeader}; }
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
   options.option({"-d,--database", "SOURCE", "A root file or its MPE name, or a schema file"}, arguments.database);
-  options.option({"-t,--ti-file", "FILE", "The TI file to write, or with -v, -m or --write-schema to read"},
+  options.option({"-t,--ti-file", "FILE", "The TI file to write, or to read for -v, a map, a schema or a layout"},
                  arguments.tiFile);
   options.option({"-r,--reserved-words", "FILE", "More reserved words, kept in the TI file"}, arguments.reservedWords);
   options.flag("-v,--check-version", "Check the TI file's version and change nothing", arguments.checkVersion);
@@ -36,6 +42,10 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"--name", "DB.GROUP.ACCT", "The name to record, where -d is a path"}, arguments.name);
   options.option({"--write-schema", "FILE", "Write the schema as DBSCHEMA text here; - is standard output"},
                  arguments.schema);
+  options.option({"--copybook", "FILE", "Write each set's entry as a COBOL record here; - is standard output"},
+                 arguments.copybook);
+  options.option({"--c-header", "FILE", "Write each set's entry as a C structure here; - is standard output"},
+                 arguments.cHeader);
   options.flag("--show-passwords", "Keep the passwords in a schema that goes to standard output",
                arguments.showPasswords);
 }
@@ -43,9 +53,8 @@ void declare(CommandLine& options, Arguments& arguments) {
 TiFile fromRoot(const Arguments& arguments, Findings& findings) {
   const NamedSource source = requireSource(arguments.database);
   TiFile file{.model = readRootOrSchema(source.root, findings)};
-  for (const std::string& output : {arguments.tiFile, arguments.map, arguments.schema}) {
-    refuseToOverwriteDatabase(source.root, file.model, output);
-  }
+  refuseToOverwriteDatabase(source.root, file.model, arguments.tiFile);
+  for (const std::string& output : arguments.descriptions()) refuseToOverwriteDatabase(source.root, file.model, output);
   warnOfMissingSecurity(file.model, source.root, findings);
   file.database = source.name.value_or(DatabaseName::parse(file.model.name));
   if (!arguments.name.empty()) file.database = DatabaseName::parse(arguments.name);
@@ -59,13 +68,13 @@ TiFile fromTiFile(const Arguments& arguments) {
   requireSameDatabase(file, arguments.tiFile, arguments.database);
   if (const std::optional<NamedSource> source =
           arguments.database.empty() ? std::nullopt : findSource(arguments.database)) {
-    for (const std::string& output : {arguments.map, arguments.schema})
+    for (const std::string& output : arguments.descriptions())
       refuseToOverwriteDatabase(source->root, file.model, output);
   }
   return file;
 }
 
-// A map or schema comes from the TI file if there is one, and otherwise from the root.
+// A map, schema or layout comes from the TI file if there is one, and otherwise from the root.
 bool readsTiFile(const Arguments& arguments) {
   std::error_code ignored;
   const bool exists = std::filesystem::exists(arguments.tiFile, ignored);
@@ -99,18 +108,37 @@ std::string writeSchema(const Arguments& arguments, Model model, Findings& findi
   return {};
 }
 
+// Neither file need exist.
+bool isSamePlace(const FilePath& one, const FilePath& other) {
+  std::error_code error;
+  const FilePath first = weakly_canonical(resolvedPath(one), error);
+  return !error && first == weakly_canonical(resolvedPath(other), error);
+}
+
 void checkArguments(const Arguments& arguments) {
   const bool onlyDescribesRoot = arguments.describes() && !readsTiFile(arguments);
   if (arguments.tiFile.empty() && !onlyDescribesRoot) throw usageError("-t is required; see --help");
   if (arguments.database.empty() && !arguments.checkVersion && !arguments.describes()) {
     throw usageError("give -d to write the TI file, -v to check it, or -m to map it; see --help");
   }
-  if (arguments.schema.empty() || arguments.schema == "-") return;
-  for (const std::string& other : {arguments.tiFile, arguments.map, arguments.reservedWords, arguments.database}) {
-    if (!other.empty() && resolvedPath(other) == resolvedPath(arguments.schema)) {
-      throw usageError("--write-schema would overwrite {}; name another file", other);
+  std::vector<std::string> others{arguments.tiFile, arguments.map, arguments.reservedWords, arguments.database};
+  for (const auto& [option, output] :
+       {std::pair("--write-schema", arguments.schema), std::pair("--copybook", arguments.copybook),
+        std::pair("--c-header", arguments.cHeader)}) {
+    if (output.empty() || output == "-") continue;
+    for (const std::string& other : others) {
+      if (!other.empty() && isSamePlace(other, output))
+        throw usageError("{} would overwrite {}; name another file", option, other);
     }
+    others.push_back(output);
   }
+}
+
+// Returns the text if it is for standard output.
+std::string writeLayout(const std::string& output, std::string (*format)(const Model&), const Model& model) {
+  if (output == "-") return format(model);
+  if (!output.empty()) writeWholeFile(output, format(model));
+  return {};
 }
 
 ExitCode run(Program& program, const Arguments& arguments) {
@@ -123,6 +151,9 @@ ExitCode run(Program& program, const Arguments& arguments) {
     writeWholeFile(arguments.map, map);
   }
   const std::string schema = writeSchema(arguments, file.model, program.findings());
+  const std::string copybook = writeLayout(arguments.copybook, formatCopybook, file.model);
+  const std::string cHeader = writeLayout(arguments.cHeader, formatCHeader, file.model);
+  const std::string shown = (arguments.map == "-" ? map : "") + schema + copybook + cHeader;
   if (program.wantsJson()) {
     Json report = Json::object({{"database", file.database.text()},
                                 {"format_version", file.formatVersion},
@@ -130,9 +161,11 @@ ExitCode run(Program& program, const Arguments& arguments) {
                                 {"sets", file.model.sets.size()}});
     if (arguments.map == "-") report.set("map", map);
     if (!schema.empty()) report.set("schema", schema);
+    if (!copybook.empty()) report.set("copybook", copybook);
+    if (!cHeader.empty()) report.set("c_header", cHeader);
     program.addReport(report);
-  } else if (arguments.map == "-" || !schema.empty()) {
-    program.addText((arguments.map == "-" ? map : "") + schema);
+  } else if (!shown.empty()) {
+    program.addText(shown);
   } else {
     program.addText(fmt::format("DBName={}; Version={}\nProcess Start: {}\nProcess Stop: {}\n", file.database.text(),
                                 file.formatVersion, started, localTimeNow(kTimeFormat)));
@@ -145,7 +178,8 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   tf::Program program(
-      {"tiload", "Writes a TI file from a root file or schema, checks it, or prints its map or schema text.",
+      {"tiload",
+       "Writes a TI file from a root file or schema, checks it, or prints its map, schema text or record layouts.",
        "tiload -d samples/music/MUSIC -t music.ti -m -"},
       argc, argv);
   tf::Arguments arguments;
