@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/version.h"
 #include "emulator/calls/info_answer.h"
+#include "emulator/locks/notes.h"
 
 namespace tf {
 namespace {
@@ -28,11 +31,21 @@ void addTransactionBases(const OpenBase& base, InfoAnswer& answer) {
   answer.list(ids).zerosUpTo(31);
 }
 
+// An open of the source files shares nothing, so it knows of no other.
+std::int64_t opensEverywhere(const OpenBase& base) {
+  if (!base.sql) return 1;
+  const BaseKey key = baseKeyOf(base.sql->catalog.plan);
+  const std::unique_ptr<Board> board = openBoard(*base.sql->target, base.sql->connection, key, BoardRole::Onlooker);
+  if (!board) return 1;
+  return std::ranges::count_if(readOpeners(*board, key),
+                               [&](const Opener& opener) { return opener.base == key && opener.mode; });
+}
+
 // OpenTURBO puts its version where HP has the root's, which programs test, so ours comes after that.
 void addIdentity(const OpenBase& base, InfoAnswer& answer) {
   answer.text(base.sql ? base.sql->catalog.plan.database : base.config.database.text(), 14).halfword(raw(base.mode));
   answer.text(fmt::format("C{}", base.model.rootVersion), 1).text(productVersion(), 3).zerosUpTo(24);
-  answer.pair(1).zerosUpTo(32);
+  answer.pair(opensEverywhere(base)).zerosUpTo(32);
 }
 
 }  // namespace
