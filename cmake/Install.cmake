@@ -1,6 +1,7 @@
 # What `cmake --install` and the package hold. No installed file records the prefix, so it can be chosen at any time.
 set(CMAKE_INSTALL_DOCDIR share/doc/turboferry CACHE PATH "Documentation")
 include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME turboferry)
 set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
@@ -34,9 +35,29 @@ function(turboferry_install_program name)
     turboferry_install_link(${pages} ${spelling}.1.gz ${name}.1.gz)
     turboferry_install_link(${completions} ${spelling} ${name})
   endforeach()
+    get_target_property(libraries ${name} LINK_LIBRARIES)
+  if("ot" IN_LIST libraries)
+    file(RELATIVE_PATH library_from_programs ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+    set_target_properties(${name} PROPERTIES INSTALL_RPATH $ORIGIN/${library_from_programs})
+  endif()
   install(TARGETS ${name})
   install(FILES ${page}.gz DESTINATION ${pages})
   install(FILES ${completion} DESTINATION ${completions} RENAME ${name})
+endfunction()
+
+# libot, and what C, COBOL, pkg-config and CMake need to build against it.
+function(turboferry_install_libot)
+  set(headers ${CMAKE_INSTALL_INCLUDEDIR}/turboferry)
+  file(RELATIVE_PATH headers_from_library ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR}/turboferry)
+  configure_file(packaging/libot.pc.in ${TURBOFERRY_STAGE}/libot.pc @ONLY)
+  configure_file(packaging/TurboFerryConfig.cmake.in ${TURBOFERRY_STAGE}/TurboFerryConfig.cmake @ONLY)
+  write_basic_package_version_file(${TURBOFERRY_STAGE}/TurboFerryConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+
+  install(TARGETS ot)
+  install(FILES src/libot/ot.h src/libot/ot.cpy DESTINATION ${headers})
+  install(FILES ${TURBOFERRY_STAGE}/libot.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+  install(FILES ${TURBOFERRY_STAGE}/TurboFerryConfig.cmake ${TURBOFERRY_STAGE}/TurboFerryConfigVersion.cmake
+          DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/TurboFerry)
 endfunction()
 
 function(turboferry_install_docs)

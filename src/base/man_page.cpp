@@ -25,6 +25,12 @@ constexpr std::array kExitTerms{
 
 constexpr std::array kEnvironmentTerms{
     ManTerm{"OT_TARGET", "The target, where --target is an option and is left out."},
+    ManTerm{"OT_CONFIG", "libot's CONFIG file, which says where each database is. Without one, libot uses OT_TARGET."},
+    ManTerm{"OT_IMAGEMODE, OT_DUALMODE",
+            "ON has libot read the source files in place of SQL, or as well, to compare them."},
+    ManTerm{"OT_SOURCE", "The root file for those two modes."},
+    ManTerm{"LTDBG4, LTDBG7, LTDBG27, LTDBG28", "1 has libot trace its calls, slow transactions, SQL or SQL errors."},
+    ManTerm{"LTDBGOUT", "The file that takes libot's trace; - is standard output, and the default is standard error."},
     ManTerm{"OT_MPE_ROOT", "The folder that holds ACCT/GROUP/DB, where a source is given by its MPE name."},
     ManTerm{"OT_USER, OT_PASSWORD", "The logon of a generated script, with a plain password."},
     ManTerm{"PGHOST, PGUSER, PGPASSWORD", "With libpq's other variables, whatever a postgresql:// URL leaves out."},

@@ -1,0 +1,126 @@
+      *> Reads Bach's chain of selections. Under a lock on that chain
+      *> it adds a selection, updates it and deletes it. Then it
+      *> raises the cost of one album, which is all that it leaves.
+       IDENTIFICATION DIVISION.
+       PROGRAM-ID. PLAYLIST.
+
+       DATA DIVISION.
+       WORKING-STORAGE SECTION.
+       COPY "ot.cpy".
+       COPY "music.cpy".
+
+       01  MUSIC-BASE           PIC X(8)  VALUE "  MUSIC;".
+       01  MUSIC-PASSWORD       PIC X(8)  VALUE "MGR;".
+       01  ALBUMS-SET           PIC X(16) VALUE "ALBUMS;".
+       01  SELECTIONS-SET       PIC X(16) VALUE "SELECTIONS;".
+       01  COMPOSER-ITEM        PIC X(16) VALUE "COMPOSERNAME;".
+       01  TIMING-LIST          PIC X(8)  VALUE "TIMING;".
+       01  WANTED-COMPOSER      PIC X(16) VALUE "Bach".
+       01  WANTED-ALBUM         PIC S9(9) COMP VALUE 3105.
+       01  ADDED-RECORD         PIC S9(9) COMP.
+       01  SHOWN-NUMBER         PIC -(8)9.
+
+      *> One descriptor of 26 halfwords.
+       01  BACH-LOCK.
+           05  FILLER           PIC S9(4) COMP VALUE 1.
+           05  FILLER           PIC S9(4) COMP VALUE 26.
+           05  FILLER           PIC X(16) VALUE "SELECTIONS;".
+           05  FILLER           PIC X(16) VALUE "COMPOSERNAME;".
+           05  FILLER           PIC X(2)  VALUE "= ".
+           05  FILLER           PIC X(16) VALUE "Bach".
+
+       PROCEDURE DIVISION.
+       MAIN-LINE.
+           CALL "DBOPEN" USING MUSIC-BASE MUSIC-PASSWORD DB-MODE-1
+               DB-STATUS
+           PERFORM CHECK-STATUS
+           PERFORM LIST-CHAIN
+
+           CALL "DBLOCK" USING MUSIC-BASE BACH-LOCK DB-MODE-5 DB-STATUS
+           PERFORM CHECK-STATUS
+           PERFORM ADD-SELECTION
+           PERFORM UPDATE-SELECTION
+           PERFORM LIST-CHAIN
+           PERFORM DELETE-SELECTION
+           PERFORM RELEASE-LOCKS
+           PERFORM LIST-CHAIN
+
+           PERFORM RAISE-COST
+           CALL "DBCLOSE" USING MUSIC-BASE DB-UNUSED DB-MODE-1 DB-STATUS
+           PERFORM CHECK-STATUS
+           STOP RUN.
+
+       LIST-CHAIN.
+           CALL "DBFIND" USING MUSIC-BASE SELECTIONS-SET DB-MODE-1
+               DB-STATUS COMPOSER-ITEM WANTED-COMPOSER
+           PERFORM CHECK-STATUS
+           MOVE DB-CHAIN-COUNT TO SHOWN-NUMBER
+           DISPLAY "Bach has " FUNCTION TRIM(SHOWN-NUMBER)
+               " selections:"
+           PERFORM READ-CHAINED
+           PERFORM UNTIL DB-END-OF-CHAIN
+               PERFORM CHECK-STATUS
+               DISPLAY "  " FUNCTION TRIM(SELECTIONS-SELECTIONNAME)
+                   ", " FUNCTION TRIM(SELECTIONS-TIMING)
+               PERFORM READ-CHAINED
+           END-PERFORM.
+
+       READ-CHAINED.
+           CALL "DBGET" USING MUSIC-BASE SELECTIONS-SET DB-MODE-5
+               DB-STATUS DB-ALL-ITEMS SELECTIONS-ENTRY DB-UNUSED.
+
+       ADD-SELECTION.
+           INITIALIZE SELECTIONS-ENTRY
+           MOVE WANTED-ALBUM TO SELECTIONS-ALBUMCODE
+           MOVE "Variation 1" TO SELECTIONS-SELECTIONNAME
+           MOVE WANTED-COMPOSER TO SELECTIONS-COMPOSERNAME
+           MOVE "0:00" TO SELECTIONS-TIMING
+           CALL "DBPUT" USING MUSIC-BASE SELECTIONS-SET DB-MODE-1
+               DB-STATUS DB-ALL-ITEMS SELECTIONS-ENTRY
+           PERFORM CHECK-STATUS
+           MOVE DB-RECORD-NUMBER TO ADDED-RECORD
+           DISPLAY "Added Variation 1.".
+
+      *> DBPUT has made the new entry the current one.
+       UPDATE-SELECTION.
+           MOVE "1:58" TO SELECTIONS-TIMING
+           CALL "DBUPDATE" USING MUSIC-BASE SELECTIONS-SET DB-MODE-1
+               DB-STATUS TIMING-LIST SELECTIONS-TIMING
+           PERFORM CHECK-STATUS
+           DISPLAY "Updated its timing.".
+
+       DELETE-SELECTION.
+           CALL "DBGET" USING MUSIC-BASE SELECTIONS-SET DB-MODE-4
+               DB-STATUS DB-NO-ITEMS SELECTIONS-ENTRY ADDED-RECORD
+           PERFORM CHECK-STATUS
+           CALL "DBDELETE" USING MUSIC-BASE SELECTIONS-SET DB-MODE-1
+               DB-STATUS
+           PERFORM CHECK-STATUS
+           DISPLAY "Deleted it.".
+
+       RAISE-COST.
+           CALL "DBLOCK" USING MUSIC-BASE ALBUMS-SET DB-MODE-3 DB-STATUS
+           PERFORM CHECK-STATUS
+           CALL "DBGET" USING MUSIC-BASE ALBUMS-SET DB-MODE-7
+               DB-STATUS DB-ALL-ITEMS ALBUMS-ENTRY WANTED-ALBUM
+           PERFORM CHECK-STATUS
+           ADD 100 TO ALBUMS-ALBUMCOST
+           CALL "DBUPDATE" USING MUSIC-BASE ALBUMS-SET DB-MODE-1
+               DB-STATUS DB-SAME-ITEMS ALBUMS-ENTRY
+           PERFORM CHECK-STATUS
+           PERFORM RELEASE-LOCKS
+           MOVE ALBUMS-ALBUMCOST TO SHOWN-NUMBER
+           DISPLAY FUNCTION TRIM(ALBUMS-ALBUMTITLE) " now costs "
+               FUNCTION TRIM(SHOWN-NUMBER) ".".
+
+       RELEASE-LOCKS.
+           CALL "DBUNLOCK" USING MUSIC-BASE DB-UNUSED DB-MODE-1
+               DB-STATUS
+           PERFORM CHECK-STATUS.
+
+       CHECK-STATUS.
+           IF NOT DB-OK
+               CALL "DBEXPLAIN" USING DB-STATUS
+               MOVE 1 TO RETURN-CODE
+               STOP RUN
+           END-IF.
