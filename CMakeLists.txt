@@ -33,6 +33,13 @@ turboferry_library(pipeline PUBLIC transfer)
 turboferry_library(audit PUBLIC transfer)
 turboferry_library(emulator PUBLIC transfer)
 
+# It is never unloaded, because it leaves handlers for fork behind.
+add_library(ot SHARED src/libot/entry_points.cpp)
+target_link_libraries(ot PRIVATE emulator)
+target_link_options(ot PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/src/libot/exports.map LINKER:--no-undefined
+                    LINKER:-z,nodelete)
+set_target_properties(ot PROPERTIES SOVERSION 1 LINK_DEPENDS ${PROJECT_SOURCE_DIR}/src/libot/exports.map)
+
 set_source_files_properties(src/base/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
 
 turboferry_program(genftp pipeline SPELLED GENFTP)

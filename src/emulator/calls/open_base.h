@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <thread>
 #include <vector>
 
 #include "emulator/calls/caller.h"
@@ -41,6 +42,7 @@ struct CallerTransaction {
   bool failed = false;
 };
 
+struct ImageBase;
 struct SetState;
 
 struct OpenBase {
@@ -58,23 +60,28 @@ struct OpenBase {
   Model model;
   OpenSettings settings;
 
-  // The Image backend has no `sql`, `writer` or `locks`.
+  // The Image backend has this, and no `sql`, `writer` or `locks`.
+  std::unique_ptr<ImageBase> image;
   std::unique_ptr<SqlBase> sql;
   std::unique_ptr<LockHolder> locks;
   std::unique_ptr<EntryReader> reader;
   std::unique_ptr<EntryWriter> writer;
   // Null outside a transaction.
   std::shared_ptr<CallerTransaction> transaction;
+  // The thread of its latest DBLOCK, and whether that call is still waiting.
+  std::thread::id lockedBy;
+  bool isLocking = false;
   // By set.
   std::vector<SetState> sets;
 
   [[nodiscard]] Rights rights() const { return {user, mode}; }
   [[nodiscard]] bool inDynamicTransaction() const { return transaction && transaction->dynamic; }
+  [[nodiscard]] bool sharesDataWith(const OpenBase& other) const;
   // By name or number. Throws a Refusal with BadSet if there is none that the class can see.
   [[nodiscard]] SetNumber visibleSet(InParameter parameter) const;
 };
 
-// How many opens this process has, of any base.
+// How many opens this process has, of any base. The caller has the ProcessTurn.
 std::size_t openCount();
 
 }  // namespace tf

@@ -1,0 +1,59 @@
+// The calls that only tell: DBINFO, DBERROR and DBEXPLAIN, and the trace of every call.
+#include "emulator/calls/reports.h"
+
+#include <cstdio>
+
+#include "emulator/calls/call.h"
+#include "emulator/calls/calls.h"
+#include "emulator/calls/info.h"
+#include "emulator/config/trace.h"
+#include "emulator/messages/messages.h"
+
+namespace tf {
+
+void dbInfo(InParameter base, InParameter qualifier, InParameter mode, OutParameter status,
+            OutParameter buffer) noexcept {
+  Call::run(Procedure::Info, base, mode, status, [&](Call& call) {
+    OpenBase& open = call.takeOpen();
+    requireAddress(buffer, "buffer");
+    call.reportHalfword(2, static_cast<std::int64_t>(answerInfo(open, qualifier, call.mode(), buffer)));
+    return ConditionWord::Success;
+  });
+}
+
+void dbError(InParameter status, OutParameter buffer, OutParameter length) noexcept try {
+  if (length != nullptr) storeHalfword(length, 0, ByteOrder::BigEndian);
+  if (status == nullptr || buffer == nullptr) return;
+  const LastCall last = lastCall();
+  const std::string text = errorText(status, last);
+  copyBytes(asBytes(text), {buffer, kErrorTextBytes});
+  if (length != nullptr) storeHalfword(length, static_cast<std::int64_t>(text.size()), last.order);
+} catch (const std::exception&) {
+  // With no memory for a text, its length stays 0.
+}
+
+void dbExplain(InParameter status) noexcept try {
+  if (status == nullptr) return;
+  const std::string text = explanation(status, lastCall());
+  std::fwrite(text.data(), 1, text.size(), stdout);
+  std::fflush(stdout);
+} catch (const std::exception&) {
+  // DBEXPLAIN has no status of its own to fail in.
+}
+
+void traceCall(InParameter status) noexcept try {
+  const LastCall last = lastCall();
+  const bool failed = last.condition < ConditionWord::Success;
+  std::string line = fmt::format("{} mode {} on {}{}{}: status {}", procedureName(last.procedure), last.mode, last.set,
+                                 last.set.empty() ? "" : " of ", last.base, last.condition);
+  if (failed) line += ", " + errorText(status, last) + (last.cause.empty() ? "" : ": " + last.cause);
+  for (const TraceLevel level : {TraceLevel::Calls, TraceLevel::CallFlow, TraceLevel::Failures, TraceLevel::Messages}) {
+    if (isTracing(level) && (failed || level == TraceLevel::Calls || level == TraceLevel::CallFlow)) {
+      return writeTrace(level, line);
+    }
+  }
+} catch (const std::exception&) {
+  // A trace never changes a call's outcome.
+}
+
+}  // namespace tf

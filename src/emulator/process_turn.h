@@ -1,0 +1,20 @@
+// A process's threads make their calls one at a time, except that one which waits for a lock lets the others pass.
+#pragma once
+
+#include <chrono>
+
+namespace tf {
+
+// Holds the turn while it lives. A forked child finds it free.
+class ProcessTurn {
+ public:
+  ProcessTurn() noexcept;
+  ProcessTurn(const ProcessTurn&) = delete;
+  ProcessTurn& operator=(const ProcessTurn&) = delete;
+  ~ProcessTurn();
+};
+
+// Sleeps, and meanwhile gives up the turn if this thread has it.
+void sleepOutsideTurn(std::chrono::microseconds pause);
+
+}  // namespace tf
