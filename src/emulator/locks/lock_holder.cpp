@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "emulator/locks/verdict.h"
+#include "emulator/process_turn.h"
 
 namespace tf {
 namespace {
@@ -21,7 +22,7 @@ class LockPatience {
     constexpr Pause kLongest{50'000};
     pause_ = waitersAhead == waitersAhead_ ? std::min(pause_ + pause_ / 4, kLongest) : kShortest;
     waitersAhead_ = waitersAhead;
-    std::this_thread::sleep_for(std::min(pause_ * static_cast<Pause::rep>(1 + 2 * waitersAhead), kLongest));
+    sleepOutsideTurn(std::min(pause_ * static_cast<Pause::rep>(1 + 2 * waitersAhead), kLongest));
   }
 
  private:
