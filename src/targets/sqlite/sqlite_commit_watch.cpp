@@ -15,6 +15,8 @@ constexpr std::size_t kWriteVersionOffset = 18;
 constexpr std::uint8_t kWalWriteVersion = 2;
 constexpr std::size_t kChangeCounterOffset = 24;
 constexpr int kWalIndexRegionBytes = 32768;
+// Reading the header costs more than a row does, and no commit through a rollback journal is as quick as this.
+constexpr std::chrono::microseconds kHeaderInterval{20};
 
 // Only a read makes the connection open the log, and from then on nobody else can leave that mode.
 bool hasOpenedLog(sqlite3* database) {
@@ -50,7 +52,12 @@ bool SqliteCommitWatch::readFileHeader(sqlite3* database, Words& words) {
 
 bool SqliteCommitWatch::sawCommit(sqlite3* database) {
   Words words{};
-  if (walIndex_ == nullptr && !readFileHeader(database, words)) return true;
+  if (walIndex_ == nullptr) {
+    const auto now = std::chrono::steady_clock::now();
+    if (now - headerReadAt_ < kHeaderInterval) return false;
+    if (!readFileHeader(database, words)) return true;
+    headerReadAt_ = now;
+  }
   for (std::size_t i = 0; walIndex_ != nullptr && i < words.size(); ++i) words[i] = walIndex_[i];
   return std::exchange(seen_, words) != words;
 }

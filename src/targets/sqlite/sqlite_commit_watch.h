@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <chrono>
 #include <cstdint>
 
 struct sqlite3;
@@ -13,7 +14,10 @@ class SqliteCommitWatch {
   // Since the last call. In doubt, it says yes. The database must be the same each time.
   bool sawCommit(sqlite3* database);
   // Call this before any statement that could close the write-ahead log.
-  void lookAgain() { walIndex_ = nullptr; }
+  void lookAgain() {
+    walIndex_ = nullptr;
+    headerReadAt_ = {};
+  }
 
  private:
   // The head of the log's shared index, which every commit rewrites, or the file's own change counter.
@@ -22,6 +26,7 @@ class SqliteCommitWatch {
 
   const volatile std::uint32_t* walIndex_ = nullptr;
   Words seen_{};
+  std::chrono::steady_clock::time_point headerReadAt_;
 };
 
 }  // namespace tf
