@@ -39,6 +39,7 @@ target_link_libraries(ot PRIVATE emulator)
 target_link_options(ot PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/src/libot/exports.map LINKER:--no-undefined
                     LINKER:-z,nodelete)
 set_target_properties(ot PROPERTIES SOVERSION 1 LINK_DEPENDS ${PROJECT_SOURCE_DIR}/src/libot/exports.map)
+turboferry_install_libot()
 
 set_source_files_properties(src/base/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
 

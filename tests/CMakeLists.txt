@@ -9,6 +9,7 @@ target_link_libraries(test_support PUBLIC transfer GTest::gmock PRIVATE PkgConfi
 set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
                             "PROJECT_FOLDER=\"${PROJECT_SOURCE_DIR}\";PROGRAM_FOLDER=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
 get_property(programs GLOBAL PROPERTY TURBOFERRY_PROGRAMS)
+list(APPEND programs ot)
 
 # A suite is a folder and one process, so that its tests share one database server.
 function(turboferry_suite name)
@@ -33,7 +34,7 @@ add_library(fault_shim MODULE faults/shim/fault_shim.cpp)
 target_compile_definitions(faults_tests PRIVATE FAULT_SHIM="$<TARGET_FILE:fault_shim>")
 add_dependencies(faults_tests fault_shim)
 
-set(programs otmigrate otexport otintegrity tiload)
+set(programs otmigrate otexport otintegrity tiload ot)
 turboferry_suite(emulator emulator)
 
 add_subdirectory(fuzz)
