@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "dialects/lines_view.h"
 #include "dialects/tabbed_format.h"
+#include "dialects/upkeep_function.h"
 #include "relational/catalog_tables.h"
 #include "relational/password_digest.h"
 #include "values/charset.h"
@@ -71,9 +72,6 @@ run_loader() { run_sql "$1"; }
 )sh",
     .foldsUserNames = true,
 };
-
-// Roles serve a whole server, so each of ours carries this in its comment.
-constexpr std::string_view kRoleMark = "TurboFerry class of ";
 
 class Postgresql final : public Dialect {
  public:
@@ -205,7 +203,7 @@ class Postgresql final : public Dialect {
         "    WHERE r.rolname = '{0}' AND (mark NOT LIKE '{1}%' OR EXISTS (SELECT FROM pg_shdepend d\n"
         "      WHERE d.refclassid = 'pg_authid'::regclass AND d.refobjid = r.oid AND (mark <> '{1}{2}'\n"
         "        OR d.dbid NOT IN (0, (SELECT oid FROM pg_database WHERE datname = current_database()))))))",
-        lowerCase(role.name), kRoleMark, site.plan.schema);
+        lowerCase(role.name), kClassRoleMark, site.plan.schema);
   }
 
   [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
@@ -217,7 +215,7 @@ class Postgresql final : public Dialect {
                         role.name),
             fmt::format("ALTER ROLE {} LOGIN PASSWORD {}", role.name,
                         quoted(ascii ? scramVerifier(role.password) : password)),
-            fmt::format("COMMENT ON ROLE {} IS '{}{}'", role.name, kRoleMark, site.plan.schema)};
+            fmt::format("COMMENT ON ROLE {} IS '{}{}'", role.name, kClassRoleMark, site.plan.schema)};
   }
 
   [[nodiscard]] Statements retireOtherRoles(const Site& site, const std::string& names) const override {
@@ -244,6 +242,7 @@ class Postgresql final : public Dialect {
                                       "TABLE_NAME, lower(COLUMN_NAME), 'SELECT'))",
                                       kKeptBytesPolicy, kept, site.schema)};
     for (const Role& role : roles) statements.push_back(fmt::format("GRANT SELECT ON {} TO {}", kept, role.name));
+    append(statements, provideUpkeepFunction(site, roles));
     return statements;
   }
 

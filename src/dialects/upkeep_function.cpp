@@ -41,6 +41,16 @@ class UpkeepBody {
     return join(tests, " OR ");
   }
 
+  // The plan does not say which item sorts a path, but the manual's catalog does.
+  [[nodiscard]] std::string maySort(const Table& table, const Link& link) const {
+    return fmt::format(
+        "(SELECT bool_or({}) FROM {} k JOIN {} f USING (TIBASE_NAME, TISET_NO)\n"
+        "      WHERE TIBASE_NAME = '{}' AND TISET_NO = {} AND k.COLUMN_NAME = '{}' AND k.TISORT_ITEM_NO > 0\n"
+        "        AND f.TIITEM_NO IN (k.TIINDEX_ITEM_NO, k.TISORT_ITEM_NO))",
+        mayChange(table, "f.COLUMN_NAME"), nameOf(catalogTable(CatalogTable::SetKey)),
+        nameOf(catalogTable(CatalogTable::SetField)), site_.plan.database, table.id, table.columns[link.column].name);
+  }
+
   void addPasswordTasks() {
     const std::string passwords = nameOf(catalogTable(CatalogTable::Password));
     branches_ +=
@@ -70,11 +80,9 @@ class UpkeepBody {
       return;
     }
     for (const UpkeepStep step : {UpkeepStep::Free, UpkeepStep::Reuse}) add({step, &table}, mayAdd(table));
-    // A plan does not say which columns sort a chain, but a role that may change one may change the places too.
     for (const Link& link : table.links) {
       if (!link.placeColumn) continue;
-      const std::string allowed =
-          fmt::format("has_any_column_privilege(session_user, '{}', 'INSERT, UPDATE')", nameOf(table));
+      const std::string allowed = maySort(table, link);
       for (const UpkeepStep step : {UpkeepStep::Shift, UpkeepStep::Place}) add({step, &table, link.column}, allowed);
     }
   }
@@ -107,7 +115,7 @@ std::string upkeepCall(std::string_view schema) {
 }
 
 Statements provideUpkeepFunction(const Site& site, const std::vector<Role>& roles) {
-  Statements statements{dropUpkeepFunction(site)};
+  Statements statements = dropUpkeepFunction(postgresqlDialect(), site);
   if (roles.empty()) return statements;
   const std::string function = upkeepFunctionIn(site.schema);
   statements.push_back(fmt::format(
@@ -122,6 +130,9 @@ Statements provideUpkeepFunction(const Site& site, const std::vector<Role>& role
   return statements;
 }
 
-std::string dropUpkeepFunction(const Site& site) { return "DROP FUNCTION IF EXISTS " + upkeepFunctionIn(site.schema); }
+Statements dropUpkeepFunction(const Dialect& dialect, const Site& site) {
+  if (&dialect != &postgresqlDialect()) return {};
+  return {"DROP FUNCTION IF EXISTS " + upkeepFunctionIn(site.schema)};
+}
 
 }  // namespace tf

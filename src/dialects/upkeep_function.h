@@ -9,6 +9,9 @@ namespace tf {
 // No name of a user's can have a dollar sign.
 inline constexpr std::string_view kUpkeepFunction = "OT$UPKEEP";
 
+// Roles serve a whole server, so each of ours has this, and then its schema, as its comment.
+inline constexpr std::string_view kClassRoleMark = "TurboFerry class of ";
+
 // Gives the passwords' scheme, a blank, and their salt in hex.
 inline constexpr std::string_view kSaltTask = "salt";
 // $6 is a password's digest for each class from 0. Gives the highest class that matches, a blank, and its role.
@@ -21,6 +24,7 @@ std::string upkeepCall(std::string_view schema);
 
 // Replaces any earlier function, and lets only these roles call it.
 Statements provideUpkeepFunction(const Site& site, const std::vector<Role>& roles);
-std::string dropUpkeepFunction(const Site& site);
+// Nothing for an engine that has no such function.
+Statements dropUpkeepFunction(const Dialect& dialect, const Site& site);
 
 }  // namespace tf

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "dialects/sections.h"
+#include "dialects/upkeep_function.h"
 #include "relational/catalog_rows.h"
 
 namespace tf {
@@ -113,6 +114,7 @@ std::string formatDropScript(const ScriptPlan& script) {
     append(statements, refuseRenamedTable(dialect, site, table));
   }
   append(statements, dropEarlierViews(dialect, site));
+  append(statements, dropUpkeepFunction(dialect, site));
 
   // The catalog goes before the tables, so that what a failure leaves is not taken for a migration.
   for (const Table& table : catalogTables()) {

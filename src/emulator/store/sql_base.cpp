@@ -13,8 +13,6 @@
 namespace tf {
 namespace {
 
-constexpr ConditionWord kCannotReachBase{-1};
-
 std::unique_ptr<SqlBase> openBaseInFile(std::shared_ptr<const Target> target, const BaseConfig& config,
                                         const Secret& password) {
   // A change waits for another process's dynamic transaction to end, however slow its program is.
@@ -71,7 +69,7 @@ std::unique_ptr<SqlBase> openSqlBase(const BaseConfig& config, const Secret& pas
     base->readable = fieldsReadableBy(*base);
     return base;
   } catch (const Error& error) {
-    throw Refusal(kCannotReachBase, error.what());
+    throw Refusal(ConditionWord::CannotOpen, error.what());
   }
 }
 

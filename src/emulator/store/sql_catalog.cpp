@@ -40,6 +40,12 @@ StoredCatalog migrationNamed(const Target& target, Connection& connection, const
 
 bool isClassPassword(const Secret& password) { return !trimmed(password.reveal()).empty() && password.reveal() != ";"; }
 
+void requireKnownScheme(const Target& target, std::string_view scheme) {
+  if (scheme == kPasswordScheme) return;
+  throw inputError("{} has passwords in the scheme {}, which this TurboFerry does not know; use a newer one",
+                   target.description(), printable(scheme));
+}
+
 UserClass classByDigest(const SqlBase& base, const Secret& password) {
   if (!isClassPassword(password)) return {};
   const auto rows = base.connection->query(
@@ -51,10 +57,7 @@ UserClass classByDigest(const SqlBase& base, const Secret& password) {
   std::optional<StretchedPassword> stretched;
   while (rows->next()) {
     const Row row = rows->row();
-    if (row[1].text() != kPasswordScheme) {
-      throw inputError("{} has passwords in the scheme {}, which this TurboFerry does not know; use a newer one",
-                       base.target->description(), printable(row[1].text()));
-    }
+    requireKnownScheme(*base.target, row[1].text());
     if (!stretched || !sameBytes(salt, row[2].bytes())) {
       salt = copyOf(row[2].bytes());
       stretched.emplace(password, salt);

@@ -10,6 +10,8 @@ StoredCatalog migrationNamed(const Target& target, Connection& connection, const
 
 // Whether DBOPEN's password is one that a class could have.
 bool isClassPassword(const Secret& password);
+// Throws an Error if this program cannot check such passwords.
+void requireKnownScheme(const Target& target, std::string_view scheme);
 // The highest class with this password, or class 0. The logon must be able to read OT_PASSWORD.
 UserClass classByDigest(const SqlBase& base, const Secret& password);
 

@@ -5,7 +5,7 @@
 
 namespace tf {
 
-// Fills in all but what is readable. Throws an Error.
+// Fills in all but what is readable. Throws an Error or a Refusal.
 std::unique_ptr<SqlBase> logOnToServer(const BaseConfig& config, const Secret& password);
 
 }  // namespace tf

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "dialects/upkeep_function.h"
 #include "relational/catalog_tables.h"
 
 namespace tf {
@@ -93,6 +94,7 @@ void dropMigration(Connection& connection, const Plan& plan) {
   dropAll(connection, "TABLE", existing("SELECT oid::regclass::text FROM relations WHERE relkind = 'r'"));
   dropAll(connection, "SEQUENCE", existing("SELECT oid::regclass::text FROM relations WHERE relkind = 'S'"));
   dropAll(connection, "FUNCTION", existing("SELECT oid::regprocedure::text FROM functions"));
+  connection.executeAll(dropUpkeepFunction(postgresqlDialect(), {plan, plan.schema}));
 }
 
 void dropSchemaAndTables(Connection& connection, const std::string& schema) {

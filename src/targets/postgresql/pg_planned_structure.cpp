@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "dialects/sections.h"
+#include "dialects/upkeep_function.h"
 #include "targets/postgresql/pg_structure.h"
 #include "targets/sql_text.h"
 
@@ -97,7 +98,8 @@ class StatementReader {
   void readGrant(const SqlTokens& tokens) {
     const auto on = std::find(tokens.begin(), tokens.end(), "ON");
     const bool onSchema = on[1] == "SCHEMA" && on[2] != ".";
-    const std::string object = onSchema ? "SCHEMA " + on[2] : nameAfter(tokens, "ON");
+    std::string object = onSchema ? "SCHEMA " + on[2] : nameAfter(tokens, "ON");
+    if (tokens[1] == "EXECUTE") object = "FUNCTION " + nameAfter({on, tokens.end()}, "FUNCTION");
     SqlTokens list(tokens.begin(), on);
     list[0] = "(";
     for (const SqlTokens& privilege : listedParts(list)) {
@@ -118,6 +120,11 @@ class StatementReader {
 Structure plannedPostgresqlStructure(Connection& connection, const Site& site, const std::vector<Role>& roles) {
   Statements statements = wholeStructure(postgresqlDialect(), site);
   if (!roles.empty()) append(statements, grantRights(postgresqlDialect(), site, roles));
+  // Roles that were made before there was an upkeep function are sound without one.
+  if (connection.integer("SELECT count(to_regprocedure($1))", textRow(upkeepFunctionIn(site.schema))) == 0) {
+    std::erase_if(statements,
+                  [&](const std::string& sql) { return sql.find(upkeepFunctionIn(site.schema)) != std::string::npos; });
+  }
   return StatementReader(connection).read(statements);
 }
 

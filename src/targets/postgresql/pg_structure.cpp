@@ -44,7 +44,8 @@ constexpr std::pair<ObjectKind, std::string_view> kObjectQueries[] = {
          CASE WHEN tgenabled NOT IN ('O', 'A') THEN 'is disabled' END
        FROM pg_trigger g JOIN tables t ON t.oid = tgrelid WHERE NOT tgisinternal
        UNION ALL SELECT relname, rulename, '', '' FROM pg_rewrite JOIN tables t ON t.oid = ev_class)"},
-    {ObjectKind::Function, R"(SELECT '', CASE WHEN pronargs = 0 THEN proname::text ELSE p.oid::regprocedure::text END,
+    {ObjectKind::Function, R"(SELECT '', CASE WHEN pronargs = 0 OR proname = 'ot$upkeep' THEN proname::text
+         ELSE p.oid::regprocedure::text END,
          concat('CREATE FUNCTION ', p.oid::regprocedure, ' RETURNS ', prorettype::regtype, ' LANGUAGE ', lanname,
            CASE WHEN prosecdef THEN ' SECURITY DEFINER' END, ' SET ' || array_to_string(proconfig, ' SET '),
            ' AS $body$ ', prosrc, E'\n$body$'), ''

@@ -1,6 +1,6 @@
-#include "emulator/store/writer/change_scope.h"
+#include "emulator/store/sql_writer/change_scope.h"
 
-#include "emulator/store/writer/joint_transaction.h"
+#include "emulator/store/sql_writer/joint_transaction.h"
 
 namespace tf {
 

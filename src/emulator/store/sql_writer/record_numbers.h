@@ -2,7 +2,7 @@
 // chain, or no higher than the last one migrated. So a rollback leaves no gap, as a sequence would.
 #pragma once
 
-#include "emulator/store/writer/written_table.h"
+#include "emulator/store/sql_writer/written_table.h"
 
 namespace tf {
 

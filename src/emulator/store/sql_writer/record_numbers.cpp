@@ -1,4 +1,4 @@
-#include "emulator/store/writer/record_numbers.h"
+#include "emulator/store/sql_writer/record_numbers.h"
 
 #include <sstream>
 

@@ -1,7 +1,7 @@
 // A master's keys as TurboIMAGE compares them, by their bytes, although SQL compares their values.
 #pragma once
 
-#include "emulator/store/writer/written_table.h"
+#include "emulator/store/sql_writer/written_table.h"
 
 namespace tf {
 

@@ -1,7 +1,7 @@
 // Where an entry goes on a sorted chain: after the last entry whose bytes, from the sort item on, are no higher.
 #pragma once
 
-#include "emulator/store/writer/written_table.h"
+#include "emulator/store/sql_writer/written_table.h"
 
 namespace tf {
 

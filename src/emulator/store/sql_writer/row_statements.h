@@ -1,7 +1,7 @@
 // Writes one row with its kept bytes. Triggers add any automatic master, and put it last on a chain that it joins.
 #pragma once
 
-#include "emulator/store/writer/written_table.h"
+#include "emulator/store/sql_writer/written_table.h"
 
 namespace tf {
 

@@ -1,4 +1,4 @@
-#include "emulator/store/writer/row_image.h"
+#include "emulator/store/sql_writer/row_image.h"
 
 #include <fmt/core.h>
 

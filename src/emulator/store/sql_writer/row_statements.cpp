@@ -1,7 +1,7 @@
-#include "emulator/store/writer/row_statements.h"
+#include "emulator/store/sql_writer/row_statements.h"
 
 #include "base/text.h"
-#include "emulator/store/writer/record_numbers.h"
+#include "emulator/store/sql_writer/record_numbers.h"
 #include "relational/plan_draft.h"
 
 namespace tf {

@@ -1,8 +1,10 @@
-#include "emulator/store/writer/joint_transaction.h"
+#include "emulator/store/sql_writer/joint_transaction.h"
 
 #include <map>
 #include <mutex>
 #include <thread>
+
+#include "emulator/locks/server_board.h"
 
 namespace tf {
 namespace {
@@ -59,7 +61,12 @@ JointTransaction::JointTransaction(std::vector<SqlBase*> bases) {
       base->transaction = this;
       base->inTransaction = true;
       // On SQLite, beginning takes the turn, and the program may yet wait for a DBLOCK that another writer holds.
-      if (leads && !isInFile(*base)) member.transaction = std::make_unique<Transaction>(*shared, Intent::Write);
+      if (isInFile(*base)) continue;
+      if (leads) {
+        member.transaction = std::make_unique<Transaction>(*shared, Intent::Write);
+      } else {
+        announceGuest(*shared, *member.own, base->catalog.plan);
+      }
     }
   } catch (...) {
     end();

@@ -1,4 +1,4 @@
-#include "emulator/store/writer/upkeeper.h"
+#include "emulator/store/sql_writer/upkeeper.h"
 
 #include "base/text.h"
 #include "dialects/upkeep_function.h"

@@ -1,4 +1,4 @@
-#include "emulator/store/writer/master_keys.h"
+#include "emulator/store/sql_writer/master_keys.h"
 
 #include "base/text.h"
 

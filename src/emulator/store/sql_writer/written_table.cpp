@@ -1,4 +1,4 @@
-#include "emulator/store/writer/written_table.h"
+#include "emulator/store/sql_writer/written_table.h"
 
 #include "base/text.h"
 #include "relational/plan_draft.h"

@@ -1,8 +1,8 @@
 // One set's table as a writer needs it: its rows as entries, and its kept bytes. Reading needs a ChangeScope.
 #pragma once
 
-#include "emulator/store/writer/row_image.h"
-#include "emulator/store/writer/upkeeper.h"
+#include "emulator/store/sql_writer/row_image.h"
+#include "emulator/store/sql_writer/upkeeper.h"
 
 namespace tf {
 

@@ -1,4 +1,4 @@
-#include "emulator/store/writer/sorted_place.h"
+#include "emulator/store/sql_writer/sorted_place.h"
 
 namespace tf {
 namespace {

@@ -1,11 +1,11 @@
 #include <numeric>
 #include <set>
 
-#include "emulator/store/writer/change_scope.h"
-#include "emulator/store/writer/master_keys.h"
-#include "emulator/store/writer/record_numbers.h"
-#include "emulator/store/writer/row_statements.h"
-#include "emulator/store/writer/sorted_place.h"
+#include "emulator/store/sql_writer/change_scope.h"
+#include "emulator/store/sql_writer/master_keys.h"
+#include "emulator/store/sql_writer/record_numbers.h"
+#include "emulator/store/sql_writer/row_statements.h"
+#include "emulator/store/sql_writer/sorted_place.h"
 #include "relational/plan_draft.h"
 
 namespace tf {
