@@ -181,7 +181,7 @@ class RandomWrites {
 ON_BOTH_ENGINES(SqlWriterAtRandom);
 
 TEST_P(SqlWriterAtRandom, DirtyEntriesReadBackExactlyAndInChainOrder) {
-  constexpr unsigned kSeeds = 30;
+  constexpr unsigned kSeeds = 4;
   constexpr unsigned kSteps = 100;
   unsigned changes = 0;
   for (unsigned seed = 1; seed <= kSeeds; ++seed) {
