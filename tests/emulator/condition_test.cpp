@@ -7,7 +7,8 @@ namespace {
 
 TEST(Refusal, CarriesItsHalfwordsAndCause) {
   const Refusal refusal(ConditionWord{20}, "held", 2, 1);
-  EXPECT_EQ(fmt::format("{} {} {} {}", refusal.condition(), refusal.second(), refusal.third(), refusal.what()),
+  EXPECT_EQ(fmt::format("{} {} {} {}", static_cast<int>(refusal.condition()), refusal.second(), refusal.third(),
+                        refusal.what()),
             "20 2 1 held");
 }
 
