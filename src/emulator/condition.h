@@ -32,6 +32,7 @@ enum class ConditionWord : std::int16_t {
   ChainsNotEmpty = 44,
   BadBufferAddress = 49,
   TooManyOpensOfBase = 61,
+  NoRoomForLocks = 62,
   // The path's number is added: see noMasterOnPath().
   NoMasterEntry = 100,
 

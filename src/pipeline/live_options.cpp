@@ -27,10 +27,14 @@ std::unique_ptr<Target> targetWithLogon(std::string address, const Logon& logon)
   return makeTarget(withLogon(std::move(address), logon));
 }
 
-void LiveOptions::declare(CommandLine& commandLine) {
+void LiveOptions::declareTarget(CommandLine& commandLine) {
   commandLine.option({"--target", "TARGET", "A SQLite file or a postgresql:// URL; by default $OT_TARGET"}, target);
   commandLine.option({"-u,--logon", "USER/PASSWORD", "The logon, its password as otencrypt prints it"}, logon);
   commandLine.option({"-d,--database", "DB.GROUP.ACCT", "Which database, if the target holds several"}, database);
+}
+
+void LiveOptions::declare(CommandLine& commandLine) {
+  declareTarget(commandLine);
   commandLine.option({"-t,--ti-file", "FILE", "The TI file; by default the model in the target's catalog"}, tiFile);
 }
 

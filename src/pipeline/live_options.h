@@ -26,6 +26,8 @@ struct LiveOptions {
   std::string tiFile;
 
   void declare(CommandLine& commandLine);
+  // The same, without the TI file.
+  void declareTarget(CommandLine& commandLine);
   // Takes the target from $OT_TARGET if need be. `otherwise` chooses the database where -d does not. Throws an input
   // error for a target with no complete migration that this version can read.
   [[nodiscard]] OpenMigration open(const std::optional<DatabaseName>& otherwise = {}) const;

@@ -87,17 +87,16 @@ std::optional<Refusal> modeClash(OpenMode wanted, OpenMode held) {
   if (companions.find(static_cast<char>('0' + raw(held))) != std::string_view::npos) return std::nullopt;
 
   // MPE's file system catches some clashes, and its error number goes in the third halfword.
-  constexpr ConditionWord kRootFileRefused{-1};
-  constexpr ConditionWord kModeUnobtainable{-32};
+
   constexpr std::int16_t kSharingDiffers = 48;
   constexpr std::int16_t kInUse = 90;
   constexpr std::int16_t kHeldExclusively = 91;
   const std::string cause = fmt::format("the base is open in mode {}, which excludes mode {}", raw(held), raw(wanted));
-  if (raw(held) == 3 || raw(held) == 7) return Refusal(kRootFileRefused, cause, 0, kHeldExclusively);
-  if (companions.empty()) return Refusal(kRootFileRefused, cause, 0, kInUse);
+  if (raw(held) == 3 || raw(held) == 7) return Refusal(ConditionWord::CannotOpen, cause, 0, kHeldExclusively);
+  if (companions.empty()) return Refusal(ConditionWord::CannotOpen, cause, 0, kInUse);
   if (raw(wanted) == 2 && (raw(held) == 1 || raw(held) == 5))
-    return Refusal(kRootFileRefused, cause, 0, kSharingDiffers);
-  return Refusal(kModeUnobtainable, cause);
+    return Refusal(ConditionWord::CannotOpen, cause, 0, kSharingDiffers);
+  return Refusal(ConditionWord::UnobtainableMode, cause);
 }
 
 }  // namespace tf

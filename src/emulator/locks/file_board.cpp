@@ -95,21 +95,24 @@ class FileBoard final : public Board {
     file_.unlock(kTurnByte);
   }
   // No one may see a region half written.
-  std::optional<Turn> turnIfNeeded() { return inTurn_ ? std::optional<Turn>() : std::optional<Turn>(std::in_place, *this); }
+  std::optional<Turn> turnIfNeeded() {
+    return inTurn_ ? std::optional<Turn>() : std::optional<Turn>(std::in_place, *this);
+  }
 
   bool isSeated(const BoardUser& user) {
-    return std::ranges::any_of(users(), [&](const BoardUser& now) { return now.seat == user.seat && now.id == user.id; });
+    return std::ranges::any_of(users(),
+                               [&](const BoardUser& now) { return now.seat == user.seat && now.id == user.id; });
   }
 
   void store(std::vector<ByteBuffer> parts) {
-    constexpr ConditionWord kNoRoomForLocks{62};
     ByteBuffer region(kRegionHeader);
     for (const ByteBuffer& part : parts) {
       region.resize(region.size() + 2);
       store16(region, region.size() - 2, part.size());
       region.insert(region.end(), part.begin(), part.end());
     }
-    if (region.size() > kRegionBytes) throw Refusal(kNoRoomForLocks, "one open's locks may take at most 64 KiB");
+    if (region.size() > kRegionBytes)
+      throw Refusal(ConditionWord::NoRoomForLocks, "one open's locks may take at most 64 KiB");
     store32(region, 0, region.size() - kRegionHeader);
     const std::optional<Turn> turn = turnIfNeeded();
     file_.write(regionOf(seat_.value_or(Seat{})), region);

@@ -21,6 +21,7 @@ void appendToNote(ByteBuffer& note, std::size_t bytes, std::uint64_t value) {
 // Room on a server is scarce, so padding is left out: a value's last byte stands for all that follow.
 void appendClaim(ByteBuffer& note, const Claim& claim) {
   const LockRequest& request = claim.request;
+  appendToNote(note, sizeof(ThreadKey), raw(ownThreadKey()));
   appendToNote(note, 2, raw(request.set.value_or(SetNumber{})));
   if (!request.field) return;
   appendToNote(note, 2, raw(*request.field));
@@ -45,7 +46,8 @@ class NoteReader {
     return static_cast<T>(value);
   }
 
-  Claim takeClaim() {
+  Claim takeClaim(ThreadKey& thread) {
+    thread = take<ThreadKey>();
     Claim claim;
     if (const auto set = take<SetNumber>(); set != SetNumber{}) claim.request.set = set;
     if (rest_.empty()) return claim;
@@ -73,10 +75,10 @@ Opener openerOf(const Posting& posting) {
         opener.base = reader.take<BaseKey>();
         opener.process = reader.take<ProcessKey>();
         break;
-      case NoteKind::Held: opener.held.push_back(reader.takeClaim()); break;
+      case NoteKind::Held: opener.held.push_back(reader.takeClaim(opener.thread)); break;
       case NoteKind::Wish: {
         const auto ticket = reader.take<Ticket>();
-        opener.wish = Wish{reader.takeClaim(), ticket};
+        opener.wish = Wish{reader.takeClaim(opener.thread), ticket};
         break;
       }
       default: throw foreignNote();
@@ -97,6 +99,8 @@ ProcessKey ownProcessKey() {
   }
   return key;
 }
+
+ThreadKey ownThreadKey() { return static_cast<ThreadKey>(::gettid()); }
 
 ByteBuffer openNote(BaseKey base, OpenMode mode) {
   ByteBuffer note{raw(NoteKind::Open), raw(mode)};

@@ -11,6 +11,10 @@ enum class ProcessKey : std::uint64_t {};
 // A forked child gets another.
 ProcessKey ownProcessKey();
 
+// Unique within its process.
+enum class ThreadKey : std::uint32_t {};
+ThreadKey ownThreadKey();
+
 // Lower ones have waited longer.
 enum class Ticket : std::uint64_t {};
 
@@ -29,6 +33,8 @@ struct Opener {
   std::optional<Wish> wish;
   // Tells boards apart where several are judged together.
   std::size_t board = 0;
+  // The one that last asked for a lock through it, and is expected to unlock.
+  ThreadKey thread{};
 };
 
 ByteBuffer openNote(BaseKey base, OpenMode mode);

@@ -27,19 +27,22 @@ const Claim* queuedAgainst(const Opener& waiter, const Opener& other) {
 
 enum class WaitCause : std::uint8_t { HeldLocks, HeldLocksAndQueues };
 
-// The processes that wait for the asker's, however indirectly. One waiting open stops its whole process.
-std::set<ProcessKey> stuckBehind(const std::vector<Opener>& openers, const Opener& asker, WaitCause cause) {
-  std::set<ProcessKey> stuck;
-  std::vector<ProcessKey> pending{asker.process};
+using Locker = std::pair<ProcessKey, ThreadKey>;
+Locker lockerOf(const Opener& opener) { return {opener.process, opener.thread}; }
+
+// The threads that wait for the asker's, however indirectly. A thread that waits can unlock none of its opens.
+std::set<Locker> stuckBehind(const std::vector<Opener>& openers, const Opener& asker, WaitCause cause) {
+  std::set<Locker> stuck;
+  std::vector<Locker> pending{lockerOf(asker)};
   while (!pending.empty()) {
-    const ProcessKey process = pending.back();
+    const Locker locker = pending.back();
     pending.pop_back();
     for (const Opener& obstacle : openers) {
-      if (obstacle.process != process) continue;
+      if (lockerOf(obstacle) != locker) continue;
       for (const Opener& waiter : openers) {
         const bool waits = !heldAgainst(waiter, obstacle).empty() ||
                            (cause == WaitCause::HeldLocksAndQueues && queuedAgainst(waiter, obstacle) != nullptr);
-        if (waits && stuck.insert(waiter.process).second) pending.push_back(waiter.process);
+        if (waits && stuck.insert(lockerOf(waiter)).second) pending.push_back(lockerOf(waiter));
       }
     }
   }
@@ -51,13 +54,13 @@ std::set<ProcessKey> stuckBehind(const std::vector<Opener>& openers, const Opene
 LockVerdict judgeWish(const std::vector<Opener>& openers, const Opener& asker) {
   LockVerdict verdict;
   if (!asker.wish) return verdict;
-  const std::set<ProcessKey> behind = stuckBehind(openers, asker, WaitCause::HeldLocksAndQueues);
+  const std::set<Locker> behind = stuckBehind(openers, asker, WaitCause::HeldLocksAndQueues);
   std::vector<const Claim*> held;
   std::vector<const Claim*> queued;
   for (const Opener& other : openers) {
     std::ranges::copy(heldAgainst(asker, other), std::back_inserter(held));
     const Claim* wished = queuedAgainst(asker, other);
-    if (wished != nullptr && !behind.contains(other.process)) queued.push_back(wished);
+    if (wished != nullptr && !behind.contains(lockerOf(other))) queued.push_back(wished);
   }
   for (const Claim* claim : held.empty() ? queued : held) {
     const std::optional<LockConflict> conflict = conflictBetween(asker.wish->claim, *claim);
@@ -65,7 +68,7 @@ LockVerdict judgeWish(const std::vector<Opener>& openers, const Opener& asker) {
     verdict.wholeBaseInTheWay = verdict.wholeBaseInTheWay || !claim->request.set;
   }
   verdict.waitersAhead = queued.size();
-  verdict.deadlock = !held.empty() && stuckBehind(openers, asker, WaitCause::HeldLocks).contains(asker.process);
+  verdict.deadlock = !held.empty() && stuckBehind(openers, asker, WaitCause::HeldLocks).contains(lockerOf(asker));
   return verdict;
 }
 

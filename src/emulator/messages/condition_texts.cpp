@@ -51,6 +51,7 @@ constexpr std::array kConditionWordings{
     ConditionWording{ConditionWord::ChainsNotEmpty, "THE MASTER ENTRY STILL HAS DETAIL ENTRIES ON A CHAIN"},
     ConditionWording{ConditionWord::BadBufferAddress, "A PARAMETER THAT THE CALL NEEDS HAS NO ADDRESS"},
     ConditionWording{ConditionWord::TooManyOpensOfBase, "THIS PROCESS ALREADY HAS 63 OPENS OF THE DATABASE"},
+    ConditionWording{ConditionWord::NoRoomForLocks, "THERE IS NO ROOM FOR MORE LOCKS"},
     ConditionWording{ConditionWord::NoMasterEntry, "A MANUAL MASTER HAS NO ENTRY FOR A SEARCH ITEM'S VALUE"},
     ConditionWording{ConditionWord::CannotOpen, "THE DATABASE CANNOT BE OPENED"},
     ConditionWording{ConditionWord::BadBase, "THE BASE PARAMETER IS NOT THAT OF AN OPEN DATABASE"},

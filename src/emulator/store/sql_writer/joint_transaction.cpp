@@ -92,6 +92,7 @@ void JointTransaction::takeTurns() {
   for (Member& member : members_) {
     if (!isInFile(*member.base)) {
       takeServerTurn(*member.base);
+      if (!member.leads) announceGuest(*member.base->connection, *member.own, member.base->catalog.plan);
     } else if (member.leads && !member.transaction) {
       member.transaction = std::make_unique<Transaction>(*member.own, Intent::Write);
     }

@@ -1,0 +1,166 @@
+#include <grp.h>
+#include <sys/stat.h>
+
+#include "lock_support.h"
+#include "support/postgres_server.h"
+
+namespace tf::test {
+namespace {
+
+LOCKS_ON_BOTH_ENGINES(LockLifetime);
+
+TEST_P(LockLifetime, AKilledHoldersWorkIsUndoneBeforeTheNextGetsItsLock) {
+  const LockingOpen mine(target.address());
+  Peer holder([&](Peer& self) {
+    const LockingOpen open(target.address());
+    open.awaitLock({partCodes(1)});
+    open.base->connection->begin(Intent::Write);
+    open.base->connection->execute("UPDATE " + partsTable() + " SET TALLY = 99");
+    self.say("half done");
+    self.hear();
+  });
+  ASSERT_EQ(holder.hear(), "half done");
+  holder.kill();
+  ASSERT_EQ(mine.awaitLock({partCodes(1)}), "0");
+  const std::string rowIsFree = GetParam() == Engine::Postgresql ? " FOR UPDATE NOWAIT" : "";
+  EXPECT_EQ(mine.base->connection->integer("SELECT TALLY + 1 FROM " + partsTable() + rowIsFree), 1);
+}
+
+TEST_P(LockLifetime, AKilledWaiterLeavesTheQueue) {
+  const LockingOpen mine(target.address());
+  ASSERT_EQ(mine.tryLock({kAllParts}), "0");
+  const auto first = holderOf({kWholeBase});
+  awaitWaiters(1);
+  const auto second = holderOf({kAllBins});
+  awaitWaiters(2);
+  first->kill();
+  EXPECT_EQ(second->hear(), "0");
+}
+
+TEST_P(LockLifetime, AChildThatOutlivesItsParentKeepsNothing) {
+  const LockingOpen mine(target.address());
+  Peer parent([&](Peer& self) {
+    const LockingOpen open(target.address());
+    open.awaitLock({kWholeBase});
+    if (::fork() == 0) {
+      self.say(open.locks->holdsAny() ? "holds" : "holds nothing");
+      self.hear();
+      self.say("still here");
+      ::_exit(0);
+    }
+    ::pause();
+  });
+  ASSERT_EQ(parent.hear(), "holds nothing");
+  parent.kill();
+  const auto next = holderOf({kWholeBase});
+  EXPECT_EQ(next->hear(), "0");
+  parent.say("leave");
+  EXPECT_EQ(parent.hear(), "still here");
+}
+
+TEST_P(LockLifetime, AChildThatClosesItsCopyFreesNothing) {
+  auto holder = std::make_unique<LockingOpen>(target.address());
+  ASSERT_EQ(holder->tryLock({kAllParts}), "0");
+  const Peer child([&](Peer& self) {
+    holder->locks->unlock();
+    holder.reset();
+    self.say(LockingOpen(target.address()).tryLock({kAllParts}));
+  });
+  EXPECT_EQ(child.hear(), "22 0 0");
+  EXPECT_EQ(holder->locks->unlock(), 1);
+}
+
+using ServerLocks = LockTest;
+INSTANTIATE_TEST_SUITE_P(On, ServerLocks, testing::Values(Engine::Postgresql), testing::PrintToStringParamName());
+
+TEST_P(ServerLocks, ALogonWithNoRightsOnAReadOnlySessionLocks) {
+  target.query(
+      "CREATE ROLE lock_visitor LOGIN PASSWORD 'x'; ALTER ROLE lock_visitor SET default_transaction_read_only = on");
+  const LockingOpen owner(target.address());
+  SqlBase visitor{makeTarget(PostgresServer::shared().url(target.name(), "lock_visitor:x"))};
+  visitor.connection = visitor.target->connect(Intent::Read);
+  visitor.catalog = owner.base->catalog;
+  const auto locks = admitOpen(visitor, {}, OpenMode{5});
+  locks->lock({partCodes(1)}, Waiting::Wait);
+  EXPECT_EQ(owner.tryLock({partCodes(1)}), "25 0 0");
+  ASSERT_EQ(owner.tryLock({kAllBins}), "0");
+  EXPECT_EQ(statusOf([&] { locks->lock({kAllBins}, Waiting::ReturnAtOnce); }), "22 0 0");
+}
+
+TEST_P(ServerLocks, ABaseStaysLockedWhileADeadOpensWorkIsOnAnotherConnection) {
+  addStore(target.address(), "SHED");
+  const LockingOpen mine(target.address());
+  // The first by name lends its connection.
+  const LockingOpen host(target.address(), 1, "SHED");
+  LockingOpen guest(target.address());
+  const auto transaction = beginTransaction({host.base.get(), guest.base.get()});
+  makeSqlWriter(*guest.base)->put(kBinsSet, asBytes("B001"), RecordChoice::LastDeleted);
+  EXPECT_EQ(mine.tryLock({kAllBins}), "0");
+  guest.locks.reset();
+  EXPECT_EQ(mine.tryLock({kAllParts}), "20 0 0");
+  transaction->commit();
+  EXPECT_EQ(mine.tryLock({kAllParts}), "0");
+}
+
+using FileLocks = LockTest;
+INSTANTIATE_TEST_SUITE_P(On, FileLocks, testing::Values(Engine::Sqlite), testing::PrintToStringParamName());
+
+TEST_P(FileLocks, WhoeverMayReadTheDatabaseMayWriteItsLockFileWhateverTheUmask) {
+  using std::filesystem::perms;
+  const std::string lockFile = target.address() + "-locks";
+  for (const auto& [database, expected] : {std::pair{0644, 0666}, {0640, 0660}, {0600, 0600}}) {
+    std::filesystem::permissions(target.address(), static_cast<perms>(database));
+    const mode_t usual = ::umask(077);
+    const LockingOpen open(target.address());
+    ::umask(usual);
+    EXPECT_EQ(std::filesystem::status(lockFile).permissions(), static_cast<perms>(expected));
+    std::filesystem::remove(lockFile);
+  }
+}
+
+TEST_P(FileLocks, AUserWhoCannotCreateTheLockFileStillHoldsAModeAndLocksOnceItIsThere) {
+  using std::filesystem::perms;
+  const FilePath place = FilePath(target.address()).parent_path();
+  std::filesystem::permissions(target.address(), static_cast<perms>(0644));
+  std::filesystem::permissions(place, static_cast<perms>(0555));
+  const Peer visitor([&](Peer& self) {
+    constexpr uid_t kNobody = 65534;
+    if (::geteuid() == 0 && (::setgroups(0, nullptr) != 0 || ::setgid(kNobody) != 0 || ::setuid(kNobody) != 0)) return;
+    const LockingOpen open(target.address(), 5);
+    self.say(statusOf([&] { const LockingOpen second(target.address(), 6); }));
+    self.hear();
+    self.say(open.tryLock({kAllParts, kAllBins}));
+    self.hear();
+  });
+  EXPECT_EQ(visitor.hear(), "-32 0 0");
+  std::filesystem::permissions(place, static_cast<perms>(0755));
+  EXPECT_EQ(statusOf([&] { const LockingOpen exclusive(target.address(), 3); }), "-1 0 90");
+  const LockingOpen mine(target.address());
+  ASSERT_EQ(mine.tryLock({kAllBins}), "0");
+  visitor.say("lock");
+  EXPECT_EQ(visitor.hear(), "22 1 0");
+  EXPECT_EQ(mine.tryLock({kAllParts}), "22 0 0");
+}
+
+TEST_P(FileLocks, ALinkToTheDatabaseSharesItsLocks) {
+  std::filesystem::create_symlink(target.address(), folder / "alias.db");
+  const LockingOpen direct(target.address(), 3);
+  EXPECT_EQ(statusOf([&] { const LockingOpen linked(folder / "alias.db"); }), "-1 0 91");
+}
+
+TEST_P(FileLocks, WhatAnEarlierRunLeftInTheLockFileMeansNothing) {
+  writeFile(target.address() + "-locks", std::string(200'000, '\xFF'));
+  EXPECT_EQ(LockingOpen(target.address(), 3).tryLock({kWholeBase}), "0");
+}
+
+TEST_P(FileLocks, MoreLocksThanThereIsRoomForGive62) {
+  std::vector<LockRequest> requests;
+  for (int i = 0; i < 1400; ++i)
+    requests.push_back({kPartsSet, FieldNumber{3}, {}, copyOf(asBytes(fmt::format("{:39}.", i)))});
+  const LockingOpen open(target.address());
+  const std::string status = open.tryLock(requests);
+  EXPECT_EQ(status, fmt::format("62 {} 0", open.locks->unlock()));
+}
+
+}  // namespace
+}  // namespace tf::test
