@@ -22,12 +22,23 @@ std::vector<ChildLink> foreignKeysTouching(const Plan& plan, const Tables& table
 }  // namespace
 
 Statements addKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
+  Statements statements = addPrimaryKeys(dialect, site, tables);
+  append(statements, addForeignKeys(dialect, site, tables));
+  return statements;
+}
+
+Statements addPrimaryKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
   Statements statements;
   for (const Table* table : tables) {
     for (const Index& index : table->indexes) {
       if (index.primary) append(statements, dialect.addPrimaryKey(site, *table, index));
     }
   }
+  return statements;
+}
+
+Statements addForeignKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
+  Statements statements;
   for (const auto& [child, link] : foreignKeysTouching(site.plan, tables)) {
     append(statements, dialect.addForeignKey(site, *child, *link));
   }

@@ -10,6 +10,9 @@ using Tables = std::vector<const Table*>;
 
 // Adds the tables' primary keys, and the foreign keys that begin or end at them. Their indexes must be there.
 Statements addKeys(const Dialect& dialect, const Site& site, const Tables& tables);
+// The two halves of that.
+Statements addPrimaryKeys(const Dialect& dialect, const Site& site, const Tables& tables);
+Statements addForeignKeys(const Dialect& dialect, const Site& site, const Tables& tables);
 // Removes the tables' automation, keys and indexes.
 Statements dropKeys(const Dialect& dialect, const Site& site, const Tables& tables);
 

@@ -25,11 +25,11 @@ Json parseTiFile(const FilePath& path) {
 }  // namespace
 
 bool isTiFile(const FilePath& path) {
-  constexpr std::uint64_t kOpeningBytes = 1024;
+  constexpr std::uint64_t kTiOpeningBytes = 1024;
   std::error_code ignored;
   if (!is_regular_file(path, ignored)) return false;
   // Dropping the NULs lets the name show in UTF-16 too.
-  return replaceAll(asText(InputFile(path).head(kOpeningBytes)), {"\0", 1}, "").find(kFormatName) != std::string::npos;
+  return replaceAll(asText(InputFile(path).head(kTiOpeningBytes)), {"\0", 1}, "").find(kFormatName) != std::string::npos;
 }
 
 TiFile readTiFile(const FilePath& path) {

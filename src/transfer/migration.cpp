@@ -1,5 +1,7 @@
 #include "transfer/migration.h"
 
+#include <future>
+
 #include "base/interruption.h"
 #include "base/text.h"
 #include "dialects/sections.h"
@@ -134,6 +136,9 @@ class Migration {
       return;
     }
     copy_.seal();
+    // A server checks foreign keys on one processor, which leaves the others free to verify.
+    std::future<void> foreignKeys =
+        std::async(raw(job_.jobs) > 1 ? std::launch::async : std::launch::deferred, [this] { copy_.addForeignKeys(); });
     if (options_.verify) {
       // Using the plan as the target has it proves that the target describes itself.
       const StoredCatalog stored = readCatalog(target_, connections_[0], staging_->schema());
@@ -141,6 +146,8 @@ class Migration {
         throw outputError("{} does not give back the plan that was stored", target_.description());
       verify(stored, connections_);
     }
+    job_.progress.begin("Adding keys", 1, "steps");
+    foreignKeys.get();
     source_.requireUnchanged();
     if (report_.differences.value_or(0) == 0) return publish(choices);
     staging_->keep();
@@ -165,9 +172,9 @@ class Migration {
       const Site site = finalSite();
       RunRecord(connection, dialect_, staging_->schema()).drop();
       for (const Table& table : plan_.tables) {
-connection.executeAll(dialect_.addAutomation(site, table));
-connection.executeAll(dialect_.createViews(site, table));
-}
+        connection.executeAll(dialect_.addAutomation(site, table));
+        connection.executeAll(dialect_.createViews(site, table));
+      }
       provideLiveRoles(connection, dialect_, site, roles);
       if (!roles.empty()) connection.executeAll(grantRights(dialect_, site, roles));
       for (const auto table : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {

@@ -50,6 +50,12 @@ void RunRecord::requireSamePlan(const Plan& plan, const std::string& where) cons
   transaction.commit();
 }
 
+bool RunRecord::claimStep(std::string_view step) const {
+  if (!valueOf(step).empty()) return false;
+  settle(step, "done");
+  return true;
+}
+
 void RunRecord::drop() const { connection_.execute(dialect_.dropTable(table_)); }
 
 std::string RunRecord::valueOf(std::string_view name) const {

@@ -24,6 +24,8 @@ class RunRecord {
   void create(const Site& site, const RunChoices& choices) const;
   // The first run's plan is noted. Throws a usage error if this one differs from that.
   void requireSamePlan(const Plan& plan, const std::string& where) const;
+  // False if an earlier run has done this step. Do it in the same transaction.
+  [[nodiscard]] bool claimStep(std::string_view step) const;
   void drop() const;
 
  private:

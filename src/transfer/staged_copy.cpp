@@ -6,6 +6,7 @@
 #include "dialects/sections.h"
 #include "relational/catalog_rows.h"
 #include "transfer/path_index.h"
+#include "transfer/run_record.h"
 
 namespace tf {
 
@@ -120,12 +121,16 @@ void StagedCopy::seal() {
   Transaction transaction(connection, Intent::Write);
   for (const auto table : {CatalogTable::Document, CatalogTable::Password, CatalogTable::Sync})
     fillCatalogTable(connection, site_.schema, table);
-  const Statements keys = addKeys(dialect_, site_, ownTables(plan_));
-  job_.progress.begin("Adding keys", keys.size(), "keys");
-  for (const std::string& key : keys) {
-    connection.execute(key);
-    job_.progress.advance(1);
-  }
+  connection.executeAll(addPrimaryKeys(dialect_, site_, ownTables(plan_)));
+  transaction.commit();
+}
+
+void StagedCopy::addForeignKeys() const {
+  const Statements keys = tf::addForeignKeys(dialect_, site_, ownTables(plan_));
+  if (keys.empty()) return;
+  const std::unique_ptr<Connection> connection = staging_.connect(Jobs{0});
+  Transaction transaction(*connection, Intent::Write);
+  if (RunRecord(*connection, dialect_, site_.schema).claimStep("foreign keys")) connection->executeAll(keys);
   transaction.commit();
 }
 

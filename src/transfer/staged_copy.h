@@ -20,8 +20,10 @@ class StagedCopy {
   void createCatalog();
   // Loads and indexes these sets, each in a transaction of its own. Reports on them in the order given.
   std::vector<SetReport> load(const std::vector<SetNumber>& sets);
-  // Adds the keys and the rest of the catalog, in one transaction. Every set must be loaded.
+  // Adds the primary keys and the rest of the catalog, in one transaction. Every set must be loaded.
   void seal();
+  // Then these, which keep no reader waiting. It uses a connection of its own, so it can run beside the verification.
+  void addForeignKeys() const;
   // Whether a later run would find a set to keep.
   [[nodiscard]] bool holdsWork() const { return holdsWork_; }
 
