@@ -1,13 +1,13 @@
 // Views of bytes, and big-endian numbers within them. Callers check the bounds.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <cstring>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
-#include <bit>
 
 namespace tf {
 

@@ -1,6 +1,6 @@
 #include "base/program.h"
-#include "transfer/any_source.h"
 #include "rootfile/set_selection.h"
+#include "transfer/any_source.h"
 #include "transfer/migration.h"
 
 namespace tf {

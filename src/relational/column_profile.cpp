@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-
 namespace tf {
 
 void ColumnProfile::merge(const ColumnProfile& other) {
@@ -123,7 +122,7 @@ TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& 
       threads, dataSet.slices(),
       [&](std::size_t slice, std::size_t worker) {
         if (!profilers[worker]) profilers[worker] = std::make_unique<SliceProfiler>(table);
- profilers[worker]->profile(SetScanner(dataSet, {slice, slice + 1}));
+        profilers[worker]->profile(SetScanner(dataSet, {slice, slice + 1}));
       },
       [&](std::size_t /*slice*/, std::size_t worker) { profilers[worker]->addTo(whole, progress); });
   return whole;

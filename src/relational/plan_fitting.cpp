@@ -17,18 +17,23 @@ class PlanFitter {
   using Profiler = std::function<TableProfile(const Table&)>;
 
   PlanFitter(Plan& plan, const TableScan& scan, Profiler profiler, const EngineLimits& limits, const Job& job)
-      : plan_(plan), scan_(scan), profiler_(std::move(profiler)), limits_(limits), job_(job), profiles_(plan.tables.size()) {}
+      : plan_(plan),
+        scan_(scan),
+        profiler_(std::move(profiler)),
+        limits_(limits),
+        job_(job),
+        profiles_(plan.tables.size()) {}
 
   void run() {
     runInParallel(job_.jobs, profiles_.size(), [this](std::size_t table, std::size_t /*worker*/) { profile(table); });
     for (std::size_t table = 0; table < profiles_.size(); ++table) settleKey(table);
     for (std::size_t table = 0; table < profiles_.size(); ++table) apply(profiles_[table], plan_.tables[table]);
-    
+
     std::sort(promoted_.begin(), promoted_.end(), [](const Member& a, const Member& b) { return a.column > b.column; });
     for (const Member& member : promoted_) plan_.tables[member.table].eraseColumn(member.column);
   }
 
-   [[nodiscard]] const std::vector<TableProfile>& profiles() const { return profiles_; }
+  [[nodiscard]] const std::vector<TableProfile>& profiles() const { return profiles_; }
 
  private:
   struct Member {
@@ -157,10 +162,14 @@ void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits,
   const TableScan scan = [&source](const Table& table, const RecordVisitor& visit) {
     for (SetScanner entries(source.dataSet(setOf(table))); entries.next();) visit(entries.record(), entries.entry());
   };
-  PlanFitter fitter(plan, scan, [&](const Table& table) { return profileTable(source.dataSet(setOf(table)), table, job.progress, job.jobs); }, limits, job);
+  PlanFitter fitter(
+      plan, scan,
+      [&](const Table& table) { return profileTable(source.dataSet(setOf(table)), table, job.progress, job.jobs); },
+      limits, job);
   fitter.run();
   std::string contents = modelToJson(source.model()).dump() + std::string(kPointerFormNames.of(source.pointerForm()));
-  for (const TableProfile& profile : fitter.profiles()) contents += fmt::format(" {} {}", profile.records, profile.digest);
+  for (const TableProfile& profile : fitter.profiles())
+    contents += fmt::format(" {} {}", profile.records, profile.digest);
   plan.sourceDigest = fmt::format("{:016X}", hashBytes(asBytes(contents)));
   for (Table& table : plan.tables) {
     table.lastSequence = SequenceNumber{raw(table.lastSequence) - std::ssize(source.repeatedKeys(setOf(table)))};
@@ -168,7 +177,9 @@ void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits,
 }
 
 void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job) {
-  PlanFitter(plan, scan, [&](const Table& table) { return profileTable(scan, table, job.progress); }, limits, job).run();
+  PlanFitter(
+      plan, scan, [&](const Table& table) { return profileTable(scan, table, job.progress); }, limits, job)
+      .run();
 }
 
 }  // namespace tf

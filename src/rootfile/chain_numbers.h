@@ -21,7 +21,9 @@ class ChainNumbers {
   [[nodiscard]] RecordNumber next(PathNumber path, RecordNumber record) const {
     return links_[indexOf(path)].nextOfPlaced(record);
   }
-  void warmChains(PathNumber path, std::vector<RecordNumber>& firsts) const { links_[indexOf(path)].warmChains(firsts); }
+  void warmChains(PathNumber path, std::vector<RecordNumber>& firsts) const {
+    links_[indexOf(path)].warmChains(firsts);
+  }
   // Of a set with paths.
   [[nodiscard]] std::uint32_t entriesIn(std::size_t slice) const { return entriesBySlice_.at(slice); }
   // How many entries have no master entry on this path.

@@ -140,7 +140,8 @@ bool walkChains(const PathView& path, PointerForm form, const RepeatedKeys& repe
   std::size_t walked = 0;
   for (SetScanner heads(path.master()); heads.next();) {
     if (walked++ % ChainLinks::kChainsAhead == 0) {
-      while (ahead.size() < ChainLinks::kChainsAhead && scout.next()) ahead.push_back(pointers.decode(path.first(scout.media())));
+      while (ahead.size() < ChainLinks::kChainsAhead && scout.next())
+        ahead.push_back(pointers.decode(path.first(scout.media())));
       links.warmChains(ahead);
     }
     const RepeatedKey* repeat = findRepeat(repeats, heads.record());

@@ -29,7 +29,8 @@ bool isTiFile(const FilePath& path) {
   std::error_code ignored;
   if (!is_regular_file(path, ignored)) return false;
   // Dropping the NULs lets the name show in UTF-16 too.
-  return replaceAll(asText(InputFile(path).head(kTiOpeningBytes)), {"\0", 1}, "").find(kFormatName) != std::string::npos;
+  return replaceAll(asText(InputFile(path).head(kTiOpeningBytes)), {"\0", 1}, "").find(kFormatName) !=
+         std::string::npos;
 }
 
 TiFile readTiFile(const FilePath& path) {

@@ -1,7 +1,5 @@
 #include "transfer/table_load.h"
 
-
-
 #include "relational/row_codec.h"
 #include "rootfile/set_size_check.h"
 #include "transfer/departure_tally.h"
@@ -108,8 +106,9 @@ LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const
   runInOrder(
       threads, rows.dataSet().slices(),
       [&](std::size_t slice, std::size_t worker) {
-        if (!loaders[worker]) loaders[worker] = std::make_unique<SliceLoader>(source.model(), table, writers, job.findings);
- loaders[worker]->load(rows.part({slice, slice + 1}), job.progress);
+        if (!loaders[worker])
+          loaders[worker] = std::make_unique<SliceLoader>(source.model(), table, writers, job.findings);
+        loaders[worker]->load(rows.part({slice, slice + 1}), job.progress);
       },
       [&](std::size_t /*slice*/, std::size_t worker) { loaders[worker]->handOver(counts, tally); });
   tally.report(source.model(), table, job.findings);

@@ -36,7 +36,8 @@ constexpr std::uint64_t bytesOf(std::uint64_t value) {
 // Of a number below 10^16.
 constexpr std::uint64_t nibblesOf(std::uint64_t value) {
   constexpr std::uint64_t kHalf = 100'000'000;
-  return value < kHalf ? gathered(bytesOf(value)) : gathered(bytesOf(value / kHalf)) << 32 | gathered(bytesOf(value % kHalf));
+  return value < kHalf ? gathered(bytesOf(value))
+                       : gathered(bytesOf(value / kHalf)) << 32 | gathered(bytesOf(value % kHalf));
 }
 
 }  // namespace tf::digit_words

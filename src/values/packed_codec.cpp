@@ -1,7 +1,7 @@
 // Packed decimal: a digit in each nibble, then a sign nibble.
 #include "values/codecs.h"
-#include "values/whole_number.h"
 #include "values/digit_words.h"
+#include "values/whole_number.h"
 
 namespace tf {
 namespace {
@@ -91,8 +91,11 @@ class WordPackedCodec final : public PackedCodec {
     }();
     const std::uint64_t word = loadBigEndian(stored);
     const StyleSet styles = kStylesBySign[word & 15];
-    if (styles.bits() == 0 || !digit_words::areDigits(word >> 4) || word == kMinus) return PackedCodec::decode(stored, scratch);
-    return {Cell::ofInteger(static_cast<std::int64_t>(negatedIf((word & 15) == kMinus, digit_words::valueOf(word >> 4)))), styles};
+    if (styles.bits() == 0 || !digit_words::areDigits(word >> 4) || word == kMinus)
+      return PackedCodec::decode(stored, scratch);
+    return {
+        Cell::ofInteger(static_cast<std::int64_t>(negatedIf((word & 15) == kMinus, digit_words::valueOf(word >> 4)))),
+        styles};
   }
 
   [[nodiscard]] Fit encode(const Cell& cell, Style style, MutableBytes stored) const override {

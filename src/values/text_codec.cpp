@@ -45,7 +45,8 @@ class TextCodec final : public Codec {
   [[nodiscard]] Reading decode(Bytes stored, Scratch scratch) const override {
     const TextScan scan = scanText(stored);
     if (passesAscii_ && scan.plainLength == stored.size()) {
-      return {Cell::ofText(asText(stored).substr(0, scan.length)), scan.length == stored.size() ? StyleSet::all() : StyleSet().with(Style::Plain)};
+      return {Cell::ofText(asText(stored).substr(0, scan.length)),
+              scan.length == stored.size() ? StyleSet::all() : StyleSet().with(Style::Plain)};
     }
     const auto [text, styles] = trimPadding(stored.first(std::min(scan.length + 1, stored.size())));
     std::size_t length = passesAscii_ ? std::min(scan.plainLength, text.size()) : 0;

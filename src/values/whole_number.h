@@ -40,7 +40,9 @@ constexpr std::uint64_t negatedIf(bool negative, std::uint64_t value) {
   const std::uint64_t mask = 0 - static_cast<std::uint64_t>(negative);
   return (value ^ mask) - mask;
 }
-constexpr std::uint64_t magnitudeOf(std::int64_t value) { return negatedIf(value < 0, static_cast<std::uint64_t>(value)); }
+constexpr std::uint64_t magnitudeOf(std::int64_t value) {
+  return negatedIf(value < 0, static_cast<std::uint64_t>(value));
+}
 
 inline bool isZero(const Cell& number) {
   if (number.kind() != Cell::Kind::Text) return number == Cell::ofInteger(0);

@@ -3,8 +3,8 @@
 
 #include "base/text.h"
 #include "values/codecs.h"
-#include "values/whole_number.h"
 #include "values/digit_words.h"
+#include "values/whole_number.h"
 
 namespace tf {
 namespace {
@@ -103,30 +103,38 @@ class ZonedCodec : public Codec {
 class WordZonedCodec final : public ZonedCodec {
  public:
   explicit WordZonedCodec(std::size_t bytes)
-      : highBytes_(bytes - std::min(bytes, kWord)), lowZeros_(zerosIn(bytes - highBytes_)), highZeros_(zerosIn(highBytes_)), limit_(powerOfTen(bytes)) {}
+      : highBytes_(bytes - std::min(bytes, kWord)),
+        lowZeros_(zerosIn(bytes - highBytes_)),
+        highZeros_(zerosIn(highBytes_)),
+        limit_(powerOfTen(bytes)) {}
 
   [[nodiscard]] Reading decode(Bytes stored, Scratch scratch) const override {
     using digit_words::gathered;
     const LastByte last = kLastBytes[stored.back()];
-    const std::uint64_t low = ((loadBigEndian(stored.subspan(highBytes_)) ^ lowZeros_) & ~std::uint64_t{0xFF}) | last.digit;
+    const std::uint64_t low =
+        ((loadBigEndian(stored.subspan(highBytes_)) ^ lowZeros_) & ~std::uint64_t{0xFF}) | last.digit;
     const std::uint64_t high = loadBigEndian(stored.first(highBytes_)) ^ highZeros_;
     const std::uint64_t nibbles = gathered(high) << 32 | gathered(low);
-    if (last.sign == Sign::Invalid || ((low | high) & 0xF0 * digit_words::kEachByte) != 0 || !digit_words::areDigits(nibbles) ||
-        (nibbles == 0 && last.sign == Sign::Minus)) {
+    if (last.sign == Sign::Invalid || ((low | high) & 0xF0 * digit_words::kEachByte) != 0 ||
+        !digit_words::areDigits(nibbles) || (nibbles == 0 && last.sign == Sign::Minus)) {
       return ZonedCodec::decode(stored, scratch);
     }
-    return {Cell::ofInteger(static_cast<std::int64_t>(negatedIf(last.sign == Sign::Minus, digit_words::valueOf(nibbles)))),
-            kStyles[2 * raw(last.sign) + (stored[0] == '0' ? 0 : 1)]};
+    return {
+        Cell::ofInteger(static_cast<std::int64_t>(negatedIf(last.sign == Sign::Minus, digit_words::valueOf(nibbles)))),
+        kStyles[2 * raw(last.sign) + (stored[0] == '0' ? 0 : 1)]};
   }
 
   [[nodiscard]] Fit encode(const Cell& cell, Style style, MutableBytes stored) const override {
     constexpr std::uint64_t kLowLimit = powerOfTen(kWord);
     const std::uint64_t magnitude = magnitudeOf(cell.integer());
-    if (cell.kind() != Cell::Kind::Integer || magnitude >= limit_ || isBlankLed(style)) return ZonedCodec::encode(cell, style, stored);
+    if (cell.kind() != Cell::Kind::Integer || magnitude >= limit_ || isBlankLed(style))
+      return ZonedCodec::encode(cell, style, stored);
     const std::uint64_t low = digit_words::bytesOf(magnitude % kLowLimit);
-    if (highBytes_ > 0) storeBigEndian(stored.first(highBytes_), digit_words::bytesOf(magnitude / kLowLimit) | highZeros_);
+    if (highBytes_ > 0)
+      storeBigEndian(stored.first(highBytes_), digit_words::bytesOf(magnitude / kLowLimit) | highZeros_);
     storeBigEndian(stored.subspan(highBytes_), low | lowZeros_);
-    const std::array<const char*, 2> lastBytes{(isUnsigned(style) ? kUnsignedDigits : kPlusDigits).data(), kMinusDigits.data()};
+    const std::array<const char*, 2> lastBytes{(isUnsigned(style) ? kUnsignedDigits : kPlusDigits).data(),
+                                               kMinusDigits.data()};
     stored.back() = lastBytes[cell.integer() < 0 ? 1 : 0][low & 15];
     return Fit::Exact;
   }
@@ -139,7 +147,9 @@ class WordZonedCodec final : public ZonedCodec {
     for (std::size_t i = 0; i < styles.size(); ++i) styles.at(i) = stylesOf(static_cast<Sign>(i / 2), true, i % 2 != 0);
     return styles;
   }();
-  static std::uint64_t zerosIn(std::size_t bytes) { return bytes == 0 ? 0 : '0' * digit_words::kEachByte >> 8 * (kWord - bytes); }
+  static std::uint64_t zerosIn(std::size_t bytes) {
+    return bytes == 0 ? 0 : '0' * digit_words::kEachByte >> 8 * (kWord - bytes);
+  }
 
   std::size_t highBytes_;
   std::uint64_t lowZeros_;

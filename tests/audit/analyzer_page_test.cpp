@@ -19,7 +19,8 @@ std::size_t occurrencesIn(const std::string& page, std::string_view phrase) {
 Model twoHundredSets() {
   ModelBuilder builder("WIDE");
   for (unsigned i = 0; i < 80; ++i)
-    builder.item(fmt::format("KEY-{}", i), "X2").set(fmt::format("MASTER-{}", i), SetKind::Automatic, {fmt::format("KEY-{}", i)}, 101);
+    builder.item(fmt::format("KEY-{}", i), "X2")
+        .set(fmt::format("MASTER-{}", i), SetKind::Automatic, {fmt::format("KEY-{}", i)}, 101);
   for (unsigned i = 0; i < 120; ++i) {
     std::vector<std::string> fields;
     for (unsigned path = 0; path <= i % 4; ++path)
@@ -45,7 +46,11 @@ TEST(AnalyzerPage, MarksTheDamagedSets) {
 
 TEST(AnalyzerPage, ShowsMarkupInValuesNamesAndPathsAsText) {
   const TempFolder folder;
-  const Model model = ModelBuilder().item("A&B", "X4").set("IDS", SetKind::Automatic, {"A&B"}).set("R&D", SetKind::Detail, {"A&B>IDS"}).build();
+  const Model model = ModelBuilder()
+                          .item("A&B", "X4")
+                          .set("IDS", SetKind::Automatic, {"A&B"})
+                          .set("R&D", SetKind::Detail, {"A&B>IDS"})
+                          .build();
   create_directory(folder / "<u>");
   const std::string page = pageOf(writeDatabase(folder / "<u>", model, {{}, {"<i>\x01", "<s>\"", "<s>\""}}));
   EXPECT_TRUE(contains(page, {"&lt;i&gt;\\x01", "&lt;s&gt;&quot;", "&lt;u&gt;", "R&amp;D"}));

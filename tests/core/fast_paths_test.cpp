@@ -1,9 +1,8 @@
-#include "values/text_scan.h"
-
 #include "support/assertions.h"
 #include "support/random_database.h"
 #include "values/codecs.h"
 #include "values/digit_words.h"
+#include "values/text_scan.h"
 
 namespace tf::test {
 namespace {
@@ -22,7 +21,8 @@ TEST(TextScan, TheVectorCodeAgreesWithThePlainCode) {
 void expectSameWork(const Codec& fast, const Codec& plain, const Encoding& encoding, Dice& dice) {
   std::string scratch(scratchBytesFor(encoding), ' ');
   std::int64_t number = 0;
-  for (unsigned digits = dice.roll(0, std::min(18U, static_cast<unsigned>(encoding.digits()) + 1)); digits > 0; --digits)
+  for (unsigned digits = dice.roll(0, std::min(18U, static_cast<unsigned>(encoding.digits()) + 1)); digits > 0;
+       --digits)
     number = 10 * number + (dice.oneIn(3) ? 9 : dice.roll(0, 9));
   const Cell cell = Cell::ofInteger(dice.oneIn(2) ? number : -number);
   const auto style = static_cast<Style>(dice.roll(0, 3));
@@ -32,7 +32,8 @@ void expectSameWork(const Codec& fast, const Codec& plain, const Encoding& encod
   ASSERT_EQ(fast.encode(cell, style, stored), fit) << describe(cell);
   ASSERT_EQ(toHex(stored), toHex(expected)) << describe(cell);
 
-  if (dice.oneIn(2)) stored[dice.roll(0, static_cast<unsigned>(stored.size()) - 1)] = static_cast<std::uint8_t>(dice.roll(0, 255));
+  if (dice.oneIn(2))
+    stored[dice.roll(0, static_cast<unsigned>(stored.size()) - 1)] = static_cast<std::uint8_t>(dice.roll(0, 255));
   const Reading reading = fast.decode(stored, scratch);
   const Value value(reading.cell);
   const Reading truth = plain.decode(stored, scratch);

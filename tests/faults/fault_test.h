@@ -10,9 +10,12 @@ class FaultTest : public EngineTest {
   using Options = std::vector<std::string>;
 
   // One thread makes its calls in the same order on every run.
-  [[nodiscard]] Command faulty(const FilePath& root, std::string_view fault, long at, const Options& options = {}) const {
+  [[nodiscard]] Command faulty(const FilePath& root, std::string_view fault, long at,
+                               const Options& options = {}) const {
     Command command{{programPath("otmigrate"), root, target.address(), "--jobs=1"},
-                    {{"LD_PRELOAD", FAULT_SHIM}, {"FAULT", std::string(fault)}, {"FAULT_AT", std::to_string(at)},
+                    {{"LD_PRELOAD", FAULT_SHIM},
+                     {"FAULT", std::string(fault)},
+                     {"FAULT_AT", std::to_string(at)},
                      {"ASAN_OPTIONS", "verify_asan_link_order=0"}}};
     command.arguments.insert(command.arguments.end(), options.begin(), options.end());
     return command;
@@ -29,7 +32,8 @@ class FaultTest : public EngineTest {
     if (GetParam() == Engine::Sqlite && target.text("PRAGMA integrity_check") != "ok")
       return testing::AssertionFailure() << target.text("PRAGMA integrity_check");
     return exits(runProgram({"otintegrity", "--strict", "--source", root, "--target", target.address(), "-d",
-                             name.empty() ? root.filename().string() : name}), 0);
+                             name.empty() ? root.filename().string() : name}),
+                 0);
   }
 };
 

@@ -59,7 +59,8 @@ TEST_P(Resume, AnInterruptedReplaceLeavesTheOldCopyWhole) {
     EXPECT_TRUE(holds(fixtureRoot("music"), "DEPOT") || (at > 100 && holds(root))) << status;
     // Killed before it had noted anything, it left nothing that says the old copy may go.
     const Outcome resumed = migrate(root, {"--resume"});
-    if (resumed.status == 2 && holds(fixtureRoot("music"), "DEPOT") && !target.errorOf("SELECT * FROM depot$unfinished.ot$run").empty() &&
+    if (resumed.status == 2 && holds(fixtureRoot("music"), "DEPOT") &&
+        !target.errorOf("SELECT * FROM depot$unfinished.ot$run").empty() &&
         !std::filesystem::exists(target.address() + ".unfinished"))
       continue;
     ASSERT_TRUE(exits(resumed, 0));
@@ -93,7 +94,8 @@ TEST_P(Resume, RefusesOtherDataOrRulesAndKeepsTheWork) {
 TEST_P(Resume, CtrlCStopsARunThatIsWaiting) {
   const long calls = callsOf(fixtureRoot("music"));
   target.renew();
-  EXPECT_TRUE(exits(run(faulty(fixtureRoot("music"), "interrupt", calls * 2 / 3)), 128 + SIGINT, {"interrupted", "--resume"}));
+  EXPECT_TRUE(
+      exits(run(faulty(fixtureRoot("music"), "interrupt", calls * 2 / 3)), 128 + SIGINT, {"interrupted", "--resume"}));
   EXPECT_TRUE(exits(migrate(fixtureRoot("music"), {"--resume"}), 0));
   EXPECT_TRUE(holdsFixture(target, "music"));
 }
@@ -139,9 +141,12 @@ TEST_P(FullDisk, ACopyThatAPowerCutMangledIsBegunAgain) {
 
 // A small master that loads second, and 25 MB in a detail of many slices.
 FilePath writeLargeShop(const FilePath& folder) {
-  const Model model = ModelBuilder("SHOP").item("KEY", "X2").item("TEXT", "X240")
+  const Model model = ModelBuilder("SHOP")
+                          .item("KEY", "X2")
+                          .item("TEXT", "X240")
                           .set("KEYS", SetKind::Automatic, {"KEY"}, 200)
-                          .set("LINES", SetKind::Detail, {"KEY>KEYS", "TEXT"}, 100'000, 10).build();
+                          .set("LINES", SetKind::Detail, {"KEY>KEYS", "TEXT"}, 100'000, 10)
+                          .build();
   Entries entries(2);
   for (unsigned i = 0; i < 100'000; ++i) entries[1].push_back(fmt::format("{:02}{:x>240}", i * 7 % 97, i));
   return writeDatabase(folder, model, entries);
@@ -180,7 +185,8 @@ TEST_P(ServerFault, SeveralRunsShareALoadAndAResumeFinishesIt) {
   const FilePath root = fixtureRoot("depot");
   std::vector<std::unique_ptr<Process>> machines;
   for (const char* sets : {"ORDER,PARTS", "@A,ORDER", "NOTES,TOKENS,ORDER"})
-    machines.push_back(std::make_unique<Process>(Command{{programPath("otmigrate"), root, target.address(), "--json", "--sets", sets}}));
+    machines.push_back(std::make_unique<Process>(
+        Command{{programPath("otmigrate"), root, target.address(), "--json", "--sets", sets}}));
   std::size_t foundLoaded = 0;
   for (const auto& machine : machines) {
     const Outcome outcome = machine->wait();
@@ -201,7 +207,8 @@ TEST_P(ParallelLoad, VerifiesEveryPieceOfALargeSet) {
   target.useSchema("shop");
   ASSERT_TRUE(exits(migrate(root, {"--jobs=4"}), 0));
   EXPECT_TRUE(holds(root));
-  target.query("UPDATE LINES SET TEXT = 'z' WHERE IMAXSOFT13_SEQ_NO % 10000 = 0; INSERT INTO LINES (KEY) VALUES ('00')");
+  target.query(
+      "UPDATE LINES SET TEXT = 'z' WHERE IMAXSOFT13_SEQ_NO % 10000 = 0; INSERT INTO LINES (KEY) VALUES ('00')");
   EXPECT_TRUE(contains(migrate(root, {"--jobs=4", "--resume", "--json"}).out, {R"("differences": 11)"}));
 }
 

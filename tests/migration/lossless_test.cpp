@@ -89,8 +89,8 @@ TEST_P(NothingIsLost, ManyKeptValuesTravelBesideTheirRows) {
   for (std::size_t i = 0; i < entries.size(); ++i) {
     entries[i] = fmt::format("{}{:<38}{}{}", '\0', i, static_cast<char>(i % 256), unhex(i % 2 == 0 ? "ABCD" : "ABCE"));
   }
-  ASSERT_TRUE(
-      exits(migrate(writeDatabase(folder.path(), model, {entries})), 0, {"30000 values of A", "or a rule for it, may be wrong"}));
+  ASSERT_TRUE(exits(migrate(writeDatabase(folder.path(), model, {entries})), 0,
+                    {"30000 values of A", "or a rule for it, may be wrong"}));
   EXPECT_EQ(target.text("SELECT COLUMN_NAME, count(*) FROM OT_KEPT GROUP BY 1 ORDER BY 1"), "A|30000 B|15000");
   EXPECT_TRUE(exportRaw("D").out == join(entries, ""));
 }

@@ -90,8 +90,7 @@ TEST_F(OnPostgresql, AFailedLoadLeavesNoMigration) {
   // Latin-1 has no U+FFFD, which depot needs.
   const std::string url = server.url(server.createDatabase("TEMPLATE template0 ENCODING 'LATIN1' LOCALE 'C'"));
   EXPECT_TRUE(exits(migrate("depot", url), 4, {"LATIN1", "parts"}));
-  EXPECT_TRUE(
-      queryPostgres(url, "SELECT 1 FROM pg_namespace WHERE nspname = 'depot' OR nspname = 'ot'").rows.empty());
+  EXPECT_TRUE(queryPostgres(url, "SELECT 1 FROM pg_namespace WHERE nspname = 'depot' OR nspname = 'ot'").rows.empty());
   EXPECT_TRUE(exits(runProgram({"otexport", url, "--set", "1", "--format", "raw"}), 3, {"migration"}));
 }
 

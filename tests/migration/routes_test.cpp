@@ -150,11 +150,11 @@ TEST(ScratchFolderDeathTest, ASignalRemovesIt) {
   const TempFolder folder;
   const auto interrupted = [&] {
     watchForInterruption("test");
- const ScratchFolder scratch(folder.path());
+    const ScratchFolder scratch(folder.path());
     create_directory(scratch.path() / "inner");
     writeFile(scratch.path() / "inner/file", "data");
     ::kill(::getpid(), SIGTERM);
- ::sleep(60);
+    ::sleep(60);
   };
   EXPECT_EXIT(interrupted(), testing::KilledBySignal(SIGTERM), "");
   EXPECT_TRUE(is_empty(folder.path()));

@@ -32,7 +32,8 @@ PostgresServer::PostgresServer() {
 void PostgresServer::start(std::optional<std::uint64_t> fileBytes) {
   const FilePath programs = trimmed(mustRun({{"pg_config", "--bindir"}}));
   process_ = std::make_unique<Process>(
-      Command{.arguments = {"prlimit", fileBytes ? fmt::format("--fsize={}", *fileBytes) : "--", programs / "postgres", "-D", folder_ / "data", "-k", folder_.path(), "-p", "5432", "-h", "", "-F"},
+      Command{.arguments = {"prlimit", fileBytes ? fmt::format("--fsize={}", *fileBytes) : "--", programs / "postgres",
+                            "-D", folder_ / "data", "-k", folder_.path(), "-p", "5432", "-h", "", "-F"},
               .folder = folder_.path(),
               .dropRoot = true});
   for (const Stopwatch waiting; PQping(url("postgres").c_str()) != PQPING_OK;) {

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "support/process.h"
-#include <optional>
 
 namespace tf::test {
 

@@ -61,7 +61,8 @@ ReportTable sizeTable(const Analysis& analysis) {
 
 ReportTable itemTable(const Analysis& analysis) {
   ReportTable table{"Findings by item",
-                    "Invalid and unset numbers become NULL unless they are keys, and their bytes are kept. What an item looks like is a "
+                    "Invalid and unset numbers become NULL unless they are keys, and their bytes are kept. What an "
+                    "item looks like is a "
                     "guess from its values.",
                     {"Finding", "Set", "Item", "Type", "Values", "Detail", "Examples"},
                     7};

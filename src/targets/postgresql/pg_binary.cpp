@@ -64,7 +64,7 @@ class CopyCursor {
     }
   }
 
-private:
+ private:
   std::uint8_t* next_;
 };
 
@@ -158,7 +158,8 @@ Cell decodePgValue(PgType type, Bytes value, std::string& scratch) {
     case PgType::Float8: return Cell::ofReal(std::bit_cast<double>(loadBigEndian(value)));
     case PgType::Numeric: return decodeNumeric(value, scratch);
     case PgType::Date: return decodeMoment<std::chrono::days>(static_cast<std::int32_t>(load32(value, 0)), scratch);
-    case PgType::Timestamp: return decodeMoment<std::chrono::microseconds>(static_cast<std::int64_t>(loadBigEndian(value)), scratch);
+    case PgType::Timestamp:
+      return decodeMoment<std::chrono::microseconds>(static_cast<std::int64_t>(loadBigEndian(value)), scratch);
     case PgType::Bytea: return Cell::ofBinary(value);
   }
   return Cell::ofText(asText(value));

@@ -20,8 +20,8 @@ enum class PgType : unsigned {
   Float4 = 700,
   Float8 = 701,
   Date = 1082,
- Timestamp = 1114,
- Numeric = 1700,
+  Timestamp = 1114,
+  Numeric = 1700,
 };
 
 inline constexpr std::string_view kCopyHeader{"PGCOPY\n\377\r\n\0\0\0\0\0\0\0\0\0", 19};
