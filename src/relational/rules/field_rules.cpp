@@ -158,10 +158,12 @@ void FieldRules::shareKeyRules(SetNumber master) {
     }
   }
   FieldRule shared;
-  for (auto member = members.rbegin(); member != members.rend(); ++member) {
-    shared.value = overlaid(shared.value, (*member)->value);
-    if (!(*member)->parts.empty()) shared.parts = (*member)->parts;
-    if ((*member)->line != LineNumber{}) shared.line = (*member)->line;
+  // The master comes last, so that its rule wins.
+  std::reverse(members.begin(), members.end());
+  for (const FieldRule* member : members) {
+    shared.value = overlaid(shared.value, member->value);
+    if (!member->parts.empty()) shared.parts = member->parts;
+    if (member->line != LineNumber{}) shared.line = member->line;
   }
   for (FieldRule* member : members) {
     member->value = overlaid(shared.value, member->value);

@@ -12,6 +12,7 @@ namespace tf::schema {
 struct Position {
   std::size_t line = 1;
   std::size_t column = 1;
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the implied comparison with 0 for a pointer's.
   friend auto operator<=>(const Position&, const Position&) = default;
 };
 

@@ -77,18 +77,20 @@ class BinaryEntries final : public EntryReader {
   }
 
   void skipLabels(Bytes head) {
-    using namespace self_describing;
-    for (std::size_t label = kFirstHeader; label < std::min(kMostLabels, head.size() / kSectorBytes); ++label) {
+    for (std::size_t label = self_describing::kFirstHeader;
+         label < std::min(self_describing::kMostLabels, head.size() / kSectorBytes); ++label) {
       const Bytes header = head.subspan(label * kSectorBytes, kSectorBytes);
-      if (!isHeader(header)) continue;
-      if (load16(header, kRecordBytes) != entryBytes_) {
+      if (!self_describing::isHeader(header)) continue;
+      if (load16(header, self_describing::kRecordBytes) != entryBytes_) {
         throw inputError("{} describes records of {} bytes, but an entry of {} has {}; export whole entries",
-                         file_.path().string(), load16(header, kRecordBytes), import_.set().name, entryBytes_);
+                         file_.path().string(), load16(header, self_describing::kRecordBytes), import_.set().name,
+                         entryBytes_);
       }
-      const std::size_t fields = std::min<std::size_t>(load16(header, kFieldCount), label * kFieldsPerLabel);
+      const std::size_t fields =
+          std::min<std::size_t>(load16(header, self_describing::kFieldCount), label * self_describing::kFieldsPerLabel);
       for (std::size_t i = 0; i < fields; ++i)
-        checkField(
-            head.subspan((label - 1 - i / kFieldsPerLabel) * kSectorBytes + i % kFieldsPerLabel * kDescriptorBytes));
+        checkField(head.subspan((label - 1 - i / self_describing::kFieldsPerLabel) * kSectorBytes +
+                                i % self_describing::kFieldsPerLabel * self_describing::kDescriptorBytes));
       start_ = (label + 1) * kSectorBytes;
       return;
     }

@@ -112,12 +112,8 @@ void loadSet(DatabaseWriter& writer, SetNumber number, const EntryReader& reader
   built.rejected = rejects.count();
 }
 
-}  // namespace
-}  // namespace imports
-
-BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder, const FilePath& outFolder,
-                          const ImportOptions& options, const Job& job) {
-  using namespace imports;
+BuildReport build(Model model, const std::optional<FilePath>& dataFolder, const FilePath& outFolder,
+                  const ImportOptions& options, const Job& job) {
   checkModel(model, model.name);
   checkOptions(model, options);
   StagedDatabase staged(outFolder, model);
@@ -154,6 +150,14 @@ BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder
                       "masters are rebuilt in file order, and sorted paths by their sort items"});
   }
   return report;
+}
+
+}  // namespace
+}  // namespace imports
+
+BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder, const FilePath& outFolder,
+                          const ImportOptions& options, const Job& job) {
+  return imports::build(std::move(model), dataFolder, outFolder, options, job);
 }
 
 bool holdsExports(const FilePath& folder, const Model& model) {

@@ -34,6 +34,7 @@ StagedDatabase::~StagedDatabase() {
 }
 
 void StagedDatabase::refuseExistingFiles() const {
+  // NOLINTNEXTLINE(modernize-loop-convert): clang 14 cannot compile this library's reverse view.
   for (auto name = names_.rbegin(); name != names_.rend(); ++name) {
     if (const std::optional<FilePath> taken = findIgnoringCase(destination_, *name))
       throw usageError("{} exists already, and is never overwritten; name another folder", taken->string());
