@@ -6,6 +6,7 @@
 #include <set>
 
 #include "base/text.h"
+#include "emulator/config/trace.h"
 #include "emulator/store/sql_catalog.h"
 #include "emulator/store/sql_logon.h"
 #include "relational/plan_draft.h"
@@ -24,7 +25,7 @@ std::unique_ptr<SqlBase> openBaseInFile(std::shared_ptr<const Target> target, co
   auto base = std::make_unique<SqlBase>();
   base->target = std::move(target);
   // SQLite falls back to reading where it may not write.
-  base->connection = base->target->connect(Intent::Write);
+  base->connection = traced(base->target->connect(Intent::Write), config.database.text(), config.slowTransaction);
   base->connection->execute(fmt::format("PRAGMA busy_timeout = {}", kBusyMilliseconds));
   base->catalog = migrationNamed(*base->target, *base->connection, config.database);
   base->user = password.reveal() == ";" && file.st_uid == ::geteuid() ? kCreatorClass : classByDigest(*base, password);

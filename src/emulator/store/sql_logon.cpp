@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "dialects/upkeep_function.h"
+#include "emulator/config/trace.h"
 #include "emulator/store/sql_catalog.h"
 #include "relational/password_digest.h"
 #include "relational/plan_draft.h"
@@ -34,7 +35,7 @@ bool ownsSchema(const SqlBase& base) {
 std::unique_ptr<SqlBase> connectedTo(const std::string& url) {
   auto base = std::make_unique<SqlBase>();
   base->target = makeTarget(url);
-  base->connection = base->target->connect(Intent::Write);
+  base->connection = traced(base->target->connect(Intent::Write), config.database.text(), config.slowTransaction);
   return base;
 }
 
