@@ -32,7 +32,7 @@ bool ownsSchema(const SqlBase& base) {
              textRow(base.catalog.schema)) > 0;
 }
 
-std::unique_ptr<SqlBase> connectedTo(const std::string& url) {
+std::unique_ptr<SqlBase> connectedTo(const BaseConfig& config, const std::string& url) {
   auto base = std::make_unique<SqlBase>();
   base->target = makeTarget(url);
   base->connection = traced(base->target->connect(Intent::Write), config.database.text(), config.slowTransaction);
@@ -40,7 +40,7 @@ std::unique_ptr<SqlBase> connectedTo(const std::string& url) {
 }
 
 std::unique_ptr<SqlBase> connectedAs(const BaseConfig& config, const std::string& role, const Secret& password) {
-  return connectedTo(withLogon(config.target.reveal(), Logon{role, password}));
+  return connectedTo(config, withLogon(config.target.reveal(), Logon{role, password}));
 }
 
 void findMigration(SqlBase& base, const DatabaseName& name) {
@@ -99,7 +99,7 @@ std::unique_ptr<SqlBase> reachAsAnyOf(const std::vector<std::string>& roles, con
 std::unique_ptr<SqlBase> reachMigration(const BaseConfig& config, const Secret& password) {
   std::unique_ptr<SqlBase> base;
   try {
-    base = connectedTo(config.target.reveal());
+    base = connectedTo(config, config.target.reveal());
     findMigration(*base, config.database);
     return base;
   } catch (const Error& failure) {
