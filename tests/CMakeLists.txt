@@ -34,7 +34,6 @@ add_library(fault_shim MODULE faults/shim/fault_shim.cpp)
 target_compile_definitions(faults_tests PRIVATE FAULT_SHIM="$<TARGET_FILE:fault_shim>")
 add_dependencies(faults_tests fault_shim)
 
-set(programs otmigrate otexport otintegrity tidrv tiload ot lanutil otdbutil)
 turboferry_suite(emulator emulator ot)
 
 add_subdirectory(fuzz)
