@@ -96,6 +96,32 @@ UNLOADTI
   EXPECT_EQ(target.text("SELECT count(*) FROM PURCHASE"), "0");
 }
 
+TEST_P(Tidrv, ListsTheSameDetailsFromTheFilesAndReportsAPlantedChangeInDualMode) {
+  ASSERT_TRUE(exits(migrate(fixtureRoot("music")), 0));
+  constexpr std::string_view kScript = R"(DBOPEN,MUSIC;,DIR;,5
+DEFINE int seventh 7
+DBFIND,0,SELECTIONS;,1,ITEM='COMPOSERNAME',ARG='Bach'
+REPEAT 4
+DBGET,0,SELECTIONS;,5,LIST='SELECTIONNAME,TIMING'
+DBGET,0,4,4,status,LIST='*;',DATA=,ARG=seventh
+DBFIND,0,SELECTIONS;,4,ITEM='ALBUMCODE',ARG='[],2001,2024'
+)";
+  const Outcome inSql = runTidrv(folder, kScript, {{"OT_TARGET", target.address()}});
+  EXPECT_EQ(conditionWords(inSql.out), "0 0 0 0 0 15 0 0") << inSql;
+  EXPECT_TRUE(
+      contains(inSql.out, {"Repeat[4]", "SELECTIONNAME   1X40 =>La cathédrale engloutie\n", "status[5-6]=[4]"}));
+
+  target.query("UPDATE SELECTIONS SET TIMING = '9:99' WHERE IMAXSOFT13_SEQ_NO = 8");
+  writeFile(folder / "CONFIG", fmt::format("MUSIC {{\nOT_TARGET = {}\nOT_DUALMODE = ON\nOT_SOURCE = {}\n}}\n",
+                                           target.address(), fixtureRoot("music").string()));
+  const Outcome inFiles = runTidrv(folder, kScript, {}, {"-turboimage"});
+  EXPECT_EQ(inFiles.out + inFiles.err, inSql.out);
+  const Outcome dual = runTidrv(folder, kScript, {});
+  EXPECT_EQ(dual.out, replaceAll(inSql.out, "3:05", "9:99"));
+  EXPECT_TRUE(
+      exits(dual, 0, {"SELECTIONS differs, record 8, path 3: TIMING is '9:99' in SQL and '3:05' in the files"}));
+}
+
 TEST_P(Tidrv, WritesEveryTypeInEitherByteOrderAndSearchesByCondition) {
   ASSERT_TRUE(exits(migrate(folder.copyFixture("depot")), 0));
   constexpr std::string_view kScript = R"(DBOPEN,DEPOT;,;,3
