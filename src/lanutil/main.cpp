@@ -79,8 +79,8 @@ class Console {
     std::erase_if(chosen, [&](const ListedOpen& open) { return id && *id != std::to_string(open.user.id); });
     if (id && chosen.empty()) throw usageError("no connection of libot's has that id; LIST shows them");
     // Waiters go first, or they would get the locks and set to work.
-    std::ranges::stable_partition(
-        chosen, [](const ListedOpen& open) { return !open.locks.empty() && open.locks.back().waiting; });
+    std::stable_partition(chosen.begin(), chosen.end(),
+                          [](const ListedOpen& open) { return !open.locks.empty() && open.locks.back().waiting; });
     std::vector<std::string> failures;
     for (const ListedOpen& open : chosen) {
       try {

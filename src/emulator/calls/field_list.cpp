@@ -125,7 +125,7 @@ void CurrentList::spell(InParameter list, bool numeric) {
 
 const FieldList& CurrentList::use(InParameter list) {
   if (list == nullptr) throw Refusal(ConditionWord::BadListLength, "the list is a null pointer");
-  const auto isJust = [&](char symbol) { return list[0] == symbol && endsName(list[1]); };
+  const auto isJust = [&](char symbol) { return static_cast<char>(list[0]) == symbol && endsName(list[1]); };
   if (isNumeric(list)) {
     spell(list, true);
   } else if (isJust('@')) {

@@ -1,6 +1,7 @@
 #include "emulator/store/image_set.h"
 
 #include <algorithm>
+#include <span>
 
 #include "emulator/store/value_rank.h"
 
@@ -70,7 +71,9 @@ RecordNumber ImageSet::withKey(Bytes key) {
   }
   ByteBuffer buffer;
   const auto hashOf = [](const auto& pair) { return pair.first; };
-  for (const auto& [hash, record] : std::ranges::equal_range(recordsByHash_, shortKeyHash(key), {}, hashOf)) {
+  const std::span candidates(std::ranges::lower_bound(recordsByHash_, shortKeyHash(key), {}, hashOf),
+                             std::ranges::upper_bound(recordsByHash_, shortKeyHash(key), {}, hashOf));
+  for (const auto& [hash, record] : candidates) {
     const Bytes stored = dataSet_->readRecord(record, buffer);
     if (!stored.empty() && sameBytes(extent.in(stored.subspan(dataSet_->layout().entryOffset)), key)) return record;
   }

@@ -25,7 +25,7 @@ class EntryBatch {
   // Returns the new entry's bytes, which hold anything.
   MutableBytes add(const Links& links, std::size_t entryBytes);
   // The last entry cannot be rebuilt. That is an error only for a caller who gets as far.
-  void markUnreadable(std::string why) { faults_.try_emplace(size() - 1, std::move(why)); }
+  void markUnreadable(const std::string& why) { faults_.try_emplace(size() - 1, why); }
 
   [[nodiscard]] std::size_t size() const { return links_.size(); }
   [[nodiscard]] RecordNumber record(std::size_t index) const { return links_[index].record; }

@@ -40,6 +40,7 @@ class EntryQuery {
     std::optional<PathNumber> path;
     Direction direction = Direction::Forward;
     std::size_t limit = 0;
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the implied comparison with 0 for a pointer's.
     friend auto operator<=>(const Shape&, const Shape&) = default;
   };
 
