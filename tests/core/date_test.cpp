@@ -7,11 +7,11 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Encoding kDateText{Storage::Text, 40};
-constexpr Encoding kDateJ1{Storage::Signed, 4};
-constexpr Encoding kDateK1{Storage::Unsigned, 4};
-constexpr Encoding kDateJ2{Storage::Signed, 8};
-constexpr Encoding kDateJ4{Storage::Signed, 16};
+const Encoding kDateText{Storage::Text, 40};
+const Encoding kDateJ1{Storage::Signed, 4};
+const Encoding kDateK1{Storage::Unsigned, 4};
+const Encoding kDateJ2{Storage::Signed, 8};
+const Encoding kDateJ4{Storage::Signed, 16};
 
 std::string dateRead(std::string_view format, const Encoding& encoding, const Cell& cell,
                      std::chrono::year pivot = kDefaultPivot) {

@@ -53,6 +53,7 @@ TEST_P(SqlReadValues, NumbersThatFellBackToTextAreListedByValue) {
 TEST_P(SqlReadValues, TextKeysAreListedInTheOrderOfTheirBytes) {
   load(writeDatabase(folder / "a", keyedModel("X2"),
                      {{},
+                      // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): one value.
                       {"A\xC8"
                        "01",
                        "A\xC5"

@@ -86,6 +86,7 @@ UNLOADTI
   EXPECT_TRUE(
       contains(results, {"=>> Repeat[1] TICommand[LOADTI,til1.ti]\n",
                          "\nDBOPEN,INVENT.DATA.MOULTON;,********,3,status[1]=0,status[2]=1\n",
+                         // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): one value.
                          "DBGET: -----\nbase=[INVENT.DATA.MOULTON;]\ndset=PURCHASE;[1]\nmode=[3]\nlist=@;\n"
                          "DATA BUFFER Begin =====\nCC-PNLC-PO      1X36 =>CC_PNLC_PO_88\n",
                          "UNIT-COST       1I4  =>+000000000000000089\n",
@@ -138,6 +139,7 @@ DBXUNDO,0,1
   EXPECT_EQ(conditionWords(outcome.out), "0 0 0 0 0 0 -258 0") << outcome;
   EXPECT_TRUE(contains(
       outcome.out, {"1P12 =>00000000012\n", "1Z6  =>-000040\n", "=>-999999999999999999999999999\n", "2X15 =>,Gate 2\n",
+                    // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): one value.
                     "=>Öl, it's \\x09\nON-HAND         4I1  =>+00001,-00002,+00003,+00004\n"
                     "WEIGHT          1R2  =>+1.5\nRATIO           1E2  =>+0.1\n",
                     "character 7"}));

@@ -172,6 +172,8 @@ TEST_P(ServerFault, ARestartInMidLoadIsResumed) {
 TEST_P(ServerFault, AServerThatCannotGrowItsFilesIsResumed) {
   const FilePath root = writeLargeShop(folder.path());
   ASSERT_TRUE(exits(migrate(root, {"--sets", "KEYS"}), 0));
+  // Recovery must not have to rewrite another test's large table.
+  target.query("CHECKPOINT");
   // Just above the size of a log file, so that only the table meets it.
   PostgresServer::shared().restart(17'000'000);
   const Outcome failed = migrate(root, {"--resume"});
