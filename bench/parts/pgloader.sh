@@ -11,7 +11,9 @@ name=MUSIC
 provide_postgresql_peer
 for file in "$name".csv/*; do
   table=${file##*/}
-  echo "LOAD CSV FROM '$file' WITH ENCODING UTF-8 INTO postgresql://$PGUSER@unix:$PGHOST:$PGPORT/target
+  # A file with no extension would be given that of the command file.
+  ln -sf "$file" "$table.csv"
+  echo "LOAD CSV FROM '$table.csv' WITH ENCODING UTF-8 INTO postgresql://$PGUSER@unix:$PGHOST:$PGPORT/target
     TARGET TABLE ${name,,}.${table,,} WITH fields optionally enclosed by '\"', fields terminated by ',';"
 done >peer.load
 race empty_targets unverified pgloader_csv
