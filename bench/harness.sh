@@ -1,36 +1,14 @@
 # shellcheck shell=bash
-# What the benchmark's parts share: a scratch folder, the databases, a PostgreSQL with default settings, and the timing.
+# What the benchmark's parts share: the databases, a PostgreSQL with default settings, and the timing.
 project=$PWD
 PATH=$project/build/bin:$project/build/bench:$PATH
 runs=${BENCH_RUNS:-3}
 entries=${BENCH_ENTRIES:-2000000}
-work=$(mktemp -d)
-chmod 755 "$work"
-cd "$work" || exit
-unset "${!PG@}" "${!OT_@}"
-export PGHOST=$work/server PGUSER=bench PGPORT=5432
 declare -A median
-
-as_server() {
-  local program
-  program=$(pg_config --bindir)/$1
-  shift
-  if ((EUID == 0)); then setpriv --reuid=nobody --regid=nogroup --clear-groups "$program" "$@"; else "$program" "$@"; fi
-}
-
-clean_up() {
-  [[ ! -f $PGHOST/data/postmaster.pid ]] || as_server pg_ctl --pgdata="$PGHOST/data" --mode=immediate --silent stop
-  rm -rf "$work"
-}
-trap clean_up EXIT
-
-start_postgresql() {
-  [[ ! -d $PGHOST ]] || return 0
-  mkdir -m 700 "$PGHOST"
-  ((EUID != 0)) || chown nobody "$PGHOST"
-  as_server initdb --auth=trust --encoding=UTF8 --locale=C.UTF-8 --username="$PGUSER" "$PGHOST/data" >/dev/null
-  as_server pg_ctl --pgdata="$PGHOST/data" --log="$PGHOST/log" --options="-h '' -k '$PGHOST'" --silent start
-}
+# shellcheck source=scripts/throwaway.sh
+source scripts/throwaway.sh
+trap remove_work EXIT
+cd "$work" || exit
 
 # provide MUSIC|LEDGER: the database in a folder of that name. LEDGER's rows are five times as wide, so it has fewer.
 provide() {

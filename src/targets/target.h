@@ -43,6 +43,9 @@ class Staging {
   virtual void addSortedIndex(Connection& /*connection*/, const Site& /*site*/, const Table& /*table*/,
                               const Index& /*index*/, const SortedEntries& /*entries*/) {}
 
+  // Sets up the connection's transaction for adding foreign keys to loaded and indexed tables.
+  virtual void favourKeyChecks(Connection& /*connection*/) {}
+
   // Puts the tables in the plan's schema in place of any old copy, and calls `complete` in the same transaction.
   // Afterwards the migration survives a power cut. Every other connection must have been closed.
   virtual void publish(const std::function<void(Connection&)>& complete) = 0;

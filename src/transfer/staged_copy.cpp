@@ -130,6 +130,7 @@ void StagedCopy::addForeignKeys() const {
   if (keys.empty()) return;
   const std::unique_ptr<Connection> connection = staging_.connect(Jobs{0});
   Transaction transaction(*connection, Intent::Write);
+  staging_.favourKeyChecks(*connection);
   if (RunRecord(*connection, dialect_, site_.schema).claimStep("foreign keys")) connection->executeAll(keys);
   transaction.commit();
 }

@@ -52,9 +52,7 @@ std::string_view takeBytes(std::string_view& data, std::size_t count) {
 
 std::uint64_t intelNumber(std::string_view bytes) {
   std::uint64_t value = 0;
-  // NOLINTNEXTLINE(modernize-loop-convert): clang 14 cannot compile this library's reverse view.
-  for (auto byte = bytes.rbegin(); byte != bytes.rend(); ++byte)
-    value = value * 256 + static_cast<unsigned char>(*byte);
+  for (std::size_t i = bytes.size(); i > 0; --i) value = value * 256 + static_cast<unsigned char>(bytes[i - 1]);
   return value;
 }
 

@@ -71,10 +71,21 @@ class PgStaging final : public Staging {
     connection->execute(fmt::format("SELECT pg_advisory_lock_shared({})", workersKey()));
     // The commit in publish() waits for the log, and so for everything written to it before.
     connection->execute("SET synchronous_commit = off");
-    connection->execute(
-        "SELECT set_config(name, greatest(setting::bigint, 262144)::text, false) FROM pg_catalog.pg_settings "
-        "WHERE name = 'maintenance_work_mem'");
+    // Sorting in runs that fit the processor's cache, and merging them, takes half the time of one sort in memory.
+    connection->execute("SET maintenance_work_mem = '4MB'");
     return connection;
+  }
+
+  // Both sides of a key are indexed, so merging the indexes spares the server a hash table and every row. That needs
+  // pages marked all-visible, which COPY FREEZE gives from PostgreSQL 14 on.
+  void favourKeyChecks(Connection& connection) override {
+    connection.executeAll({"SET LOCAL maintenance_work_mem = '256MB'", "SET LOCAL jit = off"});
+    connection.execute(
+        "SELECT set_config(name, 'off', true) FROM pg_catalog.pg_settings "
+        "WHERE name IN ('enable_hashjoin', 'enable_nestloop', 'enable_sort') AND NOT EXISTS ("
+        "SELECT FROM pg_catalog.pg_class WHERE relnamespace = to_regnamespace($1) AND relkind = 'r' "
+        "AND left(relname, 3) <> 'ot_' AND relpages - relallvisible > 1000)",
+        textRow(schema()));
   }
 
   void publish(const std::function<void(Connection&)>& complete) override {

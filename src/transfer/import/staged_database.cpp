@@ -34,9 +34,8 @@ StagedDatabase::~StagedDatabase() {
 }
 
 void StagedDatabase::refuseExistingFiles() const {
-  // NOLINTNEXTLINE(modernize-loop-convert): clang 14 cannot compile this library's reverse view.
-  for (auto name = names_.rbegin(); name != names_.rend(); ++name) {
-    if (const std::optional<FilePath> taken = findIgnoringCase(destination_, *name))
+  for (std::size_t i = names_.size(); i > 0; --i) {
+    if (const std::optional<FilePath> taken = findIgnoringCase(destination_, names_[i - 1]))
       throw usageError("{} exists already, and is never overwritten; name another folder", taken->string());
   }
 }
