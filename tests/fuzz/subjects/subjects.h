@@ -28,9 +28,11 @@ Subject tapeSubject();
 Subject dataSetSubject();
 Subject exportSubject();
 Subject settingsSubject();
+Subject libotSubject();
 
-inline std::array<Subject, 6> allSubjects() {
-  return {rootSubject(), dataSetSubject(), tapeSubject(), schemaSubject(), exportSubject(), settingsSubject()};
+inline std::array<Subject, 7> allSubjects() {
+  return {rootSubject(),   dataSetSubject(),  tapeSubject(), schemaSubject(),
+          exportSubject(), settingsSubject(), libotSubject()};
 }
 
 }  // namespace tf::fuzz
