@@ -36,8 +36,11 @@ turboferry_library(emulator PUBLIC transfer)
 # It is never unloaded, because it leaves handlers for fork behind.
 add_library(ot SHARED src/libot/entry_points.cpp)
 target_link_libraries(ot PRIVATE emulator)
-target_link_options(ot PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/src/libot/exports.map LINKER:--no-undefined
-                    LINKER:-z,nodelete)
+target_link_options(ot PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/src/libot/exports.map LINKER:-z,nodelete)
+# A sanitizer's runtime comes with the program that loads the library.
+if(NOT TURBOFERRY_SANITIZE)
+  target_link_options(ot PRIVATE LINKER:--no-undefined)
+endif()
 set_target_properties(ot PROPERTIES SOVERSION 1 LINK_DEPENDS ${PROJECT_SOURCE_DIR}/src/libot/exports.map)
 turboferry_install_libot()
 
