@@ -13,7 +13,7 @@ std::unique_ptr<Codec> makePackedCodec(const Encoding& encoding, CodePath path =
 std::unique_ptr<Codec> makeZonedCodec(const Encoding& encoding, CodePath path = CodePath::Fast);
 std::unique_ptr<Codec> makeIeeeRealCodec(const Encoding& encoding);
 std::unique_ptr<Codec> makeHpRealCodec();
-std::unique_ptr<Codec> makeTextCodec(const Conversion& conversion);
+std::unique_ptr<Codec> makeTextCodec(const Conversion& conversion, CodePath path = CodePath::Fast);
 std::unique_ptr<Codec> makeNumeralCodec(const Encoding& encoding);
 
 // These convert what another codec reads.

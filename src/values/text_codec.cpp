@@ -25,10 +25,33 @@ Trimmed trimPadding(Bytes stored) {
   return {stored.first(all.find_last_not_of(std::string_view(" \0", 2)) + 1), {}};
 }
 
+// Copies a word at a time, the last overlapping the one before. False if a byte was NUL or not ASCII.
+template <class Word>
+bool copyPlainWords(Bytes text, std::uint8_t* to) {
+  constexpr Word kOnes = static_cast<Word>(~Word{0}) / 0xFF;
+  Word odd = 0;
+  const auto copyAt = [&](std::size_t at) {
+    Word word = 0;
+    std::memcpy(&word, text.data() + at, sizeof word);
+    std::memcpy(to + at, &word, sizeof word);
+    odd |= word | static_cast<Word>(word - kOnes);
+  };
+  const std::size_t last = text.size() - sizeof(Word);
+  for (std::size_t at = 0; at < last; at += sizeof(Word)) copyAt(at);
+  copyAt(last);
+  return (odd & kOnes << 7) == 0;
+}
+
+bool copyPlainText(Bytes text, MutableBytes to) {
+  if (text.size() >= sizeof(std::uint64_t)) return copyPlainWords<std::uint64_t>(text, to.data());
+  if (text.size() >= sizeof(std::uint32_t)) return copyPlainWords<std::uint32_t>(text, to.data());
+  return text.empty() || copyPlainWords<std::uint8_t>(text, to.data());
+}
+
 class TextCodec final : public Codec {
  public:
-  explicit TextCodec(const Conversion& conversion)
-      : charset_(Charset::named(conversion.charset)), passesAscii_(charset_.extendsAscii()) {
+  TextCodec(const Conversion& conversion, CodePath path)
+      : charset_(Charset::named(conversion.charset)), passesAscii_(path == CodePath::Fast && charset_.extendsAscii()) {
     for (std::size_t byte = 0; byte < readings_.size(); ++byte)
       readings_.at(byte) = charset_[static_cast<std::uint8_t>(byte)];
     readings_[0] = {{' '}, 1, false};
@@ -64,20 +87,10 @@ class TextCodec final : public Codec {
 
   [[nodiscard]] Fit encode(const Cell& cell, Style style, MutableBytes stored) const override {
     if (cell.kind() != Cell::Kind::Text) return Fit::Impossible;
-    const TextScan scan = scanText(cell.bytes());
-    std::string_view text = cell.text().substr(0, scan.length);
-    bool exact = text.size() == cell.text().size();
-    std::size_t length = passesAscii_ ? std::min(scan.plainLength, text.size()) : 0;
-    if (length > stored.size()) return Fit::Impossible;
-    copyBytes(cell.bytes().first(length), stored);
-    for (text.remove_prefix(length); !text.empty();) {
-      const std::optional<std::uint8_t> byte = charset_.takeByte(text);
-      if (!byte || length == stored.size()) return Fit::Impossible;
-      stored[length++] = *byte;
-      exact &= *byte != 0 && !cleaned_[*byte];
-    }
-    fillBytes(stored.subspan(length), style == Style::NulPadded ? 0 : ' ');
-    return exact ? Fit::Exact : Fit::Inexact;
+    const Bytes text = cell.bytes();
+    fillBytes(stored, style == Style::NulPadded ? 0 : ' ');
+    const bool mayBePlain = passesAscii_ && text.size() <= stored.size() && (text.empty() || text.back() != ' ');
+    return mayBePlain && copyPlainText(text, stored) ? Fit::Exact : encodeCharacters(cell, style, stored);
   }
 
   [[nodiscard]] Departure explain(Bytes stored, Style /*usual*/) const override {
@@ -90,6 +103,26 @@ class TextCodec final : public Codec {
   }
 
  private:
+  [[nodiscard]] Fit encodeCharacters(const Cell& cell, Style style, MutableBytes stored) const {
+    const TextScan scan = scanText(cell.bytes());
+    std::string_view text = cell.text().substr(0, scan.length);
+    bool exact = text.size() == cell.text().size();
+    std::size_t length = passesAscii_ ? std::min(scan.plainLength, text.size()) : 0;
+    if (length > stored.size()) return Fit::Impossible;
+    copyBytes(cell.bytes().first(length), stored);
+    for (text.remove_prefix(length); !text.empty();) {
+      const auto first = static_cast<std::uint8_t>(text.front());
+      const bool isAscii = passesAscii_ && first < 0x80;
+      if (isAscii) text.remove_prefix(1);
+      const std::optional<std::uint8_t> byte = isAscii ? first : charset_.takeByte(text);
+      if (!byte || length == stored.size()) return Fit::Impossible;
+      stored[length++] = *byte;
+      exact &= *byte != 0 && !cleaned_[*byte];
+    }
+    fillBytes(stored.subspan(length), style == Style::NulPadded ? 0 : ' ');
+    return exact ? Fit::Exact : Fit::Inexact;
+  }
+
   const Charset& charset_;
   bool passesAscii_;
   // What each byte becomes. It is defined only where the character tells the byte.
@@ -99,6 +132,8 @@ class TextCodec final : public Codec {
 
 }  // namespace
 
-std::unique_ptr<Codec> makeTextCodec(const Conversion& conversion) { return std::make_unique<TextCodec>(conversion); }
+std::unique_ptr<Codec> makeTextCodec(const Conversion& conversion, CodePath path) {
+  return std::make_unique<TextCodec>(conversion, path);
+}
 
 }  // namespace tf

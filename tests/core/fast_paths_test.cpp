@@ -18,6 +18,24 @@ TEST(TextScan, TheVectorCodeAgreesWithThePlainCode) {
   }
 }
 
+TEST(TextCodecs, CopyingWordsAgreesWithConvertingEachCharacter) {
+  const auto fast = makeTextCodec({}, CodePath::Fast);
+  const auto plain = makeTextCodec({}, CodePath::Plain);
+  const std::vector<std::string> odd{" ", std::string(1, '\0'), "\x01", "\x7F", "\x80", "é", "€"};
+  Dice dice(3);
+  for (int round = 0; round < 20'000; ++round) {
+    std::string text;
+    for (unsigned length = dice.roll(0, 26); length > 0; --length)
+      text += dice.oneIn(12) ? dice.pick(odd) : std::string(1, static_cast<char>(dice.roll('A', 'Z')));
+    const Style style = dice.oneIn(2) ? Style::Plain : Style::NulPadded;
+    ByteBuffer stored(dice.roll(1, 30), '?');
+    ByteBuffer expected = stored;
+    const Fit fit = plain->encode(Cell::ofText(text), style, expected);
+    ASSERT_EQ(fast->encode(Cell::ofText(text), style, stored), fit) << toHex(asBytes(text));
+    ASSERT_TRUE(fit == Fit::Impossible || stored == expected) << toHex(asBytes(text)) << " gave " << toHex(stored);
+  }
+}
+
 void expectSameWork(const Codec& fast, const Codec& plain, const Encoding& encoding, Dice& dice) {
   std::string scratch(scratchBytesFor(encoding), ' ');
   std::int64_t number = 0;
