@@ -1,8 +1,19 @@
 #include "targets/connection.h"
 
 #include "base/error.h"
+#include "base/text.h"
 
 namespace tf {
+
+std::string OrderedScan::sql() const {
+  return fmt::format("SELECT {} FROM {} WHERE {} ORDER BY {} LIMIT {}", join(columns, ", "), table, start, order,
+                     limit);
+}
+
+bool Connection::visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) {
+  for (const auto rows = query(scan.sql(), parameters); rows->next();) visitor(rows->row());
+  return true;
+}
 
 void Connection::execute(const std::string& sql, Row parameters) {
   const std::unique_ptr<RowReader> rows = query(sql, parameters);

@@ -25,6 +25,21 @@ class RowReader {
 // Calls its argument with each entry of an index, in order: the indexed columns, then the sequence number.
 using SortedEntries = std::function<void(const std::function<void(Row)>&)>;
 
+// Rows of one table, in the order of one of its indexes. All but the limit are SQL text.
+struct OrderedScan {
+  std::vector<std::string> columns;
+  std::string table;
+  // It may only bound the first column of the order, or be always true.
+  std::string start;
+  std::string order;
+  std::size_t limit = 0;
+
+  [[nodiscard]] std::string sql() const;
+};
+
+// The row is valid during the call, which must not use the connection.
+using RowVisitor = std::function<void(Row)>;
+
 // A table created in the current transaction can be loaded faster.
 enum class TableAge : std::uint8_t { JustCreated, Existing };
 
@@ -38,6 +53,9 @@ class Connection {
 
   // Runs one statement, which stays prepared if it recurs. It may hold the whole result in memory.
   virtual std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) = 0;
+  // Gives what query() would for the scan, in the engine's quickest way. If it returns false, as it may when the index
+  // is gone, the rows that it gave were the wrong ones.
+  [[nodiscard]] virtual bool visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor);
   // Reads a result of any size. It needs a transaction, and several may be open at once.
   virtual std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) = 0;
   // It needs a transaction, and several may be open at once.

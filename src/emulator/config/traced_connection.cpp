@@ -45,6 +45,12 @@ class TracedConnection final : public Connection {
     return run(sql, [&] { return inner_->query(sql, parameters); });
   }
 
+  bool visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) override {
+    const std::string sql = scan.sql();
+    announce(sql);
+    return tracingFailure(base_, sql, [&] { return inner_->visit(scan, parameters, visitor); });
+  }
+
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override {
     return run(sql, [&] { return inner_->stream(sql, parameters); });
   }

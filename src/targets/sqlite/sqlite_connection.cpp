@@ -12,21 +12,6 @@
 namespace tf {
 namespace {
 
-Cell cellOf(sqlite3_value* value) {
-  const int type = sqlite3_value_type(value);
-  switch (type) {
-    case SQLITE_INTEGER: return Cell::ofInteger(sqlite3_value_int64(value));
-    case SQLITE_FLOAT: return Cell::ofReal(sqlite3_value_double(value));
-    case SQLITE_NULL: return {};
-    default: break;
-  }
-  // Asking for text as a blob spares SQLite a copy with a closing NUL.
-
-  const auto* data = static_cast<const std::uint8_t*>(sqlite3_value_blob(value));
-  const Bytes bytes(data, static_cast<std::size_t>(sqlite3_value_bytes(value)));
-  return type == SQLITE_TEXT ? Cell::ofText(asText(bytes)) : Cell::ofBinary(bytes);
-}
-
 class SqliteReader final : public RowReader {
  public:
   SqliteReader(SqliteConnection& connection, std::shared_ptr<sqlite3_stmt> statement)
@@ -47,7 +32,7 @@ class SqliteReader final : public RowReader {
     }
     if (row_.empty()) row_.resize(sqlite3_column_count(statement_.get()));
     for (std::size_t i = 0; i < row_.size(); ++i) {
-      row_[i] = cellOf(sqlite3_column_value(statement_.get(), static_cast<int>(i)));
+      row_[i] = cellOfSqliteValue(sqlite3_column_value(statement_.get(), static_cast<int>(i)));
     }
     return true;
   }
@@ -74,7 +59,7 @@ SqliteConnection::SqliteConnection(const FilePath& path, std::string description
   // An absolute path cannot be taken for ":memory:" or a file: URI.
   const int status = sqlite3_open_v2(resolvedPath(path).c_str(), &database, mode | SQLITE_OPEN_NOMUTEX, nullptr);
   database_.reset(database);
-  if (status != SQLITE_OK) fail();
+  if (status != SQLITE_OK || visitor_.attachTo(database) != SQLITE_OK) fail();
   sqlite3_busy_timeout(database, kBusyMilliseconds);
   // Otherwise a missing column in double quotes would be read as text.
   sqlite3_db_config(database, SQLITE_DBCONFIG_DQS_DML, 0, nullptr);
@@ -84,7 +69,7 @@ SqliteConnection::SqliteConnection(InMemory /*tag*/) : description_("a database 
   sqlite3* database = nullptr;
   const int status = sqlite3_open(":memory:", &database);
   database_.reset(database);
-  if (status != SQLITE_OK) fail();
+  if (status != SQLITE_OK || visitor_.attachTo(database) != SQLITE_OK) fail();
 }
 
 void SqliteConnection::fail() const {
@@ -137,7 +122,19 @@ std::shared_ptr<sqlite3_stmt> SqliteConnection::idleStatement(const std::string&
 }
 
 std::unique_ptr<RowReader> SqliteConnection::query(const std::string& sql, Row parameters) {
-  const std::shared_ptr<sqlite3_stmt> statement = idleStatement(sql);
+  return start(idleStatement(sql), parameters);
+}
+
+bool SqliteConnection::visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) {
+  const std::optional<std::string> sql = SqliteRowVisitor::statementFor(database_.get(), scan);
+  if (!sql) return Connection::visit(scan, parameters, visitor);
+  const std::shared_ptr<sqlite3_stmt> statement = idleStatement(*sql);
+  visitor_.during([&] { start(statement, parameters)->next(); }, scan.limit, visitor);
+  // Rows that had to be sorted met the WHERE clause in some other order.
+  return sqlite3_stmt_status(statement.get(), SQLITE_STMTSTATUS_SORT, 1) == 0;
+}
+
+std::unique_ptr<RowReader> SqliteConnection::start(const std::shared_ptr<sqlite3_stmt>& statement, Row parameters) {
   auto reader = std::make_unique<SqliteReader>(*this, statement);
   // SQLite calls ROLLBACK read-only, but it has no columns.
   if (sqlite3_stmt_readonly(statement.get()) == 0 || sqlite3_column_count(statement.get()) == 0) ++changes_;

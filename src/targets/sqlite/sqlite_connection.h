@@ -7,6 +7,7 @@
 #include "base/input_file.h"
 #include "targets/connection.h"
 #include "targets/sqlite/sqlite_commit_watch.h"
+#include "targets/sqlite/sqlite_row_visitor.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
@@ -27,6 +28,7 @@ class SqliteConnection final : public Connection {
   explicit SqliteConnection(InMemory /*tag*/);
 
   std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override;
+  bool visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) override;
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override { return query(sql, parameters); }
   std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) override;
   void begin(Intent intent) override { execute(intent == Intent::Read ? "BEGIN" : "BEGIN IMMEDIATE"); }
@@ -49,8 +51,10 @@ class SqliteConnection final : public Connection {
   };
   [[noreturn]] void fail() const;
   std::shared_ptr<sqlite3_stmt> idleStatement(const std::string& sql);
+  std::unique_ptr<RowReader> start(const std::shared_ptr<sqlite3_stmt>& statement, Row parameters);
 
   std::string description_;
+  SqliteRowVisitor visitor_;
   std::unique_ptr<sqlite3, Closer> database_;
   // A reader shares its statement while it lives. SQLite itself prepares them again after a change of schema.
   std::unordered_map<std::string, std::shared_ptr<sqlite3_stmt>> prepared_;

@@ -66,6 +66,27 @@ void EntryQuery::fetch(const RowSelection& selection, Row parameters, EntryBatch
   while (!tryFetch(statementFor(selection), parameters, batch)) statements_.clear();
 }
 
+// Kept bytes turn the bound into NULL, which costs nothing for each row as a flag would.
+bool EntryQuery::sweep(const Cell& from, Direction direction, std::size_t limit, EntryBatch& batch) {
+  if (joinsKeptBytes_) return false;
+  const Dialect& dialect = base_.target->dialect();
+  const std::string& sequence = table_.columns[table_.sequenceColumn()].name;
+  const bool forward = direction == Direction::Forward;
+  OrderedScan scan{
+      .table = dialect.qualified(base_.catalog.schema, table_),
+      .start = fmt::format(
+          "{} {} (SELECT CAST($1 AS bigint) WHERE NOT EXISTS (SELECT 1 FROM {} k WHERE k.TABLE_NAME = {}))", sequence,
+          forward ? '>' : '<', dialect.qualified(base_.catalog.schema, catalogTable(CatalogTable::Kept)),
+          dialect.quoted(table_.name)),
+      .order = forward ? sequence : sequence + " DESC",
+      .limit = limit};
+  for (const Column* column : builder_.columns()) scan.columns.push_back(column->name);
+  scan.columns.push_back(sequence);
+  batch.clear();
+  return base_.connection->visit(scan, {&from, 1}, [&](Row row) { addWithoutKeptBytes(row, false, batch); }) &&
+         batch.size() > 0;
+}
+
 bool EntryQuery::tryFetch(const Statement& statement, Row parameters, EntryBatch& batch) {
   batch.clear();
   const std::unique_ptr<RowReader> rows = base_.connection->query(statement.sql, parameters);
@@ -77,10 +98,13 @@ bool EntryQuery::tryFetch(const Statement& statement, Row parameters, EntryBatch
     const Row row = rows->row();
     joinsKeptBytes_ = row.back().integer() != 0;
     if (joinsKeptBytes_) return false;
-    if (const auto misfit = builder_.build(row, {}, addEntry(row, statement.hasNeighbours, batch)))
-      noteMisfit(row, *misfit, batch);
+    addWithoutKeptBytes(row, statement.hasNeighbours, batch);
   }
   return true;
+}
+
+void EntryQuery::addWithoutKeptBytes(Row row, bool hasNeighbours, EntryBatch& batch) {
+  if (const auto misfit = builder_.build(row, {}, addEntry(row, hasNeighbours, batch))) noteMisfit(row, *misfit, batch);
 }
 
 // A row comes once for each of its kept values. One that has any is copied, and built when the next begins.

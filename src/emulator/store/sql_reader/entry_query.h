@@ -58,6 +58,9 @@ class EntryQuery {
     } while (true);
   }
   void fetch(const RowSelection& selection, Row parameters, EntryBatch& batch);
+  // The quick way to the entries beyond a record number, without neighbours. If it returns false, as it does for a
+  // table with kept bytes and at the table's end, the batch holds anything and fetch() must be asked.
+  bool sweep(const Cell& from, Direction direction, std::size_t limit, EntryBatch& batch);
 
  private:
   struct Statement {
@@ -69,6 +72,7 @@ class EntryQuery {
   // False if the table turns out to have kept bytes, and the statement did not ask for them.
   bool tryFetch(const Statement& statement, Row parameters, EntryBatch& batch);
   MutableBytes addEntry(Row row, bool hasNeighbours, EntryBatch& batch);
+  void addWithoutKeptBytes(Row row, bool hasNeighbours, EntryBatch& batch);
   void addKeptValue(Row kept);
   void noteMisfit(Row row, ColumnIndex column, EntryBatch& batch) const;
   void readWithKeptBytes(RowReader& rows, bool hasNeighbours, EntryBatch& batch);

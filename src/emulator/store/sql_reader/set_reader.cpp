@@ -5,6 +5,14 @@
 #include "relational/plan_draft.h"
 
 namespace tf {
+namespace {
+
+// After this many entries, a serial read is taken to be a pass through the set.
+constexpr std::size_t kLongRun = 64;
+// Looking up neighbours costs far more than a statement does, so little of it is done in advance.
+constexpr std::size_t kMostProbed = 256;
+
+}  // namespace
 
 std::optional<Value> keyValueOf(const Column& column, Bytes key) {
   if (key.size() != column.stored.encoding.bytes()) return std::nullopt;
@@ -84,7 +92,8 @@ void SetReader::fetchAhead() {
   if (path != nullptr) considerLinkTable(*path);
   const std::optional<PathNumber> probed = scan_.links ? std::nullopt : scan_.path;
   const bool forward = scan_.direction == Direction::Forward;
-  const std::size_t limit = batchSizeAfter(scan_.run, table_.recordBytes);
+  const bool probes = columnsOf(probed) != nullptr;
+  const std::size_t limit = std::min(batchSizeAfter(scan_.run, table_.recordBytes), probes ? kMostProbed : SIZE_MAX);
   const auto select = [&] {
     return RowSelection{fmt::format("t.{} {} $1", sequence_, forward ? '>' : '<'), sequence_, scan_.direction, limit,
                         columnsOf(probed)};
@@ -92,19 +101,21 @@ void SetReader::fetchAhead() {
   const std::int64_t start = forward ? INT64_MIN : INT64_MAX;
   const std::array from{Cell::ofInteger(scan_.last == RecordNumber::None ? start : raw(scan_.last))};
   scan_.next = SIZE_MAX;
-  query_.fetch({EntryQuery::Shape::Kind::Serial, probed, scan_.direction, limit}, select, from, ahead_);
+  const bool swept = scan_.run >= kLongRun && !probes && query_.sweep(from[0], scan_.direction, limit, ahead_);
+  if (!swept) query_.fetch({EntryQuery::Shape::Kind::Serial, probed, scan_.direction, limit}, select, from, ahead_);
   scan_.next = 0;
 }
 
 void SetReader::considerLinkTable(const PathColumns& path) {
-  constexpr std::size_t kShortestRun = 64;
-  if (scan_.links || scan_.run < kShortestRun) return;
+  if (scan_.links || scan_.run < kLongRun) return;
   if (!scan_.highest) {
     const std::int64_t highest =
         base_.connection->integer(fmt::format("SELECT max({}) FROM {}", sequence_, qualifiedName_));
     scan_.highest = static_cast<RecordNumber>(std::clamp<std::int64_t>(highest, 0, INT32_MAX));
   }
-  if (LinkTable::paysOff(scan_.run, *scan_.highest)) scan_.links.emplace(*base_.connection, path, *scan_.highest);
+  const RecordNumber highest = *scan_.highest;
+  if (LinkTable::paysOff(scan_.run, highest))
+    scan_.links.emplace(*base_.connection, path, highest, LinkTable::cheapestSource(base_.target->dialect(), highest));
 }
 
 SetFill SetReader::fill() {
