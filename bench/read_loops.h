@@ -31,7 +31,7 @@ struct ReadTally {
   }
 };
 
-// One prepared SELECT for the whole set, or for each chain. These fill the same buffer as DBGET, but leave its text in
+// One prepared SELECT for the set, or for each chain. These fill the same buffer as DBGET, but leave its text in
 // UTF-8, and find no neighbours and no kept bytes.
 ReadTally selectFromSqlite(const ReadLoop& loop);
 ReadTally selectFromPostgresql(const ReadLoop& loop);

@@ -13,12 +13,15 @@ namespace {
 constexpr std::array<std::size_t, 5> kTextWidths{40, 16, 16, 40, 80};
 constexpr int kFirstText = 2;
 
-std::string entriesSql(const ReadLoop& loop, std::string_view schema) {
+// With `pageRows`, a serial read takes that many rows beyond the record $1.
+std::string entriesSql(const ReadLoop& loop, std::string_view schema, int pageRows = 0) {
   const std::string order = loop.item.empty() ? "SEQ_NO" : loop.item == "ALBUMCODE" ? "PATH_01" : "PATH_03";
+  std::string where = loop.item.empty() ? "" : fmt::format("WHERE {} = $1", loop.item);
+  if (pageRows > 0) where = fmt::format("WHERE IMAXSOFT13_SEQ_NO {} $1", loop.backward ? '<' : '>');
   return fmt::format(
       "SELECT IMAXSOFT13_SEQ_NO, ALBUMCODE, SELECTIONNAME, COMPOSERNAME, TIMING, PERFORMERS, COMMENT_IMS "
-      "FROM {}SELECTIONS {} ORDER BY IMAXSOFT13_{} {}",
-      schema, loop.item.empty() ? "" : fmt::format("WHERE {} = $1", loop.item), order, loop.backward ? "DESC" : "");
+      "FROM {}SELECTIONS {} ORDER BY IMAXSOFT13_{} {} {}",
+      schema, where, order, loop.backward ? "DESC" : "", pageRows > 0 ? fmt::format("LIMIT {}", pageRows) : "");
 }
 
 std::string keysSql(const ReadLoop& loop, std::string_view schema) {
@@ -76,12 +79,15 @@ ReadTally selectFromPostgresql(const ReadLoop& loop) {
       throw inputError("{}", PQerrorMessage(server.get()));
     return std::unique_ptr<PGresult, decltype(&PQclear)>(result, PQclear);
   };
-  checked(PQprepare(server.get(), "entries", entriesSql(loop, "MUSIC.").c_str(), 0, nullptr));
+  // libpq holds a whole result in memory, and pages that reuse theirs are quicker than one result for the set.
+  constexpr int kPageRows = 2048;
+  checked(PQprepare(server.get(), "entries", entriesSql(loop, "MUSIC.", loop.item.empty() ? kPageRows : 0).c_str(), 0,
+                    nullptr));
   ReadTally tally;
+  std::int64_t record = loop.backward ? INT64_MAX : 0;
   const auto readRows = [&](const char* key) {
     constexpr int kBinaryResults = 1;
-    const auto rows = checked(
-        PQexecPrepared(server.get(), "entries", key != nullptr ? 1 : 0, &key, nullptr, nullptr, kBinaryResults));
+    const auto rows = checked(PQexecPrepared(server.get(), "entries", 1, &key, nullptr, nullptr, kBinaryResults));
     Selection entry;
     for (int row = 0, count = PQntuples(rows.get()); row < count; ++row) {
       const auto valueOf = [&](int column) {
@@ -89,11 +95,14 @@ ReadTally selectFromPostgresql(const ReadLoop& loop) {
       };
       entry.album = static_cast<std::int32_t>(load32(asBytes(valueOf(1)), 0));
       padTexts(entry, valueOf);
-      tally.add(static_cast<std::int64_t>(loadBigEndian(asBytes(valueOf(0)))), entry);
+      record = static_cast<std::int64_t>(loadBigEndian(asBytes(valueOf(0))));
+      tally.add(record, entry);
     }
+    return PQntuples(rows.get());
   };
   if (loop.item.empty()) {
-    readRows(nullptr);
+    while (readRows(std::to_string(record).c_str()) == kPageRows) {
+    }
     return tally;
   }
   const auto keys = checked(PQexec(server.get(), keysSql(loop, "MUSIC.").c_str()));
