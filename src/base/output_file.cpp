@@ -109,7 +109,8 @@ FilePath resolvedPath(const FilePath& path) {
   for (int links = 0; links < kMaxLinks && std::filesystem::is_symlink(resolved, error); ++links) {
     resolved = resolved.parent_path() / std::filesystem::read_symlink(resolved, error);
   }
-  return resolved;
+  const FilePath canonical = std::filesystem::weakly_canonical(resolved, error);
+  return error ? resolved : canonical;
 }
 
 void refuseToOverwrite(const FilePath& input, const FilePath& output) {

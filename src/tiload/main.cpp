@@ -108,13 +108,6 @@ std::string writeSchema(const Arguments& arguments, Model model, Findings& findi
   return {};
 }
 
-// Neither file need exist.
-bool isSamePlace(const FilePath& one, const FilePath& other) {
-  std::error_code error;
-  const FilePath first = weakly_canonical(resolvedPath(one), error);
-  return !error && first == weakly_canonical(resolvedPath(other), error);
-}
-
 void checkArguments(const Arguments& arguments) {
   const bool onlyDescribesRoot = arguments.describes() && !readsTiFile(arguments);
   if (arguments.tiFile.empty() && !onlyDescribesRoot) throw usageError("-t is required; see --help");
@@ -127,7 +120,7 @@ void checkArguments(const Arguments& arguments) {
         std::pair("--c-header", arguments.cHeader)}) {
     if (output.empty() || output == "-") continue;
     for (const std::string& other : others) {
-      if (!other.empty() && isSamePlace(other, output))
+      if (!other.empty() && resolvedPath(other) == resolvedPath(output))
         throw usageError("{} would overwrite {}; name another file", option, other);
     }
     others.push_back(output);

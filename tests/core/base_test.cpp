@@ -86,6 +86,15 @@ TEST(OutputFiles, AppearWholeOrNotAtAll) {
   EXPECT_EQ(readFile(folder / "out"), "new");
 }
 
+TEST(OutputFiles, SpellingsOfOnePlaceResolveAlikeBeforeTheFileExists) {
+  const TempFolder folder;
+  create_directory(folder / "real");
+  create_directory_symlink("real", folder / "link");
+  for (const char* spelling : {"real/./x", "real/../real//x", "link/x"})
+    EXPECT_EQ(resolvedPath(folder / spelling), canonical(folder.path()) / "real/x");
+  EXPECT_EQ(resolvedPath("./absent"), resolvedPath("absent"));
+}
+
 TEST(ParallelTasks, PassOnAFailure) {
   const auto failAtThree = [](std::size_t task, std::size_t /*worker*/) {
     if (task == 3) throw outputError("task 3");
