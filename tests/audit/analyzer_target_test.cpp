@@ -32,13 +32,17 @@ TEST_P(AnalyzerOnTarget, WarnsOfChangedCountsAndFaultsThemAgainstTheSource) {
   EXPECT_TRUE(exits(analyzer({"--target", target.address(), "--source", fixtureRoot("depot")}), 2, {"different sets"}));
 }
 
-TEST_P(AnalyzerOnTarget, FaultsASequenceThatIsBehindAndAMissingTable) {
+TEST_P(AnalyzerOnTarget, FaultsASequenceThatIsBehindOrGoneAndAMissingTable) {
   ASSERT_TRUE(exits(migrate(fixtureRoot("music")), 0));
   target.query(GetParam() == Engine::Sqlite ? "UPDATE sqlite_sequence SET seq = 7 WHERE name = 'ALBUMS'"
                                             : "SELECT setval('S01_ALBUMS', 7)");
   target.query("DROP TABLE LOG");
   EXPECT_EQ(membersOf(analysisOf({"--target", target.address()}, 1)["findings"], {"code", "set"}),
             "sequence-behind|ALBUMS table-missing|LOG");
+  if (GetParam() == Engine::Sqlite) return;
+  target.query("DROP SEQUENCE S01_ALBUMS; ALTER SEQUENCE S01_COMPOSERS INCREMENT -1");
+  EXPECT_EQ(membersOf(analysisOf({"--target", target.address()}, 1)["findings"], {"code", "set"}),
+            "sequence-missing|ALBUMS sequence-missing|COMPOSERS table-missing|LOG");
 }
 
 TEST_P(AnalyzerOnTarget, MeasuresSpaceThatIsWithinAQuarterOfTheEstimate) {

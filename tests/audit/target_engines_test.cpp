@@ -1,3 +1,4 @@
+#include "audit/analyzer_support.h"
 #include "audit/target_checked.h"
 
 namespace tf::test {
@@ -89,6 +90,20 @@ TEST_P(PostgresqlCheck, FindsEachChangeToAKeyATriggerOrASequence) {
   expectFound("DROP SEQUENCE S01_LOG", "exit 1: sequence-missing LOG");
   expectFound("ALTER TABLE LOG DROP CONSTRAINT I03_LOG; CREATE UNIQUE INDEX I03_LOG ON LOG (IMAXSOFT13_SEQ_NO)",
               "exit 1: key-missing LOG", "SELECT 1", {"the primary key is missing"});
+}
+
+TEST_P(PostgresqlCheck, NotesAFunctionAndASequenceOfAnothers) {
+  load();
+  const auto findings = [&] {
+    return membersOf(Json::parse(onTarget({"otintegrity", "--json", "--strict"}).out, "the report")["findings"],
+                     {"code", "severity"});
+  };
+  EXPECT_EQ(findings(), "");
+  target.query("CREATE FUNCTION MINE() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NEW; END'");
+  EXPECT_EQ(findings(), "function-extra|note");
+  target.query("DROP FUNCTION MINE; CREATE SEQUENCE TICKETS");
+  EXPECT_EQ(findings(), "sequence-extra|note");
+  EXPECT_TRUE(exits(check(), 0, {"TICKETS"}));
 }
 
 TEST_P(PostgresqlCheck, FindsMissingAndSurplusRights) {
