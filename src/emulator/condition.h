@@ -51,7 +51,6 @@ enum class ConditionWord : std::int16_t {
   BadItem = -52,
   MissingCriticalItem = -53,
   CriticalUpdateDisallowed = -82,
-  BadRootFile = -90,
   BadDescriptorCount = -121,
   BadRelation = -123,
   DescriptorTooShort = -124,

@@ -1,4 +1,5 @@
-// A process's threads make their calls one at a time, except that one which waits for a lock lets the others pass.
+// A process's threads make their calls one at a time, except that one which waits for another open lets the others
+// pass.
 #pragma once
 
 #include <chrono>

@@ -3,18 +3,36 @@
 
 #include <algorithm>
 
-#include "emulator/calls/call.h"
 #include "emulator/calls/calls.h"
+#include "emulator/calls/set_call.h"
 
 namespace tf {
 namespace {
 
-class Changer {
+// A change lets other threads pass while it waits its turn, but not into its open or the rest of its transaction.
+class OpensInUse {
  public:
-  Changer(Call& call, OpenBase& open, SetNumber set)
-      : call_(call), open_(open), number_(set), set_(open.model.set(set)), state_(open.sets[indexOf(set)]) {
+  explicit OpensInUse(const OpenBase& changed) {
+    for (const BaseId id : changed.transaction ? changed.transaction->bases : std::vector{changed.id}) {
+      if (OpenBase* open = findOpen(id); open != nullptr && !open->isLocking) opens_.push_back(open);
+    }
+    for (OpenBase* open : opens_) open->isLocking = true;
+  }
+  OpensInUse(const OpensInUse&) = delete;
+  OpensInUse& operator=(const OpensInUse&) = delete;
+  ~OpensInUse() {
+    for (OpenBase* open : opens_) open->isLocking = false;
+  }
+
+ private:
+  std::vector<OpenBase*> opens_;
+};
+
+class Changer : SetCall {
+ public:
+  Changer(Call& call, InParameter set) : SetCall(call, set), inUse_(open_) {
     call.requireMode({1});
-    if (!open.writer) throw Refusal(ConditionWord::WrongOpenMode, "the source files are never changed");
+    if (!open_.writer) throw Refusal(ConditionWord::WrongOpenMode, "the source files are never changed");
   }
 
   ConditionWord put(InParameter listParameter, InParameter buffer) {
@@ -156,33 +174,23 @@ class Changer {
     return ConditionWord::Success;
   }
 
-  Call& call_;
-  OpenBase& open_;
-  SetNumber number_;
-  const Set& set_;
-  SetState& state_;
+  OpensInUse inUse_;
 };
-
-Changer changerOf(Call& call, InParameter set) {
-  OpenBase& open = call.takeOpen();
-  return {call, open, call.takeSet(set)};
-}
 
 }  // namespace
 
 void dbPut(InParameter base, InParameter set, InParameter mode, OutParameter status, InParameter list,
            InParameter buffer) noexcept {
-  Call::run(Procedure::Put, base, mode, status, [&](Call& call) { return changerOf(call, set).put(list, buffer); });
+  Call::run(Procedure::Put, base, mode, status, [&](Call& call) { return Changer(call, set).put(list, buffer); });
 }
 
 void dbUpdate(InParameter base, InParameter set, InParameter mode, OutParameter status, InParameter list,
               InParameter buffer) noexcept {
-  Call::run(Procedure::Update, base, mode, status,
-            [&](Call& call) { return changerOf(call, set).update(list, buffer); });
+  Call::run(Procedure::Update, base, mode, status, [&](Call& call) { return Changer(call, set).update(list, buffer); });
 }
 
 void dbDelete(InParameter base, InParameter set, InParameter mode, OutParameter status) noexcept {
-  Call::run(Procedure::Delete, base, mode, status, [&](Call& call) { return changerOf(call, set).erase(); });
+  Call::run(Procedure::Delete, base, mode, status, [&](Call& call) { return Changer(call, set).erase(); });
 }
 
 }  // namespace tf

@@ -3,19 +3,18 @@
 
 #include <algorithm>
 
-#include "emulator/calls/call.h"
 #include "emulator/calls/calls.h"
 #include "emulator/calls/search_argument.h"
+#include "emulator/calls/set_call.h"
 
 namespace tf {
 namespace {
 
 constexpr std::uint32_t kUncounted = INT32_MAX;
 
-class Finder {
+class Finder : SetCall {
  public:
-  Finder(Call& call, OpenBase& open, SetNumber set)
-      : call_(call), open_(open), number_(set), set_(open.model.set(set)), state_(open.sets[indexOf(set)]) {}
+  Finder(Call& call, InParameter set) : SetCall(call, set) {}
 
   ConditionWord find(InParameter item, InParameter argument) {
     call_.requireMode({1, 4, 10, 21, 24, 80, 88, 89});
@@ -133,11 +132,6 @@ class Finder {
     return ConditionWord::NoEntry;
   }
 
-  Call& call_;
-  OpenBase& open_;
-  SetNumber number_;
-  const Set& set_;
-  SetState& state_;
   std::optional<PathNumber> path_;
 };
 
@@ -145,10 +139,7 @@ class Finder {
 
 void dbFind(InParameter base, InParameter set, InParameter mode, OutParameter status, InParameter item,
             InParameter argument) noexcept {
-  Call::run(Procedure::Find, base, mode, status, [&](Call& call) {
-    OpenBase& open = call.takeOpen();
-    return Finder(call, open, call.takeSet(set)).find(item, argument);
-  });
+  Call::run(Procedure::Find, base, mode, status, [&](Call& call) { return Finder(call, set).find(item, argument); });
 }
 
 }  // namespace tf

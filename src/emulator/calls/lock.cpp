@@ -21,7 +21,7 @@ bool mustUnlockFirst(const OpenBase& wanting) {
   });
 }
 
-void takeLocks(OpenBase& open, std::vector<LockRequest> requests, Waiting waiting) {
+void takeLocks(Call& call, OpenBase& open, std::vector<LockRequest> requests) {
   if (mustUnlockFirst(open)) throw Refusal(ConditionWord::LocksAlreadyHeld);
   open.lockedBy = std::this_thread::get_id();
   open.isLocking = true;
@@ -31,7 +31,11 @@ void takeLocks(OpenBase& open, std::vector<LockRequest> requests, Waiting waitin
     open.reader->forget();
   };
   try {
-    open.locks->lock(std::move(requests), waiting);
+    open.locks->lock(std::move(requests), call.mode() % 2 == 1 ? Waiting::Wait : Waiting::ReturnAtOnce);
+  } catch (const Refusal& refusal) {
+    call.reportHalfword(2, refusal.second());
+    settle();
+    throw;
   } catch (...) {
     settle();
     throw;
@@ -48,7 +52,7 @@ void dbLock(InParameter base, InParameter qualifier, InParameter mode, OutParame
     LockOrder order = lockOrderOf(open, call.mode(), qualifier);
     const std::size_t count = order.requests.size() + order.skipped;
     if (open.locks && !order.requests.empty()) {
-      takeLocks(open, std::move(order.requests), call.mode() % 2 == 1 ? Waiting::Wait : Waiting::ReturnAtOnce);
+      takeLocks(call, open, std::move(order.requests));
     }
     call.reportHalfword(2, static_cast<std::int64_t>(count));
     return ConditionWord::Success;

@@ -68,8 +68,9 @@ struct OpenBase {
   std::unique_ptr<EntryWriter> writer;
   // Null outside a transaction.
   std::shared_ptr<CallerTransaction> transaction;
-  // The thread of its latest DBLOCK, and whether that call is still waiting.
+  // The thread of its latest DBLOCK.
   std::thread::id lockedBy;
+  // A call is under way that may wait for a lock, or for its turn to write.
   bool isLocking = false;
   // By set.
   std::vector<SetState> sets;

@@ -38,21 +38,30 @@ Ticket nextTicket(const std::vector<Opener>& openers) {
   return Ticket{raw(last) + 1};
 }
 
-class BoardHolder final : public LockHolder {
+Refusal refusalFor(LockConflict conflict, const LockVerdict& verdict, const std::string& cause = "") {
+  const bool onlyParts = conflict == LockConflict::Base && !verdict.wholeBaseInTheWay;
+  return Refusal(ConditionWord{raw(conflict)}, cause, 0, onlyParts ? 1 : 0);
+}
+
+class BoardHolder final : public LockHolder, private TurnWatcher {
  public:
-  BoardHolder(SqlBase& base, OpenMode mode)
-      : model_(base.catalog.model),
+  BoardHolder(SqlBase& base, OpenMode mode, std::optional<Seconds> longestWait)
+      : sql_(base),
+        model_(base.catalog.model),
         base_(baseKeyOf(base.catalog.plan)),
+        longestWait_(longestWait),
         targetName_(base.target->description()),
         board_(openBoard(*base.target, base.connection, base_, BoardRole::Member)),
         seat_(board_->join()) {
     admit(mode);
     ofThisProcess().insert(this);
+    base.turnWatcher = this;
   }
   BoardHolder(const BoardHolder&) = delete;
   BoardHolder& operator=(const BoardHolder&) = delete;
 
   ~BoardHolder() override {
+    if (sql_.turnWatcher == this) sql_.turnWatcher = nullptr;
     ofThisProcess().erase(this);
     withdrawQuietly(0);
   }
@@ -63,10 +72,11 @@ class BoardHolder final : public LockHolder {
     claims.reserve(requests.size());
     for (LockRequest& request : requests) claims.push_back(claimFor(model_, std::move(request)));
     std::ranges::stable_sort(claims, takenBefore);
+    const Stopwatch sinceCall;
     std::int16_t taken = 0;
     for (const Claim& claim : claims) {
       try {
-        if (std::ranges::find(held_, claim) == held_.end()) acquire(claim, waiting);
+        if (std::ranges::find(held_, claim) == held_.end()) acquire(claim, waiting, sinceCall);
       } catch (const Refusal& refusal) {
         withdrawQuietly(settledNotes());
         throw Refusal(refusal.condition(), refusal.what(), taken, refusal.third());
@@ -139,10 +149,10 @@ class BoardHolder final : public LockHolder {
     }
   }
 
-  // A deadlock can run through the other targets that this process has open, but only if it holds a lock.
+  // A deadlock can run through the other targets that this process has open, but only if it holds something.
   [[nodiscard]] std::vector<Opener> openersElsewhere() const {
     std::vector<Opener> openers;
-    if (std::ranges::none_of(ofThisProcess(), &BoardHolder::holdsAny)) return openers;
+    if (std::ranges::none_of(ofThisProcess(), &BoardHolder::holdsAny) && turnsOfThisThread().empty()) return openers;
     std::set<std::string> seen{targetName_};
     for (const BoardHolder* holder : ofThisProcess()) {
       if (holder->isInherited() || !seen.insert(holder->targetName_).second) continue;
@@ -156,13 +166,44 @@ class BoardHolder final : public LockHolder {
     return openers;
   }
 
-  [[nodiscard]] LockVerdict judge(const Wish& wish, std::vector<Opener> here,
-                                  const std::vector<Opener>& elsewhere) const {
+  // This open comes last, as it is now rather than as the board shows it.
+  [[nodiscard]] std::vector<Opener> everyOpener(std::vector<Opener> here, const std::vector<Opener>& elsewhere,
+                                                std::optional<Wish> wish, std::optional<TurnKey> turn) const {
     std::erase_if(here, [&](const Opener& opener) { return opener.seat == seat_; });
     here.insert(here.end(), elsewhere.begin(), elsewhere.end());
-    here.push_back(
-        {.seat = seat_, .process = process_, .base = base_, .held = held_, .wish = wish, .thread = ownThreadKey()});
-    return judgeWish(here, here.back());
+    here.push_back({.seat = seat_,
+                    .process = process_,
+                    .base = base_,
+                    .held = held_,
+                    .wish = std::move(wish),
+                    .thread = ownThreadKey(),
+                    .turns = {turnsOfThisThread(), turn}});
+    return here;
+  }
+
+  [[nodiscard]] LockVerdict judge(const Wish& wish, std::vector<Opener> here,
+                                  const std::vector<Opener>& elsewhere) const {
+    const std::vector<Opener> openers = everyOpener(std::move(here), elsewhere, wish, std::nullopt);
+    return judgeWish(openers, openers.back());
+  }
+
+  void waitGoesOn(TurnKey wanted) override {
+    const WriteTurns turns{turnsOfThisThread(), wanted};
+    if (!std::exchange(awaitsTurn_, true)) board_->push(turnsNote(turns));
+    const auto isInCircle = [&] {
+      const std::vector<Opener> openers =
+          everyOpener(readOpeners(*board_, base_), openersElsewhere(), std::nullopt, wanted);
+      return closesCircleOfWriters(openers, openers.back());
+    };
+    // Several boards cannot be read at one instant, so what they show has to show twice.
+    for (int look = 0; look < 2; ++look) {
+      if (turns.held.empty() || !isInCircle()) return;
+    }
+    throw Refusal(ConditionWord::Deadlock, "the base's writer is waiting for a dynamic transaction of this process");
+  }
+
+  void waitEnds() noexcept override {
+    if (std::exchange(awaitsTurn_, false)) withdrawQuietly(settledNotes());
   }
 
   // Takes the lock, or joins the queue, or refuses.
@@ -175,23 +216,26 @@ class BoardHolder final : public LockHolder {
       board_->push(heldNote(wish.claim));
       held_.push_back(wish.claim);
     } else if (waiting == Waiting::ReturnAtOnce) {
-      const bool onlyParts = verdict.conflict == LockConflict::Base && !verdict.wholeBaseInTheWay;
-      throw Refusal(ConditionWord{raw(*verdict.conflict)}, "", 0, onlyParts ? 1 : 0);
+      throw refusalFor(*verdict.conflict, verdict);
     } else if (verdict.deadlock) {
       // Within the turn, so that no one else in the circle gives up too.
       board_->keep(settledNotes());
-      throw Refusal(ConditionWord::Deadlock, "the lock's holder is this process, or is waiting for it");
+      throw Refusal(ConditionWord::Deadlock,
+                    "the lock's holder is this process, or is waiting for it or for its dynamic transaction");
     } else if (wish.ticket == kLastInLine) {
       wish.ticket = nextTicket(here);
       board_->push(wishNote(wish));
+      if (const WriteTurns turns{turnsOfThisThread()}; !turns.held.empty()) board_->push(turnsNote(turns));
     }
     return verdict;
   }
 
-  void acquire(const Claim& claim, Waiting waiting) {
+  void acquire(const Claim& claim, Waiting waiting, const Stopwatch& sinceCall) {
     Wish wish{claim, kLastInLine};
     LockVerdict verdict = attempt(wish, waiting, {});
     for (LockPatience patience; verdict.conflict;) {
+      if (longestWait_ && sinceCall.elapsed() >= *longestWait_)
+        throw refusalFor(*verdict.conflict, verdict, "the wait has reached the limit that OT_LOCKWAIT_CYCLE sets");
       patience.pause(verdict.waitersAhead);
       const std::vector<Opener> elsewhere = openersElsewhere();
       verdict = judge(wish, readOpeners(*board_, base_), elsewhere);
@@ -200,19 +244,22 @@ class BoardHolder final : public LockHolder {
     }
   }
 
+  SqlBase& sql_;
   const Model& model_;
   BaseKey base_;
+  std::optional<Seconds> longestWait_;
   ProcessKey process_ = ownProcessKey();
   std::string targetName_;
   std::unique_ptr<Board> board_;
   Seat seat_;
   std::vector<Claim> held_;
+  bool awaitsTurn_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<LockHolder> holdOnBoard(SqlBase& base, OpenMode mode) {
-  return std::make_unique<BoardHolder>(base, mode);
+std::unique_ptr<LockHolder> holdOnBoard(SqlBase& base, OpenMode mode, std::optional<Seconds> longestWait) {
+  return std::make_unique<BoardHolder>(base, mode, longestWait);
 }
 
 }  // namespace tf

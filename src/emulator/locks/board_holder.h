@@ -6,6 +6,6 @@
 namespace tf {
 
 // Throws a Refusal if a mode on the board forbids this one. It borrows the base.
-std::unique_ptr<LockHolder> holdOnBoard(SqlBase& base, OpenMode mode);
+std::unique_ptr<LockHolder> holdOnBoard(SqlBase& base, OpenMode mode, std::optional<Seconds> longestWait);
 
 }  // namespace tf

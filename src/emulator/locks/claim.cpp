@@ -5,43 +5,12 @@
 #include <algorithm>
 #include <tuple>
 
+#include "emulator/store/value_rank.h"
+
 namespace tf {
 namespace {
 
 using LockRelation = LockRequest::Relation;
-
-std::string signedRank(bool negative, ByteBuffer magnitude) {
-  negative = negative && !allBytesAre(magnitude, 0);
-  if (negative) {
-    for (std::uint8_t& byte : magnitude) byte = static_cast<std::uint8_t>(~byte);
-  }
-  return (negative ? "0" : "1") + std::string(asText(magnitude));
-}
-
-std::string zonedRank(ByteBuffer digits) {
-  const std::uint8_t last = digits.back();
-  const bool negativeDigit = last >= 'J' && last <= 'R';
-  if (negativeDigit) digits.back() = static_cast<std::uint8_t>(last - 'J' + 1);
-  if (last == '{' || last == '}') digits.back() = 0;
-  for (std::uint8_t& digit : digits) digit &= 0x0F;
-  return signedRank(negativeDigit || last == '}', std::move(digits));
-}
-
-// Text that sorts as the item's values do. Spellings of one number, such as +5 and an unsigned 5, rank the same.
-std::string lockRank(ItemType type, Bytes value) {
-  if (value.empty()) return {};
-  ByteBuffer bytes = copyOf(value);
-  switch (type) {
-    case ItemType::I:
-    case ItemType::J: bytes.front() ^= 0x80; break;
-    case ItemType::E:
-    case ItemType::R: bytes.front() &= 0x7F; return signedRank(value.front() >= 0x80, std::move(bytes));
-    case ItemType::P: bytes.back() &= 0xF0; return signedRank((value.back() & 0x0F) == 0x0D, std::move(bytes));
-    case ItemType::Z: return zonedRank(std::move(bytes));
-    default: break;
-  }
-  return std::string(asText(bytes));
-}
 
 bool rangesMeet(const Claim& left, const Claim& right) {
   const bool bothOpenEnded =
@@ -61,7 +30,7 @@ bool takenBefore(const Claim& left, const Claim& right) {
   const auto place = [](const Claim& claim) {
     const LockRequest& request = claim.request;
     return std::tuple(request.set, request.field,
-                      request.relation == LockRelation::AtMost ? "" : lockRank(claim.type, request.value));
+                      request.relation == LockRelation::AtMost ? "" : rankOfValue(claim.type, request.value));
   };
   return place(left) < place(right);
 }
@@ -77,7 +46,7 @@ std::optional<LockConflict> conflictBetween(const Claim& wanted, const Claim& ot
 }
 
 bool inRange(const Claim& claim, Bytes value) {
-  const int order = lockRank(claim.type, value).compare(lockRank(claim.type, claim.request.value));
+  const int order = rankOfValue(claim.type, value).compare(rankOfValue(claim.type, claim.request.value));
   return order == 0 || claim.request.relation == (order < 0 ? LockRelation::AtMost : LockRelation::AtLeast);
 }
 
@@ -87,7 +56,6 @@ std::optional<Refusal> modeClash(OpenMode wanted, OpenMode held) {
   if (companions.find(static_cast<char>('0' + raw(held))) != std::string_view::npos) return std::nullopt;
 
   // MPE's file system catches some clashes, and its error number goes in the third halfword.
-
   constexpr std::int16_t kSharingDiffers = 48;
   constexpr std::int16_t kInUse = 90;
   constexpr std::int16_t kHeldExclusively = 91;

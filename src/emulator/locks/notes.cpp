@@ -11,7 +11,7 @@ namespace tf {
 namespace {
 
 // A note's first byte. Its upper half is the format's version.
-enum class NoteKind : std::uint8_t { Open = 0x10, Held = 0x11, Wish = 0x12 };
+enum class NoteKind : std::uint8_t { Open = 0x10, Held = 0x11, Wish = 0x12, Turns = 0x13 };
 
 void appendToNote(ByteBuffer& note, std::size_t bytes, std::uint64_t value) {
   note.resize(note.size() + bytes);
@@ -61,6 +61,14 @@ class NoteReader {
     return claim;
   }
 
+  WriteTurns takeTurns(ThreadKey& thread) {
+    thread = take<ThreadKey>();
+    WriteTurns turns;
+    if (take<std::uint8_t>() != 0) turns.wanted = take<TurnKey>();
+    while (!rest_.empty()) turns.held.push_back(take<TurnKey>());
+    return turns;
+  }
+
  private:
   Bytes rest_;
 };
@@ -81,6 +89,7 @@ Opener openerOf(const Posting& posting) {
         opener.wish = Wish{reader.takeClaim(opener.thread), ticket};
         break;
       }
+      case NoteKind::Turns: opener.turns = reader.takeTurns(opener.thread); break;
       default: throw foreignNote();
     }
   }
@@ -119,6 +128,15 @@ ByteBuffer wishNote(const Wish& wish) {
   ByteBuffer note{raw(NoteKind::Wish)};
   appendToNote(note, sizeof wish.ticket, raw(wish.ticket));
   appendClaim(note, wish.claim);
+  return note;
+}
+
+ByteBuffer turnsNote(const WriteTurns& turns) {
+  ByteBuffer note{raw(NoteKind::Turns)};
+  appendToNote(note, sizeof(ThreadKey), raw(ownThreadKey()));
+  appendToNote(note, 1, turns.wanted ? 1 : 0);
+  if (turns.wanted) appendToNote(note, sizeof(TurnKey), raw(*turns.wanted));
+  for (const TurnKey turn : turns.held) appendToNote(note, sizeof turn, raw(turn));
   return note;
 }
 

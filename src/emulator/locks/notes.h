@@ -1,8 +1,9 @@
-// What an open posts on a board: its mode first, then the locks that it holds, and last any that it waits for.
+// What an open posts on a board: its mode first, then the locks that it holds, and last what it waits for.
 #pragma once
 
 #include "emulator/locks/board.h"
 #include "emulator/locks/claim.h"
+#include "emulator/store/write_turn.h"
 
 namespace tf {
 
@@ -23,6 +24,12 @@ struct Wish {
   Ticket ticket{};
 };
 
+// Posted only while a thread waits, since one that runs is part of no deadlock.
+struct WriteTurns {
+  std::vector<TurnKey> held;
+  std::optional<TurnKey> wanted;
+};
+
 struct Opener {
   Seat seat{};
   ProcessKey process{};
@@ -33,13 +40,16 @@ struct Opener {
   std::optional<Wish> wish;
   // Tells boards apart where several are judged together.
   std::size_t board = 0;
-  // The one that last asked for a lock through it, and is expected to unlock.
+  // The one that last asked for a lock or waited through it, and is expected to unlock.
   ThreadKey thread{};
+  // Those of its thread, on any base.
+  WriteTurns turns;
 };
 
 ByteBuffer openNote(BaseKey base, OpenMode mode);
 ByteBuffer heldNote(const Claim& claim);
 ByteBuffer wishNote(const Wish& wish);
+ByteBuffer turnsNote(const WriteTurns& turns);
 
 // The opens of every base on the board, which was opened for `base`. Throws an output error for notes of another
 // version.

@@ -25,7 +25,14 @@ const Claim* queuedAgainst(const Opener& waiter, const Opener& other) {
   return earlier && conflictBetween(waiter.wish->claim, other.wish->claim) ? &other.wish->claim : nullptr;
 }
 
-enum class WaitCause : std::uint8_t { HeldLocks, HeldLocksAndQueues };
+// Each takes in those before it.
+enum class WaitCause : std::uint8_t { Turns, HeldLocks, Queues };
+
+bool waitsFor(const Opener& waiter, const Opener& obstacle, WaitCause cause) {
+  if (waiter.turns.wanted && std::ranges::count(obstacle.turns.held, *waiter.turns.wanted) > 0) return true;
+  if (cause >= WaitCause::HeldLocks && !heldAgainst(waiter, obstacle).empty()) return true;
+  return cause == WaitCause::Queues && queuedAgainst(waiter, obstacle) != nullptr;
+}
 
 using Locker = std::pair<ProcessKey, ThreadKey>;
 Locker lockerOf(const Opener& opener) { return {opener.process, opener.thread}; }
@@ -40,9 +47,8 @@ std::set<Locker> stuckBehind(const std::vector<Opener>& openers, const Opener& a
     for (const Opener& obstacle : openers) {
       if (lockerOf(obstacle) != locker) continue;
       for (const Opener& waiter : openers) {
-        const bool waits = !heldAgainst(waiter, obstacle).empty() ||
-                           (cause == WaitCause::HeldLocksAndQueues && queuedAgainst(waiter, obstacle) != nullptr);
-        if (waits && stuck.insert(lockerOf(waiter)).second) pending.push_back(lockerOf(waiter));
+        if (waitsFor(waiter, obstacle, cause) && stuck.insert(lockerOf(waiter)).second)
+          pending.push_back(lockerOf(waiter));
       }
     }
   }
@@ -54,7 +60,7 @@ std::set<Locker> stuckBehind(const std::vector<Opener>& openers, const Opener& a
 LockVerdict judgeWish(const std::vector<Opener>& openers, const Opener& asker) {
   LockVerdict verdict;
   if (!asker.wish) return verdict;
-  const std::set<Locker> behind = stuckBehind(openers, asker, WaitCause::HeldLocksAndQueues);
+  const std::set<Locker> behind = stuckBehind(openers, asker, WaitCause::Queues);
   std::vector<const Claim*> held;
   std::vector<const Claim*> queued;
   for (const Opener& other : openers) {
@@ -70,6 +76,10 @@ LockVerdict judgeWish(const std::vector<Opener>& openers, const Opener& asker) {
   verdict.waitersAhead = queued.size();
   verdict.deadlock = !held.empty() && stuckBehind(openers, asker, WaitCause::HeldLocks).contains(lockerOf(asker));
   return verdict;
+}
+
+bool closesCircleOfWriters(const std::vector<Opener>& openers, const Opener& asker) {
+  return stuckBehind(openers, asker, WaitCause::Turns).contains(lockerOf(asker));
 }
 
 }  // namespace tf

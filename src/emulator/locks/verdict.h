@@ -19,4 +19,7 @@ struct LockVerdict {
 // itself waiting for them.
 LockVerdict judgeWish(const std::vector<Opener>& openers, const Opener& asker);
 
+// Whether the asker's wait for a turn closes a circle of writers alone. In any other circle, a DBLOCK gives way.
+bool closesCircleOfWriters(const std::vector<Opener>& openers, const Opener& asker);
+
 }  // namespace tf

@@ -66,7 +66,6 @@ constexpr std::array kConditionWordings{
     ConditionWording{ConditionWord::BadItem, "AN ITEM IS UNKNOWN, REPEATED OR NOT READABLE IN THIS SET"},
     ConditionWording{ConditionWord::MissingCriticalItem, "THE LIST LEAVES OUT A KEY, SEARCH OR SORT ITEM"},
     ConditionWording{ConditionWord::CriticalUpdateDisallowed, "THIS DATABASE DISALLOWS CRITICAL ITEM UPDATE"},
-    ConditionWording{ConditionWord::BadRootFile, "THE DATABASE'S CATALOG OR ROOT FILE CANNOT BE READ"},
     ConditionWording{ConditionWord::BadDescriptorCount, "THE COUNT OF LOCK DESCRIPTORS IS WRONG"},
     ConditionWording{ConditionWord::BadRelation, "A LOCK DESCRIPTOR'S RELATION IS NOT =, <= OR >="},
     ConditionWording{ConditionWord::DescriptorTooShort, "A LOCK DESCRIPTOR IS SHORTER THAN 9 HALFWORDS"},

@@ -9,15 +9,16 @@
 #include "emulator/config/trace.h"
 #include "emulator/store/sql_catalog.h"
 #include "emulator/store/sql_logon.h"
+#include "emulator/store/write_turn.h"
 #include "relational/plan_draft.h"
+#include "targets/sqlite/sqlite_fork.h"
 
 namespace tf {
 namespace {
 
 std::unique_ptr<SqlBase> openBaseInFile(std::shared_ptr<const Target> target, const BaseConfig& config,
                                         const Secret& password) {
-  // A change waits for another process's dynamic transaction to end, however slow its program is.
-  constexpr int kBusyMilliseconds = 10 * 60 * 1000;
+  separateSqliteFilesAtFork();
   // Opening and closing the file here would drop the locks that SQLite holds on it for this process's other opens.
   struct stat file {};
   if (::stat(config.target.reveal().c_str(), &file) != 0)
@@ -26,7 +27,7 @@ std::unique_ptr<SqlBase> openBaseInFile(std::shared_ptr<const Target> target, co
   base->target = std::move(target);
   // SQLite falls back to reading where it may not write.
   base->connection = traced(base->target->connect(Intent::Write), config.database.text(), config.slowTransaction);
-  base->connection->execute(fmt::format("PRAGMA busy_timeout = {}", kBusyMilliseconds));
+  base->connection->execute(fmt::format("PRAGMA busy_timeout = {}", kFilePatience.count()));
   base->catalog = migrationNamed(*base->target, *base->connection, config.database);
   base->user = password.reveal() == ";" && file.st_uid == ::geteuid() ? kCreatorClass : classByDigest(*base, password);
   base->storage = fmt::format("{}:{}", file.st_dev, file.st_ino);

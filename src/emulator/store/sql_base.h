@@ -32,6 +32,8 @@ struct SqlBase {
   bool needsUpkeepFunction = false;
   // The dynamic transaction that it takes part in, if any.
   class JointTransaction* transaction = nullptr;
+  // What holds its locks, if anything does.
+  class TurnWatcher* turnWatcher = nullptr;
 };
 
 // `password` is DBOPEN's, without its terminator, in UTF-8; ";" asks for the creator's class. Throws a Refusal.

@@ -1,6 +1,7 @@
 #include "emulator/store/sql_writer/change_scope.h"
 
 #include "emulator/store/sql_writer/joint_transaction.h"
+#include "emulator/store/write_turn.h"
 
 namespace tf {
 
@@ -11,8 +12,18 @@ ChangeScope::ChangeScope(SqlBase& base, Reach reach) : base_(base) {
     return;
   }
   requireTurnIsNotOwn(base);
-  own_.emplace(*base.connection, Intent::Write);
-  if (reach == Reach::Chains && !base.target->dialect().style().targetIsFile) takeServerTurn(base);
+  if (base.target->dialect().style().targetIsFile) {
+    own_ = beginWithFileTurn(base);
+    return;
+  }
+  own_ = std::make_unique<Transaction>(*base.connection, Intent::Write);
+  hasTurn_ = false;
+  if (reach == Reach::Chains) takeTurn();
+}
+
+void ChangeScope::takeTurn() {
+  takeServerTurn(base_);
+  hasTurn_ = true;
 }
 
 ChangeScope::~ChangeScope() {

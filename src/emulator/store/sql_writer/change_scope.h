@@ -1,6 +1,5 @@
-// Makes one change atomic, and gives writers their turns. A base has one turn: SQLite's write lock, or an advisory lock
-// on PostgreSQL. A dynamic transaction takes the turns of all its bases at its first change, in one order for every
-// process, and keeps them to its end. So writers never deadlock.
+// Makes one change atomic, and gives writers their turns. A dynamic transaction takes the turns of all its bases at its
+// first change, in one order for every process, and keeps them to its end.
 #pragma once
 
 #include "emulator/store/sql_base.h"
@@ -18,12 +17,16 @@ class ChangeScope {
   ChangeScope& operator=(const ChangeScope&) = delete;
   ~ChangeScope();
 
+  [[nodiscard]] bool hasTurn() const { return hasTurn_; }
+  // For a change to one row that finds the row in another writer's hands.
+  void takeTurn();
   void commit();
 
  private:
   SqlBase& base_;
   // Absent within a dynamic transaction, where a savepoint serves.
-  std::optional<Transaction> own_;
+  std::unique_ptr<Transaction> own_;
+  bool hasTurn_ = true;
   bool committed_ = false;
 };
 

@@ -1,50 +1,18 @@
 #include "emulator/store/sql_writer/joint_transaction.h"
 
-#include <map>
-#include <mutex>
-#include <thread>
+#include <algorithm>
 
 #include "emulator/locks/server_board.h"
+#include "emulator/store/write_turn.h"
 
 namespace tf {
 namespace {
 
 std::string turnNameOf(const SqlBase& base) { return base.storage + " " + base.catalog.schema; }
 
-struct TurnHolder {
-  const JointTransaction* transaction;
-  std::thread::id thread;
-};
-
-struct HeldTurns {
-  std::mutex mutex;
-  std::map<std::string, TurnHolder> byName;
-};
-
-// Never destroyed, since a transaction may end while the process exits.
-HeldTurns& heldTurns() {
-  static auto* const turns = new HeldTurns;
-  return *turns;
-}
-
 bool isInFile(const SqlBase& base) { return base.target->dialect().style().targetIsFile; }
 
 }  // namespace
-
-void requireTurnIsNotOwn(const SqlBase& base) {
-  const std::scoped_lock lock(heldTurns().mutex);
-  const auto held = heldTurns().byName.find(turnNameOf(base));
-  if (held == heldTurns().byName.end() || held->second.thread != std::this_thread::get_id()) return;
-  throw Refusal(
-      ConditionWord::Deadlock,
-      fmt::format("another open of {} in this process has changed it in a dynamic transaction; end that first",
-                  base.catalog.plan.database));
-}
-
-void takeServerTurn(const SqlBase& base) {
-  const auto key = static_cast<std::int64_t>(hashBytes(asBytes("turboferry writes " + base.catalog.schema)) >> 1);
-  base.connection->execute("SELECT pg_advisory_xact_lock(CAST($1 AS bigint))", std::array{Cell::ofInteger(key)});
-}
 
 JointTransaction::JointTransaction(std::vector<SqlBase*> bases) {
   std::ranges::stable_sort(bases, {}, [](const SqlBase* base) { return turnNameOf(*base); });
@@ -83,7 +51,7 @@ void JointTransaction::requireIntact() const {
 void JointTransaction::takeTurns() {
   requireIntact();
   if (hasTurns_) return;
-  for (const Member& member : members_) requireTurnIsNotOwn(*member.base);
+  for (const Member& member : members_) requireTurnIsNotOwn(*member.base, this);
   const auto sameTurn = [](const Member& left, const Member& right) {
     return turnNameOf(*left.base) == turnNameOf(*right.base) && left.base->connection != right.base->connection;
   };
@@ -94,10 +62,9 @@ void JointTransaction::takeTurns() {
       takeServerTurn(*member.base);
       if (!member.leads) announceGuest(*member.base->connection, *member.own, member.base->catalog.plan);
     } else if (member.leads && !member.transaction) {
-      member.transaction = std::make_unique<Transaction>(*member.own, Intent::Write);
+      member.transaction = beginWithFileTurn(*member.base);
     }
-    const std::scoped_lock lock(heldTurns().mutex);
-    heldTurns().byName[turnNameOf(*member.base)] = {this, std::this_thread::get_id()};
+    noteTurnKept(*member.base, *this);
   }
   hasTurns_ = true;
 }
@@ -122,8 +89,7 @@ void JointTransaction::end() noexcept {
     member.base->inTransaction = false;
   }
   members_.clear();
-  const std::scoped_lock lock(heldTurns().mutex);
-  std::erase_if(heldTurns().byName, [this](const auto& turn) { return turn.second.transaction == this; });
+  noteTurnsGivenUp(*this);
 }
 
 std::unique_ptr<DynamicTransaction> beginTransaction(const std::vector<SqlBase*>& bases) {

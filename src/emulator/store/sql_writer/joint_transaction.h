@@ -37,9 +37,4 @@ class JointTransaction final : public DynamicTransaction {
   bool lost_ = false;
 };
 
-// Throws a Refusal if a transaction of this thread's has the base's turn, so that waiting for it would never end.
-void requireTurnIsNotOwn(const SqlBase& base);
-// Waits for the base's turn on PostgreSQL. It needs a transaction, and lasts as long.
-void takeServerTurn(const SqlBase& base);
-
 }  // namespace tf

@@ -49,7 +49,7 @@ class SqlEntryWriter final : public EntryWriter {
       return std::ranges::any_of(fields, [&](FieldNumber f) { return f == path.searchField || f == path.sortField; });
     });
     ChangeScope scope(base_, mayRelink ? Reach::Chains : Reach::OneRow);
-    const PresentRow row = set.lockedRow(record);
+    const PresentRow row = rowToUpdate(set, record, scope);
     ByteBuffer entry = row.entry;
     for (const FieldNumber field : fields) {
       const FieldExtent extent = set.extentOf(field);
@@ -87,6 +87,15 @@ class SqlEntryWriter final : public EntryWriter {
     if (!triedLog_ && base_.target->dialect().style().targetIsFile) startedLog_ = startWriteAheadLog(base_);
     triedLog_ = true;
     return *table;
+  }
+
+  // A wait for the row would be inside the server, where no one could see a deadlock. Its holder has the turn too.
+  static PresentRow rowToUpdate(WrittenTable& set, RecordNumber record, ChangeScope& scope) {
+    if (!scope.hasTurn()) {
+      if (std::optional<PresentRow> row = set.lockedRowIfFree(record)) return std::move(*row);
+      scope.takeTurn();
+    }
+    return set.lockedRow(record);
   }
 
   static bool differsIn(const WrittenTable& set, FieldNumber field, const PresentRow& row, Bytes entry) {

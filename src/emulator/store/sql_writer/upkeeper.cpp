@@ -6,11 +6,11 @@
 namespace tf {
 
 const std::vector<Upkeeper::Renumbered>& Upkeeper::statementsOf(const UpkeepTask& task) {
-  const auto [known, isNew] = statements_.try_emplace(task.name());
-  if (!isNew) return known->second;
+  if (const auto known = statements_.find(task.name()); known != statements_.end()) return known->second;
+  std::vector<Renumbered> statements;
   const Site site{base_.catalog.plan, base_.catalog.schema};
   for (const std::string& sql : upkeepStatements(base_.target->dialect(), site, task)) {
-    Renumbered& statement = known->second.emplace_back(Renumbered{sql});
+    Renumbered& statement = statements.emplace_back(Renumbered{sql});
     for (std::size_t argument = 0; argument < kUpkeepArguments; ++argument) {
       const std::string mark = fmt::format("${}", argument + 1);
       if (sql.find(mark) == std::string::npos) continue;
@@ -18,7 +18,8 @@ const std::vector<Upkeeper::Renumbered>& Upkeeper::statementsOf(const UpkeepTask
       statement.sql = replaceAll(statement.sql, mark, fmt::format("${}", statement.arguments.size()));
     }
   }
-  return known->second;
+  // Stored only when whole, since the open outlives a call that runs out of memory.
+  return statements_[task.name()] = std::move(statements);
 }
 
 std::string Upkeeper::run(const UpkeepTask& task, const UpkeepArguments& arguments) {

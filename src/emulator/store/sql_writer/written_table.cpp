@@ -79,4 +79,12 @@ PresentRow WrittenTable::lockedRow(RecordNumber record) {
   return std::move(found[0]);
 }
 
+std::optional<PresentRow> WrittenTable::lockedRowIfFree(RecordNumber record) {
+  std::vector<PresentRow> found =
+      rows(fmt::format("{} = CAST($1 AS bigint) FOR NO KEY UPDATE SKIP LOCKED", sequenceName()),
+           std::array{Cell::ofInteger(raw(record))});
+  if (found.empty()) return std::nullopt;
+  return std::move(found[0]);
+}
+
 }  // namespace tf

@@ -37,6 +37,8 @@ class WrittenTable {
   std::vector<PresentRow> rows(const std::string& selection, Row parameters);
   // No other writer can change it until the scope ends. Throws a Refusal if it is not there.
   PresentRow lockedRow(RecordNumber record);
+  // The same on a server, without waiting. Nothing if another writer has the row, or if it is not there.
+  std::optional<PresentRow> lockedRowIfFree(RecordNumber record);
 
  private:
   SqlBase& base_;

@@ -1,0 +1,25 @@
+// What a call on one set works with.
+#pragma once
+
+#include "emulator/calls/call.h"
+
+namespace tf {
+
+class SetCall {
+ protected:
+  // Throws a Refusal unless the call's base is open and its class can see the set.
+  SetCall(Call& call, InParameter set)
+      : call_(call),
+        open_(call.takeOpen()),
+        number_(call.takeSet(set)),
+        set_(open_.model.set(number_)),
+        state_(open_.sets[indexOf(number_)]) {}
+
+  Call& call_;
+  OpenBase& open_;
+  SetNumber number_;
+  const Set& set_;
+  SetState& state_;
+};
+
+}  // namespace tf
