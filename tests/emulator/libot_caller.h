@@ -18,6 +18,11 @@ inline std::string half(int value) {
   return {reinterpret_cast<const char*>(&number), sizeof number};
 }
 
+// A lock descriptor. `rest` is the relation and the value.
+inline std::string described(std::string_view set, std::string_view item, const std::string& rest) {
+  return half(17 + static_cast<int>(rest.size() / 2)) + fmt::format("{:16}{:16}", set, item) + rest;
+}
+
 // Each call returns its condition.
 struct Caller {
   std::string base = "  KENNEL;";
@@ -58,6 +63,11 @@ struct Caller {
     return call(procedure, "", mode, half(textLength).data());
   }
   [[nodiscard]] std::string got() const { return buffer.substr(0, status.length * kHalfword); }
+  [[nodiscard]] std::string explained() const {
+    testing::internal::CaptureStdout();
+    DBEXPLAIN(&status);
+    return testing::internal::GetCapturedStdout();
+  }
 };
 
 inline constexpr int kPetCapacity = 300;
@@ -69,9 +79,10 @@ class KennelTest : public EngineTest {
     ModelBuilder builder("KENNEL");
     builder.item("KEY", "X2").item("NOTE", "X2").item("TAG", "X2").item("RANK", "X2").item("QTY", "I1");
     builder.item("ID", "I1").item("PK", "P4").item("WIDE", "P32").item("UP", "U2").item("ZN", "Z2").item("TWO", "2X2");
+    builder.item("LONG", "X254");
     builder.set("OWNERS", SetKind::Manual, {"KEY", "NOTE"}).set("TAGS", SetKind::Automatic, {"TAG"});
     builder.set("PETS", SetKind::Detail, {"KEY>OWNERS>RANK", "TAG>TAGS", "RANK", "QTY"}, kPetCapacity);
-    builder.set("ODDS", SetKind::Manual, {"ID", "PK", "WIDE", "UP", "ZN", "TWO"});
+    builder.set("ODDS", SetKind::Manual, {"ID", "PK", "WIDE", "UP", "ZN", "TWO", "LONG"});
     Model model = builder.build();
     model.passwords[UserClass{5}] = Secret("READ");
     for (Set& set : model.sets) set.access.read = with(ClassList::Nobody, UserClass{5});
@@ -90,5 +101,11 @@ class KennelTest : public EngineTest {
   Caller db;
   Caller other;
 };
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type's name.
+#define KENNEL_ON(Suite, ...) \
+  using Suite = KennelTest;   \
+  INSTANTIATE_TEST_SUITE_P(On, Suite, testing::Values(__VA_ARGS__), testing::PrintToStringParamName())
+// NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace tf::test

@@ -4,14 +4,7 @@
 namespace tf::test {
 namespace {
 
-// A lock descriptor. `rest` is the relation and the value.
-std::string described(std::string_view set, std::string_view item, const std::string& rest) {
-  return half(17 + static_cast<int>(rest.size() / 2)) + fmt::format("{:16}{:16}", set, item) + rest;
-}
-
-using LibotStatus = KennelTest;
-INSTANTIATE_TEST_SUITE_P(On, LibotStatus, testing::Values(Engine::Sqlite, Engine::Postgresql),
-                         testing::PrintToStringParamName());
+KENNEL_ON(LibotStatus, Engine::Sqlite, Engine::Postgresql);
 
 TEST_P(LibotStatus, OpensAreCheckedAndCounted) {
   EXPECT_EQ(db.get("PETS;", 2), -11);
@@ -28,20 +21,42 @@ TEST_P(LibotStatus, OpensAreCheckedAndCounted) {
   EXPECT_EQ(other.open(6), -9001);
 }
 
-using LibotLimits = KennelTest;
-INSTANTIATE_TEST_SUITE_P(On, LibotLimits, testing::Values(Engine::Sqlite), testing::PrintToStringParamName());
+KENNEL_ON(LibotLimits, Engine::Sqlite);
 
 TEST_P(LibotLimits, AProcessOpens63OfOneBaseAnd127InAll) {
   ASSERT_TRUE(exits(migrate(folder / "KENNEL", {"--name", "KENNEL.G.A", "--replace"}), 0));
   unsetenv("OT_CONFIG");
   setenv("OT_TARGET", target.address().c_str(), 1);
-  std::array<Caller, 128> callers;
+  std::array<Caller, 127> callers;
   for (std::size_t i = 0; i < callers.size(); ++i) {
     callers.at(i).base = std::array{"  KENNEL;", "  KENNEL.G;", "  KENNEL.G.A;"}.at(i / 63);
-    EXPECT_EQ(callers.at(i).open(5), i < 127 ? 0 : -198);
+    EXPECT_EQ(callers.at(i).open(5), 0);
   }
+  other.base = "  KENNEL.G.A;";
+  EXPECT_EQ(other.open(5), -198);
   EXPECT_EQ(db.open(5), 61);
   unsetenv("OT_TARGET");
+}
+
+TEST_P(LibotLimits, LocksFillTheirRoomAndRecordNumbersRunOut) {
+  configure("OT_MULTIPLE_LOCKS = ON\n");
+  EXPECT_EQ(db.open(1), 0);
+  int wide = 0;
+  const auto tenMore = [&] {
+    std::string list = half(10);
+    for (int i = 0; i < 10; ++i) list += described("ODDS", "LONG", fmt::format("= {:253}.", ++wide));
+    return list;
+  };
+  // An entry lock takes 14 bytes and its value, of 65,536.
+  for (int call = 0; call < 65536 / (14 + 254) / 10; ++call) ASSERT_EQ(db.lock(5, tenMore()), 0);
+  EXPECT_EQ(db.lock(5, tenMore()), 62);
+  const int granted = wide - 10 + db.status.length;
+  EXPECT_EQ(db.unlock(), 0);
+  EXPECT_EQ(db.status.length, granted);
+
+  target.query("UPDATE OWNERS SET IMAXSOFT13_SEQ_NO = 2147483647 WHERE NOTE = 'bb'");
+  EXPECT_EQ(db.lock(1), 0);
+  EXPECT_EQ(db.put("OWNERS;", "CCcc"), 16);
 }
 
 TEST_P(LibotStatus, ReadsReportEndsAndBadParameters) {
@@ -50,6 +65,7 @@ TEST_P(LibotStatus, ReadsReportEndsAndBadParameters) {
   EXPECT_EQ(db.get("PETS;", 2), 11);
   EXPECT_EQ(db.getRecord("PETS;", 0), 12);
   EXPECT_EQ(db.getRecord("PETS;", kPetCapacity + 1), 13);
+  EXPECT_EQ(db.get("PETS;", 6), 14);
   EXPECT_EQ(db.get("PETS;", 7, "AA"), -31);
   EXPECT_EQ(db.get("CATS;", 2), -21);
   EXPECT_EQ(db.get("PETS;", 2, "", half(9)), -51);
@@ -70,6 +86,7 @@ TEST_P(LibotStatus, ChangesKeepTheSchemasRules) {
   EXPECT_EQ(db.open(3), 0);
   EXPECT_EQ(db.put("OWNERS;", "AAxx"), 43);
   EXPECT_EQ(db.put("TAGS;", "t1"), -24);
+  EXPECT_EQ(db.put("PETS;", "ZZt1r1" + half(0)), 101);
   EXPECT_EQ(db.put("PETS;", "AAt1", "KEY,TAG;"), -53);
   EXPECT_EQ(db.put("PETS;", "AAt1r1", "KEY,TAG,RANK;"), 0);
   EXPECT_EQ(db.update("PETS;", "r2", "RANK;"), 41);

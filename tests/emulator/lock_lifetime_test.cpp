@@ -153,14 +153,5 @@ TEST_P(FileLocks, WhatAnEarlierRunLeftInTheLockFileMeansNothing) {
   EXPECT_EQ(LockingOpen(target.address(), 3).tryLock({kWholeBase}), "0");
 }
 
-TEST_P(FileLocks, MoreLocksThanThereIsRoomForGive62) {
-  std::vector<LockRequest> requests;
-  for (int i = 0; i < 1400; ++i)
-    requests.push_back({kPartsSet, FieldNumber{3}, {}, copyOf(asBytes(fmt::format("{:39}.", i)))});
-  const LockingOpen open(target.address());
-  const std::string status = open.tryLock(requests);
-  EXPECT_EQ(status, fmt::format("62 {} 0", open.locks->unlock()));
-}
-
 }  // namespace
 }  // namespace tf::test

@@ -1,6 +1,7 @@
 #include "emulator/messages/messages.h"
 
 #include "base/text.h"
+#include "emulator/named_conditions.h"
 #include "support/assertions.h"
 
 namespace tf::test {
@@ -14,20 +15,6 @@ ByteBuffer statusBytesOf(std::vector<int> halfwords, ByteOrder order = ByteOrder
 }
 
 std::string errorTextOf(const std::vector<int>& halfwords) { return errorText(statusBytesOf(halfwords).data(), {}); }
-
-// From the header's own text, so that a new value cannot be overlooked.
-std::vector<int> namedConditionValues() {
-  const std::string header = readFile(projectFolder() / "src/emulator/condition.h");
-  const std::size_t start = header.find("enum class ConditionWord");
-  std::vector<int> values;
-  for (const std::string_view line :
-       split(std::string_view(header).substr(start, header.find("};", start) - start), '\n')) {
-    const std::size_t equals = line.find(" = ");
-    if (equals != std::string_view::npos && !trimmed(line).starts_with("//"))
-      values.push_back(std::stoi(std::string(line.substr(equals + 3))));
-  }
-  return values;
-}
 
 TEST(Messages, EveryNamedConditionHasATextThatFitsFromEveryCall) {
   std::vector<int> values = namedConditionValues();
