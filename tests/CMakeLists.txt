@@ -28,6 +28,7 @@ turboferry_suite(core)
 turboferry_suite(migration PkgConfig::sqlite)
 turboferry_suite(pipeline)
 turboferry_suite(audit audit)
+turboferry_suite(lifecycle emulator ot)
 
 turboferry_suite(faults)
 add_library(fault_shim MODULE faults/shim/fault_shim.cpp)

@@ -78,8 +78,7 @@ class TableComparison final : public EntryMatches {
     ByteBuffer buffer;
     for (const RepeatedKey& repeat : source_.repeatedKeys(dataSet.number())) {
       ++counts_.entries;
-      const Bytes media = dataSet.readRecord(repeat.record, buffer);
-      const Bytes entry = media.last(std::min(media.size(), live_.table.recordBytes));
+      const Bytes entry = dataSet.readEntry(repeat.record, buffer);
       if (const auto found = held.find(std::string(asText(entry))); found != held.end()) {
         held.erase(found);
       } else {

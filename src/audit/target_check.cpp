@@ -5,7 +5,7 @@
 #include "audit/target_structure.h"
 #include "audit/target_values.h"
 #include "base/text.h"
-#include "relational/class_roles.h"
+#include "transfer/class_security.h"
 
 namespace tf {
 namespace {
@@ -30,7 +30,7 @@ class TargetCheck {
   TargetCounts run(const TargetReferences& references) {
     const Transaction snapshot(*connection_, Intent::Read);
     std::vector<Role> roles;
-    attempt(catalogTable(CatalogTable::Role), [&] { roles = listedRoles(); });
+    attempt(catalogTable(CatalogTable::Role), [&] { roles = storedRoles(*connection_, target_.dialect(), catalog_); });
     const Structure planned = target_.plannedStructure(*connection_, site_, roles);
     const Structure live = target_.inspect(*connection_, site_, roles);
     compareStructures(catalog_.plan, planned, live, job_.findings);
@@ -61,26 +61,6 @@ class TargetCheck {
                          fmt::format("its rows could not be checked: {}", error.what())});
     }
     connection_->execute("RELEASE attempt");
-  }
-
-  // The catalog names each class's role, and the model gives its rights.
-  std::vector<Role> listedRoles() {
-    const Dialect& dialect = target_.dialect();
-    if (!dialect.style().hasUsers) return {};
-    Model model = catalog_.model;
-    std::map<unsigned, std::string> names;
-    for (const auto rows = connection_->query(
-             fmt::format("SELECT CLASS_NO, ROLE_NAME FROM {} WHERE CLASS_NO >= 0 AND CLASS_NO < {}",
-                         dialect.qualified(catalog_.schema, catalogTable(CatalogTable::Role)), kUserClasses),
-             {});
-         rows->next();) {
-      const auto user = static_cast<UserClass>(rows->row()[0].integer());
-      model.passwords[user] = {};
-      names[raw(user)] = rows->row()[1].text();
-    }
-    std::vector<Role> roles = planRoles(model, catalog_.plan, dialect.limits(), "");
-    for (Role& role : roles) role.name = names[role.number];
-    return roles;
   }
 
   // A table that lacks a column has been reported already.

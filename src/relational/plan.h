@@ -17,6 +17,7 @@ enum class TableId : std::uint16_t {};
 enum class FieldId : std::uint16_t {};
 
 enum class SequenceNumber : std::int64_t {};
+enum class ContentDigest : std::uint64_t {};
 
 // A place in Table::columns.
 using ColumnIndex = std::size_t;
@@ -118,6 +119,8 @@ struct Table {
   std::uint64_t rejects = 0;
   std::uint64_t keptValues = 0;
   SequenceNumber lastSequence{};
+  // Tells whether anyone has written to the table since. Older catalogs have none.
+  std::optional<ContentDigest> contentDigest;
 
   [[nodiscard]] const std::string& trigger(TriggerRole role) const { return triggerNames.at(raw(role)); }
   [[nodiscard]] std::vector<ColumnIndex> columnsWith(ColumnRole role) const;

@@ -12,12 +12,16 @@ constexpr FindingKind kKeyFallback{"key-fallback", Severity::Warning};
 
 constexpr FindingKind kKeyNotConverted{"key-not-converted", Severity::Warning};
 
+enum class PlanAge : std::uint8_t { Draft, InUse };
+
 class PlanFitter {
  public:
   using Profiler = std::function<TableProfile(const Table&)>;
 
-  PlanFitter(Plan& plan, const TableScan& scan, Profiler profiler, const EngineLimits& limits, const Job& job)
+  PlanFitter(Plan& plan, PlanAge age, const TableScan& scan, Profiler profiler, const EngineLimits& limits,
+             const Job& job)
       : plan_(plan),
+        age_(age),
         scan_(scan),
         profiler_(std::move(profiler)),
         limits_(limits),
@@ -52,7 +56,7 @@ class PlanFitter {
     for (const auto& [child, link] : plan_.childrenOf(parent.id)) {
       members.push_back({static_cast<std::size_t>(child - plan_.tables.data()), link->column});
     }
-    if (!convertKey(parent, members)) settleKeyType(parent, members);
+    if (age_ == PlanAge::InUse || !convertKey(parent, members)) settleKeyType(parent, members);
   }
 
   // The draft has what a rule makes of a key in the column beside it. That becomes the key if it keeps all keys apart.
@@ -102,6 +106,7 @@ class PlanFitter {
       encoding.conversion = {};
       for (const Member& member : members) {
         columnOf(member).stored.encoding = encoding;
+        columnOf(member).stored.style = Style::Plain;
         columnOf(member).type = sqlTypeFor(encoding, limits_);
       }
       for (const Member& member : members) profile(member.table);
@@ -131,11 +136,12 @@ class PlanFitter {
   void apply(const TableProfile& profile, Table& table) const {
     for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
       Column& column = table.columns[i];
+      if (age_ == PlanAge::InUse && (column.nullable || profile.columns[i].nulls() == 0)) continue;
       // A date has no zero that could stand for "none".
       const bool needsNull =
           column.stored.condition || (column.stored.encoding.conversion.isDate() && !table.isKeyOrLink(i));
       column.nullable = needsNull || profile.columns[i].nulls() > 0;
-      column.stored.style = profile.columns[i].usualStyle();
+      if (age_ == PlanAge::Draft) column.stored.style = profile.columns[i].usualStyle();
       if (column.nullable) column.stored.nullBytes = profile.columns[i].usualNullBytes(column.stored.encoding);
     }
     table.records = profile.records;
@@ -144,6 +150,7 @@ class PlanFitter {
   }
 
   Plan& plan_;
+  PlanAge age_;
   const TableScan& scan_;
   Profiler profiler_;
   const EngineLimits& limits_;
@@ -153,9 +160,7 @@ class PlanFitter {
   std::vector<Member> promoted_;
 };
 
-}  // namespace
-
-void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job) {
+void fitToSource(Plan& plan, PlanAge age, const Source& source, const EngineLimits& limits, const Job& job) {
   std::uint64_t total = 0;
   for (const Table& table : plan.tables) total += source.dataSet(setOf(table)).estimatedEntries();
   job.progress.begin("Profiling", total, "entries");
@@ -163,7 +168,7 @@ void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits,
     for (SetScanner entries(source.dataSet(setOf(table))); entries.next();) visit(entries.record(), entries.entry());
   };
   PlanFitter fitter(
-      plan, scan,
+      plan, age, scan,
       [&](const Table& table) { return profileTable(source.dataSet(setOf(table)), table, job.progress, job.jobs); },
       limits, job);
   fitter.run();
@@ -176,9 +181,20 @@ void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits,
   }
 }
 
+}  // namespace
+
+void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job) {
+  fitToSource(plan, PlanAge::Draft, source, limits, job);
+}
+
+void widenPlanForData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job) {
+  fitToSource(plan, PlanAge::InUse, source, limits, job);
+}
+
 void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job) {
   PlanFitter(
-      plan, scan, [&](const Table& table) { return profileTable(scan, table, job.progress); }, limits, job)
+      plan, PlanAge::Draft, scan, [&](const Table& table) { return profileTable(scan, table, job.progress); }, limits,
+      job)
       .run();
 }
 

@@ -18,7 +18,9 @@ struct Job {
 
 // Reads every set. No name changes, but a derived column goes where it can be the key itself.
 void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job);
-// The same for records from anywhere. A repeated key counts towards its table's last sequence number.
+// For a plan that is in use, and a newer copy of its source. Columns only ever become nullable, and keys stricter.
+void widenPlanForData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job);
+// As fitPlanToData(), for records from anywhere. A repeated key counts towards its table's last sequence number.
 void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job);
 
 }  // namespace tf

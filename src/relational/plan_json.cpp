@@ -1,5 +1,7 @@
 #include "relational/plan_json.h"
 
+#include <charconv>
+
 #include "relational/names.h"
 #include "relational/stored_form_json.h"
 
@@ -21,6 +23,14 @@ std::vector<ColumnIndex> columnsFrom(const Json& json, const Table& table) {
   std::vector<ColumnIndex> columns;
   for (const Json& column : json.elements()) columns.push_back(columnFrom(column, table));
   return columns;
+}
+
+ContentDigest digestFrom(const Json& json) {
+  const std::string& hex = json.text();
+  std::uint64_t bits = 0;
+  const auto [end, failure] = std::from_chars(hex.data(), hex.data() + hex.size(), bits, 16);
+  if (failure != std::errc() || end != hex.data() + hex.size()) throw json.invalid("is not a digest");
+  return ContentDigest{bits};
 }
 
 Json columnToJson(const Column& column) {
@@ -102,6 +112,7 @@ Json tableToJson(const Table& table) {
   json.set("links", Json::arrayOf(table.links, linkToJson));
   if (table.linesView) json.set("lines_view", viewToJson(*table.linesView));
   if (table.keyColumn) json.set("key_column", *table.keyColumn);
+  if (table.contentDigest) json.set("content_digest", fmt::format("{:016X}", raw(*table.contentDigest)));
   return json;
 }
 
@@ -124,6 +135,7 @@ Table tableFromJson(const Json& json) {
   for (const Json& index : json["indexes"].elements()) table.indexes.push_back(indexFromJson(index, table));
   for (const Json& link : json["links"].elements()) table.links.push_back(linkFromJson(link, table));
   if (json.has("lines_view")) table.linesView = viewFromJson(json["lines_view"], table);
+  if (json.has("content_digest")) table.contentDigest = digestFrom(json["content_digest"]);
   if (table.kind != TableKind::Child) table.keyColumn = columnFrom(json["key_column"], table);
   return table;
 }
@@ -139,7 +151,9 @@ Json planToJson(const Plan& plan) {
 }
 
 std::string fingerprintOf(const Table& table) {
-  return fmt::format("{:016X}", hashBytes(asBytes(tableToJson(table).dump(Json::Layout::CompactAscii))));
+  Table layout = table;
+  layout.contentDigest.reset();
+  return fmt::format("{:016X}", hashBytes(asBytes(tableToJson(layout).dump(Json::Layout::CompactAscii))));
 }
 
 Plan planFromJson(const Json& json) {

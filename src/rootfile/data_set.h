@@ -60,6 +60,11 @@ class DataSet {
   std::size_t readBlocks(std::uint64_t first, std::size_t bytes, ByteBuffer& buffer) const;
   // A media record, within `buffer`. Empty if the record is free or outside the set.
   Bytes readRecord(RecordNumber record, ByteBuffer& buffer) const;
+  // The same, but only its entry.
+  Bytes readEntry(RecordNumber record, ByteBuffer& buffer) const {
+    const Bytes media = readRecord(record, buffer);
+    return media.empty() ? media : media.subspan(layout_.entryOffset);
+  }
 
  private:
   // Small enough to stay in the processor's cache.

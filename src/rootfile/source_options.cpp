@@ -14,8 +14,11 @@ std::string summarise(const std::set<bool>& seen, bool otherwise) {
 
 }  // namespace
 
-void addSourceOptions(CommandLine& commandLine, SourceOptions& options) {
-  commandLine.flag("--force", "Read the data even if the root file's condition is not FW", options.force);
+void addSourceOptions(CommandLine& commandLine, SourceOptions& options, std::string_view forceAlso) {
+  commandLine.flag("--force",
+                   fmt::format("Read the data even if the root file's condition is not FW{}{}",
+                               forceAlso.empty() ? "" : ", and ", forceAlso),
+                   options.force);
   commandLine.choice({"--labels", "WORD", "Whether data sets begin with a user label, if detection cannot tell"},
                      kPresenceNames, options.stated.labels);
   commandLine.choice({"--padding", "WORD", "Whether blocks are padded to 256 bytes, if detection cannot tell"},

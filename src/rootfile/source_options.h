@@ -9,7 +9,8 @@
 
 namespace tf {
 
-void addSourceOptions(CommandLine& commandLine, SourceOptions& options);
+// `forceAlso` says what else --force does in this program.
+void addSourceOptions(CommandLine& commandLine, SourceOptions& options, std::string_view forceAlso = "");
 
 // How the files were read. Where the sets differ among themselves, a field is "mixed".
 struct SourceForm {

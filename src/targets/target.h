@@ -6,7 +6,7 @@
 #include <string>
 
 #include "base/parallel.h"
-#include "targets/connection.h"
+#include "targets/live_edit.h"
 #include "targets/structure.h"
 
 namespace tf {
@@ -77,6 +77,7 @@ class Target {
   // Needs only the plan's names, and borrows the plan and this target. Throws an output error if another run is in the
   // way.
   [[nodiscard]] virtual std::unique_ptr<Staging> stage(const Plan& plan, Start start) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<LiveEdit> edit() const = 0;
 };
 
 // A postgresql:// or postgres:// URL, or else a SQLite file. Nothing is opened yet.

@@ -42,12 +42,13 @@ AnySourceOptions AnySourceOptions::under(const Rules& rules) const {
   return options;
 }
 
-void addAnySourceOptions(CommandLine& commandLine, AnySourceOptions& options, ExportForms forms) {
+void addAnySourceOptions(CommandLine& commandLine, AnySourceOptions& options, ExportForms forms,
+                         std::string_view forceAlso) {
   commandLine.option({"--schema", "FILE", "Schema text, for a folder of exports or of data sets with no root"},
                      options.schema);
   commandLine.option({"--work-folder", "DIR", "Where a tape or an export is unpacked; by default $TMPDIR"},
                      options.workFolder);
-  addSourceOptions(commandLine, options.files);
+  addSourceOptions(commandLine, options.files, forceAlso);
   if (forms == ExportForms::MayBeStated) {
     addImportOptions(commandLine, options.imports);
   } else {

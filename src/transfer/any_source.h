@@ -25,7 +25,7 @@ struct AnySourceOptions {
 // A program that writes CSV has its own --delimiter and --quote, so it leaves the form of exports to detection.
 enum class ExportForms : std::uint8_t { MayBeStated, Detected };
 void addAnySourceOptions(CommandLine& commandLine, AnySourceOptions& options,
-                         ExportForms forms = ExportForms::MayBeStated);
+                         ExportForms forms = ExportForms::MayBeStated, std::string_view forceAlso = "");
 
 // A tape or an export becomes files in a scratch folder. They lose their names as soon as they are open, so their
 // space is freed with this object, however the program ends. The source's rootPath() is then what the user named.

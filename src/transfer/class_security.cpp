@@ -35,6 +35,25 @@ std::vector<Role> rolesFor(const Dialect& dialect, const Model& model, const Pla
   return roles;
 }
 
+std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog) {
+  if (!dialect.style().hasUsers) return {};
+  Model model = catalog.model;
+  model.passwords.clear();
+  std::map<unsigned, std::string> names;
+  for (const auto rows = connection.query(
+           fmt::format("SELECT CLASS_NO, ROLE_NAME FROM {} WHERE CLASS_NO >= 0 AND CLASS_NO < {}",
+                       dialect.qualified(catalog.schema, catalogTable(CatalogTable::Role)), kUserClasses),
+           {});
+       rows->next();) {
+    const auto user = static_cast<UserClass>(rows->row()[0].integer());
+    model.passwords[user] = {};
+    names[raw(user)] = rows->row()[1].text();
+  }
+  std::vector<Role> roles = planRoles(model, catalog.plan, dialect.limits(), "");
+  for (Role& role : roles) role.name = names[role.number];
+  return roles;
+}
+
 void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site& site,
                       const std::vector<Role>& roles) {
   for (const Role& role : roles) {

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "base/findings.h"
-#include "rootfile/model.h"
-#include "targets/connection.h"
+#include "targets/stored_catalog.h"
 
 namespace tf {
 
@@ -11,6 +10,8 @@ namespace tf {
 std::vector<Role> rolesFor(const Dialect& dialect, const Model& model, const Plan& plan, std::string_view prefix,
                            Findings& findings);
 
+// The roles that the catalog lists, with the rights that its model gives them and no passwords. They borrow its plan.
+std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog);
 // Throws a usage error if another database relies on one of the roles. It needs a transaction.
 void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site& site, const std::vector<Role>& roles);
 

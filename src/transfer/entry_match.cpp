@@ -20,8 +20,7 @@ class MasterKeyIndex {
     for (auto at = std::lower_bound(tagged_.begin(), tagged_.end(), tag); at != tagged_.end() && *at >> 32 == tag >> 32;
          ++at) {
       const auto record = static_cast<RecordNumber>(*at & UINT32_MAX);
-      const Bytes media = master_.readRecord(record, buffer_);
-      const Bytes entry = media.empty() ? media : media.subspan(master_.layout().entryOffset);
+      const Bytes entry = master_.readEntry(record, buffer_);
       if (!entry.empty() && sameBytes(key_.in(entry), key)) return {record, entry};
     }
     return {RecordNumber::None, {}};
@@ -42,8 +41,9 @@ bool isMisfit(const TargetRows& row, ColumnIndex column) {
 
 }  // namespace
 
-void matchDetails(SourceRows& source, const LiveTable& live, EntryMatches& matches, Progress& progress) {
-  TargetRows rows(live);
+void matchDetails(SourceRows& source, const LiveTable& live, EntryMatches& matches, Progress& progress,
+                  const SequenceRange& range) {
+  TargetRows rows(live, range);
   bool hasRow = rows.next();
   for (ProgressTicker ticker(progress); source.next(); ticker.tick()) {
     for (; hasRow && rows.sequence() < source.sequence(); hasRow = rows.next()) matches.onlyInTarget(rows);

@@ -17,7 +17,8 @@ class EntryMatches {
 };
 
 // Each needs a transaction, and leaves out the entries that repeat a key.
-void matchDetails(SourceRows& source, const LiveTable& live, EntryMatches& matches, Progress& progress);
+void matchDetails(SourceRows& source, const LiveTable& live, EntryMatches& matches, Progress& progress,
+                  const SequenceRange& range = {});
 // Once the two orders part, it needs 8 bytes for each entry.
 void matchMasters(const Source& source, const LiveTable& live, EntryMatches& matches, Progress& progress);
 

@@ -1,8 +1,8 @@
 #include "transfer/table_load.h"
 
-#include "relational/row_codec.h"
 #include "rootfile/set_size_check.h"
-#include "transfer/departure_tally.h"
+#include "transfer/content_digest.h"
+#include "transfer/row_maker.h"
 
 namespace tf {
 namespace {
@@ -17,64 +17,39 @@ class SliceLoader {
         kept_(writers.kept.batch()),
         rejects_(writers.rejects.batch()),
         findings_(findings),
-        sequenceColumn_(table.sequenceColumn()),
-        codec_(table) {}
+        maker_(table, *rows_, *kept_),
+        places_(table.links.size()) {}
 
   void load(SourceRows rows, Progress& progress) {
     for (ProgressTicker ticker(progress); rows.next(); ticker.tick()) {
       ++counts_.read;
       if (rows.repeat() != nullptr) {
-        reject(rows);
+        repeats_.push_back(rejectRepeat(model_, table_, *rows.repeat(), rows.entry(), rows.sequence(), *rejects_));
+        ++counts_.rejected;
       } else {
         write(rows);
       }
     }
   }
 
-  void handOver(LoadCounts& counts, DepartureTally& tally) {
+  void handOver(LoadCounts& counts, DepartureTally& tally, ContentSum& content) {
     for (RowWriter* batch : {rows_.get(), kept_.get(), rejects_.get()}) batch->finish();
     counts += std::exchange(counts_, {});
-    tally.append(std::exchange(tally_, {}));
+    tally.append(maker_.takeTally());
+    content += std::exchange(content_, {});
     for (Finding& finding : std::exchange(repeats_, {})) findings_.add(std::move(finding));
   }
 
  private:
   void write(const SourceRows& rows) {
-    const std::span<Cell> row = codec_.decode(rows.entry());
-    for (const UnusualValue& value : codec_.unusual()) {
-      const Outcome kept = row[value.column].isNull() ? Outcome::NullAndKept : Outcome::Kept;
-      tally_.add(value.column, value.reason, value.mustBeKept ? kept : Outcome::UsualNull, rows.record(), value.stored);
-      if (value.mustBeKept) keep(rows, value);
+    content_.addEntry(rows.sequence(), hashBytes(rows.entry()));
+    for (std::size_t i = 0; i < places_.size(); ++i) {
+      if (!table_.links[i].placeColumn) continue;
+      places_[i] = raw(rows.place(numberAt<PathNumber>(i)));
+      content_.addPlace(rows.sequence(), i, places_[i]);
     }
-    for (std::size_t i = 0; i < table_.links.size(); ++i) {
-      const std::optional<ColumnIndex>& column = table_.links[i].placeColumn;
-      if (column) row[*column] = Cell::ofInteger(raw(rows.place(numberAt<PathNumber>(i))));
-    }
-    row[sequenceColumn_] = Cell::ofInteger(raw(rows.sequence()));
-    rows_->write(row);
+    counts_.kept += maker_.write(rows.record(), rows.entry(), rows.sequence(), places_);
     ++counts_.loaded;
-  }
-
-  void keep(const SourceRows& rows, const UnusualValue& value) {
-    kept_->write(std::array{Cell::ofText(table_.name), Cell::ofInteger(raw(rows.sequence())),
-                            Cell::ofText(table_.columns[value.column].name),
-                            Cell::ofText(kDepartureNames.of(value.reason)), Cell::ofInteger(0),
-                            Cell::ofBinary(value.stored)});
-    ++counts_.kept;
-  }
-
-  void reject(const SourceRows& rows) {
-    rejects_->write(std::array{Cell::ofText(table_.name), Cell::ofInteger(raw(rows.record())),
-                               Cell::ofInteger(raw(rows.sequence())), Cell::ofText("repeated key"),
-                               Cell::ofBinary(rows.entry())});
-    const Set& set = model_.set(setOf(table_));
-    const std::string key =
-        describeValue(model_.item(set, set.keyField), model_.extent(set, set.keyField).in(rows.entry()));
-    repeats_.push_back({kRepeatedKey,
-                        {set.name, raw(rows.record())},
-                        fmt::format("its key {} repeats that of record {}, so the entry is kept whole in OT_REJECT",
-                                    key, rows.repeat()->original)});
-    ++counts_.rejected;
   }
 
   const Model& model_;
@@ -83,9 +58,9 @@ class SliceLoader {
   std::unique_ptr<RowWriter> kept_;
   std::unique_ptr<RowWriter> rejects_;
   Findings& findings_;
-  ColumnIndex sequenceColumn_;
-  RowCodec codec_;
-  DepartureTally tally_;
+  RowMaker maker_;
+  std::vector<std::int64_t> places_;
+  ContentSum content_;
   LoadCounts counts_;
   std::vector<Finding> repeats_;
 };
@@ -103,6 +78,7 @@ LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const
   std::vector<std::unique_ptr<SliceLoader>> loaders(raw(threads));
   LoadCounts counts;
   DepartureTally tally;
+  ContentSum content;
   runInOrder(
       threads, rows.dataSet().slices(),
       [&](std::size_t slice, std::size_t worker) {
@@ -110,10 +86,11 @@ LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const
           loaders[worker] = std::make_unique<SliceLoader>(source.model(), table, writers, job.findings);
         loaders[worker]->load(rows.part({slice, slice + 1}), job.progress);
       },
-      [&](std::size_t /*slice*/, std::size_t worker) { loaders[worker]->handOver(counts, tally); });
+      [&](std::size_t /*slice*/, std::size_t worker) { loaders[worker]->handOver(counts, tally, content); });
   tally.report(source.model(), table, job.findings);
   table.rejects = counts.rejected;
   table.keptValues = counts.kept;
+  table.contentDigest = content.digest();
   checkLabel(rows.dataSet(), counts.read, job.findings);
   return counts;
 }

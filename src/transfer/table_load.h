@@ -29,7 +29,7 @@ struct LoadCounts {
   }
 };
 
-// Notes the orphans, rejects and kept values in the table. `rows` are that table's.
+// Notes the orphans, rejects, kept values and content digest in the table. `rows` are that table's.
 LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const TableWriters& writers, const Job& job);
 
 }  // namespace tf

@@ -11,6 +11,7 @@ std::string within(const SequenceRange& range, std::string_view column) {
   std::string condition = "1 = 1";
   if (range.after) condition += fmt::format(" AND {} > {}", column, *range.after);
   if (range.upTo) condition += fmt::format(" AND {} <= {}", column, *range.upTo);
+  if (!range.among.empty()) condition += fmt::format(" AND {} IN ({})", column, range.among);
   return condition;
 }
 

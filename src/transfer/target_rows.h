@@ -21,6 +21,8 @@ struct LiveTable {
 struct SequenceRange {
   std::optional<SequenceNumber> after;
   std::optional<SequenceNumber> upTo;
+  // A query for the only sequence numbers that are wanted. Empty for all.
+  std::string among;
 };
 
 class TargetRows {

@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "transfer/entry_match.h"
+#include "transfer/table_pieces.h"
 
 namespace tf {
 namespace {
@@ -102,29 +103,10 @@ class TableVerifier {
   std::uint64_t differences_ = 0;
 };
 
-// A large set is read in pieces, side by side. The first and last are open-ended, so that no extra row is missed.
-std::uint64_t verifyInPieces(SourceRows& rows, const std::function<LiveTable(std::size_t)>& liveFor, const Job& job) {
-  const std::size_t pieces = raw(job.jobs);
-  const auto start = [&](std::size_t piece) { return rows.dataSet().slices() * piece / pieces; };
-  rows.prepareParts(job.jobs);
-  std::atomic<std::uint64_t> differences = 0;
-  runInParallel(job.jobs, pieces, [&](std::size_t piece, std::size_t worker) {
-    SequenceRange range;
-    if (piece > 0) range.after = rows.sequenceBefore(start(piece));
-    if (piece + 1 < pieces) range.upTo = rows.sequenceBefore(start(piece + 1));
-    const LiveTable live = liveFor(worker);
-    SourceRows part = rows.part({start(piece), start(piece + 1)});
-    const Transaction snapshot(live.connection, Intent::Read);
-    differences += TableVerifier(live, range, job.findings).verify(part, job.progress);
-  });
-  return differences;
-}
-
 }  // namespace
 
 Verification verifyMigration(const Source& source, const StoredCatalog& stored, const Dialect& dialect,
                              Connections& connections, const Job& job) {
-  constexpr std::size_t kSlicesWorthSharing = 8;
   const std::vector<Table>& tables = stored.plan.tables;
   std::uint64_t entries = 0;
   for (const Table& table : tables) entries += table.records;
@@ -136,15 +118,16 @@ Verification verifyMigration(const Source& source, const StoredCatalog& stored, 
     // The chains are walked afresh, but their damage is the load's to report.
     Findings knownDamage;
     SourceRows rows(source, stored.plan, tables[i], knownDamage, jobs);
-    const auto liveFor = [&](std::size_t worker) {
-      return LiveTable{connections[firstWorker + worker], dialect, stored.schema, tables[i]};
-    };
-    differences += verifyInPieces(rows, liveFor, {job.findings, job.progress, jobs});
+    forEachPiece(rows, jobs, [&](SourceRows& part, const SequenceRange& range, std::size_t worker) {
+      const LiveTable live{connections[firstWorker + worker], dialect, stored.schema, tables[i]};
+      const Transaction snapshot(live.connection, Intent::Read);
+      differences += TableVerifier(live, range, job.findings).verify(part, job.progress);
+    });
     times[i] = watch.elapsed();
   };
   std::vector<std::size_t> whole;
   for (std::size_t i = 0; i < tables.size(); ++i) {
-    if (tables[i].rejects == 0 && source.dataSet(setOf(tables[i])).slices() >= kSlicesWorthSharing) {
+    if (tables[i].rejects == 0 && isWorthSharing(source.dataSet(setOf(tables[i])))) {
       verifyOn(i, 0, job.jobs);
     } else {
       whole.push_back(i);

@@ -1,4 +1,4 @@
-// Runs otmigrate with a fault at a chosen moment.
+// Runs a program with a fault at a chosen moment.
 #pragma once
 
 #include "support/assertions.h"
@@ -9,22 +9,31 @@ class FaultTest : public EngineTest {
  protected:
   using Options = std::vector<std::string>;
 
-  // One thread makes its calls in the same order on every run.
-  [[nodiscard]] Command faulty(const FilePath& root, std::string_view fault, long at,
-                               const Options& options = {}) const {
-    Command command{{programPath("otmigrate"), root, target.address(), "--jobs=1"},
-                    {{"LD_PRELOAD", FAULT_SHIM},
-                     {"FAULT", std::string(fault)},
-                     {"FAULT_AT", std::to_string(at)},
-                     {"ASAN_OPTIONS", "verify_asan_link_order=0"}}};
-    command.arguments.insert(command.arguments.end(), options.begin(), options.end());
-    return command;
+  // The first argument names one of the product's programs.
+  static Command withFault(Options arguments, std::string_view fault, long at) {
+    arguments.at(0) = programPath(arguments.at(0));
+    return {arguments,
+            {{"LD_PRELOAD", FAULT_SHIM},
+             {"FAULT", std::string(fault)},
+             {"FAULT_AT", std::to_string(at)},
+             {"ASAN_OPTIONS", "verify_asan_link_order=0"}}};
   }
 
-  // Of a whole run, which it makes.
-  [[nodiscard]] long callsOf(const FilePath& root, const Options& options = {}) const {
-    const std::string errors = run(faulty(root, "", 0, options)).err;
+  // Of otmigrate. One thread makes its calls in the same order on every run.
+  [[nodiscard]] Command faulty(const FilePath& root, std::string_view fault, long at,
+                               const Options& options = {}) const {
+    Options arguments{"otmigrate", root, target.address(), "--jobs=1"};
+    arguments.insert(arguments.end(), options.begin(), options.end());
+    return withFault(arguments, fault, at);
+  }
+
+  // Of a whole run with no fault, which they make.
+  static long callsOf(const Command& command) {
+    const std::string errors = run(command).err;
     return std::stol(errors.substr(errors.find("calls=") + 6));
+  }
+  [[nodiscard]] long callsOf(const FilePath& root, const Options& options = {}) const {
+    return callsOf(faulty(root, "", 0, options));
   }
 
   // Sound in its structure, its indexes and every entry.

@@ -51,23 +51,31 @@ class Filler {
   Filler(RandomDatabase& database, const FilePath& folder, Dice& dice)
       : database_(database), model_(database.model), dice_(dice), writer_(model_, folder, database.form) {}
 
-  FilePath fill() {
-    for (const SetNumber number : model_.setNumbers()) {
-      const Set& set = model_.set(number);
-      RandomDatabase::StoredSet& stored = database_.sets.emplace_back();
-      stored.chains.resize(set.paths.size());
-      for (unsigned n = set.kind == SetKind::Automatic ? 0 : dice_.roll(0, set.isMaster() ? 12 : 120); n > 0; --n) {
-        if (!stored.detailEntries.empty() && dice_.oneIn(4)) {
-          erase(number, dice_.pick(stored.detailEntries).first);
-        } else {
-          put(number, randomEntry(set));
-        }
-      }
+  FilePath fill(unsigned laterRounds) {
+    for (const Set& set : model_.sets) database_.sets.emplace_back().chains.resize(set.paths.size());
+    for (unsigned round = 0; round <= laterRounds; ++round) {
+      for (const SetNumber number : model_.setNumbers()) change(number, round == 0);
     }
     return writer_.finish();
   }
 
  private:
+  void change(SetNumber number, bool isFirstRound) {
+    const Set& set = model_.set(number);
+    const RandomDatabase::StoredSet& stored = database_.sets[indexOf(number)];
+    const unsigned most = (set.isMaster() ? 12 : 120) / (isFirstRound ? 1 : 4);
+    for (unsigned n = set.kind == SetKind::Automatic ? 0 : dice_.roll(0, most); n > 0; --n) {
+      if (stored.detailEntries.empty() || !dice_.oneIn(isFirstRound ? 4 : 2)) {
+        put(number, randomEntry(set));
+        continue;
+      }
+      const auto [record, entry] = dice_.pick(stored.detailEntries);
+      erase(number, record);
+      // It gets its record back, but goes to the end of its chains.
+      if (!isFirstRound && dice_.oneIn(3)) put(number, entry);
+    }
+  }
+
   std::string randomEntry(const Set& set) {
     std::string entry;
     for (const ItemNumber item : set.fields) entry += randomValue(model_.item(item), dice_);
@@ -141,7 +149,7 @@ std::string randomValue(const Item& item, Dice& dice) {
   return std::string(asText(fromHex(hex)));
 }
 
-RandomDatabase::RandomDatabase(const FilePath& folder, unsigned seed, bool tooWide) {
+RandomDatabase::RandomDatabase(const FilePath& folder, unsigned seed, bool tooWide, unsigned laterRounds) {
   Dice dice(seed);
   model = randomModel(dice, tooWide);
   form = {dice.oneIn(2), dice.oneIn(2), static_cast<PointerForm>(dice.roll(0, 3))};
@@ -150,7 +158,7 @@ RandomDatabase::RandomDatabase(const FilePath& folder, unsigned seed, bool tooWi
   } else if (dice.oneIn(3)) {
     form.extraBlocks = dice.roll(2, 5);
   }
-  root = Filler(*this, folder, dice).fill();
+  root = Filler(*this, folder, dice).fill(laterRounds);
 }
 
 std::size_t RandomDatabase::placeOf(SetNumber set, PathNumber path, RecordNumber record) const {

@@ -36,7 +36,9 @@ struct RandomDatabase {
   };
 
   // With `tooWide`, one set has more sub-items than any engine has columns.
-  RandomDatabase(const FilePath& folder, unsigned seed, bool tooWide = false);
+  // Each of the `laterRounds` adds, changes and deletes some more entries, so it gives a newer copy of the same
+  // database.
+  RandomDatabase(const FilePath& folder, unsigned seed, bool tooWide = false, unsigned laterRounds = 0);
   [[nodiscard]] std::size_t placeOf(SetNumber set, PathNumber path, RecordNumber record) const;
 
   Model model;

@@ -111,7 +111,7 @@ void addComparisons(const Model& model, const DataSet& dataSet, std::span<ItemFi
   }
   ByteBuffer buffer;
   for (const RecordNumber record : ends) {
-    const Bytes entry = dataSet.readRecord(record, buffer).subspan(dataSet.layout().entryOffset);
+    const Bytes entry = dataSet.readEntry(record, buffer);
     const auto isThis = [&](const ItemExample& example) { return example.record == record; };
     for (ItemFinding& finding : findings) {
       if (isOddText(finding) && std::none_of(finding.examples.begin(), finding.examples.end(), isThis))

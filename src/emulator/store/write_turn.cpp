@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "emulator/process_turn.h"
+#include "targets/postgresql/pg_live_edit.h"
 
 namespace tf {
 namespace {
@@ -85,11 +86,7 @@ std::unique_ptr<Transaction> beginWithFileTurn(const SqlBase& base) {
 }
 
 void takeServerTurn(const SqlBase& base) {
-  const auto key = static_cast<std::int64_t>(hashBytes(asBytes("turboferry writes " + base.catalog.schema)) >> 1);
-  pollForTurn(base, [&] {
-    return base.connection->integer("SELECT pg_try_advisory_xact_lock(CAST($1 AS bigint))::int",
-                                    std::array{Cell::ofInteger(key)}) != 0;
-  });
+  pollForTurn(base, [&] { return tryWritersTurn(*base.connection, base.catalog.schema); });
 }
 
 void noteTurnKept(const SqlBase& base, const DynamicTransaction& keeper) {

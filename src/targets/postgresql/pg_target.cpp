@@ -2,6 +2,7 @@
 
 #include "base/secret.h"
 #include "targets/postgresql/pg_connection.h"
+#include "targets/postgresql/pg_live_edit.h"
 #include "targets/postgresql/pg_staging.h"
 #include "targets/postgresql/pg_structure.h"
 
@@ -44,6 +45,7 @@ class PgTarget final : public Target {
   [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& plan, Start start) const override {
     return stagePostgresqlSchema(*this, plan, start);
   }
+  [[nodiscard]] std::unique_ptr<LiveEdit> edit() const override { return editPostgresql(connect(Intent::Write)); }
 
  private:
   Secret url_;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "targets/sqlite/sqlite_connection.h"
+#include "targets/sqlite/sqlite_live_edit.h"
 #include "targets/sqlite/sqlite_staging.h"
 #include "targets/sqlite/sqlite_structure.h"
 
@@ -34,6 +35,7 @@ class SqliteTarget final : public Target {
   [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& /*plan*/, Start start) const override {
     return stageSqliteFile(*this, path_, start);
   }
+  [[nodiscard]] std::unique_ptr<LiveEdit> edit() const override { return editSqlite(connect(Intent::Write)); }
 
  private:
   FilePath path_;

@@ -2,6 +2,7 @@
 
 #include "emulator/store/sql_writer/joint_transaction.h"
 #include "emulator/store/write_turn.h"
+#include "targets/postgresql/pg_live_edit.h"
 
 namespace tf {
 
@@ -36,33 +37,13 @@ ChangeScope::~ChangeScope() {
 }
 
 void ChangeScope::commit() {
-  if (!base_.target->dialect().style().targetIsFile)
-    base_.connection->execute("SELECT 1 FROM pg_notify('turboferry', $1)", textRow(base_.catalog.schema));
+  if (!base_.target->dialect().style().targetIsFile) announceChange(*base_.connection, base_.catalog.schema);
   if (own_) {
     own_->commit();
   } else {
     base_.connection->execute("RELEASE ot_call");
   }
   committed_ = true;
-}
-
-bool startWriteAheadLog(SqlBase& base) {
-  const std::vector<std::string> logging{"wal"};
-  try {
-    return base.connection->texts("PRAGMA journal_mode") != logging &&
-           base.connection->texts("PRAGMA journal_mode = WAL") == logging;
-  } catch (const Error&) {
-    // The file is busy or read-only. The change is as safe with the rollback journal, or says why it fails.
-    return false;
-  }
-}
-
-void endWriteAheadLog(SqlBase& base) noexcept {
-  try {
-    base.connection->executeAll({"PRAGMA busy_timeout = 0", "PRAGMA journal_mode = DELETE"});
-  } catch (const std::exception&) {
-    // Another open has the file, which stays as it is.
-  }
 }
 
 }  // namespace tf

@@ -30,9 +30,4 @@ class ChangeScope {
   bool committed_ = false;
 };
 
-// Lets others read a SQLite file while this open writes. Returns true if the file had no write-ahead log before.
-bool startWriteAheadLog(SqlBase& base);
-// Makes the file whole by itself again, unless it is open elsewhere.
-void endWriteAheadLog(SqlBase& base) noexcept;
-
 }  // namespace tf

@@ -7,6 +7,7 @@
 #include "emulator/store/sql_writer/row_statements.h"
 #include "emulator/store/sql_writer/sorted_place.h"
 #include "relational/plan_draft.h"
+#include "targets/sqlite/sqlite_live_edit.h"
 
 namespace tf {
 namespace {
@@ -20,7 +21,7 @@ class SqlEntryWriter final : public EntryWriter {
   SqlEntryWriter(const SqlEntryWriter&) = delete;
   SqlEntryWriter& operator=(const SqlEntryWriter&) = delete;
   ~SqlEntryWriter() override {
-    if (startedLog_ && !base_.inTransaction) endWriteAheadLog(base_);
+    if (startedLog_ && !base_.inTransaction) endWriteAheadLog(*base_.connection);
   }
 
   RecordNumber put(SetNumber number, Bytes entry, RecordChoice choice) override {
@@ -84,7 +85,7 @@ class SqlEntryWriter final : public EntryWriter {
     WrittenTable* table = findTable(tableOf(number));
     if (table == nullptr)
       throw Refusal(ConditionWord::BadSet, base_.catalog.model.set(number).name + " was left out of the migration");
-    if (!triedLog_ && base_.target->dialect().style().targetIsFile) startedLog_ = startWriteAheadLog(base_);
+    if (!triedLog_ && base_.target->dialect().style().targetIsFile) startedLog_ = startWriteAheadLog(*base_.connection);
     triedLog_ = true;
     return *table;
   }

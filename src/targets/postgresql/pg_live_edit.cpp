@@ -1,0 +1,98 @@
+#include "targets/postgresql/pg_live_edit.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "relational/catalog_tables.h"
+
+namespace tf {
+namespace {
+
+std::array<Cell, 1> writersLockOf(std::string_view schema) {
+  return {
+      Cell::ofInteger(static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1))};
+}
+
+class PgLiveEdit final : public LiveEdit {
+ public:
+  explicit PgLiveEdit(std::unique_ptr<Connection> connection) : connection_(std::move(connection)) {
+    // Without it a killed program's locks would last as long as its statement.
+    connection_->execute(
+        "SELECT set_config(name, '200', false) FROM pg_catalog.pg_settings "
+        "WHERE name = 'client_connection_check_interval' AND version() NOT LIKE '%Visual C++%'");
+    connection_->execute(
+        "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'");
+    connection_->execute("SET jit = off");
+  }
+
+  Connection& connection() override { return *connection_; }
+  [[nodiscard]] bool leavesReadersFree() const override { return true; }
+
+  void begin(const Site& site) override {
+    schema_ = site.schema;
+    transaction_.emplace(*connection_, Intent::Write);
+    connection_->execute("SELECT pg_advisory_xact_lock(CAST($1 AS bigint))", writersLockOf(schema_));
+    std::vector<std::string> tables;
+    for (const Table* table : ownTables(site.plan)) tables.push_back(dialect_.qualified(schema_, *table));
+    connection_->execute(fmt::format("LOCK TABLE {} IN SHARE ROW EXCLUSIVE MODE", join(tables, ", ")));
+  }
+
+  void commit() override {
+    announceChange(*connection_, schema_);
+    if (transaction_) transaction_->commit();
+    transaction_.reset();
+  }
+
+  void suspendAutomation(const Site& site, const Table& table) override { switchTriggers(site, table, "DISABLE"); }
+
+  void resumeAutomation(const Site& site, const Table& table) override {
+    switchTriggers(site, table, "ENABLE");
+    connection_->execute(fmt::format("SELECT setval('{0}', {1}) FROM {0} WHERE last_value + is_called::int <= {1}",
+                                     dialect_.qualified(site.schema, table.sequenceName), table.lastSequence));
+  }
+
+  void alterColumns(const Site& site, const Table& before, const Table& after) override {
+    std::vector<std::string> steps;
+    for (ColumnIndex i = 0; i < after.columns.size(); ++i) {
+      const Column& column = after.columns[i];
+      if (before.columns[i].nullable != column.nullable)
+        steps.push_back(fmt::format("ALTER {0} DROP NOT NULL, ALTER {0} DROP DEFAULT", column.name));
+      if (before.columns[i].type != column.type)
+        steps.push_back(fmt::format("ALTER {} TYPE {} USING ''", column.name, dialect_.typeName(column.type)));
+    }
+    if (!steps.empty())
+      connection_->execute(fmt::format("ALTER TABLE {} {}", dialect_.qualified(site.schema, after), join(steps, ", ")));
+  }
+
+ private:
+  // Dropping a trigger would shut readers out, and disabling it does not.
+  void switchTriggers(const Site& site, const Table& table, std::string_view action) {
+    const std::string name = dialect_.qualified(site.schema, table);
+    for (const std::string& trigger : connection_->texts(
+             "SELECT upper(tgname) FROM pg_catalog.pg_trigger WHERE tgrelid = to_regclass($1)", textRow(name))) {
+      if (std::find(table.triggerNames.begin(), table.triggerNames.end(), trigger) != table.triggerNames.end())
+        connection_->execute(fmt::format("ALTER TABLE {} {} TRIGGER {}", name, action, trigger));
+    }
+  }
+
+  const Dialect& dialect_ = postgresqlDialect();
+  std::unique_ptr<Connection> connection_;
+  std::optional<Transaction> transaction_;
+  std::string schema_;
+};
+
+}  // namespace
+
+std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection) {
+  return std::make_unique<PgLiveEdit>(std::move(connection));
+}
+
+bool tryWritersTurn(Connection& connection, std::string_view schema) {
+  return connection.integer("SELECT pg_try_advisory_xact_lock(CAST($1 AS bigint))::int", writersLockOf(schema)) != 0;
+}
+
+void announceChange(Connection& connection, std::string_view schema) {
+  connection.execute("SELECT 1 FROM pg_notify('turboferry', $1)", textRow(schema));
+}
+
+}  // namespace tf

@@ -1,0 +1,15 @@
+// A live edit on PostgreSQL, whose locks keep out writers and not readers.
+#pragma once
+
+#include "targets/live_edit.h"
+
+namespace tf {
+
+std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection);
+
+// Makes the connection's transaction the one writer of the schema's chains, unless there is one.
+bool tryWritersTurn(Connection& connection, std::string_view schema);
+// Tells libot's readers of the transaction's changes when it commits.
+void announceChange(Connection& connection, std::string_view schema);
+
+}  // namespace tf

@@ -1,0 +1,15 @@
+// A live edit of a SQLite file, in write-ahead mode for as long as it lasts.
+#pragma once
+
+#include "targets/live_edit.h"
+
+namespace tf {
+
+std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection);
+
+// In this mode readers and the writer do not block each other. False if the file was in it already, or cannot be.
+bool startWriteAheadLog(Connection& connection);
+// The file stays as it is if it is open elsewhere.
+void endWriteAheadLog(Connection& connection) noexcept;
+
+}  // namespace tf

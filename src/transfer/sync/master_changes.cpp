@@ -1,0 +1,101 @@
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "transfer/content_digest.h"
+#include "transfer/entry_match.h"
+#include "transfer/sync/set_changes.h"
+
+namespace tf {
+namespace {
+
+class MasterComparison final : public EntryMatches {
+ public:
+  MasterComparison(const Source& source, const LiveTable& live)
+      : source_(source), live_(live), values_(live.table), key_(live.table.key().stored) {
+    changes_.highest = live.table.lastSequence;
+  }
+
+  SetChanges compare(Progress& progress) {
+    matchMasters(source_, live_, *this, progress);
+    for (const auto& [key, sequence] : unmatched_) changes_.deletions.push_back(sequence);
+    changes_.counts.deleted += changes_.deletions.size();
+    std::sort(changes_.writes.begin(), changes_.writes.end(),
+              [](const SetChanges::Write& a, const SetChanges::Write& b) { return a.sequence < b.sequence; });
+    compareRejects();
+    changes_.digestBefore = before_.digest();
+    changes_.digestAfter = after_.digest();
+    return std::move(changes_);
+  }
+
+  void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
+    see(row);
+    note(values_.differences(entry, row).empty() ? Change::None : Change::Changed, record, entry, row.sequence());
+  }
+
+  void onlyInTarget(const TargetRows& row) override {
+    see(row);
+    unmatched_.emplace(identityOf(row.row()[live_.table.keyColumn.value_or(0)]), row.sequence());
+  }
+
+  // These come last. A key in other bytes may be the same SQL value, whose row its details still refer to.
+  void onlyInSource(RecordNumber record, Bytes entry) override {
+    if (const auto twin = unmatched_.extract(identityOf(key_.valueIn(entry)))) {
+      note(Change::Changed, record, entry, twin.mapped());
+    } else {
+      changes_.highest = SequenceNumber{raw(changes_.highest) + 1};
+      note(Change::Added, record, entry, changes_.highest);
+    }
+  }
+
+ private:
+  // SQL takes a negative zero for zero.
+  static std::string identityOf(const Cell& key) {
+    if (key.kind() == Cell::Kind::Real) return fmt::format("{}", key.real() + 0.0);
+    return key.borrows() ? std::string(key.text()) : std::to_string(key.integer());
+  }
+
+  void see(const TargetRows& row) {
+    before_.addRow(live_.table, row, hashBytes(row.entry()));
+    changes_.highest = std::max(changes_.highest, row.sequence());
+  }
+
+  void note(Change change, RecordNumber record, Bytes entry, SequenceNumber sequence) {
+    changes_.counts.add(change);
+    after_.addEntry(sequence, hashBytes(entry));
+    if (change != Change::None) changes_.writes.push_back({record, sequence});
+  }
+
+  void compareRejects() {
+    std::multiset<std::string> held;
+    for (TargetRejects rejects(live_); !rejects.atEnd(); rejects.advance()) held.emplace(asText(rejects.entry()));
+    const DataSet& master = source_.dataSet(setOf(live_.table));
+    std::uint64_t added = 0;
+    ByteBuffer buffer;
+    for (const RepeatedKey& repeat : source_.repeatedKeys(master.number())) {
+      const bool isHeld = !held.extract(std::string(asText(master.readEntry(repeat.record, buffer)))).empty();
+      changes_.counts.add(isHeld ? Change::None : Change::Added);
+      added += isHeld ? 0 : 1;
+    }
+    changes_.counts.deleted += held.size();
+    changes_.rejectsDiffer = added + held.size() > 0;
+  }
+
+  const Source& source_;
+  const LiveTable& live_;
+  ValueComparison values_;
+  ColumnCodec key_;
+  std::multimap<std::string, SequenceNumber> unmatched_;
+  ContentSum before_;
+  ContentSum after_;
+  SetChanges changes_;
+};
+
+}  // namespace
+
+SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job) {
+  const LiveTable live{connection, both.dialect, both.catalog.schema, table};
+  return MasterComparison(both.source, live).compare(job.progress);
+}
+
+}  // namespace tf

@@ -1,0 +1,62 @@
+// What must be done to a table for it to hold a newer copy of its set. Its size grows only with the changes.
+#pragma once
+
+#include "relational/plan_fitting.h"
+#include "targets/connection_pool.h"
+#include "targets/stored_catalog.h"
+
+namespace tf {
+
+// A relinked entry is as it was, but needs another place on a chain.
+enum class Change : std::uint8_t { None, Added, Changed, Relinked };
+
+struct ChangeCounts {
+  std::uint64_t unchanged = 0;
+  std::uint64_t added = 0;
+  std::uint64_t changed = 0;
+  std::uint64_t deleted = 0;
+  std::uint64_t relinked = 0;
+
+  void add(Change change);
+  void operator+=(const ChangeCounts& more);
+  [[nodiscard]] std::uint64_t differences() const { return added + changed + deleted + relinked; }
+};
+
+struct SetChanges {
+  struct Write {
+    RecordNumber record;
+    SequenceNumber sequence;
+  };
+  // In the order of their sequence numbers.
+  std::vector<Write> writes;
+  // For each write, one for each link.
+  std::vector<std::int64_t> places;
+  std::vector<SequenceNumber> deletions;
+  // The entries that repeat a key are not the ones in OT_REJECT.
+  bool rejectsDiffer = false;
+  ChangeCounts counts;
+
+  ContentDigest digestBefore{};
+  ContentDigest digestAfter{};
+  // Of the sequence numbers and places afterwards.
+  SequenceNumber highest{};
+  // For each link, afterwards.
+  std::vector<bool> hasOrphans;
+
+  [[nodiscard]] bool isEmpty() const { return writes.empty() && deletions.empty() && !rejectsDiffer; }
+};
+
+// What a comparison borrows. Nobody may be writing to the tables.
+struct Comparand {
+  const Source& source;
+  const StoredCatalog& catalog;
+  const Dialect& dialect;
+};
+
+// By key. It needs a transaction.
+SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job);
+// By record number, in as many pieces as the job has threads. Each worker's connection needs a transaction.
+SetChanges findDetailChanges(const Comparand& both, const Table& table,
+                             const std::function<Connection&(std::size_t)>& connectionOf, const Job& job);
+
+}  // namespace tf

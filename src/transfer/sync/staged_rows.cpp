@@ -1,0 +1,112 @@
+#include "transfer/sync/staged_rows.h"
+
+#include "base/text.h"
+#include "relational/catalog_tables.h"
+
+namespace tf {
+namespace {
+
+// No name of a user's can have a dollar sign.
+constexpr std::string_view kRowsStage = "OT$ROWS";
+constexpr std::string_view kKeptStage = "OT$KEPT";
+constexpr std::string_view kDeletionsStage = "OT$DELETIONS";
+
+std::unique_ptr<RowWriter> createStage(const LiveTable& live, std::string_view name, const Table& like) {
+  std::vector<std::string> columns(like.columns.size());
+  std::transform(like.columns.begin(), like.columns.end(), columns.begin(),
+                 [&](const Column& column) { return column.name + " " + live.dialect.typeName(column.type); });
+  live.connection.execute(fmt::format("CREATE TEMP TABLE {} ({})", name, join(columns, ", ")));
+  return live.connection.bulkLoad(std::string(name), like, TableAge::Existing);
+}
+
+std::string tableNameOf(const LiveTable& live, const Table& table) {
+  return live.dialect.qualified(live.schema, table);
+}
+const std::string& sequenceNameOf(const Table& table) { return table.columns[table.sequenceColumn()].name; }
+
+void deleteKeptBytes(const LiveTable& live, const std::string& sequences) {
+  live.connection.execute(fmt::format("DELETE FROM {} WHERE TABLE_NAME = $1 AND SEQ_NO IN ({})",
+                                      tableNameOf(live, catalogTable(CatalogTable::Kept)), sequences),
+                          textRow(live.table.name));
+}
+
+}  // namespace
+
+StagedRows::StagedRows(const LiveTable& live)
+    : live_(live),
+      name_(tableNameOf(live, live.table)),
+      sequence_(sequenceNameOf(live.table)),
+      rows_(createStage(live, kRowsStage, live.table)),
+      kept_(createStage(live, kKeptStage, catalogTable(CatalogTable::Kept))),
+      maker_(live.table, *rows_, *kept_) {}
+
+void StagedRows::finish() {
+  rows_->finish();
+  kept_->finish();
+}
+
+bool StagedRows::hasOrphans(const Link& link, const Table& parent) const {
+  return live_.connection.integer(fmt::format(
+             "SELECT count(*) FROM {} s WHERE NOT EXISTS (SELECT 1 FROM {} p WHERE p.{} = s.{})", kRowsStage,
+             tableNameOf(live_, parent), parent.key().name, live_.table.columns[link.column].name)) > 0;
+}
+
+// Places are unique at every step of a statement, so those in the way wait below zero.
+void StagedRows::makeRoom() const {
+  for (const Link& link : live_.table.links) {
+    if (!link.placeColumn) continue;
+    live_.connection.execute(
+        fmt::format("UPDATE {0} SET {2} = -{3} WHERE {3} IN (SELECT t.{3} FROM {4} s CROSS JOIN {0} t "
+                    "WHERE t.{1} = s.{1} AND t.{2} = s.{2} AND t.{3} <> s.{3})",
+                    name_, live_.table.columns[link.column].name, live_.table.columns[*link.placeColumn].name,
+                    sequence_, kRowsStage));
+  }
+}
+
+void StagedRows::store() const {
+  std::vector<std::string> assignments;
+  for (const Column& column : live_.table.columns) {
+    if (column.role != ColumnRole::Sequence) assignments.push_back(fmt::format("{0} = s.{0}", column.name));
+  }
+  deleteKeptBytes(live_, range().among);
+  live_.connection.executeAll(
+      {fmt::format("UPDATE {0} AS t SET {1} FROM {2} s WHERE t.{3} = s.{3}", name_, join(assignments, ", "), kRowsStage,
+                   sequence_),
+       fmt::format(
+           "INSERT INTO {0} ({1}) SELECT {1} FROM {2} s WHERE NOT EXISTS (SELECT 1 FROM {0} t WHERE t.{3} = s.{3})",
+           name_, columnList(live_.table), kRowsStage, sequence_),
+       fmt::format("INSERT INTO {} SELECT * FROM {}", tableNameOf(live_, catalogTable(CatalogTable::Kept)),
+                   kKeptStage)});
+}
+
+SequenceRange StagedRows::range() const { return {.among = fmt::format("SELECT {} FROM {}", sequence_, kRowsStage)}; }
+
+void StagedRows::drop() const {
+  live_.connection.executeAll({fmt::format("DROP TABLE {}", kRowsStage), fmt::format("DROP TABLE {}", kKeptStage)});
+}
+
+StagedDeletions::StagedDeletions(const LiveTable& live, const std::vector<SequenceNumber>& sequences) : live_(live) {
+  const Table numbers{.columns = {{"SEQ_NO", {SqlKind::BigInt}}}};
+  const std::unique_ptr<RowWriter> writer = createStage(live, kDeletionsStage, numbers);
+  for (const SequenceNumber sequence : sequences) writer->write(std::array{Cell::ofInteger(raw(sequence))});
+  writer->finish();
+}
+
+bool StagedDeletions::leavesOrphans(const ChildLink& child) const {
+  return live_.connection.integer(fmt::format("SELECT count(*) FROM {} p WHERE p.{} IN (SELECT SEQ_NO FROM {}) AND "
+                                              "EXISTS (SELECT 1 FROM {} c WHERE c.{} = p.{})",
+                                              tableNameOf(live_, live_.table), sequenceNameOf(live_.table),
+                                              kDeletionsStage, tableNameOf(live_, *child.child),
+                                              child.child->columns[child.link->column].name, live_.table.key().name)) >
+         0;
+}
+
+void StagedDeletions::remove() const {
+  const std::string sequences = fmt::format("SELECT SEQ_NO FROM {}", kDeletionsStage);
+  deleteKeptBytes(live_, sequences);
+  live_.connection.executeAll({fmt::format("DELETE FROM {} WHERE {} IN ({})", tableNameOf(live_, live_.table),
+                                           sequenceNameOf(live_.table), sequences),
+                               fmt::format("DROP TABLE {}", kDeletionsStage)});
+}
+
+}  // namespace tf

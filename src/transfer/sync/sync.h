@@ -1,0 +1,23 @@
+// Brings a migration up to date with a newer copy of its source, by writing only what differs.
+#pragma once
+
+#include "transfer/sync/sync_report.h"
+
+namespace tf {
+
+struct SyncOptions {
+  bool dryRun = false;
+  // Overwrite what has been written to the target since the last load.
+  bool force = false;
+};
+
+// The migration of a source that is called `name`. Throws a usage error if there is none, or no telling which.
+StoredCatalog migrationOf(const Target& target, std::vector<StoredCatalog> migrations, const Model& model,
+                          const DatabaseName& name);
+
+// Throws a usage error to refuse. If it throws, the target has the entries that it had, though perhaps in wider
+// columns.
+SyncReport syncMigration(const Source& source, const Target& target, const StoredCatalog& catalog,
+                         const SyncOptions& options, const Job& job);
+
+}  // namespace tf

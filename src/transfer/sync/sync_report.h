@@ -1,0 +1,31 @@
+// What a sync found and did, as text and as JSON.
+#pragma once
+
+#include "base/json.h"
+#include "transfer/sync/column_widening.h"
+#include "transfer/sync/set_changes.h"
+
+namespace tf {
+
+struct SyncReport {
+  struct SetLine {
+    std::string set;
+    std::string table;
+    ChangeCounts counts;
+  };
+
+  std::string database;
+  std::string source;
+  std::string target;
+  bool dryRun = false;
+  std::vector<SetLine> sets;
+  std::vector<ColumnWidening> widenings;
+  // Its number in DOOR_SYNC. 0 for a dry run.
+  std::int64_t run = 0;
+  Seconds time{};
+
+  [[nodiscard]] std::string text(const Findings& findings) const;
+  [[nodiscard]] Json json(ExitCode exitCode) const;
+};
+
+}  // namespace tf
