@@ -1,5 +1,7 @@
 #include "audit/synonym_check.h"
 
+#include <utility>
+
 #include "base/text.h"
 #include "rootfile/master_writer.h"
 

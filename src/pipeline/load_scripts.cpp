@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "base/text.h"
 #include "dialects/sections.h"
 #include "pipeline/generators.h"

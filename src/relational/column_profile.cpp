@@ -1,6 +1,7 @@
 #include "relational/column_profile.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace tf {
 

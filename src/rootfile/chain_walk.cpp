@@ -1,6 +1,7 @@
 #include "rootfile/chain_walk.h"
 
 #include <unordered_map>
+#include <utility>
 
 #include "base/text.h"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "base/output_file.h"
 #include "rootfile/model_check.h"

@@ -1,6 +1,7 @@
 #include "rootfile/pointer_detection.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/error.h"
 #include "rootfile/path_view.h"

@@ -1,5 +1,7 @@
 #include "transfer/table_load.h"
 
+#include <utility>
+
 #include "rootfile/set_size_check.h"
 #include "transfer/content_digest.h"
 #include "transfer/row_maker.h"

@@ -1,5 +1,7 @@
 #include "emulator/store/dual_reader.h"
 
+#include <utility>
+
 #include "emulator/condition.h"
 #include "emulator/migrated_base.h"
 #include "emulator/store/image_reader.h"

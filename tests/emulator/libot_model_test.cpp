@@ -3,6 +3,7 @@
 #include <cstring>
 #include <numeric>
 #include <set>
+#include <utility>
 
 #include "emulator/image_model.h"
 #include "emulator/libot_caller.h"

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <thread>
+#include <utility>
 
 #include "emulator/locks/census.h"
 #include "support/model_builder.h"

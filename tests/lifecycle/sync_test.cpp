@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "base/json.h"
 #include "base/text.h"
 #include "support/assertions.h"

@@ -7,6 +7,7 @@
 
 #include <csignal>
 #include <ostream>
+#include <utility>
 
 #include "base/error.h"
 

@@ -1,6 +1,7 @@
 #include "emulator/calls/call.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "emulator/calls/reports.h"
 #include "emulator/calls/short_text.h"

@@ -1,4 +1,5 @@
 #include <optional>
+#include <utility>
 
 #include "base/error.h"
 #include "base/text.h"

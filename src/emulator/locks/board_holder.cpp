@@ -4,6 +4,7 @@
 #include <chrono>
 #include <set>
 #include <thread>
+#include <utility>
 
 #include "emulator/locks/verdict.h"
 #include "emulator/process_turn.h"

@@ -1,6 +1,7 @@
 #include "emulator/store/dual_reader.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/text.h"
 #include "emulator/config/trace.h"

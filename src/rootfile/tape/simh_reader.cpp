@@ -1,6 +1,7 @@
 #include "rootfile/tape/simh_reader.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace tf {
 namespace {

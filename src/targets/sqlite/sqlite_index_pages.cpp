@@ -1,6 +1,7 @@
 #include "targets/sqlite/sqlite_index_pages.h"
 
 #include <bit>
+#include <utility>
 
 #include "base/numbers.h"
 
