@@ -6,6 +6,7 @@
 #include "targets/postgresql/pg_commit_watch.h"
 #include "targets/postgresql/pg_copy_writer.h"
 #include "targets/postgresql/pg_readers.h"
+#include "targets/sql_text.h"
 
 namespace tf {
 namespace {
@@ -15,12 +16,14 @@ class PgConnection final : public Connection {
   PgConnection(const Secret& url, const std::string& description) : session_(url, description) {}
 
   std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override {
+    if (!cursors_.empty() && !isWorthPreparing(sql)) closeSpentCursors(sql);
     return readResult(session_.runRecurring(sql, parameters));
   }
 
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override {
-    const std::string cursor = fmt::format("ot_cursor_{}", ++cursors_);
-    session_.run(fmt::format("DECLARE {} NO SCROLL CURSOR FOR {}", cursor, sql), parameters);
+    const auto cursor = std::make_shared<const std::string>(fmt::format("ot_cursor_{}", ++everDeclared_));
+    session_.run(fmt::format("DECLARE {} NO SCROLL CURSOR FOR {}", *cursor, sql), parameters);
+    cursors_.push_back(cursor);
     return readCursor(session_, cursor);
   }
 
@@ -49,9 +52,29 @@ class PgConnection final : public Connection {
   void favourIndexOrder() override { executeAll({"SET enable_bitmapscan = off", "SET jit = off"}); }
 
  private:
+  // A table cannot be altered or dropped under a cursor. A reader's destructor cannot close it, since that might end a
+  // COPY whose failure would go unseen.
+  void closeSpentCursors(std::string_view nextStatement) {
+    if (nextStatement == "COMMIT" || nextStatement == "ROLLBACK") cursors_.clear();
+    if (nextStatement.starts_with("ROLLBACK")) return;
+    std::vector<std::string> spent;
+    for (const auto& cursor : cursors_) {
+      if (cursor.use_count() == 1) spent.push_back(*cursor);
+    }
+    if (spent.empty()) return;
+    std::erase_if(cursors_, [](const auto& cursor) { return cursor.use_count() == 1; });
+    for (const std::string& name :
+         texts("SELECT name FROM pg_catalog.pg_cursors WHERE name = ANY (string_to_array($1, ' '))",
+               textRow(join(spent, " "))))
+      session_.run("CLOSE " + name);
+  }
+
   PgSession session_;
   PgCommitWatch commits_{session_};
-  unsigned cursors_ = 0;
+  std::vector<std::shared_ptr<const std::string>> cursors_;
+  unsigned everDeclared_ = 0;
+};
+unsigned cursors_ = 0;
 };
 
 }  // namespace

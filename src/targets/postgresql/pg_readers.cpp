@@ -45,7 +45,10 @@ class ResultReader final : public RowReader {
 
 class CursorReader final : public RowReader, PgSession::Occupant {
  public:
-  CursorReader(PgSession& session, std::string cursor) : session_(session), cursor_(std::move(cursor)) { request(); }
+  CursorReader(PgSession& session, std::shared_ptr<const std::string> cursor)
+      : session_(session), cursor_(std::move(cursor)) {
+    request();
+  }
   CursorReader(const CursorReader&) = delete;
   CursorReader& operator=(const CursorReader&) = delete;
   ~CursorReader() override { session_.abandon(*this); }
@@ -70,11 +73,11 @@ class CursorReader final : public RowReader, PgSession::Occupant {
   // About what a socket holds, so that the server can finish a batch while nobody is listening.
   static constexpr std::size_t kBatchBytes = std::size_t{256} << 10;
 
-  void request() { session_.send(fmt::format("FETCH {} FROM {}", batchRows_, cursor_), {}, this); }
+  void request() { session_.send(fmt::format("FETCH {} FROM {}", batchRows_, *cursor_), {}, this); }
   void vacate() override { arrived_ = session_.receive(); }
 
   PgSession& session_;
-  std::string cursor_;
+  std::shared_ptr<const std::string> cursor_;
   std::size_t batchRows_ = 64;
   PgSession::Result arrived_;
   std::unique_ptr<ResultReader> batch_;
@@ -86,8 +89,8 @@ std::unique_ptr<RowReader> readResult(PgSession::Result result) {
   return std::make_unique<ResultReader>(std::move(result));
 }
 
-std::unique_ptr<RowReader> readCursor(PgSession& session, const std::string& cursor) {
-  return std::make_unique<CursorReader>(session, cursor);
+std::unique_ptr<RowReader> readCursor(PgSession& session, std::shared_ptr<const std::string> cursor) {
+  return std::make_unique<CursorReader>(session, std::move(cursor));
 }
 
 }  // namespace tf

@@ -7,7 +7,7 @@
 namespace tf {
 
 std::unique_ptr<RowReader> readResult(PgSession::Result result);
-// Asks for each batch while the one before it is being read. The cursor closes with its transaction.
-std::unique_ptr<RowReader> readCursor(PgSession& session, const std::string& cursor);
+// Asks for each batch while the one before it is being read. The reader holds the name for as long as it lives.
+std::unique_ptr<RowReader> readCursor(PgSession& session, std::shared_ptr<const std::string> cursor);
 
 }  // namespace tf
