@@ -11,6 +11,11 @@ set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
 get_property(programs GLOBAL PROPERTY TURBOFERRY_PROGRAMS)
 list(APPEND programs ot)
 
+set(suite_seconds 900)
+if(TURBOFERRY_SANITIZE)
+  set(suite_seconds 3600)
+endif()
+
 # A suite is a folder and one process, so that its tests share one database server.
 function(turboferry_suite name)
   file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
@@ -21,7 +26,7 @@ function(turboferry_suite name)
   set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   add_dependencies(${name}_tests ${programs})
   add_test(NAME ${name} COMMAND ${name}_tests --gtest_brief=1)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${suite_seconds})
 endfunction()
 
 turboferry_suite(core)

@@ -186,6 +186,18 @@ std::string portrait(const TestDatabase& database, std::string_view fixture) {
 using ScriptsAndOtmigrate = ScriptTest;
 SCRIPTS_ON(ScriptsAndOtmigrate, Engine::Sqlite, Engine::Postgresql);
 
+TEST_P(ScriptsAndOtmigrate, BothLeaveTheDigestsByWhichOtsyncTellsAWrite) {
+  for (const char* task : {"-t1", "-t2"}) {
+    generate(fixtureRoot("depot"), task);
+    ASSERT_TRUE(buildAndLoad());
+    EXPECT_TRUE(exits(step({"otsync", fixtureRoot("depot"), target.address()}), 0));
+    target.query("DELETE FROM NOTES");
+    EXPECT_TRUE(exits(step({"otsync", fixtureRoot("depot"), target.address()}), 2, {"NOTES has been written to"}));
+    EXPECT_TRUE(exits(step({"otsync", fixtureRoot("depot"), target.address(), "--force"}), 0));
+    EXPECT_TRUE(exits(step({"otintegrity", "--source", fixtureRoot("depot"), "--target", target.address()}), 0));
+  }
+}
+
 TEST_P(ScriptsAndOtmigrate, GiveTheSameDatabase) {
   for (const char* fixture : {"music", "depot"}) {
     target.renew();
