@@ -74,8 +74,6 @@ class PgConnection final : public Connection {
   std::vector<std::shared_ptr<const std::string>> cursors_;
   unsigned everDeclared_ = 0;
 };
-unsigned cursors_ = 0;
-};
 
 }  // namespace
 
