@@ -1,9 +1,14 @@
 #include "targets/catalog_update.h"
 
+#include "base/text.h"
 #include "relational/catalog_rows.h"
 #include "relational/password_digest.h"
 
 namespace tf {
+
+Site liveSiteOf(const StoredCatalog& catalog) {
+  return {catalog.plan, lowerCase(catalog.plan.schema) == catalog.schema ? catalog.plan.schema : catalog.schema};
+}
 
 void storeCatalog(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog) {
   for (const auto which : {CatalogTable::Document, CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {

@@ -5,6 +5,9 @@
 
 namespace tf {
 
+// It borrows the plan, and spells the schema as the load did, since that spelling is in the triggers' text.
+Site liveSiteOf(const StoredCatalog& catalog);
+
 // Stores the model, the plan and its rules, and their rows in the shared tables. Passwords, roles and checksums stay.
 void storeCatalog(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog);
 

@@ -29,7 +29,7 @@ class PgLiveEdit final : public LiveEdit {
   [[nodiscard]] bool leavesReadersFree() const override { return true; }
 
   void begin(const Site& site) override {
-    schema_ = site.schema;
+    schema_ = lowerCase(site.schema);
     transaction_.emplace(*connection_, Intent::Write);
     connection_->execute("SELECT pg_advisory_xact_lock(CAST($1 AS bigint))", writersLockOf(schema_));
     std::vector<std::string> tables;

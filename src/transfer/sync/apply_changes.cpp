@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "targets/catalog_update.h"
 #include "transfer/entry_match.h"
 #include "transfer/sync/staged_rows.h"
 
@@ -17,7 +18,7 @@ class Applier {
         dialect_(dialect),
         source_(source),
         plan_(catalog.plan),
-        site_{catalog.plan, catalog.schema},
+        site_(liveSiteOf(catalog)),
         changes_(changes),
         job_(job) {}
 

@@ -33,7 +33,7 @@ void rewriteRows(LiveEdit& edit, const Site& site, const LiveTable& before, Tabl
 
 void restoreObjects(LiveEdit& edit, const Dialect& dialect, const StoredCatalog& catalog, const Tables& tables) {
   Connection& connection = edit.connection();
-  const Site site{catalog.plan, catalog.schema};
+  const Site site = liveSiteOf(catalog);
   for (const Table* table : tables) {
     for (const Index& index : table->indexes) connection.execute(dialect.createIndex(site, *table, index));
   }
@@ -65,7 +65,7 @@ std::vector<ColumnWidening> wideningsBetween(const Plan& plan, const Plan& wider
 void widenColumns(LiveEdit& edit, const Dialect& dialect, const StoredCatalog& catalog, const Plan& wider) {
   Connection& connection = edit.connection();
   StoredCatalog widened = catalog;
-  const Site site{widened.plan, widened.schema};
+  const Site site = liveSiteOf(widened);
   Tables retyped;
   for (Table& table : widened.plan.tables) {
     table.columns = wider.find(table.id)->columns;

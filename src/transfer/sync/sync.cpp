@@ -41,7 +41,7 @@ class Sync {
     }
     adviseOnInterruption("a sync happens whole or not at all; run it again");
     const std::unique_ptr<LiveEdit> edit = target_.edit();
-    edit->begin({catalog_.plan, catalog_.schema});
+    edit->begin(liveSiteOf(catalog_));
     examine(edit->connection(), edit->leavesReadersFree() ? job_.jobs : Jobs{1});
     if (!report_.widenings.empty()) widen(*edit);
     applyChanges(*edit, dialect_, source_, catalog_, changes_, job_);
@@ -137,7 +137,7 @@ class Sync {
   void widen(LiveEdit& edit) {
     widenColumns(edit, dialect_, catalog_, wider_);
     edit.commit();
-    edit.begin({catalog_.plan, catalog_.schema});
+    edit.begin(liveSiteOf(catalog_));
     const std::vector<SetChanges> earlier = changes_;
     catalog_ = readCatalog(target_, edit.connection(), catalog_.schema);
     requireSameStructure();
