@@ -22,7 +22,8 @@ class PgLiveEdit final : public LiveEdit {
         "WHERE name = 'client_connection_check_interval' AND version() NOT LIKE '%Visual C++%'");
     connection_->execute(
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'");
-    connection_->execute("SET jit = off");
+    // At the usual cost, a change to one row in a hundred would scan the table for each of its statements.
+    connection_->executeAll({"SET jit = off", "SET random_page_cost = 1"});
   }
 
   Connection& connection() override { return *connection_; }

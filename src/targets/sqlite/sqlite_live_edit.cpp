@@ -16,7 +16,8 @@ class SqliteLiveEdit final : public LiveEdit {
       : connection_(std::move(connection)),
         startedLog_(startWriteAheadLog(*connection_)),
         isLogging_(isLogging(*connection_)) {
-    connection_->executeAll({"PRAGMA synchronous = FULL", "PRAGMA cache_size = -65536"});
+    // A changed page that leaves the cache early is written to the log, and read back from it, many times over.
+    connection_->executeAll({"PRAGMA synchronous = FULL", "PRAGMA cache_size = -393216"});
   }
   SqliteLiveEdit(const SqliteLiveEdit&) = delete;
   SqliteLiveEdit& operator=(const SqliteLiveEdit&) = delete;

@@ -1,27 +1,14 @@
 #include <algorithm>
 #include <mutex>
-#include <numeric>
-#include <unordered_map>
 
 #include "transfer/content_digest.h"
 #include "transfer/entry_match.h"
-#include "transfer/sync/chain_places.h"
+#include "transfer/sync/compared_path.h"
 #include "transfer/sync/set_changes.h"
 #include "transfer/table_pieces.h"
 
 namespace tf {
 namespace {
-
-// A path with a column for its places. The vectors are by record number, and threads fill different parts of them.
-struct ComparedPath {
-  std::size_t link = 0;
-  ColumnIndex placeColumn = 0;
-  FieldExtent search;
-  // The hash of the entry's key, with its lowest bit set. Zero for a free record.
-  std::vector<std::uint64_t> chainOf;
-  std::vector<HeldPlace> places;
-  std::vector<bool> moved;
-};
 
 struct DetailState {
   std::vector<Change> changeOf;
@@ -72,44 +59,6 @@ class PieceComparison final : public EntryMatches {
   DetailState& state_;
   ValueComparison values_;
 };
-
-// Two keys with one hash are numbered as one chain, which keeps the order of each.
-void renumberPath(ComparedPath& path, const ChainNumbers& chains) {
-  std::unordered_map<std::uint64_t, std::uint32_t> numberOfChain;
-  std::vector<std::uint32_t> ends{0};
-  for (std::uint64_t& chain : path.chainOf) {
-    if (chain == 0) continue;
-    chain = numberOfChain.try_emplace(chain, ends.size()).first->second;
-    if (chain == ends.size()) ends.push_back(0);
-    ++ends[chain];
-  }
-  struct Member {
-    std::uint32_t wanted;
-    HeldPlace held;
-    RecordNumber record;
-  };
-  std::vector<Member> members(std::accumulate(ends.begin(), ends.end(), std::size_t{0}));
-  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), 0U);
-  for (std::uint32_t i = 0; i < path.chainOf.size(); ++i) {
-    if (path.chainOf[i] == 0) continue;
-    const ChainPlace wanted = chains.place(numberAt<PathNumber>(path.link), RecordNumber{i});
-    members[ends[path.chainOf[i]]++] = {static_cast<std::uint32_t>(raw(wanted)), path.places[i], RecordNumber{i}};
-  }
-  path.chainOf = std::vector<std::uint64_t>();
-  std::vector<HeldPlace> places;
-  for (std::size_t i = 1; i < ends.size(); ++i) {
-    const std::span<Member> chain = std::span(members).subspan(ends[i - 1], ends[i] - ends[i - 1]);
-    std::sort(chain.begin(), chain.end(), [](const Member& a, const Member& b) { return a.wanted < b.wanted; });
-    places.resize(chain.size());
-    std::transform(chain.begin(), chain.end(), places.begin(), [](const Member& member) { return member.held; });
-    if (!renumberChain(places)) continue;
-    for (std::size_t k = 0; k < chain.size(); ++k) {
-      if (places[k] == chain[k].held) continue;
-      path.places[raw(chain[k].record)] = places[k];
-      path.moved[raw(chain[k].record)] = true;
-    }
-  }
-}
 
 DetailState emptyStateOf(const Model& model, const DataSet& detail, const Table& table) {
   const std::size_t records = detail.slots() + 1;

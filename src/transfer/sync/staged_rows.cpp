@@ -43,6 +43,8 @@ StagedRows::StagedRows(const LiveTable& live)
 void StagedRows::finish() {
   rows_->finish();
   kept_->finish();
+  // Without statistics, a server would take the few rows for many, and read the whole table to join them.
+  if (!live_.dialect.style().targetIsFile) live_.connection.execute(fmt::format("ANALYZE {}", kRowsStage));
 }
 
 bool StagedRows::hasOrphans(const Link& link, const Table& parent) const {
