@@ -38,11 +38,15 @@ void LiveOptions::declare(CommandLine& commandLine) {
   commandLine.option({"-t,--ti-file", "FILE", "The TI file; by default the model in the target's catalog"}, tiFile);
 }
 
-OpenMigration LiveOptions::open(const std::optional<DatabaseName>& otherwise) const {
+std::string LiveOptions::address() const {
   const char* variable = std::getenv("OT_TARGET");
-  const std::string address = target.empty() && variable != nullptr ? variable : target;
-  if (address.empty()) throw usageError("give --target, or set OT_TARGET; see --help");
-  OpenMigration opened{targetWithLogon(address, Logon::parse(logon))};
+  std::string given = target.empty() && variable != nullptr ? variable : target;
+  if (given.empty()) throw usageError("give --target, or set OT_TARGET; see --help");
+  return given;
+}
+
+OpenMigration LiveOptions::open(const std::optional<DatabaseName>& otherwise) const {
+  OpenMigration opened{targetWithLogon(address(), Logon::parse(logon))};
 
   std::optional<DatabaseName> name = database.empty() ? otherwise : DatabaseName::tryParse(database);
   if (!name && !database.empty()) {

@@ -28,8 +28,10 @@ struct LiveOptions {
   void declare(CommandLine& commandLine);
   // The same, without the TI file.
   void declareTarget(CommandLine& commandLine);
-  // Takes the target from $OT_TARGET if need be. `otherwise` chooses the database where -d does not. Throws an input
-  // error for a target with no complete migration that this version can read.
+  // --target, or else $OT_TARGET. Throws a usage error if there is neither.
+  [[nodiscard]] std::string address() const;
+  // `otherwise` chooses the database where -d does not. Throws an input error for a target with no complete migration
+  // that this version can read.
   [[nodiscard]] OpenMigration open(const std::optional<DatabaseName>& otherwise = {}) const;
 };
 

@@ -76,6 +76,13 @@ Statements dropEarlierViews(const Dialect& dialect, const Site& site) {
 
 }  // namespace
 
+Statements insertCatalogRows(const Dialect& dialect, const Site& site, const Model& model, CatalogTable table) {
+  Statements statements;
+  InsertWriter writer(dialect, dialect.qualified(site.schema, catalogTable(table)), statements);
+  writeCatalogRows(table, model, site.plan, writer);
+  return statements;
+}
+
 std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
   const Dialect& dialect = *script.dialect;
   const Site site = script.site();
@@ -89,10 +96,8 @@ std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
     if (table->kind == TableKind::Support) supportTables.push_back(table);
   }
   append(statements, addKeys(dialect, site, supportTables));
-  for (std::size_t i = 0; i < catalogTables().size(); ++i) {
-    InsertWriter writer(dialect, dialect.qualified(site.schema, catalogTables()[i]), statements);
-    writeCatalogRows(static_cast<CatalogTable>(i), model, script.plan, writer);
-  }
+  for (std::size_t i = 0; i < catalogTables().size(); ++i)
+    append(statements, insertCatalogRows(dialect, site, model, static_cast<CatalogTable>(i)));
   return formatScript(dialect,
                       fmt::format("The tables and catalog of {}, for {}.", script.plan.database, dialect.style().name),
                       statements, script.asComments());

@@ -2,9 +2,12 @@
 #pragma once
 
 #include "pipeline/script_plan.h"
+#include "relational/catalog_tables.h"
 #include "rootfile/model.h"
 
 namespace tf {
+
+Statements insertCatalogRows(const Dialect& dialect, const Site& site, const Model& model, CatalogTable table);
 
 // The database that it makes is marked unfinished until its load ends.
 std::string formatSchemaScript(const ScriptPlan& script, const Model& model);

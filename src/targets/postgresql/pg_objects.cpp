@@ -59,50 +59,83 @@ constexpr std::string_view kDependents = R"(,
       AND c.relname || '.' || a.attname NOT IN (SELECT unnest($3::text[]))
   ORDER BY 1)";
 
-void dropAll(Connection& connection, std::string_view kind, const std::vector<std::string>& names) {
-  if (!names.empty()) connection.execute(fmt::format("DROP {} {} RESTRICT", kind, join(names, ", ")));
+// A default privilege goes quietly with its schema, and is no object of anyone's.
+constexpr std::string_view kStrangers = R"(
+  SELECT pg_describe_object(classid, objid, 0) FROM (
+    SELECT classid::regclass, objid FROM pg_catalog.pg_depend
+      WHERE refclassid = 'pg_namespace'::regclass AND refobjid IN (TABLE home) AND deptype = 'n'
+    EXCEPT TABLE named
+    EXCEPT SELECT 'pg_proc'::regclass, oid FROM pg_catalog.pg_proc WHERE proname = 'ot$upkeep') others
+  ORDER BY 1)";
+
+// A sequence may have gone with its table.
+constexpr std::string_view kDrops = R"(,
+  doomed(step, kind, name) AS (
+    SELECT 1, 'VIEW', oid::regclass::text FROM relations WHERE relkind = 'v' AND relname IN (SELECT unnest($4::name[]))
+    UNION ALL SELECT 2, 'TABLE', oid::regclass::text FROM relations WHERE relkind = 'r'
+    UNION ALL SELECT 3, 'SEQUENCE IF EXISTS', oid::regclass::text FROM relations WHERE relkind = 'S'
+    UNION ALL SELECT 4, 'FUNCTION', oid::regprocedure::text FROM functions)
+  SELECT format('DROP %s %s RESTRICT', kind, string_agg(name, ', ')) FROM doomed GROUP BY step, kind ORDER BY step)";
+
+// With its values in place, so that a script can hold it.
+std::string namedObjectsQuery(const Plan& plan, const std::vector<std::string>& names, std::string_view rest) {
+  std::string sql = fmt::format("{}{}", kNamedObjects, rest);
+  const std::array values{lowerCase(plan.schema), arrayOf(names), ownColumns(plan), arrayOf(ownViewNames(plan))};
+  for (std::size_t i = values.size(); i > 0; --i)
+    sql = replaceAll(sql, fmt::format("${}", i), postgresqlDialect().quoted(values.at(i - 1)));
+  return sql;
+}
+
+std::string executeEachRowOf(const std::string& query) {
+  return fmt::format("DO $body$ DECLARE step$ text; BEGIN FOR step$ IN {}\n  LOOP EXECUTE step$; END LOOP;\nEND $body$",
+                     query);
 }
 
 }  // namespace
 
-std::vector<std::string> dependentsOf(Connection& connection, const Plan& plan) {
-  return connection.texts(
-      fmt::format("{}{}", kNamedObjects, kDependents),
-      textRow(lowerCase(plan.schema), arrayOf(ownObjectNames(plan)), ownColumns(plan), arrayOf(ownViewNames(plan))));
+std::int64_t runLockKey(std::string_view schema) {
+  return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry {}", schema))) >> 1);
 }
 
-std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, const Plan* old) {
-  const std::string sql = fmt::format("{} SELECT pg_describe_object(classid, objid, 0) FROM named", kNamedObjects);
+std::string dependentsQuery(const Plan& plan) { return namedObjectsQuery(plan, ownObjectNames(plan), kDependents); }
+std::string strangersQuery(const Plan& plan) { return namedObjectsQuery(plan, ownObjectNames(plan), kStrangers); }
+
+std::string nameClashesQuery(const Plan& plan, const Plan* old) {
   std::vector<std::string> names = ownObjectNames(plan);
   if (old != nullptr) {
     std::vector<std::string> replaced = ownObjectNames(*old);
     std::sort(replaced.begin(), replaced.end());
     std::erase_if(names, [&](const auto& name) { return std::binary_search(replaced.begin(), replaced.end(), name); });
   }
-  return connection.texts(sql, textRow(lowerCase(plan.schema), arrayOf(names)));
+  return namedObjectsQuery(plan, names, " SELECT pg_describe_object(classid, objid, 0) FROM named");
 }
 
-void dropMigration(Connection& connection, const Plan& plan) {
-  const auto existing = [&](std::string_view select) {
-    return connection.texts(fmt::format("{} {}", kNamedObjects, select),
-                            textRow(lowerCase(plan.schema), arrayOf(ownObjectNames(plan))));
-  };
-  dropAll(
-      connection, "VIEW",
-      connection.texts(fmt::format("{} SELECT oid::regclass::text FROM relations WHERE relkind = 'v'", kNamedObjects),
-                       textRow(lowerCase(plan.schema), arrayOf(ownViewNames(plan)))));
-  dropAll(connection, "TABLE", existing("SELECT oid::regclass::text FROM relations WHERE relkind = 'r'"));
-  dropAll(connection, "SEQUENCE", existing("SELECT oid::regclass::text FROM relations WHERE relkind = 'S'"));
-  dropAll(connection, "FUNCTION", existing("SELECT oid::regprocedure::text FROM functions"));
-  connection.executeAll(dropUpkeepFunction(postgresqlDialect(), {plan, plan.schema}));
+std::vector<std::string> dependentsOf(Connection& connection, const Plan& plan) {
+  return connection.texts(dependentsQuery(plan));
 }
+
+std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, const Plan* old) {
+  return connection.texts(nameClashesQuery(plan, old));
+}
+
+Statements dropMigrationSql(const Plan& plan) {
+  Statements statements{executeEachRowOf(namedObjectsQuery(plan, ownObjectNames(plan), kDrops))};
+  append(statements, dropUpkeepFunction(postgresqlDialect(), {plan, plan.schema}));
+  return statements;
+}
+
+Statements dropSchemaAndTablesSql(const std::string& schema) {
+  return {executeEachRowOf(fmt::format(
+              "SELECT format('DROP TABLE %s RESTRICT', string_agg(format('%I.%I', schemaname, tablename), ', '))\n"
+              "  FROM pg_catalog.pg_tables WHERE schemaname = '{}' GROUP BY schemaname",
+              lowerCase(schema))),
+          fmt::format("DROP SCHEMA IF EXISTS {} RESTRICT", schema)};
+}
+
+void dropMigration(Connection& connection, const Plan& plan) { connection.executeAll(dropMigrationSql(plan)); }
 
 void dropSchemaAndTables(Connection& connection, const std::string& schema) {
-  dropAll(
-      connection, "TABLE",
-      connection.texts("SELECT format('%I.%I', schemaname, tablename) FROM pg_catalog.pg_tables WHERE schemaname = $1",
-                       textRow(lowerCase(schema))));
-  connection.execute(fmt::format("DROP SCHEMA IF EXISTS {} RESTRICT", schema));
+  connection.executeAll(dropSchemaAndTablesSql(schema));
 }
 
 }  // namespace tf

@@ -10,10 +10,6 @@
 namespace tf {
 namespace {
 
-std::int64_t lockKey(std::string_view schema) {
-  return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry {}", schema))) >> 1);
-}
-
 class PgStaging final : public Staging {
  public:
   PgStaging(const Target& target, const Plan& plan, Start start)
@@ -55,7 +51,7 @@ class PgStaging final : public Staging {
 
   void takeTurn(Connection& connection, std::string_view step) override {
     connection.execute(
-        fmt::format("SELECT pg_advisory_xact_lock({})", lockKey(fmt::format("{} step {}", plan_.schema, step))));
+        fmt::format("SELECT pg_advisory_xact_lock({})", runLockKey(fmt::format("{} step {}", plan_.schema, step))));
   }
 
   // A commit that waits for the log also waits for everything written to it before.
@@ -117,7 +113,7 @@ class PgStaging final : public Staging {
         "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'");
   }
 
-  [[nodiscard]] std::int64_t workersKey() const { return lockKey(plan_.schema + " workers"); }
+  [[nodiscard]] std::int64_t workersKey() const { return runLockKey(plan_.schema + " workers"); }
 
   // A killed run's workers can outlast its first connection, so a run that wants the copy alone waits for them too.
   void lockOutOtherRuns(Start start) {
@@ -131,7 +127,7 @@ class PgStaging final : public Staging {
         std::this_thread::sleep_for(Seconds(0.05));
       }
     };
-    take(start == Start::Share ? "_shared" : "", lockKey(plan_.schema));
+    take(start == Start::Share ? "_shared" : "", runLockKey(plan_.schema));
     if (start == Start::Share) return;
     take("", workersKey());
     control_->execute(fmt::format("SELECT pg_advisory_unlock({})", workersKey()));
@@ -155,7 +151,7 @@ class PgStaging final : public Staging {
 
   // Leaves the shared tables ready for this database's rows.
   void provideSchemas() {
-    control_->execute(fmt::format("SELECT pg_advisory_xact_lock({})", lockKey(kSharedSchema)));
+    control_->execute(fmt::format("SELECT pg_advisory_xact_lock({})", runLockKey(kSharedSchema)));
     for (const std::string_view name : {std::string_view(plan_.schema), kSharedSchema}) {
       control_->executeAll(target_.dialect().provideSchema(name));
     }

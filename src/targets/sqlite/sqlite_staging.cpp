@@ -6,53 +6,17 @@
 
 #include <algorithm>
 #include <condition_variable>
-#include <set>
 #include <thread>
 
 #include "base/output_file.h"
 #include "base/text.h"
 #include "targets/sqlite/sqlite_connection.h"
+#include "targets/sqlite/sqlite_objects.h"
 #include "targets/sqlite/sqlite_sorted_index.h"
 #include "targets/stored_catalog.h"
 
 namespace tf {
 namespace {
-
-// Replacing the file takes everything in it along, so anything that the old plan does not name is at stake.
-std::vector<std::string> othersObjects(Connection& connection, const std::optional<Plan>& old) {
-  std::set<std::string> own;
-  const std::vector<std::string> views = old ? ownViewNames(*old) : std::vector<std::string>();
-  if (old) {
-    for (const std::string& name : ownObjectNames(*old)) own.insert(name);
-    std::vector<const Table*> tables = ownTables(*old);
-    for (const Table& table : catalogTables()) tables.push_back(&table);
-    for (const Table* table : tables) {
-      own.insert(table->name);
-      for (const Column& column : table->columns) own.insert(table->name + "." + column.name);
-    }
-  }
-  std::vector<std::string> others;
-  for (const auto rows = connection.query(
-           "SELECT type, name FROM sqlite_master WHERE name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY 1, 2", {});
-       rows->next();) {
-    const std::string_view type = rows->row()[0].text();
-    const std::string name(rows->row()[1].text());
-    if (!own.contains(upperCase(name)) || (type == "view") != (std::ranges::count(views, upperCase(name)) > 0)) {
-      others.push_back(fmt::format("{} {}", type, name));
-    } else if (type == "table") {
-      for (const std::string& column : connection.texts("SELECT name FROM pragma_table_xinfo($1)", textRow(name))) {
-        const std::string qualified = fmt::format("{}.{}", name, column);
-        if (!own.contains(upperCase(qualified))) others.push_back("column " + qualified);
-      }
-    }
-  }
-  return others;
-}
-
-// SQLite would apply a leftover journal to whatever file next has the name.
-void removeJournals(const FilePath& database) {
-  for (const char* suffix : {"-journal", "-wal", "-shm"}) ::unlink((database.string() + suffix).c_str());
-}
 
 class SqliteStaging final : public Staging {
  public:
@@ -150,7 +114,7 @@ class SqliteStaging final : public Staging {
       if (ifPresent_ == IfPresent::Refuse) throw alreadyHolds(target_, header->database);
       plan = header->state == MigrationState::Complete ? readCatalog(target_, old, "").plan : Plan();
     }
-    const std::vector<std::string> others = othersObjects(old, plan);
+    const std::vector<std::string> others = old.texts(othersObjectsQuery(plan ? &*plan : nullptr));
     if (!others.empty()) throw wouldHarm(target_, others);
   }
 

@@ -1,0 +1,62 @@
+#include "emulator/locks/sole_use.h"
+
+#include <algorithm>
+#include <thread>
+
+#include "base/clock.h"
+#include "emulator/locks/folder_marks.h"
+#include "emulator/locks/notes.h"
+
+namespace tf {
+namespace {
+
+constexpr OpenMode kSoleMode{3};
+
+// Returns the opens that are in the way.
+std::vector<Opener> postUnlessOpen(Board& board, BaseKey base) {
+  const Turn turn(board);
+  std::vector<Opener> rivals = readOpeners(board, base);
+  std::erase_if(rivals, [base](const Opener& opener) { return opener.base != base; });
+  if (rivals.empty()) board.push(openNote(base, kSoleMode));
+  return rivals;
+}
+
+Error stillOpen(const Target& target, const Plan& plan, const std::string& users) {
+  return outputError("{} in {} is open through libot; close its programs first{}", plan.database, target.description(),
+                     users);
+}
+
+}  // namespace
+
+SoleUse::SoleUse(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan)
+    : board_(openBoard(target, std::move(connection), baseKeyOf(plan), BoardRole::Member)) {
+  board_->join();
+  // A server takes a moment to notice that a process has died.
+  constexpr Seconds kGrace{0.5};
+  const Stopwatch waiting;
+  for (std::vector<Opener> rivals; !(rivals = postUnlessOpen(*board_, baseKeyOf(plan))).empty();) {
+    std::this_thread::sleep_for(Seconds(0.02));
+    if (waiting.elapsed() < kGrace) continue;
+    std::string users;
+    for (const BoardUser& user : board_->users()) {
+      if (std::ranges::count(rivals, user.seat, &Opener::seat) > 0)
+        users += fmt::format("\n  {} (process {} on {})", user.program, user.pid, user.host);
+    }
+    throw stillOpen(target, plan, users);
+  }
+  try {
+    if (target.dialect().style().targetIsFile) FolderMarks(target.description()).admit(kSoleMode);
+  } catch (const Refusal&) {
+    throw stillOpen(target, plan, "");
+  }
+}
+
+SoleUse::~SoleUse() {
+  try {
+    board_->keep(0);
+  } catch (const std::exception&) {
+    // The note goes with the connection or the file.
+  }
+}
+
+}  // namespace tf

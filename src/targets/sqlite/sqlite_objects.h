@@ -1,0 +1,15 @@
+// Tells a migration's own objects in a SQLite file from those that others made.
+#pragma once
+
+#include "base/input_file.h"
+#include "relational/plan.h"
+
+namespace tf {
+
+// A query for all that the plan does not name, as "view REPORT" or "column LOG.NOTE". Without a plan, for everything.
+std::string othersObjectsQuery(const Plan* plan);
+
+// SQLite would apply a leftover journal to whatever file next has the name.
+void removeJournals(const FilePath& database);
+
+}  // namespace tf
