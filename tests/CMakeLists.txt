@@ -32,6 +32,7 @@ endfunction()
 turboferry_suite(core)
 turboferry_suite(migration PkgConfig::sqlite)
 turboferry_suite(pipeline)
+turboferry_suite(housekeeping ot)
 turboferry_suite(audit audit)
 turboferry_suite(lifecycle emulator ot)
 

@@ -1,0 +1,31 @@
+#include "housekeeping/file_removal.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "targets/sqlite/sqlite_objects.h"
+
+namespace tf {
+
+const std::string_view kRequireIdleFunction = R"sh(# The kernel lists each lock by its file's inode.
+is_locked() { [ -e "$1" ] && grep -q ":$(stat -c %i -- "$1") " /proc/locks; }
+require_idle() {
+  if is_locked "$1-locks"; then
+    printf '%s: %s is open through libot; close its programs first\n' "$0" "$1" >&2
+    exit 4
+  fi
+  if is_locked "$1.unfinished" || is_locked "$1"; then
+    printf '%s: %s is in use by another program; wait for it to end\n' "$0" "$1" >&2
+    exit 4
+  fi
+}
+)sh";
+
+Statements requireOnlyOwnObjects(const std::vector<const Plan*>& plans) {
+  std::vector<std::string> conditions;
+  for (const Plan* plan : plans) conditions.push_back(fmt::format("NOT EXISTS ({})", othersObjectsQuery(plan)));
+  return sqliteDialect().failUnless(join(conditions, " OR "),
+                                    "the file has objects that TurboFerry did not make; save and remove them first");
+}
+
+}  // namespace tf
