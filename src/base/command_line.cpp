@@ -55,6 +55,21 @@ struct CommandLine::Parser {
     return full;
   }
 
+  // For the first argument that nothing took.
+  [[nodiscard]] Error strayError() const {
+    std::vector<std::string> strays = app.remaining();
+    std::erase(strays, "--");
+    const std::string stray = strays.empty() ? "--" : strays.front();
+    if (!stray.starts_with('-'))
+      return usageError("\"{}\" is not expected here; does it lack an option? See --help", stray);
+    // What follows the name may be a password.
+    const std::string name = stray.substr(0, stray.starts_with("--") ? stray.find('=') : 2);
+    if (!name.starts_with("--")) return usageError("there is no option {}; see --help", name);
+    std::vector<std::string> known;
+    for (const Usage::Option& option : fullUsage().options) known.push_back(option.names.back());
+    return usageError("there is no option {}; did you mean {}?", name, nearestWord(name, known));
+  }
+
   // The longest match wins, so -ti is not -t with the value "i".
   [[nodiscard]] const Spelling* spellingOf(std::string_view argument) const {
     const Spelling* best = nullptr;
@@ -78,6 +93,8 @@ struct CommandLine::Parser {
       if (value.empty() && next != arguments.end() && !next->starts_with("--")) value = *next++;
       if (value.empty()) throw usageError("{} needs a value; see --help", spelling->name);
       result.back() += "=" + value;
+      // The manual's tigenSEC example gives -d twice, with one value.
+      if (std::count(result.begin(), result.end(), result.back()) > 1) result.pop_back();
     }
     result.insert(result.end(), next, arguments.end());
     return result;
@@ -89,7 +106,7 @@ CommandLine::CommandLine(const ProgramInfo& program) : parser_(std::make_unique<
   CLI::App& app = parser_->app;
   app.name(std::string(program.name));
   app.description(std::string(program.summary));
-  app.footer(fmt::format("Example:\n  {}", program.example));
+  app.footer("Example:\n  " + replaceAll(program.example, "\n", "\n  "));
   app.set_version_flag("--version", fmt::format("{} (TurboFerry) {}", program.name, productVersion()));
 }
 
@@ -157,6 +174,8 @@ std::optional<std::string> CommandLine::parse(const std::vector<std::string>& ar
     return parser_->app.help();
   } catch (const CLI::CallForVersion& version) {
     return fmt::format("{}\n", version.what());
+  } catch (const CLI::ExtrasError&) {
+    throw parser_->strayError();
   } catch (const CLI::ParseError& error) {
     throw usageError("{}; see --help", error.what());
   }

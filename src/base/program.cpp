@@ -19,6 +19,20 @@ Program::Program(const ProgramInfo& info, int argc, char** argv)
 
 void Program::offerJson() { options_.flag("--json", "Report as JSON", json_); }
 
+void Program::offerStrict(std::string_view help) { options_.flag("--strict", help, strict_); }
+
+void Program::offerJobs(std::string_view help) {
+  options_.number({"--jobs", "N", help}, 1, raw(kMaxJobs), [this](unsigned jobs) { jobs_ = Jobs{jobs}; });
+}
+
+void Program::addResult(const Json& report, std::string_view text) {
+  if (json_) {
+    addReport(report);
+  } else {
+    addText(text);
+  }
+}
+
 std::string Program::reportText(const Json& report) const {
   Json full = report;
   addFindingsTo(full, findings_);

@@ -10,6 +10,7 @@
 #include "base/error.h"
 #include "base/findings.h"
 #include "base/json.h"
+#include "base/parallel.h"
 
 namespace tf {
 
@@ -21,8 +22,16 @@ class Program {
   // Adds --json. With it, a failure is also reported as JSON on standard output.
   void offerJson();
   [[nodiscard]] bool wantsJson() const { return json_; }
+  // Adds --strict, which exitCode() heeds.
+  void offerStrict(std::string_view help = "Exit with 1 on any warning");
+  [[nodiscard]] bool isStrict() const { return strict_; }
+  // Adds --jobs.
+  void offerJobs(std::string_view help = "How many threads and connections to use");
+  [[nodiscard]] Jobs jobs() const { return jobs_; }
   // These are printed on standard error when the work ends, however it ends.
   Findings& findings() { return findings_; }
+  // What the findings so far come to.
+  [[nodiscard]] ExitCode exitCode() const { return findings_.exitCode(strict_); }
 
   // Parses the options, does the work, prints the findings and then the results. Returns the exit status.
   int run(const std::function<ExitCode()>& work);
@@ -32,6 +41,8 @@ class Program {
   void addReport(const Json& report) { addText(reportText(report)); }
   // The same, for a report that goes to a file.
   [[nodiscard]] std::string reportText(const Json& report) const;
+  // Adds the report with --json, and otherwise the text.
+  void addResult(const Json& report, std::string_view text);
 
  private:
   ExitCode attempt(const std::function<ExitCode()>& work);
@@ -45,6 +56,8 @@ class Program {
   std::string results_;
   std::string failure_;
   bool json_ = false;
+  bool strict_ = false;
+  Jobs jobs_ = defaultJobs();
 };
 
 }  // namespace tf

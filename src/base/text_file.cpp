@@ -2,8 +2,6 @@
 
 #include <iconv.h>
 
-#include <optional>
-
 #include "base/error.h"
 #include "base/text.h"
 
@@ -36,7 +34,15 @@ const char* encodingOf(std::string_view text) {
   return "UTF-8";
 }
 
+std::optional<std::string> decodeText(const std::string& stored, const char* encoding) {
+  std::optional<std::string> text = convertToUtf8(stored, encoding);
+  if (!text) text = convertToUtf8(stored, "WINDOWS-1252");
+  return text && text->find('\0') == std::string::npos ? text : std::nullopt;
+}
+
 }  // namespace
+
+std::optional<std::string> decodeLine(const std::string& line) { return decodeText(line, "UTF-8"); }
 
 std::string readTextFile(const FilePath& path, std::uint64_t limitBytes) {
   const InputFile file(path);
@@ -44,11 +50,8 @@ std::string readTextFile(const FilePath& path, std::uint64_t limitBytes) {
     throw inputError("{} has {} bytes, and the limit for such a file is {}", path.string(), file.size(), limitBytes);
   }
   const std::string stored(asText(file.head(limitBytes)));
-  std::optional<std::string> text = convertToUtf8(stored, encodingOf(stored));
-  if (!text) text = convertToUtf8(stored, "WINDOWS-1252");
-  if (!text || text->find('\0') != std::string::npos) {
-    throw inputError("{} is not text in UTF-8, UTF-16 or Windows-1252; is it a binary file?", path.string());
-  }
+  const std::optional<std::string> text = decodeText(stored, encodingOf(stored));
+  if (!text) throw inputError("{} is not text in UTF-8, UTF-16 or Windows-1252; is it a binary file?", path.string());
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   constexpr char kDosEndOfFile = '\x1A';
   std::string_view body = *text;

@@ -4,6 +4,8 @@
 
 int main(int argc, char** argv) {
   tf::Program program({"genftp", "Writes a batch file that copies the unloaded files to another machine.",
+                       "otdrv -d samples/music/MUSIC -t2 -c -o music.sql\n"
+                       "otdrv -d samples/music/MUSIC -t20 -c\n"
                        "genftp -d MUSIC -k music.sql -h db.example -p music/data -u dba -o music.sftp"},
                       argc, argv);
   tf::TransferOptions transfer;

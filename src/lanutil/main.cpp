@@ -43,14 +43,13 @@ class Console {
   }
 
  private:
-  // A URL's last setting of a kind is the one that counts.
   void turnTo(std::string_view setting, const std::string& value) {
-    const std::string& address = place().target.reveal();
+    std::string address = place().target.reveal();
     if (makeTarget(address)->dialect().style().targetIsFile)
       throw usageError("{} is a SQLite file, which has no {}", address, setting);
     if (value.find_first_of("&=?%@") != std::string::npos) throw usageError("that is not a {}", setting);
-    place().target =
-        Secret(fmt::format("{}{}{}={}", address, address.find('?') == std::string::npos ? '?' : '&', setting, value));
+    addUrlSetting(address, setting, value);
+    place().target = Secret(address);
   }
 
   CensusPlace& place() {
@@ -114,9 +113,9 @@ ExitCode run(const Program& program, const LiveOptions& live, CommandWords comma
 }  // namespace tf
 
 int main(int argc, char** argv) {
-  tf::Program program({"lanutil", "Lists and ends the connections that programs have through libot.",
-                       "lanutil --target postgresql:///shop list"},
-                      argc, argv);
+  tf::Program program(
+      {"lanutil", "Lists and ends the connections that programs have through libot.", "lanutil --target music.db list"},
+      argc, argv);
   tf::LiveOptions live;
   tf::WordCommands commands;
   commands.declare(program.options(), "LIST, KILL id or STOPALL; by default, standard input's");

@@ -24,8 +24,6 @@ struct Arguments {
   std::string dialect;
   std::string rules;
   bool suggestRules = false;
-  bool strict = false;
-  Jobs jobs = defaultJobs();
   AnySourceOptions sourceOptions;
 };
 
@@ -44,9 +42,6 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"--rules", "FILE", "Plan a source under these rules"}, arguments.rules);
   options.flag("--suggest-rules", "Write a rules file from the source's data, in place of a report",
                arguments.suggestRules);
-  options.flag("--strict", "Exit with 1 on any warning or doubtful item", arguments.strict);
-  options.number({"--jobs", "N", "How many threads to use"}, 1, raw(kMaxJobs),
-                 [&](unsigned jobs) { arguments.jobs = Jobs{jobs}; });
   addAnySourceOptions(options, arguments.sourceOptions);
 }
 
@@ -102,7 +97,7 @@ ExitCode writeSuggestions(Program& program, const Arguments& arguments) {
   if (arguments.source.empty() && arguments.database.empty())
     throw usageError("--suggest-rules needs a source; give --source");
   Progress progress(stderr);
-  const Job job{program.findings(), progress, arguments.jobs};
+  const Job job{program.findings(), progress, program.jobs()};
   std::optional<AnySource> opened;
   opened.emplace(arguments.source.empty() ? requireSource(arguments.database).root : FilePath(arguments.source),
                  DatabaseName::tryParse(arguments.database), arguments.sourceOptions, job);
@@ -114,7 +109,7 @@ ExitCode writeSuggestions(Program& program, const Arguments& arguments) {
   } else {
     program.addText(text);
   }
-  return program.findings().exitCode(arguments.strict);
+  return program.exitCode();
 }
 
 ExitCode run(Program& program, Arguments arguments) {
@@ -130,7 +125,7 @@ ExitCode run(Program& program, Arguments arguments) {
   std::unique_ptr<Target> target;
   if (!arguments.target.empty()) target = targetWithLogon(arguments.target, Logon::parse(arguments.logon));
   Progress progress(stderr);
-  const Job job{findings, progress, arguments.jobs};
+  const Job job{findings, progress, program.jobs()};
   std::optional<AnySource> opened;
   if (!arguments.source.empty()) {
     request.source =
@@ -151,7 +146,8 @@ ExitCode run(Program& program, Arguments arguments) {
   if (!output || keepsCopy) program.addText(report);
 
   const Standing standing = judge(analysis, findings).standing;
-  return standing >= (arguments.strict ? Standing::Review : Standing::Faults) ? ExitCode::Differences : ExitCode::Done;
+  return standing >= (program.isStrict() ? Standing::Review : Standing::Faults) ? ExitCode::Differences
+                                                                                : ExitCode::Done;
 }
 
 }  // namespace
@@ -163,6 +159,8 @@ int main(int argc, char** argv) {
                       argc, argv);
   tf::analysis::Arguments arguments;
   tf::analysis::declare(program.options(), arguments);
+  program.offerStrict("Exit with 1 on any warning or doubtful item");
+  program.offerJobs("How many threads to use");
   program.offerJson();
   return program.run([&] { return tf::analysis::run(program, arguments); });
 }

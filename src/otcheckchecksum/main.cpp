@@ -24,15 +24,11 @@ ExitCode run(Program& program, const LiveOptions& options) {
   }
   const int result = report.matches() ? 1 : 0;
   const ExitCode code = report.matches() ? ExitCode::Done : ExitCode::Differences;
-  if (program.wantsJson()) {
-    Json json = report.json();
-    json.set("result", result);
-    json.set("verdict", report.matches() ? "matched" : "not matched");
-    json.set("exit_code", raw(code));
-    program.addReport(json);
-  } else {
-    program.addText(report.text() + resultLine(result));
-  }
+  Json json = report.json();
+  json.set("result", result);
+  json.set("verdict", report.matches() ? "matched" : "not matched");
+  json.set("exit_code", raw(code));
+  program.addResult(json, report.text() + resultLine(result));
   return code;
 }
 
@@ -43,6 +39,7 @@ int main(int argc, char** argv) {
   tf::Program program({"otcheckchecksum",
                        "Compares a database's checksums with a TI file's. The result is 1 for a match, 0 for none and "
                        "-1 for an error.",
+                       "tiload -d samples/music/MUSIC -t music.ti\n"
                        "otcheckchecksum -d MUSIC -t music.ti --target music.db"},
                       argc, argv);
   tf::LiveOptions options;

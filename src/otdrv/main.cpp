@@ -2,7 +2,10 @@
 #include "base/program.h"
 #include "pipeline/schema_script.h"
 #include "pipeline/unload.h"
+#include "rootfile/name_option.h"
+#include "rootfile/schema/schema_text.h"
 #include "rootfile/set_selection.h"
+#include "rootfile/tape/archive_kinds.h"
 #include "rootfile/ti_file.h"
 
 namespace tf {
@@ -13,7 +16,7 @@ constexpr auto kTaskCodes = enumNames<Task>("1", "2", "20", "120");
 
 struct Arguments {
   std::string database;
-  std::string name;
+  NameOption name;
   std::string tiFile;
   std::string reservedWords;
   std::string rules;
@@ -28,20 +31,21 @@ struct Arguments {
   SourceOptions source;
   bool asText = false;
   bool exclusive = false;
-  bool strict = false;
+  bool test = false;
 
   [[nodiscard]] bool writesSchema() const { return task == Task::Schema || task == Task::SchemaWithoutAutomatics; }
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
   options.option({"-d,--database", "SOURCE", "A root file, or its MPE name"}, arguments.database);
-  options.option({"--name", "DB.GROUP.ACCT", "The database's name, where -d is a path"}, arguments.name);
+  arguments.name.declare(options, "The database's name, where -d is a path");
   options.option({"-ti,--ti-file", "FILE", "A TI file, for the name and the reserved words"}, arguments.tiFile);
   options.option({"-v,--reserved-words", "FILE", "More reserved words"}, arguments.reservedWords);
   options.option({"--rules", "FILE", "Dates, decimals, names and other conversions"}, arguments.rules);
-  options.choice(
-      {"-t,--task", "CODE", "The schema without or with automatic masters; data and loader files; loader files only"},
-      kTaskCodes, arguments.task);
+  options.choice({"-t,--task", "CODE",
+                  "1 or 2 writes the schema without or with automatic masters, 20 the data and loader files, "
+                  "and 120 the loader files alone. One of"},
+                 kTaskCodes, arguments.task);
   options.option({"-r,--data-folder", "FOLDER", "For data files; by default OTDATA"}, arguments.dataFolder);
   options.option({"-l,--control-folder", "FOLDER", "For loader files; by default OTSCRIPT"}, arguments.controlFolder);
   options.option({"-o,--output", "FILE", "The schema file; by default OUTPUT"}, arguments.output);
@@ -54,7 +58,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.flag("-a,--text", "Oracle: write text records, not binary ones", arguments.asText);
   options.flag("-x,--exclusive", "Refuse to run beside another program that has locked the root file",
                arguments.exclusive);
-  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
+  options.flag("-test,--test", "Accepted and unused", arguments.test);
   addSourceOptions(options, arguments.source);
 }
 
@@ -71,12 +75,16 @@ NamedSource settleNames(Arguments& arguments) {
   if (arguments.database.empty() && !ti) throw usageError("-d is required; see --help");
   if (arguments.database.empty() && ti) arguments.database = ti->database.text();
   NamedSource source = requireSource(arguments.database);
+  refuseTape(source.root);
+  if (isSchemaFile(source.root))
+    throw inputError("{} is schema text; make a database of it with tibuild, and name the root file",
+                     source.root.string());
   if (ti) {
     requireSameDatabase(*ti, arguments.tiFile, arguments.database);
     arguments.plan.reservedWords = ti->reservedWords;
     if (!source.name) source.name = ti->database;
   }
-  if (!arguments.name.empty()) source.name = DatabaseName::parse(arguments.name);
+  if (const auto name = arguments.name.given()) source.name = name;
   if (const std::string file = reservedWordFile(arguments); !file.empty())
     arguments.plan.reservedWords = readReservedWordFile(file);
   return source;
@@ -111,16 +119,13 @@ ExitCode run(Program& program, Arguments& arguments) {
       unload(source, script, sets, options, {program.findings(), progress, defaultJobs()});
   if (arguments.writesSchema()) writeWholeFile(arguments.output, formatSchemaScript(script, model));
 
-  if (program.wantsJson()) {
-    program.addReport(withSetReports(Json::object({{"database", script.plan.database},
-                                                   {"dialect", dialect.style().name},
-                                                   {"form", SourceForm::of(source).json()}}),
-                                     reports, watch.elapsed()));
-  } else {
-    program.addText(fmt::format("Source: {} ({})\n\n{}", named.root.string(), SourceForm::of(source).text(),
+  const SourceForm form = SourceForm::of(source);
+  const Json heading =
+      Json::object({{"database", script.plan.database}, {"dialect", dialect.style().name}, {"form", form.json()}});
+  program.addResult(withSetReports(heading, reports, watch.elapsed()),
+                    fmt::format("Source: {} ({})\n\n{}", named.root.string(), form.text(),
                                 formatSetReports(reports, watch.elapsed())));
-  }
-  return program.findings().exitCode(arguments.strict);
+  return program.exitCode();
 }
 
 }  // namespace
@@ -132,6 +137,7 @@ int main(int argc, char** argv) {
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
+  program.offerStrict();
   program.offerJson();
   return program.run([&] { return tf::run(program, arguments); });
 }

@@ -1,6 +1,7 @@
 #include "base/output_file.h"
 #include "base/program.h"
 #include "format_arguments.h"
+#include "rootfile/name_option.h"
 #include "transfer/any_source.h"
 #include "transfer/export/entry_export.h"
 
@@ -12,9 +13,8 @@ struct Arguments {
   std::string set;
   FormatArguments format;
   std::string output;
-  std::string name;
+  NameOption name;
   AnySourceOptions sourceOptions;
-  bool strict = false;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
@@ -22,8 +22,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.requiredOption({"--set", "NAME", "The set's name or number"}, arguments.set);
   arguments.format.declare(options);
   options.option({"-o,--output", "FILE", "Where to write; by default standard output"}, arguments.output);
-  options.option({"--name", "DB.GROUP.ACCT", "Which database, if there are several"}, arguments.name);
-  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
+  arguments.name.declare(options, "Which database, if there are several");
   addAnySourceOptions(options, arguments.sourceOptions, ExportForms::Detected);
 }
 
@@ -39,7 +38,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const ExportOptions options = arguments.format.checked();
   Findings& findings = program.findings();
   if (options.rules) refuseToOverwrite(arguments.format.rulesFile(), arguments.output);
-  const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
+  const std::optional<DatabaseName> name = arguments.name.given();
   if (isTargetAddress(arguments.from)) {
     refuseToOverwrite(arguments.from, arguments.output);
 
@@ -52,7 +51,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
     opened.refuseToOverwrite(arguments.output);
     writeEntries(*entriesOf(opened.source(), findings), arguments, options, findings);
   }
-  return findings.exitCode(arguments.strict);
+  return program.exitCode();
 }
 
 }  // namespace
@@ -64,5 +63,6 @@ int main(int argc, char** argv) {
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
+  program.offerStrict();
   return program.run([&] { return tf::run(program, arguments); });
 }

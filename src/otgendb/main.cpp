@@ -4,7 +4,9 @@
 
 int main(int argc, char** argv) {
   tf::Program program({"otgendb", "Writes the scripts that build a database's empty tables from a schema file.",
-                       "otgendb -d MUSIC -k music.sql --target postgresql:///records"},
+                       "otdrv -d samples/music/MUSIC -b POSTGRESQL -c -t2 -o music.sql\n"
+                       "otgendb -d MUSIC -k music.sql --target postgresql:///records\n"
+                       "./OTBuildDB.EXECUTE"},
                       argc, argv);
   tf::ScriptOptions options;
   tf::OwnerOptions owner;

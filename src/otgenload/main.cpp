@@ -47,7 +47,8 @@ ExitCode run(Program& program, Arguments& arguments) {
 int main(int argc, char** argv) {
   tf::Program program(
       {"otgenload", "Writes the scripts that load unloaded data, and then add indexes, keys and triggers.",
-       "otgenload -d MUSIC -t @ -c NOCACHE --target postgresql:///records"},
+       "otdrv -d samples/music/MUSIC -b POSTGRESQL -c -t2 -o music.sql\n"
+       "otgenload -d MUSIC -k music.sql -t @ -c NOCACHE --target postgresql:///records"},
       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);

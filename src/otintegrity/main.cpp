@@ -18,7 +18,6 @@ struct Arguments {
   std::string reservedWords;
   std::string ownerPassword;
   AnySourceOptions sourceOptions;
-  bool strict = false;
 };
 
 struct Results {
@@ -33,7 +32,6 @@ void declare(CommandLine& options, Arguments& arguments) {
                  arguments.reservedWords);
   options.option({"-p,--owner-password", "PASSWORD", "Accepted and unused: only Oracle's schemas have passwords"},
                  arguments.ownerPassword);
-  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
   addAnySourceOptions(options, arguments.sourceOptions);
 }
 
@@ -106,15 +104,12 @@ ExitCode run(Program& program, const Arguments& arguments) {
   if (opened && migration) reportOnBoth(*source, *migration, job, results);
 
   const std::uint64_t faults = job.findings.count(Severity::Fault);
-  const ExitCode code = job.findings.exitCode(arguments.strict);
+  const ExitCode code = program.exitCode();
   results.report.set("verdict", faults == 0 ? "sound" : "faults");
   results.report.set("exit_code", raw(code));
-  if (program.wantsJson()) {
-    program.addReport(results.report);
-  } else {
-    program.addText(fmt::format("{}{}: {}, {}.\n", results.text, faults == 0 ? "Sound" : "Not sound",
+  program.addResult(results.report,
+                    fmt::format("{}{}: {}, {}.\n", results.text, faults == 0 ? "Sound" : "Not sound",
                                 counted(faults, "fault"), counted(job.findings.count(Severity::Warning), "warning")));
-  }
   return code;
 }
 
@@ -127,6 +122,7 @@ int main(int argc, char** argv) {
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
+  program.offerStrict();
   program.offerJson();
   return program.run([&] { return tf::run(program, arguments); });
 }

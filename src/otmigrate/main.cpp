@@ -1,4 +1,5 @@
 #include "base/program.h"
+#include "rootfile/name_option.h"
 #include "rootfile/set_selection.h"
 #include "transfer/any_source.h"
 #include "transfer/migration.h"
@@ -9,9 +10,8 @@ namespace {
 struct Arguments {
   std::string source;
   std::string target;
-  std::string name;
+  NameOption name;
   AnySourceOptions sourceOptions;
-  Jobs jobs = defaultJobs();
   std::string rules;
   std::string rolePrefix;
   bool security = false;
@@ -19,14 +19,12 @@ struct Arguments {
   bool replace = false;
   bool resume = false;
   bool noVerify = false;
-  bool strict = false;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
   options.argument("SOURCE", "A root file, a STORE tape, or a folder of data sets or exports", arguments.source);
   options.argument("TARGET", "A SQLite file or a postgresql:// URL", arguments.target);
-  options.option({"--name", "DB.GROUP.ACCT", "The database's name; by default its own. It chooses among several"},
-                 arguments.name);
+  arguments.name.declare(options, "The database's name; by default its own. It chooses among several");
   options.option({"--rules", "FILE", "Dates, decimals, names and other conversions"}, arguments.rules);
   options.flag("--security", "Make a role for each user class, with its rights", arguments.security);
   options.option({"--role-prefix", "TEXT", "Put this ahead of each role's name"}, arguments.rolePrefix);
@@ -35,9 +33,6 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"--sets", "SETS", "Load only these, beside other machines; a final --resume finishes"},
                  arguments.sets);
   options.flag("--no-verify", "Do not read the rows back", arguments.noVerify);
-  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
-  options.number({"--jobs", "N", "How many threads and connections to use"}, 1, raw(kMaxJobs),
-                 [&](unsigned jobs) { arguments.jobs = Jobs{jobs}; });
   addAnySourceOptions(options, arguments.sourceOptions);
 }
 
@@ -52,22 +47,17 @@ ExitCode run(Program& program, const Arguments& arguments) {
   options.security = arguments.security;
   options.rolePrefix = arguments.rolePrefix;
   if (!arguments.security && !arguments.rolePrefix.empty()) throw usageError("--role-prefix needs --security");
-  const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
+  const std::optional<DatabaseName> name = arguments.name.given();
   const std::unique_ptr<Target> target = makeTarget(arguments.target);
   Progress progress(stderr);
-  const Job job{program.findings(), progress, arguments.jobs};
+  const Job job{program.findings(), progress, program.jobs()};
   const AnySource opened(arguments.source, name, arguments.sourceOptions.under(options.plan.rules), job);
   options.plan.database = opened.name();
   if (!arguments.sets.empty()) options.onlySets = selectSets(opened.source().model(), arguments.sets);
 
   const MigrationReport report = migrate(opened.source(), *target, options, job);
-  const ExitCode code = program.findings().exitCode(arguments.strict);
-  if (program.wantsJson()) {
-    program.addReport(report.json(code));
-  } else {
-    program.addText(report.text(program.findings()));
-  }
-  return code;
+  program.addResult(report.json(program.exitCode()), report.text(program.findings()));
+  return program.exitCode();
 }
 
 }  // namespace
@@ -79,6 +69,8 @@ int main(int argc, char** argv) {
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
+  program.offerStrict();
+  program.offerJobs();
   program.offerJson();
   return program.run([&] { return tf::run(program, arguments); });
 }

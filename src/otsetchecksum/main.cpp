@@ -29,15 +29,11 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const ChecksumReport report{catalog.plan.database, readChecksums(target, *connection, catalog), record};
   transaction.commit();
 
-  if (program.wantsJson()) {
-    Json json = report.json();
-    json.set("verdict", "set");
-    json.set("exit_code", raw(ExitCode::Done));
-    program.addReport(json);
-  } else {
-    if (arguments.view) program.addText(report.text());
-    program.addText(fmt::format("Set the checksums of {} in {}.\n", catalog.plan.database, target.description()));
-  }
+  Json json = report.json();
+  json.set("verdict", "set");
+  json.set("exit_code", raw(ExitCode::Done));
+  program.addResult(json, fmt::format("{}Set the checksums of {} in {}.\n", arguments.view ? report.text() : "",
+                                      catalog.plan.database, target.description()));
   return ExitCode::Done;
 }
 
@@ -46,6 +42,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   tf::Program program({"otsetchecksum", "Stores a TI file's checksums in a database.",
+                       "tiload -d samples/music/MUSIC -t music.ti\n"
                        "otsetchecksum -d MUSIC -t music.ti --target music.db -v"},
                       argc, argv);
   tf::Arguments arguments;

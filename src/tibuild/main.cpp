@@ -9,7 +9,6 @@ struct Arguments {
   std::string schema;
   std::string data;
   std::string output;
-  bool strict = false;
   ImportOptions import;
 };
 
@@ -17,7 +16,6 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.argument("SCHEMA", "Schema text, or a root file", arguments.schema);
   options.optionalArgument("DATA", "A folder of exports: .exp, CSV or binary entries", arguments.data);
   options.requiredOption({"-o,--output", "DIR", "Where to write the root file and the data sets"}, arguments.output);
-  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
   addImportOptions(options, arguments.import);
 }
 
@@ -35,7 +33,7 @@ ExitCode run(Program& program, Arguments& arguments) {
     if (data) program.addText("\n" + report.text());
     program.addText(fmt::format("\nRoot file {} written.\n", report.root.string()));
   }
-  return program.findings().exitCode(arguments.strict);
+  return program.exitCode();
 }
 
 }  // namespace
@@ -43,10 +41,12 @@ ExitCode run(Program& program, Arguments& arguments) {
 
 int main(int argc, char** argv) {
   tf::Program program({"tibuild", "Writes a TurboIMAGE database from its schema, and fills it from exports.",
-                       "tibuild MUSIC.schema exports -o music"},
+                       "otexport music.db --set ALBUMS --format csv -o exports/albums.csv\n"
+                       "tibuild samples/music/MUSIC.schema exports -o music"},
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
+  program.offerStrict();
   program.offerJson();
   return program.run([&] { return tf::run(program, arguments); });
 }

@@ -3,6 +3,7 @@
 
 int main(int argc, char** argv) {
   tf::Program program({"ticopy", "Copies a TI file under another database name, or brings it to the current version.",
+                       "tiload -d samples/music/MUSIC -t music.ti\n"
                        "ticopy -t music.ti -n MUSIC.TEST.ACCT -o test.ti"},
                       argc, argv);
   std::string database;

@@ -4,6 +4,7 @@
 
 int main(int argc, char** argv) {
   tf::Program program({"tidrv", "Runs TurboIMAGE calls from a script through libot, and lists their results.",
+                       "printf '%s\\n' 'DBOPEN,MUSIC;,MGR;,5' 'DBGET,0,ALBUMS;,2' > calls.txt\n"
                        "OT_TARGET=music.db tidrv -i calls.txt -o results.txt"},
                       argc, argv);
   tf::driver::DriverOptions chosen;

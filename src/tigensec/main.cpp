@@ -64,7 +64,10 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   tf::Program program({"tigensec", "Writes the scripts that give each user class a role with its TurboIMAGE rights.",
-                       "tigensec -d MUSIC -t music.ti --target postgresql:///records"},
+                       "otmigrate samples/music/MUSIC postgresql:///records\n"
+                       "tiload -d samples/music/MUSIC -t music.ti\n"
+                       "tigensec -d MUSIC -t music.ti --target postgresql:///records\n"
+                       "./OTCreateSEC.EXECUTE"},
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);

@@ -1,9 +1,11 @@
 #include "base/clock.h"
 #include "base/output_file.h"
 #include "base/program.h"
+#include "rootfile/name_option.h"
 #include "rootfile/schema/schema_text.h"
 #include "rootfile/schema_map.h"
 #include "rootfile/source.h"
+#include "rootfile/tape/archive_kinds.h"
 #include "rootfile/ti_file.h"
 #include "tiload/layouts.h"
 
@@ -19,7 +21,7 @@ struct Arguments {
   std::string tiFile;
   std::string reservedWords;
   std::string map;
-  std::string name;
+  NameOption name;
   std::string schema;
   std::string copybook;
   std::string cHeader;
@@ -39,7 +41,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"-r,--reserved-words", "FILE", "More reserved words, kept in the TI file"}, arguments.reservedWords);
   options.flag("-v,--check-version", "Check the TI file's version and change nothing", arguments.checkVersion);
   options.option({"-m,-map,--map-file", "FILE", "Write the schema map here; - is standard output"}, arguments.map);
-  options.option({"--name", "DB.GROUP.ACCT", "The name to record, where -d is a path"}, arguments.name);
+  arguments.name.declare(options, "The name to record, where -d is a path");
   options.option({"--write-schema", "FILE", "Write the schema as DBSCHEMA text here; - is standard output"},
                  arguments.schema);
   options.option({"--copybook", "FILE", "Write each set's entry as a COBOL record here; - is standard output"},
@@ -52,12 +54,12 @@ void declare(CommandLine& options, Arguments& arguments) {
 
 TiFile fromRoot(const Arguments& arguments, Findings& findings) {
   const NamedSource source = requireSource(arguments.database);
+  refuseTape(source.root);
   TiFile file{.model = readRootOrSchema(source.root, findings)};
   refuseToOverwriteDatabase(source.root, file.model, arguments.tiFile);
   for (const std::string& output : arguments.descriptions()) refuseToOverwriteDatabase(source.root, file.model, output);
   warnOfMissingSecurity(file.model, source.root, findings);
-  file.database = source.name.value_or(DatabaseName::parse(file.model.name));
-  if (!arguments.name.empty()) file.database = DatabaseName::parse(arguments.name);
+  file.database = arguments.name.given().value_or(source.name.value_or(DatabaseName::parse(file.model.name)));
   if (!arguments.reservedWords.empty()) file.reservedWords = readReservedWordFile(arguments.reservedWords);
   if (!arguments.tiFile.empty()) writeTiFile(arguments.tiFile, file);
   return file;

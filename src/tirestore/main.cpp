@@ -1,5 +1,6 @@
 #include "base/program.h"
 #include "base/text.h"
+#include "rootfile/name_option.h"
 #include "rootfile/tape/tape_extraction.h"
 #include "rootfile/tape/tape_listing.h"
 
@@ -9,7 +10,7 @@ namespace {
 struct Arguments {
   std::string tape;
   std::string folder;
-  std::string name;
+  NameOption name;
   bool replace = false;
   bool salvage = false;
   bool asStored = false;
@@ -18,7 +19,7 @@ struct Arguments {
 void declare(CommandLine& options, Arguments& arguments) {
   options.argument("TAPE", "A SIMH image of a STORE ;TRANSPORT tape", arguments.tape);
   options.option({"-o,--output", "DIR", "Extract into DIR/ACCOUNT/GROUP; without it, only list"}, arguments.folder);
-  options.option({"--name", "DB.GROUP.ACCT", "Only this database's files"}, arguments.name);
+  arguments.name.declare(options, "Only this database's files");
   options.flag("--replace", "Overwrite files that are already there", arguments.replace);
   options.flag("--salvage", "Extract the sound files of a damaged tape", arguments.salvage);
   options.flag("--as-stored", "Write each file as the tape has it, file label and all", arguments.asStored);
@@ -46,14 +47,14 @@ ExitCode run(Program& program, const Arguments& arguments) {
   if (!extracts && (arguments.replace || arguments.salvage || arguments.asStored)) {
     throw usageError("--replace, --salvage and --as-stored need -o DIR");
   }
-  const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
+  const std::optional<DatabaseName> name = arguments.name.given();
   Progress progress(stderr);
   const StoreTape tape(arguments.tape, program.findings(), progress);
   const std::vector<const TapeFile*> files = chooseFiles(tape, name);
   const std::size_t extracted = extracts ? extract(tape, files, arguments, progress) : 0;
   reportTapeProblems(tape, files, program.findings());
 
-  const ExitCode code = program.findings().exitCode(false);
+  const ExitCode code = program.exitCode();
   if (program.wantsJson()) {
     Json report = tapeListingJson(tape, files);
     report.set("extracted", extracted);
@@ -73,8 +74,9 @@ ExitCode run(Program& program, const Arguments& arguments) {
 }  // namespace tf
 
 int main(int argc, char** argv) {
-  tf::Program program({"tirestore", "Lists or extracts a classic STORE tape.", "tirestore music.tap -o restored"}, argc,
-                      argv);
+  tf::Program program({"tirestore", "Lists or extracts a classic STORE tape.",
+                       "tirestore tests/fixtures/music-tape/music.tap -o restored"},
+                      argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
   program.offerJson();

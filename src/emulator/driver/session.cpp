@@ -4,6 +4,7 @@
 #include <fstream>
 
 #include "base/text.h"
+#include "base/text_file.h"
 #include "emulator/driver/files_only.h"
 #include "rootfile/schema_map.h"
 #include "rootfile/ti_file.h"
@@ -53,10 +54,12 @@ void Session::runLines(std::istream& lines, const std::function<void()>& prompt,
   ScriptParser parser(options_.script);
   while (true) {
     if (prompt) prompt();
-    const std::optional<std::string> line = nextLine(lines);
-    if (!line) break;
-    if (line->find('\0') != std::string::npos)
-      throw inputError("{} is not UTF-8 text; name the file with -i", options_.script);
+    const std::optional<std::string> stored = nextLine(lines);
+    if (!stored) break;
+    const std::optional<std::string> line = decodeLine(*stored);
+    if (!line)
+      throw inputError("{} is not text in UTF-8 or Windows-1252; if it is UTF-16, name the file with -i",
+                       options_.script);
     try {
       const std::optional<Command> command = parser.take(*line);
       if (command && !run(*command)) return;

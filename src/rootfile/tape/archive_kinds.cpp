@@ -36,6 +36,11 @@ constexpr std::array kNativeWords{"MPEXL"sv, "MPE XL"sv, "MPE/XL"sv, "MPE/IX"sv,
 
 bool isTapeImage(const InputFile& file) { return SimhReader(file).nextAfterMarks().hasData(); }
 
+void refuseTape(const FilePath& path) {
+  if (isTapeImage(InputFile(path)))
+    throw inputError("{} is a tape; extract it with tirestore, and name the root file", path.string());
+}
+
 Error nativeStoreError(const FilePath& path, std::string_view evidence) {
   return inputError(
       "{} looks like a native-mode STORE archive ({}), whose format is unpublished; store the database again with "

@@ -17,6 +17,8 @@ bool isTapeImage(const InputFile& file);
 void refuseKnownArchive(const FilePath& path, Bytes opening);
 // The same for a file that is no tape image.
 void refuseKnownArchive(const InputFile& file);
+// For a program that reads only root files: throws an input error with advice for a tape image.
+void refuseTape(const FilePath& path);
 
 Error nativeStoreError(const FilePath& path, std::string_view evidence);
 
