@@ -30,6 +30,7 @@ function(turboferry_suite name)
 endfunction()
 
 turboferry_suite(core)
+turboferry_suite(docs)
 turboferry_suite(migration PkgConfig::sqlite)
 turboferry_suite(pipeline)
 turboferry_suite(housekeeping ot)
