@@ -4,6 +4,27 @@
 #include "base/text.h"
 
 namespace tf {
+namespace {
+
+class VisitedPages final : public ScanPages {
+ public:
+  VisitedPages(Connection& connection, OrderedScan scan, std::int64_t from)
+      : connection_(connection), scan_(std::move(scan)), from_(from) {}
+
+  bool visitNext(const RowVisitor& visitor) override {
+    return connection_.visit(scan_, std::array{Cell::ofInteger(from_)}, [&](Row row) {
+      from_ = row.back().integer();
+      visitor(row);
+    });
+  }
+
+ private:
+  Connection& connection_;
+  OrderedScan scan_;
+  std::int64_t from_;
+};
+
+}  // namespace
 
 std::string OrderedScan::sql() const {
   return fmt::format("SELECT {} FROM {} WHERE {} ORDER BY {} LIMIT {}", join(columns, ", "), table, start, order,
@@ -13,6 +34,10 @@ std::string OrderedScan::sql() const {
 bool Connection::visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) {
   for (const auto rows = query(scan.sql(), parameters); rows->next();) visitor(rows->row());
   return true;
+}
+
+std::unique_ptr<ScanPages> Connection::pages(OrderedScan scan, std::int64_t from) {
+  return std::make_unique<VisitedPages>(*this, std::move(scan), from);
 }
 
 void Connection::execute(const std::string& sql, Row parameters) {

@@ -40,6 +40,14 @@ struct OrderedScan {
 // The row is valid during the call, which must not use the connection.
 using RowVisitor = std::function<void(Row)>;
 
+// A scan that is taken a page at a time, and holds no lock between pages.
+class ScanPages {
+ public:
+  virtual ~ScanPages() = default;
+  // At the end it gives no rows. It returns what Connection::visit would, and is of no more use after false.
+  [[nodiscard]] virtual bool visitNext(const RowVisitor& visitor) = 0;
+};
+
 // A table created in the current transaction can be loaded faster.
 enum class TableAge : std::uint8_t { JustCreated, Existing };
 
@@ -56,6 +64,9 @@ class Connection {
   // Gives what query() would for the scan, in the engine's quickest way. If it returns false, as it may when the index
   // is gone, the rows that it gave were the wrong ones.
   [[nodiscard]] virtual bool visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor);
+  // The scan's last column is the integer that orders it. $1 is `from`, and then each page's last such value. A page
+  // has at most `limit` rows, and may have been read as early as the one before it.
+  virtual std::unique_ptr<ScanPages> pages(OrderedScan scan, std::int64_t from);
   // Reads a result of any size. It needs a transaction, and several may be open at once.
   virtual std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) = 0;
   // It needs a transaction, and several may be open at once.

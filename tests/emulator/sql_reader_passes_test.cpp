@@ -111,6 +111,27 @@ TEST_P(SqlPasses, ApplyKeptBytesThatCameAfterTheOpen) {
   EXPECT_EQ(passTo(250), "250 0 0 AA0A");
 }
 
+TEST_P(SqlPasses, DropAPageThatWasAskedForAheadAndLeaveTheTableFree) {
+  loadDetail("X2", {"AA"}, 9000);
+  RecordNumber at = RecordNumber::None;
+  const auto readOnTo = [&](unsigned last) {
+    std::optional<FoundEntry> entry;
+    while (raw(at) < last) at = (entry = reader->serial(kDetail, at, {}, Direction::Forward)).value().record;
+    return shown(entry);
+  };
+  readOnTo(100);
+  // On a server this waits for every statement that is still reading the table.
+  target.query("ALTER TABLE D ADD COLUMN NOTE INTEGER; UPDATE D SET V = 77");
+  reader->forget();
+  EXPECT_EQ(readOnTo(101 + 1), "102 0 0 AA77");
+  EXPECT_EQ(readOnTo(3000), "3000 0 0 AA77");
+  // Another statement comes between two pages.
+  EXPECT_EQ(shown(reader->at(kDetail, RecordNumber{1}, {})), "1 0 0 AA77");
+  EXPECT_EQ(readOnTo(6000), "6000 0 0 AA77");
+  base->connection->execute(fmt::format("UPDATE {} SET V = 88", qualified("D")));
+  for (unsigned record = 6001; record < 9000; record += 7) ASSERT_TRUE(readOnTo(record).ends_with("AA88")) << record;
+}
+
 TEST_P(SqlPasses, ReportABadRowAndCanBeTriedAgain) {
   loadDetail("X2", {"AA"}, 300);
   target.query("UPDATE D SET V = 100 WHERE IMAXSOFT13_SEQ_NO = 250");

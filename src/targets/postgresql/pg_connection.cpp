@@ -6,6 +6,7 @@
 #include "targets/postgresql/pg_commit_watch.h"
 #include "targets/postgresql/pg_copy_writer.h"
 #include "targets/postgresql/pg_readers.h"
+#include "targets/postgresql/pg_scan_pages.h"
 #include "targets/sql_text.h"
 
 namespace tf {
@@ -18,6 +19,10 @@ class PgConnection final : public Connection {
   std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override {
     if (!cursors_.empty() && !isWorthPreparing(sql)) closeSpentCursors(sql);
     return readResult(session_.runRecurring(sql, parameters));
+  }
+
+  std::unique_ptr<ScanPages> pages(OrderedScan scan, std::int64_t from) override {
+    return readPagesAhead(session_, std::move(scan), from);
   }
 
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override {

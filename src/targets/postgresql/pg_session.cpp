@@ -88,6 +88,7 @@ void PgSession::fail(const pg_result* result) const {
 
 void PgSession::dispatch(const std::string& name, const std::string& sql, Row parameters) {
   if (occupant_ != nullptr) occupant_->vacate();
+  sentInTransaction_ = inTransaction();
   std::vector<std::string> texts;
   for (const Cell& cell : parameters) {
     const bool binary = cell.kind() == Cell::Kind::Binary;
@@ -161,6 +162,11 @@ PgSession::Result PgSession::runRecurring(const std::string& sql, Row parameters
   return run(sql, parameters);
 }
 
+void PgSession::sendRecurring(const std::string& sql, Row parameters, Occupant& occupant) {
+  dispatch(preparedName(sql), sql, parameters);
+  occupant_ = &occupant;
+}
+
 void PgSession::noteCommand(std::string_view tag) {
   const std::string_view verb = tag.substr(0, tag.find(' '));
   if (verb.empty() || verb == "SELECT" || verb == "FETCH" || verb == "SET" || verb == "LISTEN" || verb == "DEALLOCATE")
@@ -169,10 +175,15 @@ void PgSession::noteCommand(std::string_view tag) {
   preparedAreStale_ |= verb == "CREATE" || verb == "ALTER" || verb == "DROP" || verb == "DO" || verb == "DISCARD";
 }
 
-bool PgSession::inTransaction() const { return PQtransactionStatus(connection_.get()) != PQTRANS_IDLE; }
+bool PgSession::inTransaction() const {
+  const PGTransactionStatusType status = PQtransactionStatus(connection_.get());
+  return status == PQTRANS_ACTIVE ? sentInTransaction_ : status != PQTRANS_IDLE;
+}
 
 void PgSession::poll() {
   if (PQconsumeInput(connection_.get()) == 0) fail();
+  // Notifications queue behind a result that nobody has taken.
+  if (occupant_ != nullptr && PQisBusy(connection_.get()) == 0) occupant_->vacate();
   takeNotifications();
 }
 

@@ -40,6 +40,7 @@ class PgSession {
   Result run(const std::string& sql, Row parameters = {});
   // The same, but a statement that comes a second time is prepared.
   Result runRecurring(const std::string& sql, Row parameters);
+  void sendRecurring(const std::string& sql, Row parameters, Occupant& occupant);
 
   [[nodiscard]] bool inTransaction() const;
   // Without waiting, takes in the notifications that have arrived.
@@ -71,6 +72,8 @@ class PgSession {
   std::unique_ptr<pg_conn, Finisher> connection_;
   std::optional<Uninherited> socket_;
   Occupant* occupant_ = nullptr;
+  // While a statement is under way, libpq does not tell.
+  bool sentInTransaction_ = false;
   std::unordered_map<std::string, std::string> preparedNames_;
   // The server's statements may no longer match the tables.
   bool preparedAreStale_ = false;

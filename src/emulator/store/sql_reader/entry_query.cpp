@@ -67,8 +67,7 @@ void EntryQuery::fetch(const RowSelection& selection, Row parameters, EntryBatch
 }
 
 // Kept bytes turn the bound into NULL, which costs nothing for each row as a flag would.
-bool EntryQuery::sweep(const Cell& from, Direction direction, std::size_t limit, EntryBatch& batch) {
-  if (joinsKeptBytes_) return false;
+OrderedScan EntryQuery::sweepingScan(Direction direction, std::size_t limit) const {
   const Dialect& dialect = base_.target->dialect();
   const std::string& sequence = table_.columns[table_.sequenceColumn()].name;
   const bool forward = direction == Direction::Forward;
@@ -82,9 +81,23 @@ bool EntryQuery::sweep(const Cell& from, Direction direction, std::size_t limit,
       .limit = limit};
   for (const Column* column : builder_.columns()) scan.columns.push_back(column->name);
   scan.columns.push_back(sequence);
+  return scan;
+}
+
+bool EntryQuery::sweep(const Cell& from, Direction direction, std::size_t limit, EntryBatch& batch) {
+  if (joinsKeptBytes_) return false;
+  std::unique_ptr<Sweep> sweep = std::move(sweep_);
+  if (!sweep || sweep->reached != from.integer() || sweep->direction != direction ||
+      sweep->connection != base_.connection) {
+    sweep = std::make_unique<Sweep>(
+        Sweep{base_.connection, base_.connection->pages(sweepingScan(direction, limit), from.integer()), direction});
+  }
   batch.clear();
-  return base_.connection->visit(scan, {&from, 1}, [&](Row row) { addWithoutKeptBytes(row, false, batch); }) &&
-         batch.size() > 0;
+  if (!sweep->pages->visitNext([&](Row row) { addWithoutKeptBytes(row, false, batch); }) || batch.size() == 0)
+    return false;
+  sweep->reached = raw(batch.record(batch.size() - 1));
+  sweep_ = std::move(sweep);
+  return true;
 }
 
 bool EntryQuery::tryFetch(const Statement& statement, Row parameters, EntryBatch& batch) {

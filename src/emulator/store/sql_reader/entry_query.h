@@ -61,14 +61,25 @@ class EntryQuery {
   // The quick way to the entries beyond a record number, without neighbours. If it returns false, as it does for a
   // table with kept bytes and at the table's end, the batch holds anything and fetch() must be asked.
   bool sweep(const Cell& from, Direction direction, std::size_t limit, EntryBatch& batch);
+  // A sweep that goes on from the last may have been read already. This drops it.
+  void forget() { sweep_.reset(); }
 
  private:
+  struct Sweep {
+    // The base may change connections, and the pages need theirs to the end.
+    std::shared_ptr<Connection> connection;
+    std::unique_ptr<ScanPages> pages;
+    Direction direction;
+    std::int64_t reached;
+  };
+
   struct Statement {
     std::string sql;
     bool hasNeighbours = false;
   };
 
   [[nodiscard]] Statement statementFor(const RowSelection& selection) const;
+  [[nodiscard]] OrderedScan sweepingScan(Direction direction, std::size_t limit) const;
   // False if the table turns out to have kept bytes, and the statement did not ask for them.
   bool tryFetch(const Statement& statement, Row parameters, EntryBatch& batch);
   MutableBytes addEntry(Row row, bool hasNeighbours, EntryBatch& batch);
@@ -84,6 +95,7 @@ class EntryQuery {
   bool joinsKeptBytes_;
   std::vector<KeptValue> kept_;
   std::map<Shape, Statement> statements_;
+  std::unique_ptr<Sweep> sweep_;
 };
 
 }  // namespace tf

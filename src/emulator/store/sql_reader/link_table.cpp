@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 #include <unordered_map>
+#include <utility>
 
 namespace tf {
 namespace {
@@ -41,19 +42,22 @@ struct ChainMember {
 };
 
 std::vector<ChainMember> membersInRecordOrder(Connection& connection, const PathColumns& path, std::size_t expected) {
-  const std::string page = fmt::format("SELECT {0}, {1} AS place$, {2} FROM {3} WHERE {2} > $1 ORDER BY {2} LIMIT {4}",
-                                       path.key, path.place, path.sequence, path.table, kLinksPerPage);
+  const std::unique_ptr<ScanPages> pages = connection.pages({{path.key, path.place + " + 0", path.sequence},
+                                                             path.table,
+                                                             path.sequence + " > $1",
+                                                             path.sequence,
+                                                             kLinksPerPage},
+                                                            INT64_MIN);
   std::vector<ChainMember> members;
   members.reserve(expected);
   ChainNumbers chains;
-  std::int64_t last = INT64_MIN;
-  for (std::size_t count = kLinksPerPage; count == kLinksPerPage;) {
-    const auto rows = connection.query(page, std::array{Cell::ofInteger(last)});
-    for (count = 0; rows->next(); ++count) {
-      const Row row = rows->row();
-      last = row[2].integer();
-      if (!row[0].isNull()) members.push_back({row[1].integer(), chains.of(row[0]), static_cast<RecordNumber>(last)});
-    }
+  for (bool hasRows = true; std::exchange(hasRows, false);) {
+    // Only SQLite gives up on an order, and never on that of its row ids.
+    std::ignore = pages->visitNext([&](Row row) {
+      hasRows = true;
+      if (!row[0].isNull())
+        members.push_back({row[1].integer(), chains.of(row[0]), static_cast<RecordNumber>(row[2].integer())});
+    });
   }
   return members;
 }

@@ -127,6 +127,7 @@ SetFill SetReader::fill() {
 
 void SetReader::forget() {
   ahead_.clear();
+  query_.forget();
   scan_ = {};
 }
 
