@@ -55,14 +55,23 @@ bool StagedRows::hasOrphans(const Link& link, const Table& parent) const {
 
 // Places are unique at every step of a statement, so those in the way wait below zero.
 void StagedRows::makeRoom() const {
+  std::vector<std::string> columns{sequence_};
+  std::vector<std::string> assignments;
+  std::vector<std::string> inTheWay;
   for (const Link& link : live_.table.links) {
     if (!link.placeColumn) continue;
-    live_.connection.execute(
-        fmt::format("UPDATE {0} SET {2} = -{3} WHERE {3} IN (SELECT t.{3} FROM {4} s CROSS JOIN {0} t "
-                    "WHERE t.{1} = s.{1} AND t.{2} = s.{2} AND t.{3} <> s.{3})",
-                    name_, live_.table.columns[link.column].name, live_.table.columns[*link.placeColumn].name,
-                    sequence_, kRowsStage));
+    const std::string& key = live_.table.columns[link.column].name;
+    const std::string& place = live_.table.columns[*link.placeColumn].name;
+    columns.insert(columns.end(), {key, place});
+    assignments.push_back(fmt::format("{} = -{}", place, sequence_));
+    inTheWay.push_back(
+        fmt::format("SELECT o.{0} FROM old$ o JOIN {1} s ON o.{2} = s.{2} AND o.{3} = s.{3} AND o.{0} <> s.{0}",
+                    sequence_, kRowsStage, key, place));
   }
+  if (inTheWay.empty()) return;
+  live_.connection.execute(fmt::format(
+      "WITH old$ AS MATERIALIZED (SELECT {2} FROM {0} WHERE {1} IN ({3})) UPDATE {0} SET {4} WHERE {1} IN ({5})", name_,
+      sequence_, join(columns, ", "), range().among, join(assignments, ", "), join(inTheWay, " UNION ALL ")));
 }
 
 void StagedRows::store() const {
