@@ -32,6 +32,13 @@ Secret passwordAt(InParameter password) {
   return Secret(Charset::roman8().toUtf8(asBytes(text.substr(0, text.find('/')))));
 }
 
+// The catalog is read before the open is admitted, and tisqlchg may have finished in between.
+void requireSameLayout(const SqlBase& base) {
+  const StoredCatalog now = readCatalog(*base.target, *base.connection, base.catalog.schema);
+  if (now.model != base.catalog.model || now.plan.rulesText != base.catalog.plan.rulesText)
+    throw Refusal(ConditionWord::CannotOpen, "its structure was changed during this call; open it again");
+}
+
 void connectOpen(OpenBase& open, const Secret& password) {
   if (open.config.backend == Backend::Image) {
     open.image = openImageBase(open.config, password);
@@ -44,6 +51,7 @@ void connectOpen(OpenBase& open, const Secret& password) {
   open.model = open.sql->catalog.model;
   open.user = open.sql->user;
   open.locks = admitOpen(*open.sql, open.config, open.mode);
+  requireSameLayout(*open.sql);
   open.reader =
       open.config.backend == Backend::Dual ? makeDualReader(*open.sql, open.config) : makeSqlReader(*open.sql);
   open.writer = makeSqlWriter(*open.sql);
