@@ -33,6 +33,7 @@ turboferry_library(pipeline PUBLIC transfer)
 turboferry_library(audit PUBLIC transfer)
 turboferry_library(emulator PUBLIC transfer)
 turboferry_library(housekeeping PUBLIC pipeline emulator)
+turboferry_library(restructure PUBLIC audit emulator pipeline)
 
 # It is never unloaded, because it leaves handlers for fork behind.
 add_library(ot SHARED src/libot/entry_points.cpp)
@@ -65,11 +66,13 @@ turboferry_program(otmigrate transfer)
 turboferry_program(otsetchecksum audit pipeline SPELLED otSETChecksum)
 turboferry_program(otsync pipeline)
 turboferry_program(tibuild transfer)
+turboferry_program(tichg restructure SPELLED TICHG)
 turboferry_program(ticopy rootfile SPELLED TICOPY)
 turboferry_program(tidrv emulator ot SPELLED TIDRV)
 turboferry_program(tigensec pipeline SPELLED tigenSEC)
 turboferry_program(tiload rootfile SPELLED TILOAD)
 turboferry_program(tirestore rootfile)
+turboferry_program(tisqlchg restructure SPELLED tiSQLCHG)
 
 include(packaging/Debian.cmake)
 

@@ -43,5 +43,6 @@ target_compile_definitions(faults_tests PRIVATE FAULT_SHIM="$<TARGET_FILE:fault_
 add_dependencies(faults_tests fault_shim)
 
 turboferry_suite(emulator emulator ot)
+turboferry_suite(restructure restructure ot)
 
 add_subdirectory(fuzz)

@@ -52,11 +52,15 @@ TiFile readTiFile(const FilePath& path) {
   return file;
 }
 
-void writeTiFile(const FilePath& path, const TiFile& file) {
+void requireRoomForTiFile(const FilePath& path) {
   std::error_code ignored;
   if (is_regular_file(path, ignored) && !is_empty(path, ignored) && !isTiFile(path)) {
     throw usageError("{} exists and is not a TI file, so it is left alone; name another file", path.string());
   }
+}
+
+void writeTiFile(const FilePath& path, const TiFile& file) {
+  requireRoomForTiFile(path);
   const Json passwords = Json::arrayOf(file.model.passwords, [](const auto& entry) {
     return Json::object({{"class", raw(entry.first)}, {"password", entry.second.reveal()}});
   });

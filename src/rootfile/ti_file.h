@@ -23,6 +23,8 @@ bool isTiFile(const FilePath& path);
 TiFile readTiFile(const FilePath& path);
 // Only the owner may read the file, since it holds the passwords. It replaces nothing but a TI file.
 void writeTiFile(const FilePath& path, const TiFile& file);
+// Throws the usage error with which writeTiFile() would leave another kind of file alone.
+void requireRoomForTiFile(const FilePath& path);
 
 // Throws a usage error if `given`, the value of -d, is an MPE name of another database, or a root file with another
 // structure. `given` may be empty, and its root file need not be there.

@@ -1,0 +1,108 @@
+#include "restructure/security_change.h"
+
+#include "dialects/sections.h"
+#include "relational/catalog_rows.h"
+#include "relational/class_roles.h"
+#include "relational/password_digest.h"
+#include "transfer/class_security.h"
+
+namespace tf {
+
+Model withComparablePasswords(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
+                              const Model& next) {
+  Model model = catalog.model;
+  for (const auto rows = connection.query(
+           fmt::format("SELECT CLASS_NO, SALT, DIGEST FROM {} WHERE CLASS_NO > 0 AND CLASS_NO < {}",
+                       dialect.qualified(catalog.schema, catalogTable(CatalogTable::Password)), kUserClasses),
+           {});
+       rows->next();) {
+    const Row row = rows->row();
+    const auto user = static_cast<UserClass>(row[0].integer());
+    const auto given = next.passwords.find(user);
+    const bool matches = given != next.passwords.end() &&
+                         sameBytes(StretchedPassword(given->second, row[1].bytes()).digestFor(user), row[2].bytes());
+    model.passwords[user] = matches ? given->second : Secret("longer than any password");
+  }
+  return model;
+}
+
+Model withOldClassLists(const ModelMatch& match) {
+  const Model& old = match.before();
+  Model model = match.after();
+  model.hasSecurity = old.hasSecurity;
+  model.languageId = old.languageId;
+  model.language = old.language;
+  for (std::size_t i = 0; i < model.items.size(); ++i) {
+    if (const std::optional<ItemNumber> item = match.oldItem(numberAt<ItemNumber>(i)))
+      model.items[i].access = old.item(*item).access;
+  }
+  for (const SetNumber number : model.setNumbers()) {
+    if (const Set* set = match.formerSet(number)) model.sets[indexOf(number)].access = set->access;
+  }
+  return model;
+}
+
+SecurityChange::SecurityChange(Connection& connection, const Dialect& dialect, const StoredCatalog& old,
+                               const ModelMatch& match)
+    : dialect_(dialect), before_(match.before().passwords), after_(match.after().passwords) {
+  for (const Role& role : storedRoles(connection, dialect, old)) {
+    roleNames_[static_cast<UserClass>(role.number)] = role.name;
+    const std::string ending = fmt::format("{}_{}", old.plan.schema, role.number);
+    if (role.name.ends_with(ending)) rolePrefix_ = role.name.substr(0, role.name.size() - ending.size());
+  }
+}
+
+std::vector<std::string> SecurityChange::roleNames() const {
+  std::vector<std::string> names;
+  for (const auto& [user, name] : roleNames_) names.push_back(name);
+  return names;
+}
+
+// A class that had a password and no role still has none.
+std::vector<Role> SecurityChange::rolesOf(const StoredCatalog& next) const {
+  if (roleNames_.empty()) return {};
+  Model model = next.model;
+  model.passwords = after_;
+  std::erase_if(model.passwords, [this](const auto& entry) {
+    return before_.contains(entry.first) && !roleNames_.contains(entry.first);
+  });
+  std::vector<Role> roles = planRoles(model, next.plan, dialect_.limits(), rolePrefix_);
+  for (Role& role : roles) {
+    const auto stored = roleNames_.find(static_cast<UserClass>(role.number));
+    if (stored != roleNames_.end()) role.name = stored->second;
+  }
+  return roles;
+}
+
+void SecurityChange::provideRoles(Connection& connection, const StoredCatalog& next) const {
+  std::vector<Role> roles = rolesOf(next);
+  std::erase_if(roles, [this](const Role& role) {
+    const auto old = before_.find(static_cast<UserClass>(role.number));
+    return old != before_.end() && old->second == role.password;
+  });
+  const Site site{next.plan, next.plan.schema};
+  connection.executeAll(checkRoles(dialect_, site, roles));
+  connection.executeAll(tf::provideRoles(dialect_, site, roles, ""));
+}
+
+void SecurityChange::store(Connection& connection, const StoredCatalog& next) const {
+  const Site site{next.plan, next.plan.schema};
+  if (before_ != after_) {
+    const Table& table = catalogTable(CatalogTable::Password);
+    const std::string name = dialect_.qualified(site.schema, table);
+    connection.execute("DELETE FROM " + name);
+    const std::unique_ptr<RowWriter> writer = connection.bulkLoad(name, table, TableAge::Existing);
+    writeCatalogRows(CatalogTable::Password, {.passwords = after_}, {}, *writer);
+    writer->finish();
+  }
+  if (roleNames_.empty()) return;
+  const std::vector<Role> roles = rolesOf(next);
+  connection.executeAll(grantRights(dialect_, site, roles));
+  if (!roles.empty()) return;
+  // The last role has gone, and the migration is again one without any.
+  const std::string kept = dialect_.qualified(site.schema, catalogTable(CatalogTable::Kept));
+  connection.executeAll({fmt::format("DROP POLICY {} ON {}", kKeptBytesPolicy, kept),
+                         fmt::format("ALTER TABLE {} DISABLE ROW LEVEL SECURITY", kept)});
+}
+
+}  // namespace tf

@@ -1,0 +1,40 @@
+// The passwords, class lists and class roles of a migration, across a change.
+#pragma once
+
+#include "base/findings.h"
+#include "restructure/model_match.h"
+#include "targets/stored_catalog.h"
+
+namespace tf {
+
+// The catalog's model with passwords that can be compared: `next`'s where their digests match, and otherwise one that
+// no schema can have.
+Model withComparablePasswords(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
+                              const Model& next);
+
+// The new model, which lacks its security, with the old one's class lists and language. It gets no passwords.
+Model withOldClassLists(const ModelMatch& match);
+
+class SecurityChange {
+ public:
+  // It reads the stored roles.
+  SecurityChange(Connection& connection, const Dialect& dialect, const StoredCatalog& old, const ModelMatch& match);
+
+  [[nodiscard]] std::vector<std::string> roleNames() const;
+  // Makes the roles of new classes, and sets the passwords that have changed. It takes an administrator's rights.
+  void provideRoles(Connection& connection, const StoredCatalog& next) const;
+  // Stores the passwords, and grants the class lists' rights to the new tables.
+  void store(Connection& connection, const StoredCatalog& next) const;
+
+ private:
+  [[nodiscard]] std::vector<Role> rolesOf(const StoredCatalog& next) const;
+
+  const Dialect& dialect_;
+  Passwords before_;
+  Passwords after_;
+  // Empty if no roles were ever made.
+  std::map<UserClass, std::string> roleNames_;
+  std::string rolePrefix_;
+};
+
+}  // namespace tf
