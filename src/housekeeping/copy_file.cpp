@@ -12,8 +12,8 @@ namespace tf {
 namespace {
 
 // The scratch file has a plain name, and the shell goes to its folder, so that no path has to be quoted as SQL.
-constexpr std::string_view kCopyIntoScratch = R"sh(original=$OT_TARGET
-[ -f "$original" ] || { printf '%s: there is no %s\n' "$0" "$original" >&2; exit 3; }
+constexpr std::string_view kCopyIntoScratch =
+    R"sh([ -f "$original" ] || { printf '%s: there is no %s\n' "$0" "$original" >&2; exit 3; }
 mkdir -p -- "${copy%/*}/"
 cd -- "${copy%/*}/"
 scratch=otdbcopy.$$.tmp
@@ -40,6 +40,9 @@ class FileCopy final : public DatabaseCopy {
     const FilePath path = destination().description();
     std::error_code ignored;
     if (equivalent(path, original_, ignored)) throw task_.ontoItself();
+    const std::string begun = nameInUnfinished(unfinishedFileOf(path));
+    if (!begun.empty() && task_.options.ifPresent == IfPresent::Refuse)
+      throw alreadyHolds(destination(), "an unfinished migration of " + begun);
     if (!is_regular_file(path, ignored) || is_empty(path, ignored)) return;
     const std::unique_ptr<Connection> connection = destination().connect(Intent::Write);
     old_ = catalogToReplace(destination(), *connection, task_);
@@ -79,8 +82,9 @@ class FileCopy final : public DatabaseCopy {
               formatScript(dialect, "Gives the copied file its name, " + task_.copy.plan.database + ".", renaming()));
     files.add(".CLASS", "-- SQLite has no users. The class lists and password digests are copied with the catalog.\n");
 
-    std::string body = fmt::format("copy={}\n{}", shellQuoted(resolvedPath(destination().description()).string()),
-                                   files.locate("rename", ".SQL"));
+    std::string body =
+        fmt::format("original=$OT_TARGET\ncopy={}\n{}", shellQuoted(resolvedPath(destination().description()).string()),
+                    files.locate("rename", ".SQL"));
     std::string ifTaken =
         "printf '%s: %s is there already; write the script with --replace\\n' \"$0\" \"$copy\" >&2\n  exit 2";
     if (task_.options.ifPresent == IfPresent::Replace) {
@@ -89,7 +93,7 @@ class FileCopy final : public DatabaseCopy {
       files.add(".CHECK", formatScript(dialect, "Fails if the old copy holds more than a migration.",
                                        requireOnlyOwnObjects(plans)));
       body += files.locate("check", ".CHECK");
-      ifTaken = "(OT_TARGET=$copy && run_sql \"$check\")";
+      ifTaken = "OT_TARGET=$copy\n  run_sql \"$check\"";
     }
     body += fmt::format(
         "{}require_room() {{\n  require_idle \"$copy\"\n  [ -s \"$copy\" ] || return 0\n  {}\n}}\n"

@@ -2,10 +2,25 @@
 
 #include <fmt/core.h>
 
+#include "base/output_file.h"
 #include "base/text.h"
 #include "targets/sqlite/sqlite_objects.h"
+#include "targets/sqlite/sqlite_target.h"
+#include "targets/stored_catalog.h"
 
 namespace tf {
+
+FilePath unfinishedFileOf(const FilePath& database) { return resolvedPath(database).string() + ".unfinished"; }
+
+std::string nameInUnfinished(const FilePath& file) {
+  try {
+    const std::unique_ptr<Target> target = makeSqliteTarget(file);
+    const std::optional<CatalogHeader> header = readCatalogHeader(*target, *target->connect(Intent::Read), "");
+    return header && header->state == MigrationState::Unfinished ? header->database : "";
+  } catch (const Error&) {
+    return "";
+  }
+}
 
 const std::string_view kRequireIdleFunction = R"sh(# The kernel lists each lock by its file's inode.
 is_locked() { [ -e "$1" ] && grep -q ":$(stat -c %i -- "$1") " /proc/locks; }

@@ -1,9 +1,15 @@
-// What a script needs before it removes or replaces a SQLite file.
+// What to look at before a SQLite file is removed or replaced.
 #pragma once
 
+#include "base/input_file.h"
 #include "dialects/dialect.h"
 
 namespace tf {
+
+// Where a run builds the file.
+FilePath unfinishedFileOf(const FilePath& database);
+// The database that a stopped migration was loading there. Empty if it had not named it yet, or stopped in mid-write.
+std::string nameInUnfinished(const FilePath& file);
 
 // Defines `require_idle FILE`, which stops if libot has the file open or a run is building it anew.
 extern const std::string_view kRequireIdleFunction;

@@ -6,26 +6,14 @@
 #include "housekeeping/file_removal.h"
 #include "housekeeping/purge_engines.h"
 #include "targets/sqlite/sqlite_objects.h"
-#include "targets/sqlite/sqlite_target.h"
 
 namespace tf {
 namespace {
 
-// Empty if the run was stopped before it had named its copy, or in the middle of a write.
-std::string nameInUnfinished(const FilePath& file) {
-  try {
-    const std::unique_ptr<Target> target = makeSqliteTarget(file);
-    const std::optional<CatalogHeader> header = readCatalogHeader(*target, *target->connect(Intent::Read), "");
-    return header && header->state == MigrationState::Unfinished ? header->database : "";
-  } catch (const Error&) {
-    return "";
-  }
-}
-
 class FilePurge final : public Purge {
  public:
   FilePurge(const Target& target, const std::optional<DatabaseName>& name)
-      : target_(target), path_(resolvedPath(target.description())), unfinished_(path_.string() + ".unfinished") {
+      : target_(target), path_(resolvedPath(target.description())), unfinished_(unfinishedFileOf(path_)) {
     std::error_code ignored;
     const bool hasUnfinished = is_regular_file(unfinished_, ignored);
     std::optional<CatalogHeader> header;

@@ -199,6 +199,14 @@ TEST_P(CopyOfFile, KeepsItsPermissionsAndWhatOthersAdded) {
   EXPECT_TRUE(contains(readFile(work / "letter"), {"Dear Sir"}));
 }
 
+TEST_P(CopyOfFile, DiscardsAnUnfinishedMigrationOnlyWhenTold) {
+  load();
+  ASSERT_TRUE(exits(step({"otmigrate", root, addressOf(copyName), "--sets", "1"}), 0));
+  EXPECT_TRUE(exits(copy(), 2, {"an unfinished migration of MUSIC"}));
+  EXPECT_TRUE(exits(copy({"--replace"}), 0));
+  EXPECT_TRUE(lacks(inventory(), {"unfinished"}));
+}
+
 TEST_P(CopyOnServer, HasItsOwnRolesWithTheSamePasswords) {
   load("music", {"--role-prefix", "P_"});
   target.query(fmt::format("ALTER ROLE p_{}_30 NOLOGIN", schemaOf(original)));
