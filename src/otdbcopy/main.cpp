@@ -98,6 +98,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   tf::Program program({"otdbcopy", "Copies a migrated database under a new name, with its security and TI file.",
+                       "tiload -d samples/music/MUSIC -t music.ti\n"
                        "otdbcopy --target music.db -t music.ti -n MUSIC.TEST -o test.ti"},
                       argc, argv);
   tf::Arguments arguments;

@@ -85,7 +85,8 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   tf::Program program({"otdbpurge", "Removes a migrated database, with its roles and catalog rows and nothing else.",
-                       "otdbpurge -d MUSIC.TEST --target postgresql:///records --yes"},
+                       "otdbcopy --target music.db -n MUSIC.TEST\n"
+                       "otdbpurge -d MUSIC.TEST --target music_test.db --yes"},
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
