@@ -23,7 +23,8 @@ const std::map<std::string, std::string_view>& manualOptions() {
       {"ticopy", "d: t: r: n: o:"},
       {"tidrv", "r: i: o: map turboimage"},
       {"tigensec", "d: t: r: p: s: x:"},
-      {"tiload", "d: t: r: v m:"}};
+      {"tiload", "d: t: r: v m:"},
+      {"tisqlchg", "u: d: t: r: o: p: s: x:"}};
   return options;
 }
 
