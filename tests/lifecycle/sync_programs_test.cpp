@@ -1,0 +1,75 @@
+// A sync beside the programs and objects of others, and from the other forms of a source.
+#include "emulator/libot_caller.h"
+
+namespace tf::test {
+namespace {
+
+class SyncBesideOthers : public EngineTest {
+ protected:
+  void TearDown() override { unsetenv("OT_TARGET"); }
+
+  FilePath kennel(const std::string& copy, const Entries& entries) {
+    target.useSchema("kennel");
+    const Model model = ModelBuilder("KENNEL")
+                            .item("KEY", "Z2")
+                            .item("PET", "X2")
+                            .set("OWNERS", SetKind::Manual, {"KEY"})
+                            .set("PETS", SetKind::Detail, {"KEY>OWNERS>PET", "PET"}, 21)
+                            .build();
+    return writeDatabase(folder / copy, model, entries);
+  }
+  [[nodiscard]] Outcome syncFrom(const FilePath& source) const {
+    return runProgram({"otsync", source, target.address()});
+  }
+
+  static std::string petsOfFirstOwner(Caller& program) {
+    std::string pets;
+    EXPECT_EQ(program.find("PETS;", "KEY;", "01"), 0);
+    while (program.get("PETS;", 5, "", "PET;") == 0) pets += program.got();
+    return pets;
+  }
+};
+INSTANTIATE_TEST_SUITE_P(On, SyncBesideOthers, testing::Values(Engine::Sqlite, Engine::Postgresql),
+                         testing::PrintToStringParamName());
+
+TEST_P(SyncBesideOthers, AnOpenProgramReadsTheNewChainsAndAddsToThem) {
+  ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb", "01dd", "01ff"}})), 0));
+  setenv("OT_TARGET", target.address().c_str(), 1);
+  Caller program;
+  ASSERT_EQ(program.open(3), 0);
+  EXPECT_EQ(petsOfFirstOwner(program), "bbddff");
+
+  const FilePath newer = kennel("new", {{"01"}, {"01bb", "01zz", "01ff", "01aa", "01cc"}});
+  ASSERT_TRUE(exits(syncFrom(newer), 0));
+  EXPECT_EQ(petsOfFirstOwner(program), "aabbccffzz");
+  ASSERT_EQ(program.put("PETS;", "01ee"), 0);
+  EXPECT_EQ(program.status.record, 6);
+  EXPECT_EQ(petsOfFirstOwner(program), "aabbcceeffzz");
+  EXPECT_TRUE(exits(syncFrom(newer), 2, {"PETS has been written to"}));
+}
+
+TEST_P(SyncBesideOthers, AViewOfAKeyThatMustChangeTypeIsNeverDropped) {
+  ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb"}})), 0));
+  const std::string key = target.query("SELECT * FROM PETS").columns.at(0);
+  target.query(fmt::format("CREATE VIEW MINE AS SELECT {} FROM PETS", key));
+  const Outcome synced = syncFrom(kennel("new", {{"01", "0A"}, {"01bb"}}));
+  if (GetParam() == Engine::Sqlite) {
+    EXPECT_TRUE(exits(synced, 0));
+    EXPECT_EQ(target.text("SELECT * FROM MINE"), "01");
+  } else {
+    EXPECT_TRUE(exits(synced, 4, {"mine"}));
+    EXPECT_EQ(target.text("SELECT * FROM MINE"), "1");
+    EXPECT_EQ(target.text("SELECT count(*) FROM OWNERS"), "1");
+  }
+}
+
+TEST_P(SyncBesideOthers, ATapeServesAsTheNewerCopy) {
+  ASSERT_TRUE(exits(migrate(fixtureRoot("music")), 0));
+  target.query("DELETE FROM LOG");
+  const FilePath tape = fixtureRoot("depot").parent_path().parent_path() / "music-tape/music.tap";
+  EXPECT_TRUE(exits(runProgram({"otsync", tape, target.address(), "--force"}), 0));
+  EXPECT_TRUE(holdsFixture(target, "music"));
+}
+
+}  // namespace
+}  // namespace tf::test
