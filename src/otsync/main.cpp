@@ -1,5 +1,6 @@
 #include "base/program.h"
 #include "pipeline/live_options.h"
+#include "rootfile/name_option.h"
 #include "transfer/any_source.h"
 #include "transfer/sync/sync.h"
 
@@ -9,31 +10,26 @@ namespace {
 struct Arguments {
   std::string source;
   std::string target;
-  std::string name;
+  NameOption name;
   AnySourceOptions sourceOptions;
-  Jobs jobs = defaultJobs();
   bool dryRun = false;
-  bool strict = false;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
   options.argument("SOURCE", "A newer copy of the database, in any form that otmigrate reads", arguments.source);
   options.argument("TARGET", "The SQLite file or postgresql:// URL that holds its migration", arguments.target);
-  options.option({"--name", "DB.GROUP.ACCT", "Which migration; by default the source's own"}, arguments.name);
+  arguments.name.declare(options, "Which migration; by default the source's own");
   options.flag("--dry-run", "Report the changes, and write nothing", arguments.dryRun);
-  options.flag("--strict", "Exit with 1 on any warning", arguments.strict);
-  options.number({"--jobs", "N", "How many threads and connections to use"}, 1, raw(kMaxJobs),
-                 [&](unsigned jobs) { arguments.jobs = Jobs{jobs}; });
   addAnySourceOptions(options, arguments.sourceOptions, ExportForms::MayBeStated,
                       "overwrite what was written to the target since the last load");
 }
 
 ExitCode run(Program& program, const Arguments& arguments) {
-  const auto name = arguments.name.empty() ? std::nullopt : std::optional(DatabaseName::parse(arguments.name));
+  const std::optional<DatabaseName> name = arguments.name.given();
   const std::unique_ptr<Target> target = targetWithLogon(arguments.target, {});
   const std::vector<StoredCatalog> migrations = findMigrations(*target, *target->connect(Intent::Read), name);
   Progress progress(stderr);
-  const Job job{program.findings(), progress, arguments.jobs};
+  const Job job{program.findings(), progress, program.jobs()};
   // The rules say in which character set an export's text is stored, and the source which migration is meant.
   const auto open = [&](const StoredCatalog& catalog) {
     const Rules rules = parseRules(catalog.plan.rulesText, "the stored rules");
@@ -46,13 +42,8 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
   const SyncReport report =
       syncMigration(opened->source(), *target, catalog, {arguments.dryRun, arguments.sourceOptions.files.force}, job);
-  const ExitCode code = program.findings().exitCode(arguments.strict);
-  if (program.wantsJson()) {
-    program.addReport(report.json(code));
-  } else {
-    program.addText(report.text(program.findings()));
-  }
-  return code;
+  program.addResult(report.json(program.exitCode()), report.text(program.findings()));
+  return program.exitCode();
 }
 
 }  // namespace
@@ -64,6 +55,8 @@ int main(int argc, char** argv) {
                       argc, argv);
   tf::Arguments arguments;
   tf::declare(program.options(), arguments);
+  program.offerStrict();
+  program.offerJobs();
   program.offerJson();
   return program.run([&] { return tf::run(program, arguments); });
 }
