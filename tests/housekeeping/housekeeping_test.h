@@ -28,6 +28,11 @@ inline std::set<std::string> filesIn(const FilePath& folder) {
 class HousekeepingTest : public EngineTest {
  protected:
   HousekeepingTest() { create_directory(work); }
+  // Files that have not yet reached the disk are far quicker to remove than those left for the server's end.
+  void TearDown() override {
+    if (onServer())
+      queryPostgres(PostgresServer::shared().url("postgres"), "DROP DATABASE " + target.name() + " WITH (FORCE)");
+  }
 
   [[nodiscard]] static bool onServer() { return GetParam() == Engine::Postgresql; }
   [[nodiscard]] static std::string schemaOf(const std::string& name) { return lowerCase(replaceAll(name, ".", "_")); }
