@@ -17,8 +17,6 @@ class QuietDetails {
   void commit();
 
  private:
-  [[nodiscard]] bool tryToLock(const std::vector<std::string>& tables);
-
   Connection& connection_;
   std::string schema_;
   bool onServer_;

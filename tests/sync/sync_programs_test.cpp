@@ -1,5 +1,6 @@
 // A sync beside the programs and objects of others, and from the other forms of a source.
 #include "emulator/libot_caller.h"
+#include "targets/target.h"
 
 namespace tf::test {
 namespace {
@@ -61,6 +62,21 @@ TEST_P(SyncBesideOthers, AViewOfAKeyThatMustChangeTypeIsNeverDropped) {
     EXPECT_EQ(target.text("SELECT * FROM MINE"), "1");
     EXPECT_EQ(target.text("SELECT count(*) FROM OWNERS"), "1");
   }
+}
+
+using SyncOnServer = SyncBesideOthers;
+INSTANTIATE_TEST_SUITE_P(On, SyncOnServer, testing::Values(Engine::Postgresql), testing::PrintToStringParamName());
+
+TEST_P(SyncOnServer, GivesWayToAWriterThatTakesTheTablesInAnotherOrder) {
+  const FilePath root = kennel("old", {{"01"}, {"01bb"}});
+  ASSERT_TRUE(exits(migrate(root), 0));
+  const std::unique_ptr<Connection> writer = makeTarget(target.address())->connect(Intent::Write);
+  writer->executeAll({"BEGIN", "DELETE FROM kennel.PETS"});
+  Process syncing({.arguments = {programPath("otsync"), root, target.address()}});
+  while (target.text("SELECT count(*) FROM pg_locks WHERE NOT granted") == "0") {
+  }
+  writer->executeAll({"DELETE FROM kennel.OWNERS", "COMMIT"});
+  EXPECT_TRUE(exits(syncing.wait(), 2, {"OWNERS, PETS have been written to"}));
 }
 
 TEST_P(SyncBesideOthers, ATapeServesAsTheNewerCopy) {

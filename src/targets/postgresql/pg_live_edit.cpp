@@ -2,11 +2,27 @@
 
 #include <fmt/core.h>
 
+#include <thread>
+
 #include "base/text.h"
 #include "relational/catalog_tables.h"
 
 namespace tf {
 namespace {
+
+constexpr std::string_view kLockTables = R"(DO $body$ DECLARE
+  deadline timestamptz := clock_timestamp() + current_setting('deadlock_timeout')::interval / 2;
+  usual text := current_setting('lock_timeout');
+  wanted text;
+BEGIN
+  FOREACH wanted IN ARRAY '{{{}}}'::text[] LOOP
+    PERFORM set_config('lock_timeout', greatest(1, extract(epoch FROM deadline - clock_timestamp()) * 1000)::int::text, true);
+    EXECUTE 'LOCK TABLE ' || wanted || ' IN SHARE ROW EXCLUSIVE MODE';
+  END LOOP;
+  PERFORM set_config('lock_timeout', usual, true), set_config('turboferry.locked', 'yes', true);
+EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
+  PERFORM set_config('turboferry.locked', 'no', true);
+END $body$)";
 
 std::array<Cell, 1> writersLockOf(std::string_view schema) {
   return {
@@ -35,7 +51,8 @@ class PgLiveEdit final : public LiveEdit {
     connection_->execute("SELECT pg_advisory_xact_lock(CAST($1 AS bigint))", writersLockOf(schema_));
     std::vector<std::string> tables;
     for (const Table* table : ownTables(site.plan)) tables.push_back(dialect_.qualified(schema_, *table));
-    connection_->execute(fmt::format("LOCK TABLE {} IN SHARE ROW EXCLUSIVE MODE", join(tables, ", ")));
+    // The writers that queued behind an attempt get some time to themselves.
+    while (!tryToKeepWritersOut(*connection_, tables)) std::this_thread::sleep_for(std::chrono::milliseconds(100));
   }
 
   void commit() override {
@@ -90,6 +107,11 @@ std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection)
 
 bool tryWritersTurn(Connection& connection, std::string_view schema) {
   return connection.integer("SELECT pg_try_advisory_xact_lock(CAST($1 AS bigint))::int", writersLockOf(schema)) != 0;
+}
+
+bool tryToKeepWritersOut(Connection& connection, const std::vector<std::string>& qualifiedNames) {
+  connection.execute(fmt::format(kLockTables, join(qualifiedNames, ",")));
+  return connection.texts("SELECT current_setting('turboferry.locked')").at(0) == "yes";
 }
 
 void announceChange(Connection& connection, std::string_view schema) {

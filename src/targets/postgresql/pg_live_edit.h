@@ -9,6 +9,9 @@ std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection)
 
 // Makes the connection's transaction the one writer of the schema's chains, unless there is one.
 bool tryWritersTurn(Connection& connection, std::string_view schema);
+// Locks all the tables or none. Writers take them in any order, so it gives up before the server looks for deadlocks,
+// and no writer's transaction fails on its account.
+bool tryToKeepWritersOut(Connection& connection, const std::vector<std::string>& qualifiedNames);
 // Tells libot's readers of the transaction's changes when it commits.
 void announceChange(Connection& connection, std::string_view schema);
 
