@@ -46,7 +46,9 @@ ExitCode run(Program& program, const Arguments& arguments) {
 int main(int argc, char** argv) {
   tf::Program program(
       {"tichg", "Lists the changes from one structure of a database to another. It exits with 1 if there are any.",
-       "tichg samples/music/MUSIC new.schema"},
+       "sed 's/X80;/X100;/' samples/music/MUSIC.schema > new.schema\n"
+       "tichg samples/music/MUSIC new.schema\n"
+       "echo $?"},
       argc, argv);
   tf::Arguments arguments;
   program.options().argument("OLD", "A root file or its MPE name, a schema or a TI file", arguments.old);

@@ -143,6 +143,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   tf::Program program({"tisqlchg", "Gives a migration a new structure, in one transaction, and keeps its data.",
+                       "sed 's/X80;/X100;/' samples/music/MUSIC.schema > new.schema\n"
                        "tisqlchg new.schema --target music.db -o music.ti"},
                       argc, argv);
   tf::Arguments arguments;
