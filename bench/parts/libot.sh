@@ -1,31 +1,10 @@
 # shellcheck shell=bash disable=SC2154 # The harness sets the variables.
-# DBGET with full status, against a hand-written loop over one prepared SELECT for the set or for each chain.
-by_libot() { OT_TARGET=$target read_loops libot "${loop[@]}" >libot.tally; }
-by_select() { OT_TARGET=$target read_loops select "${loop[@]}" >select.tally; }
+# Chained reads through libot.
+# shellcheck source=bench/read_races.sh
+source "$project/bench/read_races.sh"
+
 on_long_chain() { OT_TARGET=$target read_loops libot "$direction" COMPOSERS COMPOSERNAME >long.tally; }
 on_short_chains() { OT_TARGET=$target read_loops libot "$direction" ALBUMS ALBUMCODE >short.tally; }
-
-# race_loop LABEL [MASTER ITEM]
-race_loop() {
-  local direction loop
-  for direction in forward backward; do
-    loop=("$direction" "${@:2}")
-    race true by_libot by_select
-    cmp libot.tally select.tally
-    ratio "$engine: $1, $direction" by_libot by_select 1.5
-  done
-}
-
-# load_music FOLDER [STATEMENT]: a fresh $target, changed by the statement.
-load_music() {
-  empty_targets
-  otmigrate "$1/MUSIC" "$target" --no-verify >/dev/null
-  if [[ $engine == SQLite ]]; then
-    sqlite3 "$target" "${2:-;}"
-  else
-    psql -Xq -v ON_ERROR_STOP=1 "$url" -c 'SET search_path = music' -c "${2:-;}" -c 'VACUUM ANALYZE'
-  fi
-}
 
 # The same entries, read as one chain and as chains of 20.
 race_lengths() {
@@ -40,13 +19,9 @@ race_lengths() {
   done
 }
 
-provide MUSIC
-start_postgresql
-for engine in SQLite PostgreSQL; do
-  if [[ $engine == SQLite ]]; then target=target.db; else target=$url; fi
-  load_music MUSIC
-  race_loop "serial DBGET"
+race_chains() {
   race_loop "DBGET on chains of 20" ALBUMS ALBUMCODE
   race_loop "DBGET on chains of 400" COMPOSERS COMPOSERNAME
   race_lengths
-done
+}
+on_each_engine race_chains

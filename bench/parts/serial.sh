@@ -1,0 +1,7 @@
+# shellcheck shell=bash disable=SC2154 # The harness sets the variables.
+# Serial reads through libot.
+# shellcheck source=bench/read_races.sh
+source "$project/bench/read_races.sh"
+
+race_serial() { race_loop "serial DBGET"; }
+on_each_engine race_serial
