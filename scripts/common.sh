@@ -43,6 +43,13 @@ build() {
   cmake --build build --parallel "$(nproc)" >&2
 }
 
+# Tests make thousands of small databases, which is quicker in memory if there is room and scripts may run there.
+keep_scratch_in_memory() {
+  [[ -z ${TMPDIR:-} && -w /dev/shm ]] || return 0
+  (($(df --output=avail -k /dev/shm | tail -1) >= 4 * 1024 * 1024)) || return 0
+  findmnt -no OPTIONS /dev/shm | grep -q noexec || export TMPDIR=/dev/shm
+}
+
 # build_sanitized address|thread [TARGET...]: builds with clang and that sanitizer, in build-address/ or build-thread/.
 build_sanitized() {
   local kind=$1

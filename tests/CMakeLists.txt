@@ -46,3 +46,8 @@ turboferry_suite(emulator emulator ot)
 turboferry_suite(restructure restructure ot)
 
 add_subdirectory(fuzz)
+
+# The longest suites start first, so that the cores finish together.
+set_tests_properties(pipeline emulator PROPERTIES COST 3)
+set_tests_properties(migration faults PROPERTIES COST 2)
+set_tests_properties(audit restructure PROPERTIES COST 1)
