@@ -64,8 +64,10 @@ void StagedRows::makeRoom() const {
     const std::string& place = live_.table.columns[*link.placeColumn].name;
     columns.insert(columns.end(), {key, place});
     assignments.push_back(fmt::format("{} = -{}", place, sequence_));
+    // Neither side has an index, so SQLite would join every row with every other.
     inTheWay.push_back(
-        fmt::format("SELECT o.{0} FROM old$ o JOIN {1} s ON o.{2} = s.{2} AND o.{3} = s.{3} AND o.{0} <> s.{0}",
+        fmt::format("SELECT {0} FROM (SELECT {0}, {2}, {3} FROM old$ EXCEPT SELECT {0}, {2}, {3} FROM {1}) moved$ "
+                    "WHERE ({2}, {3}) IN (SELECT {2}, {3} FROM {1})",
                     sequence_, kRowsStage, key, place));
   }
   if (inTheWay.empty()) return;
