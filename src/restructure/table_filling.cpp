@@ -3,6 +3,7 @@
 #include "emulator/store/sql_writer/row_image.h"
 #include "relational/catalog_tables.h"
 #include "transfer/content_digest.h"
+#include "transfer/row_maker.h"
 
 namespace tf {
 namespace {
@@ -14,11 +15,8 @@ std::unique_ptr<RowWriter> loadSideTable(const LiveTable& live, CatalogTable whi
 
 void writeRejectedEntries(const LiveTable& live, const std::vector<RejectedEntry>& rejects) {
   const std::unique_ptr<RowWriter> writer = loadSideTable(live, CatalogTable::Reject);
-  for (const RejectedEntry& reject : rejects) {
-    writer->write(std::array{Cell::ofText(live.table.name), Cell::ofInteger(raw(reject.record)),
-                             Cell::ofInteger(raw(reject.after)), Cell::ofText("repeated key"),
-                             Cell::ofBinary(reject.entry)});
-  }
+  for (const RejectedEntry& reject : rejects)
+    writeReject(live.table, reject.record, reject.entry, reject.after, *writer);
   writer->finish();
 }
 

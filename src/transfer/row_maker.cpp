@@ -26,10 +26,14 @@ unsigned RowMaker::write(RecordNumber record, Bytes entry, SequenceNumber sequen
   return keptValues;
 }
 
+void writeReject(const Table& table, RecordNumber record, Bytes entry, SequenceNumber after, RowWriter& rejects) {
+  rejects.write(std::array{Cell::ofText(table.name), Cell::ofInteger(raw(record)), Cell::ofInteger(raw(after)),
+                           Cell::ofText("repeated key"), Cell::ofBinary(entry)});
+}
+
 Finding rejectRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry,
                      SequenceNumber after, RowWriter& rejects) {
-  rejects.write(std::array{Cell::ofText(table.name), Cell::ofInteger(raw(repeat.record)), Cell::ofInteger(raw(after)),
-                           Cell::ofText("repeated key"), Cell::ofBinary(entry)});
+  writeReject(table, repeat.record, entry, after, rejects);
   const Set& set = model.set(setOf(table));
   const std::string key = describeValue(model.item(set, set.keyField), model.extent(set, set.keyField).in(entry));
   return {kRepeatedKey,

@@ -27,7 +27,9 @@ class RowMaker {
   DepartureTally tally_;
 };
 
-// Writes the row of OT_REJECT for an entry that repeats a key, and returns the fault to report.
+// Writes the row of OT_REJECT for an entry that repeats a key.
+void writeReject(const Table& table, RecordNumber record, Bytes entry, SequenceNumber after, RowWriter& rejects);
+// The same, and returns the fault to report.
 Finding rejectRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry,
                      SequenceNumber after, RowWriter& rejects);
 
