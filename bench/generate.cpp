@@ -10,18 +10,19 @@ int main(int argc, char** argv) {
   std::string sample;
   std::string folder;
   unsigned entries = 2'000'000;
-  unsigned changed = 0;
+  tf::LaterChanges later;
   program.options().argument("SAMPLE", "The root file of the MUSIC sample, or the word LEDGER", sample);
   program.options().argument("FOLDER", "Where to write", folder);
   program.options().number({"--entries", "N", "In the large detail"}, 1, kMostEntries,
                            [&](unsigned count) { entries = count; });
-  program.options().number({"--changed", "N", "MUSIC: then replace this many"}, 0, kMostEntries,
-                           [&](unsigned count) { changed = count; });
+  program.options().number({"--changed", "N", "MUSIC: then change this many"}, 0, kMostEntries,
+                           [&](unsigned count) { later.selections = count; });
+  program.options().choice({"--way", "WAY", "How they change"}, tf::kChangeWayNames, later.way);
   return program.run([&] {
     if (sample == "LEDGER") {
       tf::generateLedger(folder, entries);
     } else {
-      tf::generateMusic(tf::readRootFile(tf::InputFile(sample)).model, folder, entries, changed);
+      tf::generateMusic(tf::readRootFile(tf::InputFile(sample)).model, folder, entries, later);
     }
     return tf::ExitCode::Done;
   });

@@ -1,14 +1,24 @@
 // Large databases, the same on every run, for measuring speed and memory.
 #pragma once
 
+#include "base/enum_names.h"
 #include "base/input_file.h"
 #include "rootfile/model.h"
 
 namespace tf {
 
-// MUSIC with random keys, reused records and accented text. Afterwards `changed` more selections are each deleted and
-// added anew, as in a later copy of the same database.
-void generateMusic(const Model& sample, const FilePath& folder, unsigned selections, unsigned changed);
+// Edited and replaced selections lie anywhere. A replaced one is deleted and added anew, so all its keys change.
+enum class ChangeWay : std::uint8_t { Edited, Added, Replaced };
+inline constexpr auto kChangeWayNames = enumNames<ChangeWay>("edited", "added", "replaced");
+
+// What makes a later copy of the same database.
+struct LaterChanges {
+  unsigned selections = 0;
+  ChangeWay way = ChangeWay::Edited;
+};
+
+// MUSIC with random keys, reused records and accented text.
+void generateMusic(const Model& sample, const FilePath& folder, unsigned selections, const LaterChanges& later);
 // A master, and a detail with 48 packed and zoned numbers.
 void generateLedger(const FilePath& folder, unsigned postings);
 

@@ -12,17 +12,19 @@ constexpr SetNumber kAlbums{1};
 constexpr SetNumber kComposers{2};
 constexpr SetNumber kNames{3};
 constexpr SetNumber kSelections{4};
+constexpr FieldNumber kComment{6};
 
 class MusicGenerator {
  public:
-  MusicGenerator(const Model& sample, const FilePath& folder, unsigned selections)
+  MusicGenerator(const Model& sample, const FilePath& folder, unsigned selections, const LaterChanges& later)
       : albums_(selections / 20 + 1),
         composers_(selections / 400 + 1),
         names_(selections / 10 + 1),
         selections_(selections),
+        later_(later),
         writer_(resized(sample), folder, {}) {}
 
-  void generate(unsigned changed) {
+  void generate() {
     for (unsigned i = 0; i < albums_; ++i) {
       put(kAlbums, albumCode(i) + text(40, "Album {}", i) + "CD" + std::string("\x00\x01\x99\x9C", 4) +
                        text(152, "Label {}", i % 97));
@@ -30,20 +32,28 @@ class MusicGenerator {
     for (unsigned i = 0; i < composers_; ++i) put(kComposers, composer(i) + text(152, "{}", 1600 + i % 400));
     for (unsigned i = 0; i < selections_; ++i) addSelection();
     // A tenth of the records are freed and used again, so that chain order is not record order.
-    for (unsigned i = 0; i < selections_ / 10 + changed; ++i) {
-      writer_.erase(kSelections, RecordNumber{below(selections_) + 1});
-      addSelection();
-    }
+    for (unsigned i = 0; i < selections_ / 10; ++i) change(ChangeWay::Replaced);
+    for (unsigned i = 0; i < later_.selections; ++i) change(later_.way);
     writer_.finish();
   }
 
  private:
+  void change(ChangeWay way) {
+    if (way == ChangeWay::Added) return addSelection();
+    const RecordNumber record{below(selections_) + 1};
+    if (way == ChangeWay::Edited)
+      return writer_.update(kSelections, record, kComment, asBytes(text(80, "Remastered from take {}", below(100000))));
+    writer_.erase(kSelections, record);
+    addSelection();
+  }
+
   [[nodiscard]] Model resized(Model model) const {
     for (const auto& [set, entries] : {std::pair{kAlbums, albums_}, {kComposers, composers_}, {kNames, names_}}) {
       model.sets.at(indexOf(set)).capacity = entries + entries / 4 + 1;
     }
     Set& selections = model.sets.at(indexOf(kSelections));
-    selections.capacity = roundUp(selections_, selections.blockingFactor);
+    const unsigned added = later_.way == ChangeWay::Added ? later_.selections : 0;
+    selections.capacity = roundUp(selections_ + added, selections.blockingFactor);
     return model;
   }
 
@@ -86,14 +96,15 @@ class MusicGenerator {
   unsigned composers_;
   unsigned names_;
   unsigned selections_;
+  LaterChanges later_;
   std::mt19937 random_;
   DatabaseWriter writer_;
 };
 
 }  // namespace
 
-void generateMusic(const Model& sample, const FilePath& folder, unsigned selections, unsigned changed) {
-  MusicGenerator(sample, folder, selections).generate(changed);
+void generateMusic(const Model& sample, const FilePath& folder, unsigned selections, const LaterChanges& later) {
+  MusicGenerator(sample, folder, selections, later).generate();
 }
 
 }  // namespace tf

@@ -124,6 +124,11 @@ void DatabaseWriter::join(SetState& detail, PathNumber path, MutableBytes head, 
   }
 }
 
+void DatabaseWriter::update(SetNumber set, RecordNumber record, FieldNumber field, Bytes value) {
+  const SetState& state = sets_.at(indexOf(set));
+  copyBytes(value, state.image.entry(record).subspan(model_.extent(state.set, field).offset));
+}
+
 void DatabaseWriter::erase(SetNumber set, RecordNumber record) {
   SetState& detail = sets_.at(indexOf(set));
   const MutableBytes media = detail.image.media(record);

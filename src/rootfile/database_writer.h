@@ -27,6 +27,8 @@ class DatabaseWriter {
   [[nodiscard]] bool hasKey(SetNumber master, Bytes key) const;
   // `entry` has the set's length. A detail gets any automatic master entries that it needs, or changes nothing.
   PutResult put(SetNumber set, Bytes entry);
+  // The field must have no bearing on any chain. `value` has its length.
+  void update(SetNumber set, RecordNumber record, FieldNumber field, Bytes value);
   // Of a detail. Its record is the next to be reused, and automatic master entries that it leaves unused go too.
   void erase(SetNumber set, RecordNumber record);
   // Returns the root file's path.
