@@ -1,7 +1,7 @@
 #include "housekeeping_test.h"
 #include "support/model_builder.h"
 #include "support/random_database.h"
-#include "targets/stored_catalog.h"
+#include "targets/catalog_update.h"
 #include "transfer/content_digest.h"
 
 namespace tf::test {
@@ -113,6 +113,32 @@ TEST_P(Clean, DeletesNothingUnlessItCanLogAndFinish) {
   EXPECT_TRUE(exits(clean(), 4));
   EXPECT_EQ(codes(), "10 11 12 13 14");
   EXPECT_TRUE(contains(readFile(work / "otCLEAN.log"), {"Failed: "}));
+}
+
+TEST_P(Clean, SparesAMasterWithADetailThatTheCatalogLacks) {
+  const std::unique_ptr<Target> place = makeTarget(target.address());
+  const std::unique_ptr<Connection> connection = place->connect(Intent::Write);
+  Transaction change(*connection, Intent::Write);
+  StoredCatalog catalog = readCatalog(*place, *connection, schemaOf(original));
+  catalog.plan.tables.pop_back();
+  storeCatalog(*connection, place->dialect(), catalog);
+  change.commit();
+  EXPECT_TRUE(exits(clean(), 0, {"CODES", "one of its details has no table"}));
+  EXPECT_EQ(codes(), "10 11 12 13 14");
+}
+
+TEST_P(CleanOnServer, StandsWithAWarningIfOnlyTheLogsLastLinesAreLost) {
+  target.query("DELETE FROM NOTES");
+  ASSERT_TRUE(exits(clean({"--dry-run"}), 0));
+  const std::string log = readFile(work / "otCLEAN.log");
+  // The limit is on every file, so the log starts long enough to leave room for the messages.
+  const std::size_t roomForEntries = log.find("CODES: 1 of 5") + 5;
+  writeFile(work / "otCLEAN.log", log + log + log);
+  EXPECT_TRUE(exits(run({.arguments = {"prlimit", fmt::format("--fsize={}", 3 * log.size() + roomForEntries),
+                                       programPath("otclean"), "--target", target.address()},
+                         .folder = work}),
+                    0, {"warning", "otCLEAN.log"}));
+  EXPECT_EQ(codes(), "10 11 12 13");
 }
 
 TEST_P(CleanOnServer, GivesWayToAWriterThatTakesTheDetailsInAnotherOrder) {

@@ -230,6 +230,17 @@ TEST_P(CopyOnServer, HasItsOwnRolesWithTheSamePasswords) {
   EXPECT_EQ(rolesOf(copyName), "q__10 q__20 q__30");
 }
 
+TEST_P(CopyOnServer, TakesItsRolesAndPasswordsToASecondServer) {
+  load();
+  PostgresServer second;
+  const std::string database = second.createDatabase();
+  ASSERT_TRUE(exits(step({"otdbcopy", "--target", target.address(), "--to", second.url(database)}), 0));
+  EXPECT_TRUE(exits(step({"otintegrity", "--strict", "--target", second.url(database), "--source", root}), 0));
+  const std::string asManager = second.url(database, schemaOf(original) + "_10:MGR");
+  EXPECT_EQ(queryPostgres(asManager, "SELECT * FROM " + schemaOf(original) + ".COMPOSERS").rows.size(), 4);
+  EXPECT_TRUE(equalsSource(original));
+}
+
 TEST_P(CopyOnServer, AnOrdinaryOwnerNeedsTheTiFileForPasswords) {
   target.query(fmt::format("CREATE ROLE keeper LOGIN CREATEROLE PASSWORD 'OT'; GRANT CREATE ON DATABASE {} TO keeper",
                            target.name()));

@@ -13,6 +13,8 @@ class PostgresServer {
  public:
   static constexpr std::string_view kSuperuser = "tester";
   static PostgresServer& shared();
+  // A second server takes seconds to start.
+  PostgresServer();
   PostgresServer(const PostgresServer&) = delete;
   PostgresServer& operator=(const PostgresServer&) = delete;
   ~PostgresServer();
@@ -26,7 +28,6 @@ class PostgresServer {
   std::string createDatabase(std::string_view options = "");
 
  private:
-  PostgresServer();
   void start(std::optional<std::uint64_t> fileBytes);
   void stop();
 
