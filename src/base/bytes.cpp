@@ -1,5 +1,7 @@
 #include "base/bytes.h"
 
+// Most of what is hashed is so short that a call into the library would cost as much again.
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #include <charconv>

@@ -56,7 +56,7 @@ std::string Dialect::createTable(const Site& site, const Table& table) const {
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) parts.push_back(columnDefinition(table, i));
   for (const std::string& constraint : tableConstraints(site, table)) parts.push_back(constraint);
   return fmt::format("CREATE TABLE {} (\n  {}\n){}", qualified(site.schema, table), join(parts, ",\n  "),
-                     tableOptions());
+                     tableOptions(table));
 }
 
 Statements Dialect::createViews(const Site& site, const Table& table) const {

@@ -48,6 +48,8 @@ struct StorageCosts {
   std::size_t rowBytes = 32;
   std::size_t indexEntryBytes = 17;
   std::size_t indexHeaderPages = 1;
+  // How much of a table's page a load fills.
+  std::size_t fillPercent = 95;
   // An integer takes only the bytes that its value needs.
   bool packsIntegers = false;
 };
@@ -101,6 +103,8 @@ class Dialect {
   [[nodiscard]] virtual Statements addForeignKey(const Site& site, const Table& table, const Link& link) const = 0;
   // The sequence and the triggers. They name their schema, so the tables must be in their final one.
   [[nodiscard]] virtual Statements addAutomation(const Site& site, const Table& table) const = 0;
+  // Lifts the sequence above the table's lastSequence, and never lowers it. Only live targets have this.
+  [[nodiscard]] virtual Statements raiseSequence(const Site& /*site*/, const Table& /*table*/) const { return {}; }
 
   // These do nothing if the object is not there, and never cascade.
   [[nodiscard]] virtual Statements dropAutomation(const Site& site, const Table& table) const = 0;
@@ -140,7 +144,7 @@ class Dialect {
   [[nodiscard]] virtual std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const = 0;
   [[nodiscard]] virtual std::string columnDefinition(const Table& table, ColumnIndex index) const;
   [[nodiscard]] virtual Statements tableConstraints(const Site& site, const Table& table) const;
-  [[nodiscard]] virtual std::string_view tableOptions() const { return ""; }
+  [[nodiscard]] virtual std::string tableOptions(const Table& /*table*/) const { return ""; }
   // What follows TO in a grant.
   [[nodiscard]] virtual std::string grantee(const Role& role) const { return role.name; }
 

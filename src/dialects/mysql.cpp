@@ -263,7 +263,7 @@ class Mysql final : public Dialect {
     return table.columns[index].role == ColumnRole::Sequence ? definition + " DEFAULT 0" : definition;
   }
 
-  [[nodiscard]] std::string_view tableOptions() const override {
+  [[nodiscard]] std::string tableOptions(const Table& /*table*/) const override {
     return " ENGINE = InnoDB ROW_FORMAT = DYNAMIC CHARACTER SET utf8mb4 COLLATE utf8mb4_bin";
   }
 

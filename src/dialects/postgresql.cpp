@@ -154,6 +154,12 @@ class Postgresql final : public Dialect {
     return statements;
   }
 
+  [[nodiscard]] Statements raiseSequence(const Site& site, const Table& table) const override {
+    return {fmt::format(
+        "DO $body$ BEGIN PERFORM setval('{0}', {1}) FROM {0} WHERE last_value + is_called::int <= {1}; END $body$",
+        qualified(site.schema, table.sequenceName), table.lastSequence)};
+  }
+
   [[nodiscard]] Statements dropAutomation(const Site& site, const Table& table) const override {
     Statements statements;
     for (const TriggerRole role : {TriggerRole::Insert, TriggerRole::Parents, TriggerRole::Update}) {
@@ -247,6 +253,12 @@ class Postgresql final : public Dialect {
   }
 
  protected:
+  // A changed row that still fits its page needs no new index entries.
+  [[nodiscard]] std::string tableOptions(const Table& table) const override {
+    const bool holdsEntries = table.kind != TableKind::Support && table.kind != TableKind::Shared;
+    return holdsEntries ? fmt::format(" WITH (fillfactor = {})", storageCosts().fillPercent) : "";
+  }
+
   [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
     const Column& text = table.columns[view.text];
     return groupedLines(

@@ -163,7 +163,12 @@ class Sqlite final : public Dialect {
   }
 
   [[nodiscard]] StorageCosts storageCosts() const override {
-    return {.pageBytes = 16384, .rowBytes = 5, .indexEntryBytes = 7, .indexHeaderPages = 0, .packsIntegers = true};
+    return {.pageBytes = 16384,
+            .rowBytes = 5,
+            .indexEntryBytes = 7,
+            .indexHeaderPages = 0,
+            .fillPercent = 100,
+            .packsIntegers = true};
   }
 
   [[nodiscard]] std::string spaceQuery(const Site& /*site*/, const Table& table) const override {
@@ -202,6 +207,13 @@ class Sqlite final : public Dialect {
     addTrigger(statements, table, TriggerRole::Update, "BEFORE UPDATE OF " + linkColumnList(table), beforeMove);
     addTrigger(statements, table, TriggerRole::AfterUpdate, "AFTER UPDATE OF " + linkColumnList(table), afterMove);
     return statements;
+  }
+
+  [[nodiscard]] Statements raiseSequence(const Site& /*site*/, const Table& table) const override {
+    return {
+        fmt::format("INSERT INTO sqlite_sequence SELECT '{0}', 0 WHERE '{0}' NOT IN (SELECT name FROM sqlite_sequence)",
+                    table.name),
+        fmt::format("UPDATE sqlite_sequence SET seq = max(seq, {}) WHERE name = '{}'", table.lastSequence, table.name)};
   }
 
  protected:

@@ -12,7 +12,7 @@ constexpr std::array kSharedTables{CatalogTable::Set, CatalogTable::SetField, Ca
 
 Plan planInPlace(const StoredCatalog& catalog) {
   Plan plan = catalog.plan;
-  if (!catalog.schema.empty()) plan.schema = upperCase(catalog.schema);
+  if (!catalog.schema.empty()) plan.schema = catalog.site().schema;
   return plan;
 }
 

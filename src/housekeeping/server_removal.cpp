@@ -52,8 +52,7 @@ Statements claimSchema(const Plan& plan) {
 
 Statements removeFromServer(const Plan& plan) {
   const Dialect& dialect = postgresqlDialect();
-  Statements statements =
-      dialect.failUnless(isClosedOnServer(plan), plan.database + " is open through libot; close its programs first");
+  Statements statements = requireClosedOnServer(plan);
   append(statements,
          failIfAny(dialect, dependentsQuery(plan),
                    plan.database + " has objects that TurboFerry did not make; save and remove them first"));

@@ -1,5 +1,3 @@
-#include <cstdlib>
-
 #include "audit/analysis/analysis_output.h"
 #include "audit/analysis/analyze.h"
 #include "audit/analysis/suggested_rules.h"
@@ -54,9 +52,8 @@ Request settleInputs(Arguments& arguments) {
   const bool needsTarget = reports.contains(Report::Counts);
   const bool needsSource = reports.contains(Report::Assessment);
 
-  const char* variable = std::getenv("OT_TARGET");
-  if (arguments.target.empty() && variable != nullptr && (needsTarget || (arguments.source.empty() && !needsSource)))
-    arguments.target = variable;
+  if (needsTarget || (arguments.source.empty() && !needsSource))
+    arguments.target = givenOrUsualTarget(arguments.target);
   if (needsTarget && arguments.target.empty())
     throw usageError("report 3 needs a target; give --target or set OT_TARGET");
   if (arguments.source.empty() && !arguments.database.empty() && (needsSource || arguments.target.empty())) {

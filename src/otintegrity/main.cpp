@@ -1,4 +1,3 @@
-#include <cstdlib>
 #include <numeric>
 
 #include "audit/comparison.h"
@@ -84,7 +83,7 @@ FilePath sourcePath(const Arguments& arguments) {
 }
 
 ExitCode run(Program& program, const Arguments& arguments) {
-  if (arguments.source.empty() && arguments.live.target.empty() && std::getenv("OT_TARGET") == nullptr)
+  if (arguments.source.empty() && givenOrUsualTarget(arguments.live.target).empty())
     throw usageError("give --source, --target or both; see --help");
   Progress progress(stderr);
   const Job job{program.findings(), progress, defaultJobs()};

@@ -1,7 +1,5 @@
 #include "pipeline/live_options.h"
 
-#include <cstdlib>
-
 #include "base/text.h"
 #include "rootfile/root_file.h"
 #include "targets/logon.h"
@@ -39,8 +37,7 @@ void LiveOptions::declare(CommandLine& commandLine) {
 }
 
 std::string LiveOptions::address() const {
-  const char* variable = std::getenv("OT_TARGET");
-  std::string given = target.empty() && variable != nullptr ? variable : target;
+  std::string given = givenOrUsualTarget(target);
   if (given.empty()) throw usageError("give --target, or set OT_TARGET; see --help");
   return given;
 }

@@ -1,10 +1,10 @@
 #include "pipeline/script_set.h"
 
-#include <cstdlib>
 #include <deque>
 
 #include "base/program.h"
 #include "base/text.h"
+#include "targets/target.h"
 
 namespace tf {
 namespace {
@@ -36,10 +36,7 @@ void ScriptOptions::declare(CommandLine& commandLine) {
   commandLine.option({"-x,--script", "FILE", "The script to write; the other files go beside it"}, output);
 }
 
-std::string ScriptOptions::targetAddress() const {
-  const char* variable = std::getenv("OT_TARGET");
-  return target.empty() && variable != nullptr ? variable : target;
-}
+std::string ScriptOptions::targetAddress() const { return givenOrUsualTarget(target); }
 
 void ScriptOptions::requireAgreement(const ScriptPlan& script) const {
   if (!script.isFor(database)) throw usageError("the schema is that of {}, not {}", script.plan.database, database);

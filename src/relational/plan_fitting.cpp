@@ -160,6 +160,12 @@ class PlanFitter {
   std::vector<Member> promoted_;
 };
 
+std::string digestOfProfiles(const Source& source, const std::vector<TableProfile>& profiles) {
+  std::string contents = modelToJson(source.model()).dump() + std::string(kPointerFormNames.of(source.pointerForm()));
+  for (const TableProfile& profile : profiles) contents += fmt::format(" {} {}", profile.records, profile.digest);
+  return fmt::format("{:016X}", hashBytes(asBytes(contents)));
+}
+
 void fitToSource(Plan& plan, PlanAge age, const Source& source, const EngineLimits& limits, const Job& job) {
   std::uint64_t total = 0;
   for (const Table& table : plan.tables) total += source.dataSet(setOf(table)).estimatedEntries();
@@ -172,10 +178,7 @@ void fitToSource(Plan& plan, PlanAge age, const Source& source, const EngineLimi
       [&](const Table& table) { return profileTable(source.dataSet(setOf(table)), table, job.progress, job.jobs); },
       limits, job);
   fitter.run();
-  std::string contents = modelToJson(source.model()).dump() + std::string(kPointerFormNames.of(source.pointerForm()));
-  for (const TableProfile& profile : fitter.profiles())
-    contents += fmt::format(" {} {}", profile.records, profile.digest);
-  plan.sourceDigest = fmt::format("{:016X}", hashBytes(asBytes(contents)));
+  plan.sourceDigest = digestOfProfiles(source, fitter.profiles());
   for (Table& table : plan.tables) {
     table.lastSequence = SequenceNumber{raw(table.lastSequence) - std::ssize(source.repeatedKeys(setOf(table)))};
   }
@@ -189,6 +192,15 @@ void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits,
 
 void widenPlanForData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job) {
   fitToSource(plan, PlanAge::InUse, source, limits, job);
+}
+
+std::string digestOfSource(const Plan& plan, const Source& source) {
+  const Table withoutColumns;
+  Progress unseen;
+  std::vector<TableProfile> profiles;
+  for (const Table& table : plan.tables)
+    profiles.push_back(profileTable(source.dataSet(setOf(table)), withoutColumns, unseen, Jobs{1}));
+  return digestOfProfiles(source, profiles);
 }
 
 void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job) {

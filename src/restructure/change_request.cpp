@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "restructure/security_change.h"
+#include "targets/catalog_update.h"
 
 namespace tf {
 namespace {
@@ -30,7 +31,8 @@ RequestedChanges compareWithTarget(const ChangeRequest& request, const Target& t
   if (request.old && !isApplied) requireOldStructure(*request.old, target, catalog);
   const std::string renames = isApplied ? "" : request.renames;
 
-  Model old = withComparablePasswords(connection, target.dialect(), catalog, next);
+  Model old = catalog.model;
+  old.passwords = comparablePasswords(next, connection, target.dialect(), schema);
   if (!next.hasSecurity) {
     next = withOldClassLists(ModelMatch(old, next, renames));
     next.passwords = old.passwords;

@@ -40,7 +40,7 @@ void requireNothingAttached(Connection& script, const Dialect& dialect, const Si
 }
 
 void requireSameTarget(const Proposal& proposal, Connection& live, Connection& script, const Dialect& dialect) {
-  const Site site = proposal.oldSite();
+  const Site site = proposal.requested.old.site();
   script.executeAll(stepsFor(dialect).lockOut(site));
   for (const CatalogTable side : {CatalogTable::Document, CatalogTable::Kept, CatalogTable::Reject})
     requireSameRows(live, script, dialect, site, catalogTable(side));

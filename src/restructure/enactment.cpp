@@ -23,11 +23,10 @@ class Enactment {
   Enactment(Proposal& proposal, const Target& target, Connection& connection, Progress& progress)
       : proposal_(proposal),
         dialect_(target.dialect()),
-        engine_(stepsFor(dialect_)),
         connection_(connection),
         progress_(progress),
-        old_(proposal.oldSite()),
-        next_(proposal.nextSite()) {}
+        old_(proposal.requested.old.site()),
+        next_(proposal.next.site()) {}
 
   BuiltDigests run() {
     proposal_.security.provideRoles(connection_, proposal_.next);
@@ -97,7 +96,7 @@ class Enactment {
     Table table = *step.next;
     table.lastSequence = std::max(table.lastSequence, step.lastGiven);
     connection_.executeAll(dialect_.addAutomation(next_, table));
-    connection_.executeAll(engine_.startSequence(table));
+    connection_.executeAll(dialect_.raiseSequence(next_, table));
   }
 
   // They are named for their sets' numbers, and go by way of other names, since sets may have changed places.
@@ -119,7 +118,6 @@ class Enactment {
 
   Proposal& proposal_;
   const Dialect& dialect_;
-  const EngineSteps& engine_;
   Connection& connection_;
   Progress& progress_;
   Site old_;

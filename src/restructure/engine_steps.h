@@ -21,8 +21,6 @@ class EngineSteps {
 
   // Keeps other writers out until a script's transaction ends, and stops it if SQL can tell that libot is at work.
   [[nodiscard]] virtual Statements lockOut(const Site& site) const = 0;
-  // Follows addAutomation(), for an engine where that does not start the sequence above the table's lastSequence.
-  [[nodiscard]] virtual Statements startSequence(const Table& table) const = 0;
 };
 
 const EngineSteps& sqliteSteps();

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "emulator/locks/server_board.h"
 #include "restructure/engine_steps.h"
+#include "targets/postgresql/pg_live_edit.h"
 #include "targets/postgresql/pg_objects.h"
 
 namespace tf {
@@ -67,15 +68,10 @@ class PostgresqlSteps final : public EngineSteps {
   }
 
   [[nodiscard]] Statements lockOut(const Site& site) const override {
-    std::vector<std::string> tables;
-    for (const Table* table : ownTables(site.plan)) tables.push_back(dialect_.qualified(site.schema, *table));
-    Statements statements{fmt::format("LOCK TABLE {} IN SHARE ROW EXCLUSIVE MODE", join(tables, ", "))};
-    append(statements, dialect_.failUnless(isClosedOnServer(site.plan),
-                                           site.plan.database + " is open through libot; close its programs first"));
+    Statements statements{keepWritersOutSql(site)};
+    append(statements, requireClosedOnServer(site.plan));
     return statements;
   }
-
-  [[nodiscard]] Statements startSequence(const Table& /*table*/) const override { return {}; }
 
  private:
   const Dialect& dialect_ = postgresqlDialect();

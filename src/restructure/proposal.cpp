@@ -56,12 +56,12 @@ class Proposer {
     if (!obstacles.empty()) throw wouldHarm(target_, obstacles);
     weighStakes();
 
-    proposal_.asOwner = engine.actAsOwner(connection_, proposal_.oldSite());
+    proposal_.asOwner = engine.actAsOwner(connection_, old_.site());
     for (const TableStep& step : proposal_.steps) {
       if (step.buildsNew()) reportOn(step);
       if (step.fate != TableFate::Rebuilt) continue;
       append(proposal_.carriedOver,
-             engine.carryOver(connection_, proposal_.oldSite(), *step.old, *step.next, proposal_.security.roleNames()));
+             engine.carryOver(connection_, old_.site(), *step.old, *step.next, proposal_.security.roleNames()));
     }
     proposal_.storesChecksums =
         !request_.tiFile.empty() || !readChecksums(target_, connection_, old_).timestamp.empty();
@@ -82,8 +82,7 @@ class Proposer {
   }
 
   void listSteps() {
-    const std::map<std::string, std::int64_t> nextNumbers =
-        target_.inspect(connection_, proposal_.oldSite(), {}).nextNumbers;
+    const std::map<std::string, std::int64_t> nextNumbers = target_.inspect(connection_, old_.site(), {}).nextNumbers;
     for (Table& table : proposal_.next.plan.tables) {
       TableStep step{TableFate::Created, reach_.oldTable(setOf(table)), &table};
       if (const auto set = proposal_.sets.find(setOf(table)); set != proposal_.sets.end()) {
@@ -113,8 +112,7 @@ class Proposer {
     next.lastSequence = old.lastSequence;
     next.contentDigest = old.contentDigest;
     const Dialect& dialect = target_.dialect();
-    step.renewsTriggers =
-        dialect.addAutomation(proposal_.oldSite(), old) != dialect.addAutomation(proposal_.nextSite(), next);
+    step.renewsTriggers = dialect.addAutomation(old_.site(), old) != dialect.addAutomation(proposal_.next.site(), next);
   }
 
   [[nodiscard]] bool isUntouched(const TableStep& step) const {

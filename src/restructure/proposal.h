@@ -41,8 +41,6 @@ struct Proposal {
   Proposal& operator=(const Proposal&) = delete;
   ~Proposal() = default;
 
-  [[nodiscard]] Site oldSite() const { return {requested.old.plan, requested.old.plan.schema}; }
-  [[nodiscard]] Site nextSite() const { return {next.plan, next.plan.schema}; }
   [[nodiscard]] Tables doomedTables() const;
 
   RequestedChanges requested;

@@ -101,7 +101,7 @@ RestructureReport applyChange(const Target& target, const StoredCatalog& catalog
   const SoleUse alone(target, target.connect(Intent::Read), first.old.plan);
   adviseOnInterruption("a structure change happens whole or not at all; run it again");
   const std::unique_ptr<LiveEdit> edit = target.edit();
-  edit->begin({first.old.plan, catalog.schema});
+  edit->begin(first.old.site());
   Connection& connection = edit->connection();
   Proposal proposal(compareWithTarget(request, target, connection, catalog.schema), request, target, connection, job);
   readBack(target, connection, proposal, enact(proposal, request, target, connection, job.progress), job.progress);

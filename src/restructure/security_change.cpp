@@ -3,28 +3,9 @@
 #include "dialects/sections.h"
 #include "relational/catalog_rows.h"
 #include "relational/class_roles.h"
-#include "relational/password_digest.h"
 #include "transfer/class_security.h"
 
 namespace tf {
-
-Model withComparablePasswords(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
-                              const Model& next) {
-  Model model = catalog.model;
-  for (const auto rows = connection.query(
-           fmt::format("SELECT CLASS_NO, SALT, DIGEST FROM {} WHERE CLASS_NO > 0 AND CLASS_NO < {}",
-                       dialect.qualified(catalog.schema, catalogTable(CatalogTable::Password)), kUserClasses),
-           {});
-       rows->next();) {
-    const Row row = rows->row();
-    const auto user = static_cast<UserClass>(row[0].integer());
-    const auto given = next.passwords.find(user);
-    const bool matches = given != next.passwords.end() &&
-                         sameBytes(StretchedPassword(given->second, row[1].bytes()).digestFor(user), row[2].bytes());
-    model.passwords[user] = matches ? given->second : Secret("longer than any password");
-  }
-  return model;
-}
 
 Model withOldClassLists(const ModelMatch& match) {
   const Model& old = match.before();
@@ -80,13 +61,13 @@ void SecurityChange::provideRoles(Connection& connection, const StoredCatalog& n
     const auto old = before_.find(static_cast<UserClass>(role.number));
     return old != before_.end() && old->second == role.password;
   });
-  const Site site{next.plan, next.plan.schema};
+  const Site site = next.site();
   connection.executeAll(checkRoles(dialect_, site, roles));
   connection.executeAll(tf::provideRoles(dialect_, site, roles, ""));
 }
 
 void SecurityChange::store(Connection& connection, const StoredCatalog& next) const {
-  const Site site{next.plan, next.plan.schema};
+  const Site site = next.site();
   if (before_ != after_) {
     const Table& table = catalogTable(CatalogTable::Password);
     const std::string name = dialect_.qualified(site.schema, table);

@@ -7,11 +7,6 @@
 
 namespace tf {
 
-// The catalog's model with passwords that can be compared: `next`'s where their digests match, and otherwise one that
-// no schema can have.
-Model withComparablePasswords(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
-                              const Model& next);
-
 // The new model, which lacks its security, with the old one's class lists and language. It gets no passwords.
 Model withOldClassLists(const ModelMatch& match);
 

@@ -67,11 +67,6 @@ class SqliteSteps final : public EngineSteps {
     return {};
   }
   [[nodiscard]] Statements lockOut(const Site& /*site*/) const override { return {}; }
-
-  [[nodiscard]] Statements startSequence(const Table& table) const override {
-    return {fmt::format("DELETE FROM sqlite_sequence WHERE name = '{}'", table.name),
-            fmt::format("INSERT INTO sqlite_sequence VALUES ('{}', {})", table.name, table.lastSequence)};
-  }
 };
 
 }  // namespace

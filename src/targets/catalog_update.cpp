@@ -6,10 +6,6 @@
 
 namespace tf {
 
-Site liveSiteOf(const StoredCatalog& catalog) {
-  return {catalog.plan, lowerCase(catalog.plan.schema) == catalog.schema ? catalog.plan.schema : catalog.schema};
-}
-
 void storeCatalog(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog) {
   for (const auto which : {CatalogTable::Document, CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
     const std::string name = dialect.qualified(catalog.schema, catalogTable(which));
@@ -25,19 +21,22 @@ void storeCatalog(Connection& connection, const Dialect& dialect, const StoredCa
   }
 }
 
-bool holdsPasswordsOf(const Model& model, Connection& connection, const Dialect& dialect, const std::string& schema) {
-  const auto rows = connection.query(
-      "SELECT CLASS_NO, SALT, DIGEST FROM " + dialect.qualified(schema, catalogTable(CatalogTable::Password)), {});
-  std::size_t matched = 0;
-  for (; rows->next(); ++matched) {
+Passwords comparablePasswords(const Model& known, Connection& connection, const Dialect& dialect,
+                              const std::string& schema) {
+  Passwords passwords;
+  for (const auto rows =
+           connection.query(fmt::format("SELECT CLASS_NO, SALT, DIGEST FROM {} WHERE CLASS_NO > 0 AND CLASS_NO < {}",
+                                        dialect.qualified(schema, catalogTable(CatalogTable::Password)), kUserClasses),
+                            {});
+       rows->next();) {
     const Row row = rows->row();
     const auto user = static_cast<UserClass>(row[0].integer());
-    const auto password = model.passwords.find(user);
-    if (password == model.passwords.end() ||
-        !sameBytes(StretchedPassword(password->second, row[1].bytes()).digestFor(user), row[2].bytes()))
-      return false;
+    const auto given = known.passwords.find(user);
+    const bool matches = given != known.passwords.end() &&
+                         sameBytes(StretchedPassword(given->second, row[1].bytes()).digestFor(user), row[2].bytes());
+    passwords[user] = matches ? given->second : Secret("longer than any password");
   }
-  return matched == model.passwords.size();
+  return passwords;
 }
 
 }  // namespace tf

@@ -5,13 +5,16 @@
 
 namespace tf {
 
-// It borrows the plan, and spells the schema as the load did, since that spelling is in the triggers' text.
-Site liveSiteOf(const StoredCatalog& catalog);
-
 // Stores the model, the plan and its rules, and their rows in the shared tables. Passwords, roles and checksums stay.
 void storeCatalog(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog);
 
-// Whether the model's classes have exactly the passwords whose digests are stored.
-bool holdsPasswordsOf(const Model& model, Connection& connection, const Dialect& dialect, const std::string& schema);
+// The classes that have a stored digest. Each has the password from `known` if that is the one, and else one that no
+// class can have.
+Passwords comparablePasswords(const Model& known, Connection& connection, const Dialect& dialect,
+                              const std::string& schema);
+inline bool holdsPasswordsOf(const Model& model, Connection& connection, const Dialect& dialect,
+                             const std::string& schema) {
+  return comparablePasswords(model, connection, dialect, schema) == model.passwords;
+}
 
 }  // namespace tf

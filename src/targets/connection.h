@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -48,6 +49,12 @@ class ScanPages {
   [[nodiscard]] virtual bool visitNext(const RowVisitor& visitor) = 0;
 };
 
+// Either end may be open.
+struct SequenceBounds {
+  std::optional<SequenceNumber> after;
+  std::optional<SequenceNumber> upTo;
+};
+
 // A table created in the current transaction can be loaded faster.
 enum class TableAge : std::uint8_t { JustCreated, Existing };
 
@@ -69,6 +76,9 @@ class Connection {
   virtual std::unique_ptr<ScanPages> pages(OrderedScan scan, std::int64_t from);
   // Reads a result of any size. It needs a transaction, and several may be open at once.
   virtual std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) = 0;
+  // The table's rows in the order of their sequence numbers, read from the engine's storage without SQL. It needs a
+  // transaction, and borrows the table. Null unless it is sure to give what a query would.
+  virtual std::unique_ptr<RowReader> storedRows(const Table& /*table*/, SequenceBounds /*bounds*/) { return nullptr; }
   // It needs a transaction, and several may be open at once.
   virtual std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) = 0;
   // A transaction that reads sees one state of the database throughout.

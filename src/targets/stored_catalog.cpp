@@ -26,6 +26,8 @@ bool describesSameSets(const Model& model, const Plan& plan) {
 
 }  // namespace
 
+Site StoredCatalog::site() const { return {plan, upperCase(schema)}; }
+
 std::optional<CatalogHeader> readCatalogHeader(const Target& target, Connection& connection,
                                                const std::string& schema) {
   const Table& table = catalogTable(CatalogTable::Database);

@@ -17,6 +17,9 @@ struct StoredCatalog {
   // Without passwords.
   Model model;
   Plan plan;
+
+  // It borrows the plan, and spells the schema as a plan does, since that spelling is in the triggers' text.
+  [[nodiscard]] Site site() const;
 };
 
 struct CatalogHeader {

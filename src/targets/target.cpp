@@ -1,5 +1,7 @@
 #include "targets/target.h"
 
+#include <cstdlib>
+
 #include "base/error.h"
 #include "base/secret.h"
 #include "base/text.h"
@@ -27,6 +29,11 @@ std::unique_ptr<Target> makeTarget(const std::string& address) {
   const std::string scheme = lowerCase(address.substr(0, schemeEnd));
   if (scheme == "postgresql" || scheme == "postgres") return makePostgresqlTarget(scheme + address.substr(schemeEnd));
   throw usageError("{} is neither a SQLite file nor a postgresql:// URL", withoutPassword(address));
+}
+
+std::string givenOrUsualTarget(const std::string& given) {
+  const char* variable = std::getenv("OT_TARGET");
+  return given.empty() && variable != nullptr ? variable : given;
 }
 
 bool isTargetAddress(const std::string& address) { return resemblesServerAddress(address) || isSqliteFile(address); }

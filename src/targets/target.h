@@ -83,6 +83,9 @@ class Target {
 // A postgresql:// or postgres:// URL, or else a SQLite file. Nothing is opened yet.
 std::unique_ptr<Target> makeTarget(const std::string& address);
 
+// `given`, or else what OT_TARGET says, or else nothing.
+std::string givenOrUsualTarget(const std::string& given);
+
 // True for a URL or a SQLite file, as against a root file.
 bool isTargetAddress(const std::string& address);
 

@@ -8,9 +8,10 @@ namespace tf {
 // Catalogs store these sums, so the arithmetic never changes.
 class ContentSum {
  public:
-  void addEntry(SequenceNumber sequence, std::uint64_t entryHash) { add(sequence, entryHash); }
-  void addPlace(SequenceNumber sequence, std::size_t path, std::int64_t place) {
-    add(sequence, static_cast<std::uint64_t>(place) * kMostPaths + path);
+  void addEntry(SequenceNumber sequence, std::uint64_t entryHash) { sum_ += term(sequence, entryHash); }
+  void addPlace(SequenceNumber sequence, std::size_t path, std::int64_t place) { sum_ += term(sequence, path, place); }
+  void removePlace(SequenceNumber sequence, std::size_t path, std::int64_t place) {
+    sum_ -= term(sequence, path, place);
   }
   // A value that its item cannot hold is left out of the rebuilt entry, so it counts by itself.
   void addRow(const Table& table, const TargetRows& row, std::uint64_t entryHash);
@@ -26,8 +27,11 @@ class ContentSum {
     bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
     return bits ^ bits >> 31;
   }
-  void add(SequenceNumber sequence, std::uint64_t value) {
-    sum_ += mixed(mixed(static_cast<std::uint64_t>(raw(sequence))) + value);
+  static std::uint64_t term(SequenceNumber sequence, std::uint64_t value) {
+    return mixed(mixed(static_cast<std::uint64_t>(raw(sequence))) + value);
+  }
+  static std::uint64_t term(SequenceNumber sequence, std::size_t path, std::int64_t place) {
+    return term(sequence, static_cast<std::uint64_t>(place) * kMostPaths + path);
   }
 
   std::uint64_t sum_ = 0;

@@ -39,10 +39,13 @@ void DepartureTally::add(ColumnIndex column, Departure reason, Outcome outcome, 
   count.firstBytes = copyOf(stored);
 }
 
-void DepartureTally::append(const DepartureTally& later) {
-  for (const auto& [key, count] : later.counts_) {
+void DepartureTally::merge(const DepartureTally& other) {
+  for (const auto& [key, count] : other.counts_) {
     const auto [place, isFirst] = counts_.try_emplace(key, count);
-    if (!isFirst) place->second.values += count.values;
+    if (isFirst) continue;
+    const std::uint64_t values = place->second.values + count.values;
+    if (count.firstRecord < place->second.firstRecord) place->second = count;
+    place->second.values = values;
   }
 }
 

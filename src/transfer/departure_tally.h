@@ -15,8 +15,7 @@ enum class Outcome : std::uint8_t { Kept, NullAndKept, UsualNull };
 class DepartureTally {
  public:
   void add(ColumnIndex column, Departure reason, Outcome outcome, RecordNumber record, Bytes stored);
-  // Of later records.
-  void append(const DepartureTally& later);
+  void merge(const DepartureTally& other);
   void report(const Model& model, const Table& table, Findings& findings) const;
 
  private:

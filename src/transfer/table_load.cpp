@@ -37,7 +37,7 @@ class SliceLoader {
   void handOver(LoadCounts& counts, DepartureTally& tally, ContentSum& content) {
     for (RowWriter* batch : {rows_.get(), kept_.get(), rejects_.get()}) batch->finish();
     counts += std::exchange(counts_, {});
-    tally.append(maker_.takeTally());
+    tally.merge(maker_.takeTally());
     content += std::exchange(content_, {});
     for (Finding& finding : std::exchange(repeats_, {})) findings_.add(std::move(finding));
   }

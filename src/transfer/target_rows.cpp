@@ -9,8 +9,8 @@ namespace {
 
 std::string within(const SequenceRange& range, std::string_view column) {
   std::string condition = "1 = 1";
-  if (range.after) condition += fmt::format(" AND {} > {}", column, *range.after);
-  if (range.upTo) condition += fmt::format(" AND {} <= {}", column, *range.upTo);
+  if (range.bounds.after) condition += fmt::format(" AND {} > {}", column, *range.bounds.after);
+  if (range.bounds.upTo) condition += fmt::format(" AND {} <= {}", column, *range.bounds.upTo);
   if (!range.among.empty()) condition += fmt::format(" AND {} IN ({})", column, range.among);
   return condition;
 }
@@ -24,6 +24,18 @@ std::unique_ptr<RowReader> streamSideTable(const LiveTable& live, CatalogTable s
       textRow(live.table.name));
 }
 
+std::unique_ptr<RowReader> streamRows(const LiveTable& live, const SequenceRange& range) {
+  if (live.access == RowAccess::Storage && range.among.empty()) {
+    if (std::unique_ptr<RowReader> rows = live.connection.storedRows(live.table, range.bounds)) return rows;
+  }
+  const std::string& sequence = live.table.columns[live.table.sequenceColumn()].name;
+  std::string rows = fmt::format("SELECT {} FROM {} WHERE {}", columnList(live.table),
+                                 live.dialect.qualified(live.schema, live.table), within(range, sequence));
+  // For the sake of a cursor's first row, a server would rather walk the whole index than look up a few rows.
+  if (!range.among.empty()) rows = fmt::format("WITH wanted$ AS MATERIALIZED ({}) SELECT * FROM wanted$", rows);
+  return live.connection.stream(fmt::format("{} ORDER BY {}", rows, sequence), {});
+}
+
 }  // namespace
 
 TargetRows::TargetRows(const LiveTable& live, const SequenceRange& range)
@@ -31,11 +43,7 @@ TargetRows::TargetRows(const LiveTable& live, const SequenceRange& range)
       codec_(live.table),
       kept_(streamSideTable(live, CatalogTable::Kept, "SEQ_NO, COLUMN_NAME, HELD_AS_ZERO, STORED_BYTES", range)),
       hasKept_(kept_->next()),
-      rows_(live.connection.stream(fmt::format("SELECT {} FROM {} WHERE {} ORDER BY {}", columnList(live.table),
-                                               live.dialect.qualified(live.schema, live.table),
-                                               within(range, live.table.columns[sequenceColumn_].name),
-                                               live.table.columns[sequenceColumn_].name),
-                                   {})),
+      rows_(streamRows(live, range)),
       entry_(live.table.recordBytes) {
   for (const ColumnIndex i : live.table.columnsWith(ColumnRole::Data)) {
     columnByName_[live.table.columns[i].name] = i;

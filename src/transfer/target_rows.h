@@ -9,18 +9,20 @@
 
 namespace tf {
 
+// A check of the target asks for its rows as a user would. Storage is quicker, where the engine allows it.
+enum class RowAccess : std::uint8_t { Query, Storage };
+
 // One table of a live migration. Reading it needs a transaction.
 struct LiveTable {
   Connection& connection;
   const Dialect& dialect;
   std::string schema;
   const Table& table;
+  RowAccess access = RowAccess::Query;
 };
 
-// Either end may be open.
 struct SequenceRange {
-  std::optional<SequenceNumber> after;
-  std::optional<SequenceNumber> upTo;
+  SequenceBounds bounds;
   // A query for the only sequence numbers that are wanted. Empty for all.
   std::string among;
 };

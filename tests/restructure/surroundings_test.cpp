@@ -4,6 +4,7 @@
 #include "restructure/shop_test.h"
 #include "rootfile/schema/schema_text.h"
 #include "support/postgres_server.h"
+#include "targets/target.h"
 
 namespace tf::test {
 namespace {
@@ -12,6 +13,7 @@ using testing::ElementsAre;
 
 SHOP_ON(Surroundings, Engine::Sqlite, Engine::Postgresql);
 SHOP_ON(ServerRoles, Engine::Postgresql);
+SHOP_ON(ServerScript, Engine::Postgresql);
 
 const Edits& widerPets() {
   static const Edits kEdits{{"PET, X4", "PET, X6"}};
@@ -77,6 +79,18 @@ TEST_P(Surroundings, AScriptActsOnlyWhenItIsRunAndOnlyOnTheRowsThatItSaw) {
   ASSERT_TRUE(exits(change(widerPets(), {"-xback.sql"}), 0));
   EXPECT_TRUE(contains(readFile(folder / "back.sql"), {"CREATE TABLE"}));
   ASSERT_TRUE(exits(run({{folder / "back.EXECUTE"}}), 0));
+  EXPECT_TRUE(contains(change(widerPets()).out, {"No changes"}));
+}
+
+TEST_P(ServerScript, GivesWayToAWriterThatTakesTheTablesInAnotherOrder) {
+  ASSERT_TRUE(exits(change(widerPets(), {"-x", "widen"}), 0));
+  const std::unique_ptr<Connection> writer = makeTarget(target.address())->connect(Intent::Write);
+  writer->executeAll({"BEGIN", "UPDATE shop.PETS SET RANK = RANK"});
+  Process script({.arguments = {folder / "widen"}});
+  while (target.text("SELECT count(*) FROM pg_locks WHERE NOT granted") == "0") {
+  }
+  writer->executeAll({"UPDATE shop.OWNERS SET CITY = CITY", "COMMIT"});
+  EXPECT_TRUE(exits(script.wait(), 0));
   EXPECT_TRUE(contains(change(widerPets()).out, {"No changes"}));
 }
 

@@ -1,5 +1,6 @@
 // A sync beside the programs and objects of others, and from the other forms of a source.
 #include "emulator/libot_caller.h"
+#include "targets/stored_catalog.h"
 #include "targets/target.h"
 
 namespace tf::test {
@@ -64,6 +65,33 @@ TEST_P(SyncBesideOthers, AViewOfAKeyThatMustChangeTypeIsNeverDropped) {
   }
 }
 
+TEST_P(SyncBesideOthers, AColumnOfOthersKeepsItsValues) {
+  ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb", "01cc"}})), 0));
+  target.query("ALTER TABLE PETS ADD COLUMN MINE text; UPDATE PETS SET MINE = 'was ' || PET");
+  ASSERT_TRUE(exits(syncFrom(kennel("new", {{"01"}, {"01bb", "01dd", "01ee"}})), 0));
+  EXPECT_EQ(target.text("SELECT PET, MINE FROM PETS ORDER BY 1"), "bb|was bb dd|was cc ee|<null>");
+}
+
+using SyncOfFile = SyncBesideOthers;
+INSTANTIATE_TEST_SUITE_P(On, SyncOfFile, testing::Values(Engine::Sqlite), testing::PrintToStringParamName());
+
+TEST_P(SyncOfFile, ATriggerOfOthersKeepsItsOwnWayWithConflicts) {
+  ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb"}})), 0));
+  target.query(
+      "CREATE TABLE SEEN (PET PRIMARY KEY); "
+      "CREATE TRIGGER MINE AFTER INSERT ON pets BEGIN INSERT OR IGNORE INTO SEEN VALUES (new.PET); END");
+  ASSERT_TRUE(exits(syncFrom(kennel("new", {{"01"}, {"01bb", "01cc", "01cc"}})), 0));
+  EXPECT_EQ(target.text("SELECT * FROM SEEN"), "cc");
+}
+
+TEST_P(SyncOfFile, SeesAWriteThatIsStillInTheLog) {
+  const FilePath root = kennel("old", {{"01"}, {"01bb"}});
+  ASSERT_TRUE(exits(migrate(root), 0));
+  const std::unique_ptr<Connection> writer = makeTarget(target.address())->connect(Intent::Write);
+  writer->executeAll({"PRAGMA journal_mode = WAL", "UPDATE PETS SET PET = 'zz'"});
+  EXPECT_TRUE(exits(syncFrom(root), 2, {"PETS has been written to"}));
+}
+
 using SyncOnServer = SyncBesideOthers;
 INSTANTIATE_TEST_SUITE_P(On, SyncOnServer, testing::Values(Engine::Postgresql), testing::PrintToStringParamName());
 
@@ -77,6 +105,40 @@ TEST_P(SyncOnServer, GivesWayToAWriterThatTakesTheTablesInAnotherOrder) {
   }
   writer->executeAll({"DELETE FROM kennel.OWNERS", "COMMIT"});
   EXPECT_TRUE(exits(syncing.wait(), 2, {"OWNERS, PETS have been written to"}));
+}
+
+TEST_P(SyncOnServer, AdmitsNoReaderOfItsOwnBehindSomeoneWhoWaitsForIt) {
+  ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb"}})), 0));
+  const std::unique_ptr<Target> place = makeTarget(target.address());
+  const std::unique_ptr<LiveEdit> edit = place->edit();
+  const StoredCatalog catalog = readCatalog(*place, edit->connection(), "kennel");
+  edit->begin(catalog.site());
+  EXPECT_TRUE(edit->admitReader(*place->connect(Intent::Read), catalog.site()));
+
+  Process waiting({.arguments = {"psql", "-X", target.address(), "-c", "ALTER TABLE kennel.PETS ADD MINE text"}});
+  while (target.text("SELECT count(*) FROM pg_locks WHERE NOT granted") == "0") {
+  }
+  EXPECT_FALSE(edit->admitReader(*place->connect(Intent::Read), catalog.site()));
+  edit->commit();
+  EXPECT_TRUE(exits(waiting.wait(), 0));
+}
+
+TEST_P(SyncOnServer, AnEditedRowStaysOnItsPageAndNeedsNoIndexEntries) {
+  const Model model = ModelBuilder()
+                          .item("KIND", "X2")
+                          .item("BODY", "X40")
+                          .set("KINDS", SetKind::Automatic, {"KIND"})
+                          .set("LINES", SetKind::Detail, {"KIND>KINDS", "BODY"}, 1000, 10)
+                          .build();
+  target.useSchema("test");
+  std::vector<std::string> lines(1000, "aa" + std::string(40, 'b'));
+  ASSERT_TRUE(exits(migrate(writeDatabase(folder / "old", model, {{}, lines})), 0));
+  const std::string pages = "SELECT (ctid::text::point)[0] FROM LINES ORDER BY IMAXSOFT13_SEQ_NO";
+  const std::string before = target.text(pages);
+  for (std::size_t i = 0; i < lines.size(); i += 50) lines[i].back() = 'c';
+  ASSERT_TRUE(exits(syncFrom(writeDatabase(folder / "new", model, {{}, lines})), 0));
+  EXPECT_EQ(target.text("SELECT count(*) FROM LINES WHERE BODY LIKE '%c'"), "20");
+  EXPECT_EQ(target.text(pages), before);
 }
 
 TEST_P(SyncBesideOthers, ATapeServesAsTheNewerCopy) {

@@ -187,6 +187,31 @@ TEST_P(Sync, AKeyInOtherBytesKeepsItsRow) {
   EXPECT_TRUE(exits(compareWith(newer), 0));
 }
 
+TEST_P(Sync, ANewKeyThatIsAnOldOddOneInUsualBytesGetsARowOfItsOwn) {
+  const std::vector<std::string> old{due("02", 2), due("03", 3), due("0A", 1)};
+  ASSERT_TRUE(exits(migrate(shop("old", {old, {due("0A", 10)}}, "Z2")), 0));
+  ASSERT_EQ(target.text("SELECT TABLE_NAME FROM OT_KEPT WHERE TABLE_NAME = 'OWNERS'"), "OWNERS");
+  const FilePath newer = shop("new", {{old[0], old[1], old[2], due("01", 4)}, {due("0A", 10), due("01", 20)}}, "Z2");
+  EXPECT_TRUE(exits(sync(newer), 0, {"the column is the stored text"}));
+  EXPECT_EQ(target.text("SELECT OWNER, DUE FROM PETS ORDER BY 2"), "0A|10 01|20");
+  EXPECT_TRUE(exits(compareWith(newer), 0));
+}
+
+TEST_P(Sync, RecordsTheDigestThatALoadGivesTheSameSource) {
+  const FilePath newer = shop("new", {{due("AA", 1)}, {due("AA", 10), due("AA", 20)}});
+  const std::string recorded = "SELECT substr(LOGFILENAME, 15) FROM DOOR_SYNC";
+  ASSERT_TRUE(exits(migrate(newer), 0));
+  std::string plan;
+  for (const TextRow& part :
+       target.query("SELECT CONTENT FROM OT_DOCUMENT WHERE DOCUMENT_NAME = 'plan' ORDER BY PART_NO").rows)
+    plan += part[0];
+  const std::string loaded = Json::parse(plan, "the plan")["source_digest"].text();
+  ASSERT_TRUE(exits(sync(shop("old", {{due("AA", 1)}, {due("AA", 10), due("AA", 21)}})), 0));
+  EXPECT_NE(target.text(recorded), loaded);
+  ASSERT_TRUE(exits(sync(newer), 0));
+  EXPECT_EQ(target.text(recorded), loaded);
+}
+
 TEST_P(Sync, DamageComesAndGoesWithNothingLost) {
   target.useSchema("shop");
   const PetShop sound(folder / "sound");

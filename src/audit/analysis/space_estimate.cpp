@@ -61,7 +61,8 @@ std::uint64_t pagedBytes(std::uint64_t rows, double rowBytes, const StorageCosts
 TableSpace estimateSpace(const DataSet& dataSet, const Table& table, const StorageCosts& costs) {
   const std::vector<double> widths = averageWidths(dataSet, table, costs);
   const double rowBytes = std::accumulate(widths.begin(), widths.end(), static_cast<double>(costs.rowBytes));
-  TableSpace space{dataSet.number(), table.name, pagedBytes(table.records, rowBytes, costs)};
+  TableSpace space{dataSet.number(), table.name,
+                   pagedBytes(table.records, rowBytes * 100 / static_cast<double>(costs.fillPercent), costs)};
   for (const Index& index : table.indexes) {
     auto entryBytes = static_cast<double>(costs.indexEntryBytes);
     for (const ColumnIndex column : index.columns) entryBytes += widths[column];

@@ -32,10 +32,11 @@ Secret passwordAt(InParameter password) {
   return Secret(Charset::roman8().toUtf8(asBytes(text.substr(0, text.find('/')))));
 }
 
-// The catalog is read before the open is admitted, and tisqlchg may have finished in between.
+// The catalog is read before the open is admitted, and tisqlchg or otsync may have finished in between.
 void requireSameLayout(const SqlBase& base) {
   const StoredCatalog now = readCatalog(*base.target, *base.connection, base.catalog.schema);
-  if (now.model != base.catalog.model || now.plan.rulesText != base.catalog.plan.rulesText)
+  if (now.model != base.catalog.model ||
+      !std::ranges::equal(now.plan.tables, base.catalog.plan.tables, {}, &Table::columns, &Table::columns))
     throw Refusal(ConditionWord::CannotOpen, "its structure was changed during this call; open it again");
 }
 

@@ -1,7 +1,6 @@
 #include "emulator/locks/census.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <map>
 #include <tuple>
 
@@ -33,8 +32,7 @@ ListedLock listLock(const Model& model, const Claim& claim, bool waiting) {
 
 CensusPlace findCensusPlace(const std::string& target, const std::string& database) {
   if (database.empty()) {
-    const char* variable = std::getenv("OT_TARGET");
-    const std::string address = target.empty() && variable != nullptr ? variable : target;
+    const std::string address = givenOrUsualTarget(target);
     if (address.empty()) throw usageError("give --target, or set OT_TARGET, or name a database that CONFIG lists");
     return {Secret(address)};
   }

@@ -160,15 +160,16 @@ void announceGuest(Connection& host, Connection& guest, const Plan& guestPlan) {
 }
 
 // An open's first note has the base's key in its third to sixth bytes.
-std::string isClosedOnServer(const Plan& plan) {
+Statements requireClosedOnServer(const Plan& plan) {
   const std::uint32_t key = raw(baseKeyOf(plan));
-  return fmt::format(
+  const std::string isClosed = fmt::format(
       "NOT EXISTS (SELECT FROM pg_catalog.pg_locks WHERE locktype = 'advisory' AND objsubid = 2\n"
       "    AND database = (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database())\n"
       "    AND (classid::bigint = {} AND objid::bigint % 65536 = {} OR classid::bigint = {} AND objid::bigint / 65536 "
       "= {})\n"
       "    AND pid <> pg_backend_pid() GROUP BY pid HAVING count(*) = 2)",
       kWordTag + 1, key >> 16, kWordTag + 2, key & 0xFFFF);
+  return postgresqlDialect().failUnless(isClosed, plan.database + " is open through libot; close its programs first");
 }
 
 }  // namespace tf

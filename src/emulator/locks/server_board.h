@@ -12,7 +12,7 @@ std::unique_ptr<Board> openServerBoard(std::shared_ptr<Connection> connection, B
 // process die, the base then stays locked until that transaction has ended too.
 void announceGuest(Connection& host, Connection& guest, const Plan& guestPlan);
 
-// A condition for a script, which has no board: no other connection has the base open.
-std::string isClosedOnServer(const Plan& plan);
+// For a script, which has no board: fails if another connection has the base open.
+Statements requireClosedOnServer(const Plan& plan);
 
 }  // namespace tf

@@ -2,15 +2,14 @@
 
 #include <fmt/core.h>
 
-#include <thread>
-
+#include "base/error.h"
 #include "base/text.h"
 #include "relational/catalog_tables.h"
 
 namespace tf {
 namespace {
 
-constexpr std::string_view kLockTables = R"(DO $body$ DECLARE
+constexpr std::string_view kTryToLock = R"(DECLARE
   deadline timestamptz := clock_timestamp() + current_setting('deadlock_timeout')::interval / 2;
   usual text := current_setting('lock_timeout');
   wanted text;
@@ -22,11 +21,25 @@ BEGIN
   PERFORM set_config('lock_timeout', usual, true), set_config('turboferry.locked', 'yes', true);
 EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
   PERFORM set_config('turboferry.locked', 'no', true);
+END)";
+
+// The writers that queued behind an attempt get some time to themselves.
+constexpr std::string_view kLockInTheEnd = R"(DO $body$ BEGIN
+PERFORM pg_advisory_xact_lock({});
+LOOP {};
+  EXIT WHEN current_setting('turboferry.locked') = 'yes';
+  PERFORM pg_sleep(0.1);
+END LOOP;
 END $body$)";
 
-std::array<Cell, 1> writersLockOf(std::string_view schema) {
-  return {
-      Cell::ofInteger(static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1))};
+std::int64_t writersLockOf(std::string_view schema) {
+  return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1);
+}
+
+std::string ownTableList(const Site& site) {
+  std::vector<std::string> tables;
+  for (const Table* table : ownTables(site.plan)) tables.push_back(postgresqlDialect().qualified(site.schema, *table));
+  return join(tables, ",");
 }
 
 class PgLiveEdit final : public LiveEdit {
@@ -43,16 +56,22 @@ class PgLiveEdit final : public LiveEdit {
   }
 
   Connection& connection() override { return *connection_; }
-  [[nodiscard]] bool leavesReadersFree() const override { return true; }
 
   void begin(const Site& site) override {
     schema_ = lowerCase(site.schema);
     transaction_.emplace(*connection_, Intent::Write);
-    connection_->execute("SELECT pg_advisory_xact_lock(CAST($1 AS bigint))", writersLockOf(schema_));
-    std::vector<std::string> tables;
-    for (const Table* table : ownTables(site.plan)) tables.push_back(dialect_.qualified(schema_, *table));
-    // The writers that queued behind an attempt get some time to themselves.
-    while (!tryToKeepWritersOut(*connection_, tables)) std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    connection_->execute(keepWritersOutSql(site));
+  }
+
+  // Behind someone who waits for the edit's locks, the reader would be in a deadlock that the server cannot see.
+  bool admitReader(Connection& reader, const Site& site) override {
+    reader.begin(Intent::Read);
+    try {
+      reader.execute(fmt::format("LOCK TABLE {} IN ACCESS SHARE MODE NOWAIT", ownTableList(site)));
+    } catch (const Error&) {
+      return false;
+    }
+    return true;
   }
 
   void commit() override {
@@ -62,11 +81,11 @@ class PgLiveEdit final : public LiveEdit {
   }
 
   void suspendAutomation(const Site& site, const Table& table) override { switchTriggers(site, table, "DISABLE"); }
+  std::string_view wordsForNoUndo(const Table& /*table*/) override { return ""; }
 
   void resumeAutomation(const Site& site, const Table& table) override {
     switchTriggers(site, table, "ENABLE");
-    connection_->execute(fmt::format("SELECT setval('{0}', {1}) FROM {0} WHERE last_value + is_called::int <= {1}",
-                                     dialect_.qualified(site.schema, table.sequenceName), table.lastSequence));
+    connection_->executeAll(dialect_.raiseSequence(site, table));
   }
 
   void alterColumns(const Site& site, const Table& before, const Table& after) override {
@@ -106,12 +125,17 @@ std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection)
 }
 
 bool tryWritersTurn(Connection& connection, std::string_view schema) {
-  return connection.integer("SELECT pg_try_advisory_xact_lock(CAST($1 AS bigint))::int", writersLockOf(schema)) != 0;
+  return connection.integer("SELECT pg_try_advisory_xact_lock(CAST($1 AS bigint))::int",
+                            std::array{Cell::ofInteger(writersLockOf(schema))}) != 0;
 }
 
 bool tryToKeepWritersOut(Connection& connection, const std::vector<std::string>& qualifiedNames) {
-  connection.execute(fmt::format(kLockTables, join(qualifiedNames, ",")));
+  connection.execute(fmt::format("DO $body$ {} $body$", fmt::format(kTryToLock, join(qualifiedNames, ","))));
   return connection.texts("SELECT current_setting('turboferry.locked')").at(0) == "yes";
+}
+
+std::string keepWritersOutSql(const Site& site) {
+  return fmt::format(kLockInTheEnd, writersLockOf(lowerCase(site.schema)), fmt::format(kTryToLock, ownTableList(site)));
 }
 
 void announceChange(Connection& connection, std::string_view schema) {

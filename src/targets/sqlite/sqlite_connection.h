@@ -30,6 +30,8 @@ class SqliteConnection final : public Connection {
   std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override;
   bool visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) override;
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override { return query(sql, parameters); }
+  // Only a connection that was opened for reading has them.
+  std::unique_ptr<RowReader> storedRows(const Table& table, SequenceBounds bounds) override;
   std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) override;
   void begin(Intent intent) override { execute(intent == Intent::Read ? "BEGIN" : "BEGIN IMMEDIATE"); }
   bool hasTable(std::string_view schema, std::string_view name) override;

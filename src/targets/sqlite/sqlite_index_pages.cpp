@@ -8,17 +8,8 @@
 namespace tf {
 namespace {
 
-constexpr std::uint8_t kInteriorPage = 2;
-constexpr std::uint8_t kLeafPage = 10;
-constexpr std::size_t kCellCountAt = 3;
-constexpr std::size_t kContentStartAt = 5;
-constexpr std::size_t kLastChildAt = 8;
-constexpr std::size_t kChildBytes = 4;
-constexpr std::size_t kMostLevels = 32;
 // SQLite never uses the page that holds this byte, which it locks.
 constexpr std::size_t kLockByte = std::size_t{1} << 30;
-
-constexpr std::size_t pageHeaderBytes(std::size_t height) { return height == 0 ? 8 : 12; }
 
 // For numbers below 2^14, which is all that an entry within one page needs.
 std::uint8_t* putVarint(std::uint8_t* out, std::size_t value) {
@@ -45,7 +36,7 @@ SerialType serialTypeOf(const Cell& cell) {
 IndexPages::IndexPages(std::size_t pageBytes, PageNumber first, PageSink sink)
     : pageBytes_(pageBytes), next_(first), sink_(std::move(sink)), payload_(pageBytes) {
   // A level must stay in place while those above it are added.
-  levels_.reserve(kMostLevels);
+  levels_.reserve(sqlite_page::kMostLevels);
   levels_.push_back({ByteBuffer(pageBytes), 0, pageBytes});
 }
 
@@ -78,10 +69,12 @@ void IndexPages::addAt(std::size_t height, PageNumber child, Bytes payload) {
 
 bool IndexPages::tryToPlace(std::size_t height, PageNumber child, Bytes payload) {
   Level& level = levels_[height];
-  const std::size_t childBytes = height == 0 ? 0 : kChildBytes;
+  const std::size_t childBytes = height == 0 ? 0 : sqlite_page::kNumberBytes;
   const std::size_t cellBytes = childBytes + (payload.size() < 0x80 ? 1 : 2) + payload.size();
-  const std::size_t pointerAt = pageHeaderBytes(height) + 2 * level.cells;
-  if (pointerAt + 2 + cellBytes > level.contentStart) return false;
+  const std::size_t pointerAt = sqlite_page::cellPointerAt(height == 0, level.cells);
+  // A full leaf would have to split for the first entry that a program adds.
+  const std::size_t spare = height == 0 ? pageBytes_ / 32 : 0;
+  if (pointerAt + 2 + cellBytes + spare > level.contentStart) return false;
   level.contentStart -= cellBytes;
   ++level.cells;
   store16(level.page, pointerAt, level.contentStart);
@@ -96,12 +89,12 @@ void IndexPages::closeAndPromote(std::size_t height, PageNumber lastChild, Bytes
 
 PageNumber IndexPages::close(std::size_t height, PageNumber lastChild) {
   Level& level = levels_[height];
-  const auto gap = pageHeaderBytes(height) + 2 * level.cells;
+  const auto gap = sqlite_page::cellPointerAt(height == 0, level.cells);
   fillBytes(MutableBytes(level.page).subspan(gap, level.contentStart - gap), 0);
-  level.page[0] = height == 0 ? kLeafPage : kInteriorPage;
-  store16(level.page, kCellCountAt, level.cells);
-  store16(level.page, kContentStartAt, level.contentStart);
-  if (height > 0) store32(level.page, kLastChildAt, raw(lastChild));
+  level.page[0] = height == 0 ? sqlite_page::kIndexLeaf : sqlite_page::kIndexInterior;
+  store16(level.page, sqlite_page::kCellCountAt, level.cells);
+  store16(level.page, sqlite_page::kContentStartAt, level.contentStart);
+  if (height > 0) store32(level.page, sqlite_page::kLastChildAt, raw(lastChild));
   if (indexOf(next_) == kLockByte / pageBytes_) next_ = PageNumber{raw(next_) + 1};
   sink_(next_, level.page);
   level.cells = 0;
@@ -115,8 +108,8 @@ PageNumber IndexPages::finish() {
     Level& level = levels_[height];
     if (!level.held.empty()) {
       // No page may be empty, so the last entry that fitted becomes the separator, and the held one starts a page.
-      const std::size_t end = load16(level.page, pageHeaderBytes(height) + 2 * (--level.cells - 1));
-      const std::size_t lengthAt = level.contentStart + (height == 0 ? 0 : kChildBytes);
+      const std::size_t end = load16(level.page, sqlite_page::cellPointerAt(height == 0, --level.cells - 1));
+      const std::size_t lengthAt = level.contentStart + (height == 0 ? 0 : sqlite_page::kNumberBytes);
       const PageNumber child{height == 0 ? 0 : load32(level.page, level.contentStart)};
       const ByteBuffer separator(&level.page[lengthAt + (level.page[lengthAt] < 0x80 ? 1 : 2)], &level.page[end]);
       level.contentStart = end;

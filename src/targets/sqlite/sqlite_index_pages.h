@@ -5,11 +5,10 @@
 #include <functional>
 #include <vector>
 
+#include "targets/sqlite/sqlite_page_format.h"
 #include "values/cell.h"
 
 namespace tf {
-
-enum class PageNumber : std::uint32_t {};
 
 class IndexPages {
  public:

@@ -4,11 +4,21 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "targets/sqlite/sqlite_write_behind.h"
 
 namespace tf {
 namespace {
 
 bool isLogging(Connection& connection) { return connection.texts("PRAGMA journal_mode").at(0) == "wal"; }
+
+// Closing the file or leaving the mode would do so too, but with the readers shut out.
+void emptyLog(Connection& connection) noexcept {
+  try {
+    connection.execute("PRAGMA wal_checkpoint");
+  } catch (const std::exception&) {
+    // What is committed is safe in the log.
+  }
+}
 
 class SqliteLiveEdit final : public LiveEdit {
  public:
@@ -16,38 +26,58 @@ class SqliteLiveEdit final : public LiveEdit {
       : connection_(std::move(connection)),
         startedLog_(startWriteAheadLog(*connection_)),
         isLogging_(isLogging(*connection_)) {
-    // A changed page that leaves the cache early is written to the log, and read back from it, many times over.
-    connection_->executeAll({"PRAGMA synchronous = FULL", "PRAGMA cache_size = -393216"});
+    connection_->execute("PRAGMA synchronous = FULL");
+    expect(PageVisits::Often);
   }
   SqliteLiveEdit(const SqliteLiveEdit&) = delete;
   SqliteLiveEdit& operator=(const SqliteLiveEdit&) = delete;
 
   ~SqliteLiveEdit() override {
     transaction_.reset();
+    if (isLogging_) emptyLog(*connection_);
     if (startedLog_) endWriteAheadLog(*connection_);
   }
 
   Connection& connection() override { return *connection_; }
-  [[nodiscard]] bool leavesReadersFree() const override { return isLogging_; }
-  void begin(const Site& /*site*/) override { transaction_.emplace(*connection_, Intent::Write); }
+
+  void begin(const Site& /*site*/) override {
+    transaction_.emplace(*connection_, Intent::Write);
+    if (isLogging_)
+      logHelper_ =
+          writeBehind(connection_->texts("SELECT file || '-wal' FROM pragma_database_list WHERE name = 'main'").at(0));
+  }
+
+  bool admitReader(Connection& reader, const Site& /*site*/) override {
+    if (isLogging_) reader.begin(Intent::Read);
+    return isLogging_;
+  }
 
   void commit() override {
     if (transaction_) transaction_->commit();
     transaction_.reset();
+    logHelper_ = {};
   }
 
   void suspendAutomation(const Site& site, const Table& table) override {
     connection_->executeAll(dialect_.dropAutomation(site, table));
   }
 
+  // A changed page that leaves the cache goes to the log, and is written there again if it changes again.
+  void expect(PageVisits visits) override {
+    connection_->execute(fmt::format("PRAGMA cache_size = -{}", 1024 * (visits == PageVisits::Once ? 8 : 384)));
+  }
+
+  // Without them SQLite copies each page that the statement changes. They would overrule those in a user's trigger.
+  std::string_view wordsForNoUndo(const Table& table) override {
+    const std::int64_t triggers = connection_->integer(
+        "SELECT count(*) FROM sqlite_master WHERE type = 'trigger' AND tbl_name = $1 COLLATE NOCASE",
+        textRow(table.name));
+    return triggers == 0 ? "OR FAIL" : "";
+  }
+
   void resumeAutomation(const Site& site, const Table& table) override {
     connection_->executeAll(dialect_.addAutomation(site, table));
-    connection_->executeAll(
-        {fmt::format(
-             "INSERT INTO sqlite_sequence SELECT '{0}', 0 WHERE '{0}' NOT IN (SELECT name FROM sqlite_sequence)",
-             table.name),
-         fmt::format("UPDATE sqlite_sequence SET seq = max(seq, {}) WHERE name = '{}'", table.lastSequence,
-                     table.name)});
+    connection_->executeAll(dialect_.raiseSequence(site, table));
   }
 
   // SQLite has no ALTER COLUMN, and documents this edit of the schema's text in its place. Each column has a line.
@@ -78,6 +108,7 @@ class SqliteLiveEdit final : public LiveEdit {
   bool startedLog_;
   bool isLogging_;
   std::optional<Transaction> transaction_;
+  std::jthread logHelper_;
 };
 
 }  // namespace

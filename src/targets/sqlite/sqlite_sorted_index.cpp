@@ -9,12 +9,6 @@
 namespace tf {
 namespace {
 
-// In the file's header. The page count is believed only while the two counters agree.
-constexpr std::size_t kFileHeaderBytes = 100;
-constexpr std::size_t kChangeCounterAt = 24;
-constexpr std::size_t kPageCountAt = 28;
-constexpr std::size_t kCounterCopyAt = 92;
-
 class PageAppender {
  public:
   PageAppender(int file, std::size_t pageBytes, const std::string& description)
@@ -33,12 +27,12 @@ class PageAppender {
   // A changed counter also makes every connection drop its cached pages.
   void commit(PageNumber last) {
     flush();
-    pending_.resize(kFileHeaderBytes);
+    pending_.resize(sqlite_file::kHeaderBytes);
     if (::pread(file_, pending_.data(), pending_.size(), 0) != std::ssize(pending_)) fail();
-    const std::uint32_t counter = load32(pending_, kChangeCounterAt) + 1;
-    store32(pending_, kChangeCounterAt, counter);
-    store32(pending_, kCounterCopyAt, counter);
-    store32(pending_, kPageCountAt, raw(last));
+    const std::uint32_t counter = load32(pending_, sqlite_file::kChangeCounterAt) + 1;
+    store32(pending_, sqlite_file::kChangeCounterAt, counter);
+    store32(pending_, sqlite_file::kCounterCopyAt, counter);
+    store32(pending_, sqlite_file::kPageCountAt, raw(last));
     start_ = 0;
     flush();
   }

@@ -1,6 +1,7 @@
 #include "transfer/sync/apply_changes.h"
 
 #include <algorithm>
+#include <set>
 
 #include "targets/catalog_update.h"
 #include "transfer/entry_match.h"
@@ -18,7 +19,7 @@ class Applier {
         dialect_(dialect),
         source_(source),
         plan_(catalog.plan),
-        site_(liveSiteOf(catalog)),
+        site_(catalog.site()),
         changes_(changes),
         job_(job) {}
 
@@ -33,6 +34,9 @@ class Applier {
   }
 
  private:
+  // Places among a table's writes, in order.
+  using Batch = std::vector<std::size_t>;
+
   void forEachTable(void (Applier::*step)(Table&, const SetChanges&)) {
     for (std::size_t i = 0; i < changes_.size(); ++i) (this->*step)(plan_.tables[i], changes_[i]);
   }
@@ -80,25 +84,49 @@ class Applier {
   }
 
   void write(const Table& table, const SetChanges& changes) {
-    if (changes.writes.empty()) return;
-    StagedRows staged(liveOf(table));
+    DepartureTally tally;
+    for (const bool edits : {true, false}) {
+      Batch batch;
+      for (std::size_t i = 0; i < changes.writes.size(); ++i) {
+        if ((changes.writes[i].kind == WriteKind::Edit) == edits) batch.push_back(i);
+      }
+      if (!batch.empty()) tally.merge(writeBatch(table, changes, batch));
+    }
+    tally.report(source_.model(), table, job_.findings);
+  }
+
+  DepartureTally writeBatch(const Table& table, const SetChanges& changes, const Batch& batch) {
+    StagedRows staged(edit_, liveOf(table));
     const DataSet& dataSet = source_.dataSet(setOf(table));
     ByteBuffer buffer;
-    for (std::size_t i = 0; i < changes.writes.size(); ++i) {
-      const auto [record, sequence] = changes.writes[i];
+    std::set<WriteKind> kinds;
+    for (const std::size_t i : batch) {
+      const auto [record, sequence, kind] = changes.writes[i];
       staged.maker().write(record, entryAt(dataSet, record, buffer), sequence, placesOf(table, changes, i));
+      kinds.insert(kind);
     }
     staged.finish();
-    staged.maker().takeTally().report(source_.model(), table, job_.findings);
+    edit_.expect(kinds.contains(WriteKind::Edit) ? PageVisits::Once : PageVisits::Often);
+    allowOrphans(table, staged);
+    if (kinds.contains(WriteKind::Edit)) staged.updatePresent(UpdatedColumns::OffTheChains);
+    if (kinds.contains(WriteKind::Move)) {
+      staged.makeRoom();
+      staged.updatePresent(UpdatedColumns::All);
+    }
+    if (kinds.contains(WriteKind::Insert)) staged.insertAbsent();
+    staged.replaceKeptBytes();
+    readBack(table, changes, batch, staged.range());
+    staged.drop();
+    edit_.expect(PageVisits::Often);
+    job_.progress.advance(batch.size());
+    return staged.maker().takeTally();
+  }
+
+  void allowOrphans(const Table& table, const StagedRows& staged) {
     for (const Link& link : table.links) {
       const Table* parent = plan_.find(link.parent);
       if (link.hasOrphans && parent != nullptr && staged.hasOrphans(link, *parent)) dropKey({&table, &link});
     }
-    staged.makeRoom();
-    staged.store();
-    readBack(table, changes, staged.range());
-    staged.drop();
-    job_.progress.advance(changes.writes.size());
   }
 
   Bytes entryAt(const DataSet& dataSet, RecordNumber record, ByteBuffer& buffer) const {
@@ -112,13 +140,13 @@ class Applier {
     return std::span(changes.places).subspan(write * table.links.size(), table.links.size());
   }
 
-  void readBack(const Table& table, const SetChanges& changes, const SequenceRange& range) const {
+  void readBack(const Table& table, const SetChanges& changes, const Batch& batch, const SequenceRange& range) const {
     const DataSet& dataSet = source_.dataSet(setOf(table));
     ValueComparison values(table);
     ByteBuffer buffer;
     TargetRows rows(liveOf(table), range);
-    for (std::size_t i = 0; i < changes.writes.size(); ++i) {
-      const auto [record, sequence] = changes.writes[i];
+    for (const std::size_t i : batch) {
+      const auto [record, sequence, kind] = changes.writes[i];
       bool same = rows.next() && rows.sequence() == sequence &&
                   values.differences(entryAt(dataSet, record, buffer), rows).empty();
       for (std::size_t k = 0; same && k < table.links.size(); ++k) {

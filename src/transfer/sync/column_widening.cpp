@@ -15,7 +15,7 @@ bool hasRetypedColumn(const Table& before, const Table& after) {
 
 // Each entry is rebuilt by the old columns, and decoded again by the new.
 void rewriteRows(LiveEdit& edit, const Site& site, const LiveTable& before, Table& after) {
-  StagedRows staged({before.connection, before.dialect, before.schema, after});
+  StagedRows staged(edit, {before.connection, before.dialect, before.schema, after});
   std::vector<std::int64_t> places(after.links.size());
   after.keptValues = 0;
   for (TargetRows rows(before); rows.next();) {
@@ -27,13 +27,14 @@ void rewriteRows(LiveEdit& edit, const Site& site, const LiveTable& before, Tabl
   }
   staged.finish();
   edit.alterColumns(site, before.table, after);
-  staged.store();
+  staged.updatePresent(UpdatedColumns::All);
+  staged.replaceKeptBytes();
   staged.drop();
 }
 
 void restoreObjects(LiveEdit& edit, const Dialect& dialect, const StoredCatalog& catalog, const Tables& tables) {
   Connection& connection = edit.connection();
-  const Site site = liveSiteOf(catalog);
+  const Site site = catalog.site();
   for (const Table* table : tables) {
     for (const Index& index : table->indexes) connection.execute(dialect.createIndex(site, *table, index));
   }
@@ -65,7 +66,7 @@ std::vector<ColumnWidening> wideningsBetween(const Plan& plan, const Plan& wider
 void widenColumns(LiveEdit& edit, const Dialect& dialect, const StoredCatalog& catalog, const Plan& wider) {
   Connection& connection = edit.connection();
   StoredCatalog widened = catalog;
-  const Site site = liveSiteOf(widened);
+  const Site site = widened.site();
   Tables retyped;
   for (Table& table : widened.plan.tables) {
     table.columns = wider.find(table.id)->columns;

@@ -5,6 +5,7 @@
 
 #include "relational/plan.h"
 #include "rootfile/chain_numbers.h"
+#include "transfer/content_digest.h"
 #include "transfer/sync/chain_places.h"
 
 namespace tf {
@@ -14,13 +15,15 @@ struct ComparedPath {
   std::size_t link = 0;
   ColumnIndex placeColumn = 0;
   FieldExtent search;
-  // The hash of the entry's key, with its lowest bit set. Zero for a free record.
-  std::vector<std::uint64_t> chainOf;
   std::vector<HeldPlace> places;
   std::vector<bool> moved;
+  // What the moves add to the table's digest.
+  ContentSum gain;
+
+  void move(RecordNumber record, HeldPlace place);
 };
 
-// Changes as few places as will put every chain in the source's order, and marks them as moved. It uses up `chainOf`.
-void renumberPath(ComparedPath& path, const ChainNumbers& chains);
+// Changes as few places as will put every chain in the source's order, and marks them as moved.
+void renumberPaths(std::span<ComparedPath> paths, const DataSet& detail, const ChainNumbers& chains, Jobs jobs);
 
 }  // namespace tf

@@ -3,6 +3,7 @@
 
 #include "transfer/content_digest.h"
 #include "transfer/entry_match.h"
+#include "transfer/sync/column_strain.h"
 #include "transfer/sync/compared_path.h"
 #include "transfer/sync/set_changes.h"
 #include "transfer/table_pieces.h"
@@ -10,30 +11,51 @@
 namespace tf {
 namespace {
 
+enum class RowDifference : std::uint8_t { None, Values, Keys, Missing };
+
 struct DetailState {
-  std::vector<Change> changeOf;
+  // By record number.
+  std::vector<RowDifference> differences;
   std::vector<ComparedPath> paths;
+  // One for each link.
+  std::vector<FieldExtent> searchFields;
 };
 
 class PieceComparison final : public EntryMatches {
  public:
-  PieceComparison(const Table& table, DetailState& state) : table_(table), state_(state), values_(table) {}
+  PieceComparison(const Table& table, DetailState& state)
+      : strain(table), table_(table), state_(state), values_(table) {}
 
   void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
-    const std::uint64_t hash = note(record, entry);
     const bool same = values_.differences(entry, row).empty();
-    before.addRow(table_, row, same ? hash : hashBytes(row.entry()));
-    if (!same) state_.changeOf[raw(record)] = Change::Changed;
+    const auto keeps = [&](const FieldExtent& key) { return same || sameBytes(key.in(entry), key.in(row.entry())); };
+    // What an unchanged row adds to the digests is worked out once for both.
+    ContentSum kept;
+    bool keepsPlaces = true;
     for (ComparedPath& path : state_.paths) {
       const std::int64_t place = row.row()[path.placeColumn].integer();
-      if (place > 0 && place <= INT32_MAX && (same || sameBytes(path.search.in(entry), path.search.in(row.entry()))))
-        path.places[raw(record)] = static_cast<HeldPlace>(place);
+      if (place <= 0 || place > INT32_MAX || !keeps(path.search)) {
+        keepsPlaces = false;
+        continue;
+      }
+      path.places[raw(record)] = static_cast<HeldPlace>(place);
+      kept.addPlace(SequenceNumber{raw(record)}, path.link, place);
     }
+    note(record, entry, kept);
+    if (same && keepsPlaces && row.misfits().empty()) {
+      before += kept;
+    } else {
+      before.addRow(table_, row, hashBytes(row.entry()));
+    }
+    if (same) return;
+    const bool keepsKeys = row.misfits().empty() && std::ranges::all_of(state_.searchFields, keeps);
+    differs(record, entry, keepsKeys ? RowDifference::Values : RowDifference::Keys);
   }
 
   void onlyInSource(RecordNumber record, Bytes entry) override {
-    note(record, entry);
-    state_.changeOf[raw(record)] = Change::Added;
+    ContentSum nothingKept;
+    note(record, entry, nothingKept);
+    differs(record, entry, RowDifference::Missing);
   }
 
   void onlyInTarget(const TargetRows& row) override {
@@ -43,16 +65,20 @@ class PieceComparison final : public EntryMatches {
 
   ContentSum before;
   ContentSum after;
+  StrainWatch strain;
   std::vector<SequenceNumber> deletions;
   std::uint64_t entries = 0;
 
  private:
-  std::uint64_t note(RecordNumber record, Bytes entry) {
-    const std::uint64_t hash = hashBytes(entry);
-    after.addEntry(SequenceNumber{raw(record)}, hash);
-    for (ComparedPath& path : state_.paths) path.chainOf[raw(record)] = hashBytes(path.search.in(entry)) | 1;
+  void note(RecordNumber record, Bytes entry, ContentSum& sum) {
+    sum.addEntry(SequenceNumber{raw(record)}, hashBytes(entry));
+    after += sum;
     ++entries;
-    return hash;
+  }
+
+  void differs(RecordNumber record, Bytes entry, RowDifference difference) {
+    state_.differences[raw(record)] = difference;
+    strain.see(entry);
   }
 
   const Table& table_;
@@ -62,41 +88,44 @@ class PieceComparison final : public EntryMatches {
 
 DetailState emptyStateOf(const Model& model, const DataSet& detail, const Table& table) {
   const std::size_t records = detail.slots() + 1;
-  DetailState state{std::vector<Change>(records)};
+  DetailState state{std::vector<RowDifference>(records)};
   for (std::size_t i = 0; i < table.links.size(); ++i) {
-    const std::optional<ColumnIndex>& place = table.links[i].placeColumn;
-    if (!place) continue;
-    state.paths.push_back({i, *place, model.extent(detail.set(), detail.set().paths.at(i).searchField),
-                           std::vector<std::uint64_t>(records), std::vector<HeldPlace>(records),
-                           std::vector<bool>(records)});
+    state.searchFields.push_back(model.extent(detail.set(), detail.set().paths.at(i).searchField));
+    if (const std::optional<ColumnIndex>& place = table.links[i].placeColumn)
+      state.paths.push_back(
+          {i, *place, state.searchFields.back(), std::vector<HeldPlace>(records), std::vector<bool>(records)});
   }
   return state;
 }
 
-void listWrites(const DetailState& state, std::size_t links, ContentSum& after, SetChanges& changes) {
-  for (std::uint32_t record = 0; record < state.changeOf.size(); ++record) {
+std::pair<Change, WriteKind> writeFor(RowDifference difference, bool hasMoved) {
+  if (difference == RowDifference::Missing) return {Change::Added, WriteKind::Insert};
+  if (difference == RowDifference::None) return {Change::Relinked, WriteKind::Move};
+  return {Change::Changed, difference == RowDifference::Keys || hasMoved ? WriteKind::Move : WriteKind::Edit};
+}
+
+void listWrites(const DetailState& state, SetChanges& changes) {
+  for (const ComparedPath& path : state.paths)
+    changes.highest = std::max(changes.highest, SequenceNumber{raw(std::ranges::max(path.places))});
+  for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
     const SequenceNumber sequence{record};
-    Change change = state.changeOf[record];
-    for (const ComparedPath& path : state.paths) {
-      if (path.places[record] == HeldPlace::None) continue;
-      after.addPlace(sequence, path.link, raw(path.places[record]));
-      changes.highest = std::max(changes.highest, SequenceNumber{raw(path.places[record])});
-      if (change == Change::None && path.moved[record]) change = Change::Relinked;
-    }
-    if (change == Change::None) continue;
+    const bool hasMoved =
+        std::ranges::any_of(state.paths, [&](const ComparedPath& path) { return path.moved[record]; });
+    if (state.differences[record] == RowDifference::None && !hasMoved) continue;
+    const auto [change, kind] = writeFor(state.differences[record], hasMoved);
     changes.counts.add(change);
     changes.highest = std::max(changes.highest, sequence);
-    changes.writes.push_back({RecordNumber{record}, sequence});
+    changes.writes.push_back({RecordNumber{record}, sequence, kind});
     const std::size_t first = changes.places.size();
-    changes.places.resize(first + links);
+    changes.places.resize(first + state.searchFields.size());
     for (const ComparedPath& path : state.paths) changes.places[first + path.link] = raw(path.places[record]);
   }
 }
 
 }  // namespace
 
-SetChanges findDetailChanges(const Comparand& both, const Table& table,
-                             const std::function<Connection&(std::size_t)>& connectionOf, const Job& job) {
+SetChanges findDetailChanges(const Comparand& both, const Table& table, const ConnectionOf& connectionOf,
+                             const Job& job) {
   SourceRows rows(both.source, both.catalog.plan, table, job.findings, job.jobs);
   DetailState state = emptyStateOf(both.source.model(), rows.dataSet(), table);
   SetChanges changes{.highest = table.lastSequence};
@@ -106,16 +135,17 @@ SetChanges findDetailChanges(const Comparand& both, const Table& table,
   std::mutex mutex;
   forEachPiece(rows, job.jobs, [&](SourceRows& part, const SequenceRange& range, std::size_t worker) {
     PieceComparison piece(table, state);
-    matchDetails(part, {connectionOf(worker), both.dialect, both.catalog.schema, table}, piece, job.progress, range);
+    matchDetails(part, both.liveOf(table, connectionOf(worker)), piece, job.progress, range);
     const std::scoped_lock lock(mutex);
     before += piece.before;
     after += piece.after;
     entries += piece.entries;
+    changes.strainsColumns |= piece.strain.sawStrain();
     changes.deletions.insert(changes.deletions.end(), piece.deletions.begin(), piece.deletions.end());
   });
-  runInParallel(job.jobs, state.paths.size(),
-                [&](std::size_t i, std::size_t /*worker*/) { renumberPath(state.paths[i], rows.chains()); });
-  listWrites(state, table.links.size(), after, changes);
+  renumberPaths(state.paths, rows.dataSet(), rows.chains(), job.jobs);
+  for (const ComparedPath& path : state.paths) after += path.gain;
+  listWrites(state, changes);
   changes.counts.unchanged = entries - changes.writes.size();
   changes.counts.deleted = changes.deletions.size();
   changes.digestBefore = before.digest();

@@ -4,6 +4,7 @@
 
 #include "transfer/content_digest.h"
 #include "transfer/entry_match.h"
+#include "transfer/sync/column_strain.h"
 #include "transfer/sync/set_changes.h"
 
 namespace tf {
@@ -12,7 +13,7 @@ namespace {
 class MasterComparison final : public EntryMatches {
  public:
   MasterComparison(const Source& source, const LiveTable& live)
-      : source_(source), live_(live), values_(live.table), key_(live.table.key().stored) {
+      : source_(source), live_(live), values_(live.table), strain_(live.table), key_(live.table.key().stored) {
     changes_.highest = live.table.lastSequence;
   }
 
@@ -23,6 +24,7 @@ class MasterComparison final : public EntryMatches {
     std::sort(changes_.writes.begin(), changes_.writes.end(),
               [](const SetChanges::Write& a, const SetChanges::Write& b) { return a.sequence < b.sequence; });
     compareRejects();
+    changes_.strainsColumns = strain_.sawStrain();
     changes_.digestBefore = before_.digest();
     changes_.digestAfter = after_.digest();
     return std::move(changes_);
@@ -30,7 +32,8 @@ class MasterComparison final : public EntryMatches {
 
   void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
     see(row);
-    note(values_.differences(entry, row).empty() ? Change::None : Change::Changed, record, entry, row.sequence());
+    note(values_.differences(entry, row).empty() ? Change::None : Change::Changed,
+         {record, row.sequence(), WriteKind::Edit}, entry);
   }
 
   void onlyInTarget(const TargetRows& row) override {
@@ -41,10 +44,10 @@ class MasterComparison final : public EntryMatches {
   // These come last. A key in other bytes may be the same SQL value, whose row its details still refer to.
   void onlyInSource(RecordNumber record, Bytes entry) override {
     if (const auto twin = unmatched_.extract(identityOf(key_.valueIn(entry)))) {
-      note(Change::Changed, record, entry, twin.mapped());
+      note(Change::Changed, {record, twin.mapped(), WriteKind::Move}, entry);
     } else {
       changes_.highest = SequenceNumber{raw(changes_.highest) + 1};
-      note(Change::Added, record, entry, changes_.highest);
+      note(Change::Added, {record, changes_.highest, WriteKind::Insert}, entry);
     }
   }
 
@@ -60,10 +63,12 @@ class MasterComparison final : public EntryMatches {
     changes_.highest = std::max(changes_.highest, row.sequence());
   }
 
-  void note(Change change, RecordNumber record, Bytes entry, SequenceNumber sequence) {
+  void note(Change change, const SetChanges::Write& write, Bytes entry) {
     changes_.counts.add(change);
-    after_.addEntry(sequence, hashBytes(entry));
-    if (change != Change::None) changes_.writes.push_back({record, sequence});
+    after_.addEntry(write.sequence, hashBytes(entry));
+    if (change == Change::None) return;
+    changes_.writes.push_back(write);
+    strain_.see(entry);
   }
 
   void compareRejects() {
@@ -84,6 +89,7 @@ class MasterComparison final : public EntryMatches {
   const Source& source_;
   const LiveTable& live_;
   ValueComparison values_;
+  StrainWatch strain_;
   ColumnCodec key_;
   std::multimap<std::string, SequenceNumber> unmatched_;
   ContentSum before_;
@@ -94,7 +100,7 @@ class MasterComparison final : public EntryMatches {
 }  // namespace
 
 SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job) {
-  const LiveTable live{connection, both.dialect, both.catalog.schema, table};
+  const LiveTable live = both.liveOf(table, connection);
   return MasterComparison(both.source, live).compare(job.progress);
 }
 

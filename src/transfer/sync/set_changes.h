@@ -2,13 +2,16 @@
 #pragma once
 
 #include "relational/plan_fitting.h"
-#include "targets/connection_pool.h"
 #include "targets/stored_catalog.h"
+#include "transfer/target_rows.h"
 
 namespace tf {
 
 // A relinked entry is as it was, but needs another place on a chain.
 enum class Change : std::uint8_t { None, Added, Changed, Relinked };
+
+// An edit leaves a row's keys and places as they are, and so its index entries too.
+enum class WriteKind : std::uint8_t { Edit, Move, Insert };
 
 struct ChangeCounts {
   std::uint64_t unchanged = 0;
@@ -26,6 +29,7 @@ struct SetChanges {
   struct Write {
     RecordNumber record;
     SequenceNumber sequence;
+    WriteKind kind;
   };
   // In the order of their sequence numbers.
   std::vector<Write> writes;
@@ -34,6 +38,8 @@ struct SetChanges {
   std::vector<SequenceNumber> deletions;
   // The entries that repeat a key are not the ones in OT_REJECT.
   bool rejectsDiffer = false;
+  // An entry among the writes might need a wider column.
+  bool strainsColumns = false;
   ChangeCounts counts;
 
   ContentDigest digestBefore{};
@@ -51,12 +57,21 @@ struct Comparand {
   const Source& source;
   const StoredCatalog& catalog;
   const Dialect& dialect;
+
+  [[nodiscard]] LiveTable liveOf(const Table& table, Connection& connection) const {
+    return {connection, dialect, catalog.schema, table, RowAccess::Storage};
+  }
 };
 
+// A worker's connection, which needs a transaction.
+using ConnectionOf = std::function<Connection&(std::size_t)>;
+
+// One for each of the plan's tables.
+std::vector<SetChanges> findChanges(const Comparand& both, const ConnectionOf& connectionOf, const Job& job);
 // By key. It needs a transaction.
 SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job);
-// By record number, in as many pieces as the job has threads. Each worker's connection needs a transaction.
-SetChanges findDetailChanges(const Comparand& both, const Table& table,
-                             const std::function<Connection&(std::size_t)>& connectionOf, const Job& job);
+// By record number, in as many pieces as the job has threads.
+SetChanges findDetailChanges(const Comparand& both, const Table& table, const ConnectionOf& connectionOf,
+                             const Job& job);
 
 }  // namespace tf

@@ -32,10 +32,11 @@ void deleteKeptBytes(const LiveTable& live, const std::string& sequences) {
 
 }  // namespace
 
-StagedRows::StagedRows(const LiveTable& live)
+StagedRows::StagedRows(LiveEdit& edit, const LiveTable& live)
     : live_(live),
       name_(tableNameOf(live, live.table)),
       sequence_(sequenceNameOf(live.table)),
+      noUndo_(edit.wordsForNoUndo(live.table)),
       rows_(createStage(live, kRowsStage, live.table)),
       kept_(createStage(live, kKeptStage, catalogTable(CatalogTable::Kept))),
       maker_(live.table, *rows_, *kept_) {}
@@ -44,7 +45,8 @@ void StagedRows::finish() {
   rows_->finish();
   kept_->finish();
   // Without statistics, a server would take the few rows for many, and read the whole table to join them.
-  if (!live_.dialect.style().targetIsFile) live_.connection.execute(fmt::format("ANALYZE {}", kRowsStage));
+  if (!live_.dialect.style().targetIsFile)
+    live_.connection.execute(fmt::format("ANALYZE {} ({})", kRowsStage, sequence_));
 }
 
 bool StagedRows::hasOrphans(const Link& link, const Table& parent) const {
@@ -72,24 +74,34 @@ void StagedRows::makeRoom() const {
   }
   if (inTheWay.empty()) return;
   live_.connection.execute(fmt::format(
-      "WITH old$ AS MATERIALIZED (SELECT {2} FROM {0} WHERE {1} IN ({3})) UPDATE {0} SET {4} WHERE {1} IN ({5})", name_,
-      sequence_, join(columns, ", "), range().among, join(assignments, ", "), join(inTheWay, " UNION ALL ")));
+      "WITH old$ AS MATERIALIZED (SELECT {2} FROM {0} WHERE {1} IN ({3})) UPDATE {6} {0} SET {4} WHERE {1} IN ({5})",
+      name_, sequence_, join(columns, ", "), range().among, join(assignments, ", "), join(inTheWay, " UNION ALL "),
+      noUndo_));
 }
 
-void StagedRows::store() const {
+void StagedRows::updatePresent(UpdatedColumns which) const {
   std::vector<std::string> assignments;
-  for (const Column& column : live_.table.columns) {
-    if (column.role != ColumnRole::Sequence) assignments.push_back(fmt::format("{0} = s.{0}", column.name));
+  for (ColumnIndex i = 0; i < live_.table.columns.size(); ++i) {
+    const Column& column = live_.table.columns[i];
+    const bool isOnChain = column.role == ColumnRole::Place || live_.table.isKeyOrLink(i);
+    if (column.role != ColumnRole::Sequence && (which == UpdatedColumns::All || !isOnChain))
+      assignments.push_back(fmt::format("{0} = s.{0}", column.name));
   }
+  if (assignments.empty()) return;
+  live_.connection.execute(fmt::format("UPDATE {0} {1} AS t SET {2} FROM {3} s WHERE t.{4} = s.{4}", noUndo_, name_,
+                                       join(assignments, ", "), kRowsStage, sequence_));
+}
+
+void StagedRows::insertAbsent() const {
+  live_.connection.execute(fmt::format(
+      "INSERT {0} INTO {1} ({2}) SELECT {2} FROM {3} s WHERE NOT EXISTS (SELECT 1 FROM {1} t WHERE t.{4} = s.{4})",
+      noUndo_, name_, columnList(live_.table), kRowsStage, sequence_));
+}
+
+void StagedRows::replaceKeptBytes() const {
   deleteKeptBytes(live_, range().among);
-  live_.connection.executeAll(
-      {fmt::format("UPDATE {0} AS t SET {1} FROM {2} s WHERE t.{3} = s.{3}", name_, join(assignments, ", "), kRowsStage,
-                   sequence_),
-       fmt::format(
-           "INSERT INTO {0} ({1}) SELECT {1} FROM {2} s WHERE NOT EXISTS (SELECT 1 FROM {0} t WHERE t.{3} = s.{3})",
-           name_, columnList(live_.table), kRowsStage, sequence_),
-       fmt::format("INSERT INTO {} SELECT * FROM {}", tableNameOf(live_, catalogTable(CatalogTable::Kept)),
-                   kKeptStage)});
+  live_.connection.execute(
+      fmt::format("INSERT INTO {} SELECT * FROM {}", tableNameOf(live_, catalogTable(CatalogTable::Kept)), kKeptStage));
 }
 
 SequenceRange StagedRows::range() const { return {.among = fmt::format("SELECT {} FROM {}", sequence_, kRowsStage)}; }

@@ -1,15 +1,20 @@
 // Rows on their way into a live table. They wait in temporary tables, so that a few statements can move them all.
 #pragma once
 
+#include "targets/live_edit.h"
 #include "transfer/row_maker.h"
 #include "transfer/target_rows.h"
 
 namespace tf {
 
+// Giving a column its old value still costs SQLite the work on its indexes.
+enum class UpdatedColumns : std::uint8_t { All, OffTheChains };
+
 // It needs a transaction, whose rollback also removes the temporary tables. One of each may exist at a time.
 class StagedRows {
  public:
-  explicit StagedRows(const LiveTable& live);
+  // `live` is on the edit's connection.
+  StagedRows(LiveEdit& edit, const LiveTable& live);
 
   RowMaker& maker() { return maker_; }
   // Call it after the last row, and before what follows.
@@ -18,8 +23,9 @@ class StagedRows {
   [[nodiscard]] bool hasOrphans(const Link& link, const Table& parent) const;
   // Frees the places on chains that the rows want. Their holders must be among the rows.
   void makeRoom() const;
-  // Updates the rows that are there, adds the others, and replaces their kept bytes.
-  void store() const;
+  void updatePresent(UpdatedColumns which) const;
+  void insertAbsent() const;
+  void replaceKeptBytes() const;
   [[nodiscard]] SequenceRange range() const;
   void drop() const;
 
@@ -27,6 +33,7 @@ class StagedRows {
   LiveTable live_;
   std::string name_;
   std::string sequence_;
+  std::string noUndo_;
   std::unique_ptr<RowWriter> rows_;
   std::unique_ptr<RowWriter> kept_;
   RowMaker maker_;

@@ -7,7 +7,7 @@
 #include "dialects/upkeep.h"
 #include "targets/catalog_update.h"
 #include "transfer/sync/apply_changes.h"
-#include "transfer/table_pieces.h"
+#include "transfer/sync/column_strain.h"
 
 namespace tf {
 namespace {
@@ -36,16 +36,15 @@ class Sync {
     if (options_.dryRun) {
       const std::unique_ptr<Connection> connection = target_.connect(Intent::Read);
       const Transaction snapshot(*connection, Intent::Read);
-      examine(*connection, job_.jobs);
+      examine(*connection, nullptr);
       return report_;
     }
     adviseOnInterruption("a sync happens whole or not at all; run it again");
     const std::unique_ptr<LiveEdit> edit = target_.edit();
-    edit->begin(liveSiteOf(catalog_));
-    examine(edit->connection(), edit->leavesReadersFree() ? job_.jobs : Jobs{1});
+    edit->begin(catalog_.site());
+    examine(edit->connection(), edit.get());
     if (!report_.widenings.empty()) widen(*edit);
-    applyChanges(*edit, dialect_, source_, catalog_, changes_, job_);
-    record(edit->connection());
+    record(edit->connection(), applyAndDigest(*edit));
     source_.requireUnchanged();
     edit->commit();
     return report_;
@@ -65,7 +64,8 @@ class Sync {
     }
   }
 
-  void examine(Connection& connection, Jobs readers) {
+  // A dry run has no edit.
+  void examine(Connection& connection, LiveEdit* edit) {
     catalog_ = readCatalog(target_, connection, catalog_.schema);
     requireSameStructure();
     const Model& model = source_.model();
@@ -74,45 +74,44 @@ class Sync {
       job_.findings.add(
           {kOtherSecurity, {}, "the source's passwords or class lists have changed; tisqlchg applies them"});
     }
-    wider_ = catalog_.plan;
-    widenPlanForData(wider_, source_, target_.limits(), job_);
-    report_.widenings = wideningsBetween(catalog_.plan, wider_, dialect_);
-    compare(connection, {job_.findings, job_.progress, readers});
+    compare(connection, edit, job_.findings);
+    if (std::ranges::any_of(changes_, &SetChanges::strainsColumns) ||
+        holdsStrainedRows(connection, dialect_, catalog_)) {
+      wider_ = catalog_.plan;
+      widenPlanForData(wider_, source_, target_.limits(), job_);
+      report_.widenings = wideningsBetween(catalog_.plan, wider_, dialect_);
+    }
     refuseToOverwrite();
   }
 
-  // The first worker has the caller's connection, and the others each a snapshot of their own.
-  void compare(Connection& first, const Job& job) {
-    Connections others(job.jobs, [this] {
-      std::unique_ptr<Connection> connection = target_.connect(Intent::Read);
-      connection->begin(Intent::Read);
-      return connection;
-    });
-    const auto connectionOf = [&](std::size_t worker) -> Connection& { return worker == 0 ? first : others[worker]; };
-    const std::vector<Table>& tables = catalog_.plan.tables;
-    const Comparand both{source_, catalog_, dialect_};
-    std::uint64_t entries = 0;
-    for (const Table& table : wider_.tables) entries += table.records;
-    job.progress.begin("Comparing", entries, "entries");
-    changes_.assign(tables.size(), {});
-    std::vector<std::size_t> whole;
-    for (std::size_t i = 0; i < tables.size(); ++i) {
-      if (!tables[i].keyColumn && isWorthSharing(source_.dataSet(setOf(tables[i])))) {
-        changes_[i] = findDetailChanges(both, tables[i], connectionOf, job);
-      } else {
-        whole.push_back(i);
-      }
-    }
-    runInParallel(job.jobs, whole.size(), [&](std::size_t task, std::size_t worker) {
-      const Table& table = tables[whole[task]];
-      const Job alone{job.findings, job.progress, Jobs{1}};
-      const auto own = [&](std::size_t /*only*/) -> Connection& { return connectionOf(worker); };
-      changes_[whole[task]] =
-          table.keyColumn ? findMasterChanges(both, table, own(0), alone) : findDetailChanges(both, table, own, alone);
-    });
+  void compare(Connection& connection, LiveEdit* edit, Findings& findings) {
+    std::vector<std::unique_ptr<Connection>> readers = openReaders(edit);
+    const auto connectionOf = [&](std::size_t worker) -> Connection& {
+      return readers.empty() ? connection : *readers[worker];
+    };
+    const auto workers = static_cast<Jobs>(std::max<std::size_t>(readers.size(), 1));
+    changes_ = findChanges({source_, catalog_, dialect_}, connectionOf, {findings, job_.progress, workers});
     report_.sets.clear();
-    for (std::size_t i = 0; i < tables.size(); ++i)
-      report_.sets.push_back({tables[i].sourceName, tables[i].name, changes_[i].counts});
+    for (std::size_t i = 0; i < changes_.size(); ++i) {
+      const Table& table = catalog_.plan.tables[i];
+      report_.sets.push_back({table.sourceName, table.name, changes_[i].counts});
+    }
+  }
+
+  // One for each job, as far as the server has connections to spare and the edit allows.
+  [[nodiscard]] std::vector<std::unique_ptr<Connection>> openReaders(LiveEdit* edit) const {
+    std::vector<std::unique_ptr<Connection>> readers;
+    try {
+      while (readers.size() < raw(job_.jobs)) {
+        std::unique_ptr<Connection> reader = target_.connect(Intent::Read);
+        if (edit == nullptr) reader->begin(Intent::Read);
+        if (edit != nullptr && !edit->admitReader(*reader, catalog_.site())) break;
+        readers.push_back(std::move(reader));
+      }
+    } catch (const Error&) {
+      // The caller's own connection will do.
+    }
+    return readers;
   }
 
   void refuseToOverwrite() const {
@@ -137,18 +136,29 @@ class Sync {
   void widen(LiveEdit& edit) {
     widenColumns(edit, dialect_, catalog_, wider_);
     edit.commit();
-    edit.begin(liveSiteOf(catalog_));
+    edit.begin(catalog_.site());
     const std::vector<SetChanges> earlier = changes_;
     catalog_ = readCatalog(target_, edit.connection(), catalog_.schema);
     requireSameStructure();
     Findings knownDamage;
-    compare(edit.connection(), {knownDamage, job_.progress, edit.leavesReadersFree() ? job_.jobs : Jobs{1}});
+    compare(edit.connection(), &edit, knownDamage);
     const auto same = [](const SetChanges& a, const SetChanges& b) { return a.digestBefore == b.digestBefore; };
     if (!options_.force && !std::ranges::equal(earlier, changes_, same))
       throw usageError("{} was written to during this run; --force overwrites such changes", report_.target);
   }
 
-  void record(Connection& connection) {
+  // Writing keeps one processor busy at most, so another has time for the source's digest.
+  std::string applyAndDigest(LiveEdit& edit) {
+    const Plan plan = catalog_.plan;
+    std::string digest;
+    runInParallel(job_.jobs, 2, [&](std::size_t task, std::size_t /*worker*/) {
+      if (task == 0) applyChanges(edit, dialect_, source_, catalog_, changes_, job_);
+      if (task == 1) digest = digestOfSource(plan, source_);
+    });
+    return digest;
+  }
+
+  void record(Connection& connection, const std::string& sourceDigest) {
     const auto nameOf = [&](CatalogTable table) { return dialect_.qualified(catalog_.schema, catalogTable(table)); };
     // The records that libot had freed may be in use again.
     for (const Table& table : catalog_.plan.tables) {
@@ -161,7 +171,7 @@ class Sync {
     report_.run = connection.integer("SELECT max(LOGRECNUM) FROM " + nameOf(CatalogTable::Sync)) + 1;
     connection.execute("DELETE FROM " + nameOf(CatalogTable::Sync));
     connection.execute(fmt::format("INSERT INTO {} VALUES ($1, {}, $2)", nameOf(CatalogTable::Sync), report_.run),
-                       textRow(report_.database, localTimeNow("%Y%m%d%H%M%S") + wider_.sourceDigest));
+                       textRow(report_.database, localTimeNow("%Y%m%d%H%M%S") + sourceDigest));
   }
 
   const Source& source_;
