@@ -15,7 +15,7 @@ class EngineSteps {
                                                            const Tables& doomed, const Plan& next) const = 0;
   // Makes what is created next belong to whoever owns the migration.
   [[nodiscard]] virtual Statements actAsOwner(Connection& connection, const Site& site) const = 0;
-  // Gives a new table what an administrator gave the old one: its comments, and the rights of all but `classRoles`.
+  // Gives a new table the old one's comments and storage parameters, and the rights of all but `classRoles`.
   [[nodiscard]] virtual Statements carryOver(Connection& connection, const Site& site, const Table& old,
                                              const Table& next, const std::vector<std::string>& classRoles) const = 0;
 

@@ -26,7 +26,9 @@ constexpr std::string_view kCarriedOver = R"(
       ELSE 'TABLE' END, $2::text, '.' || quote_ident(name), description)
     FROM parts JOIN pg_catalog.pg_description ON objsubid = number AND classoid = 'pg_catalog.pg_class'::regclass
       JOIN pg_catalog.pg_class c ON c.oid = objoid
-    WHERE objoid = to_regclass($1::text))";
+    WHERE objoid = to_regclass($1::text)
+  UNION ALL SELECT format('ALTER TABLE %s SET (%I = %L)', $2::text, option_name, option_value)
+    FROM pg_catalog.pg_class CROSS JOIN pg_options_to_table(reloptions) WHERE oid = to_regclass($1::text))";
 
 class PostgresqlSteps final : public EngineSteps {
  public:

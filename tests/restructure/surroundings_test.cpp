@@ -195,7 +195,7 @@ TEST_P(ServerRoles, FollowTheClassLists) {
   EXPECT_TRUE(applies({{"PASSWORDS: 5 CLERK; 6 BOSS;", ""}, {" (5/6)", ""}, {" (/6)", ""}}, {"--force"}));
 }
 
-TEST_P(ServerRoles, ARebuiltTableKeepsItsOwnerGrantsAndComments) {
+TEST_P(ServerRoles, ARebuiltTableKeepsItsOwnerGrantsCommentsAndParameters) {
   target.renew();
   target.query(
       fmt::format("CREATE ROLE chg_owner LOGIN PASSWORD 'pw'; CREATE ROLE \"Chg report\"; "
@@ -203,12 +203,15 @@ TEST_P(ServerRoles, ARebuiltTableKeepsItsOwnerGrantsAndComments) {
                   target.name()));
   ASSERT_TRUE(exits(runProgram({"otmigrate", root, PostgresServer::shared().url(target.name(), "chg_owner:pw")}), 0));
   target.query("GRANT SELECT, UPDATE (PET) ON PETS TO \"Chg report\"; COMMENT ON COLUMN PETS.PET IS 'it''s a name'");
+  target.query("ALTER TABLE PETS SET (fillfactor = 70, autovacuum_enabled = off)");
   ASSERT_TRUE(exits(change(widerPets()), 0));
   EXPECT_EQ(target.text(
                 "SELECT relowner::regrole, col_description(oid, 3), has_table_privilege('Chg report', oid, 'SELECT'), "
                 "has_column_privilege('Chg report', oid, 'pet', 'UPDATE'), "
                 "has_column_privilege('Chg report', oid, 'tag', 'UPDATE') FROM pg_class WHERE relname = 'pets'"),
             "chg_owner|it's a name|t|t|f");
+  EXPECT_EQ(target.text("SELECT unnest(reloptions) FROM pg_class WHERE relname = 'pets' ORDER BY 1"),
+            "autovacuum_enabled=off fillfactor=70");
 }
 
 }  // namespace
