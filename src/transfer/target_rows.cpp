@@ -32,7 +32,8 @@ std::unique_ptr<RowReader> streamRows(const LiveTable& live, const SequenceRange
   std::string rows = fmt::format("SELECT {} FROM {} WHERE {}", columnList(live.table),
                                  live.dialect.qualified(live.schema, live.table), within(range, sequence));
   // For the sake of a cursor's first row, a server would rather walk the whole index than look up a few rows.
-  if (!range.among.empty()) rows = fmt::format("WITH wanted$ AS MATERIALIZED ({}) SELECT * FROM wanted$", rows);
+  if (!range.among.empty() && !live.dialect.style().targetIsFile)
+    rows = fmt::format("WITH wanted$ AS MATERIALIZED ({}) SELECT * FROM wanted$", rows);
   return live.connection.stream(fmt::format("{} ORDER BY {}", rows, sequence), {});
 }
 

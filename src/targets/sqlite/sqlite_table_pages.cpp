@@ -26,9 +26,12 @@ class PageBytes {
   PageNumber takePageNumber() { return PageNumber{load32(take(sqlite_page::kNumberBytes), 0)}; }
 
   // Seven bits to a byte, and eight in the ninth.
-  std::uint64_t takeVarint() {
-    std::uint64_t value = 0;
-    for (int i = 0; i < 8; ++i) {
+  [[gnu::always_inline]] std::uint64_t takeVarint() {
+    const std::uint8_t first = take(1)[0];
+    if (first < 0x80) [[likely]]
+      return first;
+    std::uint64_t value = first & 0x7F;
+    for (int i = 1; i < 8; ++i) {
       const std::uint8_t byte = take(1)[0];
       value = value << 7 | (byte & 0x7F);
       if (byte < 0x80) return value;
@@ -37,7 +40,7 @@ class PageBytes {
   }
 
   Cell takeValue(std::uint64_t serialType) {
-    constexpr std::array<std::uint8_t, 7> kIntegerBytes{0, 1, 2, 3, 4, 6, 8};
+    static constexpr std::array<std::uint8_t, 7> kIntegerBytes{0, 1, 2, 3, 4, 6, 8};
     if (serialType >= 12) {
       const Bytes bytes = take((serialType - 12) / 2);
       return serialType % 2 == 0 ? Cell::ofBinary(bytes) : Cell::ofText(asText(bytes));

@@ -1,7 +1,6 @@
 #include "transfer/sync/apply_changes.h"
 
 #include <algorithm>
-#include <set>
 
 #include "targets/catalog_update.h"
 #include "transfer/entry_match.h"
@@ -83,37 +82,39 @@ class Applier {
     deletions.remove();
   }
 
+  // Rows that move free the places that new rows may want.
   void write(const Table& table, const SetChanges& changes) {
     DepartureTally tally;
-    for (const bool edits : {true, false}) {
+    for (const WriteKind kind : {WriteKind::Edit, WriteKind::Move, WriteKind::Insert}) {
       Batch batch;
       for (std::size_t i = 0; i < changes.writes.size(); ++i) {
-        if ((changes.writes[i].kind == WriteKind::Edit) == edits) batch.push_back(i);
+        if (changes.writes[i].kind == kind) batch.push_back(i);
       }
-      if (!batch.empty()) tally.merge(writeBatch(table, changes, batch));
+      if (!batch.empty()) tally.merge(writeBatch(table, changes, kind, batch));
     }
     tally.report(source_.model(), table, job_.findings);
   }
 
-  DepartureTally writeBatch(const Table& table, const SetChanges& changes, const Batch& batch) {
+  DepartureTally writeBatch(const Table& table, const SetChanges& changes, WriteKind kind, const Batch& batch) {
     StagedRows staged(edit_, liveOf(table));
     const DataSet& dataSet = source_.dataSet(setOf(table));
     ByteBuffer buffer;
-    std::set<WriteKind> kinds;
     for (const std::size_t i : batch) {
-      const auto [record, sequence, kind] = changes.writes[i];
-      staged.maker().write(record, entryAt(dataSet, record, buffer), sequence, placesOf(table, changes, i));
-      kinds.insert(kind);
+      const SetChanges::Write& write = changes.writes[i];
+      staged.maker().write(write.record, entryAt(dataSet, write.record, buffer), write.sequence,
+                           placesOf(table, changes, i));
     }
     staged.finish();
-    edit_.expect(kinds.contains(WriteKind::Edit) ? PageVisits::Once : PageVisits::Often);
+    edit_.expect(kind == WriteKind::Edit ? PageVisits::Once : PageVisits::Often);
     allowOrphans(table, staged);
-    if (kinds.contains(WriteKind::Edit)) staged.updatePresent(UpdatedColumns::OffTheChains);
-    if (kinds.contains(WriteKind::Move)) {
-      staged.makeRoom();
-      staged.updatePresent(UpdatedColumns::All);
+    switch (kind) {
+      case WriteKind::Edit: staged.update(UpdatedColumns::OffTheChains); break;
+      case WriteKind::Move:
+        staged.makeRoom();
+        staged.update(UpdatedColumns::All);
+        break;
+      case WriteKind::Insert: staged.insert(); break;
     }
-    if (kinds.contains(WriteKind::Insert)) staged.insertAbsent();
     staged.replaceKeptBytes();
     readBack(table, changes, batch, staged.range());
     staged.drop();

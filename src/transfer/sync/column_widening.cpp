@@ -27,7 +27,7 @@ void rewriteRows(LiveEdit& edit, const Site& site, const LiveTable& before, Tabl
   }
   staged.finish();
   edit.alterColumns(site, before.table, after);
-  staged.updatePresent(UpdatedColumns::All);
+  staged.update(UpdatedColumns::All);
   staged.replaceKeptBytes();
   staged.drop();
 }

@@ -133,7 +133,7 @@ void ComparedPath::move(RecordNumber record, HeldPlace place) {
   const HeldPlace old = std::exchange(places[raw(record)], place);
   if (old != HeldPlace::None) gain.removePlace(sequence, link, raw(old));
   gain.addPlace(sequence, link, raw(place));
-  moved[raw(record)] = true;
+  moved.push_back(record);
 }
 
 void renumberPaths(std::span<ComparedPath> paths, const DataSet& detail, const ChainNumbers& chains, Jobs jobs) {

@@ -16,14 +16,14 @@ struct ComparedPath {
   ColumnIndex placeColumn = 0;
   FieldExtent search;
   std::vector<HeldPlace> places;
-  std::vector<bool> moved;
+  std::vector<RecordNumber> moved;
   // What the moves add to the table's digest.
   ContentSum gain;
 
   void move(RecordNumber record, HeldPlace place);
 };
 
-// Changes as few places as will put every chain in the source's order, and marks them as moved.
+// Changes as few places as will put every chain in the source's order, and lists them as moved.
 void renumberPaths(std::span<ComparedPath> paths, const DataSet& detail, const ChainNumbers& chains, Jobs jobs);
 
 }  // namespace tf

@@ -11,7 +11,8 @@
 namespace tf {
 namespace {
 
-enum class RowDifference : std::uint8_t { None, Values, Keys, Missing };
+// A row that has moved needs another key or place.
+enum class RowDifference : std::uint8_t { None, Places, Values, ValuesAndMoved, Missing };
 
 struct DetailState {
   // By record number.
@@ -49,7 +50,7 @@ class PieceComparison final : public EntryMatches {
     }
     if (same) return;
     const bool keepsKeys = row.misfits().empty() && std::ranges::all_of(state_.searchFields, keeps);
-    differs(record, entry, keepsKeys ? RowDifference::Values : RowDifference::Keys);
+    differs(record, entry, keepsKeys ? RowDifference::Values : RowDifference::ValuesAndMoved);
   }
 
   void onlyInSource(RecordNumber record, Bytes entry) override {
@@ -92,27 +93,34 @@ DetailState emptyStateOf(const Model& model, const DataSet& detail, const Table&
   for (std::size_t i = 0; i < table.links.size(); ++i) {
     state.searchFields.push_back(model.extent(detail.set(), detail.set().paths.at(i).searchField));
     if (const std::optional<ColumnIndex>& place = table.links[i].placeColumn)
-      state.paths.push_back(
-          {i, *place, state.searchFields.back(), std::vector<HeldPlace>(records), std::vector<bool>(records)});
+      state.paths.push_back({i, *place, state.searchFields.back(), std::vector<HeldPlace>(records)});
   }
   return state;
 }
 
-std::pair<Change, WriteKind> writeFor(RowDifference difference, bool hasMoved) {
+void noteMoves(DetailState& state) {
+  for (const ComparedPath& path : state.paths) {
+    for (const RecordNumber record : path.moved) {
+      RowDifference& difference = state.differences[raw(record)];
+      if (difference == RowDifference::None) difference = RowDifference::Places;
+      if (difference == RowDifference::Values) difference = RowDifference::ValuesAndMoved;
+    }
+  }
+}
+
+std::pair<Change, WriteKind> writeFor(RowDifference difference) {
   if (difference == RowDifference::Missing) return {Change::Added, WriteKind::Insert};
-  if (difference == RowDifference::None) return {Change::Relinked, WriteKind::Move};
-  return {Change::Changed, difference == RowDifference::Keys || hasMoved ? WriteKind::Move : WriteKind::Edit};
+  if (difference == RowDifference::Places) return {Change::Relinked, WriteKind::Move};
+  return {Change::Changed, difference == RowDifference::Values ? WriteKind::Edit : WriteKind::Move};
 }
 
 void listWrites(const DetailState& state, SetChanges& changes) {
   for (const ComparedPath& path : state.paths)
     changes.highest = std::max(changes.highest, SequenceNumber{raw(std::ranges::max(path.places))});
   for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
+    if (state.differences[record] == RowDifference::None) continue;
     const SequenceNumber sequence{record};
-    const bool hasMoved =
-        std::ranges::any_of(state.paths, [&](const ComparedPath& path) { return path.moved[record]; });
-    if (state.differences[record] == RowDifference::None && !hasMoved) continue;
-    const auto [change, kind] = writeFor(state.differences[record], hasMoved);
+    const auto [change, kind] = writeFor(state.differences[record]);
     changes.counts.add(change);
     changes.highest = std::max(changes.highest, sequence);
     changes.writes.push_back({RecordNumber{record}, sequence, kind});
@@ -145,6 +153,7 @@ SetChanges findDetailChanges(const Comparand& both, const Table& table, const Co
   });
   renumberPaths(state.paths, rows.dataSet(), rows.chains(), job.jobs);
   for (const ComparedPath& path : state.paths) after += path.gain;
+  noteMoves(state);
   listWrites(state, changes);
   changes.counts.unchanged = entries - changes.writes.size();
   changes.counts.deleted = changes.deletions.size();

@@ -13,8 +13,10 @@ constexpr std::string_view kDeletionsStage = "OT$DELETIONS";
 
 std::unique_ptr<RowWriter> createStage(const LiveTable& live, std::string_view name, const Table& like) {
   std::vector<std::string> columns(like.columns.size());
-  std::transform(like.columns.begin(), like.columns.end(), columns.begin(),
-                 [&](const Column& column) { return column.name + " " + live.dialect.typeName(column.type); });
+  std::transform(like.columns.begin(), like.columns.end(), columns.begin(), [&](const Column& column) {
+    const bool isRowId = column.role == ColumnRole::Sequence && live.dialect.style().targetIsFile;
+    return fmt::format("{} {}{}", column.name, live.dialect.typeName(column.type), isRowId ? " PRIMARY KEY" : "");
+  });
   live.connection.execute(fmt::format("CREATE TEMP TABLE {} ({})", name, join(columns, ", ")));
   return live.connection.bulkLoad(std::string(name), like, TableAge::Existing);
 }
@@ -79,23 +81,27 @@ void StagedRows::makeRoom() const {
       noUndo_));
 }
 
-void StagedRows::updatePresent(UpdatedColumns which) const {
-  std::vector<std::string> assignments;
+void StagedRows::update(UpdatedColumns which) const {
+  std::vector<std::string> names;
   for (ColumnIndex i = 0; i < live_.table.columns.size(); ++i) {
     const Column& column = live_.table.columns[i];
     const bool isOnChain = column.role == ColumnRole::Place || live_.table.isKeyOrLink(i);
     if (column.role != ColumnRole::Sequence && (which == UpdatedColumns::All || !isOnChain))
-      assignments.push_back(fmt::format("{0} = s.{0}", column.name));
+      names.push_back(column.name);
   }
-  if (assignments.empty()) return;
-  live_.connection.execute(fmt::format("UPDATE {0} {1} AS t SET {2} FROM {3} s WHERE t.{4} = s.{4}", noUndo_, name_,
-                                       join(assignments, ", "), kRowsStage, sequence_));
+  if (names.empty()) return;
+  const std::string match = fmt::format("FROM {0} s WHERE t.{1} = s.{1}", kRowsStage, sequence_);
+  // For an UPDATE with FROM, SQLite would read each page once to join and again to write.
+  const std::string values =
+      live_.dialect.style().targetIsFile
+          ? fmt::format("(SELECT {} {}) WHERE {} IN ({})", join(names, ", "), match, sequence_, range().among)
+          : fmt::format("ROW(s.{}) {}", join(names, ", s."), match);
+  live_.connection.execute(fmt::format("UPDATE {} {} AS t SET ({}) = {}", noUndo_, name_, join(names, ", "), values));
 }
 
-void StagedRows::insertAbsent() const {
-  live_.connection.execute(fmt::format(
-      "INSERT {0} INTO {1} ({2}) SELECT {2} FROM {3} s WHERE NOT EXISTS (SELECT 1 FROM {1} t WHERE t.{4} = s.{4})",
-      noUndo_, name_, columnList(live_.table), kRowsStage, sequence_));
+void StagedRows::insert() const {
+  live_.connection.execute(fmt::format("INSERT {0} INTO {1} ({2}) SELECT {2} FROM {3}", noUndo_, name_,
+                                       columnList(live_.table), kRowsStage));
 }
 
 void StagedRows::replaceKeptBytes() const {

@@ -23,8 +23,8 @@ class StagedRows {
   [[nodiscard]] bool hasOrphans(const Link& link, const Table& parent) const;
   // Frees the places on chains that the rows want. Their holders must be among the rows.
   void makeRoom() const;
-  void updatePresent(UpdatedColumns which) const;
-  void insertAbsent() const;
+  void update(UpdatedColumns which) const;
+  void insert() const;
   void replaceKeptBytes() const;
   [[nodiscard]] SequenceRange range() const;
   void drop() const;
