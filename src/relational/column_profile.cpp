@@ -87,7 +87,7 @@ class SliceProfiler {
   void profile(SetScanner entries) {
     while (entries.next()) {
       add(entries.record(), entries.entry());
-      seen_.digest += hashBytes(entries.media()) * (2 * std::uint64_t{raw(entries.record())} + 1);
+      seen_.sum.add(entries);
     }
   }
 
@@ -96,7 +96,7 @@ class SliceProfiler {
     for (auto& [column, codec, profile] : inexact_) whole.columns[column].merge(std::exchange(profile, {}));
     whole.records += seen_.records;
     whole.lastRecord = std::max(whole.lastRecord, seen_.lastRecord);
-    whole.digest += seen_.digest;
+    whole.sum += seen_.sum;
     progress.advance(std::exchange(seen_, {}).records);
   }
 

@@ -7,7 +7,7 @@
 
 #include "base/progress.h"
 #include "relational/column_codec.h"
-#include "rootfile/data_set.h"
+#include "rootfile/record_sum.h"
 
 namespace tf {
 
@@ -50,8 +50,7 @@ struct TableProfile {
   std::vector<ColumnProfile> columns;
   std::uint64_t records = 0;
   RecordNumber lastRecord = RecordNumber::None;
-  // Of every record, with its number and its pointers.
-  std::uint64_t digest = 0;
+  RecordSum sum;
 };
 
 using RecordVisitor = std::function<void(RecordNumber, Bytes)>;
@@ -59,7 +58,7 @@ using RecordVisitor = std::function<void(RecordNumber, Bytes)>;
 using TableScan = std::function<void(const Table&, const RecordVisitor&)>;
 
 TableProfile profileTable(const TableScan& scan, const Table& table, Progress& progress);
-// The same, but faster and with the digest.
+// The same, but faster and with the sum.
 TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress, Jobs jobs);
 
 }  // namespace tf

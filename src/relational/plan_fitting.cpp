@@ -160,12 +160,6 @@ class PlanFitter {
   std::vector<Member> promoted_;
 };
 
-std::string digestOfProfiles(const Source& source, const std::vector<TableProfile>& profiles) {
-  std::string contents = modelToJson(source.model()).dump() + std::string(kPointerFormNames.of(source.pointerForm()));
-  for (const TableProfile& profile : profiles) contents += fmt::format(" {} {}", profile.records, profile.digest);
-  return fmt::format("{:016X}", hashBytes(asBytes(contents)));
-}
-
 void fitToSource(Plan& plan, PlanAge age, const Source& source, const EngineLimits& limits, const Job& job) {
   std::uint64_t total = 0;
   for (const Table& table : plan.tables) total += source.dataSet(setOf(table)).estimatedEntries();
@@ -178,7 +172,9 @@ void fitToSource(Plan& plan, PlanAge age, const Source& source, const EngineLimi
       [&](const Table& table) { return profileTable(source.dataSet(setOf(table)), table, job.progress, job.jobs); },
       limits, job);
   fitter.run();
-  plan.sourceDigest = digestOfProfiles(source, fitter.profiles());
+  std::vector<RecordSum> sums;
+  for (const TableProfile& profile : fitter.profiles()) sums.push_back(profile.sum);
+  plan.sourceDigest = digestOfSource(source, sums);
   for (Table& table : plan.tables) {
     table.lastSequence = SequenceNumber{raw(table.lastSequence) - std::ssize(source.repeatedKeys(setOf(table)))};
   }
@@ -194,13 +190,10 @@ void widenPlanForData(Plan& plan, const Source& source, const EngineLimits& limi
   fitToSource(plan, PlanAge::InUse, source, limits, job);
 }
 
-std::string digestOfSource(const Plan& plan, const Source& source) {
-  const Table withoutColumns;
-  Progress unseen;
-  std::vector<TableProfile> profiles;
-  for (const Table& table : plan.tables)
-    profiles.push_back(profileTable(source.dataSet(setOf(table)), withoutColumns, unseen, Jobs{1}));
-  return digestOfProfiles(source, profiles);
+std::string digestOfSource(const Source& source, const std::vector<RecordSum>& sums) {
+  std::string contents = modelToJson(source.model()).dump() + std::string(kPointerFormNames.of(source.pointerForm()));
+  for (const RecordSum& sum : sums) contents += fmt::format(" {} {}", sum.records, sum.hash);
+  return fmt::format("{:016X}", hashBytes(asBytes(contents)));
 }
 
 void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job) {

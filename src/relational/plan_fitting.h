@@ -5,6 +5,7 @@
 #include "base/progress.h"
 #include "relational/column_profile.h"
 #include "relational/plan_draft.h"
+#include "rootfile/record_sum.h"
 #include "rootfile/source.h"
 
 namespace tf {
@@ -20,8 +21,8 @@ struct Job {
 void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job);
 // For a plan that is in use, and a newer copy of its source. Columns only ever become nullable, and keys stricter.
 void widenPlanForData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job);
-// What those two give the plan as its sourceDigest.
-std::string digestOfSource(const Plan& plan, const Source& source);
+// What those two give the plan as its sourceDigest, from a sum for each of its tables.
+std::string digestOfSource(const Source& source, const std::vector<RecordSum>& sums);
 // As fitPlanToData(), for records from anywhere. A repeated key counts towards its table's last sequence number.
 void fitPlanToRecords(Plan& plan, const TableScan& scan, const EngineLimits& limits, const Job& job);
 

@@ -98,11 +98,11 @@ ValueComparison::ValueComparison(const Table& table)
 
 std::vector<ValueDifference> ValueComparison::differences(Bytes entry, const TargetRows& row) {
   std::vector<ValueDifference> found;
-  const bool rebuilds = row.misfits().empty() && sameBytes(entry, row.entry());
-  if (rebuilds && !hasDerived_) return found;
+  const bool isRebuilt = rebuilds(entry, row);
+  if (isRebuilt && !hasDerived_) return found;
   for (auto& [i, codec] : codecs_) {
     const bool isData = table_.columns[i].role == ColumnRole::Data;
-    if (isData && rebuilds) continue;
+    if (isData && isRebuilt) continue;
     const bool holdsBytes = isData && codec.appliesTo(entry);
     const ByteBuffer rebuilt = copyOf(codec.slice(row.entry()));
     const ByteBuffer stored = copyOf(codec.slice(entry));
@@ -115,7 +115,7 @@ std::vector<ValueDifference> ValueComparison::differences(Bytes entry, const Tar
     }
   }
   // The columns do not cover the whole entry.
-  if (!rebuilds && found.empty())
+  if (!isRebuilt && found.empty())
     found.push_back({codecs_.at(0).first, "hex " + toHex(entry), "hex " + toHex(row.entry())});
   return found;
 }

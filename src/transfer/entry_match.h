@@ -35,8 +35,16 @@ class ValueComparison {
   explicit ValueComparison(const Table& table);
   // Empty if the row rebuilds exactly this entry, and its derived columns agree with it.
   std::vector<ValueDifference> differences(Bytes entry, const TargetRows& row);
+  // Whether there are none.
+  bool agree(Bytes entry, const TargetRows& row) {
+    return rebuilds(entry, row) && (!hasDerived_ || differences(entry, row).empty());
+  }
 
  private:
+  static bool rebuilds(Bytes entry, const TargetRows& row) {
+    return row.misfits().empty() && sameBytes(entry, row.entry());
+  }
+
   const Table& table_;
   // One for each data or derived column.
   std::vector<std::pair<ColumnIndex, ColumnCodec>> codecs_;

@@ -11,6 +11,12 @@ SourceRows::SourceRows(const Source& source, const Plan& plan, const Table& tabl
       byRecord_(plan.keepsRecordNumbers && table.kind == TableKind::Child),
       scanner_(dataSet_) {}
 
+SourceRows::SourceRows(const Source& source, const Table& detail)
+    : dataSet_(source.dataSet(setOf(detail))),
+      repeats_(source.repeatedKeys(setOf(detail))),
+      byRecord_(true),
+      scanner_(dataSet_) {}
+
 SourceRows::SourceRows(const SourceRows& whole, SliceRange slices)
     : dataSet_(whole.dataSet_),
       chains_(whole.chains_),

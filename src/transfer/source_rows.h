@@ -5,6 +5,7 @@
 
 #include "relational/plan_draft.h"
 #include "rootfile/chain_numbers.h"
+#include "rootfile/record_sum.h"
 
 namespace tf {
 
@@ -13,6 +14,8 @@ class SourceRows {
  public:
   // Numbers the chains, and reports their damage.
   SourceRows(const Source& source, const Plan& plan, const Table& table, Findings& findings, Jobs jobs = Jobs{1});
+  // A detail by record number, with no chains or places. It sums up the records that it reads.
+  SourceRows(const Source& source, const Table& detail);
 
   // Threads can each read some of the data set's slices. Call this once before any part().
   void prepareParts(Jobs jobs);
@@ -22,6 +25,7 @@ class SourceRows {
 
   bool next() {
     if (!scanner_.next()) return false;
+    if (!chains_) sum_.add(scanner_);
     repeat_ = repeats_.empty() ? nullptr : findRepeat(repeats_, record());
     if (repeat_ == nullptr) sequence_ = SequenceNumber{byRecord_ ? raw(record()) : raw(sequence_) + 1};
     return true;
@@ -34,6 +38,7 @@ class SourceRows {
   // For a repeat, that of the row before it.
   [[nodiscard]] SequenceNumber sequence() const { return sequence_; }
   [[nodiscard]] const DataSet& dataSet() const { return dataSet_; }
+  [[nodiscard]] const RecordSum& sum() const { return sum_; }
   [[nodiscard]] const ChainNumbers& chains() const { return *chains_; }
   [[nodiscard]] ChainPlace place(PathNumber path) const { return chains_->place(path, record()); }
 
@@ -49,6 +54,7 @@ class SourceRows {
   SetScanner scanner_;
   const RepeatedKey* repeat_ = nullptr;
   SequenceNumber sequence_{};
+  RecordSum sum_;
 };
 
 }  // namespace tf

@@ -197,6 +197,27 @@ TEST_P(Sync, ANewKeyThatIsAnOldOddOneInUsualBytesGetsARowOfItsOwn) {
   EXPECT_TRUE(exits(compareWith(newer), 0));
 }
 
+TEST_P(Sync, ARowThatIsEditedAndRelinkedCountsOnce) {
+  target.useSchema("test");
+  const Model model = ModelBuilder()
+                          .item("KIND", "X2")
+                          .item("RANK", "X2")
+                          .item("DUE", "P4")
+                          .set("KINDS", SetKind::Automatic, {"KIND"})
+                          .set("LINES", SetKind::Detail, {"KIND>KINDS>RANK", "RANK", "DUE"}, 21)
+                          .build();
+  std::vector<std::string> lines{due("aa01", 1), due("aa02", 2), due("aa03", 3)};
+  ASSERT_TRUE(exits(migrate(writeDatabase(folder / "old", model, {{}, lines})), 0));
+  lines[0] = "aa09" + unhex("001F");
+  const FilePath newer = writeDatabase(folder / "new", model, {{}, lines});
+  const Outcome synced = sync(newer, {"--json", "--jobs=2"});
+  EXPECT_EQ(countsIn(synced), "0 1 0 0");
+  EXPECT_TRUE(contains(synced.out, {"1 value "}));
+  EXPECT_EQ(target.text("SELECT DUE FROM LINES ORDER BY IMAXSOFT13_PATH_01"), "2 3 1");
+  EXPECT_EQ(target.text("SELECT TABLE_NAME, SEQ_NO, STORED_BYTES FROM OT_KEPT"), "LINES|1|001F");
+  EXPECT_TRUE(exits(compareWith(newer), 0));
+}
+
 TEST_P(Sync, RecordsTheDigestThatALoadGivesTheSameSource) {
   const FilePath newer = shop("new", {{due("AA", 1)}, {due("AA", 10), due("AA", 20)}});
   const std::string recorded = "SELECT substr(LOGFILENAME, 15) FROM DOOR_SYNC";

@@ -16,7 +16,7 @@ class PageBytes {
  public:
   explicit PageBytes(Bytes bytes) : rest_(bytes) {}
 
-  Bytes take(std::uint64_t count) {
+  [[gnu::always_inline]] Bytes take(std::uint64_t count) {
     if (count > rest_.size()) foundDamage();
     const Bytes taken = rest_.first(count);
     rest_ = rest_.subspan(count);

@@ -1,10 +1,10 @@
 #include "transfer/sync/apply_changes.h"
 
 #include <algorithm>
+#include <map>
 
 #include "targets/catalog_update.h"
-#include "transfer/entry_match.h"
-#include "transfer/sync/staged_rows.h"
+#include "transfer/sync/batch_write.h"
 
 namespace tf {
 namespace {
@@ -22,8 +22,17 @@ class Applier {
         changes_(changes),
         job_(job) {}
 
+  // It needs only what is known of changes that are not yet complete.
+  void writeEdits() {
+    beginPhase("Editing", {&SetChanges::edits});
+    edit_.expect(PageVisits::Once);
+    forEachTable(&Applier::editRows);
+    edit_.expect(PageVisits::Often);
+  }
+
   // Masters gain their entries before the details need them, and lose them once no detail does.
-  void run() {
+  void writeTheRest() {
+    beginPhase("Writing", {&SetChanges::moves, &SetChanges::inserts});
     forEachTable(&Applier::prepare);
     forEachTable(&Applier::writeMaster);
     forEachTable(&Applier::changeDetail);
@@ -33,8 +42,13 @@ class Applier {
   }
 
  private:
-  // Places among a table's writes, in order.
-  using Batch = std::vector<std::size_t>;
+  void beginPhase(std::string name, std::initializer_list<Batch SetChanges::*> batches) {
+    std::uint64_t writes = 0;
+    for (const SetChanges& set : changes_) {
+      for (const auto batch : batches) writes += (set.*batch).writes.size();
+    }
+    job_.progress.begin(std::move(name), writes, "entries");
+  }
 
   void forEachTable(void (Applier::*step)(Table&, const SetChanges&)) {
     for (std::size_t i = 0; i < changes_.size(); ++i) (this->*step)(plan_.tables[i], changes_[i]);
@@ -44,8 +58,14 @@ class Applier {
     return dialect_.qualified(site_.schema, catalogTable(side));
   }
 
+  void editRows(Table& table, const SetChanges& changes) {
+    if (changes.edits.isEmpty()) return;
+    edit_.suspendAutomation(site_, table);
+    writeBatch(table, changes.edits, {}, [](const StagedRows& rows) { rows.update(UpdatedColumns::OffTheChains); });
+  }
+
   void prepare(Table& table, const SetChanges& changes) {
-    if (!changes.isEmpty()) edit_.suspendAutomation(site_, table);
+    if (!changes.isEmpty() && changes.edits.isEmpty()) edit_.suspendAutomation(site_, table);
     for (std::size_t i = 0; i < table.links.size(); ++i) {
       Link& link = table.links[i];
       if (link.hasOrphans != changes.hasOrphans[i] && plan_.find(link.parent) != nullptr) dropKey({&table, &link});
@@ -84,80 +104,31 @@ class Applier {
 
   // Rows that move free the places that new rows may want.
   void write(const Table& table, const SetChanges& changes) {
-    DepartureTally tally;
-    for (const WriteKind kind : {WriteKind::Edit, WriteKind::Move, WriteKind::Insert}) {
-      Batch batch;
-      for (std::size_t i = 0; i < changes.writes.size(); ++i) {
-        if (changes.writes[i].kind == kind) batch.push_back(i);
-      }
-      if (!batch.empty()) tally.merge(writeBatch(table, changes, kind, batch));
-    }
-    tally.report(source_.model(), table, job_.findings);
+    writeBatch(table, changes.moves, changes.edits, [&](const StagedRows& rows) {
+      allowOrphans(table, rows);
+      rows.makeRoom();
+      rows.update(UpdatedColumns::All);
+    });
+    writeBatch(table, changes.inserts, {}, [&](const StagedRows& rows) {
+      allowOrphans(table, rows);
+      rows.insert();
+    });
+    tallies_[table.id].report(source_.model(), table, job_.findings);
   }
 
-  DepartureTally writeBatch(const Table& table, const SetChanges& changes, WriteKind kind, const Batch& batch) {
-    StagedRows staged(edit_, liveOf(table));
-    const DataSet& dataSet = source_.dataSet(setOf(table));
-    ByteBuffer buffer;
-    for (const std::size_t i : batch) {
-      const SetChanges::Write& write = changes.writes[i];
-      staged.maker().write(write.record, entryAt(dataSet, write.record, buffer), write.sequence,
-                           placesOf(table, changes, i));
-    }
-    staged.finish();
-    edit_.expect(kind == WriteKind::Edit ? PageVisits::Once : PageVisits::Often);
-    allowOrphans(table, staged);
-    switch (kind) {
-      case WriteKind::Edit: staged.update(UpdatedColumns::OffTheChains); break;
-      case WriteKind::Move:
-        staged.makeRoom();
-        staged.update(UpdatedColumns::All);
-        break;
-      case WriteKind::Insert: staged.insert(); break;
-    }
-    staged.replaceKeptBytes();
-    readBack(table, changes, batch, staged.range());
-    staged.drop();
-    edit_.expect(PageVisits::Often);
-    job_.progress.advance(batch.size());
-    return staged.maker().takeTally();
+  void writeBatch(const Table& table, const Batch& batch, const Batch& earlier,
+                  const std::function<void(const StagedRows&)>& store) {
+    if (batch.isEmpty()) return;
+    const BatchWrite write(edit_, liveOf(table), source_, batch, earlier, tallies_[table.id]);
+    store(write.staged());
+    write.finish();
+    job_.progress.advance(batch.writes.size());
   }
 
   void allowOrphans(const Table& table, const StagedRows& staged) {
     for (const Link& link : table.links) {
       const Table* parent = plan_.find(link.parent);
       if (link.hasOrphans && parent != nullptr && staged.hasOrphans(link, *parent)) dropKey({&table, &link});
-    }
-  }
-
-  Bytes entryAt(const DataSet& dataSet, RecordNumber record, ByteBuffer& buffer) const {
-    const Bytes entry = dataSet.readEntry(record, buffer);
-    if (!entry.empty()) return entry;
-    source_.requireUnchanged();
-    throw inputError("{} no longer has record {}", dataSet.set().name, record);
-  }
-
-  static std::span<const std::int64_t> placesOf(const Table& table, const SetChanges& changes, std::size_t write) {
-    return std::span(changes.places).subspan(write * table.links.size(), table.links.size());
-  }
-
-  void readBack(const Table& table, const SetChanges& changes, const Batch& batch, const SequenceRange& range) const {
-    const DataSet& dataSet = source_.dataSet(setOf(table));
-    ValueComparison values(table);
-    ByteBuffer buffer;
-    TargetRows rows(liveOf(table), range);
-    for (const std::size_t i : batch) {
-      const auto [record, sequence, kind] = changes.writes[i];
-      bool same = rows.next() && rows.sequence() == sequence &&
-                  values.differences(entryAt(dataSet, record, buffer), rows).empty();
-      for (std::size_t k = 0; same && k < table.links.size(); ++k) {
-        const std::optional<ColumnIndex>& place = table.links[k].placeColumn;
-        same = !place || rows.row()[*place].integer() == placesOf(table, changes, i)[k];
-      }
-      if (same) continue;
-      source_.requireUnchanged();
-      throw outputError("{} record {} does not read back as it was written; has {} a trigger of yours?",
-                        table.sourceName, record, table.name);
     }
   }
 
@@ -171,7 +142,7 @@ class Applier {
         connection_.bulkLoad(nameOf(CatalogTable::Reject), catalogTable(CatalogTable::Reject), TableAge::Existing);
     ByteBuffer buffer;
     for (const RepeatedKey& repeat : repeats) {
-      const Bytes entry = entryAt(source_.dataSet(setOf(table)), repeat.record, buffer);
+      const Bytes entry = comparedEntry(source_, table, repeat.record, buffer);
       job_.findings.add(rejectRepeat(source_.model(), table, repeat, entry, changes.highest, *rejects));
     }
     rejects->finish();
@@ -198,16 +169,17 @@ class Applier {
   const std::vector<SetChanges>& changes_;
   const Job& job_;
   std::vector<ChildLink> droppedKeys_;
+  std::map<TableId, DepartureTally> tallies_;
 };
 
 }  // namespace
 
 void applyChanges(LiveEdit& edit, const Dialect& dialect, const Source& source, StoredCatalog& catalog,
-                  const std::vector<SetChanges>& changes, const Job& job) {
-  std::uint64_t writes = 0;
-  for (const SetChanges& set : changes) writes += set.writes.size();
-  job.progress.begin("Writing", writes, "entries");
-  Applier(edit, dialect, source, catalog, changes, job).run();
+                  const std::vector<SetChanges>& changes, const std::shared_future<void>& completion, const Job& job) {
+  Applier applier(edit, dialect, source, catalog, changes, job);
+  applier.writeEdits();
+  completion.get();
+  applier.writeTheRest();
 }
 
 }  // namespace tf

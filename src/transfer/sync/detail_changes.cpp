@@ -11,8 +11,8 @@
 namespace tf {
 namespace {
 
-// A row that has moved needs another key or place.
-enum class RowDifference : std::uint8_t { None, Places, Values, ValuesAndMoved, Missing };
+// The comparison of rows finds the first four, and that of chains the others.
+enum class RowDifference : std::uint8_t { None, Values, Keys, Missing, Places, ValuesAndPlaces };
 
 struct DetailState {
   // By record number.
@@ -20,6 +20,8 @@ struct DetailState {
   std::vector<ComparedPath> paths;
   // One for each link.
   std::vector<FieldExtent> searchFields;
+  // Before any row has moved.
+  ContentSum after;
 };
 
 class PieceComparison final : public EntryMatches {
@@ -28,7 +30,7 @@ class PieceComparison final : public EntryMatches {
       : strain(table), table_(table), state_(state), values_(table) {}
 
   void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
-    const bool same = values_.differences(entry, row).empty();
+    const bool same = values_.agree(entry, row);
     const auto keeps = [&](const FieldExtent& key) { return same || sameBytes(key.in(entry), key.in(row.entry())); };
     // What an unchanged row adds to the digests is worked out once for both.
     ContentSum kept;
@@ -49,8 +51,8 @@ class PieceComparison final : public EntryMatches {
       before.addRow(table_, row, hashBytes(row.entry()));
     }
     if (same) return;
-    const bool keepsKeys = row.misfits().empty() && std::ranges::all_of(state_.searchFields, keeps);
-    differs(record, entry, keepsKeys ? RowDifference::Values : RowDifference::ValuesAndMoved);
+    const bool keepsKeys = keepsPlaces && row.misfits().empty() && std::ranges::all_of(state_.searchFields, keeps);
+    differs(record, entry, keepsKeys ? RowDifference::Values : RowDifference::Keys);
   }
 
   void onlyInSource(RecordNumber record, Bytes entry) override {
@@ -68,13 +70,11 @@ class PieceComparison final : public EntryMatches {
   ContentSum after;
   StrainWatch strain;
   std::vector<SequenceNumber> deletions;
-  std::uint64_t entries = 0;
 
  private:
   void note(RecordNumber record, Bytes entry, ContentSum& sum) {
     sum.addEntry(SequenceNumber{raw(record)}, hashBytes(entry));
     after += sum;
-    ++entries;
   }
 
   void differs(RecordNumber record, Bytes entry, RowDifference difference) {
@@ -103,64 +103,76 @@ void noteMoves(DetailState& state) {
     for (const RecordNumber record : path.moved) {
       RowDifference& difference = state.differences[raw(record)];
       if (difference == RowDifference::None) difference = RowDifference::Places;
-      if (difference == RowDifference::Values) difference = RowDifference::ValuesAndMoved;
+      if (difference == RowDifference::Values) difference = RowDifference::ValuesAndPlaces;
     }
   }
 }
 
-std::pair<Change, WriteKind> writeFor(RowDifference difference) {
-  if (difference == RowDifference::Missing) return {Change::Added, WriteKind::Insert};
-  if (difference == RowDifference::Places) return {Change::Relinked, WriteKind::Move};
-  return {Change::Changed, difference == RowDifference::Values ? WriteKind::Edit : WriteKind::Move};
+void addWrite(const DetailState& state, std::uint32_t record, Batch& batch) {
+  batch.writes.push_back({RecordNumber{record}, SequenceNumber{record}});
+  const std::size_t first = batch.places.size();
+  batch.places.resize(first + state.searchFields.size());
+  for (const ComparedPath& path : state.paths) batch.places[first + path.link] = raw(path.places[record]);
 }
 
-void listWrites(const DetailState& state, SetChanges& changes) {
+Change changeOf(RowDifference difference) {
+  if (difference == RowDifference::Missing) return Change::Added;
+  return difference == RowDifference::Places ? Change::Relinked : Change::Changed;
+}
+
+void listMovesAndInserts(const DetailState& state, SetChanges& changes) {
   for (const ComparedPath& path : state.paths)
     changes.highest = std::max(changes.highest, SequenceNumber{raw(std::ranges::max(path.places))});
   for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
-    if (state.differences[record] == RowDifference::None) continue;
-    const SequenceNumber sequence{record};
-    const auto [change, kind] = writeFor(state.differences[record]);
-    changes.counts.add(change);
-    changes.highest = std::max(changes.highest, sequence);
-    changes.writes.push_back({RecordNumber{record}, sequence, kind});
-    const std::size_t first = changes.places.size();
-    changes.places.resize(first + state.searchFields.size());
-    for (const ComparedPath& path : state.paths) changes.places[first + path.link] = raw(path.places[record]);
+    const RowDifference difference = state.differences[record];
+    if (difference == RowDifference::None) continue;
+    changes.counts.add(changeOf(difference));
+    changes.highest = std::max(changes.highest, SequenceNumber{record});
+    if (difference != RowDifference::Values)
+      addWrite(state, record, difference == RowDifference::Missing ? changes.inserts : changes.moves);
   }
+}
+
+void followChains(const Source& source, SetNumber set, DetailState& state, SetChanges& changes, const Job& job) {
+  const ChainNumbers chains(source, set, job.findings, job.jobs);
+  renumberPaths(state.paths, source.dataSet(set), chains, job.jobs);
+  for (const ComparedPath& path : state.paths) state.after += path.gain;
+  noteMoves(state);
+  listMovesAndInserts(state, changes);
+  changes.counts.unchanged = changes.source.records - changes.counts.differences();
+  changes.counts.deleted = changes.deletions.size();
+  changes.digestAfter = state.after.digest();
+  for (std::size_t i = 0; i < state.searchFields.size(); ++i)
+    changes.hasOrphans.push_back(chains.orphans(numberAt<PathNumber>(i)) > 0);
 }
 
 }  // namespace
 
 SetChanges findDetailChanges(const Comparand& both, const Table& table, const ConnectionOf& connectionOf,
                              const Job& job) {
-  SourceRows rows(both.source, both.catalog.plan, table, job.findings, job.jobs);
+  SourceRows rows(both.source, table);
   DetailState state = emptyStateOf(both.source.model(), rows.dataSet(), table);
   SetChanges changes{.highest = table.lastSequence};
   ContentSum before;
-  ContentSum after;
-  std::uint64_t entries = 0;
   std::mutex mutex;
   forEachPiece(rows, job.jobs, [&](SourceRows& part, const SequenceRange& range, std::size_t worker) {
     PieceComparison piece(table, state);
     matchDetails(part, both.liveOf(table, connectionOf(worker)), piece, job.progress, range);
     const std::scoped_lock lock(mutex);
     before += piece.before;
-    after += piece.after;
-    entries += piece.entries;
+    state.after += piece.after;
+    changes.source += part.sum();
     changes.strainsColumns |= piece.strain.sawStrain();
     changes.deletions.insert(changes.deletions.end(), piece.deletions.begin(), piece.deletions.end());
   });
-  renumberPaths(state.paths, rows.dataSet(), rows.chains(), job.jobs);
-  for (const ComparedPath& path : state.paths) after += path.gain;
-  noteMoves(state);
-  listWrites(state, changes);
-  changes.counts.unchanged = entries - changes.writes.size();
-  changes.counts.deleted = changes.deletions.size();
   changes.digestBefore = before.digest();
-  changes.digestAfter = after.digest();
-  for (std::size_t i = 0; i < table.links.size(); ++i)
-    changes.hasOrphans.push_back(rows.chains().orphans(numberAt<PathNumber>(i)) > 0);
+  for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
+    if (state.differences[record] == RowDifference::Values) addWrite(state, record, changes.edits);
+  }
+  changes.followChains = [&source = both.source, set = setOf(table), state = std::move(state)](
+                             SetChanges& incomplete, const Job& later) mutable {
+    followChains(source, set, state, incomplete, later);
+  };
   return changes;
 }
 

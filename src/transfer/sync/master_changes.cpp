@@ -21,9 +21,9 @@ class MasterComparison final : public EntryMatches {
     matchMasters(source_, live_, *this, progress);
     for (const auto& [key, sequence] : unmatched_) changes_.deletions.push_back(sequence);
     changes_.counts.deleted += changes_.deletions.size();
-    std::sort(changes_.writes.begin(), changes_.writes.end(),
-              [](const SetChanges::Write& a, const SetChanges::Write& b) { return a.sequence < b.sequence; });
+    std::ranges::sort(changes_.moves.writes, {}, &Write::sequence);
     compareRejects();
+    for (SetScanner entries(source_.dataSet(setOf(live_.table))); entries.next();) changes_.source.add(entries);
     changes_.strainsColumns = strain_.sawStrain();
     changes_.digestBefore = before_.digest();
     changes_.digestAfter = after_.digest();
@@ -32,8 +32,7 @@ class MasterComparison final : public EntryMatches {
 
   void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
     see(row);
-    note(values_.differences(entry, row).empty() ? Change::None : Change::Changed,
-         {record, row.sequence(), WriteKind::Edit}, entry);
+    note(values_.agree(entry, row) ? Change::None : Change::Changed, {record, row.sequence()}, entry, changes_.edits);
   }
 
   void onlyInTarget(const TargetRows& row) override {
@@ -44,10 +43,10 @@ class MasterComparison final : public EntryMatches {
   // These come last. A key in other bytes may be the same SQL value, whose row its details still refer to.
   void onlyInSource(RecordNumber record, Bytes entry) override {
     if (const auto twin = unmatched_.extract(identityOf(key_.valueIn(entry)))) {
-      note(Change::Changed, {record, twin.mapped(), WriteKind::Move}, entry);
+      note(Change::Changed, {record, twin.mapped()}, entry, changes_.moves);
     } else {
       changes_.highest = SequenceNumber{raw(changes_.highest) + 1};
-      note(Change::Added, {record, changes_.highest, WriteKind::Insert}, entry);
+      note(Change::Added, {record, changes_.highest}, entry, changes_.inserts);
     }
   }
 
@@ -63,11 +62,11 @@ class MasterComparison final : public EntryMatches {
     changes_.highest = std::max(changes_.highest, row.sequence());
   }
 
-  void note(Change change, const SetChanges::Write& write, Bytes entry) {
+  void note(Change change, const Write& write, Bytes entry, Batch& batch) {
     changes_.counts.add(change);
     after_.addEntry(write.sequence, hashBytes(entry));
     if (change == Change::None) return;
-    changes_.writes.push_back(write);
+    batch.writes.push_back(write);
     strain_.see(entry);
   }
 

@@ -1,5 +1,7 @@
 #include "transfer/sync/set_changes.h"
 
+#include <utility>
+
 #include "transfer/table_pieces.h"
 
 namespace tf {
@@ -43,6 +45,12 @@ std::vector<SetChanges> findChanges(const Comparand& both, const ConnectionOf& c
         table.keyColumn ? findMasterChanges(both, table, own(0), alone) : findDetailChanges(both, table, own, alone);
   });
   return changes;
+}
+
+void completeChanges(std::vector<SetChanges>& changes, const Job& job) {
+  for (SetChanges& set : changes) {
+    if (set.followChains) std::exchange(set.followChains, nullptr)(set, job);
+  }
 }
 
 }  // namespace tf

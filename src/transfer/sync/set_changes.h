@@ -1,7 +1,8 @@
-// What must be done to a table for it to hold a newer copy of its set. Its size grows only with the changes.
+// What must be done for a table to hold a newer copy of its set. Once complete, it grows only with the changes.
 #pragma once
 
 #include "relational/plan_fitting.h"
+#include "rootfile/record_sum.h"
 #include "targets/stored_catalog.h"
 #include "transfer/target_rows.h"
 
@@ -9,9 +10,6 @@ namespace tf {
 
 // A relinked entry is as it was, but needs another place on a chain.
 enum class Change : std::uint8_t { None, Added, Changed, Relinked };
-
-// An edit leaves a row's keys and places as they are, and so its index entries too.
-enum class WriteKind : std::uint8_t { Edit, Move, Insert };
 
 struct ChangeCounts {
   std::uint64_t unchanged = 0;
@@ -25,16 +23,25 @@ struct ChangeCounts {
   [[nodiscard]] std::uint64_t differences() const { return added + changed + deleted + relinked; }
 };
 
-struct SetChanges {
-  struct Write {
-    RecordNumber record;
-    SequenceNumber sequence;
-    WriteKind kind;
-  };
+struct Write {
+  RecordNumber record;
+  SequenceNumber sequence;
+};
+
+struct Batch {
   // In the order of their sequence numbers.
   std::vector<Write> writes;
   // For each write, one for each link.
   std::vector<std::int64_t> places;
+
+  [[nodiscard]] bool isEmpty() const { return writes.empty(); }
+};
+
+struct SetChanges {
+  // An edit leaves a row's keys and places as they are, and so its index entries too. The row may then move as well.
+  Batch edits;
+  Batch moves;
+  Batch inserts;
   std::vector<SequenceNumber> deletions;
   // The entries that repeat a key are not the ones in OT_REJECT.
   bool rejectsDiffer = false;
@@ -42,6 +49,7 @@ struct SetChanges {
   bool strainsColumns = false;
   ChangeCounts counts;
 
+  RecordSum source;
   ContentDigest digestBefore{};
   ContentDigest digestAfter{};
   // Of the sequence numbers and places afterwards.
@@ -49,7 +57,13 @@ struct SetChanges {
   // For each link, afterwards.
   std::vector<bool> hasOrphans;
 
-  [[nodiscard]] bool isEmpty() const { return writes.empty() && deletions.empty() && !rejectsDiffer; }
+  // While it is set, the moves, inserts, counts and what holds afterwards are unknown. It writes only those, and
+  // does not read the target.
+  std::function<void(SetChanges&, const Job&)> followChains;
+
+  [[nodiscard]] bool isEmpty() const {
+    return edits.isEmpty() && moves.isEmpty() && inserts.isEmpty() && deletions.empty() && !rejectsDiffer;
+  }
 };
 
 // What a comparison borrows. Nobody may be writing to the tables.
@@ -66,8 +80,10 @@ struct Comparand {
 // A worker's connection, which needs a transaction.
 using ConnectionOf = std::function<Connection&(std::size_t)>;
 
-// One for each of the plan's tables.
+// One for each of the plan's tables. They borrow the source until they are complete.
 std::vector<SetChanges> findChanges(const Comparand& both, const ConnectionOf& connectionOf, const Job& job);
+// Finds what is not yet known, and reports the damage in the source's chains.
+void completeChanges(std::vector<SetChanges>& changes, const Job& job);
 // By key. It needs a transaction.
 SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job);
 // By record number, in as many pieces as the job has threads.

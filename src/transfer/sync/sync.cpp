@@ -1,6 +1,7 @@
 #include "transfer/sync/sync.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/interruption.h"
 #include "base/text.h"
@@ -37,6 +38,7 @@ class Sync {
       const std::unique_ptr<Connection> connection = target_.connect(Intent::Read);
       const Transaction snapshot(*connection, Intent::Read);
       examine(*connection, nullptr);
+      complete();
       return report_;
     }
     adviseOnInterruption("a sync happens whole or not at all; run it again");
@@ -44,7 +46,8 @@ class Sync {
     edit->begin(catalog_.site());
     examine(edit->connection(), edit.get());
     if (!report_.widenings.empty()) widen(*edit);
-    record(edit->connection(), applyAndDigest(*edit));
+    apply(*edit);
+    record(edit->connection());
     source_.requireUnchanged();
     edit->commit();
     return report_;
@@ -74,23 +77,32 @@ class Sync {
       job_.findings.add(
           {kOtherSecurity, {}, "the source's passwords or class lists have changed; tisqlchg applies them"});
     }
-    compare(connection, edit, job_.findings);
+    compare(connection, edit);
     if (std::ranges::any_of(changes_, &SetChanges::strainsColumns) ||
         holdsStrainedRows(connection, dialect_, catalog_)) {
       wider_ = catalog_.plan;
       widenPlanForData(wider_, source_, target_.limits(), job_);
       report_.widenings = wideningsBetween(catalog_.plan, wider_, dialect_);
     }
+    // A table without a digest is safe only if nothing in it is to change.
+    if (!std::ranges::all_of(catalog_.plan.tables, [](const Table& table) { return table.contentDigest.has_value(); }))
+      complete();
     refuseToOverwrite();
   }
 
-  void compare(Connection& connection, LiveEdit* edit, Findings& findings) {
+  void compare(Connection& connection, LiveEdit* edit) {
     std::vector<std::unique_ptr<Connection>> readers = openReaders(edit);
     const auto connectionOf = [&](std::size_t worker) -> Connection& {
       return readers.empty() ? connection : *readers[worker];
     };
     const auto workers = static_cast<Jobs>(std::max<std::size_t>(readers.size(), 1));
-    changes_ = findChanges({source_, catalog_, dialect_}, connectionOf, {findings, job_.progress, workers});
+    changes_ = findChanges({source_, catalog_, dialect_}, connectionOf, {job_.findings, job_.progress, workers});
+  }
+
+  // It may be called again, and reports damage only the first time.
+  void complete() {
+    Findings knownDamage;
+    completeChanges(changes_, {report_.sets.empty() ? job_.findings : knownDamage, job_.progress, job_.jobs});
     report_.sets.clear();
     for (std::size_t i = 0; i < changes_.size(); ++i) {
       const Table& table = catalog_.plan.tables[i];
@@ -137,28 +149,25 @@ class Sync {
     widenColumns(edit, dialect_, catalog_, wider_);
     edit.commit();
     edit.begin(catalog_.site());
-    const std::vector<SetChanges> earlier = changes_;
+    std::vector<ContentDigest> earlier;
+    for (const SetChanges& set : std::exchange(changes_, {})) earlier.push_back(set.digestBefore);
     catalog_ = readCatalog(target_, edit.connection(), catalog_.schema);
     requireSameStructure();
-    Findings knownDamage;
-    compare(edit.connection(), &edit, knownDamage);
-    const auto same = [](const SetChanges& a, const SetChanges& b) { return a.digestBefore == b.digestBefore; };
-    if (!options_.force && !std::ranges::equal(earlier, changes_, same))
+    compare(edit.connection(), &edit);
+    if (!options_.force && !std::ranges::equal(earlier, changes_, {}, {}, &SetChanges::digestBefore))
       throw usageError("{} was written to during this run; --force overwrites such changes", report_.target);
   }
 
-  // Writing keeps one processor busy at most, so another has time for the source's digest.
-  std::string applyAndDigest(LiveEdit& edit) {
-    const Plan plan = catalog_.plan;
-    std::string digest;
+  // Writing keeps one processor busy at most, so the others follow the chains meanwhile.
+  void apply(LiveEdit& edit) {
+    const std::shared_future<void> completion = std::async(std::launch::deferred, [this] { complete(); });
     runInParallel(job_.jobs, 2, [&](std::size_t task, std::size_t /*worker*/) {
-      if (task == 0) applyChanges(edit, dialect_, source_, catalog_, changes_, job_);
-      if (task == 1) digest = digestOfSource(plan, source_);
+      task == 0 ? applyChanges(edit, dialect_, source_, catalog_, changes_, completion, job_)
+                : std::shared_future(completion).wait();
     });
-    return digest;
   }
 
-  void record(Connection& connection, const std::string& sourceDigest) {
+  void record(Connection& connection) {
     const auto nameOf = [&](CatalogTable table) { return dialect_.qualified(catalog_.schema, catalogTable(table)); };
     // The records that libot had freed may be in use again.
     for (const Table& table : catalog_.plan.tables) {
@@ -168,10 +177,12 @@ class Sync {
     // The places now have gaps, so this is no longer the migration that a resumed run would make of any source.
     catalog_.plan.sourceDigest.clear();
     storeCatalog(connection, dialect_, catalog_);
+    std::vector<RecordSum> sums;
+    for (const SetChanges& set : changes_) sums.push_back(set.source);
     report_.run = connection.integer("SELECT max(LOGRECNUM) FROM " + nameOf(CatalogTable::Sync)) + 1;
     connection.execute("DELETE FROM " + nameOf(CatalogTable::Sync));
     connection.execute(fmt::format("INSERT INTO {} VALUES ($1, {}, $2)", nameOf(CatalogTable::Sync), report_.run),
-                       textRow(report_.database, localTimeNow("%Y%m%d%H%M%S") + sourceDigest));
+                       textRow(report_.database, localTimeNow("%Y%m%d%H%M%S") + digestOfSource(source_, sums)));
   }
 
   const Source& source_;
