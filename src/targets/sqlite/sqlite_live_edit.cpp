@@ -1,7 +1,9 @@
 #include "targets/sqlite/sqlite_live_edit.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 
+#include "base/descriptor.h"
 #include "base/error.h"
 #include "base/text.h"
 #include "targets/sqlite/sqlite_write_behind.h"
@@ -42,9 +44,9 @@ class SqliteLiveEdit final : public LiveEdit {
 
   void begin(const Site& /*site*/) override {
     transaction_.emplace(*connection_, Intent::Write);
-    if (isLogging_)
-      logHelper_ =
-          writeBehind(connection_->texts("SELECT file || '-wal' FROM pragma_database_list WHERE name = 'main'").at(0));
+    if (!isLogging_) return;
+    log_ = Descriptor(::open((path() + "-wal").c_str(), O_RDONLY | O_CLOEXEC));
+    logHelper_ = writeBehindLog(log_.get());
   }
 
   bool admitReader(Connection& reader, const Site& /*site*/) override {
@@ -53,6 +55,8 @@ class SqliteLiveEdit final : public LiveEdit {
   }
 
   void commit() override {
+    // A large commit ends with a checkpoint.
+    const std::jthread fileHelper = isLogging_ ? writeBehindDatabase(path()) : std::jthread();
     if (transaction_) transaction_->commit();
     transaction_.reset();
     logHelper_ = {};
@@ -103,7 +107,11 @@ class SqliteLiveEdit final : public LiveEdit {
   }
 
  private:
+  std::string path() { return connection_->texts("SELECT file FROM pragma_database_list WHERE name = 'main'").at(0); }
+
   const Dialect& dialect_ = sqliteDialect();
+  // Freeing a large log takes a while. This puts that off until its removal no longer shuts readers out.
+  Descriptor log_;
   std::unique_ptr<Connection> connection_;
   bool startedLog_;
   bool isLogging_;

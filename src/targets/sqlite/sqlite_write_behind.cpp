@@ -1,32 +1,47 @@
 #include "targets/sqlite/sqlite_write_behind.h"
 
-#include <fcntl.h>
+#include <sqlite3.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <condition_variable>
-
-#include "base/descriptor.h"
+#include <functional>
 
 namespace tf {
+namespace {
 
-std::jthread writeBehind(std::string path) {
-  return std::jthread([path = std::move(path)](const std::stop_token& stop) {
+void repeatUntil(const std::stop_token& stop, const std::function<void()>& step) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any stopping;
+  while (!stopping.wait_for(lock, stop, std::chrono::milliseconds(5), [&] { return stop.stop_requested(); })) step();
+}
+
+}  // namespace
+
+std::jthread writeBehindLog(int log) {
+  return std::jthread([log](const std::stop_token& stop) {
     constexpr off_t kWorthSending = off_t{4} << 20;
-    const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
-    std::mutex mutex;
-    std::unique_lock lock(mutex);
-    std::condition_variable_any stopping;
-    struct stat status {};
-    for (off_t sent = 0; !stop.stop_requested() && ::fstat(file.get(), &status) == 0;) {
-      if (status.st_size >= sent + kWorthSending) {
-        // Linux reports a failure once to each open of the file, so the writer learns of it too.
-        ::fdatasync(file.get());
-        sent = status.st_size;
-      } else {
-        stopping.wait_for(lock, stop, std::chrono::milliseconds(5), [] { return false; });
-      }
-    }
+    off_t sent = 0;
+    repeatUntil(stop, [&] {
+      struct stat status {};
+      if (::fstat(log, &status) != 0 || status.st_size < sent + kWorthSending) return;
+      ::fdatasync(log);
+      sent = status.st_size;
+    });
+  });
+}
+
+// Only SQLite can close a handle on the file without dropping this process's locks.
+std::jthread writeBehindDatabase(const std::string& path) {
+  return std::jthread([path](const std::stop_token& stop) {
+    sqlite3* database = nullptr;
+    sqlite3_file* file = nullptr;
+    if (sqlite3_open_v2(path.c_str(), &database, SQLITE_OPEN_READONLY, nullptr) == SQLITE_OK &&
+        sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file)) == SQLITE_OK &&
+        file->pMethods != nullptr)
+      repeatUntil(stop, [file] { file->pMethods->xSync(file, SQLITE_SYNC_NORMAL); });
+    sqlite3_close(database);
   });
 }
 

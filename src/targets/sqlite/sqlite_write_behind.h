@@ -1,5 +1,5 @@
-// Sends a file's new bytes on their way to the disk while it is still being written, so that its sync has less to wait
-// for. It promises nothing, and the writer must sync as before.
+// Sends bytes on their way to the disk while SQLite is still writing them, so that its own sync has less to wait for.
+// It promises nothing. Linux reports a failure once to each open of a file, so SQLite learns of one too.
 #pragma once
 
 #include <string>
@@ -7,7 +7,8 @@
 
 namespace tf {
 
-// It works until the thread is destroyed. It opens the file itself, so nothing in this process may hold a lock on it.
-[[nodiscard]] std::jthread writeBehind(std::string path);
+// Each works until its thread is destroyed. The log is borrowed.
+[[nodiscard]] std::jthread writeBehindLog(int log);
+[[nodiscard]] std::jthread writeBehindDatabase(const std::string& path);
 
 }  // namespace tf

@@ -8,11 +8,13 @@ namespace tf {
 
 BatchWrite::BatchWrite(LiveEdit& edit, const LiveTable& live, const Source& source, const Batch& batch,
                        const Batch& earlier, DepartureTally& tally)
-    : live_(live), source_(source), batch_(batch), staged_(edit, live) {
+    : live_(live), batch_(batch), staged_(edit, live) {
   ByteBuffer buffer;
   for (std::size_t i = 0; i < batch.writes.size(); ++i) {
     const auto [record, sequence] = batch.writes[i];
-    staged_.maker().write(record, comparedEntry(source, live.table, record, buffer), sequence, placesOf(i));
+    const Bytes entry = comparedEntry(source, live.table, record, buffer);
+    entryHashes_.push_back(hashBytes(entry));
+    staged_.maker().write(record, entry, sequence, placesOf(i));
     const DepartureTally ofRow = staged_.maker().takeTally();
     if (!std::ranges::binary_search(earlier.writes, sequence, {}, &Write::sequence)) tally.merge(ofRow);
   }
@@ -32,18 +34,16 @@ std::span<const std::int64_t> BatchWrite::placesOf(std::size_t write) const {
 void BatchWrite::readBack() const {
   const Table& table = live_.table;
   ValueComparison values(table);
-  ByteBuffer buffer;
   TargetRows rows(live_, staged_.range());
   for (std::size_t i = 0; i < batch_.writes.size(); ++i) {
     const auto [record, sequence] = batch_.writes[i];
-    bool same =
-        rows.next() && rows.sequence() == sequence && values.agree(comparedEntry(source_, table, record, buffer), rows);
+    bool same = rows.next() && rows.sequence() == sequence && hashBytes(rows.entry()) == entryHashes_[i] &&
+                values.agree(rows.entry(), rows);
     for (std::size_t k = 0; same && k < table.links.size(); ++k) {
       const std::optional<ColumnIndex>& place = table.links[k].placeColumn;
       same = !place || rows.row()[*place].integer() == placesOf(i)[k];
     }
     if (same) continue;
-    source_.requireUnchanged();
     throw outputError("{} record {} does not read back as it was written; has {} a trigger of yours?", table.sourceName,
                       record, table.name);
   }

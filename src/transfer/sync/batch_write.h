@@ -22,9 +22,9 @@ class BatchWrite {
   void readBack() const;
 
   LiveTable live_;
-  const Source& source_;
   const Batch& batch_;
   StagedRows staged_;
+  std::vector<std::uint64_t> entryHashes_;
 };
 
 // Of a record that the comparison has seen. Throws an input error if it has gone since.
