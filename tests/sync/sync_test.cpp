@@ -27,6 +27,14 @@ class SyncTest : public EngineTest {
     return replaceAll(join(counts, " "), "\n", "");
   }
 
+  [[nodiscard]] std::string storedPlan() const {
+    std::string plan;
+    for (const TextRow& part :
+         target.query("SELECT CONTENT FROM OT_DOCUMENT WHERE DOCUMENT_NAME = 'plan' ORDER BY PART_NO").rows)
+      plan += part[0];
+    return plan;
+  }
+
   // A manual master and a detail on one path. Both have a key, and then a packed number.
   FilePath shop(const std::string& copy, const Entries& entries, std::string_view keyType = "X2") {
     target.useSchema("shop");
@@ -144,11 +152,8 @@ TEST_P(Sync, RefusesATargetThatWasWrittenToUnlessForced) {
 
 TEST_P(Sync, ACatalogWithoutDigestsNeedsForceOnce) {
   ASSERT_TRUE(exits(migrate(shop("old", {{due("AA", 1)}, {}})), 0));
-  const std::string parts = "FROM OT_DOCUMENT WHERE DOCUMENT_NAME = 'plan'";
-  std::string plan;
-  for (const TextRow& part : target.query("SELECT CONTENT " + parts + " ORDER BY PART_NO").rows) plan += part[0];
-  plan = replaceAll(plan, "content_digest", "unknown_member");
-  target.query("DELETE " + parts);
+  const std::string plan = replaceAll(storedPlan(), "content_digest", "unknown_member");
+  target.query("DELETE FROM OT_DOCUMENT WHERE DOCUMENT_NAME = 'plan'");
   for (std::size_t at = 0; at < plan.size(); at += 1000)
     target.query(fmt::format("INSERT INTO OT_DOCUMENT VALUES ('plan', {}, '{}')", at + 1, plan.substr(at, 1000)));
   const FilePath newer = shop("new", {{due("AA", 2)}, {}});
@@ -222,11 +227,7 @@ TEST_P(Sync, RecordsTheDigestThatALoadGivesTheSameSource) {
   const FilePath newer = shop("new", {{due("AA", 1)}, {due("AA", 10), due("AA", 20)}});
   const std::string recorded = "SELECT substr(LOGFILENAME, 15) FROM DOOR_SYNC";
   ASSERT_TRUE(exits(migrate(newer), 0));
-  std::string plan;
-  for (const TextRow& part :
-       target.query("SELECT CONTENT FROM OT_DOCUMENT WHERE DOCUMENT_NAME = 'plan' ORDER BY PART_NO").rows)
-    plan += part[0];
-  const std::string loaded = Json::parse(plan, "the plan")["source_digest"].text();
+  const std::string loaded = Json::parse(storedPlan(), "the plan")["source_digest"].text();
   ASSERT_TRUE(exits(sync(shop("old", {{due("AA", 1)}, {due("AA", 10), due("AA", 21)}})), 0));
   EXPECT_NE(target.text(recorded), loaded);
   ASSERT_TRUE(exits(sync(newer), 0));
