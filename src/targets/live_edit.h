@@ -26,14 +26,14 @@ class LiveEdit {
   // Durably, and so that libot's readers see it at once.
   virtual void commit() = 0;
 
-  // While it is suspended, rows go in exactly as given. Neither keeps a reader waiting.
+  // While it is suspended, rows go in exactly as given. It may be suspended twice. Neither keeps a reader waiting.
   virtual void suspendAutomation(const Site& site, const Table& table) = 0;
+  // Afterwards the table's sequence is above its lastSequence.
+  virtual void resumeAutomation(const Site& site, const Table& table) = 0;
   // Advice on the writes that follow.
   virtual void expect(PageVisits /*visits*/) {}
   // Words to follow UPDATE or INSERT, which spare the engine the means to undo that statement alone.
   [[nodiscard]] virtual std::string_view wordsForNoUndo(const Table& table) = 0;
-  // Afterwards the table's sequence is above its lastSequence.
-  virtual void resumeAutomation(const Site& site, const Table& table) = 0;
   // `after` differs from `before` only in columns that become nullable, which rewrites no row, or text or binary. Those
   // must have no index, key or view on them, and the caller then gives them their values.
   virtual void alterColumns(const Site& site, const Table& before, const Table& after) = 0;

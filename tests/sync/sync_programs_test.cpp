@@ -72,6 +72,13 @@ TEST_P(SyncBesideOthers, AColumnOfOthersKeepsItsValues) {
   EXPECT_EQ(target.text("SELECT PET, MINE FROM PETS ORDER BY 1"), "bb|was bb dd|was cc ee|<null>");
 }
 
+TEST_P(SyncBesideOthers, AnEditMayTakeAUniqueValueFromADeletedRow) {
+  ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb", "01cc"}})), 0));
+  target.query("CREATE UNIQUE INDEX MINE ON PETS (PET)");
+  ASSERT_TRUE(exits(syncFrom(kennel("new", {{"01"}, {"01cc"}})), 0));
+  EXPECT_EQ(target.text("SELECT IMAXSOFT13_SEQ_NO, PET FROM PETS"), "1|cc");
+}
+
 using SyncOfFile = SyncBesideOthers;
 INSTANTIATE_TEST_SUITE_P(On, SyncOfFile, testing::Values(Engine::Sqlite), testing::PrintToStringParamName());
 

@@ -22,9 +22,11 @@ class Applier {
         changes_(changes),
         job_(job) {}
 
-  // It needs only what is known of changes that are not yet complete.
-  void writeEdits() {
+  // It needs only what is known of changes that are not yet complete. An edit may take a value that a deleted row had
+  // in a user's unique index.
+  void deleteAndEdit() {
     beginPhase("Editing", {&SetChanges::edits});
+    forEachTable(&Applier::deleteFromDetail);
     edit_.expect(PageVisits::Once);
     forEachTable(&Applier::editRows);
     edit_.expect(PageVisits::Often);
@@ -35,7 +37,7 @@ class Applier {
     beginPhase("Writing", {&SetChanges::moves, &SetChanges::inserts});
     forEachTable(&Applier::prepare);
     forEachTable(&Applier::writeMaster);
-    forEachTable(&Applier::changeDetail);
+    forEachTable(&Applier::writeDetail);
     forEachTable(&Applier::deleteFromMaster);
     for (const auto& [child, link] : droppedKeys_) connection_.executeAll(dialect_.addForeignKey(site_, *child, *link));
     forEachTable(&Applier::conclude);
@@ -58,6 +60,12 @@ class Applier {
     return dialect_.qualified(site_.schema, catalogTable(side));
   }
 
+  void deleteFromDetail(Table& table, const SetChanges& changes) {
+    if (table.keyColumn || changes.deletions.empty()) return;
+    edit_.suspendAutomation(site_, table);
+    StagedDeletions(liveOf(table), changes.deletions).remove();
+  }
+
   void editRows(Table& table, const SetChanges& changes) {
     if (changes.edits.isEmpty()) return;
     edit_.suspendAutomation(site_, table);
@@ -65,7 +73,7 @@ class Applier {
   }
 
   void prepare(Table& table, const SetChanges& changes) {
-    if (!changes.isEmpty() && changes.edits.isEmpty()) edit_.suspendAutomation(site_, table);
+    if (!changes.isEmpty()) edit_.suspendAutomation(site_, table);
     for (std::size_t i = 0; i < table.links.size(); ++i) {
       Link& link = table.links[i];
       if (link.hasOrphans != changes.hasOrphans[i] && plan_.find(link.parent) != nullptr) dropKey({&table, &link});
@@ -87,10 +95,8 @@ class Applier {
     writeRejects(table, changes);
   }
 
-  void changeDetail(Table& table, const SetChanges& changes) {
-    if (table.keyColumn) return;
-    if (!changes.deletions.empty()) StagedDeletions(liveOf(table), changes.deletions).remove();
-    write(table, changes);
+  void writeDetail(Table& table, const SetChanges& changes) {
+    if (!table.keyColumn) write(table, changes);
   }
 
   void deleteFromMaster(Table& table, const SetChanges& changes) {
@@ -177,7 +183,7 @@ class Applier {
 void applyChanges(LiveEdit& edit, const Dialect& dialect, const Source& source, StoredCatalog& catalog,
                   const std::vector<SetChanges>& changes, const std::shared_future<void>& completion, const Job& job) {
   Applier applier(edit, dialect, source, catalog, changes, job);
-  applier.writeEdits();
+  applier.deleteAndEdit();
   completion.get();
   applier.writeTheRest();
 }
