@@ -1,5 +1,4 @@
-// Both layouts are part of SQLite's documented file format. They are read through SQLite's own handle, because closing
-// a second descriptor would drop the process's locks on the file.
+// Both layouts are part of SQLite's documented file format.
 #include "targets/sqlite/sqlite_commit_watch.h"
 
 #include <sqlite3.h>
@@ -7,13 +6,14 @@
 #include <utility>
 
 #include "base/bytes.h"
+#include "targets/sqlite/sqlite_main_file.h"
+#include "targets/sqlite/sqlite_page_format.h"
 
 namespace tf {
 namespace {
 
 constexpr std::size_t kWriteVersionOffset = 18;
 constexpr std::uint8_t kWalWriteVersion = 2;
-constexpr std::size_t kChangeCounterOffset = 24;
 constexpr int kWalIndexRegionBytes = 32768;
 // Reading the header costs more than a row does, and no commit through a rollback journal is as quick as this.
 constexpr std::chrono::microseconds kHeaderInterval{20};
@@ -32,13 +32,12 @@ bool hasOpenedLog(sqlite3* database) {
 }  // namespace
 
 bool SqliteCommitWatch::readFileHeader(sqlite3* database, Words& words) {
-  sqlite3_file* file = nullptr;
-  sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
-  if (file == nullptr || file->pMethods == nullptr) return false;
-  std::array<std::uint8_t, kChangeCounterOffset + 4> header{};
+  sqlite3_file* file = mainFileOf(database);
+  if (file == nullptr) return false;
+  std::array<std::uint8_t, sqlite_file::kChangeCounterAt + 4> header{};
   if (file->pMethods->xRead(file, header.data(), header.size(), 0) != SQLITE_OK) return false;
   if (header[kWriteVersionOffset] != kWalWriteVersion) {
-    words[0] = load32(header, kChangeCounterOffset);
+    words[0] = load32(header, sqlite_file::kChangeCounterAt);
     return true;
   }
   volatile void* region = nullptr;

@@ -1,10 +1,10 @@
-// Decides whether a table can be read from the file's pages, and reads them through SQLite's own handle. Closing a
-// second handle would drop this process's locks.
+// Decides whether a table can be read from the file's pages, and fetches them.
 #include <sqlite3.h>
 
 #include "base/error.h"
 #include "base/text.h"
 #include "targets/sqlite/sqlite_connection.h"
+#include "targets/sqlite/sqlite_main_file.h"
 #include "targets/sqlite/sqlite_table_pages.h"
 
 namespace tf {
@@ -37,10 +37,9 @@ std::unique_ptr<RowReader> SqliteConnection::storedRows(const Table& table, Sequ
   // This takes the snapshot, unless the transaction has one.
   const auto root = static_cast<PageNumber>(
       integer("SELECT rootpage FROM sqlite_master WHERE type = 'table' AND name = $1", textRow(table.name)));
-  sqlite3_file* file = nullptr;
+  sqlite3_file* file = mainFileOf(database);
   if (root == PageNumber{} || !hasPlannedColumns(*this, table) || texts("PRAGMA encoding").at(0) != "UTF-8" ||
-      !hasEmptyLog(*this, database) ||
-      sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file)) != SQLITE_OK)
+      !hasEmptyLog(*this, database) || file == nullptr)
     return nullptr;
 
   const std::int64_t pageBytes = integer("PRAGMA page_size");

@@ -7,6 +7,8 @@
 #include <condition_variable>
 #include <functional>
 
+#include "targets/sqlite/sqlite_main_file.h"
+
 namespace tf {
 namespace {
 
@@ -32,14 +34,11 @@ std::jthread writeBehindLog(int log) {
   });
 }
 
-// Only SQLite can close a handle on the file without dropping this process's locks.
 std::jthread writeBehindDatabase(const std::string& path) {
   return std::jthread([path](const std::stop_token& stop) {
     sqlite3* database = nullptr;
-    sqlite3_file* file = nullptr;
-    if (sqlite3_open_v2(path.c_str(), &database, SQLITE_OPEN_READONLY, nullptr) == SQLITE_OK &&
-        sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file)) == SQLITE_OK &&
-        file->pMethods != nullptr)
+    const bool isOpen = sqlite3_open_v2(path.c_str(), &database, SQLITE_OPEN_READONLY, nullptr) == SQLITE_OK;
+    if (sqlite3_file* file = isOpen ? mainFileOf(database) : nullptr)
       repeatUntil(stop, [file] { file->pMethods->xSync(file, SQLITE_SYNC_NORMAL); });
     sqlite3_close(database);
   });

@@ -45,7 +45,7 @@ class PieceComparison final : public EntryMatches {
       kept.addPlace(SequenceNumber{raw(record)}, path.link, place);
     }
     note(record, entry, kept);
-    if (same && keepsPlaces && row.misfits().empty()) {
+    if (same && keepsPlaces) {
       before += kept;
     } else {
       before.addRow(table_, row, hashBytes(row.entry()));
