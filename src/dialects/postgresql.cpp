@@ -4,10 +4,9 @@
 
 #include "base/text.h"
 #include "dialects/lines_view.h"
+#include "dialects/postgresql_security.h"
 #include "dialects/tabbed_format.h"
-#include "dialects/upkeep_function.h"
 #include "relational/catalog_tables.h"
-#include "relational/password_digest.h"
 #include "values/charset.h"
 
 namespace tf {
@@ -73,7 +72,7 @@ run_loader() { run_sql "$1"; }
     .foldsUserNames = true,
 };
 
-class Postgresql final : public Dialect {
+class Postgresql final : public PostgresqlSecurity {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kPostgresqlLimits; }
   [[nodiscard]] const ScriptStyle& style() const override { return kPostgresqlStyle; }
@@ -202,56 +201,6 @@ class Postgresql final : public Dialect {
     return fmt::format("SELECT pg_table_size('{0}'), pg_indexes_size('{0}')", qualified(site.schema, table));
   }
 
-  // One of ours that is left over from a database that has been dropped has no rights anywhere, and may be reused.
-  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
-    return fmt::format(
-        "NOT EXISTS (SELECT FROM pg_roles r, coalesce(shobj_description(r.oid, 'pg_authid'), '') mark\n"
-        "    WHERE r.rolname = '{0}' AND (mark NOT LIKE '{1}%' OR EXISTS (SELECT FROM pg_shdepend d\n"
-        "      WHERE d.refclassid = 'pg_authid'::regclass AND d.refobjid = r.oid AND (mark <> '{1}{2}'\n"
-        "        OR d.dbid NOT IN (0, (SELECT oid FROM pg_database WHERE datname = current_database()))))))",
-        lowerCase(role.name), kClassRoleMark, site.plan.schema);
-  }
-
-  [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
-                                       const std::string& /*tablespace*/) const override {
-    const std::string& password = role.password.reveal();
-    const bool ascii = std::all_of(password.begin(), password.end(), [](char c) { return c > 0; });
-
-    return {fmt::format("DO $body$ BEGIN\n  IF to_regrole('{0}') IS NULL THEN CREATE ROLE {0}; END IF;\nEND $body$",
-                        role.name),
-            fmt::format("ALTER ROLE {} LOGIN PASSWORD {}", role.name,
-                        quoted(ascii ? scramVerifier(role.password) : password)),
-            fmt::format("COMMENT ON ROLE {} IS '{}{}'", role.name, kClassRoleMark, site.plan.schema)};
-  }
-
-  [[nodiscard]] Statements retireOtherRoles(const Site& site, const std::string& names) const override {
-    return {
-        fmt::format("DO $body$ DECLARE stale regrole; BEGIN\n"
-                    "  FOR stale IN SELECT to_regrole(ROLE_NAME) FROM {}\n"
-                    "      WHERE ROLE_NAME NOT IN ({}) AND to_regrole(ROLE_NAME) IS NOT NULL LOOP\n"
-                    "    EXECUTE 'REVOKE ALL ON {} FROM ' || stale;\n"
-                    "    EXECUTE 'REVOKE ALL ON SCHEMA {} FROM ' || stale;\n"
-                    "  END LOOP;\nEND $body$",
-                    qualified(site.schema, catalogTable(CatalogTable::Role)), names, ownTableList(site), site.schema)};
-  }
-
-  [[nodiscard]] Statements resetRights(const Site& site, const Role& role) const override {
-    return {fmt::format("REVOKE ALL ON {} FROM {}", ownTableList(site), role.name),
-            fmt::format("GRANT USAGE ON SCHEMA {} TO {}", site.schema, role.name)};
-  }
-
-  [[nodiscard]] Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const override {
-    const std::string kept = qualified(site.schema, catalogTable(CatalogTable::Kept));
-    Statements statements{fmt::format("ALTER TABLE {} ENABLE ROW LEVEL SECURITY", kept),
-                          fmt::format("DROP POLICY IF EXISTS {} ON {}", kKeptBytesPolicy, kept),
-                          fmt::format("CREATE POLICY {} ON {} FOR SELECT\n  USING (has_column_privilege('{}.' || "
-                                      "TABLE_NAME, lower(COLUMN_NAME), 'SELECT'))",
-                                      kKeptBytesPolicy, kept, site.schema)};
-    for (const Role& role : roles) statements.push_back(fmt::format("GRANT SELECT ON {} TO {}", kept, role.name));
-    append(statements, provideUpkeepFunction(site, roles));
-    return statements;
-  }
-
  protected:
   // A changed row that still fits its page needs no new index entries.
   [[nodiscard]] std::string tableOptions(const Table& table) const override {
@@ -270,13 +219,6 @@ class Postgresql final : public Dialect {
   }
 
  private:
-  [[nodiscard]] std::string ownTableList(const Site& site) const {
-    std::vector<std::string> tables;
-    for (const Table* table : ownTables(site.plan)) tables.push_back(qualified(site.schema, *table));
-    for (const std::string& view : ownViewNames(site.plan)) tables.push_back(qualified(site.schema, view));
-    return join(tables, ", ");
-  }
-
   // The function runs as its owner, so whoever may insert needs no right to the sequence or the automatic parents.
   void addTrigger(Statements& statements, const Site& site, const Table& table, TriggerRole role,
                   const std::string& event, const std::string& body) const {

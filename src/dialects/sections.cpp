@@ -85,42 +85,6 @@ std::string setState(const Dialect& dialect, const Site& site, MigrationState st
                      kMigrationStateNames.of(state));
 }
 
-Statements checkRoles(const Dialect& dialect, const Site& site, const std::vector<Role>& roles) {
-  Statements statements;
-  for (const Role& role : roles) {
-    append(statements, dialect.failUnless(dialect.roleIsOurs(site, role), roleIsTaken(role)));
-  }
-  return statements;
-}
-
-Statements provideRoles(const Dialect& dialect, const Site& site, const std::vector<Role>& roles,
-                        const std::string& tablespace) {
-  Statements statements;
-  for (const Role& role : roles) append(statements, dialect.provideRole(site, role, tablespace));
-  return statements;
-}
-
-Statements grantRights(const Dialect& dialect, const Site& site, const std::vector<Role>& roles) {
-  const std::string roleTable = dialect.qualified(site.schema, catalogTable(CatalogTable::Role));
-  std::string names = roles.empty() ? "'-'" : "";
-  for (const Role& role : roles) names += (names.empty() ? "" : ", ") + dialect.quoted(role.name);
-  Statements statements = dialect.retireOtherRoles(site, names);
-  for (const Role& role : roles) {
-    append(statements, dialect.resetRights(site, role));
-    for (const TableRights& rights : role.rights) {
-      append(statements, dialect.grant(site, role, rights));
-      if (const LinesView* view = rights.readableLinesView())
-        statements.push_back(dialect.grantLinesView(site, role, *view));
-    }
-  }
-  append(statements, dialect.shareKeptBytes(site, roles));
-  statements.push_back("DELETE FROM " + roleTable);
-  for (const Role& role : roles) {
-    statements.push_back(fmt::format("INSERT INTO {} VALUES ({}, '{}')", roleTable, role.number, role.name));
-  }
-  return statements;
-}
-
 std::string formatScript(const Dialect& dialect, std::string_view title, const Statements& statements,
                          std::string_view comments) {
   std::string script = fmt::format("-- {}\n{}\n", title, dialect.style().prologue);

@@ -1,0 +1,21 @@
+// The part of the PostgreSQL dialect that makes the class roles and gives them their rights.
+#pragma once
+
+#include "dialects/dialect.h"
+
+namespace tf {
+
+class PostgresqlSecurity : public Dialect {
+ public:
+  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override;
+  [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
+                                       const std::string& tablespace) const override;
+  [[nodiscard]] Statements retireOtherRoles(const Site& site, const std::string& names) const override;
+  [[nodiscard]] Statements resetRights(const Site& site, const Role& role) const override;
+  [[nodiscard]] Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const override;
+
+ private:
+  [[nodiscard]] std::string ownTableList(const Site& site) const;
+};
+
+}  // namespace tf
