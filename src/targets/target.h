@@ -7,14 +7,33 @@
 
 #include "base/parallel.h"
 #include "targets/live_edit.h"
+#include "targets/obstacle.h"
 #include "targets/structure.h"
 
 namespace tf {
+
+class Source;
+struct Job;
 
 enum class IfPresent : std::uint8_t { Refuse, Replace };
 
 // What a run does about an unfinished copy. Only runs that share one can work on it at once.
 enum class Start : std::uint8_t { Afresh, Resume, Share };
+
+enum class Work : std::uint8_t { Load, Sync };
+
+// What a run is about to ask of a target. It borrows all that it is given.
+struct IntendedRun {
+  Work work;
+  // For a load, a draft. For a sync, the plan in use, with the schema that its tables are in.
+  const Plan& plan;
+  const Source& source;
+  const Job& job;
+  // The rest is for a load.
+  IfPresent ifPresent = IfPresent::Refuse;
+  Start start = Start::Afresh;
+  std::vector<Role> roles;
+};
 
 // Where a migration is built, out of sight. Destroying it discards what was cleared for this run, unless that was
 // published or kept.
@@ -28,6 +47,8 @@ class Staging {
   [[nodiscard]] virtual Jobs writersFor(Jobs wanted) const = 0;
   // Threads may call this at once. The connection may use `helpers` more threads for sorting.
   virtual std::unique_ptr<Connection> connect(Jobs helpers) = 0;
+  // A connection that the staging has open anyway, if it has one. It is free between calls to the staging.
+  [[nodiscard]] virtual std::shared_ptr<Connection> ownConnection() { return nullptr; }
 
   [[nodiscard]] virtual bool hasOldCopy() = 0;
   // Throws a usage error if the database is there and may not be replaced, or if replacing it would harm objects that
@@ -73,6 +94,10 @@ class Target {
                                           const std::vector<Role>& roles) const = 0;
   [[nodiscard]] virtual Structure plannedStructure(Connection& connection, const Site& site,
                                                    const std::vector<Role>& roles) const = 0;
+
+  // Whatever would stop the run later. It writes nothing, makes no file, and leaves no connection open. For a load, it
+  // throws the usage errors that Staging::prepare() would.
+  [[nodiscard]] virtual Obstacles obstacles(const IntendedRun& /*run*/) const { return {}; }
 
   // Needs only the plan's names, and borrows the plan and this target. Throws an output error if another run is in the
   // way.

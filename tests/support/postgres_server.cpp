@@ -17,7 +17,7 @@ PostgresServer& PostgresServer::shared() {
   return server;
 }
 
-PostgresServer::PostgresServer() {
+PostgresServer::PostgresServer(std::vector<std::string> settings) : settings_(std::move(settings)) {
   const FilePath programs = trimmed(mustRun({{"pg_config", "--bindir"}}));
   const FilePath data = folder_ / "data";
   giveToUnprivilegedUser(folder_.path());
@@ -31,11 +31,13 @@ PostgresServer::PostgresServer() {
 
 void PostgresServer::start(std::optional<std::uint64_t> fileBytes) {
   const FilePath programs = trimmed(mustRun({{"pg_config", "--bindir"}}));
-  process_ = std::make_unique<Process>(
-      Command{.arguments = {"prlimit", fileBytes ? fmt::format("--fsize={}", *fileBytes) : "--", programs / "postgres",
-                            "-D", folder_ / "data", "-k", folder_.path(), "-p", "5432", "-h", "", "-F"},
-              .folder = folder_.path(),
-              .dropRoot = true});
+  Command command{
+      .arguments = {"prlimit", fileBytes ? fmt::format("--fsize={}", *fileBytes) : "--", programs / "postgres", "-D",
+                    folder_ / "data", "-k", folder_.path(), "-p", "5432", "-h", "", "-F"},
+      .folder = folder_.path(),
+      .dropRoot = true};
+  for (const std::string& setting : settings_) command.arguments.push_back("--" + setting);
+  process_ = std::make_unique<Process>(command);
   for (const Stopwatch waiting; PQping(url("postgres").c_str()) != PQPING_OK;) {
     if (waiting.elapsed() > Seconds(60)) throw outputError("PostgreSQL did not start: {}", process_->errorsSoFar());
     std::this_thread::sleep_for(Seconds(0.02));
@@ -47,6 +49,11 @@ PostgresServer::~PostgresServer() { stop(); }
 void PostgresServer::restart(std::optional<std::uint64_t> fileBytes) {
   stop();
   start(fileBytes);
+}
+
+void PostgresServer::restartWith(std::vector<std::string> settings) {
+  settings_ = std::move(settings);
+  restart();
 }
 
 void PostgresServer::stop() {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "support/process.h"
 
@@ -13,8 +14,8 @@ class PostgresServer {
  public:
   static constexpr std::string_view kSuperuser = "tester";
   static PostgresServer& shared();
-  // A second server takes seconds to start.
-  PostgresServer();
+  // A second server takes seconds to start. Settings are written "name=value".
+  explicit PostgresServer(std::vector<std::string> settings = {});
   PostgresServer(const PostgresServer&) = delete;
   PostgresServer& operator=(const PostgresServer&) = delete;
   ~PostgresServer();
@@ -24,6 +25,8 @@ class PostgresServer {
   [[nodiscard]] const FilePath& socketFolder() const { return folder_.path(); }
   // As after a crash. It can be held to a size for each file, as a disk that is nearly full would hold it.
   void restart(std::optional<std::uint64_t> fileBytes = std::nullopt);
+  // These take the place of the settings that it had.
+  void restartWith(std::vector<std::string> settings);
   // Returns the new database's name.
   std::string createDatabase(std::string_view options = "");
 
@@ -32,6 +35,7 @@ class PostgresServer {
   void stop();
 
   TempFolder folder_;
+  std::vector<std::string> settings_;
   std::unique_ptr<Process> process_;
   unsigned databases_ = 0;
 };

@@ -1,0 +1,20 @@
+// What would stop a run later, found before anything is dropped or loaded.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace tf {
+
+struct Obstacle {
+  // "the database is read-only: default_transaction_read_only is on"
+  std::string problem;
+  // "turn that setting off for this logon"
+  std::string remedy;
+};
+using Obstacles = std::vector<Obstacle>;
+
+// Throws one output error that lists them all, unless there are none.
+void requireNoObstacles(const std::string& target, const Obstacles& obstacles);
+
+}  // namespace tf
