@@ -23,6 +23,8 @@ struct Site {
   bool cacheSequences = false;
 };
 
+struct ScriptCheck;
+
 // What a dialect's scripts look like, and how a shell runs them.
 struct ScriptStyle {
   // As -b takes it.
@@ -32,6 +34,8 @@ struct ScriptStyle {
   // Defines `run_sql FILE`, and `run_loader CONTROL DATA TABLE` for the data file's folder. They may read OT_TARGET,
   // OT_USER and OT_PASSWORD, and keep the password out of every command's arguments.
   std::string_view shellFunctions;
+  // How they find out what would stop them, before they change anything.
+  const ScriptCheck* check = nullptr;
   // Empty if a control file cannot hold comments.
   std::string_view controlComment = "--";
   bool targetIsFile = false;

@@ -35,6 +35,8 @@ struct SqlType {
   friend bool operator==(const SqlType&, const SqlType&) = default;
 };
 
+struct Table;
+
 struct EngineLimits {
   std::size_t maxNameLength = 0;
   std::size_t maxColumns = 0;
@@ -42,6 +44,8 @@ struct EngineLimits {
   // Where a row must fit a page: its limit, and how long it can be after one more column.
   std::size_t maxRowBytes = SIZE_MAX;
   std::size_t (*rowBytesAfter)(std::size_t before, const SqlType& type) = nullptr;
+  // Where a table within those limits may still refuse a row of long values.
+  bool (*holdsEveryRow)(const Table& table) = nullptr;
   bool hasSchemas = true;
   // The sequence column is the row's own key, and needs no index.
   bool sequenceIsRowId = false;
