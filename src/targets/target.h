@@ -33,6 +33,8 @@ struct IntendedRun {
   IfPresent ifPresent = IfPresent::Refuse;
   Start start = Start::Afresh;
   std::vector<Role> roles;
+  // One that the run has open, with no transaction, for a server that may have no other to spare.
+  Connection* connection = nullptr;
 };
 
 // Where a migration is built, out of sight. Destroying it discards what was cleared for this run, unless that was
