@@ -36,6 +36,8 @@ struct ScriptStyle {
   std::string_view shellFunctions;
   // How they find out what would stop them, before they change anything.
   const ScriptCheck* check = nullptr;
+  // What must come before any change to the rows of the catalog, if anything.
+  Statements (*prepareCatalog)(const Site& site) = nullptr;
   // Empty if a control file cannot hold comments.
   std::string_view controlComment = "--";
   bool targetIsFile = false;
@@ -91,6 +93,8 @@ class Dialect {
   // Before the data. The "provide" statements do nothing if the object is there.
   [[nodiscard]] virtual Statements provideOwner(const Site& site, const Secret& password,
                                                 const std::string& tablespace) const;
+  // What the session needs before it makes or indexes the plan's tables.
+  [[nodiscard]] virtual Statements prepareSession(const Site& /*site*/) const { return {}; }
   [[nodiscard]] virtual Statements provideSchema(std::string_view schema) const;
   [[nodiscard]] virtual std::string provideTable(const Site& site, const Table& table) const;
   [[nodiscard]] std::string createTable(const Site& site, const Table& table) const;
@@ -131,6 +135,11 @@ class Dialect {
   [[nodiscard]] virtual bool acceptsPassword(const Secret& /*password*/) const { return true; }
   // A condition: the role is absent, or no other database relies on it.
   [[nodiscard]] virtual std::string roleIsOurs(const Site& site, const Role& role) const;
+  // Fails unless the role is ours. `otherNames` says how to choose other names, and is empty where nothing can.
+  [[nodiscard]] virtual Statements requireOwnRole(const Site& site, const Role& role,
+                                                  std::string_view /*otherNames*/) const {
+    return failUnless(roleIsOurs(site, role), roleIsTaken(role));
+  }
   // Leaves the role able to log on.
   [[nodiscard]] virtual Statements provideRole(const Site& site, const Role& role, const std::string& tablespace) const;
   // Shuts out the roles of an earlier run that are not among `names`, a list of literals. By default it only refuses
@@ -142,6 +151,8 @@ class Dialect {
   [[nodiscard]] std::string grantLinesView(const Site& site, const Role& role, const LinesView& view) const;
   // Only where the engine can limit each role to the kept bytes of its own columns.
   [[nodiscard]] virtual Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const;
+  // Takes back what the engine's defaults gave away beyond the class lists. It follows whatever makes objects.
+  [[nodiscard]] virtual Statements withholdRights(const Site& /*site*/) const { return {}; }
 
  protected:
   // A NULL line counts as a blank one.

@@ -102,6 +102,7 @@ class LoadScripts {
       complete += fmt::format("{} EXISTS (SELECT 1 FROM {})", std::exchange(joiner, "\n  AND"), nameOf(other));
     }
     statements.push_back(complete);
+    append(statements, dialect_.withholdRights(site_));
     return formatScript(dialect_, "Counts the rows, then adds indexes, keys, sequences and triggers.", statements);
   }
 

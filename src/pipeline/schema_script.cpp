@@ -98,6 +98,7 @@ std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
   append(statements, addKeys(dialect, site, supportTables));
   for (std::size_t i = 0; i < catalogTables().size(); ++i)
     append(statements, insertCatalogRows(dialect, site, model, static_cast<CatalogTable>(i)));
+  append(statements, dialect.withholdRights(site));
   return formatScript(dialect,
                       fmt::format("The tables and catalog of {}, for {}.", script.plan.database, dialect.style().name),
                       statements, script.asComments());
