@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "dialects/lines_view.h"
 #include "dialects/postgresql_security.h"
+#include "dialects/script_styles.h"
 #include "dialects/tabbed_format.h"
 #include "relational/catalog_tables.h"
 #include "values/charset.h"
@@ -51,31 +52,10 @@ constexpr EngineLimits kPostgresqlLimits{
     .reservedSchemaPrefix = "PG_",
 };
 
-constexpr ScriptStyle kPostgresqlStyle{
-    .name = "POSTGRESQL",
-    .prologue =
-        "\\set ON_ERROR_STOP on\nSET client_encoding = 'UTF8';\nSET standard_conforming_strings = on;\n"
-        "SET client_min_messages = warning;\nBEGIN;\n",
-    .epilogue = "COMMIT;\n",
-    .shellFunctions = R"sh(# OT_TARGET is a URL. The usual PG* variables and the password file apply.
-case $OT_TARGET in *://*:*@* | *password=*)
-  echo "$0: a password in OT_TARGET would show in the process list; use PGPASSWORD or ~/.pgpass" >&2
-  exit 2 ;;
-esac
-run_sql() (
-  [ -z "$OT_USER" ] || export PGUSER="$OT_USER"
-  [ -z "$OT_PASSWORD" ] || export PGPASSWORD="$OT_PASSWORD"
-  psql --no-psqlrc --no-password --quiet --set=ON_ERROR_STOP=1 ${OT_TARGET:+--dbname="$OT_TARGET"} --file="$1"
-)
-run_loader() { run_sql "$1"; }
-)sh",
-    .foldsUserNames = true,
-};
-
 class Postgresql final : public PostgresqlSecurity {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kPostgresqlLimits; }
-  [[nodiscard]] const ScriptStyle& style() const override { return kPostgresqlStyle; }
+  [[nodiscard]] const ScriptStyle& style() const override { return postgresqlScriptStyle(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {
@@ -106,8 +86,8 @@ class Postgresql final : public PostgresqlSecurity {
   [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
                                                            const LoadFile& file) const override {
     return makeTabbedFormat(
-        fmt::format("\\set ON_ERROR_STOP on\n\\copy {} ({}) FROM '{}' WITH (FORMAT text, ENCODING 'UTF8')\n",
-                    qualified(site.schema, table), columnList(table), file.dataName),
+        fmt::format("{}\\copy {} ({}) FROM '{}' WITH (FORMAT text, ENCODING 'UTF8')\n{}", style().prologue,
+                    qualified(site.schema, table), columnList(table), file.dataName, style().epilogue),
         "\\\\x");
   }
 

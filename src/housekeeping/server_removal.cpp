@@ -50,12 +50,17 @@ Statements claimSchema(const Plan& plan) {
       "SET LOCAL lock_timeout = '10s'"};
 }
 
-Statements removeFromServer(const Plan& plan) {
+Statements requireRemovable(const Plan& plan) {
   const Dialect& dialect = postgresqlDialect();
   Statements statements = requireClosedOnServer(plan);
   append(statements,
          failIfAny(dialect, dependentsQuery(plan),
                    plan.database + " has objects that TurboFerry did not make; save and remove them first"));
+  return statements;
+}
+
+Statements removeFromServer(const Plan& plan) {
+  Statements statements = requireRemovable(plan);
   append(statements, dropMigrationSql(plan));
   return statements;
 }

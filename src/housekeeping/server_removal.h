@@ -11,7 +11,9 @@ std::vector<std::string> othersObjectsIn(Connection& connection, const Plan& pla
 
 // Keeps other runs from the plan's schema until the transaction ends, and limits each wait for a table.
 Statements claimSchema(const Plan& plan);
-// Its tables, views, sequences and functions. Fails if libot has it open, or if others have built on it.
+// Fails if libot has it open, or if others have built on it.
+Statements requireRemovable(const Plan& plan);
+// Checks that, and drops its tables, views, sequences and functions.
 Statements removeFromServer(const Plan& plan);
 
 // Names are quoted where they need it.
