@@ -35,7 +35,7 @@ turboferry_suite(migration PkgConfig::sqlite)
 turboferry_suite(pipeline)
 turboferry_suite(housekeeping ot)
 turboferry_suite(audit audit)
-turboferry_suite(sync emulator ot PkgConfig::sqlite)
+turboferry_suite(sync sync ot PkgConfig::sqlite)
 
 turboferry_suite(faults)
 add_library(fault_shim MODULE faults/shim/fault_shim.cpp)

@@ -1,8 +1,8 @@
 #include "base/program.h"
 #include "pipeline/live_options.h"
 #include "rootfile/name_option.h"
+#include "sync/sync.h"
 #include "transfer/any_source.h"
-#include "transfer/sync/sync.h"
 
 namespace tf {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <future>
 
-#include "transfer/sync/set_changes.h"
+#include "sync/set_changes.h"
 
 namespace tf {
 

@@ -1,4 +1,4 @@
-#include "transfer/sync/compared_path.h"
+#include "sync/compared_path.h"
 
 #include <algorithm>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "transfer/sync/column_strain.h"
+#include "sync/column_strain.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "transfer/sync/chain_places.h"
+#include "sync/chain_places.h"
 
 #include <algorithm>
 #include <functional>

@@ -1,9 +1,9 @@
-#include "transfer/sync/column_widening.h"
+#include "sync/column_widening.h"
 
 #include "dialects/sections.h"
+#include "sync/staged_rows.h"
 #include "targets/catalog_update.h"
 #include "transfer/class_security.h"
-#include "transfer/sync/staged_rows.h"
 
 namespace tf {
 namespace {

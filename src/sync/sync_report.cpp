@@ -1,4 +1,4 @@
-#include "transfer/sync/sync_report.h"
+#include "sync/sync_report.h"
 
 #include <cmath>
 

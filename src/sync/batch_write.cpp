@@ -1,4 +1,4 @@
-#include "transfer/sync/batch_write.h"
+#include "sync/batch_write.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "transfer/sync/sync.h"
+#include "sync/sync.h"
 
 #include <algorithm>
 #include <utility>
@@ -6,9 +6,9 @@
 #include "base/interruption.h"
 #include "base/text.h"
 #include "dialects/upkeep.h"
+#include "sync/apply_changes.h"
+#include "sync/column_strain.h"
 #include "targets/catalog_update.h"
-#include "transfer/sync/apply_changes.h"
-#include "transfer/sync/column_strain.h"
 
 namespace tf {
 namespace {

@@ -1,4 +1,4 @@
-#include "transfer/sync/staged_rows.h"
+#include "sync/staged_rows.h"
 
 #include "base/text.h"
 #include "relational/catalog_tables.h"

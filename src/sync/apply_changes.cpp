@@ -1,10 +1,10 @@
-#include "transfer/sync/apply_changes.h"
+#include "sync/apply_changes.h"
 
 #include <algorithm>
 #include <map>
 
+#include "sync/batch_write.h"
 #include "targets/catalog_update.h"
-#include "transfer/sync/batch_write.h"
 
 namespace tf {
 namespace {

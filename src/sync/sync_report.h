@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/json.h"
-#include "transfer/sync/column_widening.h"
-#include "transfer/sync/set_changes.h"
+#include "sync/column_widening.h"
+#include "sync/set_changes.h"
 
 namespace tf {
 

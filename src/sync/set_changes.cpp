@@ -1,4 +1,4 @@
-#include "transfer/sync/set_changes.h"
+#include "sync/set_changes.h"
 
 #include <utility>
 

@@ -2,10 +2,10 @@
 #include <map>
 #include <set>
 
+#include "sync/column_strain.h"
+#include "sync/set_changes.h"
 #include "transfer/content_digest.h"
 #include "transfer/entry_match.h"
-#include "transfer/sync/column_strain.h"
-#include "transfer/sync/set_changes.h"
 
 namespace tf {
 namespace {

@@ -1,7 +1,7 @@
 // Brings a migration up to date with a newer copy of its source, by writing only what differs.
 #pragma once
 
-#include "transfer/sync/sync_report.h"
+#include "sync/sync_report.h"
 
 namespace tf {
 

@@ -1,8 +1,8 @@
 // One batch of a table's writes, from the source's entries to the reading back of their rows.
 #pragma once
 
-#include "transfer/sync/set_changes.h"
-#include "transfer/sync/staged_rows.h"
+#include "sync/set_changes.h"
+#include "sync/staged_rows.h"
 
 namespace tf {
 

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <mutex>
 
+#include "sync/column_strain.h"
+#include "sync/compared_path.h"
+#include "sync/set_changes.h"
 #include "transfer/content_digest.h"
 #include "transfer/entry_match.h"
-#include "transfer/sync/column_strain.h"
-#include "transfer/sync/compared_path.h"
-#include "transfer/sync/set_changes.h"
 #include "transfer/table_pieces.h"
 
 namespace tf {

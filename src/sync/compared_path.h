@@ -5,8 +5,8 @@
 
 #include "relational/plan.h"
 #include "rootfile/chain_numbers.h"
+#include "sync/chain_places.h"
 #include "transfer/content_digest.h"
-#include "transfer/sync/chain_places.h"
 
 namespace tf {
 
