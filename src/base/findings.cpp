@@ -17,6 +17,17 @@ void Findings::add(Finding finding) {
   }
 }
 
+void Findings::addAll(const Findings& more) {
+  auto unlistedBySeverity = more.countBySeverity_;
+  for (Finding& finding : more.listed()) {
+    --unlistedBySeverity.at(raw(finding.kind.severity));
+    add(std::move(finding));
+  }
+  const std::lock_guard lock(mutex_);
+  for (std::size_t i = 0; i < countBySeverity_.size(); ++i) countBySeverity_.at(i) += unlistedBySeverity.at(i);
+  unlisted_ += more.unlisted_;
+}
+
 std::uint64_t Findings::count(Severity severity) const {
   const std::lock_guard lock(mutex_);
   return countBySeverity_.at(raw(severity));

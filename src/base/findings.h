@@ -54,6 +54,8 @@ class Findings {
   static constexpr std::uint64_t kListedPerKind = 1000;
 
   void add(Finding finding);
+  // With those that `more` has only counted.
+  void addAll(const Findings& more);
 
   [[nodiscard]] std::uint64_t count(Severity severity) const;
   [[nodiscard]] std::uint64_t unlisted() const;

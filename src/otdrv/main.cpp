@@ -115,16 +115,19 @@ ExitCode run(Program& program, Arguments& arguments) {
   }
   Progress progress(stderr);
   const Stopwatch watch;
-  const std::vector<SetReport> reports =
-      unload(source, script, sets, options, {program.findings(), progress, defaultJobs()});
+  const Job job{program.findings(), progress, defaultJobs()};
+  const std::vector<SetReport> reports = unload(source, script, sets, options, job);
+  const SourceJudgement judgement = judgeSource(source, job, ChainDamage::InFindings, sets);
   if (arguments.writesSchema()) writeWholeFile(arguments.output, formatSchemaScript(script, model));
 
   const SourceForm form = SourceForm::of(source);
-  const Json heading =
-      Json::object({{"database", script.plan.database}, {"dialect", dialect.style().name}, {"form", form.json()}});
+  const Json heading = Json::object({{"database", script.plan.database},
+                                     {"dialect", dialect.style().name},
+                                     {"form", form.json()},
+                                     {"completeness", judgement.json()}});
   program.addResult(withSetReports(heading, reports, watch.elapsed()),
-                    fmt::format("Source: {} ({})\n\n{}", named.root.string(), form.text(),
-                                formatSetReports(reports, watch.elapsed())));
+                    fmt::format("Source: {} ({})\n\n{}\n{}", named.root.string(), form.text(),
+                                formatSetReports(reports, watch.elapsed()), judgement.text()));
   return program.exitCode();
 }
 

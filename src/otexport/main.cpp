@@ -2,6 +2,7 @@
 #include "base/program.h"
 #include "format_arguments.h"
 #include "rootfile/name_option.h"
+#include "rootfile/source_judgement.h"
 #include "transfer/any_source.h"
 #include "transfer/export/entry_export.h"
 
@@ -46,10 +47,11 @@ ExitCode run(Program& program, const Arguments& arguments) {
     writeEntries(*entriesOf(*target, name, arguments.set, findings), arguments, options, findings);
   } else {
     Progress progress(stderr);
-    const AnySource opened(arguments.from, name, arguments.sourceOptions.under(options.rules.value_or(Rules{})),
-                           {findings, progress, defaultJobs()});
+    const Job job{findings, progress, defaultJobs()};
+    const AnySource opened(arguments.from, name, arguments.sourceOptions.under(options.rules.value_or(Rules{})), job);
     opened.refuseToOverwrite(arguments.output);
     writeEntries(*entriesOf(opened.source(), findings), arguments, options, findings);
+    reportDoubt(opened.source(), opened.source().model().findSet(arguments.set), job);
   }
   return program.exitCode();
 }

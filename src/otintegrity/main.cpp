@@ -1,5 +1,3 @@
-#include <numeric>
-
 #include "audit/comparison.h"
 #include "audit/source_check.h"
 #include "audit/target_check.h"
@@ -22,6 +20,7 @@ struct Arguments {
 struct Results {
   Json report = Json::object();
   std::string text;
+  SourceJudgement judgement;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
@@ -35,13 +34,16 @@ void declare(CommandLine& options, Arguments& arguments) {
 }
 
 void reportOnSource(const Source& source, const Job& job, Results& results) {
-  const std::vector<std::uint64_t> sets = checkSource(source, job);
-  const std::uint64_t entries = std::accumulate(sets.begin(), sets.end(), std::uint64_t{0});
+  results.judgement = checkSource(source, job);
+  std::uint64_t entries = 0;
+  for (const SetJudgement& set : results.judgement.sets) entries += set.entries;
   results.report.set("source", source.rootPath().string());
   results.report.set("form", SourceForm::of(source).json());
   results.report.set("entries", entries);
+  results.report.set("completeness", results.judgement.json());
   results.text += fmt::format("Source: {} ({}): {} in {}\n", source.rootPath().string(), SourceForm::of(source).text(),
-                              counted(entries, "entry", "entries"), counted(sets.size(), "set"));
+                              counted(entries, "entry", "entries"), counted(results.judgement.sets.size(), "set"));
+  results.text += results.judgement.text();
 }
 
 void reportOnTarget(const OpenMigration& migration, const Arguments& arguments, const Job& job, Results& results) {
@@ -106,9 +108,10 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const ExitCode code = program.exitCode();
   results.report.set("verdict", faults == 0 ? "sound" : "faults");
   results.report.set("exit_code", raw(code));
-  program.addResult(results.report,
-                    fmt::format("{}{}: {}, {}.\n", results.text, faults == 0 ? "Sound" : "Not sound",
-                                counted(faults, "fault"), counted(job.findings.count(Severity::Warning), "warning")));
+  program.addResult(
+      results.report,
+      fmt::format("{}{}: {}, {}.{}\n", results.text, faults == 0 ? "Sound" : "Not sound", counted(faults, "fault"),
+                  counted(job.findings.count(Severity::Warning), "warning"), results.judgement.caveat()));
   return code;
 }
 

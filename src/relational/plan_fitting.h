@@ -1,21 +1,13 @@
 // Fits a drafted plan to the data: key types, NULLs, each column's usual form, and where sequences start.
 #pragma once
 
-#include "base/parallel.h"
-#include "base/progress.h"
+#include "base/job.h"
 #include "relational/column_profile.h"
 #include "relational/plan_draft.h"
 #include "rootfile/record_sum.h"
 #include "rootfile/source.h"
 
 namespace tf {
-
-// What a long job shares with its caller.
-struct Job {
-  Findings& findings;
-  Progress& progress;
-  Jobs jobs;
-};
 
 // Reads every set. No name changes, but a derived column goes where it can be the key itself.
 void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job);

@@ -17,7 +17,8 @@ DataSet::DataSet(const Model& model, SetNumber number, SetFiles files, SetForm f
   const InputFile* labelled = labelBytes(0) > 0 ? files_.chunks[0].get() : files_.control.get();
   if (labelled != nullptr && labelled->size() >= kSectorBytes) label_ = SetLabel::read(labelled->head(kSectorBytes));
   // A control file's first record is not a label unless it reads as one.
-  if (label_ && labelBytes(0) == 0 && std::uint64_t{label_->highWaterMark} + label_->freeCount < slots() / 2) {
+  if (label_ && labelBytes(0) == 0 &&
+      std::uint64_t{label_->highWaterMark} + label_->freeCount < std::min<std::uint64_t>(slots(), set_->capacity) / 2) {
     label_.reset();
   }
 }

@@ -11,7 +11,7 @@ namespace {
 
 // More than a block's worth: within the first block, two of the forms agree.
 constexpr int kStepsPerChain = 300;
-constexpr std::uint64_t kDecisiveLead = 500;
+constexpr std::uint64_t kDecisiveLinks = 500;
 
 struct Trial {
   PointerForm form;
@@ -47,7 +47,7 @@ bool tryPath(const PathView& path, std::vector<Trial>& trials) {
     }
     std::stable_sort(trials.begin(), trials.end(),
                      [](const Trial& a, const Trial& b) { return a.soundLinks > b.soundLinks; });
-    if (trials[0].soundLinks - trials[1].soundLinks >= kDecisiveLead) return true;
+    if (trials[0].soundLinks - trials[1].soundLinks >= kDecisiveLinks) return true;
   }
   return false;
 }

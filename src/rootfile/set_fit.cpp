@@ -81,8 +81,11 @@ class SetFitter {
     const std::uint64_t entries = scan(dataSet, fitting);
     if (const std::optional<SetLabel>& label = dataSet.label()) {
       const std::uint64_t room = entries + label->freeCount;
-      fitting.labelAgrees =
-          endsInLastBlock(room) && (label->highWaterMark <= slots || label->highWaterMark == schema_.capacity);
+      // A master's label gives its capacity, so a wrong bit must not pass for a capacity of one more or less.
+      const bool isMiscounted =
+          schema_.isMaster() && endsInLastBlock(label->highWaterMark) && room != label->highWaterMark;
+      fitting.labelAgrees = endsInLastBlock(room) && !isMiscounted &&
+                            (label->highWaterMark <= slots || label->highWaterMark == schema_.capacity);
       if (fitting.labelAgrees) fitting.fit.capacity = static_cast<std::uint32_t>(room);
     }
     if (fitting.labelAgrees || fitting.hasSchemasSize) return fitting;

@@ -15,7 +15,8 @@ void checkCondition(const RootFile& root, const FilePath& path, bool force, Find
   if (root.condition == kSoundCondition) return;
   const std::string state = fmt::format("{} has the condition {}, not {}: {}", path.string(), printable(root.condition),
                                         kSoundCondition, explainCondition(root.condition));
-  if (!force) throw inputError("{}; take a new copy, or read this one as it is with --force", state);
+  if (!force)
+    throw inputError("{}; take a new copy, or read this one as it is with --force (otsync: --any-condition)", state);
   findings.add({kForced, {}, state});
 }
 

@@ -30,11 +30,16 @@ class Source {
   // For a scratch copy: rootPath() becomes `origin`, and each unreadable set's message goes through `reword`.
   void presentAs(const FilePath& origin, const std::function<std::string(std::string_view)>& reword);
 
+  // Its labels and chains are then our own work, and prove nothing.
+  void markAsBuiltFromExports() { isBuiltFromExports_ = true; }
+
   // Without a root file, the path that it would have.
   [[nodiscard]] const FilePath& rootPath() const { return rootPath_; }
   [[nodiscard]] bool hasRootFile() const { return rootFile_.has_value(); }
   [[nodiscard]] const RootFile& root() const { return root_; }
   [[nodiscard]] const Model& model() const { return root_.model; }
+  [[nodiscard]] bool isBuiltFromExports() const { return isBuiltFromExports_; }
+  [[nodiscard]] bool isReadable(SetNumber set) const { return sets_.at(indexOf(set)).dataSet.has_value(); }
   [[nodiscard]] const DataSet& dataSet(SetNumber set) const;
   // Throws one input error for all the sets that cannot be read.
   void requireAllSets() const;
@@ -61,6 +66,7 @@ class Source {
   FilePath rootPath_;
   std::optional<InputFile> rootFile_;
   RootFile root_;
+  bool isBuiltFromExports_ = false;
   mutable std::vector<OpenedSet> sets_;
   mutable std::mutex pointerMutex_;
   mutable std::optional<PointerForm> pointerForm_;

@@ -5,9 +5,6 @@
 namespace tf {
 namespace {
 
-constexpr FindingKind kStranded{"stranded-entry", Severity::Fault};
-constexpr FindingKind kOrphan{"no-master", Severity::Fault};
-
 // Keys are told apart by a 64-bit hash, so that even a wholly broken path needs 16 bytes an entry.
 struct StrandedKey {
   std::uint64_t hash = 0;
@@ -57,13 +54,13 @@ std::uint64_t placeStrandedEntries(const PathView& path, ChainLinks& links, Find
     links.place(entries.record(), ++key->lastPlace);
     const Place place{path.detail().set().name, raw(entries.record()), raw(path.number())};
     if (key->hasMaster) {
-      findings.add({kStranded, place,
+      findings.add({kStrandedEntry, place,
                     fmt::format("it is stranded: the chain of {} does not reach it, so it takes place {}",
                                 path.describeKey(value), key->lastPlace)});
     } else {
       ++orphans;
       findings.add(
-          {kOrphan, place,
+          {kNoMaster, place,
            fmt::format("its key {} has no entry in the master {}", path.describeKey(value), path.master().set().name)});
     }
   }

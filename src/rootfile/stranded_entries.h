@@ -7,6 +7,9 @@
 
 namespace tf {
 
+inline constexpr FindingKind kStrandedEntry{"stranded-entry", Severity::Fault};
+inline constexpr FindingKind kNoMaster{"no-master", Severity::Fault};
+
 // Reports each one. Returns how many of them have no master entry.
 std::uint64_t placeStrandedEntries(const PathView& path, ChainLinks& links, Findings& findings);
 

@@ -143,6 +143,7 @@ void AnySource::openExports(const Model& model, const FilePath& folder, const An
     return report.root;
   };
   openInScratch(folder, build, options, job.findings);
+  source_->markAsBuiltFromExports();
 }
 
 void AnySource::openInScratch(const FilePath& origin, const std::function<FilePath(const FilePath&)>& fill,

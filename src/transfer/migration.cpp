@@ -93,7 +93,7 @@ class Migration {
       report_.sets.push_back(
           {table.sourceName, table.name, loadTable(source_, rows, table, {none, none, none}, job_), {}, true});
     }
-    report_.damaged = job_.findings.count(Severity::Fault) > 0;
+    judge();
     if (options_.verify) verify(stored, live);
     return true;
   }
@@ -128,7 +128,7 @@ class Migration {
     source_.requireUnchanged();
     record().requireSamePlan(plan_, staging_->description());
     report_.sets = copy_.load(options_.onlySets.value_or(source_.model().setNumbers()));
-    report_.damaged = job_.findings.count(Severity::Fault) > 0;
+    judge();
     if (options_.onlySets) {
       connections_.close();
       staging_->save();
@@ -152,6 +152,12 @@ class Migration {
     if (report_.differences.value_or(0) == 0) return publish(choices);
     staging_->keep();
     report_.unfinishedCopy = staging_->description();
+  }
+
+  // The load has followed the chains.
+  void judge() {
+    report_.judgement = judgeSource(source_, job_, ChainDamage::InFindings, options_.onlySets);
+    report_.damaged = job_.findings.count(Severity::Fault) > 0;
   }
 
   void verify(const StoredCatalog& stored, Connections& connections) {

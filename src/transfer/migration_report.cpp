@@ -56,6 +56,7 @@ std::string verdictText(const MigrationReport& report, const Findings& findings)
   if (report.damaged) {
     text += fmt::format(" The source is DAMAGED: {}.", counted(findings.count(Severity::Fault), "fault"));
   }
+  text += report.judgement.caveat();
   if (const std::uint64_t warnings = findings.count(Severity::Warning))
     text += fmt::format(" {}.", counted(warnings, "warning"));
   return text;
@@ -87,8 +88,8 @@ Json withSetReports(Json report, const std::vector<SetReport>& sets, Seconds tim
 }
 
 std::string MigrationReport::text(const Findings& findings) const {
-  return fmt::format("Source: {} ({})\nTarget: {}{}\n\n{}\n{}\n", source, form.text(), target,
-                     schema.empty() ? "" : ", schema " + schema, formatSetReports(sets, time),
+  return fmt::format("Source: {} ({})\nTarget: {}{}\n\n{}\n{}{}\n", source, form.text(), target,
+                     schema.empty() ? "" : ", schema " + schema, formatSetReports(sets, time), judgement.text(),
                      verdictText(*this, findings));
 }
 
@@ -100,6 +101,7 @@ Json MigrationReport::json(ExitCode exitCode) const {
                               {"database", database},
                               {"source", source},
                               {"form", form.json()},
+                              {"completeness", judgement.json()},
                               {"target", target},
                               {"schema", schema.empty() ? Json() : Json(schema)}});
   return withSetReports(report, sets, time);

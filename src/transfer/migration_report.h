@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "rootfile/source_judgement.h"
 #include "rootfile/source_options.h"
 #include "transfer/table_load.h"
 
@@ -30,6 +31,7 @@ struct MigrationReport {
   // Empty where the engine has none.
   std::string schema;
   std::vector<SetReport> sets;
+  SourceJudgement judgement;
   // The source has faults. Every entry was still loaded or rejected.
   bool damaged = false;
   // Absent if verification was skipped.

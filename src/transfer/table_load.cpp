@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "rootfile/set_size_check.h"
 #include "transfer/content_digest.h"
 #include "transfer/row_maker.h"
 
@@ -93,7 +92,6 @@ LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const
   table.rejects = counts.rejected;
   table.keptValues = counts.kept;
   table.contentDigest = content.digest();
-  checkLabel(rows.dataSet(), counts.read, job.findings);
   return counts;
 }
 

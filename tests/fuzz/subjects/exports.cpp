@@ -66,9 +66,9 @@ void readExport(std::string_view input) {
 
   QuietJob check;
   try {
-    const std::vector<std::uint64_t> entries = checkSource(Source(report.root, {}, check.findings), check.job);
+    const SourceJudgement judgement = checkSource(Source(report.root, {}, check.findings), check.job);
     const BuiltSet& built = report.sets[indexOf(replaced.set)];
-    require(built.read == entries[indexOf(replaced.set)] + built.rejected, "read = loaded + rejected");
+    require(built.read == judgement.sets[indexOf(replaced.set)].entries + built.rejected, "read = loaded + rejected");
   } catch (const Error& error) {
     require(false, fmt::format("a built database opens, but {}", error.what()));
   }

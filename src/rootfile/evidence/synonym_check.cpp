@@ -1,8 +1,10 @@
-#include "audit/synonym_check.h"
+#include "rootfile/evidence/synonym_check.h"
 
+#include <numeric>
 #include <utility>
 
 #include "base/text.h"
+#include "rootfile/evidence/corroboration.h"
 #include "rootfile/master_writer.h"
 
 namespace tf {
@@ -11,21 +13,14 @@ namespace {
 constexpr std::string_view kSynonymLinkCode = "synonym-link";
 constexpr std::string_view kLostSecondaryCode = "synonym-stranded";
 constexpr std::string_view kAddressCode = "master-address";
-constexpr FindingKind kSynonymCount{"synonym-count", Severity::Fault};
+constexpr FindingKind kWrongCount{"synonym-count", Severity::Fault};
 
 // A walk runs once with nowhere to report, to learn whether its reading of the format holds, and then in earnest.
-struct SynonymEvidence {
-  std::uint64_t soundLinks = 0;
-  std::uint64_t brokenLinks = 0;
-  std::uint64_t wrongCounts = 0;
-  std::uint64_t atHome = 0;
-  std::uint64_t misplaced = 0;
-};
-
 class SynonymWalk {
  public:
-  SynonymWalk(const Model& model, const DataSet& master, PointerForm form)
+  SynonymWalk(const Model& model, const DataSet& master, PointerForm form, std::uint32_t hashingCapacity)
       : master_(master),
+        hashingCapacity_(hashingCapacity),
         keyItem_(model.item(master.set(), master.set().keyField)),
         key_(model.extent(master.set(), master.set().keyField)),
         pointers_(master.pointers(form)) {
@@ -33,23 +28,27 @@ class SynonymWalk {
   }
 
   SynonymEvidence gather() {
-    found_ = {};
     reached_.assign(master_.slots() + 1, false);
-    for (SetScanner entries(master_); entries.next();) {
-      if (countOf(entries.media()) != 0) walk(entries.record(), entries.media());
+    std::uint64_t secondaries = 0;
+    for (SetScanner entries(master_); entries.next(); ++found_.entries) {
+      const std::uint16_t count = countOf(entries.media());
+      found_.claimed += count;
+      if (count == 0) ++secondaries;
+      if (count != 0) walk(entries.record(), entries.media());
     }
-    for (SetScanner entries(master_); entries.next();) {
+    for (SetScanner entries(master_); secondaries > secondariesReached_ && entries.next();) {
       if (countOf(entries.media()) != 0 || reached_[raw(entries.record())]) continue;
       breakLink(kLostSecondaryCode, entries.record(),
                 fmt::format("no synonym chain reaches its key {}", keyOf(entries.media())));
     }
+    if (addressDivisor_ >= std::max(raw(lastPrimary_), 1U)) found_.impliedCapacity = addressDivisor_;
     return found_;
   }
 
-  void report(const SynonymEvidence& evidence, Findings& findings) {
+  void report(Severity ofLinks, Severity ofAddresses, Findings& findings) {
     findings_ = &findings;
-    linkSeverity_ = evidence.soundLinks > 0 ? Severity::Fault : Severity::Warning;
-    addressSeverity_ = evidence.atHome > evidence.misplaced ? Severity::Fault : Severity::Warning;
+    linkSeverity_ = ofLinks;
+    addressSeverity_ = ofAddresses;
     gather();
   }
 
@@ -61,6 +60,7 @@ class SynonymWalk {
   [[nodiscard]] std::string keyOf(Bytes media) const { return describeValue(keyItem_, key_.in(media)); }
 
   void walk(RecordNumber primary, Bytes head) {
+    lastPrimary_ = primary;
     checkAddress(primary, head, primary);
     RecordNumber previous = RecordNumber::None;
     std::uint64_t length = 1;
@@ -71,6 +71,7 @@ class SynonymWalk {
                          "its synonym pointer leads " + describeStray(record, media));
       }
       reached_[raw(record)] = true;
+      ++secondariesReached_;
       if (follow(media, master_record::kSynonymBackward) == previous) {
         ++found_.soundLinks;
       } else {
@@ -84,7 +85,7 @@ class SynonymWalk {
                 "its pointer to the last secondary does not lead to the end of its synonym chain");
     } else if (countOf(head) != std::min<std::uint64_t>(length, UINT16_MAX)) {
       ++found_.wrongCounts;
-      add(kSynonymCount, primary,
+      add(kWrongCount, primary,
           fmt::format("it counts {}, but its synonym chain has {}", counted(countOf(head), "entry", "entries"),
                       length));
     }
@@ -99,9 +100,12 @@ class SynonymWalk {
 
   void checkAddress(RecordNumber record, Bytes media, RecordNumber primary) {
     const Bytes key = key_.in(media);
-    const std::optional<RecordNumber> home = knownPrimaryAddress(keyItem_.type, key, master_.set().capacity);
+    const std::optional<RecordNumber> home = knownPrimaryAddress(keyItem_.type, key, hashingCapacity_);
+    if (!home) return;
+    const std::uint32_t value = raw(knownPrimaryAddress(keyItem_.type, key, UINT32_MAX).value_or(*home));
     // HP's documents disagree on where zero goes.
-    if (!home || knownPrimaryAddress(keyItem_.type, key, UINT32_MAX) == RecordNumber{UINT32_MAX}) return;
+    if (value == UINT32_MAX) return;
+    addressDivisor_ = std::gcd(addressDivisor_, std::max(value, raw(primary)) - std::min(value, raw(primary)));
     ++(home == primary ? found_.atHome : found_.misplaced);
     if (home == primary) return;
     add({kAddressCode, addressSeverity_}, record,
@@ -118,10 +122,15 @@ class SynonymWalk {
   }
 
   const DataSet& master_;
+  std::uint32_t hashingCapacity_;
   const Item& keyItem_;
   FieldExtent key_;
   PointerCoder pointers_;
   std::vector<bool> reached_;
+  std::uint64_t secondariesReached_ = 0;
+  RecordNumber lastPrimary_ = RecordNumber::None;
+  // Each key differs from its primary's record number by a multiple of this.
+  std::uint32_t addressDivisor_ = 0;
   ByteBuffer buffer_;
   SynonymEvidence found_;
   Findings* findings_ = nullptr;
@@ -131,17 +140,32 @@ class SynonymWalk {
 
 }  // namespace
 
-void checkSynonyms(const Model& model, const DataSet& master, PointerForm form, Findings& findings) {
-  SynonymEvidence evidence = SynonymWalk(model, master, form).gather();
-  // A database with no detail chains does not show its form, so another that is flawless is believed.
-  for (std::size_t i = 0; i < kPointerFormNames.words.size() && evidence.brokenLinks > 0; ++i) {
-    const SynonymEvidence other = SynonymWalk(model, master, static_cast<PointerForm>(i)).gather();
-    if (other.brokenLinks > 0) continue;
-    form = static_cast<PointerForm>(i);
-    evidence = other;
+SynonymCheck::SynonymCheck(const Model& model, const DataSet& master, PointerForm form)
+    : model_(model),
+      master_(master),
+      form_(form),
+      hashingCapacity_(master.set().capacity),
+      evidence_(SynonymWalk(model, master, form, hashingCapacity_).gather()) {
+  // A database with no detail chains does not show its form, so another with fewer broken links is believed.
+  for (std::size_t i = 0; i < kPointerFormNames.words.size() && evidence_.brokenLinks > 0; ++i) {
+    const SynonymEvidence other = SynonymWalk(model, master, static_cast<PointerForm>(i), hashingCapacity_).gather();
+    if (other.brokenLinks >= evidence_.brokenLinks) continue;
+    form_ = static_cast<PointerForm>(i);
+    evidence_ = other;
   }
-  if (evidence.brokenLinks + evidence.wrongCounts + evidence.misplaced > 0)
-    SynonymWalk(model, master, form).report(evidence, findings);
+  // An expanded master goes on hashing by its first capacity, which neither the root nor the label need give.
+  if (evidence_.misplaced > 0 && evidence_.impliedCapacity) {
+    hashingCapacity_ = *evidence_.impliedCapacity;
+    evidence_ = SynonymWalk(model, master, form_, hashingCapacity_).gather();
+  }
+}
+
+void SynonymCheck::report(bool linksAreBorneOut, Findings& findings) const {
+  if (evidence_.brokenLinks + evidence_.wrongCounts + evidence_.misplaced == 0) return;
+  // HP documents the counts, so they speak however the pointers are read.
+  SynonymWalk(model_, master_, form_, hashingCapacity_)
+      .report(faultIf(linksAreBorneOut || evidence_.claimed != evidence_.entries),
+              faultIf(evidence_.atHome > evidence_.misplaced), findings);
 }
 
 }  // namespace tf

@@ -1,0 +1,144 @@
+#include "rootfile/evidence/count_check.h"
+
+#include "base/text.h"
+#include "rootfile/set_size_check.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kBeyondFile{"label-beyond-file", Severity::Fault};
+constexpr FindingKind kEmptyLabel{"label-empty", Severity::Fault};
+constexpr FindingKind kPastCapacity{"past-capacity", Severity::Fault};
+constexpr FindingKind kRepeatedBlock{"repeated-block", Severity::Warning};
+constexpr std::string_view kFreeCountCode = "label-free-count";
+constexpr std::string_view kAboveMarkCode = "above-high-water-mark";
+constexpr std::string_view kDeleteChainCode = "delete-chain";
+
+}  // namespace
+
+CountCheck::CountCheck(const Source& source, SetNumber set, Findings& findings)
+    : source_(source),
+      dataSet_(source.dataSet(set)),
+      set_(dataSet_.set()),
+      census_(source.model(), dataSet_, findings),
+      pastCapacity_(census_.entriesAbove(set_.capacity)) {
+  if (const std::optional<SetLabel>& label = dataSet_.label()) {
+    if (!set_.isMaster()) space_ = readFreeSpace(dataSet_, *label, census_, source.pointerForm());
+    labelAgrees_ = !labelExceedsFile(dataSet_) && isRoomOfSet(census_.entries + label->freeCount);
+  }
+  census_.occupied = {};
+}
+
+// `room` is entries and free records together.
+bool CountCheck::isRoomOfSet(std::uint64_t room) const {
+  const std::uint64_t slots = dataSet_.slots();
+  if (room < raw(census_.lastEntry) || room > slots) return false;
+  if (space_ && space_->mark != kOutsideSet && room < raw(space_->mark)) return false;
+  // A master's capacity need not fill its last block, and one wrong bit would pass for one that does.
+  if (roundUp<std::uint64_t>(set_.capacity, set_.blockingFactor) == slots)
+    return room == set_.capacity || (room == slots && !set_.isMaster());
+  // The set has expanded, or has yet to, or its file has been padded with empty blocks.
+  if (room == slots) return true;
+  return room == (set_.isMaster() ? dataSet_.label().value_or(SetLabel()).highWaterMark : set_.capacity);
+}
+
+// Such a label bears out its own layout, whatever has happened to the blocks.
+bool CountCheck::labelAgreesWithItself() const {
+  const std::uint64_t free = dataSet_.label().value_or(SetLabel()).freeCount;
+  if (pastCapacity_.count > 0 && census_.entries - pastCapacity_.count + free == set_.capacity) return true;
+  return space_ && space_->mark != kOutsideSet && raw(space_->mark) - space_->deleted + free == set_.capacity;
+}
+
+void CountCheck::testify(LabelLayout& layout) const {
+  if (!dataSet_.label()) return;
+  layout.freeCount.add(labelAgrees_ || labelAgreesWithItself());
+  if (!space_ || space_->mark == kOutsideSet) return;
+  if (census_.entries > 0) layout.highWaterMark.add(space_->aboveMark.count == 0);
+  // A chain of one record has no link to show.
+  if (!space_->brokenChain.empty() || space_->deleted > 1) layout.deleteChain.add(space_->brokenChain.empty());
+}
+
+void CountCheck::report(const LabelLayout& layout, Findings& findings) const {
+  if (const std::optional<SetLabel>& label = dataSet_.label()) reportLabel(*label, layout, findings);
+  if (const std::string reason = pastCapacity_.count > 0 && !labelAgrees_ ? whyNotExpanded(layout) : "";
+      !reason.empty()) {
+    findings.add(
+        {kPastCapacity,
+         {set_.name, raw(pastCapacity_.first)},
+         fmt::format("it is the first of {} past the set's capacity of {}, and {}; was {} padded, or added to?",
+                     counted(pastCapacity_.count, "entry", "entries"), set_.capacity, reason,
+                     dataSet_.files().chunks.back()->path().filename().string()),
+         pastCapacity_.count});
+  } else if (const auto& repeat = census_.strangeRepeat) {
+    findings.add({kRepeatedBlock,
+                  {set_.name, raw(repeat->first)},
+                  fmt::format("its block is the same, byte for byte, as that of record {}; has one been written over "
+                              "the other?",
+                              repeat->second)});
+  }
+}
+
+void CountCheck::reportLabel(const SetLabel& label, const LabelLayout& layout, Findings& findings) const {
+  if (label.highWaterMark == 0 && label.freeCount == 0 && census_.entries == 0) {
+    return findings.add(
+        {kEmptyLabel, {set_.name}, "it has no entries, and its label counts no free records; was its file zeroed?"});
+  }
+  if (labelExceedsFile(dataSet_)) {
+    return findings.add(
+        {kBeyondFile,
+         {set_.name},
+         fmt::format("its label counts {} records, but its file ends after record {}; was it cut short?",
+                     label.highWaterMark, dataSet_.slots())});
+  }
+  if (!labelAgrees_) {
+    findings.add({{kFreeCountCode, faultIf(layout.freeCount.isBorneOut())},
+                  {set_.name},
+                  fmt::format("its bit maps show {} and its label {} free, which is not its capacity of {}",
+                              counted(census_.entries, "entry", "entries"), label.freeCount, set_.capacity)});
+  }
+  if (space_) reportFreeSpace(*space_, layout, findings);
+}
+
+void CountCheck::reportFreeSpace(const FreeSpace& space, const LabelLayout& layout, Findings& findings) const {
+  if (space.aboveMark.count > 0) {
+    findings.add({{kAboveMarkCode, faultIf(layout.freeCount.isBorneOut() && !layout.highWaterMark.isContradicted())},
+                  {set_.name, raw(space.aboveMark.first)},
+                  fmt::format("it is the first of {} above record {}, the highest that the label says was ever used",
+                              counted(space.aboveMark.count, "entry", "entries"), space.mark),
+                  space.aboveMark.count});
+  }
+  if (space.brokenChain.empty()) return;
+  const bool atHead = space.brokenAt == RecordNumber::None;
+  Place place{set_.name};
+  if (!atHead) place.record = raw(space.brokenAt);
+  findings.add({{kDeleteChainCode, faultIf(layout.deleteChain.isBorneOut())},
+                place,
+                fmt::format("the delete chain{} {}", atHead ? "'s head" : "", space.brokenChain)});
+}
+
+// Where the root keeps an expandable set's maximum is unknown, so size alone cannot tell expansion from damage.
+std::string CountCheck::whyNotExpanded(const LabelLayout& layout) const {
+  if (dataSet_.label()) return layout.freeCount.isBorneOut() ? "its label does not count them" : "";
+  const std::uint64_t nominalSlots = roundUp<std::uint64_t>(set_.capacity, set_.blockingFactor);
+  if (dataSet_.slots() == nominalSlots) return set_.isMaster() ? "its file has not grown" : "";
+  const std::uint64_t leastSlots =
+      std::uint64_t{source_.root().leastBlocks.at(indexOf(dataSet_.number()))} * set_.blockingFactor;
+  if (leastSlots < nominalSlots) return "the root gives that as its maximum";
+  if (dataSet_.files().control) return "a jumbo set does not expand without a label to say so";
+  // Chains speak for the entries of the other sets.
+  if (set_.isMaster() || !set_.paths.empty()) return "";
+  if (census_.fillerBlocks.count > 0 || census_.freshEntriesPastCapacity == 0)
+    return "their blocks are filler, or copies of earlier ones";
+  return census_.hasUnwrittenBlock ? "the set is not full, as one that has expanded would have been" : "";
+}
+
+std::string CountCheck::signOfOverwriting() const {
+  if (census_.fillerBlocks.count > 0)
+    return fmt::format("the block of record {} is one byte throughout", census_.fillerBlocks.first);
+  if (census_.entriesOfNuls.count > 0) return fmt::format("record {} is all NULs", census_.entriesOfNuls.first);
+  if (census_.repeatedBlocks.count > 0)
+    return fmt::format("the block of record {} is the same as an earlier one", census_.repeatedBlocks.first);
+  return "";
+}
+
+}  // namespace tf
