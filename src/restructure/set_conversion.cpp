@@ -102,7 +102,7 @@ class TableConversion {
     return converter_.copies(path.searchField) ? ChainState::Intact : ChainState::NeedsNumbers;
   }
 
-  // A sort item is compared as bytes, so another type can give its values another order.
+  // Another type can give a sort item's values another order.
   [[nodiscard]] bool keepsOrder(PathNumber old, FieldNumber sort) const {
     const Set& former = match_.before().set(setOf(live_.table));
     const std::optional<FieldNumber> field = match_.oldField(number_, sort);

@@ -46,6 +46,27 @@ std::string smallAsRecords(const std::string& format, std::string_view text = kS
   return records;
 }
 
+TEST(SchemaLanguage, SpellingsOfARealApplicationsSchemaChangeNothing) {
+  const std::string text =
+      replaceAll(replaceAll(smallWith("CAPACITY: 10", "Cap:10"), "CAPACITY:", "Cap:"), "(IDS", "( !IDS");
+  EXPECT_TRUE(modelOfText("$control BlockMax = 512\n" + replaceAll(text, "END.", "end. << of SHOP >>")) ==
+              modelOfText(kSmallSchema));
+}
+
+TEST(SchemaLanguage, ASortItemOfAnotherTypeDrawsAWarning) {
+  Findings findings;
+  EXPECT_EQ(parseSchemaText(smallWith("(DAY)", "(QTY)"), "s", findings).sets[1].paths[0].sortField, FieldNumber{3});
+  ASSERT_EQ(findings.count(Severity::Warning), 1U);
+  EXPECT_TRUE(contains(describe(findings.listed()[0]), {"s:12:17", "QTY is 1I2"}));
+}
+
+TEST(SchemaLanguage, EloquencesDialectIsRefusedByName) {
+  for (const auto& [from, to] : {std::pair("I2", "L"),
+                                 {"PASSWORDS", "DEFAULT LANGUAGE german@nofold; PASSWORDS"},
+                                 {"SETS:", "IITEMS: I-DAY = DAY:4; SETS:"}})
+    EXPECT_TRUE(contains(errorsOfText(smallWith(from, to)), {"1 error", "Eloquence's dialect"}));
+}
+
 TEST(SchemaLanguage, AbbreviationsCommentsCommandsAndLetterCaseChangeNothing) {
   EXPECT_TRUE(modelOfText("$control nolist, errors = 5,&\r\n$ lines=66\r\n$TITLE \"a \"\"b\"\" <<\"\n"
                           "begin database shop,language:native-3000;passwords:5 A bc<<x>>;6;\n"
@@ -149,7 +170,6 @@ TEST(SchemaLanguage, EachMistakeDrawsOneErrorAtItsPlace) {
       {"DETAIL", "D/INDEXED", "s:11:18: only a master"},
       {"IDS(DAY)", "IDZ", "s:12:13: there is no set IDZ; the nearest is IDS"},
       {"IDS(DAY)", "SALES", "s:12:13: SALES is a detail"},
-      {"(DAY)", "(QTY)", "s:12:17: the sort item QTY is 1I2"},
       {"(DAY)", "(ID)", "s:12:17: ID is this path's search item"},
       {"DAY, QTY", "QTY", "s:12:17: the sort item DAY is not in"},
       {"DAY, QTY", "DAY, QYT", "s:12:29: there is no item QYT"},

@@ -58,6 +58,12 @@ FieldSyntax readField(Scanner& in) {
 
 }  // namespace
 
+SyntaxError eloquenceOnly(Position where, std::string_view what) {
+  return {where, fmt::format("{} belongs to Eloquence's dialect, which can count an item's length in other units; "
+                             "rewrite the schema for DBSCHEMA, where L is E4, S is E2 and D is I2",
+                             what)};
+}
+
 void readItem(Scanner& in, std::vector<ItemSyntax>& items) {
   const Word name = in.name("an item's name");
   ItemSyntax& syntax = items.emplace_back(ItemSyntax{{name.value}, name.where});
@@ -66,7 +72,10 @@ void readItem(Scanner& in, std::vector<ItemSyntax>& items) {
   syntax.typeWhere = in.position();
   item.count = readSizeOrOne(in, "a sub-item count");
   const Scanner atType = in;
-  const std::optional<ItemType> type = kItemTypeNames.find(in.letters().value);
+  const Word letters = in.letters();
+  if (letters.value == "L" || letters.value == "S" || letters.value == "D")
+    throw eloquenceOnly(letters.where, "the type " + letters.value);
+  const std::optional<ItemType> type = kItemTypeNames.find(letters.value);
   if (!type) throw atType.expected("a type (E, I, J, K, P, R, U, X or Z)");
   item.type = *type;
   item.length = readSizeOrOne(in, "a sub-item length");

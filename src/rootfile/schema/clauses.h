@@ -13,4 +13,7 @@ void readSetName(Scanner& in, SetSyntax& set);
 void readEntry(Scanner& in, SetSyntax& set);
 void readCapacity(Scanner& in, SetSyntax& set);
 
+// Eloquence's I2 can have two bytes, so reading its schemas as DBSCHEMA's would misplace fields.
+SyntaxError eloquenceOnly(Position where, std::string_view what);
+
 }  // namespace tf::schema

@@ -9,6 +9,7 @@
 namespace tf::schema {
 namespace {
 
+constexpr FindingKind kSortType{"schema-sort-type", Severity::Warning};
 constexpr std::size_t kMaxFields = 255;
 
 // Finds a definition's index by its name.
@@ -178,7 +179,11 @@ class SetResolver {
     if (path.sortField == path.searchField) {
       breaksRule(name.where, "{} is this path's search item, so it cannot be its sort item", item.name);
     } else if (item.type != ItemType::U && item.type != ItemType::K && item.type != ItemType::X) {
-      breaksRule(name.where, "the sort item {} is {}, and must be of type U, K or X", item.name, item.typeText());
+      diagnostics_.remark(
+          kSortType, name.where,
+          fmt::format("the sort item {} is {}, though HP's manual allows only U, K and X; chains that "
+                      "TurboFerry builds go by its value, and TurboIMAGE's may put negative values last",
+                      item.name, item.typeText()));
     }
   }
 

@@ -20,11 +20,16 @@ class SchemaParser {
   SchemaSyntax run() {
     if (!findBeginning()) return {};
     attempt([&] { readHeader(); });
+    if (Scanner(in_).acceptWord("DEFAULT")) attempt([&] { throw eloquenceOnly(in_.position(), "DEFAULT LANGUAGE"); });
     if (in_.acceptHeading("PASSWORDS")) {
       while (!atHeading()) attempt([&] { readPassword(); });
     }
     openPart("ITEMS");
     while (!atHeading()) attempt([&] { readItem(in_, schema_.items); });
+    if (const Position where = in_.position(); in_.acceptHeading("IITEMS")) {
+      record(eloquenceOnly(where, "IITEMS:"));
+      while (!atClose() && !Scanner(in_).acceptHeading("SETS")) in_.skip();
+    }
     openPart("SETS");
     while (!atClose()) readSet();
     readClose();
@@ -55,7 +60,8 @@ class SchemaParser {
   }
 
   [[nodiscard]] bool atHeading() const {
-    constexpr std::array kHeadings = {"PASSWORDS", "ITEMS", "SETS", "NAME", "N", "ENTRY", "E", "CAPACITY", "C"};
+    constexpr std::array kHeadings = {"PASSWORDS", "ITEMS", "IITEMS",   "SETS", "NAME", "N",
+                                      "ENTRY",     "E",     "CAPACITY", "CAP",  "C"};
     return atClose() || std::any_of(kHeadings.begin(), kHeadings.end(),
                                     [this](const char* heading) { return Scanner(in_).acceptHeading(heading); });
   }
@@ -128,16 +134,17 @@ class SchemaParser {
 
   void readSet() {
     SetSyntax set;
-    const auto clause = [&](const char* heading, const char* letter, void (*read)(Scanner&, SetSyntax&)) {
+    const auto clause = [&](const std::vector<const char*>& spellings, void (*read)(Scanner&, SetSyntax&)) {
       return attempt([&] {
-        if (!in_.acceptHeading(heading) && !in_.acceptHeading(letter)) throw in_.expected(fmt::format("{}:", heading));
+        if (std::ranges::none_of(spellings, [&](const char* heading) { return in_.acceptHeading(heading); }))
+          throw in_.expected(fmt::format("{}:", spellings.front()));
         read(in_, set);
       });
     };
     const Position start = in_.position();
-    const bool named = clause("NAME", "N", readSetName);
-    const bool filled = clause("ENTRY", "E", readEntry);
-    set.isWhole = clause("CAPACITY", "C", readCapacity) && named && filled;
+    const bool named = clause({"NAME", "N"}, readSetName);
+    const bool filled = clause({"ENTRY", "E"}, readEntry);
+    set.isWhole = clause({"CAPACITY", "CAP", "C"}, readCapacity) && named && filled;
     if (!set.isWhole) {
       if (in_.position() == start) in_.skip();
       while (!atClose() && !atSetName()) in_.skip();

@@ -1,0 +1,77 @@
+#include "rootfile/sort_order.h"
+
+#include <algorithm>
+
+namespace tf {
+namespace {
+
+constexpr std::uint8_t kTopBit = 0x80;
+
+Storage orderedStorage(const Item& item) {
+  const Storage storage = item.encoding().storage;
+  const bool isSigned = storage != Storage::Unsigned && storage != Storage::Text;
+  return isSigned && item.subItemNibbles() % 2 == 0 ? storage : Storage::Binary;
+}
+
+// Takes a magnitude whose top bit is free.
+void orderBySign(MutableBytes magnitude, bool isNegative) {
+  magnitude[0] |= kTopBit;
+  if (!isNegative) return;
+  for (std::uint8_t& byte : magnitude) byte = static_cast<std::uint8_t>(~byte);
+}
+
+void orderPacked(MutableBytes number) {
+  const int sign = number.back() & 0x0F;
+  int carried = 0;
+  for (std::uint8_t& byte : number) {
+    const int low = byte & 0x0F;
+    byte = static_cast<std::uint8_t>(carried << 4 | byte >> 4);
+    carried = low;
+  }
+  orderBySign(number, sign == 0x0D);
+}
+
+void orderZoned(MutableBytes number) {
+  const auto last = static_cast<char>(number.back());
+  const std::size_t plus = std::string_view("{ABCDEFGHI").find(last);
+  const std::size_t minus = std::string_view("}JKLMNOPQR").find(last);
+  if (const std::size_t digit = std::min(plus, minus); digit != std::string_view::npos)
+    number.back() = static_cast<std::uint8_t>(digit);
+  for (std::uint8_t& byte : number) byte &= 0x0F;
+  orderBySign(number, minus != std::string_view::npos);
+}
+
+void orderByValue(MutableBytes number, Storage storage) {
+  switch (storage) {
+    case Storage::Signed: number[0] ^= kTopBit; break;
+    case Storage::Packed: orderPacked(number); break;
+    case Storage::Zoned: orderZoned(number); break;
+    default: orderBySign(number, (number[0] & kTopBit) != 0);
+  }
+}
+
+}  // namespace
+
+SortOrder::SortOrder(const Model& model, const Set& detail, FieldNumber sortField)
+    : item_(model.extent(detail, sortField)),
+      subItemBytes_(model.item(detail, sortField).subItemNibbles() / 2),
+      storage_(orderedStorage(model.item(detail, sortField))) {}
+
+ByteBuffer SortOrder::keyOf(Bytes entry) const {
+  ByteBuffer key = copyOf(entry.subspan(item_.offset));
+  for (std::size_t at = 0; storage_ != Storage::Binary && at < item_.size; at += subItemBytes_)
+    orderByValue(MutableBytes(key).subspan(at, subItemBytes_), storage_);
+  return key;
+}
+
+bool SortOrder::precedes(Bytes entry, Bytes other) const {
+  if (storage_ == Storage::Binary) return asText(entry.subspan(item_.offset)) < asText(other.subspan(item_.offset));
+  return asText(keyOf(entry)) < asText(keyOf(other));
+}
+
+bool SortOrder::surelyPrecedes(Bytes entry, Bytes other) const {
+  const std::size_t end = item_.offset + item_.size;
+  return asText(item_.in(entry)) < asText(item_.in(other)) && precedes(entry.first(end), other.first(end));
+}
+
+}  // namespace tf
