@@ -66,6 +66,41 @@ TEST_F(Tape, PaddingOfTheLastRecordIsDropped) {
   EXPECT_TRUE(restored("music"));
 }
 
+TEST_F(Tape, FillerIsDroppedWhereTheDataDoesNotStartOnAWholeBlock) {
+  for (const auto& [unit, filler] : {std::pair(1024, '\0'), {2048, '!'}, {8192, '\xFF'}}) {
+    TapeBuilder tape = music;
+    tape.recordBytes = unit;
+    for (StoredFile& file : std::span(tape.files).subspan(1)) {
+      file.bytes.erase(512, load16(asBytes(file.bytes), 39 * kHalfword) - 512);
+      file.setLabelHalfword(39, 512);
+      file.bytes.resize(roundUp(file.bytes.size(), tape.recordBytes), filler);
+    }
+    EXPECT_TRUE(exits(restore(tape.image(), {"--replace"}), 0));
+    EXPECT_TRUE(restored("music"));
+  }
+}
+
+TEST_F(Tape, TheSystemAheadOfASysdumpTapesFilesIsPassedOver) {
+  const std::string system = tapeRecord("cold load") + tapeRecord(std::string(2048, '\x1F'), 0x80000000);
+  for (const auto& [first, second] : {std::pair(system, system), {system, ""}, {"", system}}) {
+    music.leadingFiles = {first, second};
+    const Outcome outcome = restore(music.image(), {"--replace"});
+    EXPECT_TRUE(exits(outcome, 0));
+    EXPECT_EQ(outcome.err, "");
+    EXPECT_TRUE(restored("music"));
+  }
+  EXPECT_TRUE(exits(restore(music.image().substr(0, 1000)), 3, {"ahead of any STORE header", "cut short"}));
+}
+
+TEST_F(Tape, RecordsCutByTooSmallABufferAreRefused) {
+  music.statedBlock = 2048;
+  music.recordBytes = 4000;
+  // Filler makes up for the bytes that the first record loses.
+  music.files[4].bytes.erase(4000, 96).resize(8000);
+  EXPECT_TRUE(exits(restore(music.image()), 3,
+                    {"MUSIC04.DATA.ACCT: its tape records have at most 4000 bytes", "too small a buffer"}));
+}
+
 TEST_F(Tape, DatabasesAndOtherFilesGoToTheirOwnGroups) {
   music.add(storedDatabase("music", "TEST", "ACCT"));
   music.add(storedDatabase("depot", "DATA", "ACCT"));

@@ -71,9 +71,12 @@ std::string TapeBuilder::image() const {
   };
   std::string label = "STORE/RESTORE LABEL-HP/3000.";
   label.resize(80);
+  label[54] = static_cast<char>(statedBlock >> 8);
+  label[55] = static_cast<char>(statedBlock);
   std::string directory;
   for (const StoredFile& file : files) directory += file.name;
-  std::string tape = mark + mark + tapeRecord(label) + mark + section(directory, "");
+  std::string tape =
+      leadingFiles[0] + mark + leadingFiles[1] + mark + tapeRecord(label) + mark + section(directory, "");
   for (const StoredFile& file : files) {
     if (!file.bytes.empty()) tape += section(file.bytes, filler);
   }

@@ -1,6 +1,7 @@
 // Writes STORE tapes as SIMH images, sound or not.
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,10 @@ struct TapeBuilder {
   std::size_t recordBytes = 2048;
   // Goes ahead of each record of a file. A file with no bytes is in the directory alone.
   std::string filler;
+  // The records of the two tape files ahead of the header, which only a SYSDUMP tape fills.
+  std::array<std::string, 2> leadingFiles;
+  // The header's, in halfwords.
+  std::uint16_t statedBlock = 0;
   bool lastFileWhole = true;
   bool lastReel = true;
 

@@ -1,5 +1,7 @@
 #include "rootfile/tape/file_extents.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "rootfile/root_layout.h"
 
@@ -26,8 +28,34 @@ std::string describeShortfall(const FileLabel& label, std::uint64_t storedBytes)
                      counted(label.records, "record"), label.dataEnd(), storedBytes);
 }
 
-std::string disagreementWithRoot(const FileLabel& label, std::uint64_t storedBytes, const RootFile& root,
-                                 SetNumber set) {
+// Read from the right place, a set has next to no bits set outside its entries.
+std::uint64_t strayBytesFrom(const InputFile& tape, const TapeFile& file, std::uint64_t dataOffset,
+                             const BlockLayout& layout) {
+  constexpr std::uint64_t kSampleBlocks = 64;
+  const std::size_t stride = layout.stride(true);
+  ByteBuffer sample;
+  readExtent(tape, file,
+             {.dataOffset = dataOffset,
+              .dataBytes = stride * std::min(kSampleBlocks, (file.storedBytes - dataOffset) / stride)},
+             [&](Bytes part) { sample.insert(sample.end(), part.begin(), part.end()); });
+  std::uint64_t stray = 0;
+  for (Bytes block = sample; !block.empty(); block = block.subspan(stride)) {
+    for (std::size_t slot = 0; slot < 8 * layout.bitMapBytes; ++slot) {
+      const bool isOccupied = BlockLayout::isOccupied(block, slot);
+      if (slot >= layout.blockingFactor) {
+        stray += isOccupied ? layout.mediaBytes : 0;
+      } else if (!isOccupied) {
+        stray += std::ranges::count_if(block.subspan(layout.slotOffset(slot), layout.mediaBytes),
+                                       [](std::uint8_t byte) { return byte != 0; });
+      }
+    }
+  }
+  return stray;
+}
+
+std::string disagreementWithRoot(const InputFile& tape, const TapeFile& file, const FileLabel& label,
+                                 const RootFile& root, SetNumber set) {
+  const std::uint64_t storedBytes = file.storedBytes;
   const BlockLayout layout(root.model, root.model.set(set));
   const std::size_t stride = layout.stride(true);
   if (label.blockStride() != stride) {
@@ -42,11 +70,15 @@ std::string disagreementWithRoot(const FileLabel& label, std::uint64_t storedByt
     return fmt::format("its file label counts {}, but the root gives {}", counted(label.blocks(), "block"), least);
   }
   // Labels usually fill whole blocks. If the tape's bytes do and the label's do not, the data may start in two places.
-  if (spare % stride != 0 && storedBytes % stride == 0) {
-    return fmt::format("its file label puts the data at byte {}, but its size and the root put it at byte {}",
-                       label.dataOffset, label.dataOffset + spare % stride);
-  }
-  return {};
+  if (spare % stride == 0 || storedBytes % stride != 0) return {};
+  // The spare bytes are filler behind the last sector if the blocks are far cleaner where the label puts them.
+  constexpr std::uint64_t kFarCleaner = 4;
+  const std::uint64_t otherOffset = label.dataOffset + spare % stride;
+  if (kFarCleaner * strayBytesFrom(tape, file, label.dataOffset, layout) <=
+      strayBytesFrom(tape, file, otherOffset, layout))
+    return {};
+  return fmt::format("its file label puts the data at byte {}, but its size and the root put it at byte {}",
+                     label.dataOffset, otherOffset);
 }
 
 // Walks a stored file's bytes forwards.
@@ -132,12 +164,12 @@ std::optional<RootFile> settleRootFile(TapeFile& file, Bytes stored, Findings& f
   }
 }
 
-void settleDataSet(TapeFile& file, const RootFile& root, SetNumber set, Findings& findings) {
+void settleDataSet(const InputFile& tape, TapeFile& file, const RootFile& root, SetNumber set, Findings& findings) {
   if (!file.label) return;
   const FileLabel& label = *file.label;
   file.problem = label.code == FileCode::JumboControl
                      ? "it is a jumbo set, whose chunks a TRANSPORT tape cannot hold; export it instead"
-                     : disagreementWithRoot(label, file.storedBytes, root, set);
+                     : disagreementWithRoot(tape, file, label, root, set);
   if (!file.problem.empty()) return;
   checkFileCode(file, label.code, FileCode::DataSet, findings);
   // A data set uses label 0 alone.

@@ -12,7 +12,7 @@ namespace tf {
 void settleOtherFile(TapeFile& file, Findings& findings);
 // `stored` is all of the file, from its file label on. Returns the root if it is a sound one.
 std::optional<RootFile> settleRootFile(TapeFile& file, Bytes stored, Findings& findings);
-void settleDataSet(TapeFile& file, const RootFile& root, SetNumber set, Findings& findings);
+void settleDataSet(const InputFile& tape, TapeFile& file, const RootFile& root, SetNumber set, Findings& findings);
 
 // The whole of it, file label included.
 FileExtent extentAsStored(const TapeFile& file);

@@ -42,7 +42,8 @@ std::optional<RootFile> tryAsRoot(const InputFile& image, TapeFile& file, bool s
   return root;
 }
 
-void addSetsOnTape(TapeDatabase& database, const RootFile& root, const FilesByName& files, Findings& findings) {
+void addSetsOnTape(const InputFile& image, TapeDatabase& database, const RootFile& root, const FilesByName& files,
+                   Findings& findings) {
   const StoredName& name = database.files.front()->name;
   for (const SetNumber set : root.model.setNumbers()) {
     TapeFile* file = findSetOnTape(files, name, set);
@@ -50,7 +51,7 @@ void addSetsOnTape(TapeDatabase& database, const RootFile& root, const FilesByNa
       database.missingSets.push_back(setFileName(name.file, set));
       continue;
     }
-    if (file->problem.empty()) settleDataSet(*file, root, set, findings);
+    if (file->problem.empty()) settleDataSet(image, *file, root, set, findings);
     database.files.push_back(file);
   }
 }
@@ -83,7 +84,7 @@ void StoreTape::findDatabases(Findings& findings) {
     const std::optional<RootFile> root = tryAsRoot(image_, *file, surelyRoot, findings);
     if (!root && !surelyRoot) continue;
     databases_.push_back({DatabaseName::parse(name), {file}});
-    if (root) addSetsOnTape(databases_.back(), *root, byName, findings);
+    if (root) addSetsOnTape(image_, databases_.back(), *root, byName, findings);
   }
 }
 

@@ -8,25 +8,51 @@ namespace tf {
 namespace {
 
 constexpr std::size_t kMaxTapeFiles = 1'000'000;
+constexpr std::size_t kHeaderBlockSize = 27 * kHalfword;
+constexpr std::size_t kUsualBlockHalfwords = 1024;
 
-void readTapeHeader(const InputFile& tape, SimhReader& reader) {
+bool isStoreHeader(const TapeObject& object) { return asText(object.data).starts_with(kStoreSignature); }
+
+// The two tape files ahead of the header are empty on a STORE tape, and hold the system on a SYSDUMP tape.
+TapeObject findHeaderAfterSystem(SimhReader& reader) {
+  reader.seek(0);
+  for (int marks = 0; marks < 2;) {
+    const TapeObject object = reader.next();
+    if (object.kind == TapeObject::Kind::Mark) {
+      ++marks;
+    } else if (!object.hasData()) {
+      return object;
+    }
+  }
+  return reader.nextAfterMarks();
+}
+
+// Returns the length of the tape's records.
+std::size_t readTapeHeader(const InputFile& tape, SimhReader& reader) {
   const std::string name = tape.path().string();
-  const TapeObject header = reader.nextAfterMarks();
+  TapeObject header = reader.nextAfterMarks();
   if (!header.hasData()) {
     refuseKnownArchive(tape);
     throw inputError("{} is not a SIMH tape image: {}", name,
                      tape.size() == 0 ? "it is empty" : "it does not open with a record between two equal lengths");
   }
-  refuseKnownArchive(tape.path(), header.data);
-  if (!asText(header.data).starts_with(kStoreSignature)) {
+  const ByteBuffer firstRecord = copyOf(header.data);
+  if (!isStoreHeader(header)) header = findHeaderAfterSystem(reader);
+  refuseKnownArchive(tape.path(), isStoreHeader(header) ? header.data : Bytes(firstRecord));
+  if (header.kind == TapeObject::Kind::Cut || header.kind == TapeObject::Kind::Garbled)
+    throw inputError("{} breaks off ahead of any STORE header: {}", name, describeStop(header));
+  if (!isStoreHeader(header)) {
     throw inputError(
         "{} is a tape image, but has no classic STORE header; a native-mode STORE or a DBUNLOAD cannot be read, so "
         "store the database again with STORE ...;TRANSPORT",
         name);
   }
+  const std::size_t halfwords =
+      header.data.size() >= kHeaderBlockSize + kHalfword ? load16(header.data, kHeaderBlockSize) : 0;
   const TapeObject mark = reader.next();
   if (mark.hasData()) throw nativeStoreError(tape.path(), "no tape mark follows its header");
   if (mark.kind != TapeObject::Kind::Mark) throw inputError("{} has no directory: {}", name, describeStop(mark));
+  return kHalfword * (halfwords > 0 ? halfwords : kUsualBlockHalfwords);
 }
 
 void appendStoredNames(Bytes bytes, std::vector<StoredName>& names) {
@@ -54,8 +80,8 @@ std::string describeStop(const TapeObject& object) {
   }
 }
 
-std::vector<StoredName> readTapeDirectory(const InputFile& tape, SimhReader& reader) {
-  readTapeHeader(tape, reader);
+TapeDirectory readTapeDirectory(const InputFile& tape, SimhReader& reader) {
+  const std::size_t recordBytes = readTapeHeader(tape, reader);
   // A tape block need not hold a whole number of entries. They may stop short of its end or run on, so both are tried.
   std::vector<StoredName> byRecord;
   ByteBuffer joined;
@@ -74,7 +100,7 @@ std::vector<StoredName> readTapeDirectory(const InputFile& tape, SimhReader& rea
   if (countValidNames(byRecord) >= countValidNames(names)) names = std::move(byRecord);
   if (names.empty()) throw inputError("the directory of {} lists no files", tape.path().string());
   if (countValidNames(names) == 0) throw nativeStoreError(tape.path(), "its directory is not a list of MPE names");
-  return names;
+  return {recordBytes, std::move(names)};
 }
 
 }  // namespace tf

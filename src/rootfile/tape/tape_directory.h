@@ -1,4 +1,4 @@
-// The opening of a classic STORE tape.
+// The opening of a classic STORE or SYSDUMP tape.
 #pragma once
 
 #include <vector>
@@ -8,8 +8,14 @@
 
 namespace tf {
 
+struct TapeDirectory {
+  // The length of a file's tape records, but for its last, as the header gives it.
+  std::size_t recordBytes = 0;
+  std::vector<StoredName> names;
+};
+
 // Reads the header and the directory, and stops ahead of the first file. Any other kind of file is an input error.
-std::vector<StoredName> readTapeDirectory(const InputFile& tape, SimhReader& reader);
+TapeDirectory readTapeDirectory(const InputFile& tape, SimhReader& reader);
 
 // "the image ends at byte 1200", for an object at which reading has to stop.
 std::string describeStop(const TapeObject& object);

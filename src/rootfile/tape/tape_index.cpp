@@ -20,6 +20,8 @@ constexpr std::string_view kOneReelAdvice = "a database must lie on one reel, so
 struct TapeSection {
   std::uint64_t offset = 0;
   std::uint64_t bytes = 0;
+  std::uint64_t records = 0;
+  std::size_t longestRecord = 0;
   ByteBuffer firstSector;
   std::string firstError;
   TapeObject end;
@@ -36,7 +38,9 @@ class TapeIndexer {
 
   TapeIndex run() && {
     progress_.begin("Reading the tape", tape_.size(), "bytes");
-    for (StoredName& name : readTapeDirectory(tape_, reader_)) {
+    TapeDirectory directory = readTapeDirectory(tape_, reader_);
+    recordBytes_ = directory.recordBytes;
+    for (StoredName& name : directory.names) {
       placeByName_.emplace(name.text(), index_.files.size());
       index_.files.push_back({std::move(name)});
     }
@@ -59,6 +63,8 @@ class TapeIndexer {
       const Bytes wanted = data.first(std::min(data.size(), kSectorBytes - section.firstSector.size()));
       section.firstSector.insert(section.firstSector.end(), wanted.begin(), wanted.end());
       section.bytes += data.size();
+      ++section.records;
+      section.longestRecord = std::max(section.longestRecord, data.size());
       if (section.end.kind == TapeObject::Kind::BadRecord && section.firstError.empty()) {
         section.firstError = describeStop(section.end);
       }
@@ -103,12 +109,25 @@ class TapeIndexer {
     file.problem = section.firstError;
     if (label && label->name == file.name) {
       file.label = label;
+      if (file.isWhole) checkRecordLengths(section, *label, file);
     } else if (file.isWhole) {
       file.problem = label && label->name.isValid()
                          ? fmt::format("its file label names {}, unlike the directory", labelName)
                          : "it does not open with a file label that bears its name";
       if (next_ == 1) file.problem += "; is this a later reel of several?";
     }
+  }
+
+  // Short records alone may only mean that a copy was blocked anew.
+  void checkRecordLengths(const TapeSection& section, const FileLabel& label, TapeFile& file) const {
+    if (section.records < 2 || section.longestRecord >= recordBytes_ || !label.contradiction(UINT64_MAX).empty())
+      return;
+    const bool lacksBytes = section.bytes < label.dataEnd() || section.bytes % kSectorBytes != 0;
+    if (!lacksBytes || section.records != divideRoundingUp<std::uint64_t>(label.dataEnd(), recordBytes_)) return;
+    file.problem = fmt::format(
+        "its tape records have at most {} bytes, where the header gives {}; was the tape copied "
+        "with too small a buffer?",
+        section.longestRecord, recordBytes_);
   }
 
   void readTrailer(const TapeSection& trailer) {
@@ -140,6 +159,7 @@ class TapeIndexer {
   Findings& findings_;
   Progress& progress_;
   TapeIndex index_;
+  std::size_t recordBytes_ = 0;
   std::map<std::string, std::size_t> placeByName_;
   // The directory entry whose file should come next.
   std::size_t next_ = 0;
