@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "dialects/dialect.h"
 #include "dialects/lines_view.h"
+#include "dialects/script_styles.h"
 
 namespace tf {
 namespace {
@@ -25,19 +26,6 @@ constexpr EngineLimits kSqliteLimits{
     .reservedTablePrefix = "SQLITE_",
 };
 
-constexpr ScriptStyle kSqliteStyle{
-    .name = "SQLITE",
-    .prologue = ".bail on\n.timeout 10000\nPRAGMA foreign_keys = OFF;\nBEGIN IMMEDIATE;\n",
-    .epilogue = "COMMIT;\n",
-    .shellFunctions = R"sh(# OT_TARGET is the database file.
-case $OT_TARGET in /*) ;; *) OT_TARGET=$PWD/$OT_TARGET ;; esac
-run_sql() { sqlite3 -batch -bail -init /dev/null "$OT_TARGET" <"$1"; }
-run_loader() { run_sql "$1"; }
-)sh",
-    .targetIsFile = true,
-    .hasUsers = false,
-};
-
 // Newer shells start in defensive mode. The command prints the setting.
 constexpr std::string_view kAllowSchemaEdits = ".once /dev/null\n.dbconfig defensive off";
 
@@ -54,7 +42,7 @@ class InsertFormat final : public RecordFormat {
   }
 
   [[nodiscard]] std::string controlFile() const override {
-    return fmt::format("{}.read {}\n{}", kSqliteStyle.prologue, file_.dataName, kSqliteStyle.epilogue);
+    return fmt::format("{}.read {}\n{}", sqliteScriptStyle().prologue, file_.dataName, sqliteScriptStyle().epilogue);
   }
 
  private:
@@ -76,7 +64,7 @@ std::string exactReal(double value) {
 class Sqlite final : public Dialect {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kSqliteLimits; }
-  [[nodiscard]] const ScriptStyle& style() const override { return kSqliteStyle; }
+  [[nodiscard]] const ScriptStyle& style() const override { return sqliteScriptStyle(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {

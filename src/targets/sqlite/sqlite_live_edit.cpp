@@ -22,11 +22,13 @@ void emptyLog(Connection& connection) noexcept {
   }
 }
 
+enum class EditPurpose : std::uint8_t { Change, Rehearsal };
+
 class SqliteLiveEdit final : public LiveEdit {
  public:
-  explicit SqliteLiveEdit(std::unique_ptr<Connection> connection)
+  SqliteLiveEdit(std::unique_ptr<Connection> connection, EditPurpose purpose)
       : connection_(std::move(connection)),
-        startedLog_(startWriteAheadLog(*connection_)),
+        startedLog_(purpose == EditPurpose::Change && startWriteAheadLog(*connection_)),
         isLogging_(isLogging(*connection_)) {
     connection_->execute("PRAGMA synchronous = FULL");
     expect(PageVisits::Often);
@@ -36,7 +38,7 @@ class SqliteLiveEdit final : public LiveEdit {
 
   ~SqliteLiveEdit() override {
     transaction_.reset();
-    if (isLogging_) emptyLog(*connection_);
+    if (startedLog_) emptyLog(*connection_);
     if (startedLog_) endWriteAheadLog(*connection_);
   }
 
@@ -122,7 +124,11 @@ class SqliteLiveEdit final : public LiveEdit {
 }  // namespace
 
 std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection) {
-  return std::make_unique<SqliteLiveEdit>(std::move(connection));
+  return std::make_unique<SqliteLiveEdit>(std::move(connection), EditPurpose::Change);
+}
+
+std::unique_ptr<LiveEdit> rehearseOnSqlite(std::unique_ptr<Connection> connection) {
+  return std::make_unique<SqliteLiveEdit>(std::move(connection), EditPurpose::Rehearsal);
 }
 
 bool startWriteAheadLog(Connection& connection) {
