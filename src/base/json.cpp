@@ -7,20 +7,90 @@ namespace tf {
 
 using Document = nlohmann::ordered_json;
 
+namespace {
+
+// Refuses shapes that would take far more stack, time or memory than their size, before anything is built of them.
+// Its member functions have the names that the library calls.
+// NOLINTBEGIN(readability-identifier-naming)
+class ShapeCheck final : public Document::json_sax_t {
+ public:
+  // Our own documents spend well over eight bytes on each value.
+  ShapeCheck(std::size_t bytes, const std::string& origin)
+      : mostValues_(std::max<std::size_t>(bytes / 8, 1'000'000)), origin_(origin) {}
+
+  bool null() override { return value(); }
+  bool boolean(bool /*value*/) override { return value(); }
+  bool number_integer(number_integer_t /*value*/) override { return value(); }
+  bool number_unsigned(number_unsigned_t /*value*/) override { return value(); }
+  bool number_float(number_float_t /*value*/, const string_t& /*text*/) override { return value(); }
+  bool string(string_t& /*value*/) override { return value(); }
+  bool binary(binary_t& /*value*/) override { return value(); }
+  bool start_object(std::size_t /*size*/) override { return open(); }
+  bool start_array(std::size_t /*size*/) override { return open(); }
+  bool end_object() override { return close(); }
+  bool end_array() override { return close(); }
+
+  bool key(string_t& /*key*/) override {
+    if (++members_.back() > kMostMembers)
+      throw inputError("{} has an object of more than {} members", origin_, kMostMembers);
+    return true;
+  }
+
+  // The parse that follows meets the error again.
+  bool parse_error(std::size_t /*at*/, const std::string& /*token*/, const Document::exception& /*error*/) override {
+    return false;
+  }
+
+ private:
+  static constexpr std::size_t kMaxDepth = 32;
+  static constexpr std::size_t kMostMembers = 256;
+
+  bool value() {
+    if (++values_ > mostValues_) throw inputError("{} has more than {} values", origin_, mostValues_);
+    return true;
+  }
+
+  bool open() {
+    if (members_.size() > kMaxDepth) throw inputError("{} nests deeper than {} levels", origin_, kMaxDepth);
+    members_.push_back(0);
+    return value();
+  }
+
+  bool close() {
+    members_.pop_back();
+    return true;
+  }
+
+  std::size_t mostValues_;
+  const std::string& origin_;
+  std::size_t values_ = 0;
+  // Of each object or list that is open.
+  std::vector<std::size_t> members_;
+};
+// NOLINTEND(readability-identifier-naming)
+
+}  // namespace
+
 struct JsonBridge {
-  static Json from(const Document& document, const std::string& place, bool isRoot = false) {
+  // Every value has a copy of its place, so what lies beneath the root may add only so much to it.
+  static constexpr std::size_t kLongestPath = 128;
+
+  static Json from(const Document& document, std::string_view path, std::size_t originBytes) {
+    const bool isRoot = path.size() == originBytes;
+    const std::string_view place = path.substr(0, originBytes + kLongestPath);
     Json json = scalarFrom(document);
     json.place_ = place;
     if (document.is_array()) {
       json.kind_ = Json::Kind::Array;
       for (const Document& element : document) {
-        json.append(from(element, fmt::format("{}[{}]", place, json.children_.size())));
+        json.append(from(element, fmt::format("{}[{}]", place, json.children_.size()), originBytes));
       }
     } else if (document.is_object()) {
       json.kind_ = Json::Kind::Object;
       for (const auto& [key, value] : document.items()) {
         json.keys_.push_back(key);
-        json.children_.push_back(from(value, fmt::format("{}{}{}", place, isRoot ? ": " : ".", key)));
+        json.children_.push_back(
+            from(value, fmt::format("{}{}{}", place, isRoot ? ": " : ".", key.substr(0, kLongestPath)), originBytes));
       }
     }
     return json;
@@ -75,13 +145,10 @@ Json Json::object(std::initializer_list<Member> members) {
 }
 
 Json Json::parse(std::string_view text, const std::string& origin) {
-  static constexpr int kMaxDepth = 32;
-  const auto limitDepth = [&](int depth, Document::parse_event_t /*event*/, Document& /*value*/) {
-    if (depth > kMaxDepth) throw inputError("{} nests deeper than {} levels", origin, kMaxDepth);
-    return true;
-  };
+  ShapeCheck check(text.size(), origin);
+  Document::sax_parse(text, &check);
   try {
-    return JsonBridge::from(Document::parse(text, limitDepth), origin, true);
+    return JsonBridge::from(Document::parse(text), origin, origin.size());
   } catch (const Document::parse_error& error) {
     // The library's own message quotes the text, which may hold a password.
     const std::string_view before = text.substr(0, error.byte > 0 ? error.byte - 1 : 0);

@@ -1,6 +1,7 @@
 #include "relational/column_profile.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace tf {
@@ -9,6 +10,10 @@ void ColumnProfile::merge(const ColumnProfile& other) {
   for (std::size_t i = 0; i < countByStyles_.size(); ++i) countByStyles_.at(i) += other.countByStyles_.at(i);
   nulls_ += other.nulls_;
   for (const Pattern& pattern : other.nullPatterns_) addNull(pattern.bytes, pattern.count);
+}
+
+std::uint64_t ColumnProfile::seen() const {
+  return std::accumulate(countByStyles_.begin(), countByStyles_.end(), nulls_);
 }
 
 std::uint64_t ColumnProfile::departures(Style style) const {
@@ -69,7 +74,7 @@ class SliceProfiler {
   explicit SliceProfiler(const Table& table) {
     for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
       const StoredForm& form = table.columns[i].stored;
-      if (table.columns[i].showsField() && !isAlwaysExact(form.encoding))
+      if (table.columns[i].showsField() && (form.condition || !isAlwaysExact(form.encoding)))
         inexact_.emplace_back(i, ColumnCodec(form), ColumnProfile());
     }
   }

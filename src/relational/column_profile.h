@@ -25,6 +25,8 @@ class ColumnProfile {
   void merge(const ColumnProfile& other);
 
   [[nodiscard]] std::uint64_t nulls() const { return nulls_; }
+  // NULLs too. Only a column that is inexact or has a condition is profiled.
+  [[nodiscard]] std::uint64_t seen() const;
   [[nodiscard]] Style usualStyle() const;
   // How many values, NULLs aside, the style would not rebuild.
   [[nodiscard]] std::uint64_t departures(Style style) const;

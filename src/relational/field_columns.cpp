@@ -87,6 +87,7 @@ class FieldLayout {
       requireRoom(part);
       FieldColumn& column = add(part.name, encodingOf(part, part.value), 2 * part.offset, role);
       column.nameIsGiven = true;
+      column.staysBesideKey = role == ColumnRole::Derived && part.bytes == extent_.size;
       if (!part.whenItem.empty()) column.stored.condition = conditionOf(part);
     }
   }
@@ -101,9 +102,8 @@ class FieldLayout {
       if (!part.whenItem.empty() && !other->whenItem.empty()) {
         if (part.whenItem != other->whenItem) throw refuse(fmt::format("tests another item than {} does", other->name));
         const auto& values = part.whenValues;
-        if (std::find_first_of(values.begin(), values.end(), other->whenValues.begin(), other->whenValues.end()) ==
-            values.end())
-          continue;
+        const auto isShared = [&](const std::string& value) { return std::ranges::binary_search(values, value); };
+        if (values != other->whenValues && std::ranges::none_of(other->whenValues, isShared)) continue;
         if (values != other->whenValues)
           throw refuse(fmt::format("shares only some of its values with {}", other->name));
       }

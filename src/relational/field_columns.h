@@ -15,6 +15,7 @@ struct FieldColumn {
   bool nameIsGiven = false;
   ColumnRole role = ColumnRole::Data;
   StoredForm stored;
+  bool staysBesideKey = false;
 };
 
 // A key's or search item's first column is its plain value. What a rule makes of it follows as derived columns, since

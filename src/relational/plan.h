@@ -54,6 +54,8 @@ struct Column {
   ColumnRole role = ColumnRole::Support;
   bool nullable = false;
   StoredForm stored;
+  // Only until the plan is fitted: a part of a split key that has all the key's bytes, yet must not take its place.
+  bool staysBesideKey = false;
 
   // Its value comes from the record, as `stored` says.
   [[nodiscard]] bool showsField() const { return role == ColumnRole::Data || role == ColumnRole::Derived; }

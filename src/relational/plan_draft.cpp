@@ -6,14 +6,19 @@
 #include "relational/catalog_tables.h"
 #include "relational/field_columns.h"
 #include "relational/names.h"
+#include "relational/rules/idle_rules.h"
 #include "relational/rules/notes_view.h"
 
 namespace tf {
 namespace {
 
 constexpr FindingKind kFolded{"folded-items", Severity::Warning};
-
+constexpr FindingKind kLongRows{"long-rows", Severity::Warning};
 constexpr FindingKind kNameChanged{"rule-name-changed", Severity::Warning};
+
+// Far past any engine's limits. Rules that go beyond these could take any time or memory.
+constexpr std::size_t kMostColumnsDrafted = 16384;
+constexpr std::size_t kLongestReplacedName = 4096;
 
 TableKind tableKindOf(SetKind kind) {
   if (kind == SetKind::Detail) return TableKind::Child;
@@ -46,13 +51,15 @@ class Drafter {
                                                          : claimGiven(objects, rule->name, table, findings_);
     }
     for (Table& table : plan.tables) addKeysAndNames(table, objects);
+    reportIdleRules(rules_, model_, plan, findings_);
     return plan;
   }
 
  private:
   static std::string claimGiven(NameScope& names, const std::string& wanted, const Table& table, Findings& findings) {
     std::string name = names.claim(wanted);
-    if (name.size() != wanted.size()) {
+    const auto isKept = [](char given, char made) { return !isLetterOrDigit(given) || given == made; };
+    if (!std::ranges::equal(upperCase(wanted), upperCase(name), isKept)) {
       findings.add({kNameChanged,
                     {table.sourceName},
                     fmt::format("the name {} is reserved, taken or too long, so it becomes {}", wanted, name)});
@@ -63,7 +70,32 @@ class Drafter {
   [[nodiscard]] Table fittingTable(SetNumber set) const {
     Findings ofTrial;
     const Table split = layOut(set, Compounds::Split, ofTrial);
-    if (fits(split)) return layOut(set, Compounds::Split, findings_);
+    const bool foldingHelps = !holdsEveryRow(split) && holdsEveryRow(layOut(set, Compounds::Folded, ofTrial));
+    Table table = fits(split) && !foldingHelps ? layOut(set, Compounds::Split, findings_) : foldedTable(set, split);
+    if (!holdsEveryRow(table)) {
+      findings_.add({kLongRows,
+                     {table.sourceName},
+                     "it has so many columns that an entry full of long values would not fit a row of this engine; "
+                     "otdrv -t20 stops at any such entry"});
+    }
+    return table;
+  }
+
+  [[nodiscard]] bool holdsEveryRow(const Table& table) const {
+    return limits_.holdsEveryRow == nullptr || limits_.holdsEveryRow(table);
+  }
+
+  [[nodiscard]] bool convertsCompoundItem(SetNumber number) const {
+    const Set& set = model_.set(number);
+    for (std::size_t i = 0; i < set.fields.size(); ++i) {
+      const ValueRule& value = rules_.of(number, numberAt<FieldNumber>(i)).value;
+      const bool converts = value.storage || value.decimals.value_or(0) > 0 || !value.dateFormat.value_or("").empty();
+      if (converts && model_.item(set.fields[i]).count > 1) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] Table foldedTable(SetNumber set, const Table& split) const {
     Table folded = layOut(set, Compounds::Folded, findings_);
     if (!fits(folded)) {
       throw outputError("{} has {} fields, which is too wide for a table of this engine", folded.sourceName,
@@ -72,7 +104,7 @@ class Drafter {
     findings_.add({kFolded,
                    {folded.sourceName},
                    fmt::format("its {} columns are too wide for this engine, so each compound item is one column{}",
-                               split.columns.size(), options_.rules.items.empty() ? "" : ", with no conversion")});
+                               split.columns.size(), convertsCompoundItem(set) ? ", with no conversion" : "")});
     return folded;
   }
 
@@ -121,18 +153,25 @@ class Drafter {
       if (set.paths[i].searchField == field) table.links[i].column = table.columns.size();
     }
     for (FieldColumn& column : columnsOfField(model_, setOf(table), field, compounds, rules_)) {
+      if (table.columns.size() == kMostColumnsDrafted)
+        throw inputError("{} gives {} more than {} columns", options_.rules.origin, set.name, kMostColumnsDrafted);
       Encoding& encoding = column.stored.encoding;
       if (encoding.storage == Storage::Text && encoding.bytes() > limits_.maxTextLength)
         encoding = {Storage::Binary, encoding.nibbles};
       encoding.allowsSpecialReals = encoding.storage != Storage::IeeeReal || limits_.holdsSpecialReals;
       table.columns.push_back(
           {column.nameIsGiven ? claimGiven(names, column.name, table, findings) : names.claim(replaced(column.name)),
-           sqlTypeFor(encoding, limits_), column.role, column.role == ColumnRole::Derived, column.stored});
+           sqlTypeFor(encoding, limits_), column.role, column.role == ColumnRole::Derived, column.stored,
+           column.staysBesideKey});
     }
   }
 
   [[nodiscard]] std::string replaced(std::string name) const {
-    for (const auto& [from, to] : options_.rules.naming.replacements) name = replaceAll(name, from, to);
+    for (const auto& [from, to] : options_.rules.naming.replacements) {
+      name = replaceAll(name, from, to);
+      if (name.size() > kLongestReplacedName)
+        throw inputError("{}: replace makes a name longer than {} bytes", options_.rules.origin, kLongestReplacedName);
+    }
     return name;
   }
 

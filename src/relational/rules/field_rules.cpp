@@ -11,6 +11,9 @@ namespace tf {
 namespace {
 
 constexpr FindingKind kRuleSkipped{"rule-skipped", Severity::Warning};
+// Summed over the rules. Each field can be under a few, however large the database.
+constexpr std::size_t kMostChoices = 500'000;
+constexpr std::size_t kMostPatterns = 1024;
 
 bool hasWildcard(const std::string& name) { return name.find_first_of("*?[") != std::string::npos; }
 bool matchesPattern(const std::string& pattern, const std::string& name) {
@@ -51,19 +54,43 @@ Encoding encodingUnder(Encoding encoding, const ValueRule& rule) {
   return encoding;
 }
 
+// Whether nothing of the pattern's conversion would be left under the rule. A rule that only gives a type under which
+// the pattern would have suited is no override: its author most likely wants both.
+bool isOverridden(const ItemRule& pattern, const FieldRule& over, const Item& item) {
+  const ValueRule& value = over.value;
+  if (!over.parts.empty()) return true;
+  if (pattern.value.storage && !value.storage && !value.dateFormat && !value.decimals) return false;
+  const bool converts = value.decimals.value_or(0) > 0 || !value.dateFormat.value_or("").empty();
+  const bool coversDate = pattern.value.dateFormat.value_or("").empty() || value.dateFormat;
+  const bool coversDecimals = pattern.value.decimals.value_or(0) == 0 || value.decimals;
+  if (converts || (coversDate && coversDecimals)) return true;
+  return value.storage && whyUnusable(encodingUnder(item.encoding(), overlaid(pattern.value, value)));
+}
+
+void addOver(FieldRule& over, const ValueRule& value, const std::vector<PartRule>& parts) {
+  over.value = overlaid(over.value, {value.storage, value.decimals, value.dateFormat});
+  if (!parts.empty()) over.parts = {parts.front()};
+}
+
 }  // namespace
 
 FieldRules::FieldRules(const Rules& rules, const Model& model, Findings& findings) : rules_(rules), model_(model) {
   for (const Set& set : model.sets) fields_.emplace_back(set.fields.size());
+  std::size_t patterns = 0;
+  for (const ItemRule& rule : rules.items) {
+    if (isItemPattern(rule.item) && ++patterns > kMostPatterns)
+      throw rules.invalid(rule.line, fmt::format("there are more than {} patterns", kMostPatterns));
+  }
   // From the most general to the most specific: a pattern, a set's pattern, an item, a set's item.
   for (int rank = 0; rank < 4; ++rank) {
     for (const ItemRule& rule : rules.items) {
-      if ((isItemPattern(rule.item) ? 0 : 2) + (rule.set.empty() ? 0 : 1) == rank) apply(rule, findings);
+      if ((isItemPattern(rule.item) ? 0 : 2) + (rule.set.empty() ? 0 : 1) == rank) apply(rule);
     }
   }
   for (const SetNumber set : model.setNumbers()) {
     if (model.set(set).isMaster()) shareKeyRules(set);
   }
+  reportSkips(findings);
   const std::vector<std::string> sets = namesOf(model.sets);
   for (const SetRule& rule : rules.sets) {
     if (std::count(sets.begin(), sets.end(), rule.set) == 0)
@@ -106,43 +133,52 @@ FieldNumber FieldRules::fieldNamed(const Set& set, const std::string& name, Line
                        fmt::format("{} has no item {}; the nearest is {}", set.name, name, nearestWord(name, names)));
 }
 
-void FieldRules::apply(const ItemRule& rule, Findings& findings) {
+void FieldRules::apply(const ItemRule& rule) {
   const bool isPattern = isItemPattern(rule.item);
   if (isPattern && !rule.name.empty())
     throw rules_.invalid(rule.line, "a pattern cannot give a name; use [names] replace");
-  std::vector<std::string> candidates;
-  bool matched = false;
-  for (const SetNumber number : setsMatching(rule.set, rule.line)) {
+  fieldsUnder_[&rule] = {};
+  std::vector<bool> isChosen;
+  for (const Item& item : model_.items)
+    isChosen.push_back(isPattern ? matchesPattern(rule.item, item.name) : rule.item == item.name);
+  const std::vector<SetNumber> sets = setsMatching(rule.set, rule.line);
+  const std::size_t before = choices_;
+  for (const SetNumber number : sets) {
     const Set& set = model_.set(number);
     for (std::size_t i = 0; i < set.fields.size(); ++i) {
-      const std::string& name = candidates.emplace_back(model_.item(set.fields[i]).name);
-      if (isPattern ? !matchesPattern(rule.item, name) : rule.item != name) continue;
-      matched = true;
-      applyTo(number, numberAt<FieldNumber>(i), rule, findings);
+      if (!isChosen[indexOf(set.fields[i])]) continue;
+      choices_ += 1 + rule.parts.size();
+      if (choices_ > kMostChoices)
+        throw rules_.invalid(rule.line, fmt::format("the rules choose fields more than {} times in all", kMostChoices));
+      applyTo({number, numberAt<FieldNumber>(i)}, rule, isPattern);
     }
   }
-  if (matched) return;
+  if (choices_ > before) return;
+  std::vector<std::string> candidates;
+  for (const SetNumber number : sets) {
+    for (const ItemNumber item : model_.set(number).fields) candidates.push_back(model_.item(item).name);
+  }
   throw rules_.invalid(rule.line,
                        fmt::format("{} has no item {}{}; the nearest is {}", rule.set.empty() ? model_.name : rule.set,
                                    isPattern ? "like " : "", rule.item, nearestWord(rule.item, candidates)));
 }
 
-void FieldRules::applyTo(SetNumber set, FieldNumber field, const ItemRule& rule, Findings& findings) {
+void FieldRules::applyTo(const SetField& where, const ItemRule& rule, bool isPattern) {
+  const auto [set, field] = where;
   FieldRule& merged = fields_[indexOf(set)][indexOf(field)];
   const Item& item = model_.item(model_.set(set), field);
   const ValueRule value = overlaid(merged.value, rule.value);
   const Encoding encoding = encodingUnder(item.encoding(), value);
-  if (isItemPattern(rule.item)) {
-    if (const std::optional<std::string> reason = whyUnusable(encoding)) {
-      findings.add({kRuleSkipped,
-                    {.set = model_.set(set).name, .item = item.name},
-                    fmt::format("line {} of {} does not suit its type {}: {}", rule.line, rules_.origin,
-                                item.typeText(), *reason)});
-      return;
-    }
+  if (isPattern) {
+    if (std::optional<std::string> reason = whyUnusable(encoding))
+      return skips_[where].push_back({&rule, std::move(*reason)});
   } else if ((rule.value.charset || rule.value.clean) && rule.parts.empty() && encoding.storage != Storage::Text) {
     throw rules_.invalid(rule.line,
                          fmt::format("{} ({}) is not text, so it has no characters", item.name, item.typeText()));
+  }
+  fieldsUnder_[&rule].push_back(where);
+  if (const auto found = skips_.find(where); found != skips_.end()) {
+    for (Skip& skip : found->second) addOver(skip.over, rule.value, rule.parts);
   }
   merged.line = rule.line;
   merged.value = value;
@@ -150,13 +186,31 @@ void FieldRules::applyTo(SetNumber set, FieldNumber field, const ItemRule& rule,
   if (!rule.parts.empty()) merged.parts = rule.parts;
 }
 
-void FieldRules::shareKeyRules(SetNumber master) {
-  std::vector<FieldRule*> members{&fields_[indexOf(master)][indexOf(model_.set(master).keyField)]};
-  for (const SetNumber detail : model_.setNumbers()) {
-    for (const Path& path : model_.set(detail).paths) {
-      if (path.master == master) members.push_back(&fields_[indexOf(detail)][indexOf(path.searchField)]);
+void FieldRules::reportSkips(Findings& findings) const {
+  for (const auto& [where, skips] : skips_) {
+    const Set& set = model_.set(where.first);
+    const Item& item = model_.item(set, where.second);
+    for (const Skip& skip : skips) {
+      if (isOverridden(*skip.pattern, skip.over, item)) continue;
+      findings.add(
+          {kRuleSkipped,
+           {.set = set.name, .item = item.name},
+           fmt::format("line {} of {} does not suit its type {}: {}{}", skip.pattern->line, rules_.origin,
+                       item.typeText(), skip.reason,
+                       skip.over.value.storage ? "; repeat it in the rule that gives the item another type" : "")});
     }
   }
+}
+
+void FieldRules::shareKeyRules(SetNumber master) {
+  std::vector<SetField> places{{master, model_.set(master).keyField}};
+  for (const SetNumber detail : model_.setNumbers()) {
+    for (const Path& path : model_.set(detail).paths) {
+      if (path.master == master) places.emplace_back(detail, path.searchField);
+    }
+  }
+  std::vector<FieldRule*> members;
+  for (const auto& [set, field] : places) members.push_back(&fields_[indexOf(set)][indexOf(field)]);
   FieldRule shared;
   // The master comes last, so that its rule wins.
   std::reverse(members.begin(), members.end());
@@ -164,6 +218,12 @@ void FieldRules::shareKeyRules(SetNumber master) {
     shared.value = overlaid(shared.value, member->value);
     if (!member->parts.empty()) shared.parts = member->parts;
     if (member->line != LineNumber{}) shared.line = member->line;
+  }
+  // What one member's rule says of the key overrides a pattern that another member skipped.
+  for (const SetField& place : places) {
+    const FieldRule& own = of(place.first, place.second);
+    if (own.value == shared.value && own.parts.empty() == shared.parts.empty()) continue;
+    for (Skip& skip : skips_[place]) addOver(skip.over, shared.value, shared.parts);
   }
   for (FieldRule* member : members) {
     member->value = overlaid(shared.value, member->value);

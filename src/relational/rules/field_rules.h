@@ -18,10 +18,12 @@ struct FieldRule {
   std::vector<PartRule> parts;
 };
 
+using SetField = std::pair<SetNumber, FieldNumber>;
+
 class FieldRules {
  public:
   // Throws an input error for a rule that matches nothing. A pattern skips, with a warning, an item that it does not
-  // suit.
+  // suit, unless a more specific rule overrides it anyway.
   FieldRules(const Rules& rules, const Model& model, Findings& findings);
 
   [[nodiscard]] const Rules& file() const { return rules_; }
@@ -32,6 +34,9 @@ class FieldRules {
   // Null if there is none.
   [[nodiscard]] const SetRule* of(SetNumber set) const;
 
+  // Those that one of the file's rules chooses and suits.
+  [[nodiscard]] const std::vector<SetField>& fieldsUnder(const ItemRule& rule) const { return fieldsUnder_.at(&rule); }
+
   // `plain` under the rule and the file's defaults. Throws an input error if they do not suit it.
   [[nodiscard]] Encoding converted(const Encoding& plain, const ValueRule& rule, LineNumber line,
                                    std::string_view subject) const;
@@ -39,8 +44,16 @@ class FieldRules {
   [[nodiscard]] FieldNumber fieldNamed(const Set& set, const std::string& name, LineNumber line) const;
 
  private:
-  void apply(const ItemRule& rule, Findings& findings);
-  void applyTo(SetNumber set, FieldNumber field, const ItemRule& rule, Findings& findings);
+  struct Skip {
+    const ItemRule* pattern;
+    std::string reason;
+    // What more specific rules say of the field.
+    FieldRule over;
+  };
+
+  void apply(const ItemRule& rule);
+  void applyTo(const SetField& where, const ItemRule& rule, bool isPattern);
+  void reportSkips(Findings& findings) const;
   void shareKeyRules(SetNumber master);
   [[nodiscard]] std::vector<SetNumber> setsMatching(const std::string& pattern, LineNumber line) const;
   [[nodiscard]] bool isItemPattern(const std::string& name) const;
@@ -48,6 +61,9 @@ class FieldRules {
   const Rules& rules_;
   const Model& model_;
   std::vector<std::vector<FieldRule>> fields_;
+  std::map<const ItemRule*, std::vector<SetField>> fieldsUnder_;
+  std::map<SetField, std::vector<Skip>> skips_;
+  std::size_t choices_ = 0;
 };
 
 }  // namespace tf

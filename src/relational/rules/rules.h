@@ -83,6 +83,8 @@ struct Rules {
   // In the file's order, with names in upper case.
   std::vector<ItemRule> items;
   std::vector<SetRule> sets;
+  // Keys that another spelling of themselves overrides, each with a sentence that says so.
+  std::vector<std::pair<LineNumber, std::string>> idleKeys;
 
   // An input error that names the file and the line.
   [[nodiscard]] Error invalid(LineNumber line, std::string_view complaint) const {

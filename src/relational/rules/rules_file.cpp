@@ -1,13 +1,16 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <map>
 
 #include "base/text.h"
 #include "base/text_file.h"
 #include "relational/names.h"
 #include "relational/rules/rules.h"
+#include "relational/rules/toml_limits.h"
 #include "values/charset.h"
 #include "values/date_format.h"
+#include "values/unicode.h"
 
 namespace tf {
 namespace {
@@ -17,6 +20,10 @@ using KeyList = std::vector<std::string>;
 constexpr std::uint64_t kMaxRulesBytes = std::uint64_t{1} << 20;
 constexpr std::int64_t kMaxDecimals = 30;
 constexpr std::int64_t kMaxItemBytes = 65535;
+// No engine has more columns, and a byte has no more values.
+constexpr std::size_t kMostParts = 2000;
+constexpr std::size_t kMostInList = 256;
+constexpr std::size_t kMostTestedValues = 4096;
 
 LineNumber lineOf(const toml::node& node) { return LineNumber{node.source().begin.line}; }
 
@@ -27,7 +34,8 @@ class Setting {
       : rules_(&rules), key_(std::move(key)), node_(&node) {}
 
   [[nodiscard]] const std::string& key() const { return key_; }
-  [[nodiscard]] bool is(std::string_view word) const { return replaceAll(lowerCase(key_), "-", "_") == word; }
+  [[nodiscard]] std::string plainKey() const { return replaceAll(lowerCase(key_), "-", "_"); }
+  [[nodiscard]] bool is(std::string_view word) const { return plainKey() == word; }
   [[nodiscard]] const toml::node& node() const { return *node_; }
   [[nodiscard]] LineNumber line() const { return lineOf(*node_); }
   [[nodiscard]] Error invalid(std::string_view complaint) const {
@@ -48,8 +56,9 @@ class Setting {
     return all;
   }
   // One value stands for a list of one.
-  [[nodiscard]] std::vector<Setting> elements() const {
+  [[nodiscard]] std::vector<Setting> elements(std::size_t most = kMostInList) const {
     if (!node_->is_array()) return {*this};
+    if (node_->as_array()->size() > most) throw invalid(fmt::format("has more than {} values", most));
     std::vector<Setting> all;
     for (const toml::node& node : *node_->as_array()) all.emplace_back(*rules_, key_, node);
     return all;
@@ -105,7 +114,7 @@ CleanRange rangeFrom(const Setting& table) {
     } else if (setting.is("to")) {
       last = setting.number(0, UINT8_MAX);
     } else if (setting.is("with")) {
-      range.with = setting.text();
+      range.with = Charset::isReplacement(setting.text()) ? setting.text() : composed(setting.text());
       if (!Charset::isReplacement(range.with)) throw setting.invalid("must be one character, or none");
     } else {
       throw setting.unknown({"from", "to", "with"});
@@ -169,8 +178,9 @@ void readCondition(const Setting& table, PartRule& part) {
     if (setting.is("item")) {
       part.whenItem = upperCase(setting.text());
     } else if (setting.is("is")) {
-      for (const Setting& value : setting.elements()) {
-        std::string text = value.node().is_integer() ? std::to_string(value.node().as_integer()->get()) : value.text();
+      for (const Setting& value : setting.elements(kMostTestedValues)) {
+        std::string text =
+            value.node().is_integer() ? std::to_string(value.node().as_integer()->get()) : composed(value.text());
         part.whenValues.push_back(text.erase(text.find_last_not_of(' ') + 1));
       }
     } else {
@@ -218,7 +228,7 @@ void readItem(const Setting& table, const std::string& selector, Rules& rules) {
     if (setting.is("name")) {
       rule.name = setting.sqlName();
     } else if (setting.is("split")) {
-      for (const Setting& part : setting.elements()) rule.parts.push_back(partFrom(part));
+      for (const Setting& part : setting.elements(kMostParts)) rule.parts.push_back(partFrom(part));
     } else if (!readValueRule(setting, rule.value)) {
       throw setting.unknown(withValueKeys({"split"}));
     }
@@ -275,6 +285,8 @@ void readNaming(const Setting& table, NamingRules& naming) {
     if (setting.is("replace")) {
       for (const Setting& pair : setting.members()) {
         if (pair.key().empty()) throw setting.invalid("cannot replace nothing");
+        if (naming.replacements.size() == kMostInList)
+          throw setting.invalid(fmt::format("has more than {} keys", kMostInList));
         naming.replacements.emplace_back(upperCase(pair.key()), upperCase(pair.text()));
       }
     } else if (setting.is("control_prefix")) {
@@ -301,10 +313,46 @@ void readTop(const Setting& setting, Rules& rules) {
   }
 }
 
+// TOML refuses a key that is given twice, but knows nothing of letter case, nor that "A.B" is A.B here.
+void findRepeatedKeys(const Setting& setting, const std::string& path, std::map<std::string, LineNumber>& seen,
+                      Rules& rules) {
+  if (setting.node().is_table()) {
+    // The names of sets and items keep their hyphens.
+    const bool holdsNames = path.starts_with(".item") || path == ".set" || path == ".names.replace";
+    for (const Setting& member : setting.members())
+      findRepeatedKeys(member, path + "." + (holdsNames ? lowerCase(member.key()) : member.plainKey()), seen, rules);
+    return;
+  }
+  if (const auto [first, isNew] = seen.emplace(path, setting.line()); !isNew) {
+    rules.idleKeys.emplace_back(setting.line(), fmt::format("{} is given on line {} too, and only one of them counts",
+                                                            setting.key(), first->second));
+  }
+  if (!setting.node().is_array()) return;
+  for (const Setting& element : setting.elements(kMostTestedValues)) {
+    std::map<std::string, LineNumber> own;
+    findRepeatedKeys(element, "", own, rules);
+  }
+}
+
+// Only a set's first table counts.
+void findIdleSetRules(Rules& rules) {
+  std::map<std::string, LineNumber> seen;
+  for (const SetRule& rule : rules.sets) {
+    if (const auto [first, isNew] = seen.emplace(rule.set, rule.line); !isNew) {
+      rules.idleKeys.emplace_back(
+          rule.line,
+          fmt::format("this has no effect, since {} has its table on line {}; join them", rule.set, first->second));
+    } else if (rule.name.empty() && !rule.notes) {
+      rules.idleKeys.emplace_back(rule.line, fmt::format("the rule for {} says nothing", rule.set));
+    }
+  }
+}
+
 }  // namespace
 
 Rules parseRules(std::string text, std::string origin) {
   Rules rules{std::move(origin), std::move(text)};
+  requireTomlWithinLimits(rules);
   toml::table file;
   try {
     file = toml::parse(rules.text);
@@ -321,6 +369,9 @@ Rules parseRules(std::string text, std::string origin) {
           fmt::format("is newer than {}, the last that this TurboFerry reads; use a newer one", kRulesFormatVersion));
   }
   for (const Setting& setting : settings) readTop(setting, rules);
+  std::map<std::string, LineNumber> seen;
+  findRepeatedKeys(Setting(rules, "", file), "", seen, rules);
+  findIdleSetRules(rules);
   std::stable_sort(rules.items.begin(), rules.items.end(),
                    [](const auto& a, const auto& b) { return a.line < b.line; });
   return rules;
