@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "rootfile/block_layout.h"
+#include "transfer/import/end_padding.h"
 #include "transfer/import/entry_reader.h"
 
 namespace tf::imports {
@@ -32,16 +33,63 @@ bool isHeader(Bytes label) {
 
 class BinaryEntries final : public EntryReader {
  public:
-  BinaryEntries(const FilePath& path, const SetImport& import, Findings& findings)
-      : file_(path), import_(import), entryBytes_(import.model.entryBytes(import.set())), stride_(entryBytes_) {
+  BinaryEntries(const FilePath& path, const SetImport& import)
+      : file_(path),
+        import_(import),
+        entryBytes_(import.model.entryBytes(import.set())),
+        stride_(entryBytes_),
+        end_(file_.size()) {
     const ByteBuffer head = file_.head(kBinaryChunkBytes);
     skipLabels(head);
-    for (const auto& [set, bytes] : statedRecordBytes(import.options)) {
-      if (import.model.findSet(set) != import.number) continue;
-      stride_ = bytes;
+    if (const std::optional<std::size_t> stated = import.statedRecordBytes()) {
+      stride_ = *stated;
       return;
     }
-    detectStride(Bytes(head).subspan(start_), findings);
+    // Padding is looked for only where the whole file makes no sense, or ends in more end marks than data would.
+    const std::uint64_t marks = std::max(start_, startOfRun(file_, end_, {&kDosEndMark, 1}, UINT64_MAX));
+    const std::uint64_t nuls = std::max(start_, startOfRun(file_, end_, {"\0", 1}, UINT64_MAX));
+    const bool endsInMarks = end_ - marks >= std::max(entryBytes_, kConvincingMarks);
+    isWhole_ = !endsInMarks && detectStride(head, end_);
+    if (!isWhole_ && marks < file_.size()) isWhole_ = detectStride(head, marks);
+    if (!isWhole_ && nuls < file_.size() && file_.size() % kSmallestBlock == 0) isWhole_ = detectStride(head, nuls);
+    const auto hasText = [&](ItemNumber item) { return import.model.item(item).type >= ItemType::P; };
+    if (std::ranges::any_of(import.set().fields, hasText) && stride_ == entryBytes_) firstNul_ = nuls;
+  }
+
+  [[nodiscard]] BinaryFraming framing() const { return start_ > 0 ? BinaryFraming::Labels : framing_; }
+
+  void adopt(Findings& findings) const {
+    const std::string& set = import_.set().name;
+    if (stride_ < entryBytes_)
+      throw usageError("--record-bytes gives {} {} bytes, but its entry has {}", set, stride_, entryBytes_);
+    if (!isWhole_) {
+      throw inputError(
+          "{} has {} bytes, which is no multiple of {}'s entry of {}; was it cut short, or transferred in ASCII mode? "
+          "To load its whole records anyway, give --record-bytes {}={}",
+          file_.path().string(), file_.size() - start_, set, entryBytes_, set, entryBytes_);
+    }
+    const std::string name = printable(file_.path().filename().string());
+    if (framing_ == BinaryFraming::Padding) {
+      findings.add(
+          {kRecordLength,
+           {set},
+           fmt::format("{} is read as records of {} bytes{}; --record-bytes states the length", name, stride_,
+                       stride_ < padded_ ? fmt::format(", but could be padded to {}", padded_) : ", with padding")});
+    }
+    if (end_ < file_.size() && startOfRun(file_, file_.size(), {"\0", 1}, 1) < file_.size()) {
+      findings.add(
+          {kExportCut,
+           {set},
+           fmt::format("{} ends in {} NULs, which are taken as padding; entries of nothing but NULs among them, or "
+                       "a tail that was zeroed, would look the same",
+                       name, file_.size() - end_)});
+    } else if (firstNul_ < end_ && end_ - firstNul_ >= stride_ && !rejectsNulTail()) {
+      findings.add({kExportCut,
+                    {set},
+                    fmt::format("{} ends in {} of nothing but NULs; did its transfer stop early? --record-bytes {}={} "
+                                "confirms them",
+                                name, counted((end_ - firstNul_) / stride_, "entry", "entries"), set, stride_)});
+    }
   }
 
   [[nodiscard]] bool isBinary() const override { return true; }
@@ -53,19 +101,29 @@ class BinaryEntries final : public EntryReader {
   void read(const RecordVisitor& visit, Findings& /*findings*/) const override {
     ByteBuffer buffer(roundUp(kBinaryChunkBytes, stride_));
     std::uint64_t number = 0;
-    for (std::uint64_t offset = start_; offset < file_.size(); offset += buffer.size()) {
-      buffer.resize(std::min<std::uint64_t>(buffer.size(), file_.size() - offset));
+    for (std::uint64_t offset = start_; offset < end_; offset += buffer.size()) {
+      buffer.resize(std::min<std::uint64_t>(buffer.size(), end_ - offset));
       file_.read(offset, buffer);
       for (std::size_t at = 0; at < buffer.size(); at += stride_) {
         const Bytes record = Bytes(buffer).subspan(at, std::min(stride_, buffer.size() - at));
-        visit({++number, asText(record), record.first(std::min(entryBytes_, record.size())), problemOf(record)});
+        visit({++number, asText(record), record.first(std::min(entryBytes_, record.size())),
+               problemOf(record, offset + at)});
       }
     }
     file_.requireUnchanged();
   }
 
  private:
-  [[nodiscard]] std::string_view problemOf(Bytes record) const {
+  static constexpr std::size_t kConvincingMarks = 8;
+  // XMODEM's. Those of tapes and of MPE are multiples of it.
+  static constexpr std::size_t kSmallestBlock = 128;
+
+  [[nodiscard]] bool rejectsNulTail() const { return file_.size() % kSmallestBlock == 0; }
+
+  [[nodiscard]] std::string_view problemOf(Bytes record, std::uint64_t offset) const {
+    if (offset >= firstNul_ && rejectsNulTail())
+      return "the file is all NULs from here, as padding or a failed transfer leaves it; --record-bytes makes this an "
+             "entry";
     if (record.size() < stride_) return "the file ends inside this record";
     return isFiller(record.subspan(entryBytes_)) ? "" : "what follows the entry is neither padding nor a line end";
   }
@@ -111,7 +169,7 @@ class BinaryEntries final : public EntryReader {
 
   // Whether every record in the sample has the same filler behind its entry.
   [[nodiscard]] bool fits(Bytes sample, std::size_t stride) const {
-    if ((file_.size() - start_) % stride != 0 || sample.size() < stride) return false;
+    if (sample.size() < stride) return false;
     const Bytes filler = sample.subspan(entryBytes_, stride - entryBytes_);
     for (std::size_t at = stride; at + stride <= sample.size(); at += stride) {
       if (!sameBytes(sample.subspan(at + entryBytes_, filler.size()), filler)) return false;
@@ -119,48 +177,57 @@ class BinaryEntries final : public EntryReader {
     return isFiller(filler);
   }
 
-  void detectStride(Bytes sample, Findings& findings) {
-    constexpr std::size_t kConvincingRecords = 4;
-    const std::uint64_t size = file_.size() - start_;
-    const bool plain = size % entryBytes_ == 0;
-    std::size_t padded = 0;
+  // The last record may end anywhere from `last` to the end of the file. False if no length of record lets it.
+  bool detectStride(Bytes head, std::uint64_t last) {
+    const auto sizeUnder = [&](std::size_t stride) { return roundUp<std::uint64_t>(last - start_, stride); };
+    const auto ends = [&](std::size_t stride) { return start_ + sizeUnder(stride) <= file_.size(); };
+    const bool plain = ends(entryBytes_);
+    const auto settle = [&](std::size_t stride, BinaryFraming framing) {
+      stride_ = stride;
+      framing_ = framing;
+      end_ = start_ + sizeUnder(stride);
+      return true;
+    };
     for (std::size_t stride = entryBytes_ + 1; stride <= roundUp(entryBytes_, kSectorBytes) + 2; ++stride) {
-      if (!fits(sample, stride) || (plain && size / stride < kConvincingRecords)) continue;
+      const Bytes sample = head.subspan(start_, std::min<std::uint64_t>(head.size() - start_, sizeUnder(stride)));
+      if (!ends(stride) || !fits(sample, stride)) continue;
+      const std::uint64_t records = sizeUnder(stride) / stride;
       const std::string_view filler = asText(sample.subspan(entryBytes_, stride - entryBytes_));
-      if (filler == "\n" || filler == "\r\n") {
-        stride_ = stride;
-        return;
-      }
+      if ((filler == "\n" || filler == "\r\n") && (!plain || records > 1))
+        return settle(stride, BinaryFraming::LineEnds);
+      constexpr std::size_t kConvincingRecords = 4;
       // A shorter record can fit as well, by taking padding for entries.
-      padded = stride;
+      if (!plain || records >= kConvincingRecords) padded_ = stride;
     }
-    const std::string& set = import_.set().name;
-    if (padded == 0 && !plain) {
-      throw inputError(
-          "{} has {} bytes, which is no multiple of {}'s entry of {}; was it cut short, or transferred in ASCII mode? "
-          "To load its whole records anyway, give --record-bytes {}={}",
-          file_.path().string(), size, set, entryBytes_, set, entryBytes_);
-    }
-    if (padded == 0) return;
-    stride_ = plain ? entryBytes_ : padded;
-    findings.add({kRecordLength,
-                  {set},
-                  fmt::format("{} is read as records of {} bytes{}; --record-bytes states the length",
-                              file_.path().filename().string(), stride_,
-                              plain ? fmt::format(", but could be padded to {}", padded) : ", with padding")});
+    if (padded_ == 0) return plain && settle(entryBytes_, BinaryFraming::None);
+    return settle(plain && last == file_.size() ? entryBytes_ : padded_, BinaryFraming::Padding);
   }
 
   InputFile file_;
   SetImport import_;
   std::size_t entryBytes_;
   std::size_t stride_;
-  std::size_t start_ = 0;
+  std::uint64_t start_ = 0;
+  // Without any padding.
+  std::uint64_t end_;
+  // Where the NULs begin that end the file, if an entry of nothing else is unlikely.
+  std::uint64_t firstNul_ = UINT64_MAX;
+  // The longest record that the entries could be padded to, or 0.
+  std::size_t padded_ = 0;
+  BinaryFraming framing_ = BinaryFraming::None;
+  bool isWhole_ = true;
 };
 
 }  // namespace
 
 std::unique_ptr<EntryReader> openBinaryExport(const FilePath& path, const SetImport& import, Findings& findings) {
-  return std::make_unique<BinaryEntries>(path, import, findings);
+  auto reader = std::make_unique<BinaryEntries>(path, import);
+  reader->adopt(findings);
+  return reader;
+}
+
+BinaryFraming binaryFramingOf(const FilePath& path, const SetImport& import) {
+  return BinaryEntries(path, import).framing();
 }
 
 }  // namespace tf::imports

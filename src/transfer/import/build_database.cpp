@@ -15,7 +15,8 @@ namespace imports {
 namespace {
 
 constexpr FindingKind kNoExport{"export-missing", Severity::Warning};
-constexpr FindingKind kUnusedFile{"export-unused", Severity::Warning};
+constexpr FindingKind kEmptyExport{"export-empty", Severity::Warning};
+constexpr FindingKind kIdleOption{"export-option-unused", Severity::Warning};
 constexpr FindingKind kChainsRebuilt{"chain-order-rebuilt", Severity::Note};
 
 void checkOptions(const Model& model, const ImportOptions& options) {
@@ -36,43 +37,68 @@ void checkOptions(const Model& model, const ImportOptions& options) {
                      names.empty() ? "" : fmt::format("; did you mean {}?", nearestWord(name, names)));
   }
   for (const auto& [name, bytes] : statedRecordBytes(options)) {
-    const std::size_t entry = model.entryBytes(model.set(model.findSet(name)));
-    if (bytes < entry) throw usageError("--record-bytes gives {} {} bytes, but its entry has {}", name, bytes, entry);
+    if (bytes == 0) throw usageError("--record-bytes gives {} no bytes", name);
+    static_cast<void>(model.findSet(name));
   }
 }
 
-std::string namingAdvice(const Model& model) {
-  return fmt::format("an export is named for its set, such as {}.csv or {}.01.exp", model.sets[0].name, model.name);
+void reportIdleOptions(const BuildReport& report, const ImportOptions& options, const SharedFacts& facts,
+                       Findings& findings) {
+  const auto warn = [&](const std::string& message) { findings.add({kIdleOption, {}, printable(message)}); };
+  for (const std::string_view name : split(options.skippedColumns, ',')) {
+    if (!name.empty() && !facts.skippedColumns.contains(upperCase(trimmed(name))))
+      warn(fmt::format("--skip-columns has no effect on {}, which no heading has", name));
+  }
+  for (const auto& [name, bytes] : statedRecordBytes(options)) {
+    if (report.sets[indexOf(report.model.findSet(name))].form.find("-byte records") == std::string::npos)
+      warn(fmt::format("--record-bytes has no effect on {}, whose export has lines or is missing", name));
+  }
+  const auto anyIs = [&](std::initializer_list<ImportFormat> formats) {
+    return std::ranges::any_of(formats, [&](ImportFormat format) {
+      return std::ranges::any_of(
+          report.sets, [&](const BuiltSet& set) { return set.form.starts_with(kImportFormatNames.of(format)); });
+    });
+  };
+  const bool hasCsv = anyIs({ImportFormat::Csv});
+  const bool hasFields = anyIs({ImportFormat::Csv, ImportFormat::Exp});
+  const bool hasText = hasFields || anyIs({ImportFormat::Fixed});
+  for (const auto& [option, isIdle] : {std::pair("--encoding", !options.encoding.empty() && !hasText),
+                                       {"--heading", options.heading == HeadingLine::Present && !hasText},
+                                       {"--delimiter", !options.delimiter.empty() && !hasFields},
+                                       {"--decimal-mark", options.decimalMark && !hasFields},
+                                       {"--decimals", !options.decimals.empty() && !hasFields},
+                                       {"--strip-guard", options.stripGuard && !hasFields},
+                                       {"--quote", options.quote && !hasCsv},
+                                       {"--escape", options.backslashEscapes && !hasCsv}}) {
+    if (isIdle) warn(fmt::format("{} has no effect, since no export is in a format that it describes", option));
+  }
 }
 
 EntryReaders openExports(const FilePath& folder, const ImportOptions& options, BuildReport& report,
                          Findings& findings) {
   const Model& model = report.model;
-  const ExportFiles files = findExportFiles(folder, model, options);
-  if (!files.feedAnySet())
-    throw inputError("{} has no export of {}; {}", folder.string(), model.name, namingAdvice(model));
-  for (const FilePath& path : files.unused)
-    findings.add({kUnusedFile, {}, fmt::format("{} is not used; {}", printable(path.string()), namingAdvice(model))});
+  const std::vector<std::optional<ExportFile>> files = findExportFiles(folder, model, options, findings);
   EntryReaders readers(model.sets.size());
-  const auto keysAsBytes = std::make_shared<std::set<SetNumber>>();
+  const auto facts = std::make_shared<SharedFacts>();
   for (const SetNumber number : model.setNumbers()) {
     const Set& set = model.set(number);
-    const std::vector<ExportFile>& own = files.ofSet[indexOf(number)];
-    if (own.empty() && set.kind != SetKind::Automatic)
+    const std::optional<ExportFile>& file = files[indexOf(number)];
+    if (!file && set.kind != SetKind::Automatic)
       findings.add({kNoExport, {set.name}, fmt::format("{} has no file for it, so it is empty", folder.string())});
-    if (own.empty()) continue;
-    if (own.size() > 1) {
-      throw inputError("{} and {} are both named for {}; move one away, or choose with --data-format",
-                       own[0].path.string(), own[1].path.string(), set.name);
-    }
-    const SetImport import{model, number, options, keysAsBytes};
-    std::unique_ptr<EntryReader>& reader = readers[indexOf(number)];
-    if (own[0].format != ImportFormat::Raw) reader = openTextExport(own[0], import, findings);
-    if (!reader) reader = openBinaryExport(own[0].path, import, findings);
-    report.sets[indexOf(number)].file = own[0].path;
-    report.sets[indexOf(number)].form = reader->form();
+    if (!file) continue;
+    readers[indexOf(number)] = openExport(*file, {model, number, options, facts}, findings);
+    report.sets[indexOf(number)].file = file->path;
+    report.sets[indexOf(number)].form = readers[indexOf(number)]->form();
   }
+  reportIdleOptions(report, options, *facts, findings);
   return readers;
+}
+
+// Sets that share an export each have a reject file of their own.
+std::string rejectFileName(const BuildReport& report, SetNumber number) {
+  const FilePath& file = report.sets[indexOf(number)].file;
+  const bool isShared = std::ranges::count(report.sets, file, &BuiltSet::file) > 1;
+  return fmt::format("{}{}.rejects", file.filename().string(), isShared ? fmt::format(".{:02}", raw(number)) : "");
 }
 
 // A pointer of block and slot has 24 bits for the block.
@@ -110,6 +136,11 @@ void loadSet(DatabaseWriter& writer, SetNumber number, const EntryReader& reader
   };
   reader.read(put, job.findings);
   built.rejected = rejects.count();
+  if (built.read > 0 || writer.model().set(number).kind == SetKind::Automatic) return;
+  job.findings.add({kEmptyExport,
+                    {built.name},
+                    fmt::format("{} has no entries for it; is the set empty, or did the export or its transfer fail?",
+                                printable(built.file.filename().string()))});
 }
 
 BuildReport build(Model model, const std::optional<FilePath>& dataFolder, const FilePath& outFolder,
@@ -134,7 +165,8 @@ BuildReport build(Model model, const std::optional<FilePath>& dataFolder, const 
     const std::unique_ptr<EntryReader>& reader = readers[indexOf(number)];
     if (!reader) continue;
     BuiltSet& built = report.sets[indexOf(number)];
-    RejectFile rejects(rejectFolder, built.file, built.name, reader->isBinary(), job.findings);
+    RejectFile rejects(rejectFolder / rejectFileName(report, number), built.file, built.name, reader->isBinary(),
+                       job.findings);
     loadSet(writer, number, *reader, rejects, built, job);
     built.rejectFile = rejects.commit();
     hasChains |= built.read > built.rejected && !report.model.set(number).paths.empty();
@@ -160,8 +192,6 @@ BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder
   return imports::build(std::move(model), dataFolder, outFolder, options, job);
 }
 
-bool holdsExports(const FilePath& folder, const Model& model) {
-  return imports::findExportFiles(folder, model, {}).feedAnySet();
-}
+bool holdsExports(const FilePath& folder, const Model& model) { return imports::holdsAnyExport(folder, model); }
 
 }  // namespace tf

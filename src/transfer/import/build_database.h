@@ -34,11 +34,13 @@ struct BuildReport {
 };
 
 // Writes the root file and the data sets in `outFolder`, all or none, and never over other files (a usage error).
+// `dataFolder` may also be one export.
 // Each line that cannot be loaded is a fault, and is kept in a reject file.
 BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder, const FilePath& outFolder,
                           const ImportOptions& options, const Job& job);
 
-// Whether any file in the folder is named as an export of one of the sets. Data set files are not.
+// Whether the file, or any in the folder, is an export of one of the sets by its name or its control lines.
+// Data set files are not.
 bool holdsExports(const FilePath& folder, const Model& model);
 
 }  // namespace tf

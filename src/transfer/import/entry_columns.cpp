@@ -122,31 +122,116 @@ EntryColumns SetColumns::named(std::span<const TextField> heading) const {
   return columns;
 }
 
-void SetColumns::check(const EntryColumns& columns, const std::string& place, Findings& findings) const {
+EntryColumns SetColumns::listed(const std::vector<ItemLine>& items) const {
+  EntryColumns columns;
+  for (const ItemLine& item : items) {
+    columns.resize(std::max(columns.size(), item.firstField - 1 + item.count), {Use::Unnamed});
+    const EntryColumn whole = find(item.name);
+    for (std::size_t i = 0; i < item.count; ++i) {
+      EntryColumn& column = columns[item.firstField - 1 + i];
+      const std::string subItem = fmt::format("{}({})", whole.name, i + 1);
+      const bool isOneText = item.count == 1 && whole.form.encoding.storage == Storage::Text;
+      if (whole.use != Use::Stored || isOneText) {
+        column = whole;
+      } else if (const auto found = exact_.find(subItem); found != exact_.end()) {
+        column = found->second;
+      } else {
+        column = i == 0 ? whole : EntryColumn{Use::Unknown, subItem};
+      }
+    }
+  }
+  return columns;
+}
+
+bool SetColumns::areAllNames(std::span<const TextField> fields) const {
+  constexpr std::size_t kLongestName = 64;
+  return fields.size() > 1 && std::ranges::all_of(fields, [this](const TextField& field) {
+           return field.text.size() <= kLongestName && !field.text.empty() && !isDigit(field.text[0]) &&
+                  exact_.contains(upperCase(trimmed(field.text)));
+         });
+}
+
+std::optional<SetNumber> SetColumns::otherSetNamedBy(std::span<const TextField> heading) const {
+  const Model& model = import_.model;
+  std::vector<std::string> names;
+  for (const TextField& field : heading) {
+    std::string name = upperCase(trimmed(field.text));
+    if (name.ends_with("_IMS")) name.resize(name.size() - 4);
+    if (!name.empty() && !name.starts_with(NamingRules().controlPrefix + "_")) names.push_back(squeezed(name));
+  }
+  // How many of the set's items are named, if all the names are its own.
+  const auto itemsNamed = [&](const Set& set) -> std::size_t {
+    std::set<ItemNumber> named;
+    for (const std::string& name : names) {
+      const auto found = std::ranges::find_if(set.fields, [&](ItemNumber number) {
+        const std::string item = squeezed(model.item(number).name);
+        return name == item || (model.item(number).count > 1 && name.starts_with(item) &&
+                                name.find_first_not_of("0123456789", item.size()) == std::string::npos);
+      });
+      if (found == set.fields.end()) return 0;
+      named.insert(*found);
+    }
+    return named.size();
+  };
+  const std::size_t own = itemsNamed(import_.set());
+  if (names.empty() || own == import_.set().fields.size()) return std::nullopt;
+  for (const SetNumber number : model.setNumbers()) {
+    const std::size_t count = number == import_.number ? 0 : itemsNamed(model.set(number));
+    if (count == model.set(number).fields.size() || (own == 0 && count > 1)) return number;
+  }
+  return std::nullopt;
+}
+
+bool SetColumns::headsColumns(std::string_view line) const {
+  std::vector<TextField> words;
+  for (const std::string_view word : split(line, ' ')) {
+    if (!word.empty()) words.push_back({std::string(word)});
+  }
+  return areAllNames(words);
+}
+
+void SetColumns::checkPlaces(std::string_view fixedHeading, const std::string& place) const {
+  for (const std::string_view word : split(fixedHeading, ' ')) {
+    const EntryColumn column = find(upperCase(word));
+    const auto at = static_cast<std::size_t>(word.data() - fixedHeading.data());
+    const std::size_t offset = column.form.firstNibble / 2;
+    const bool isRightJustified =
+        column.form.encoding.storage == Storage::Zoned && at + word.size() == offset + column.form.encoding.bytes();
+    if (word.empty() || at == offset || isRightJustified) continue;
+    throw inputError("{}: the heading has {} at character {}, but {} has it at {}; export whole entries, or as CSV",
+                     place, printable(word), at + 1, import_.set().name, offset + 1);
+  }
+}
+
+void SetColumns::check(const EntryColumns& columns, const std::string& place, ColumnList list,
+                       Findings& findings) const {
   const Set& set = import_.set();
+  const bool isHeading = list == ColumnList::Heading;
+  const std::string_view naming = isHeading ? "the heading" : "the list of items";
   std::vector<std::string> names;
   for (const EntryColumn& column : subItems_) names.push_back(column.name);
   for (const EntryColumn& column : columns) {
-    if (column.use == Use::Discarded)
+    if (column.use == Use::Discarded) {
       findings.add({kSkippedColumn, {set.name}, fmt::format("{}: the column {} is left out", place, column.name)});
+      import_.shared->skippedColumns.insert(upperCase(trimmed(column.name)));
+    }
     if (column.use != Use::Unknown) continue;
-    throw inputError(
-        "{}: {} has no item {}; did you mean {}? --skip-columns leaves a column out, and --heading no makes the line "
-        "an entry",
-        place, set.name, printable(column.name), nearestWord(column.name, names));
+    throw inputError("{}: {} has no item {}; did you mean {}? --skip-columns leaves a column out{}", place, set.name,
+                     printable(column.name), nearestWord(column.name, names),
+                     isHeading ? ", and --heading no makes the line an entry" : "");
   }
   std::vector<std::string> missing;
   for (const EntryColumn& part : subItems_) {
     const auto count = std::count_if(columns.begin(), columns.end(), [&](const auto& c) { return covers(c, part); });
-    if (count > 1) throw inputError("{}: the heading names {} more than once", place, part.name);
+    if (count > 1) throw inputError("{}: {} names {} more than once", place, naming, part.name);
     if (count == 1) continue;
-    if (part.master) throw inputError("{}: the heading lacks {}, which is a key of {}", place, part.name, set.name);
+    if (part.master) throw inputError("{}: {} lacks {}, which is a key of {}", place, naming, part.name, set.name);
     missing.push_back(part.name);
   }
   if (missing.empty()) return;
   findings.add({kMissingColumn,
                 {set.name},
-                fmt::format("{}: the heading lacks {}, which will be blank or zero", place, join(missing, ", "))});
+                fmt::format("{}: {} lacks {}, which will be blank or zero", place, naming, join(missing, ", "))});
 }
 
 }  // namespace tf::imports

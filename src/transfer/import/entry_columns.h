@@ -23,6 +23,9 @@ struct EntryColumn {
 
 using EntryColumns = std::vector<EntryColumn>;
 
+// What names a file's columns.
+enum class ColumnList : std::uint8_t { Heading, ItemLines };
+
 // A set's columns, and the headings that name them.
 class SetColumns {
  public:
@@ -33,8 +36,18 @@ class SetColumns {
   [[nodiscard]] const EntryColumns& items() const { return items_; }
   // The columns that a line would name if it were a heading.
   [[nodiscard]] EntryColumns named(std::span<const TextField> heading) const;
-  // Throws an input error, which begins with `place`, for a heading that would lose or misplace values.
-  void check(const EntryColumns& columns, const std::string& place, Findings& findings) const;
+  // The columns that an Eloquence export's item lines give.
+  [[nodiscard]] EntryColumns listed(const std::vector<ItemLine>& items) const;
+  // Whether every field has a column's exact name. This is quick enough to ask of each line.
+  [[nodiscard]] bool areAllNames(std::span<const TextField> fields) const;
+  // Another set whose items a line names, where some are not this set's or some of this set's are missing.
+  [[nodiscard]] std::optional<SetNumber> otherSetNamedBy(std::span<const TextField> heading) const;
+  // Whether a line of fixed columns has several words, all of them names.
+  [[nodiscard]] bool headsColumns(std::string_view line) const;
+
+  // These throw an input error, which begins with `place`, for columns that would lose or misplace values.
+  void check(const EntryColumns& columns, const std::string& place, ColumnList list, Findings& findings) const;
+  void checkPlaces(std::string_view fixedHeading, const std::string& place) const;
 
  private:
   void addField(FieldNumber field, std::size_t decimals);

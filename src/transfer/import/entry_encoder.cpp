@@ -15,6 +15,7 @@ constexpr std::string_view kEmptyAsZero = "is empty, and the type has no form fo
 constexpr std::string_view kZeroDecimals =
     "has decimals that are all 0 and were dropped; if they are implied, give --decimals";
 constexpr std::string_view kPointAssumed = "is like 1.234, and was read with a decimal point; --decimal-mark states it";
+constexpr std::string_view kStrayLineEnd = "has a CR or LF that is not the file's line end, and was kept as text";
 constexpr std::string_view kDoubtfulMark = "could have decimals or thousands; give --decimal-mark";
 
 bool isRealStorage(Storage storage) { return storage == Storage::IeeeReal || storage == Storage::HpReal; }
@@ -73,9 +74,21 @@ std::optional<std::string> EntryEncoder::encode(std::span<const TextField> field
     if (!complaint) continue;
     const EntryColumn& column = layout_.columns[i];
     return fmt::format("{}: {} {}", column.name.empty() ? fmt::format("field {}", i + 1) : column.name,
-                       layout_.encoding.shown(fields[i].text), *complaint);
+                       layout_.encoding().shown(fields[i].text), *complaint);
   }
   for (const auto& doubt : doubtsOfLine_) ++doubts_[doubt];
+  return std::nullopt;
+}
+
+std::optional<std::string> EntryEncoder::encodeColumns(std::string_view line) {
+  bytes_.clear();
+  if (const auto lacking = layout_.encoding().store(line, bytes_)) return "it has " + *lacking;
+  const std::size_t length = bytes_.find_last_not_of(std::string_view(" \0", 2)) + 1;
+  if (length > entry_.size()) return fmt::format("it has {} characters, and an entry has {}", length, entry_.size());
+  if (bytes_.find('\t') != std::string::npos && import_.options.format != ImportFormat::Fixed)
+    return "it has a tab, which may stand for blanks; --data-format fixed takes it as one character";
+  bytes_.resize(entry_.size(), ' ');
+  copyBytes(asBytes(bytes_), entry_);
   return std::nullopt;
 }
 
@@ -85,7 +98,7 @@ EntryEncoder::Complaint EntryEncoder::storeField(const TextField& field, std::si
     if (target.use == EntryColumn::Use::Discarded || isEmptyField(field)) return std::nullopt;
     return "is in a column with no heading";
   }
-  if (target.master && layout_.format == ImportFormat::Csv && import_.keysAsBytes->contains(*target.master))
+  if (target.master && layout_.format == ImportFormat::Csv && import_.shared->keysAsBytes.contains(*target.master))
     return storeKeyBytes(field, column);
   const Storage storage = target.form.encoding.storage;
   if (storage == Storage::Text) return storeText(field, column);
@@ -107,11 +120,12 @@ EntryEncoder::Complaint EntryEncoder::storedBytesOf(const TextField& field) {
   bytes_.clear();
   std::size_t from = import_.options.stripGuard && hasGuard(text) ? 1 : 0;
   for (const std::size_t octal : field.octalBytes) {
-    if (const auto lacking = layout_.encoding.store(text.substr(from, octal - from), bytes_)) return "has " + *lacking;
+    if (const auto lacking = layout_.encoding().store(text.substr(from, octal - from), bytes_))
+      return "has " + *lacking;
     bytes_ += text[octal];
     from = octal + 1;
   }
-  if (const auto lacking = layout_.encoding.store(text.substr(from), bytes_)) return "has " + *lacking;
+  if (const auto lacking = layout_.encoding().store(text.substr(from), bytes_)) return "has " + *lacking;
   return std::nullopt;
 }
 
@@ -122,6 +136,8 @@ EntryEncoder::Complaint EntryEncoder::storeText(const TextField& field, std::siz
   if (length > form.encoding.bytes())
     return fmt::format("has {} characters, and there is room for {}", length, form.encoding.bytes());
   std::memcpy(entry_.data() + form.firstNibble / 2, bytes_.data(), length);
+  if (!field.quoted && std::ranges::any_of(field.text, [](char c) { return c == '\r' || c == '\n'; }))
+    doubtsOfLine_.emplace_back(column, kStrayLineEnd);
   return std::nullopt;
 }
 

@@ -4,15 +4,17 @@
 #include "relational/column_codec.h"
 #include "transfer/import/entry_columns.h"
 #include "transfer/import/number_text.h"
-#include "transfer/import/text_encoding.h"
+#include "transfer/import/text_stream.h"
 
 namespace tf::imports {
 
 // What is known of a text export before its entries are read.
 struct TextLayout {
   ImportFormat format = ImportFormat::Csv;
-  TextEncoding encoding;
+  TextSource source;
   Punctuation punctuation;
+  // So a line feed alone may be part of a value.
+  bool usuallyCrLf = false;
   EntryColumns columns;
   std::optional<DecimalMark> decimalMark;
   // What precedes the entries: a sep= line, titles and the heading.
@@ -21,6 +23,8 @@ struct TextLayout {
   // Without its line end. Empty if there is none.
   std::string heading;
   std::uint64_t headingLine = 0;
+
+  [[nodiscard]] const TextEncoding& encoding() const { return source.encoding; }
 };
 
 // It borrows the layout.
@@ -32,6 +36,8 @@ class EntryEncoder {
   [[nodiscard]] bool takes(std::span<const TextField> fields) const;
   // Returns why the fields make no entry, or nothing if they make entry().
   std::optional<std::string> encode(std::span<const TextField> fields);
+  // The same for a line of fixed columns, whose trailing blanks may have been cut.
+  std::optional<std::string> encodeColumns(std::string_view line);
   [[nodiscard]] Bytes entry() const { return entry_; }
   // Warns, once for each column and cause, of values that were stored but could have meant something else.
   void reportDoubts(const std::string& file, Findings& findings) const;

@@ -10,16 +10,26 @@
 
 namespace tf::imports {
 
+// The file may have lost its end.
+inline constexpr FindingKind kExportCut{"export-cut", Severity::Warning};
+
+// What opening one file tells of the others. All are opened before any is read.
+struct SharedFacts {
+  // The masters whose keys some CSV file gives as stored bytes. A master and its details must agree on it.
+  std::set<SetNumber> keysAsBytes;
+  // The names in --skip-columns that some file has.
+  std::set<std::string> skippedColumns;
+};
+
 // What lies behind these references must outlive whatever is given them.
 struct SetImport {
   const Model& model;
   SetNumber number;
   const ImportOptions& options;
-  // The masters whose keys some CSV file gives as stored bytes. All files are opened before any is read, so that a
-  // master and its details agree on it.
-  std::shared_ptr<std::set<SetNumber>> keysAsBytes;
+  std::shared_ptr<SharedFacts> shared;
 
   [[nodiscard]] const Set& set() const { return model.set(number); }
+  [[nodiscard]] std::optional<std::size_t> statedRecordBytes() const;
 };
 
 // Its views are valid during the call that is given it.
@@ -45,9 +55,12 @@ class EntryReader {
   virtual void read(const RecordVisitor& visit, Findings& findings) const = 0;
 };
 
+// What stands between a binary file's entries, or ahead of them.
+enum class BinaryFraming : std::uint8_t { None, LineEnds, Padding, Labels };
+BinaryFraming binaryFramingOf(const FilePath& path, const SetImport& import);
+
 // These detect the file's form, and throw an input error if it cannot be an export of the set.
 std::unique_ptr<EntryReader> openBinaryExport(const FilePath& path, const SetImport& import, Findings& findings);
-// Null if the file's name gives no format and its contents are not delimited text.
-std::unique_ptr<EntryReader> openTextExport(const ExportFile& file, const SetImport& import, Findings& findings);
+std::unique_ptr<EntryReader> openExport(const ExportFile& file, const SetImport& import, Findings& findings);
 
 }  // namespace tf::imports

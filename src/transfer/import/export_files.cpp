@@ -10,6 +10,9 @@
 namespace tf::imports {
 namespace {
 
+constexpr FindingKind kUnusedFile{"export-unused", Severity::Warning};
+constexpr FindingKind kOtherSetLine{"export-set-line", Severity::Warning};
+
 struct NameParts {
   std::string stem;
   bool hasExtension = false;
@@ -22,6 +25,8 @@ NameParts partsOf(const FilePath& path) {
       {".TAB", ImportFormat::Csv}, {".RAW", ImportFormat::Raw}, {".BIN", ImportFormat::Raw},
       {".SD", ImportFormat::Raw},  {".TXT", std::nullopt},      {".DAT", std::nullopt}};
   NameParts parts{upperCase(path.filename().string())};
+  // A CD or a VMS host adds a version.
+  if (parts.stem.ends_with(";1")) parts.stem.resize(parts.stem.size() - 2);
   // Editors add .txt to a name that has an extension already.
   while (!parts.format) {
     const auto known = kExtensions.find(FilePath(parts.stem).extension().string());
@@ -61,6 +66,7 @@ NameMatch matchOf(const NameParts& parts, const Model& model, SetNumber number) 
 std::vector<FilePath> filesIn(const FilePath& folder, const FilePath& schemaFile) {
   static const std::set<std::string> kNoData{".SCHEMA", ".SCH", ".TOML", ".MD", ".JSON", ".REJECTS"};
   std::error_code error;
+  if (is_regular_file(folder, error)) return {folder};
   const std::filesystem::directory_iterator listing(folder, error);
   if (error) throw inputError("cannot list the folder {}: {}", folder.string(), error.message());
   std::vector<FilePath> files;
@@ -75,6 +81,137 @@ std::vector<FilePath> filesIn(const FilePath& folder, const FilePath& schemaFile
   return files;
 }
 
+struct Candidate {
+  ExportFile file;
+  std::pair<NameMatch, SetNumber> byName{NameMatch::None, {}};
+  ControlHead head;
+  // --data-format names another format.
+  bool isPassedOver = false;
+  bool isTaken = false;
+};
+
+Candidate candidateFor(const FilePath& path, const Model& model, const ImportOptions& options) {
+  const NameParts parts = partsOf(path);
+  Candidate candidate{{path, parts.format ? parts.format : options.format}};
+  candidate.head = readControlHead(path, model);
+  std::optional<ImportFormat>& format = candidate.file.format;
+  if (options.format == ImportFormat::Fixed && format == ImportFormat::Raw) format = ImportFormat::Fixed;
+  const bool isStated = format == options.format;
+  if (candidate.head.isEloquence) format = ImportFormat::Exp;
+  candidate.isPassedOver = options.format && !isStated && format != options.format;
+  for (const SetNumber set : model.setNumbers())
+    candidate.byName = std::min(candidate.byName, {matchOf(parts, model, set), set});
+  return candidate;
+}
+
+std::vector<Candidate> candidatesIn(const FilePath& place, const Model& model, const ImportOptions& options) {
+  std::vector<Candidate> candidates;
+  for (const FilePath& path : filesIn(place, options.schemaFile))
+    candidates.push_back(candidateFor(path, model, options));
+  const auto isOwn = [&](const Candidate& one) {
+    const ControlHead& head = one.head;
+    const bool isOthers = !head.database.empty() && !sameIgnoringCase(head.database, model.name);
+    const bool isNamedOthers = one.byName.first == NameMatch::OtherDatabase && head.database.empty();
+    return !one.isPassedOver &&
+           (one.byName.first <= NameMatch::Loose || (head.namesSet && !isOthers && !isNamedOthers) ||
+            (one.byName.first == NameMatch::OtherDatabase && !head.database.empty() && !isOthers));
+  };
+  // Files that bear another database's name count only if none bears this one's.
+  const bool anyIsOwn = std::ranges::any_of(candidates, isOwn);
+  for (Candidate& one : candidates)
+    one.isTaken =
+        anyIsOwn ? isOwn(one) : !one.isPassedOver && (one.byName.first < NameMatch::None || one.head.namesSet);
+  return candidates;
+}
+
+std::string namingAdvice(const Model& model) {
+  return fmt::format("an export is named for its set, such as {}.csv or {}.01.exp", model.sets[0].name, model.name);
+}
+
+class FileAssignment {
+ public:
+  FileAssignment(const Model& model, const ImportOptions& options, Findings& findings)
+      : model_(model), options_(options), findings_(findings), files_(model.sets.size()) {}
+
+  void add(const Candidate& candidate) {
+    const bool isNamed = candidate.byName.first < NameMatch::None;
+    const SetNumber named = candidate.byName.second;
+    if (candidate.file.format != ImportFormat::Exp) return assign(named, candidate.file);
+    const FilePath& path = candidate.file.path;
+    const std::vector<ExportSection> sections = readSections(path, model_, options_);
+    for (const ExportSection& section : sections) {
+      if (!section.set && !isNamed)
+        throw inputError("{} has entries or item lines ahead of its first SET line, and its name gives no set",
+                         path.string());
+      const SetNumber set = section.set.value_or(named);
+      if (section.otherNumber)
+        warnOfSetLine(path, section, fmt::format("numbers it {}, where the schema has {}", *section.otherNumber, set));
+      else if (isNamed && set != named && sections.size() == 1)
+        warnOfSetLine(path, section, fmt::format("names it, though the file is named for {}", model_.set(named).name));
+      assign(set, {path, ImportFormat::Exp, section});
+    }
+  }
+
+  void reportUnused(const Candidate& candidate) const {
+    const std::string path = printable(candidate.file.path.string());
+    if (const std::optional<SetNumber> set =
+            candidate.isPassedOver ? std::nullopt : setWithNameLike(candidate.file.path)) {
+      findings_.add({kUnusedFile,
+                     {model_.set(*set).name},
+                     fmt::format("{} is not used; if it is another part of this set's export, join the two", path)});
+      return;
+    }
+    std::string cause = candidate.isPassedOver ? "--data-format names another format" : namingAdvice(model_);
+    if (!candidate.isPassedOver && !candidate.head.database.empty() &&
+        !sameIgnoringCase(candidate.head.database, model_.name))
+      cause = fmt::format("its DATABASE line says {:.40}", printable(candidate.head.database));
+    findings_.add({kUnusedFile, {}, fmt::format("{} is not used; {}", path, cause)});
+  }
+
+  std::vector<std::optional<ExportFile>> files() && { return std::move(files_); }
+
+ private:
+  void assign(SetNumber set, ExportFile file) {
+    std::optional<ExportFile>& own = files_[indexOf(set)];
+    if (own && own->path == file.path) {
+      throw inputError("{} has entries of {} both ahead of its SET line and behind it; were two exports joined?",
+                       file.path.string(), model_.set(set).name);
+    }
+    if (own) {
+      const bool byLine = (own->section && own->section->set) || (file.section && file.section->set);
+      throw inputError("{} and {} are both named for {}{}; move one away, or choose with --data-format",
+                       own->path.string(), file.path.string(), model_.set(set).name,
+                       byLine ? ", counting SET lines" : "");
+    }
+    own = std::move(file);
+  }
+
+  void warnOfSetLine(const FilePath& path, const ExportSection& section, std::string_view what) const {
+    findings_.add({kOtherSetLine,
+                   {model_.set(section.set.value_or(SetNumber{1})).name},
+                   fmt::format("{} line {} {}; the name in that SET line is obeyed",
+                               printable(path.filename().string()), section.source.firstLine, what)});
+  }
+
+  // As SHEDS.2.csv, SHEDS (1).csv and SHEDS.csv.1 are like SHEDS.csv.
+  [[nodiscard]] std::optional<SetNumber> setWithNameLike(const FilePath& path) const {
+    const std::string name = upperCase(path.filename().string());
+    for (const SetNumber set : model_.setNumbers()) {
+      const std::optional<ExportFile>& own = files_[indexOf(set)];
+      const std::string stem = own ? partsOf(own->path).stem : "";
+      if (stem.empty() || name.size() <= stem.size() || !name.starts_with(stem)) continue;
+      const char next = name[stem.size()];
+      if (!isLetter(next) && !(isDigit(next) && isDigit(stem.back()))) return set;
+    }
+    return std::nullopt;
+  }
+
+  const Model& model_;
+  const ImportOptions& options_;
+  Findings& findings_;
+  std::vector<std::optional<ExportFile>> files_;
+};
+
 }  // namespace
 
 std::string looseName(std::string_view name) {
@@ -84,36 +221,23 @@ std::string looseName(std::string_view name) {
   return loose;
 }
 
-bool ExportFiles::feedAnySet() const {
-  return std::any_of(ofSet.begin(), ofSet.end(), [](const auto& files) { return !files.empty(); });
+bool holdsAnyExport(const FilePath& place, const Model& model) {
+  return std::ranges::any_of(candidatesIn(place, model, {}), &Candidate::isTaken);
 }
 
-ExportFiles findExportFiles(const FilePath& folder, const Model& model, const ImportOptions& options) {
-  struct Candidate {
-    ExportFile file;
-    std::pair<NameMatch, SetNumber> best{NameMatch::None, {}};
-  };
-  std::vector<Candidate> candidates;
-  // Files that bear another database's name count only if none bears this one's.
-  NameMatch worstTaken = NameMatch::OtherDatabase;
-  for (const FilePath& path : filesIn(folder, options.schemaFile)) {
-    const NameParts parts = partsOf(path);
-    Candidate& candidate = candidates.emplace_back(Candidate{{path, parts.format ? parts.format : options.format}});
-    if (options.format && candidate.file.format != options.format) continue;
-    for (const SetNumber set : model.setNumbers())
-      candidate.best = std::min(candidate.best, {matchOf(parts, model, set), set});
-    if (candidate.best.first <= NameMatch::Loose) worstTaken = NameMatch::Loose;
-  }
-  ExportFiles found;
-  found.ofSet.resize(model.sets.size());
+std::vector<std::optional<ExportFile>> findExportFiles(const FilePath& place, const Model& model,
+                                                       const ImportOptions& options, Findings& findings) {
+  const std::vector<Candidate> candidates = candidatesIn(place, model, options);
+  if (std::ranges::none_of(candidates, &Candidate::isTaken))
+    throw inputError("{} has no export of {}; {}", place.string(), model.name, namingAdvice(model));
+  FileAssignment assignment(model, options, findings);
   for (const Candidate& candidate : candidates) {
-    if (candidate.best.first <= worstTaken) {
-      found.ofSet[indexOf(candidate.best.second)].push_back(candidate.file);
-    } else {
-      found.unused.push_back(candidate.file.path);
-    }
+    if (candidate.isTaken) assignment.add(candidate);
   }
-  return found;
+  for (const Candidate& candidate : candidates) {
+    if (!candidate.isTaken) assignment.reportUnused(candidate);
+  }
+  return std::move(assignment).files();
 }
 
 }  // namespace tf::imports

@@ -3,27 +3,24 @@
 
 #include <vector>
 
-#include "rootfile/model.h"
-#include "transfer/import/import_options.h"
+#include "base/findings.h"
+#include "transfer/import/control_lines.h"
 
 namespace tf::imports {
 
 struct ExportFile {
   FilePath path;
-  // Nothing where only the contents can tell.
+  // What its name, an option or a control line says. Nothing where only the entries can tell.
   std::optional<ImportFormat> format;
+  // Of an Eloquence export: the part that has the set's entries.
+  std::optional<ExportSection> section;
 };
 
-struct ExportFiles {
-  // In schema order. More than one file for a set is for the caller to refuse.
-  std::vector<std::vector<ExportFile>> ofSet;
-  std::vector<FilePath> unused;
-
-  [[nodiscard]] bool feedAnySet() const;
-};
-
-// Throws an input error if the folder cannot be listed.
-ExportFiles findExportFiles(const FilePath& folder, const Model& model, const ImportOptions& options);
+// `place` is a folder, or one export. These throw an input error if a folder cannot be listed.
+bool holdsAnyExport(const FilePath& place, const Model& model);
+// In schema order. Warns of the files that feed no set. Throws an input error if all are such, or if two feed one set.
+std::vector<std::optional<ExportFile>> findExportFiles(const FilePath& place, const Model& model,
+                                                       const ImportOptions& options, Findings& findings);
 
 // In upper case, with an underscore for anything but a letter or digit.
 std::string looseName(std::string_view name);

@@ -8,15 +8,20 @@
 namespace tf {
 
 void addImportOptions(CommandLine& commandLine, ImportOptions& options) {
+  addImportOptionsButPunctuation(commandLine, options);
+  commandLine.option({"--delimiter", "CHAR", "What separates the exports' fields: one character, or tab"},
+                     options.delimiter);
+  commandLine.choice({"--quote", "WORD", "What encloses text in CSV"}, kQuoteMarkNames, options.quote);
+}
+
+void addImportOptionsButPunctuation(CommandLine& commandLine, ImportOptions& options) {
   commandLine.option({"--rejects", "DIR", "Where to put export lines that cannot be loaded"}, options.rejectFolder);
-  commandLine.choice({"--data-format", "FORMAT", "The exports' format, if their names do not tell"}, kImportFormatNames,
-                     options.format);
+  commandLine.choice({"--data-format", "FORMAT", "The exports' format, if their names and contents do not tell"},
+                     kImportFormatNames, options.format);
   commandLine.option({"--encoding", "NAME", "The exports' encoding, such as utf-8, roman8 or windows-1252"},
                      options.encoding);
   commandLine.option({"--stored-charset", "NAME", "The character set in which to store their text; by default roman8"},
                      options.charset);
-  commandLine.option({"--delimiter", "CHAR", "What separates their fields: one character, or tab"}, options.delimiter);
-  commandLine.choice({"--quote", "WORD", "What encloses text in CSV"}, kQuoteMarkNames, options.quote);
   commandLine.flag("--escape", "In CSV a backslash protects the next character", options.backslashEscapes);
   commandLine.choice({"--heading", "WORD", "Whether CSV has a line of names"}, kHeadingLineNames, options.heading);
   commandLine.option({"--skip-columns", "NAME,...", "Columns of CSV to leave out"}, options.skippedColumns);
@@ -24,7 +29,8 @@ void addImportOptions(CommandLine& commandLine, ImportOptions& options) {
   commandLine.option({"--decimals", "ITEM=N,...", "Items whose implied decimals the exports show"}, options.decimals);
   commandLine.flag("--strip-guard", "Remove the apostrophe that keeps a spreadsheet from running text as a formula",
                    options.stripGuard);
-  commandLine.option({"--record-bytes", "SET=N,...", "The record length of binary exports"}, options.recordBytes);
+  commandLine.option({"--record-bytes", "SET=N,...", "The record length of exports that have no line ends"},
+                     options.recordBytes);
 }
 
 namespace imports {
@@ -51,7 +57,7 @@ std::optional<char> statedDelimiter(const ImportOptions& options) {
   const std::string& text = options.delimiter;
   if (text.empty()) return std::nullopt;
   if (sameIgnoringCase(text, "tab") || text == "\\t") return '\t';
-  if (text.size() > 1 || isLetterOrDigit(text[0]) || text.find_first_of("\"\r\n") == 0)
+  if ((text.size() > 1 && text.substr(1) != " ") || isLetterOrDigit(text[0]) || text.find_first_of("\"\r\n") == 0)
     throw usageError("--delimiter takes tab or one character, other than a letter, a digit or a quote");
   return text[0];
 }

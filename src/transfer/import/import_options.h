@@ -10,8 +10,8 @@
 
 namespace tf {
 
-enum class ImportFormat : std::uint8_t { Exp, Csv, Raw };
-inline constexpr auto kImportFormatNames = enumNames<ImportFormat>("exp", "csv", "raw");
+enum class ImportFormat : std::uint8_t { Exp, Csv, Raw, Fixed };
+inline constexpr auto kImportFormatNames = enumNames<ImportFormat>("exp", "csv", "raw", "fixed");
 
 enum class HeadingLine : std::uint8_t { Present, Absent };
 inline constexpr auto kHeadingLineNames = enumNames<HeadingLine>("yes", "no");
@@ -31,7 +31,7 @@ struct ImportOptions {
   // That of the text files.
   std::string encoding;
   std::optional<ImportFormat> format;
-  // One character, or "tab".
+  // One character, or "tab". A blank behind the character stands for one after each delimiter.
   std::string delimiter;
   std::optional<QuoteMark> quote;
   std::optional<HeadingLine> heading;
@@ -49,6 +49,8 @@ struct ImportOptions {
 };
 
 void addImportOptions(CommandLine& commandLine, ImportOptions& options);
+// For a program whose --delimiter and --quote describe its own output.
+void addImportOptionsButPunctuation(CommandLine& commandLine, ImportOptions& options);
 
 namespace imports {
 

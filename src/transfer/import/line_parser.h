@@ -7,7 +7,7 @@ namespace tf::imports {
 
 class LineParser {
  public:
-  enum class Outcome : std::uint8_t { Skipped, Entry, Unreadable };
+  enum class Outcome : std::uint8_t { Skipped, Entry, Unreadable, OtherHeading };
 
   LineParser(const SetImport& import, const SetColumns& all, const TextLayout& layout);
 
@@ -18,17 +18,28 @@ class LineParser {
   [[nodiscard]] std::string_view text() const { return text_; }
   [[nodiscard]] std::span<const TextField> fields() const { return splitter_.fields(); }
   [[nodiscard]] bool hasOnlyDelimiters() const;
+  // It has no line end, and no closing quote behind its last field shows that it is whole.
+  [[nodiscard]] bool mayBeCut() const;
   [[nodiscard]] const std::string& problem() const { return problem_; }
   [[nodiscard]] const EntryEncoder& encoder() const { return encoder_; }
 
  private:
+  [[nodiscard]] bool isNoEntry(std::string_view content) const;
   bool split(std::string_view text, const Punctuation& punctuation);
+  bool splitAcrossLineFeeds(std::string_view text);
+  [[nodiscard]] Outcome judgeHeading() const;
+  Outcome encodeFields();
+  Outcome concluded(std::optional<std::string> problem);
 
+  const SetColumns& all_;
   const TextLayout& layout_;
+  bool mayHaveHeadings_;
   RecordSplitter splitter_;
   EntryEncoder encoder_;
   // No export of the set has a line of nothing but delimiters, because some column always has a value.
   bool neverEmpty_;
+  // Of the last entry.
+  std::size_t earlierFields_ = 0;
   std::string_view text_;
   std::string problem_;
 };

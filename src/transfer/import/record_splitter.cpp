@@ -1,5 +1,7 @@
 #include "transfer/import/record_splitter.h"
 
+#include <algorithm>
+
 namespace tf::imports {
 
 std::size_t RecordSplitter::split(std::string_view text, const Punctuation& punctuation) {
@@ -18,7 +20,7 @@ std::size_t RecordSplitter::split(std::string_view text, const Punctuation& punc
 }
 
 const char* RecordSplitter::afterBlanks(const char* from) const {
-  while (from != end_ && (*from == ' ' || *from == '\t' || *from == '\r') && !endsField(from)) ++from;
+  while (from != end_ && (*from == ' ' || *from == '\t' || *from == '\r' || *from == '\n') && !endsField(from)) ++from;
   return from;
 }
 
@@ -29,6 +31,9 @@ bool RecordSplitter::endsField(const char* at) const {
 void RecordSplitter::takeField(TextField& field) {
   field.text.clear();
   field.octalBytes.clear();
+  field.leadingBlanks = 0;
+  while (at_ + field.leadingBlanks != end_ && at_[field.leadingBlanks] == ' ') ++field.leadingBlanks;
+  if (marks_.blankAfterDelimiter && count_ > 1 && field.leadingBlanks > 0) ++at_;
   const char* first = afterBlanks(at_);
   // ="007" keeps a spreadsheet from dropping the zeros.
   if (end_ - first > 1 && first[0] == '=' && first[1] == '"' && marks_.quote == '"') ++first;
@@ -47,7 +52,7 @@ void RecordSplitter::takeUnquoted(TextField& field) {
     run = at_;
   }
   const char* last = at_;
-  while (last != run && last[-1] == '\r' && (at_ == end_ || *at_ != marks_.delimiter)) --last;
+  while (last != run && (last[-1] == '\r' || last[-1] == '\n') && (at_ == end_ || *at_ != marks_.delimiter)) --last;
   field.text.append(run, last - run);
 }
 
@@ -95,16 +100,26 @@ std::string_view withoutLineEnd(std::string_view line) {
   return line;
 }
 
-char lineEndOf(std::string_view text) {
-  if (text.find('\n') == std::string_view::npos) return text.find('\r') == std::string_view::npos ? '\n' : '\r';
-  bool quoted = false;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    quoted ^= text[at] == '"';
-    if (quoted || (text[at] != '\r' && text[at] != '\n')) continue;
-    const std::size_t next = text.find_first_not_of('\r', at);
-    return next != std::string_view::npos && text[next] == '\n' ? '\n' : '\r';
+std::string lineEndsOf(std::string_view text) {
+  std::size_t returns = 0;
+  for (std::size_t at = text.find('\r'); at != std::string_view::npos; at = text.find('\r', at)) {
+    at = text.find_first_not_of('\r', at);
+    if (at == std::string_view::npos || text[at] != '\n') ++returns;
   }
-  return '\n';
+  const auto feeds = static_cast<std::size_t>(std::ranges::count(text, '\n'));
+  if (returns == 0) return "\n";
+  if (feeds == 0) return "\r";
+  // The last line's end counts for more than stray bytes, unless an editor added it to a file that has no other.
+  const bool feedsFirst =
+      text.ends_with('\r') ? returns == 1 && feeds > 1 : feeds >= returns || (text.ends_with('\n') && feeds > 1);
+  return feedsFirst ? "\n\r" : "\r\n";
+}
+
+bool usuallyEndsInCrLf(std::string_view text) {
+  std::size_t pairs = 0;
+  for (std::size_t at = 0; (at = text.find("\r\n", at)) != std::string_view::npos; ++at) ++pairs;
+  const std::size_t bare = static_cast<std::size_t>(std::ranges::count(text, '\n')) - pairs;
+  return pairs > bare || (pairs == bare && text.ends_with("\r\n"));
 }
 
 }  // namespace tf::imports

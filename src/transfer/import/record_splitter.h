@@ -16,11 +16,14 @@ struct Punctuation {
   char quote = '"';
   InnerQuotes inner = InnerQuotes::Doubled;
   char lineEnd = '\n';
+  bool blankAfterDelimiter = false;
 };
 
 struct TextField {
   std::string text;
   bool quoted = false;
+  // As the file has them ahead of the field, whether or not they are text.
+  std::size_t leadingBlanks = 0;
   // The places in `text` of bytes given in octal, which are stored bytes and not characters of the file.
   std::vector<std::size_t> octalBytes;
 };
@@ -54,7 +57,9 @@ class RecordSplitter {
 // With its line end.
 std::string_view firstLine(std::string_view text, char lineEnd);
 std::string_view withoutLineEnd(std::string_view line);
-// LF, unless the first line ends in CR alone.
-char lineEndOf(std::string_view text);
+// LF, CR or both, the likelier first. CRLF counts as LF, and so does text with no line end.
+std::string lineEndsOf(std::string_view text);
+// Whether more lines end in CRLF than in LF alone, or as many and the last.
+bool usuallyEndsInCrLf(std::string_view text);
 
 }  // namespace tf::imports

@@ -11,8 +11,8 @@ constexpr std::uint64_t kRejectsListed = 20;
 
 }  // namespace
 
-RejectFile::RejectFile(const FilePath& folder, const FilePath& source, std::string set, bool binary, Findings& findings)
-    : path_(folder / (source.filename().string() + ".rejects")),
+RejectFile::RejectFile(FilePath path, const FilePath& source, std::string set, bool binary, Findings& findings)
+    : path_(std::move(path)),
       source_(printable(source.filename().string())),
       set_(std::move(set)),
       binary_(binary),

@@ -9,7 +9,7 @@ namespace tf::imports {
 class RejectFile {
  public:
   // No file is made until there is something to keep. A binary record is kept in hex.
-  RejectFile(const FilePath& folder, const FilePath& source, std::string set, bool binary, Findings& findings);
+  RejectFile(FilePath path, const FilePath& source, std::string set, bool binary, Findings& findings);
 
   void add(const ExportRecord& record, std::string_view reason);
   [[nodiscard]] std::uint64_t count() const { return count_; }

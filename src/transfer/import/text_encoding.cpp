@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "values/unicode.h"
 
 namespace tf::imports {
 namespace {
@@ -25,12 +26,12 @@ std::size_t sequenceLength(std::string_view text) {
 }
 
 // Without a byte-order mark, UTF-16 shows in the NULs beside its first characters.
-std::string wideEncodingOf(std::string_view head) {
+std::string wideEncodingOf(std::string_view head, Evidence evidence) {
   if (head.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (head.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
   if (head.starts_with("\xFF\xFE")) return "UTF-16LE";
   if (head.starts_with("\xFE\xFF")) return "UTF-16BE";
-  if (head.size() < 4) return "";
+  if (head.size() < 4 || evidence == Evidence::MarkOnly) return "";
   if (head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0) return "UTF-16LE";
   return head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0 ? "UTF-16BE" : "";
 }
@@ -83,6 +84,18 @@ EncodingVotes countVotes(const InputFile& file, const Charset& stored) {
   return votes;
 }
 
+std::optional<std::string> storeUtf8(std::string_view rest, const Charset& stored, std::string& bytes) {
+  while (!rest.empty()) {
+    const std::string_view character = rest.substr(0, sequenceLength(rest));
+    if (character.empty()) return fmt::format("the byte {}, which is not UTF-8", toHex(asBytes(rest.substr(0, 1))));
+    const std::optional<std::uint8_t> byte = stored.takeByte(rest);
+    if (!byte)
+      return fmt::format("the character {}, which the stored character set lacks (--stored-charset)", character);
+    bytes += static_cast<char>(*byte);
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::optional<std::string> TextEncoding::store(std::string_view text, std::string& bytes) const {
@@ -91,15 +104,12 @@ std::optional<std::string> TextEncoding::store(std::string_view text, std::strin
     return std::nullopt;
   }
   const std::string converted = narrow == nullptr ? "" : narrow->toUtf8(asBytes(text));
-  for (std::string_view rest = narrow == nullptr ? text : converted; !rest.empty();) {
-    const std::string_view character = rest.substr(0, sequenceLength(rest));
-    if (character.empty()) return fmt::format("the byte {}, which is not UTF-8", toHex(asBytes(rest.substr(0, 1))));
-    const std::optional<std::uint8_t> byte = stored->takeByte(rest);
-    if (!byte)
-      return fmt::format("the character {}, which the stored character set lacks (--stored-charset)", character);
-    bytes += static_cast<char>(*byte);
-  }
-  return std::nullopt;
+  const std::string_view utf8 = narrow == nullptr ? text : converted;
+  const std::size_t before = bytes.size();
+  if (!storeUtf8(utf8, *stored, bytes)) return std::nullopt;
+  // macOS, among others, writes an accent as a character of its own behind its letter.
+  bytes.resize(before);
+  return storeUtf8(composed(utf8), *stored, bytes);
 }
 
 std::string TextEncoding::shown(std::string_view text) const {
@@ -115,11 +125,11 @@ std::string TextEncoding::shown(std::string_view text) const {
   return fmt::format("\"{}{}\"", printable(result), rest.empty() ? "" : "...");
 }
 
-TextEncoding detectEncoding(const InputFile& file, const ImportOptions& options) {
+TextEncoding detectEncoding(const InputFile& file, const ImportOptions& options, Evidence evidence) {
   const std::string storedName = Charset::canonicalName(options.charset);
   TextEncoding encoding{.stored = &Charset::named(storedName)};
   const std::string head(asText(file.head(4)));
-  encoding.wide = wideEncodingOf(head);
+  encoding.wide = wideEncodingOf(head, evidence);
   if (!encoding.wide.empty()) encoding.name = encoding.wide;
   if (!encoding.wide.empty() || head.starts_with("\xEF\xBB\xBF") || upperCase(options.encoding).starts_with("UTF"))
     return encoding;

@@ -22,7 +22,10 @@ struct TextEncoding {
   [[nodiscard]] std::string shown(std::string_view text) const;
 };
 
+// What shows that a file is in UTF-16 or UTF-32: a byte-order mark, or also the NULs in its first characters.
+enum class Evidence : std::uint8_t { Any, MarkOnly };
+
 // May read the whole file. Throws a usage error for an unknown name among the options.
-TextEncoding detectEncoding(const InputFile& file, const ImportOptions& options);
+TextEncoding detectEncoding(const InputFile& file, const ImportOptions& options, Evidence evidence = Evidence::Any);
 
 }  // namespace tf::imports

@@ -1,144 +1,201 @@
-// CSV and Eloquence export files.
+#include "transfer/import/text_entries.h"
+
 #include <algorithm>
 
 #include "base/text.h"
+#include "transfer/import/end_padding.h"
+#include "transfer/import/fixed_records.h"
 #include "transfer/import/line_parser.h"
-#include "transfer/import/text_layout.h"
-#include "transfer/import/text_stream.h"
 
 namespace tf::imports {
 namespace {
 
 constexpr FindingKind kEncodingGuessed{"export-encoding", Severity::Warning};
 constexpr FindingKind kTitleSkipped{"export-title", Severity::Note};
-constexpr FindingKind kEmptyFile{"export-empty", Severity::Note};
 constexpr FindingKind kEmptyRows{"export-empty-rows", Severity::Warning};
+constexpr FindingKind kBlanksDropped{"export-blanks", Severity::Warning};
 
-void refusePackedFile(const InputFile& file) {
-  const std::string head(asText(file.head(4)));
-  if (head == "PK\x03\x04" || head == "\xD0\xCF\x11\xE0" || head.starts_with("\x1F\x8B"))
-    throw inputError("{} is a workbook or a compressed file; unpack it, or save it as CSV", file.path().string());
+std::uint64_t linesIn(std::string_view text, char lineEnd) {
+  std::uint64_t lines = 0;
+  for (std::size_t at = 0; (at = text.find(lineEnd, at)) != std::string_view::npos; ++at) ++lines;
+  return lines;
 }
 
-class TextEntries final : public EntryReader {
- public:
-  TextEntries(const FilePath& path, const SetImport& import)
-      : file_(path), name_(printable(path.filename().string())), import_(import), all_(import) {}
-
-  // False if the file is not delimited text, which only a file without a stated format may be.
-  bool detect(std::optional<ImportFormat> format) {
-    if (format) refusePackedFile(file_);
-    TextLayout known{format.value_or(ImportFormat::Csv), detectEncoding(file_, import_.options)};
-    // Small binary numbers look like UTF-16 without a mark.
-    const std::string head(asText(file_.head(2)));
-    if (!format && head != "\xFF\xFE" && head != "\xFE\xFF") known.encoding.wide.clear();
-    TextStream stream(file_, known.encoding);
-    std::string_view sample = stream.window();
-    if (!stream.isLast()) sample = sample.substr(0, sample.find_last_of("\r\n") + 1);
-    DetectedLayout detected = detectLayout(sample, known, import_, all_);
-    layout_ = std::move(detected.layout);
-    keysAsBytes_ = std::move(detected.keysAsBytes);
-    const bool hasLines = sample.find_first_of("\r\n") != std::string_view::npos || layout_.columns.size() > 1;
-    const bool holdsNul = sample.find('\0') != std::string_view::npos;
-    if (format && holdsNul && detected.readable == 0 && layout_.heading.empty())
-      throw inputError("{} is not text; if it holds binary entries, end its name in .raw", file_.path().string());
-    return format || !layout_.heading.empty() ||
-           (hasLines && detected.readable > detected.unreadable && !(holdsNul && layout_.columns.size() == 1));
+// Whether every backslash is one that Eloquence would write, and some give a byte in octal.
+bool hasEloquenceEscapes(std::string_view text) {
+  bool hasOctal = false;
+  for (std::size_t at = 0; (at = text.find('\\', at)) != std::string_view::npos; at += 2) {
+    const std::string_view next = text.substr(at + 1, 3);
+    const bool isOctal =
+        next.size() == 3 && next[0] < '4' && next.find_first_not_of("01234567") == std::string_view::npos;
+    if (!isOctal && !next.starts_with('\\') && !next.starts_with('"')) return false;
+    hasOctal |= isOctal;
   }
-
-  void adopt(Findings& findings) const {
-    if (layout_.format == ImportFormat::Csv) import_.keysAsBytes->insert(keysAsBytes_.begin(), keysAsBytes_.end());
-    const std::string& set = import_.set().name;
-    if (!layout_.heading.empty())
-      all_.check(layout_.columns, fmt::format("{} line {}", file_.path().string(), layout_.headingLine), findings);
-    if (file_.size() == 0) findings.add({kEmptyFile, {set}, fmt::format("{} is empty; did its export fail?", name_)});
-    for (const std::string& title : layout_.titles) {
-      findings.add({kTitleSkipped,
-                    {set},
-                    fmt::format("{} has {} above its heading, which is taken as a title", name_,
-                                layout_.encoding.shown(title))});
-    }
-  }
-
-  [[nodiscard]] bool isBinary() const override { return false; }
-
-  [[nodiscard]] std::string form() const override {
-    const Punctuation& marks = layout_.punctuation;
-    std::string text = fmt::format("{}, {}", kImportFormatNames.of(layout_.format), layout_.encoding.name);
-    if (marks.delimiter != ',')
-      text += marks.delimiter == '\t' ? ", tabs" : fmt::format(", delimiter {}", marks.delimiter);
-    if (marks.quote == '\'') text += ", single quotes";
-    if (marks.inner == InnerQuotes::Backslashed) text += ", escapes";
-    return text + (layout_.heading.empty() ? "" : ", heading");
-  }
-
-  void read(const RecordVisitor& visit, Findings& findings) const override {
-    TextStream stream(file_, layout_.encoding);
-    LineParser parser(import_, all_, layout_);
-    std::uint64_t line = 1 + linesIn(stream.window().substr(0, layout_.preambleBytes));
-    stream.consume(layout_.preambleBytes);
-    bool encodingIsOpen = layout_.encoding.guessed;
-    std::uint64_t emptyRows = 0;
-    for (std::string_view text = stream.window(); !text.empty(); text = stream.window()) {
-      const LineParser::Outcome outcome = parser.parse(text.substr(0, TextStream::kWindowBytes));
-      if (parser.text().size() == TextStream::kWindowBytes)
-        throw inputError("{} line {} is longer than 1 MB; is it a binary file?", file_.path().string(), line);
-      const std::string_view original = withoutLineEnd(parser.text());
-      if (encodingIsOpen) encodingIsOpen = !warnOfEncoding(original, line, findings);
-      if (outcome == LineParser::Outcome::Unreadable) visit({line, original, {}, parser.problem()});
-      if (outcome == LineParser::Outcome::Entry) {
-        visit({line, original, parser.encoder().entry()});
-        emptyRows += parser.hasOnlyDelimiters() ? 1 : 0;
-      }
-      line += linesIn(parser.text());
-      stream.consume(parser.text().size());
-    }
-    file_.requireUnchanged();
-    parser.encoder().reportDoubts(name_, findings);
-    if (emptyRows == 0) return;
-    findings.add({kEmptyRows,
-                  {import_.set().name},
-                  fmt::format("{} has {} of nothing but delimiters, each taken as a blank entry", name_,
-                              counted(emptyRows, "line")),
-                  emptyRows});
-  }
-
- private:
-  [[nodiscard]] std::uint64_t linesIn(std::string_view text) const {
-    std::uint64_t lines = 0;
-    for (std::size_t at = 0; (at = text.find(layout_.punctuation.lineEnd, at)) != std::string_view::npos; ++at) ++lines;
-    return lines;
-  }
-
-  // Shows the first text that depends on the guess. False if this line has none.
-  bool warnOfEncoding(std::string_view text, std::uint64_t line, Findings& findings) const {
-    constexpr std::ptrdiff_t kContext = 12;
-    const auto* const found = std::find_if(text.begin(), text.end(), [](char c) { return (c & 0x80) != 0; });
-    if (found == text.end()) return false;
-    const std::string_view around =
-        text.substr(std::max<std::ptrdiff_t>(found - text.begin() - kContext, 0), 2 * kContext);
-    findings.add({kEncodingGuessed,
-                  {import_.set().name},
-                  fmt::format("{} is not UTF-8 and is read as {}, so line {} has {}; if that is wrong, give --encoding",
-                              name_, layout_.encoding.name, line, layout_.encoding.shown(around))});
-    return true;
-  }
-
-  InputFile file_;
-  std::string name_;
-  SetImport import_;
-  SetColumns all_;
-  TextLayout layout_;
-  std::set<SetNumber> keysAsBytes_;
-};
+  return hasOctal;
+}
 
 }  // namespace
 
-std::unique_ptr<EntryReader> openTextExport(const ExportFile& file, const SetImport& import, Findings& findings) {
-  auto reader = std::make_unique<TextEntries>(file.path, import);
-  if (!reader->detect(file.format)) return nullptr;
-  reader->adopt(findings);
-  return reader;
+TextEntries::TextEntries(ExportFile file, ImportFormat format, const SetImport& import)
+    : export_(std::move(file)),
+      file_(export_.path),
+      name_(printable(export_.path.filename().string())),
+      import_(import),
+      all_(import) {
+  TextLayout known{format};
+  if (export_.section) {
+    known.source = export_.section->source;
+    if (!export_.section->items.empty()) known.columns = all_.listed(export_.section->items);
+  } else {
+    // Small binary numbers look like UTF-16 without a mark.
+    const bool isSurelyText = export_.format && export_.format != ImportFormat::Raw;
+    known.source.encoding = detectEncoding(file_, import.options, isSurelyText ? Evidence::Any : Evidence::MarkOnly);
+  }
+  TextStream stream(file_, known.source);
+  const std::string_view sample = stream.wholeLines();
+  detected_ = detectLayout(sample, known, import_, all_);
+  if (format == ImportFormat::Fixed) return;
+  if (known.source.recordBytes == 0 && known.source.encoding.wide.empty()) tryRecords(known);
+  detected_.hasOctalEscapes = format == ImportFormat::Csv && detected_.quotesAllText && layout_.heading.empty() &&
+                              hasEloquenceEscapes(this->sample());
+}
+
+void TextEntries::tryRecords(const TextLayout& known) {
+  const std::optional<DetectedLayout> records = detectRecords(file_, known, import_, all_);
+  // One short value with blanks in it reads as a line and as records.
+  if (records && (detected_.readable == 0 || (records->quotesAllText && records->unreadable == 0)))
+    detected_ = *records;
+}
+
+std::string TextEntries::sample() const { return std::string(TextStream(file_, layout_.source).wholeLines()); }
+
+std::string TextEntries::placeOf(std::uint64_t line) const {
+  return fmt::format("{} line {}", file_.path().string(), line);
+}
+
+void TextEntries::requireOwnHeading() const {
+  if (!detected_.headingOfOtherSet) return;
+  const std::string& other = import_.model.set(*detected_.headingOfOtherSet).name;
+  throw inputError(
+      "{} is named for {}, but its heading names the items of {}; rename the file, or if that line is an "
+      "entry, give --heading no",
+      file_.path().string(), import_.set().name, other);
+}
+
+void TextEntries::adopt(Findings& findings) const {
+  const std::string& set = import_.set().name;
+  requireOwnHeading();
+  if (layout_.format == ImportFormat::Csv)
+    import_.shared->keysAsBytes.insert(detected_.keysAsBytes.begin(), detected_.keysAsBytes.end());
+  if (export_.section && !export_.section->items.empty()) {
+    all_.check(layout_.columns, placeOf(export_.section->items[0].line), ColumnList::ItemLines, findings);
+  } else if (!layout_.heading.empty() && layout_.format == ImportFormat::Fixed) {
+    all_.checkPlaces(layout_.heading, placeOf(layout_.headingLine));
+  } else if (!layout_.heading.empty()) {
+    all_.check(layout_.columns, placeOf(layout_.headingLine), ColumnList::Heading, findings);
+  }
+  for (const std::string& title : layout_.titles) {
+    findings.add({kTitleSkipped,
+                  {set},
+                  fmt::format("{} has {} above its heading, which is taken as a title", name_,
+                              layout_.encoding().shown(title))});
+  }
+  if (detected_.blanksAreInDoubt) {
+    const bool dropped = layout_.punctuation.blankAfterDelimiter;
+    findings.add({kBlanksDropped,
+                  {set},
+                  fmt::format("{} has a blank after every delimiter, which is {}; --delimiter '{}{}' {} it", name_,
+                              dropped ? "dropped" : "kept as text, since its heading has none",
+                              layout_.punctuation.delimiter, dropped ? "" : " ", dropped ? "keeps" : "drops")});
+  }
+  if (detected_.hasOctalEscapes) {
+    findings.add({kEncodingGuessed,
+                  {set},
+                  fmt::format("{} has backslashes with three digits, which are kept as text; if it is an Eloquence "
+                              "export, end its name in .exp",
+                              name_)});
+  }
+}
+
+std::string TextEntries::form() const {
+  const Punctuation& marks = layout_.punctuation;
+  std::string text = fmt::format("{}, {}", kImportFormatNames.of(layout_.format), layout_.encoding().name);
+  if (layout_.source.recordBytes > 0) text += fmt::format(", {}-byte records", layout_.source.recordBytes);
+  if (marks.delimiter != ',')
+    text += marks.delimiter == '\t' ? ", tabs" : fmt::format(", delimiter {}", marks.delimiter);
+  if (marks.blankAfterDelimiter) text += ", a blank after each delimiter";
+  if (marks.quote == '\'') text += ", single quotes";
+  if (marks.inner == InnerQuotes::Backslashed) text += ", escapes";
+  if (export_.section && !export_.section->items.empty()) text += ", item lines";
+  return text + (layout_.heading.empty() ? "" : ", heading");
+}
+
+void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
+  TextStream stream(file_, layout_.source);
+  LineParser parser(import_, all_, layout_);
+  const char lineEnd = layout_.punctuation.lineEnd;
+  std::uint64_t line = layout_.source.firstLine + linesIn(stream.window().substr(0, layout_.preambleBytes), lineEnd);
+  stream.consume(layout_.preambleBytes);
+  bool encodingIsOpen = layout_.encoding().guessed;
+  std::uint64_t emptyRows = 0;
+  for (std::string_view text = stream.window(); !text.empty(); text = stream.window()) {
+    const LineParser::Outcome outcome = parser.parse(text.substr(0, TextStream::kWindowBytes));
+    if (parser.text().size() == TextStream::kWindowBytes)
+      throw inputError("{} is longer than 1 MB; is it a binary file?", placeOf(line));
+    const std::string_view original = withoutLineEnd(parser.text());
+    if (encodingIsOpen) encodingIsOpen = !warnOfEncoding(original, line, findings);
+    if (outcome == LineParser::Outcome::OtherHeading) {
+      throw inputError(
+          "{} is a heading with other columns than the lines above it; were two exports joined? Give them one order",
+          placeOf(line));
+    }
+    if (outcome == LineParser::Outcome::Unreadable) visit({line, original, {}, parser.problem()});
+    if (outcome == LineParser::Outcome::Entry) {
+      visit({line, original, parser.encoder().entry()});
+      emptyRows += parser.hasOnlyDelimiters() ? 1 : 0;
+    }
+    if (outcome != LineParser::Outcome::Skipped && parser.mayBeCut()) {
+      findings.add({kExportCut,
+                    {import_.set().name},
+                    fmt::format("{} ends in line {} with no line end, so it may be cut short; if it is whole, add one",
+                                name_, line)});
+    }
+    line += linesIn(parser.text(), lineEnd);
+    stream.consume(parser.text().size());
+  }
+  file_.requireUnchanged();
+  parser.encoder().reportDoubts(name_, findings);
+  if (layout_.source.end == UINT64_MAX) warnOfNulTail(findings);
+  if (emptyRows == 0) return;
+  findings.add({kEmptyRows,
+                {import_.set().name},
+                fmt::format("{} has {} of nothing but delimiters, each taken as a blank entry", name_,
+                            counted(emptyRows, "line")),
+                emptyRows});
+}
+
+// Shows the first text that depends on the guess. False if this line has none.
+bool TextEntries::warnOfEncoding(std::string_view text, std::uint64_t line, Findings& findings) const {
+  constexpr std::ptrdiff_t kContext = 12;
+  const auto* const found = std::find_if(text.begin(), text.end(), [](char c) { return (c & 0x80) != 0; });
+  if (found == text.end()) return false;
+  const std::string_view around =
+      text.substr(std::max<std::ptrdiff_t>(found - text.begin() - kContext, 0), 2 * kContext);
+  findings.add({kEncodingGuessed,
+                {import_.set().name},
+                fmt::format("{} is not UTF-8 and is read as {}, so line {} has {}; if that is wrong, give --encoding",
+                            name_, layout_.encoding().name, line, layout_.encoding().shown(around))});
+  return true;
+}
+
+// Padding fills a block. A longer run is what a transfer leaves that reserved the space and then failed.
+void TextEntries::warnOfNulTail(Findings& findings) const {
+  constexpr std::uint64_t kLargestBlock = 4096;
+  const std::uint64_t padding = file_.size() - endOfText(file_);
+  if (padding < kLargestBlock + layout_.source.recordBytes) return;
+  findings.add({kExportCut,
+                {import_.set().name},
+                fmt::format("{} ends in {} bytes that are no text; did its transfer stop early?", name_, padding)});
 }
 
 }  // namespace tf::imports

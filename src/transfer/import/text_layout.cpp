@@ -23,13 +23,39 @@ bool hasNumber(const EntryColumns& columns) {
   });
 }
 
+// Whether the blanks behind delimiters are punctuation, as in "S1, north".
+class BlankSurvey {
+ public:
+  void add(std::span<const TextField> fields, const EntryColumns& columns) {
+    for (std::size_t i = 1; i < std::min(fields.size(), columns.size()); ++i) {
+      const TextField& field = fields[i];
+      if (!field.quoted && trimmed(field.text).empty()) continue;
+      ++(field.leadingBlanks > 0 ? with_ : without_);
+      if (field.quoted || columns[i].form.encoding.storage != Storage::Text) continue;
+      ++texts_;
+      singles_ += field.leadingBlanks == 1 ? 1 : 0;
+    }
+  }
+
+  // It matters only to text that is not in quotes. Text that is set to the right has more blanks than one.
+  [[nodiscard]] bool isSpaced() const { return with_ > 9 * without_ && 2 * singles_ > texts_; }
+  [[nodiscard]] bool mostHaveOne() const { return with_ > without_; }
+
+ private:
+  std::size_t with_ = 0;
+  std::size_t without_ = 0;
+  std::size_t texts_ = 0;
+  std::size_t singles_ = 0;
+};
+
 struct Trial {
   DetectedLayout detected;
   std::size_t namedColumns = 0;
   // Records with the right number of fields.
   std::size_t wellFormed = 0;
   std::size_t fields = 0;
-  bool quotesAllText = true;
+  bool headingIsSpaced = false;
+  BlankSurvey blanks;
   std::set<DecimalMark> marks;
   std::set<SetNumber> keysAsValues;
 
@@ -47,9 +73,14 @@ struct Trial {
 class LayoutDetector {
  public:
   LayoutDetector(std::string_view sample, TextLayout known, const SetImport& import, const SetColumns& all)
-      : sample_(sample), base_(std::move(known)), import_(import), options_(import.options), all_(all) {
-    base_.punctuation.lineEnd = lineEndOf(sample);
-    base_.columns = all.subItems();
+      : sample_(sample),
+        base_(std::move(known)),
+        import_(import),
+        options_(import.options),
+        all_(all),
+        columnsAreKnown_(!base_.columns.empty()) {
+    base_.usuallyCrLf = base_.punctuation.lineEnd == '\n' && usuallyEndsInCrLf(sample);
+    if (!columnsAreKnown_) base_.columns = all.subItems();
     base_.decimalMark = options_.decimalMark;
     const std::string_view first = firstLine(sample, base_.punctuation.lineEnd);
     const std::string_view declared = first.substr(first.starts_with('"') ? 1 : 0);
@@ -61,22 +92,63 @@ class LayoutDetector {
   }
 
   [[nodiscard]] DetectedLayout detect() const {
+    if (base_.format == ImportFormat::Fixed) return detectFixed();
     std::optional<Trial> best;
     for (const Punctuation& punctuation : candidates()) {
       Trial trial = tried(punctuation);
       const bool eligible =
-          punctuation.quote != '\'' || options_.quote || (trial.quotesAllText && trial.detected.readable > 0);
+          punctuation.quote != '\'' || options_.quote || (trial.detected.quotesAllText && trial.detected.readable > 0);
       if (!best || (eligible && trial.beats(*best))) best = std::move(trial);
     }
     Trial chosen = std::move(best).value_or(Trial{});
     TextLayout& layout = chosen.detected.layout;
     if (!layout.decimalMark && chosen.marks.size() == 1) layout.decimalMark = *chosen.marks.begin();
     if (!layout.decimalMark && layout.punctuation.delimiter == ',') layout.decimalMark = DecimalMark::Point;
+    if (options_.heading != HeadingLine::Absent) chosen.detected.headingOfOtherSet = otherSetHeading(chosen);
     for (const SetNumber master : chosen.keysAsValues) chosen.detected.keysAsBytes.erase(master);
     return chosen.detected;
   }
 
  private:
+  [[nodiscard]] DetectedLayout detectFixed() const {
+    Trial trial{{base_}};
+    TextLayout& layout = trial.detected.layout;
+    const std::string_view first = firstLine(sample_, layout.punctuation.lineEnd);
+    if (options_.heading != HeadingLine::Absent && all_.headsColumns(withoutLineEnd(first))) {
+      layout.heading = withoutLineEnd(first);
+      layout.headingLine = 1;
+      const std::string_view second = firstLine(sample_.substr(first.size()), layout.punctuation.lineEnd);
+      const bool isUnderlined = second.find_first_not_of("-= \r\n") == std::string_view::npos;
+      layout.preambleBytes = first.size() + (isUnderlined ? second.size() : 0);
+    } else if (options_.heading == HeadingLine::Present) {
+      layout.preambleBytes = first.size();
+    }
+    return trial.detected;
+  }
+
+  // The delimiter is tried afresh, since with another set's columns no line may have been readable.
+  [[nodiscard]] std::optional<SetNumber> otherSetHeading(const Trial& chosen) const {
+    const TextLayout& layout = chosen.detected.layout;
+    if (layout.format == ImportFormat::Exp || chosen.namedColumns >= all_.subItems().size()) return std::nullopt;
+    std::string_view rest = layout.heading.empty() ? sample_.substr(base_.preambleBytes) : layout.heading;
+    RecordSplitter splitter;
+    // A heading may stand beneath a title, but beneath no entry.
+    const std::size_t lines = layout.heading.empty() && all_.items().size() > 1 ? kMostTitleLines : 1;
+    for (std::size_t i = 0; i < lines && !rest.empty(); ++i) {
+      const std::string_view line = firstLine(rest, layout.punctuation.lineEnd);
+      rest.remove_prefix(line.size());
+      for (const char delimiter : delimiters_) {
+        if (delimiter != layout.punctuation.delimiter && line.find(delimiter) == std::string_view::npos) continue;
+        splitter.split(line, {delimiter, '"', InnerQuotes::Doubled, layout.punctuation.lineEnd});
+        if (i > 0 && splitter.fields().size() == 1) continue;
+        if (const std::optional<SetNumber> other = all_.otherSetNamedBy(splitter.fields())) return other;
+      }
+      splitter.split(line, layout.punctuation);
+      if (splitter.fields().size() >= all_.items().size()) break;
+    }
+    return std::nullopt;
+  }
+
   // The most usual first, since it wins a tie.
   [[nodiscard]] std::vector<Punctuation> candidates() const {
     const auto holds = [&](char c) { return sample_.find(c) != std::string_view::npos; };
@@ -106,13 +178,30 @@ class LayoutDetector {
     Trial trial{{base_}};
     TextLayout& layout = trial.detected.layout;
     layout.punctuation = punctuation;
-    if (options_.heading != HeadingLine::Absent) findHeading(trial);
+    layout.punctuation.blankAfterDelimiter = options_.delimiter.size() == 2 && options_.delimiter[1] == ' ';
+    if (options_.heading != HeadingLine::Absent && !columnsAreKnown_) findHeading(trial);
     Trial folded = trial;
-    readSample(trial);
-    if (trial.namedColumns > 0 || trial.wellFormed > 0 || all_.items().size() == all_.subItems().size()) return trial;
+    readSpacedOrNot(trial);
+    if (trial.namedColumns > 0 || trial.wellFormed > 0 || columnsAreKnown_ ||
+        all_.items().size() == all_.subItems().size())
+      return trial;
     folded.detected.layout.columns = all_.items();
-    readSample(folded);
+    readSpacedOrNot(folded);
     return folded.detected.readable > 0 ? folded : trial;
+  }
+
+  void readSpacedOrNot(Trial& trial) const {
+    Trial spaced = trial;
+    readSample(trial);
+    TextLayout& layout = spaced.detected.layout;
+    if (layout.punctuation.blankAfterDelimiter || layout.punctuation.delimiter == ' ') return;
+    const bool isShown = trial.headingIsSpaced && trial.blanks.mostHaveOne();
+    if (!isShown && (!trial.blanks.isSpaced() || !options_.delimiter.empty())) return;
+    trial.detected.blanksAreInDoubt = spaced.detected.blanksAreInDoubt = !isShown;
+    if (!isShown && !layout.heading.empty()) return;
+    layout.punctuation.blankAfterDelimiter = true;
+    readSample(spaced);
+    trial = std::move(spaced);
   }
 
   // A heading is the first line that is mostly names, and only lines of few fields may precede it.
@@ -125,6 +214,7 @@ class LayoutDetector {
       const std::size_t start = at;
       at += splitter.split(sample_.substr(at), layout.punctuation);
       const std::string_view line = withoutLineEnd(sample_.substr(start, at - start));
+      if (layout.format == ImportFormat::Exp && line.starts_with('#')) continue;
       EntryColumns columns = all_.named(splitter.fields());
       const std::size_t filled = columns.size() - countUses(columns, EntryColumn::Use::Unnamed);
       if (filled == 0) continue;
@@ -133,12 +223,16 @@ class LayoutDetector {
       const bool isWideEnough = filled > 1 || all_.items().size() == 1 || options_.heading;
       const bool named =
           stored > 0 && 2 * unknown <= filled && isWideEnough && splitter.problem().empty() && !hasNumber(columns);
-      if (named || (options_.heading && filled >= layout.columns.size())) {
+      // --heading yes speaks of CSV, and an Eloquence export beside it must not lose its first entry.
+      if (named || (options_.heading && layout.format != ImportFormat::Exp && filled >= layout.columns.size())) {
+        const auto isSpaced = [](const TextField& field) { return field.leadingBlanks == 1; };
+        trial.headingIsSpaced = filled > 1 && std::ranges::all_of(splitter.fields().subspan(1, filled - 1), isSpaced);
         if (named) layout.columns = std::move(columns);
         trial.namedColumns = named ? stored : 0;
         layout.titles = std::move(titles);
         layout.heading = line;
-        layout.headingLine = 1 + std::count(sample_.begin(), &sample_[start], layout.punctuation.lineEnd);
+        layout.headingLine =
+            layout.source.firstLine + std::count(sample_.begin(), &sample_[start], layout.punctuation.lineEnd);
         layout.preambleBytes = at;
         return;
       }
@@ -161,11 +255,13 @@ class LayoutDetector {
       trial.fields += parser.fields().size();
       if (!parser.encoder().takes(parser.fields())) continue;
       ++trial.wellFormed;
+      trial.blanks.add(parser.fields(), detected.layout.columns);
       survey(parser.fields(), trial);
     }
-    trial.quotesAllText &= std::any_of(detected.layout.columns.begin(), detected.layout.columns.end(),
-                                       [](const EntryColumn& c) { return c.form.encoding.storage == Storage::Text; });
-    trial.quotesAllText &= detected.readable > detected.unreadable;
+    trial.detected.quotesAllText &=
+        std::any_of(detected.layout.columns.begin(), detected.layout.columns.end(),
+                    [](const EntryColumn& c) { return c.form.encoding.storage == Storage::Text; });
+    trial.detected.quotesAllText &= detected.readable > detected.unreadable;
   }
 
   static void surveyKey(std::string_view text, bool isNumber, const EntryColumn& column, Trial& trial) {
@@ -184,7 +280,7 @@ class LayoutDetector {
     const EntryColumns& columns = trial.detected.layout.columns;
     for (std::size_t i = 0; i < std::min(fields.size(), columns.size()); ++i) {
       const Storage storage = columns[i].form.encoding.storage;
-      if (storage == Storage::Text) trial.quotesAllText &= fields[i].quoted;
+      if (storage == Storage::Text) trial.detected.quotesAllText &= fields[i].quoted;
 
       const std::optional<WrittenNumber> number = storage == Storage::Text || storage == Storage::Binary
                                                       ? std::nullopt
@@ -199,6 +295,7 @@ class LayoutDetector {
   const SetImport& import_;
   const ImportOptions& options_;
   const SetColumns& all_;
+  bool columnsAreKnown_;
   std::string delimiters_ = ",;\t|?~^:";
 };
 
@@ -206,7 +303,14 @@ class LayoutDetector {
 
 DetectedLayout detectLayout(std::string_view sample, const TextLayout& known, const SetImport& import,
                             const SetColumns& all) {
-  return LayoutDetector(sample, known, import, all).detect();
+  std::optional<DetectedLayout> best;
+  for (const char lineEnd : lineEndsOf(sample)) {
+    TextLayout tried = known;
+    tried.punctuation.lineEnd = lineEnd;
+    DetectedLayout detected = LayoutDetector(sample, std::move(tried), import, all).detect();
+    if (!best || detected.shareRead() > best->shareRead()) best = std::move(detected);
+  }
+  return std::move(best).value_or(DetectedLayout{});
 }
 
 }  // namespace tf::imports
