@@ -40,15 +40,13 @@ bool isBelievable(const SetLabel& label, const DataSet& dataSet) {
          std::uint64_t{label.highWaterMark} + label.freeCount >= least;
 }
 
-int weigh(const DataSet& dataSet, std::uint64_t rootsBlocks) {
+int weigh(const DataSet& dataSet, std::uint64_t rootsBlocks, bool hasBelievableLabel) {
   int points = hasCleanBitMaps(dataSet) ? kCleanBitMaps : 0;
   if (!dataSet.raggedEnd()) {
     points += kWholeBlocks + (dataSet.blocks() == rootsBlocks || labelVouchesForSize(dataSet) ? kExpectedSize : 0);
   }
-  if (dataSet.form().labelled != LabelledFiles::None) {
-    const std::optional<SetLabel>& label = dataSet.label();
-    points += label && isBelievable(*label, dataSet) ? kRecognisedLabel : kUnrecognisedLabel;
-  }
+  if (dataSet.form().labelled != LabelledFiles::None)
+    points += hasBelievableLabel ? kRecognisedLabel : kUnrecognisedLabel;
   return points;
 }
 
@@ -91,10 +89,15 @@ FormDetector::Vote FormDetector::voteOf(const DataSet& dataSet) {
 
 void FormDetector::add(SetNumber set, const SetFiles& files) {
   std::vector<Candidate>& candidates = candidates_.at(indexOf(set));
-  for (const SetForm form : possibleForms(root_.model, set, files, stated_)) {
-    const DataSet dataSet(root_.model, set, files, form);
-    candidates.push_back({dataSet, weigh(dataSet, root_.leastBlocks.at(indexOf(set)))});
-  }
+  for (const SetForm form : possibleForms(root_.model, set, files, stated_))
+    candidates.push_back({{root_.model, set, files, form}, 0});
+  // A label says that there is one, and not which padding follows it.
+  const bool hasBelievableLabel = std::ranges::any_of(candidates, [](const Candidate& candidate) {
+    const std::optional<SetLabel>& label = candidate.dataSet.label();
+    return candidate.dataSet.form().labelled != LabelledFiles::None && label && isBelievable(*label, candidate.dataSet);
+  });
+  for (Candidate& candidate : candidates)
+    candidate.evidence = weigh(candidate.dataSet, root_.leastBlocks.at(indexOf(set)), hasBelievableLabel);
   std::stable_sort(candidates.begin(), candidates.end(),
                    [](const Candidate& a, const Candidate& b) { return a.evidence > b.evidence; });
   const bool isClear = candidates.size() == 1 || candidates[0].evidence > candidates[1].evidence;

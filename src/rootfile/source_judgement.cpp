@@ -183,7 +183,9 @@ class Judge {
       judgement.vouchedByLabel = counts.labelAgrees() && counts.signOfOverwriting().empty();
       judgement.vouchedByChains = chainsVouchFor(number);
     }
-    if (judgement.isVouchedFor()) return judgement;
+    // A run that exits with 1 needs no note to draw the eye to a set in doubt.
+    if (judgement.isVouchedFor() || (judgement.isInDoubt() && job_.findings.count(Severity::Fault) > 0))
+      return judgement;
     const std::string reason = judgement.isInDoubt() ? fmt::format("it is in doubt ({})", join(judgement.doubts, ", "))
                                                      : whyNothingVouches(number, counts);
     job_.findings.add({kNothingVouches, {judgement.name}, "nothing vouches for its completeness: " + reason});

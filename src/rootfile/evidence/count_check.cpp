@@ -6,10 +6,10 @@
 namespace tf {
 namespace {
 
-constexpr FindingKind kBeyondFile{"label-beyond-file", Severity::Fault};
 constexpr FindingKind kEmptyLabel{"label-empty", Severity::Fault};
 constexpr FindingKind kPastCapacity{"past-capacity", Severity::Fault};
 constexpr FindingKind kRepeatedBlock{"repeated-block", Severity::Warning};
+constexpr std::string_view kBeyondFileCode = "label-beyond-file";
 constexpr std::string_view kFreeCountCode = "label-free-count";
 constexpr std::string_view kAboveMarkCode = "above-high-water-mark";
 constexpr std::string_view kDeleteChainCode = "delete-chain";
@@ -38,7 +38,8 @@ bool CountCheck::isRoomOfSet(std::uint64_t room) const {
   if (roundUp<std::uint64_t>(set_.capacity, set_.blockingFactor) == slots)
     return room == set_.capacity || (room == slots && !set_.isMaster());
   // The set has expanded, or has yet to, or its file has been padded with empty blocks.
-  if (room == slots) return true;
+  // Full blocks that were added to a file leave the free count right, but not the high-water mark.
+  if (room == slots) return !(space_ && space_->aboveMark.count > 0 && pastCapacity_.count > 0);
   return room == (set_.isMaster() ? dataSet_.label().value_or(SetLabel()).highWaterMark : set_.capacity);
 }
 
@@ -85,7 +86,7 @@ void CountCheck::reportLabel(const SetLabel& label, const LabelLayout& layout, F
   }
   if (labelExceedsFile(dataSet_)) {
     return findings.add(
-        {kBeyondFile,
+        {{kBeyondFileCode, faultIf(!layout.freeCount.isContradicted())},
          {set_.name},
          fmt::format("its label counts {} records, but its file ends after record {}; was it cut short?",
                      label.highWaterMark, dataSet_.slots())});
