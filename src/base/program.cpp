@@ -2,9 +2,10 @@
 
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 
 #include "base/interruption.h"
-#include "base/secret.h"
+#include "base/masked_message.h"
 #include "base/text.h"
 
 namespace tf {
@@ -78,11 +79,9 @@ ExitCode Program::attempt(const std::function<ExitCode()>& work) {
 // A URL in the wrong place is quoted by whatever trips over it, so each one is masked here.
 std::string Program::masked(std::string_view message) const {
   std::string text(message);
-  for (std::string_view argument : arguments_) {
-    if (argument.starts_with("--")) argument.remove_prefix(argument.find('=') + 1);
-    text = replaceAll(text, argument, withoutPassword(argument));
-  }
-  return text;
+  for (const std::string& argument : arguments_) text = withoutPasswordOf(argument, std::move(text));
+  const char* target = std::getenv("OT_TARGET");
+  return target == nullptr ? text : withoutPasswordOf(target, std::move(text));
 }
 
 void Program::say(std::string_view message) const {

@@ -1,8 +1,8 @@
 #include "targets/logon.h"
 
-#include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "targets/server_url.h"
 #include "targets/target.h"
 
 namespace tf {
@@ -27,21 +27,11 @@ std::string percentEncoded(std::string_view text) {
   return encoded;
 }
 
-Secret percentDecoded(std::string_view text) {
-  std::string decoded;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] != '%') {
-      decoded += text[i];
-      continue;
-    }
-    const std::string digits = upperCase(text.substr(i + 1, 2));
-    if (digits.size() != 2 || digits.find_first_not_of("0123456789ABCDEF") != std::string::npos) {
-      throw usageError("the target's password has a % that is not followed by two hex digits");
-    }
-    decoded += asText(fromHex(digits));
-    i += 2;
-  }
-  return Secret(decoded);
+Secret passwordIn(const std::string& url) {
+  const std::optional<UrlSettings> settings = parseUrl(url);
+  if (!settings) throw usageError("the target's password cannot be read; {}", kUrlEncodingAdvice);
+  const auto found = settings->find("password");
+  return found == settings->end() ? Secret() : found->second;
 }
 
 }  // namespace
@@ -57,8 +47,14 @@ Logon Logon::parse(std::string_view text) {
 }
 
 void addUrlSetting(std::string& url, std::string_view setting, std::string_view value) {
-  if (!value.empty())
-    url += fmt::format("{}{}={}", url.find('?') == std::string::npos ? '?' : '&', setting, percentEncoded(value));
+  if (value.empty()) return;
+  const UrlParts parts(url);
+  if (parts.query.empty()) {
+    url += '?';
+  } else if (parts.query != "?" && !parts.query.ends_with('&')) {
+    url += '&';
+  }
+  url += fmt::format("{}={}", setting, percentEncoded(value));
 }
 
 std::string withLogon(std::string address, const Logon& logon) {
@@ -70,24 +66,34 @@ std::string withLogon(std::string address, const Logon& logon) {
   return address;
 }
 
-Secret takePassword(std::string& url) {
-  const std::size_t scheme = url.find("://");
-  if (scheme == std::string::npos) return {};
+Secret takePassword(std::string& address) {
   Secret password;
-  const std::size_t logonEnd = url.find_first_of("@/", scheme + 3);
-  const std::size_t colon = url.find(':', scheme + 3);
-  if (logonEnd != std::string::npos && url[logonEnd] == '@' && colon < logonEnd) {
-    password = percentDecoded(std::string_view(url).substr(colon + 1, logonEnd - colon - 1));
-    url.erase(colon, logonEnd - colon);
+  if (address.find("://") != std::string::npos) {
+    const std::string url = address;
+    const UrlParts parts(url);
+    const std::size_t colon = parts.logon.find(':');
+    const bool inLogon = colon != std::string_view::npos;
+    std::string rest =
+        fmt::format("{}{}{}{}", parts.scheme, parts.logon.substr(0, colon), inLogon ? "@" : "", parts.place);
+    if (inLogon) password = passwordIn(fmt::format("postgresql://{}", parts.logon));
+    std::vector<std::string> others;
+    for (const std::string_view setting : parts.settings()) {
+      if (nameOfUrlSetting(setting) == "password") {
+        password = passwordIn(fmt::format("postgresql:///?{}", setting));
+      } else {
+        others.emplace_back(setting);
+      }
+    }
+    address = others.empty() ? rest : fmt::format("{}?{}", rest, join(others, "&"));
+    if (isPostgresqlUrl(address) && !parseUrl(lowerCase(parts.scheme) + address.substr(parts.scheme.size())))
+      throw usageError("the target is not a valid URL; check its options, and {}", kUrlEncodingAdvice);
   }
-  for (const std::string_view setting : {"?password=", "&password="}) {
-    const std::size_t start = url.find(setting);
-    if (start == std::string::npos) continue;
-    const std::size_t end = std::min(url.find('&', start + 1), url.size());
-    password = percentDecoded(std::string_view(url).substr(start + setting.size(), end - start - setting.size()));
-    url.erase(end < url.size() ? start + 1 : start, end - start);
+  if (resemblesServerAddress(address) && describeUrl(address) != address) {
+    throw usageError(
+        "a script would show a secret that is in its target; give the password with -u, keep other secrets in "
+        "~/.pg_service.conf, and {}",
+        kUrlEncodingAdvice);
   }
-  if (withoutPassword(url) != url) throw usageError("percent-encode any @ or / in the target's user name and password");
   return password;
 }
 

@@ -24,7 +24,7 @@ void addUrlSetting(std::string& url, std::string_view setting, std::string_view 
 // The target's address with this logon in it, if the engine has users.
 std::string withLogon(std::string address, const Logon& logon);
 
-// Removes the password from a URL, and returns it with its percent signs decoded.
-Secret takePassword(std::string& url);
+// Removes the password from a URL, and returns it decoded. Throws a usage error if a secret would stay in the address.
+Secret takePassword(std::string& address);
 
 }  // namespace tf
