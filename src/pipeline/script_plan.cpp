@@ -1,5 +1,8 @@
 #include "pipeline/script_plan.h"
 
+#include <algorithm>
+#include <functional>
+
 #include "base/text.h"
 #include "base/text_file.h"
 #include "relational/names.h"
@@ -7,6 +10,8 @@
 #include "relational/plan_json.h"
 #include "rootfile/root_file.h"
 #include "rootfile/set_files.h"
+#include "targets/server_url.h"
+#include "targets/sqlite/sqlite_target.h"
 #include "targets/stored_catalog.h"
 
 namespace tf {
@@ -18,18 +23,35 @@ constexpr std::uint64_t kMaxFileBytes = std::uint64_t{256} << 20;
 constexpr std::string_view kLineStart = "-- plan |";
 constexpr char kLineEnd = '|';
 
-std::optional<ScriptPlan> planInTarget(const std::string& database, const std::string& address) {
-  if (!isTargetAddress(address)) return std::nullopt;
+// The name that -d gives, itself or by its root file. Empty for any name.
+std::string nameMeantBy(const std::string& given) {
+  if (given.empty()) return "";
+  const std::optional<DatabaseName> name = DatabaseName::tryParse(given);
+  return name ? name->text() : readRootFile(InputFile(requireSource(given).root)).model.name;
+}
+
+bool namesAgree(const std::string& own, const std::string& wanted) {
+  return wanted.empty() || (own + ".").starts_with(wanted + ".") || (wanted + ".").starts_with(own + ".");
+}
+
+// Whether the tables have been loaded or only built.
+std::optional<ScriptPlan> planInTarget(const std::string& wanted, const std::string& address) {
+  if (!isPostgresqlUrl(address) && !isSqliteFile(address)) return std::nullopt;
   const std::unique_ptr<Target> target = makeTarget(address);
   const std::unique_ptr<Connection> connection = target->connect(Intent::Read);
   std::vector<StoredCatalog> matching;
   for (const std::string& schema : target->catalogSchemas(*connection)) {
     const std::optional<CatalogHeader> header = readCatalogHeader(*target, *connection, schema);
     const bool isStaging = !schema.empty() && !isPlainName(schema);
-    if (header && !isStaging && ScriptPlan{nullptr, {header->database}}.isFor(database)) {
+    if (header && !isStaging && namesAgree(header->database, wanted))
       matching.push_back(readCatalog(*target, *connection, schema));
-    }
   }
+  const auto prefer = [&](const auto& isBetter) {
+    if (std::ranges::any_of(matching, isBetter)) std::erase_if(matching, std::not_fn(isBetter));
+  };
+  prefer([&](const StoredCatalog& catalog) { return catalog.plan.database == wanted; });
+  // A schema that was renamed still holds its old name.
+  prefer([](const StoredCatalog& catalog) { return sameIgnoringCase(catalog.schema, catalog.plan.schema); });
   if (matching.empty()) return std::nullopt;
   return ScriptPlan{&target->dialect(), onlyMigration(*target, std::move(matching)).plan};
 }
@@ -83,24 +105,38 @@ std::string ScriptPlan::stampFile(const Table& table) const {
   return fileStem(table) + (dialect->style().controlComment.empty() ? ".SUM" : ".CLT");
 }
 
-bool ScriptPlan::isFor(const std::string& given) const {
-  if (given.empty()) return true;
-  const std::optional<DatabaseName> name = DatabaseName::tryParse(given);
-  const std::string wanted =
-      (name ? name->text() : readRootFile(InputFile(requireSource(given).root)).model.name) + ".";
-  const std::string own = plan.database + ".";
-  return own.starts_with(wanted) || wanted.starts_with(own);
-}
+bool ScriptPlan::isFor(const std::string& given) const { return namesAgree(plan.database, nameMeantBy(given)); }
 
 std::optional<ScriptPlan> findScriptPlan(const std::string& database, const FilePath& folder,
                                          const std::string& target) {
+  const std::string wanted = nameMeantBy(database);
+  const Dialect* engine = dialectOfTarget(target);
+  std::optional<ScriptPlan> related;
   for (const FilePath& path : {folder / kPlanFileName, FilePath(kPlanFileName)}) {
     std::error_code ignored;
     if (!exists(path, ignored)) continue;
     ScriptPlan found = ScriptPlan::read(path);
-    if (found.isFor(database)) return found;
+    if (!namesAgree(found.plan.database, wanted)) continue;
+    if ((wanted.empty() || found.plan.database == wanted) && (engine == nullptr || engine == found.dialect))
+      return found;
+    if (!related) related = std::move(found);
   }
-  return planInTarget(database, target);
+  if (!related) return planInTarget(wanted, target);
+  // The plan file is there so that no server is needed, and it serves unless the target is known to have a better one.
+  try {
+    std::optional<ScriptPlan> stored = planInTarget(wanted, target);
+    if (stored && (stored->plan.database == wanted || stored->dialect != related->dialect)) return stored;
+  } catch (const Error&) {
+    return related;
+  }
+  return related;
+}
+
+const Dialect* dialectOfTarget(const std::string& address) {
+  const std::string lower = lowerCase(address);
+  if (isPostgresqlUrl(address)) return &postgresqlDialect();
+  if (lower.starts_with("mysql://") || lower.starts_with("mariadb://")) return &mysqlDialect();
+  return isSqliteFile(address) ? &sqliteDialect() : nullptr;
 }
 
 }  // namespace tf

@@ -33,8 +33,11 @@ struct ScriptPlan {
   [[nodiscard]] bool isFor(const std::string& given) const;
 };
 
-// From the plan file in the current folder or in `folder`, or else from the catalog of a live target.
+// From the plan file in the current folder or in `folder`, or else from the catalog of a live target. An exact
+// name wins over one that is more or less qualified, and the target's dialect over another.
 std::optional<ScriptPlan> findScriptPlan(const std::string& database, const FilePath& folder,
                                          const std::string& target);
+// Null unless the address shows its engine. A bare word may be a connect identifier, a server or a file to come.
+const Dialect* dialectOfTarget(const std::string& address);
 
 }  // namespace tf

@@ -53,8 +53,8 @@ std::vector<Role> planRoles(const Model& model, const Plan& plan, const EngineLi
     Role& role =
         roles.emplace_back(Role{fmt::format("{}{}_{}", upperCase(prefix), plan.schema, user), raw(user), password});
     if (role.name.size() > limits.maxRoleNameLength) {
-      throw usageError("the role name {} is longer than {} characters; shorten --role-prefix", role.name,
-                       limits.maxRoleNameLength);
+      throw usageError("the role name {} is longer than {} characters; {}", role.name, limits.maxRoleNameLength,
+                       prefix.empty() ? "give the database a shorter name" : "give the roles a shorter prefix");
     }
     for (const Table& table : plan.tables) {
       if (!mayRead(model.set(setOf(table)).access, user)) continue;

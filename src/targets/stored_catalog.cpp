@@ -1,6 +1,8 @@
 #include "targets/stored_catalog.h"
 
 #include <algorithm>
+#include <functional>
+#include <map>
 
 #include "base/text.h"
 #include "relational/plan_draft.h"
@@ -62,19 +64,25 @@ std::vector<StoredCatalog> findMigrations(const Target& target, Connection& conn
   const std::string named = name ? lowerCase(schemaNameFor(*name, target.dialect().limits())) : "";
   if (std::find(schemas.begin(), schemas.end(), named) != schemas.end()) schemas = {named};
 
+  std::map<std::string, CatalogHeader> headers;
+  for (const std::string& schema : schemas) {
+    if (const auto header = readCatalogHeader(target, connection, schema)) headers.emplace(schema, *header);
+  }
+  // An exact name wins even while it is unfinished, or a command that was meant for it would go to another database.
+  const auto isExact = [&](const auto& entry) { return name && entry.second.database == name->text(); };
+  if (std::ranges::any_of(headers, isExact)) std::erase_if(headers, std::not_fn(isExact));
+
   std::vector<StoredCatalog> matching;
   std::vector<std::string> others;
   bool unfinished = false;
-  for (const std::string& schema : schemas) {
-    const std::optional<CatalogHeader> header = readCatalogHeader(target, connection, schema);
-    if (!header) continue;
-    const bool matches = !name || (header->database + ".").starts_with(name->text() + ".");
-    if (header->state == MigrationState::Unfinished) {
+  for (const auto& [schema, header] : headers) {
+    const bool matches = !name || (header.database + ".").starts_with(name->text() + ".");
+    if (header.state == MigrationState::Unfinished) {
       unfinished |= matches;
     } else if (matches) {
       matching.push_back(readCatalog(target, connection, schema));
     } else {
-      others.push_back(header->database);
+      others.push_back(header.database);
     }
   }
   if (!matching.empty()) return matching;

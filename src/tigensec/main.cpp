@@ -1,4 +1,5 @@
 #include "base/program.h"
+#include "base/text.h"
 #include "pipeline/generators.h"
 #include "relational/plan_draft.h"
 #include "rootfile/root_file.h"
@@ -36,10 +37,24 @@ TiFile readSecurity(const Arguments& arguments) {
   return {source.name.value_or(DatabaseName::parse(model.name)), model};
 }
 
+const Dialect& dialectFor(const ScriptOptions& options) {
+  if (!options.dialect.empty()) return dialectNamed(options.dialect);
+  const std::string target = options.targetAddress();
+  if (const Dialect* engine = dialectOfTarget(target)) return *engine;
+  const std::string ending = lowerCase(FilePath(target).extension().string());
+  return ending == ".db" || ending.starts_with(".sqlite") ? sqliteDialect() : *allDialects().front();
+}
+
+// The manual's TI file is named for its database. Any other that -d names stands for the name inside it.
+bool namesOnlyTheTiFile(const std::string& database) {
+  if (database.empty() || !isTiFile(inAnyLetterCase(database))) return false;
+  return !DatabaseName::tryParse(database) || lowerCase(database).ends_with(".ti");
+}
+
 // With no build to follow, the tables are taken to be those of otdrv -t2 -c.
 ScriptPlan draftFromTiFile(const Arguments& arguments, const TiFile& ti, Findings& findings) {
   const ScriptOptions& options = arguments.script;
-  const Dialect& dialect = options.dialect.empty() ? *allDialects().front() : dialectNamed(options.dialect);
+  const Dialect& dialect = dialectFor(options);
   PlanOptions plan{ti.database,
                    arguments.reservedWords.empty() ? ti.reservedWords : readReservedWordFile(arguments.reservedWords)};
   const std::optional<DatabaseName> given = DatabaseName::tryParse(options.database);
@@ -47,9 +62,10 @@ ScriptPlan draftFromTiFile(const Arguments& arguments, const TiFile& ti, Finding
   return {&dialect, draftPlan(ti.model, plan, dialect.limits(), findings)};
 }
 
-ExitCode run(Program& program, const Arguments& arguments) {
-  const ScriptOptions& options = arguments.script;
+ExitCode run(Program& program, Arguments& arguments) {
+  ScriptOptions& options = arguments.script;
   const TiFile ti = readSecurity(arguments);
+  if (namesOnlyTheTiFile(options.database)) options.database = ti.database.text();
   warnOfMissingSecurity(ti.model, ti.database.text(), program.findings());
   std::optional<ScriptPlan> script = findScriptPlan(options.database.empty() ? ti.database.text() : options.database,
                                                     options.folder(), options.targetAddress());
