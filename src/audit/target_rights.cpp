@@ -6,6 +6,7 @@
 
 #include "audit/target_structure.h"
 #include "base/text.h"
+#include "relational/catalog_tables.h"
 
 namespace tf {
 namespace {
@@ -13,6 +14,7 @@ namespace {
 constexpr FindingKind kRoleMissing{"role-missing", Severity::Fault};
 constexpr FindingKind kRoleSurplus{"role-surplus", Severity::Fault};
 constexpr FindingKind kRoleShutOut{"role-cannot-log-on", Severity::Warning};
+constexpr FindingKind kRoleKeptOut{"role-shut-out", Severity::Fault};
 constexpr FindingKind kGrantMissing{"grant-missing", Severity::Fault};
 constexpr FindingKind kGrantSurplus{"grant-surplus", Severity::Fault};
 constexpr FindingKind kGrantToOther{"grant-to-other-role", Severity::Warning};
@@ -39,12 +41,20 @@ class RightsComparison {
     }
     for (const auto& [right, columns] : without(held, wanted)) {
       const std::string& grantee = std::get<0>(right);
-      const bool reachesClasses = grantee == kEveryone || live_.roles.contains(grantee);
+      const bool reachesClasses = grantee == kEveryone ? !isOwnersChoice(right) : live_.roles.contains(grantee);
       report(reachesClasses ? kGrantSurplus : kGrantToOther, right, columns, "has, beyond the class lists,");
     }
   }
 
  private:
+  // With no class roles, what the owner's default privileges give is left as it is, but for the passwords.
+  [[nodiscard]] bool isOwnersChoice(const HeldRights::key_type& right) const {
+    if (!live_.roles.empty() || std::get<1>(right) == catalogTable(CatalogTable::Password).name) return false;
+    return std::ranges::any_of(live_.grants, [&](const Grant& grant) {
+      return grant.isDefault && std::tie(grant.grantee, grant.object, grant.privilege) == right;
+    });
+  }
+
   // "SEQUENCE S01_LOG" gives S01_LOG.
   static std::string bareName(const std::string& object) { return object.substr(object.find(' ') + 1); }
 
@@ -109,6 +119,7 @@ void compareRights(const Plan& plan, const std::vector<Role>& roles, const Struc
       continue;
     }
     if (!found->second.canLogOn) report(kRoleShutOut, "cannot log on");
+    for (const std::string& obstacle : found->second.obstacles) report(kRoleKeptOut, obstacle);
     for (const std::string& power : found->second.powers) report(kRoleSurplus, power);
   }
   RightsComparison(plan, planned, live, findings).run();

@@ -33,6 +33,7 @@ constexpr std::array kEnvironmentTerms{
     ManTerm{"LTDBGOUT", "The file that takes libot's trace; - is standard output, and the default is standard error."},
     ManTerm{"OT_MPE_ROOT", "The folder that holds ACCT/GROUP/DB, where a source is given by its MPE name."},
     ManTerm{"OT_USER, OT_PASSWORD", "The logon of a generated script, with a plain password."},
+    ManTerm{"OT_PLAIN_PASSWORDS", "ON gives PostgreSQL the class passwords unhashed, for a server that demands that."},
     ManTerm{"PGHOST, PGUSER, PGPASSWORD", "With libpq's other variables, whatever a postgresql:// URL leaves out."},
     ManTerm{"TMPDIR", "Where tapes and exports are unpacked and entries are sorted; by default /tmp."},
 };

@@ -7,7 +7,7 @@ namespace tf {
 Statements checkRoles(const Dialect& dialect, const Site& site, const std::vector<Role>& roles) {
   Statements statements;
   for (const Role& role : roles) {
-    append(statements, dialect.failUnless(dialect.roleIsOurs(site, role), roleIsTaken(role)));
+    append(statements, dialect.requireOwnRole(site, role, "write this script again with --role-prefix"));
   }
   return statements;
 }
@@ -37,6 +37,7 @@ Statements grantRights(const Dialect& dialect, const Site& site, const std::vect
   for (const Role& role : roles) {
     statements.push_back(fmt::format("INSERT INTO {} VALUES ({}, '{}')", roleTable, role.number, role.name));
   }
+  append(statements, dialect.withholdRights(site));
   return statements;
 }
 

@@ -125,8 +125,11 @@ Statements provideUpkeepFunction(const Site& site, const std::vector<Role>& role
       "  RAISE insufficient_privilege USING MESSAGE = 'permission denied for the task ' || $7;\nEND\n$body$",
       function, UpkeepBody(site).branches()));
   statements.push_back(fmt::format("REVOKE ALL ON FUNCTION {} FROM PUBLIC", function));
-  for (const Role& role : roles)
+  for (const Role& role : roles) {
+    // A default privilege may have come with the grant option.
+    statements.push_back(fmt::format("REVOKE ALL ON FUNCTION {} FROM {}", function, role.name));
     statements.push_back(fmt::format("GRANT EXECUTE ON FUNCTION {} TO {}", function, role.name));
+  }
   return statements;
 }
 

@@ -1,6 +1,7 @@
 #include "housekeeping/copied_roles.h"
 
 #include "base/text.h"
+#include "dialects/postgresql_roles.h"
 #include "relational/class_roles.h"
 #include "transfer/class_security.h"
 
@@ -16,6 +17,7 @@ std::string prefixOf(const Role& role, const Plan& plan) {
 
 // Only a superuser may read it. Unlike an MD5 hash, it does not depend on the role's name.
 std::optional<Secret> verifierOf(Connection& connection, const Role& role) {
+  if (sendsPlainPasswords()) return {};
   if (connection.integer("SELECT has_table_privilege('pg_catalog.pg_authid', 'SELECT')::int") == 0) return {};
   const std::vector<std::string> found =
       connection.texts("SELECT rolpassword FROM pg_catalog.pg_authid WHERE rolname = $1 AND rolpassword LIKE 'SCRAM-%'",
@@ -51,8 +53,7 @@ CopiedRoles copiedRoles(Connection& connection, const CopyTask& task) {
     if (isShutOut(connection, originals[i])) copied.creation.push_back(fmt::format("ALTER ROLE {} NOLOGIN", role.name));
     if (!role.password.empty()) continue;
     const std::optional<Secret> verifier = verifierOf(connection, originals[i]);
-    copied.creation.push_back(
-        fmt::format("ALTER ROLE {} PASSWORD {}", role.name, verifier ? dialect.quoted(verifier->reveal()) : "NULL"));
+    if (verifier) append(copied.creation, setRolePassword(role, *verifier));
     if (!verifier) withoutPassword.push_back(role.name);
   }
   if (!withoutPassword.empty()) {

@@ -2,12 +2,14 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "dialects/postgresql_replication.h"
 #include "dialects/sections.h"
 #include "emulator/locks/sole_use.h"
 #include "housekeeping/catalog_sql.h"
 #include "housekeeping/copied_roles.h"
 #include "housekeeping/server_removal.h"
 #include "targets/postgresql/pg_objects.h"
+#include "transfer/class_security.h"
 
 namespace tf {
 namespace {
@@ -106,10 +108,8 @@ class ServerCopy final : public DatabaseCopy {
     for (const std::string& clash : nameClashes(*connection_, site_.plan, old_ ? &*old_ : nullptr))
       others.push_back(clash);
     if (!others.empty()) throw wouldHarm(destination_, others);
-    for (const Role& role : roles_.roles) {
-      if (connection_->integer("SELECT " + dialect_.roleIsOurs(site_, role)) == 0)
-        throw usageError("{}", roleIsTaken(role));
-    }
+    requireOwnRoles(*connection_, site_, roles_.roles, kChooseRolePrefix);
+    warnOfShutOutRoles(*connection_, site_, roles_.roles, task_.job.findings);
   }
 
   [[nodiscard]] std::string originalOf(const Table& table) const {
@@ -148,6 +148,7 @@ class ServerCopy final : public DatabaseCopy {
       statements.push_back(dialect_.provideTable(site_, table));
     }
     for (const Table* table : ownTables(site_.plan)) statements.push_back(dialect_.createTable(site_, *table));
+    statements.push_back(identifyCatalogRows(site_.schema));
     return statements;
   }
 
@@ -191,7 +192,7 @@ class ServerCopy final : public DatabaseCopy {
   }
 
   [[nodiscard]] Statements rights() const {
-    return roles_.roles.empty() ? Statements() : grantRights(dialect_, site_, roles_.roles);
+    return roles_.roles.empty() ? dialect_.withholdRights(site_) : grantRights(dialect_, site_, roles_.roles);
   }
 
   const Dialect& dialect_ = postgresqlDialect();

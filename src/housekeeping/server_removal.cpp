@@ -1,6 +1,7 @@
 #include "housekeeping/server_removal.h"
 
 #include "base/text.h"
+#include "dialects/postgresql_roles.h"
 #include "dialects/upkeep_function.h"
 #include "emulator/locks/server_board.h"
 #include "housekeeping/catalog_sql.h"
@@ -11,9 +12,11 @@ namespace {
 
 constexpr FindingKind kRoleKept{"role-kept", Severity::Warning};
 
-// Of the role r. From PostgreSQL 16 on, whoever creates a role is its member, with the admin option.
+// Of the role r. From PostgreSQL 16 on, whoever creates a role is its member with the admin option, and under
+// createrole_self_grant once more without it.
 constexpr std::string_view kIsPlainRole = R"(NOT (r.rolsuper OR r.rolcreaterole OR r.rolcreatedb OR r.rolreplication)
-    AND NOT EXISTS (SELECT FROM pg_catalog.pg_auth_members WHERE member = r.oid OR roleid = r.oid AND NOT admin_option))";
+    AND NOT EXISTS (SELECT FROM pg_catalog.pg_auth_members WHERE member = r.oid OR roleid = r.oid
+      AND member NOT IN (SELECT member FROM pg_catalog.pg_auth_members WHERE roleid = r.oid AND admin_option)))";
 
 // $1 is the schema and $2 the comment on its roles. Another database of the server may have the same comment on roles
 // with another prefix, so a role counts only if one with its prefix has rights here.
@@ -22,16 +25,28 @@ constexpr std::string_view kClassRoles = R"(
   objects(classid, objid) AS (
     SELECT 'pg_namespace'::regclass::oid, oid FROM home
     UNION ALL SELECT 'pg_class'::regclass, oid FROM pg_catalog.pg_class WHERE relnamespace IN (TABLE home)
-    UNION ALL SELECT 'pg_proc'::regclass, oid FROM pg_catalog.pg_proc WHERE pronamespace IN (TABLE home)),
-  ties AS (SELECT refobjid AS holder, (classid, objid) IN (TABLE objects)
-      AND dbid = (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database()) AS here
-    FROM pg_catalog.pg_shdepend WHERE refclassid = 'pg_authid'::regclass),
+    UNION ALL SELECT 'pg_proc'::regclass, oid FROM pg_catalog.pg_proc WHERE pronamespace IN (TABLE home)
+    UNION ALL SELECT 'pg_default_acl'::regclass, oid FROM pg_catalog.pg_default_acl
+      WHERE defaclnamespace IN (TABLE home)),
+  this AS (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database()),
+  ties AS (SELECT refobjid AS holder, (classid, objid) IN (TABLE objects) AND dbid = (TABLE this) AS here
+    FROM pg_catalog.pg_shdepend WHERE refclassid = 'pg_authid'::regclass
+      AND NOT (classid = 'pg_database'::regclass AND objid = (TABLE this) AND deptype = 'a' AND {connects})),
   roles AS (SELECT *, rtrim(rolname, '0123456789') AS family,
       coalesce(shobj_description(oid, 'pg_authid') = $2, false) AS marked FROM pg_catalog.pg_roles)
-  SELECT quote_ident(rolname), (marked AND oid NOT IN (SELECT holder FROM ties WHERE NOT here) AND {})::int FROM roles r
-  WHERE upper(rolname) IN ({}) OR marked AND family IN (
+  SELECT quote_ident(rolname), (marked AND oid NOT IN (SELECT holder FROM ties WHERE NOT here) AND {is_plain})::int,
+    marked::int, {others} FROM roles r
+  WHERE upper(rolname) IN ({listed}) OR marked AND family IN (
     SELECT family FROM roles WHERE marked AND oid IN (SELECT holder FROM ties WHERE here))
   ORDER BY rolname)";
+
+constexpr std::string_view kNotOurRole = "TurboFerry did not make it";
+
+std::string reasonToKeepRole(bool isOurs, std::string_view otherDatabases) {
+  if (!isOurs) return std::string(kNotOurRole);
+  if (otherDatabases.empty()) return "it has rights, objects or members apart from this migration";
+  return fmt::format("it has rights in {}", otherDatabases);
+}
 
 }  // namespace
 
@@ -66,25 +81,27 @@ Statements removeFromServer(const Plan& plan) {
 }
 
 void OldRoles::warn(Findings& findings) const {
-  for (const std::string& name : inUse) {
-    findings.add({kRoleKept,
-                  {},
-                  fmt::format("the role {} stays, because it has rights, objects or members beyond this database, or "
-                              "TurboFerry did not make it",
-                              name)});
-  }
+  for (const std::string& name : inUse)
+    findings.add({kRoleKept, {}, fmt::format("the role {} stays, because {}", name, reasons.at(name))});
 }
 
 Statements OldRoles::drop(const std::string& schema) const {
   Statements statements;
-  for (const std::string& name : unused) {
+  const auto release = [&](const std::string& name, const std::string& rest) {
     statements.push_back(
-        fmt::format("DO $body$ BEGIN\n  IF to_regrole({0}) IS NULL THEN RETURN; END IF;\n"
+        fmt::format("DO $body$ DECLARE role$ oid := to_regrole({0}); BEGIN\n  IF role$ IS NULL THEN RETURN; END IF;\n"
                     "  IF to_regnamespace('{2}') IS NOT NULL THEN REVOKE ALL ON SCHEMA {2} FROM {1}; END IF;\n"
-                    "  IF EXISTS (SELECT FROM pg_catalog.pg_roles r WHERE r.oid = to_regrole({0}) AND {3}\n"
-                    "    AND NOT EXISTS (SELECT FROM pg_catalog.pg_shdepend WHERE refobjid = r.oid))\n"
-                    "  THEN DROP ROLE {1}; END IF;\nEND $body$",
-                    postgresqlDialect().quoted(name), name, schema, kIsPlainRole));
+                    "  {3}\n{4}END $body$",
+                    postgresqlDialect().quoted(name), name, schema, revokeUnusedConnect("role$"), rest));
+  };
+  for (const std::string& name : inUse) {
+    if (reasons.at(name) != kNotOurRole) release(name, "");
+  }
+  for (const std::string& name : unused) {
+    release(name, fmt::format("  IF EXISTS (SELECT FROM pg_catalog.pg_roles r WHERE r.oid = role$ AND {}\n"
+                              "    AND NOT EXISTS (SELECT FROM pg_catalog.pg_shdepend WHERE refobjid = r.oid))\n"
+                              "  THEN DROP ROLE {}; END IF;\n",
+                              kIsPlainRole, name));
   }
   return statements;
 }
@@ -96,10 +113,17 @@ OldRoles classRolesOf(Connection& connection, const StoredCatalog& catalog) {
                                  : "''";
   const std::string mark = fmt::format("{}{}", kClassRoleMark, catalog.plan.schema);
   OldRoles roles;
-  for (const auto rows =
-           connection.query(fmt::format(kClassRoles, kIsPlainRole, listed), textRow(lowerCase(catalog.schema), mark));
-       rows->next();)
-    (rows->row()[1].integer() != 0 ? roles.unused : roles.inUse).emplace_back(rows->row()[0].text());
+  const std::string sql =
+      fmt::format(kClassRoles, fmt::arg("is_plain", kIsPlainRole), fmt::arg("listed", listed),
+                  fmt::arg("connects", hasRevocableConnect("refobjid")), fmt::arg("others", otherDatabasesOf("r.oid")));
+  for (const auto rows = connection.query(sql, textRow(lowerCase(catalog.schema), mark)); rows->next();) {
+    const Row row = rows->row();
+    if (row[1].integer() != 0) {
+      roles.unused.emplace_back(row[0].text());
+    } else {
+      roles.reasons[roles.inUse.emplace_back(row[0].text())] = reasonToKeepRole(row[2].integer() != 0, row[3].text());
+    }
+  }
   return roles;
 }
 

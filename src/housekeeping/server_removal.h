@@ -21,9 +21,12 @@ struct OldRoles {
   std::vector<std::string> unused;
   // They have rights, objects or members apart from the migration, or TurboFerry did not make them.
   std::vector<std::string> inUse;
+  // By name, why each of those stays.
+  std::map<std::string, std::string> reasons;
 
   void warn(Findings& findings) const;
-  // Follows removeFromServer(). It spares a role that has come into use by then.
+  // Follows removeFromServer(). It spares a role that has come into use by then. One that stays, and has nothing
+  // else in this database, loses its right to connect to it.
   [[nodiscard]] Statements drop(const std::string& schema) const;
 };
 // Its class roles, those of classes that have lost their password included.

@@ -17,17 +17,20 @@ constexpr std::string_view kSeenRows = "OT$SEEN";
 void requireSameRows(Connection& live, Connection& script, const Dialect& dialect, const Site& site,
                      const Table& table) {
   const std::string name = dialect.qualified(site.schema, table);
-  script.execute(fmt::format("CREATE TEMP TABLE {} AS SELECT * FROM {} WHERE 1 = 0", kSeenRows, name));
-  const std::unique_ptr<RowWriter> seen = script.bulkLoad(std::string(kSeenRows), table, TableAge::Existing);
+  // A server may not let the logon make temporary tables, and the change makes tables in the schema anyway.
+  const std::string seenRows = dialect.qualified(site.schema, kSeenRows);
+  script.execute(fmt::format("CREATE {} TABLE {} AS SELECT * FROM {} WHERE 1 = 0",
+                             dialect.style().targetIsFile ? "TEMP" : "UNLOGGED", seenRows, name));
+  const std::unique_ptr<RowWriter> seen = script.bulkLoad(seenRows, table, TableAge::Existing);
   for (const auto rows = live.stream(fmt::format("SELECT {} FROM {}", columnList(table), name), {}); rows->next();)
     seen->write(rows->row());
   seen->finish();
   script.executeAll(
       dialect.failUnless(fmt::format("(SELECT count(*) FROM {0}) = (SELECT count(*) FROM {1})\n"
                                      "  AND NOT EXISTS (SELECT * FROM {0} EXCEPT SELECT * FROM {1})",
-                                     name, kSeenRows),
+                                     name, seenRows),
                          fmt::format("{} has changed since this script was written; run tisqlchg again", table.name)));
-  script.execute(fmt::format("DROP TABLE {}", kSeenRows));
+  script.execute(fmt::format("DROP TABLE {}", seenRows));
 }
 
 void requireNothingAttached(Connection& script, const Dialect& dialect, const Site& site, const Table& table) {

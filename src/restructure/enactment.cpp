@@ -40,6 +40,7 @@ class Enactment {
     storeCatalog(connection_, dialect_, proposal_.next);
     proposal_.security.store(connection_, proposal_.next);
     connection_.executeAll(proposal_.carriedOver);
+    connection_.executeAll(dialect_.withholdRights(next_));
     return std::move(built_);
   }
 

@@ -77,7 +77,8 @@ void readBack(const Target& target, Connection& connection, const Proposal& prop
 
 RestructureReport rehearseChange(const Target& target, const StoredCatalog& catalog, const ChangeRequest& request,
                                  const Job& job) {
-  return withProposal(target, catalog, request, job, [&](Proposal& proposal, Connection& /*connection*/) {
+  return withProposal(target, catalog, request, job, [&](Proposal& proposal, Connection& connection) {
+    proposal.security.checkRoles(connection, proposal.next, job.findings);
     return reportOf(target, proposal, ChangeOutcome::DryRun);
   });
 }
@@ -104,6 +105,7 @@ RestructureReport applyChange(const Target& target, const StoredCatalog& catalog
   edit->begin(first.old.site());
   Connection& connection = edit->connection();
   Proposal proposal(compareWithTarget(request, target, connection, catalog.schema), request, target, connection, job);
+  proposal.security.checkRoles(connection, proposal.next, job.findings);
   readBack(target, connection, proposal, enact(proposal, request, target, connection, job.progress), job.progress);
   edit->commit();
   return reportOf(target, proposal, ChangeOutcome::Changed);

@@ -55,14 +55,26 @@ std::vector<Role> SecurityChange::rolesOf(const StoredCatalog& next) const {
   return roles;
 }
 
-void SecurityChange::provideRoles(Connection& connection, const StoredCatalog& next) const {
+std::vector<Role> SecurityChange::rolesToSet(const StoredCatalog& next) const {
   std::vector<Role> roles = rolesOf(next);
   std::erase_if(roles, [this](const Role& role) {
     const auto old = before_.find(static_cast<UserClass>(role.number));
     return old != before_.end() && old->second == role.password;
   });
+  return roles;
+}
+
+// A change has no way to choose other names.
+void SecurityChange::checkRoles(Connection& connection, const StoredCatalog& next, Findings& findings) const {
+  const std::vector<Role> roles = rolesToSet(next);
+  requireOwnRoles(connection, next.site(), roles, "");
+  warnOfShutOutRoles(connection, next.site(), roles, findings);
+}
+
+void SecurityChange::provideRoles(Connection& connection, const StoredCatalog& next) const {
+  const std::vector<Role> roles = rolesToSet(next);
   const Site site = next.site();
-  connection.executeAll(checkRoles(dialect_, site, roles));
+  for (const Role& role : roles) connection.executeAll(dialect_.requireOwnRole(site, role, ""));
   connection.executeAll(tf::provideRoles(dialect_, site, roles, ""));
 }
 

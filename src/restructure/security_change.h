@@ -16,6 +16,8 @@ class SecurityChange {
   SecurityChange(Connection& connection, const Dialect& dialect, const StoredCatalog& old, const ModelMatch& match);
 
   [[nodiscard]] std::vector<std::string> roleNames() const;
+  // Throws a usage error if provideRoles() would change a role that another database relies on. It only reads.
+  void checkRoles(Connection& connection, const StoredCatalog& next, Findings& findings) const;
   // Makes the roles of new classes, and sets the passwords that have changed. It takes an administrator's rights.
   void provideRoles(Connection& connection, const StoredCatalog& next) const;
   // Stores the passwords, and grants the class lists' rights to the new tables.
@@ -23,6 +25,8 @@ class SecurityChange {
 
  private:
   [[nodiscard]] std::vector<Role> rolesOf(const StoredCatalog& next) const;
+  // Those that are new, or have a new password.
+  [[nodiscard]] std::vector<Role> rolesToSet(const StoredCatalog& next) const;
 
   const Dialect& dialect_;
   Passwords before_;

@@ -58,12 +58,16 @@ struct Grant {
   std::string privilege;
   // Empty for the whole object.
   std::string column;
+  // The owner's default privileges give it to every new object.
+  bool isDefault = false;
 };
 
 struct RoleShape {
   bool canLogOn = true;
   // What it has besides grants: "is a superuser".
   std::vector<std::string> powers;
+  // What keeps it out although it may log on, and the remedy: "may not connect; run ...".
+  std::vector<std::string> obstacles;
 };
 
 struct Structure {

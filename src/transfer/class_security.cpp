@@ -1,5 +1,6 @@
 #include "transfer/class_security.h"
 
+#include "dialects/postgresql_roles.h"
 #include "dialects/sections.h"
 #include "relational/class_roles.h"
 
@@ -8,6 +9,7 @@ namespace {
 
 constexpr FindingKind kNoRoles{"no-roles", Severity::Warning};
 constexpr FindingKind kNoPassword{"role-without-password", Severity::Warning};
+constexpr FindingKind kCannotLogOn{"role-cannot-log-on", Severity::Warning};
 constexpr FindingKind kLostRoles{"roles-not-renewed", Severity::Warning};
 
 }  // namespace
@@ -54,11 +56,24 @@ std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, co
   return roles;
 }
 
+void requireOwnRoles(Connection& connection, const Site& site, const std::vector<Role>& roles,
+                     std::string_view otherNames) {
+  for (const Role& role : roles) {
+    const std::string reason = connection.texts("SELECT " + whyRoleIsTaken(site, role, otherNames)).at(0);
+    if (!reason.empty()) throw usageError("{}", reason);
+  }
+}
+
+void warnOfShutOutRoles(Connection& connection, const Site& site, const std::vector<Role>& roles, Findings& findings) {
+  for (const Role& role : roles) {
+    const std::string reason = connection.texts("SELECT " + whyRoleIsShutOut(site, role)).at(0);
+    if (!reason.empty()) findings.add({kCannotLogOn, {}, reason});
+  }
+}
+
 void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site& site,
                       const std::vector<Role>& roles) {
-  for (const Role& role : roles) {
-    if (connection.integer("SELECT " + dialect.roleIsOurs(site, role)) == 0) throw usageError("{}", roleIsTaken(role));
-  }
+  requireOwnRoles(connection, site, roles, kChooseRolePrefix);
   connection.executeAll(provideRoles(dialect, site, roles, ""));
 }
 

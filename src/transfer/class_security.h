@@ -12,7 +12,14 @@ std::vector<Role> rolesFor(const Dialect& dialect, const Model& model, const Pla
 
 // The roles that the catalog lists, with the rights that its model gives them and no passwords. They borrow its plan.
 std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog);
-// Throws a usage error if another database relies on one of the roles. It needs a transaction.
+
+inline constexpr std::string_view kChooseRolePrefix = "choose other names with --role-prefix";
+// These two only read. The first throws a usage error if another database relies on one of the roles, and its
+// `otherNames` is as in Dialect::requireOwnRole(). The second warns of a right that this logon cannot give them.
+void requireOwnRoles(Connection& connection, const Site& site, const std::vector<Role>& roles,
+                     std::string_view otherNames);
+void warnOfShutOutRoles(Connection& connection, const Site& site, const std::vector<Role>& roles, Findings& findings);
+// Creates or resets the roles, if they are our own. It needs a transaction.
 void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site& site, const std::vector<Role>& roles);
 
 // Warns if the migration in `site` has roles, whose rights would go with its tables.

@@ -118,6 +118,7 @@ class StatementReader {
 }  // namespace
 
 Structure plannedPostgresqlStructure(Connection& connection, const Site& site, const std::vector<Role>& roles) {
+  printDefinitionsPlainly(connection);
   Statements statements = wholeStructure(postgresqlDialect(), site);
   if (!roles.empty()) append(statements, grantRights(postgresqlDialect(), site, roles));
   // Roles that were made before there was an upkeep function are sound without one.

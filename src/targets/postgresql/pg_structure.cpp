@@ -71,7 +71,10 @@ constexpr std::string_view kGrantQuery = R"(,
       WHERE NOT attisdropped
     UNION ALL SELECT 'SCHEMA ', nspname, '', nspowner, nspacl FROM home
     UNION ALL SELECT 'FUNCTION ', proname, '', proowner, coalesce(proacl, acldefault('f', proowner)) FROM functions)
-  SELECT coalesce(rolname, 'public'), kind, object, privilege_type, part, is_grantable
+  SELECT coalesce(rolname, 'public'), kind, object, privilege_type, part, is_grantable,
+    (owner, CASE coalesce(kind, '') WHEN 'SEQUENCE ' THEN 'S' WHEN 'SCHEMA ' THEN 'n' WHEN '' THEN 'r' ELSE '' END,
+      grantee, privilege_type) IN (
+      SELECT defaclrole, defaclobjtype::text, grantee, privilege_type FROM pg_default_acl, aclexplode(defaclacl))
   FROM lists CROSS JOIN aclexplode(list) LEFT JOIN pg_roles r ON r.oid = grantee WHERE grantee <> owner)";
 
 // $2 is the role.
@@ -81,8 +84,24 @@ constexpr std::string_view kPowerQuery = R"(,
       (rolcreatedb, 'may create databases'), (rolreplication, 'may replicate'),
       (rolbypassrls, 'bypasses row level security')) p(held, power) WHERE held
   UNION ALL SELECT 'is a member of ' || roleid::regrole FROM r JOIN pg_auth_members ON member = r.oid
-  UNION ALL SELECT 'owns ' || upper(relname) FROM r JOIN tables ON relowner = r.oid
-  UNION ALL SELECT 'owns the schema' FROM r JOIN home ON nspowner = r.oid)";
+  UNION ALL SELECT 'owns ' || upper(relname) FROM r JOIN relations ON relowner = r.oid
+    WHERE relkind NOT IN ('i', 'I')
+  UNION ALL SELECT 'owns ' || upper(proname) FROM r JOIN functions ON proowner = r.oid
+  UNION ALL SELECT 'owns the schema' FROM r JOIN home ON nspowner = r.oid
+  UNION ALL SELECT 'owns the database' FROM r JOIN pg_database ON datdba = r.oid WHERE datname = current_database()
+  UNION ALL SELECT 'may change ' || upper(c.oid::regclass::text) FROM r, pg_class c
+    WHERE relnamespace = to_regnamespace('ot') AND relkind = 'r' AND relname LIKE 'tiset%' AND NOT rolsuper
+      AND has_schema_privilege(r.oid, relnamespace, 'USAGE') AND (has_table_privilege(r.oid, c.oid, 'DELETE, TRUNCATE')
+        OR has_any_column_privilege(r.oid, c.oid, 'INSERT, UPDATE')))";
+
+// $1 is the role.
+constexpr std::string_view kObstacleQuery = R"(
+  SELECT obstacle FROM pg_roles r, LATERAL (VALUES
+    (NOT has_database_privilege(r.oid, current_database(), 'CONNECT'),
+      format('may not connect; run GRANT CONNECT ON DATABASE %I TO %I', current_database(), rolname)),
+    (rolvaliduntil < now(), format('has an expired password; run ALTER ROLE %I VALID UNTIL %L', rolname, 'infinity')))
+    o(holds, obstacle)
+  WHERE rolname = $1 AND holds)";
 
 std::string foldedName(const Cell& name) {
   return lowerCase(name.text()) == name.text() ? upperCase(name.text()) : fmt::format("\"{}\"", name.text());
@@ -94,9 +113,7 @@ class PgInspection {
       : connection_(connection), site_(site), schema_(lowerCase(site.schema)) {}
 
   Structure read(const std::vector<Role>& roles) {
-    // The server then prints every name with its schema, and binary values in hex.
-    connection_.executeAll({"SET LOCAL search_path = pg_catalog", "SET LOCAL bytea_output = hex",
-                            "SET LOCAL standard_conforming_strings = on"});
+    printDefinitionsPlainly(connection_);
     for (const auto& [kind, sql] : kObjectQueries) readObjects(kind, sql);
     readColumns();
     readGrants();
@@ -134,7 +151,7 @@ class PgInspection {
     for (const auto rows = ask(kGrantQuery); rows->next();) {
       const Row row = rows->row();
       Grant grant{foldedName(row[0]), std::string(row[1].text()) + foldedName(row[2]), std::string(row[3].text()),
-                  foldedName(row[4])};
+                  foldedName(row[4]), row[6].integer() != 0};
       structure_.grants.push_back(grant);
       if (row[5].integer() == 0) continue;
       grant.privilege.insert(0, "GRANT OPTION FOR ");
@@ -144,11 +161,13 @@ class PgInspection {
 
   void readRole(const Role& role) {
     const std::string name = lowerCase(role.name);
-    const auto found = connection_.query("SELECT rolcanlogin FROM pg_roles WHERE rolname = $1", textRow(name));
+    const auto found =
+        connection_.query("SELECT rolcanlogin AND rolconnlimit <> 0 FROM pg_roles WHERE rolname = $1", textRow(name));
     if (!found->next()) return;
     structure_.roles[role.name] = {
         found->row()[0].integer() != 0,
-        connection_.texts(fmt::format("{}{}", kSchemaParts, kPowerQuery), textRow(schema_, name))};
+        connection_.texts(fmt::format("{}{}", kSchemaParts, kPowerQuery), textRow(schema_, name)),
+        connection_.texts(std::string(kObstacleQuery), textRow(name))};
   }
 
   void readNextNumber(const Table& table) {
@@ -167,6 +186,12 @@ class PgInspection {
 };
 
 }  // namespace
+
+void printDefinitionsPlainly(Connection& connection) {
+  connection.executeAll({"SET LOCAL search_path = pg_catalog", "SET LOCAL quote_all_identifiers = off",
+                         "SET LOCAL bytea_output = hex", "SET LOCAL standard_conforming_strings = on",
+                         "SET LOCAL DateStyle = ISO"});
+}
 
 std::string bareExpression(std::string_view sql) {
   static const std::regex kCast(R"(::[a-z]+( varying| precision| with(out)? time zone)?)");

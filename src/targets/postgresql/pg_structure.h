@@ -10,6 +10,9 @@ namespace tf {
 Structure inspectPostgresql(Connection& connection, const Site& site, const std::vector<Role>& roles);
 Structure plannedPostgresqlStructure(Connection& connection, const Site& site, const std::vector<Role>& roles);
 
+// For the rest of the transaction, whatever the server's settings: each name with its schema and no needless quotes.
+void printDefinitionsPlainly(Connection& connection);
+
 // The server prints an expression with casts and parentheses of its own, so both sides are compared without any.
 std::string bareExpression(std::string_view sql);
 // Likewise for a query of one table, whose name some versions put ahead of each column. It ends in a line feed, as
