@@ -1,6 +1,7 @@
 #include "audit/source_check.h"
 
 #include "rootfile/path_view.h"
+#include "rootfile/sort_order.h"
 
 namespace tf {
 namespace {
@@ -15,7 +16,9 @@ void checkSortOrder(const Source& source, const DataSet& detail, PathNumber numb
   if (!path.sortField) return;
   const Item& item = model.item(detail.set(), *path.sortField);
   FieldExtent sort = model.extent(detail.set(), *path.sortField);
-  sort.offset += detail.layout().entryOffset;
+  const std::size_t entryOffset = detail.layout().entryOffset;
+  sort.offset += entryOffset;
+  const SortOrder order(model, detail.set(), *path.sortField);
   const PathView view(model, detail, number, source.dataSet(path.master));
   const PointerCoder pointers = detail.pointers(source.pointerForm());
   ByteBuffer buffer;
@@ -25,7 +28,7 @@ void checkSortOrder(const Source& source, const DataSet& detail, PathNumber numb
     const Bytes before = detail.readRecord(previous, buffer);
     const bool linked = !before.empty() && pointers.decode(view.forward(before)) == entries.record() &&
                         sameBytes(view.searchValue(before), view.searchValue(media));
-    if (!linked || asText(sort.in(before)) <= asText(sort.in(media))) continue;
+    if (!linked || !order.surelyPrecedes(media.subspan(entryOffset), before.subspan(entryOffset))) continue;
     findings.add({kOutOfOrder,
                   {detail.set().name, raw(entries.record()), raw(number)},
                   fmt::format("its {} is {}, but it follows record {} with {}", item.name,

@@ -13,6 +13,7 @@ namespace tf {
 namespace {
 
 constexpr FindingKind kNothingVouches{"nothing-vouches", Severity::Note};
+constexpr FindingKind kLargeFile{"large-file-set", Severity::Warning};
 constexpr std::string_view kInDoubtCode = "set-in-doubt";
 
 // Besides these, every fault of a chain speaks against its detail.
@@ -29,6 +30,17 @@ void reportRepeatedKeys(const Source& source, const DataSet& master, Findings& f
                   fmt::format("its key {} repeats that of record {}",
                               describeValue(source.model().item(set, set.keyField), key), repeat.original)});
   }
+}
+
+// HP withdrew these sets because records past the boundary could be damaged. That is no evidence that these are.
+void warnOfLargeFile(const DataSet& dataSet, RecordNumber lastEntry, Findings& findings) {
+  constexpr std::uint64_t kBoundary = std::uint64_t{4} << 30;
+  const std::uint64_t blocksUsed = divideRoundingUp(raw(lastEntry), dataSet.layout().blockingFactor);
+  if (dataSet.files().control || blocksUsed * dataSet.stride() <= kBoundary) return;
+  findings.add({kLargeFile,
+                {dataSet.set().name},
+                "it has entries past 4 GB in one file, where HP warned that TurboIMAGE C.10.03 to C.10.09 could damage "
+                "them; check the newest entries"});
 }
 
 class Judge {
@@ -80,6 +92,7 @@ class Judge {
     evidence.counts.emplace(source_, number, evidence.findings);
     if (dataSet.set().isMaster()) evidence.synonyms.emplace(model_, dataSet, source_.pointerForm());
     const bool isOurs = isInQuestion(number);
+    if (isOurs) warnOfLargeFile(dataSet, evidence.counts->lastEntry(), job_.findings);
     if (isOurs && chains == ChainDamage::Unknown && dataSet.set().isMaster())
       reportRepeatedKeys(source_, dataSet, job_.findings);
 

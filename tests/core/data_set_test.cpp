@@ -144,6 +144,7 @@ TEST(DataSets, AreReadBeyondFourGigabytes) {
   resize_file(folder / "TEST01", 256 + kBlocks * kStride);
   patchFile(folder / "TEST01", 256 + (kBlocks - 1) * kStride, "80000000" + toHex(asBytes(std::string(200, 'z'))));
   EXPECT_EQ(entriesOf(folder / "TEST", 1), "21999981:" + std::string(200, 'z') + " ");
+  EXPECT_TRUE(exits(runProgram({"otintegrity", "--source", folder / "TEST"}), 0, {"D: it has entries past 4 GB"}));
 }
 
 TEST(DataSets, ThatCanBeReadInTwoWaysNeedAnOverride) {
