@@ -114,30 +114,6 @@ constexpr std::string_view kNamesInCheck =
   own AS (SELECT * FROM tables WHERE nspname = '{schema}' AND relname IN ('{tables}'))
   SELECT * FROM ()";
 
-// The characters come in hex, since the script's own text would be converted before it ran.
-constexpr std::string_view kRaiseAll = R"(DO $body$ DECLARE list text; code text; lacking text; BEGIN
-  SELECT string_agg(E'\n  ' || problem || '; ' || remedy, '') INTO list FROM ({}) found_here;
-  FOREACH code IN ARRAY '{{{}}}'::text[] LOOP
-    BEGIN
-      PERFORM convert_from(decode(code, 'hex'), 'UTF8');
-    EXCEPTION WHEN untranslatable_character THEN
-      lacking := concat_ws(', ', lacking, code);
-    END;
-  END LOOP;
-  list := concat(list, E'\n  the encoding ' || current_setting('server_encoding') || ' lacks characters of the data (UTF-8 '
-    || lacking || '); use a database created with ENCODING ''UTF8''');
-  IF list <> '' THEN RAISE USING MESSAGE = 'the server is not ready for this run, and nothing was changed:' || list; END IF;
-END $body$)";
-
-std::string hexOfEachCharacter(std::string_view utf8) {
-  std::string list;
-  for (const char& byte : utf8) {
-    const bool continues = (static_cast<unsigned char>(byte) & 0xC0) == 0x80;
-    list += (continues || list.empty() ? "" : ",") + toHex(asBytes(std::string_view(&byte, 1)));
-  }
-  return list;
-}
-
 }  // namespace
 
 std::string postgresqlObstaclesQuery(const PostgresqlNeeds& needs) {
@@ -162,10 +138,6 @@ std::string postgresqlObstaclesQuery(const PostgresqlNeeds& needs) {
       fmt::arg("unidentified", unidentifiedCatalogTables(needs.plan.schema)), fmt::arg("locks", needs.locks),
       fmt::arg("locksIfPresent", std::max(needs.locks, needs.locksIfPresent)), fmt::arg("lockSlots", kLockSlots),
       fmt::arg("sortedRows", needs.sortedRows));
-}
-
-Statements requirePostgresqlReady(const PostgresqlNeeds& needs) {
-  return {fmt::format(kRaiseAll, postgresqlObstaclesQuery(needs), hexOfEachCharacter(needs.characters))};
 }
 
 // A table may have a second one for long values, with an index; and a sequence, a type and a view.

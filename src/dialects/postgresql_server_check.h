@@ -24,14 +24,10 @@ struct PostgresqlNeeds {
   std::size_t locksIfPresent = 0;
   // The rows of the largest table that it indexes.
   std::uint64_t sortedRows = 0;
-  // Those of its characters that are not ASCII, in UTF-8. Only requirePostgresqlReady() looks at them.
-  std::string characters;
 };
 
 // A query that gives a row for each obstacle: `problem` and `remedy`. It needs no rights.
 std::string postgresqlObstaclesQuery(const PostgresqlNeeds& needs);
-// For a script: writes nothing, and fails with all of them.
-Statements requirePostgresqlReady(const PostgresqlNeeds& needs);
 
 // An expression for the number of locks that all of the server's sessions can be sure of together.
 inline constexpr std::string_view kLockSlots =

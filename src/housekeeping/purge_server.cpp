@@ -1,7 +1,9 @@
-// On PostgreSQL a purge is one transaction, whose statements a script can hold.
+// On PostgreSQL a purge is a list of statements, which a script can hold. They are one transaction unless the server
+// has too few locks for that.
 #include <algorithm>
 
 #include "base/text.h"
+#include "dialects/postgresql_replication.h"
 #include "dialects/sections.h"
 #include "emulator/locks/sole_use.h"
 #include "housekeeping/catalog_sql.h"
@@ -9,11 +11,10 @@
 #include "housekeeping/server_removal.h"
 #include "relational/plan_draft.h"
 #include "targets/postgresql/pg_objects.h"
+#include "targets/postgresql/pg_stepwise_drop.h"
 
 namespace tf {
 namespace {
-
-constexpr std::string_view kUnfinishedSuffix = "$unfinished";
 
 class ServerPurge final : public Purge {
  public:
@@ -33,12 +34,12 @@ class ServerPurge final : public Purge {
     }
     if (places.empty()) {
       plan_.schema = upperCase(unfinished_.substr(0, unfinished_.size() - kUnfinishedSuffix.size()));
+      removeUnfinished();
     } else {
       const std::string schema = choosePlace(places);
       planRemoval(readCatalogToPurge(target, *connection_, schema, headers.at(schema)), places.size() == 1);
       roles_.warn(findings);
     }
-    if (!unfinished_.empty()) append(removal_, dropSchemaAndTablesSql(unfinished_));
   }
 
   [[nodiscard]] PurgeOutline outline() const override {
@@ -93,11 +94,28 @@ class ServerPurge final : public Purge {
     if (!others.empty()) throw wouldHarm(target_, others);
     roles_ = classRolesOf(*connection_, catalog);
     removal_ = requireDatabase(dialect, plan_);
-    append(removal_, removeFromServer(plan_));
+    append(removal_, requireRemovable(plan_));
+    removeUnfinished();
+    const bool inSteps = needsStepwiseDrop(*connection_, plan_.schema);
+    append(removal_, inSteps ? setAside(plan_, unfinishedSchemaOf(plan_)) : dropMigrationSql(plan_));
     removal_.push_back(fmt::format("DROP SCHEMA {} RESTRICT", plan_.schema));
-    if (ownsSharedRows && connection_->hasTable(kSharedSchema, catalogTable(CatalogTable::Set).name))
+    if (ownsSharedRows && connection_->hasTable(kSharedSchema, catalogTable(CatalogTable::Set).name)) {
+      removal_.push_back(identifyCatalogRows(plan_.schema));
       append(removal_, deleteSharedRows(dialect, plan_.database));
+    }
+    if (inSteps) dropInSteps(unfinishedSchemaOf(plan_));
     append(removal_, roles_.drop(plan_.schema));
+  }
+
+  void removeUnfinished() {
+    if (unfinished_.empty()) return;
+    if (needsStepwiseDrop(*connection_, unfinished_)) return dropInSteps(unfinished_);
+    append(removal_, dropSchemaAndTablesSql(unfinished_));
+  }
+
+  void dropInSteps(const std::string& schema) {
+    append(removal_, {"COMMIT", dropUnfinishedSchema(schema), "BEGIN"});
+    append(removal_, claimSchema(plan_));
   }
 
   [[nodiscard]] Statements statements() const {

@@ -2,7 +2,7 @@
 #include "rootfile/name_option.h"
 #include "rootfile/set_selection.h"
 #include "transfer/any_source.h"
-#include "transfer/migration.h"
+#include "transfer/dry_run.h"
 
 namespace tf {
 namespace {
@@ -19,6 +19,7 @@ struct Arguments {
   bool replace = false;
   bool resume = false;
   bool noVerify = false;
+  bool dryRun = false;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
@@ -33,6 +34,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"--sets", "SETS", "Load only these, beside other machines; a final --resume finishes"},
                  arguments.sets);
   options.flag("--no-verify", "Do not read the rows back", arguments.noVerify);
+  options.flag("--dry-run", "Check the target and the source, and write nothing", arguments.dryRun);
   addAnySourceOptions(options, arguments.sourceOptions);
 }
 
@@ -55,6 +57,11 @@ ExitCode run(Program& program, const Arguments& arguments) {
   options.plan.database = opened.name();
   if (!arguments.sets.empty()) options.onlySets = selectSets(opened.source().model(), arguments.sets);
 
+  if (arguments.dryRun) {
+    const DryRunReport report = rehearseMigration(opened.source(), *target, options, job);
+    program.addResult(report.json(program.exitCode()), report.text(program.findings()));
+    return report.exitCode(program.exitCode());
+  }
   const MigrationReport report = migrate(opened.source(), *target, options, job);
   program.addResult(report.json(program.exitCode()), report.text(program.findings()));
   return program.exitCode();

@@ -4,11 +4,15 @@
 
 namespace tf {
 
-void requireNoObstacles(const std::string& target, const Obstacles& obstacles) {
-  if (obstacles.empty()) return;
+std::string listOf(const Obstacles& obstacles) {
   std::string list;
   for (const Obstacle& obstacle : obstacles) list += fmt::format("\n  {}; {}", obstacle.problem, obstacle.remedy);
-  throw outputError("{} is not ready for this run, and nothing was changed:{}", target, list);
+  return list;
+}
+
+void requireNoObstacles(const std::string& target, const Obstacles& obstacles) {
+  if (!obstacles.empty())
+    throw outputError("{} is not ready for this run, and nothing was changed:{}", target, listOf(obstacles));
 }
 
 }  // namespace tf

@@ -14,6 +14,9 @@ struct Obstacle {
 };
 using Obstacles = std::vector<Obstacle>;
 
+// A line for each, indented, and each after a line end.
+std::string listOf(const Obstacles& obstacles);
+
 // Throws one output error that lists them all, unless there are none.
 void requireNoObstacles(const std::string& target, const Obstacles& obstacles);
 

@@ -6,17 +6,12 @@
 #include "base/text.h"
 #include "dialects/sections.h"
 #include "transfer/class_security.h"
-#include "transfer/run_record.h"
+#include "transfer/load_preparation.h"
 #include "transfer/staged_copy.h"
 #include "transfer/verify.h"
 
 namespace tf {
 namespace {
-
-Start startFor(const MigrationOptions& options) {
-  if (options.onlySets) return Start::Share;
-  return options.resume ? Start::Resume : Start::Afresh;
-}
 
 class Migration {
  public:
@@ -30,23 +25,28 @@ class Migration {
         report_(report),
         limits_(target.limits()),
         plan_(draftPlan(source.model(), options.plan, limits_, job.findings)),
-        staging_(target.stage(plan_, startFor(options))),
-        connections_(job.jobs, [this] { return staging_->connect(Jobs{raw(job_.jobs) > 1 ? raw(job_.jobs) : 0}); }),
+        staging_(checkAndStage()),
+        connections_(
+            job.jobs, [this] { return staging_->connect(Jobs{raw(job_.jobs) > 1 ? raw(job_.jobs) : 0}); },
+            staging_->ownConnection()),
         copy_(source, plan_, dialect_, *staging_, connections_, job) {
     if (limits_.hasSchemas) report.schema = lowerCase(plan_.schema);
   }
 
   void run() {
-    const std::optional<RunChoices> earlier = startFor(options_) == Start::Afresh ? std::nullopt : earlierChoices();
+    const std::optional<RunChoices> earlier = options_.start() == Start::Afresh ? std::nullopt : earlierChoices();
     if (options_.resume && !earlier && confirmFinished()) return;
     const RunChoices choices = choicesAfter(earlier);
+    const IntendedRun& intended = checked_ ? *checked_ : check(choices, &connections_[0]);
     staging_->prepare(choices.ifPresent);
-    rehearseRoles(choices);
+    rehearseRoles(connections_[0], dialect_, intended, choices);
     begin(choices);
     try {
       build(choices);
     } catch (const Error& error) {
-      if (error.code() != ExitCode::OutputFailed || !(earlier || copy_.holdsWork())) throw;
+      const bool mayPass =
+          error.code() == ExitCode::OutputFailed && !hasCause(error, TargetFailure::Cause::DataRefused);
+      if (!mayPass || !(earlier || copy_.holdsWork())) throw;
       staging_->keep();
       throw outputError("{}\nwhat was loaded is in {}; add --resume to go on from there", error.what(),
                         staging_->description());
@@ -54,6 +54,19 @@ class Migration {
   }
 
  private:
+  // A run that joins another is checked once it knows that one's choices.
+  std::unique_ptr<Staging> checkAndStage() {
+    if (options_.start() == Start::Afresh) check(choicesAfter(std::nullopt), nullptr);
+    return target_.stage(plan_, options_.start());
+  }
+
+  const IntendedRun& check(const RunChoices& choices, Connection* connection) {
+    IntendedRun& intended = checked_.emplace(intendedLoad(source_, target_, plan_, options_.start(), choices, job_));
+    intended.connection = connection;
+    requireNoObstacles(target_.description(), target_.obstacles(intended));
+    return intended;
+  }
+
   [[nodiscard]] Site finalSite() const { return {plan_, plan_.schema}; }
   RunRecord record() { return {connections_[0], dialect_, staging_->schema()}; }
 
@@ -78,7 +91,8 @@ class Migration {
   // False if there is no migration to confirm.
   bool confirmFinished() {
     if (wasBeingPublished_ || !staging_->hasOldCopy()) return false;
-    Connections live(job_.jobs, [this] { return target_.connect(Intent::Read); });
+    Connections live(
+        job_.jobs, [this] { return target_.connect(Intent::Read); }, staging_->ownConnection());
     const std::optional<CatalogHeader> header = readCatalogHeader(target_, live[0], plan_.schema);
     if (!header || header->state != MigrationState::Complete) return false;
     const StoredCatalog stored = readCatalog(target_, live[0], plan_.schema);
@@ -87,28 +101,14 @@ class Migration {
     const std::string where = "the migration in " + target_.description();
     if (stored.plan.sourceDigest != plan_.sourceDigest) throw cannotResume("the source", where);
     if (stored.plan.rulesText != plan_.rulesText) throw cannotResume("the rules file", where);
-    for (Table& table : plan_.tables) {
-      SourceRows rows(source_, plan_, table, job_.findings, job_.jobs);
-      DiscardedRows none;
-      report_.sets.push_back(
-          {table.sourceName, table.name, loadTable(source_, rows, table, {none, none, none}, job_), {}, true});
-    }
+    for (Table& table : plan_.tables) report_.sets.emplace_back(countSet(source_, plan_, table, job_)).resumed = true;
     judge();
     if (options_.verify) verify(stored, live);
     return true;
   }
 
-  // Rolled back: a role that is taken, or a missing right, shows now and not after the load.
-  void rehearseRoles(const RunChoices& choices) {
-    if (!choices.security) return warnOfLostRoles(connections_[0], dialect_, finalSite(), job_.findings);
-    const std::vector<Role> roles = rolesFor(dialect_, source_.model(), plan_, choices.rolePrefix, job_.findings);
-    if (roles.empty()) return;
-    const Transaction rehearsal(connections_[0], Intent::Write);
-    provideLiveRoles(connections_[0], dialect_, finalSite(), roles);
-  }
-
   void begin(const RunChoices& choices) {
-    if (startFor(options_) == Start::Afresh || (startFor(options_) == Start::Resume && !record().choices())) {
+    if (options_.start() == Start::Afresh || (options_.start() == Start::Resume && !record().choices())) {
       connections_.close();
       staging_->clear();
     }
@@ -136,14 +136,14 @@ class Migration {
       return;
     }
     copy_.seal();
-    // A server checks foreign keys on one processor, which leaves the others free to verify.
-    std::future<void> foreignKeys =
-        std::async(raw(job_.jobs) > 1 ? std::launch::async : std::launch::deferred, [this] { copy_.addForeignKeys(); });
+    if (options_.verify) connections_.open(job_.jobs);
+    std::future<void> foreignKeys = copy_.addForeignKeys();
     if (options_.verify) {
       // Using the plan as the target has it proves that the target describes itself.
       const StoredCatalog stored = readCatalog(target_, connections_[0], staging_->schema());
       if (stored.plan != plan_)
-        throw outputError("{} does not give back the plan that was stored", target_.description());
+        throw TargetFailure(TargetFailure::Cause::DataRefused,
+                            target_.description() + " does not give back the plan that was stored");
       verify(stored, connections_);
     }
     job_.progress.begin("Adding keys", 1, "steps");
@@ -161,7 +161,8 @@ class Migration {
   }
 
   void verify(const StoredCatalog& stored, Connections& connections) {
-    const Verification found = verifyMigration(source_, stored, dialect_, connections, job_);
+    const Verification found = verifyMigration(source_, stored, dialect_, connections,
+                                               {job_.findings, job_.progress, connections.open(job_.jobs)});
     report_.differences = found.differences;
     for (std::size_t i = 0; i < found.times.size() && i < report_.sets.size(); ++i)
       report_.sets[i].time += found.times[i];
@@ -198,21 +199,19 @@ class Migration {
   MigrationReport& report_;
   EngineLimits limits_;
   Plan plan_;
+  bool wasBeingPublished_ = false;
+  std::optional<IntendedRun> checked_;
   std::unique_ptr<Staging> staging_;
   // After the staging, so that they close before it discards anything.
   Connections connections_;
   StagedCopy copy_;
-  bool wasBeingPublished_ = false;
 };
 
 }  // namespace
 
 MigrationReport migrate(const Source& source, const Target& target, const MigrationOptions& options, const Job& job) {
   const Stopwatch watch;
-  source.requireAllSets();
-  const FilePath& root = source.rootPath();
-  warnOfMissingSecurity(source.model(), root, job.findings);
-  MigrationReport report{options.plan.database.text(), root.string(), SourceForm::of(source), target.description()};
+  MigrationReport report = beginReport(source, target, options, job.findings);
   Migration(source, target, options, job, report).run();
   job.progress.clear();
   report.time = watch.elapsed();

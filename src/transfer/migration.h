@@ -17,6 +17,11 @@ struct MigrationOptions {
   bool resume = false;
   // Load only these into the unfinished copy, which other runs may be filling too, and leave it for a resume.
   std::optional<std::vector<SetNumber>> onlySets;
+
+  [[nodiscard]] Start start() const {
+    if (onlySets) return Start::Share;
+    return resume ? Start::Resume : Start::Afresh;
+  }
 };
 
 // If it throws, or verification finds a difference, whatever the target held before is still there.

@@ -42,11 +42,16 @@ std::vector<SetReport> StagedCopy::load(const std::vector<SetNumber>& sets) {
 
   job_.progress.begin("Loading", entries, "entries");
   std::vector<SetReport> reports(sets.size());
-  runInParallel(staging_.writersFor(job_.jobs), order.size(), [&](std::size_t task, std::size_t worker) {
+  runInParallel(writersFor(order.size()), order.size(), [&](std::size_t task, std::size_t worker) {
     reports[order[task]] = loadSet(plan_.tables[indexOf(sets[order[task]])], connections_[worker]);
   });
   buildIndexes(tables);
   return reports;
+}
+
+Jobs StagedCopy::writersFor(std::size_t tasks) {
+  const auto useful = static_cast<Jobs>(std::clamp<std::size_t>(tasks, 1, raw(job_.jobs)));
+  return connections_.open(staging_.writersFor(useful));
 }
 
 // A set that is there already is read all the same, for its counts and findings.
@@ -100,7 +105,7 @@ void StagedCopy::buildIndexes(const std::vector<const Table*>& tables) {
   };
   std::stable_sort(indexes.begin(), indexes.end(), [&](const auto& a, const auto& b) { return effort(a) > effort(b); });
   job_.progress.begin("Indexing", entries, "entries");
-  runInParallel(staging_.writersFor(job_.jobs), indexes.size(), [&](std::size_t task, std::size_t worker) {
+  runInParallel(writersFor(indexes.size()), indexes.size(), [&](std::size_t task, std::size_t worker) {
     const auto [table, index] = indexes[task];
     Connection& connection = connections_[worker];
     Transaction transaction(connection, Intent::Write);
@@ -125,14 +130,24 @@ void StagedCopy::seal() {
   transaction.commit();
 }
 
-void StagedCopy::addForeignKeys() const {
-  const Statements keys = tf::addForeignKeys(dialect_, site_, ownTables(plan_));
-  if (keys.empty()) return;
-  const std::unique_ptr<Connection> connection = staging_.connect(Jobs{0});
-  Transaction transaction(*connection, Intent::Write);
-  staging_.favourKeyChecks(*connection);
-  if (RunRecord(*connection, dialect_, site_.schema).claimStep("foreign keys")) connection->executeAll(keys);
-  transaction.commit();
+std::future<void> StagedCopy::addForeignKeys() {
+  Statements keys = tf::addForeignKeys(dialect_, site_, ownTables(plan_));
+  std::unique_ptr<Connection> spare;
+  try {
+    if (!keys.empty() && raw(job_.jobs) > 1 && !connections_.serverIsFull()) spare = staging_.connect(Jobs{0});
+  } catch (const TargetFailure& failure) {
+    if (failure.cause() != TargetFailure::Cause::NoFreeConnection) throw;
+  }
+  const std::launch when = spare ? std::launch::async : std::launch::deferred;
+  return std::async(when, [this, keys = std::move(keys), spare = std::move(spare)]() mutable {
+    if (keys.empty()) return;
+    const std::unique_ptr<Connection> own = std::move(spare);
+    Connection& connection = own ? *own : connections_[0];
+    Transaction transaction(connection, Intent::Write);
+    staging_.favourKeyChecks(connection);
+    if (RunRecord(connection, dialect_, site_.schema).claimStep("foreign keys")) connection.executeAll(keys);
+    transaction.commit();
+  });
 }
 
 std::unique_ptr<RowWriter> StagedCopy::writerFor(Connection& connection, const std::string& schema,

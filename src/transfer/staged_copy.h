@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <future>
 
 #include "relational/catalog_tables.h"
 #include "targets/connection_pool.h"
@@ -22,14 +23,16 @@ class StagedCopy {
   std::vector<SetReport> load(const std::vector<SetNumber>& sets);
   // Adds the primary keys and the rest of the catalog, in one transaction. Every set must be loaded.
   void seal();
-  // Then these, which keep no reader waiting. It uses a connection of its own, so it can run beside the verification.
-  void addForeignKeys() const;
+  // Then these, which keep no reader waiting. A server checks them on one processor, so with a connection to spare they
+  // are added beside the verification. Otherwise they wait until the result is asked for.
+  [[nodiscard]] std::future<void> addForeignKeys();
   // Whether a later run would find a set to keep.
   [[nodiscard]] bool holdsWork() const { return holdsWork_; }
 
   void fillCatalogTable(Connection& connection, const std::string& schema, CatalogTable table) const;
 
  private:
+  Jobs writersFor(std::size_t tasks);
   SetReport loadSet(Table& table, Connection& connection);
   void adoptPathIndexes(const Table& table, const SourceRows& rows, Connection& connection);
   void buildIndexes(const std::vector<const Table*>& tables);

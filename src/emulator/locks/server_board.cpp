@@ -8,15 +8,12 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "targets/postgresql/pg_opens.h"
 
 namespace tf {
 namespace {
 
-constexpr std::uint32_t kPlaces = 1U << 20;
-constexpr std::uint32_t kLengthTag = 0x4F400000;
-constexpr std::uint32_t kWordTag = kLengthTag + kPlaces;
-constexpr std::uint32_t kTurnKey = kWordTag + kPlaces;
-constexpr std::string_view kLabelLead = "libot ";
+constexpr std::uint32_t kTurnKey = kNoteWordTag + kNotePlaces;
 
 // From the first key to the second.
 using AdvisoryKeys = std::map<std::uint32_t, std::uint32_t>;
@@ -25,7 +22,7 @@ using AdvisoryKeys = std::map<std::uint32_t, std::uint32_t>;
 std::optional<ByteBuffer> noteAt(const AdvisoryKeys& keys, std::uint32_t place, std::uint32_t length) {
   ByteBuffer note;
   while (note.size() < length) {
-    const auto word = keys.find(kWordTag + ++place);
+    const auto word = keys.find(kNoteWordTag + ++place);
     if (word == keys.end()) return std::nullopt;
     note.resize(note.size() + 4);
     store32(note, note.size() - 4, word->second);
@@ -37,8 +34,8 @@ std::optional<ByteBuffer> noteAt(const AdvisoryKeys& keys, std::uint32_t place, 
 Posting postingOf(Seat seat, const AdvisoryKeys& keys) {
   Posting posting{seat};
   for (const auto& [first, second] : keys) {
-    if (first >= kWordTag) break;
-    if (auto note = noteAt(keys, first - kLengthTag, second)) posting.notes.push_back(std::move(*note));
+    if (first >= kNoteWordTag) break;
+    if (auto note = noteAt(keys, first - kNoteLengthTag, second)) posting.notes.push_back(std::move(*note));
   }
   return posting;
 }
@@ -48,28 +45,22 @@ class ServerBoard final : public Board {
   ServerBoard(std::shared_ptr<Connection> connection, BaseKey base) : connection_(std::move(connection)), base_(base) {}
 
   Seat join() override {
-    // Without these, the server would keep the locks of a host that has vanished for hours, and those of a killed
-    // process for as long as its last statement waits.
+    // Without these, the server would keep the locks of a host that has vanished for hours.
     connection_->execute(
         "SELECT set_config(name, wanted, false) FROM pg_catalog.pg_settings JOIN (VALUES ('application_name', $1), "
         "('tcp_keepalives_idle', '30'), ('tcp_keepalives_interval', '10'), ('tcp_keepalives_count', '3')) "
         "AS v (name, wanted) USING (name) WHERE source = 'default' OR name = 'application_name'",
-        textRow(std::string(kLabelLead) + BoardUser::ownLabel()));
-    try {
-      connection_->execute("SET client_connection_check_interval = 250");
-    } catch (const Error&) {
-      // Servers before version 14, and those on Windows, do without.
-    }
+        textRow(std::string(kOpenLabelLead) + BoardUser::ownLabel()));
     return Seat{static_cast<std::uint32_t>(connection_->integer("SELECT pg_backend_pid()"))};
   }
 
   void push(Bytes note) override {
     std::uint32_t place = 0;
     for (const AdvisoryKeys& earlier : notes_) place += static_cast<std::uint32_t>(earlier.size());
-    AdvisoryKeys keys{{kLengthTag + place, static_cast<std::uint32_t>(note.size())}};
+    AdvisoryKeys keys{{kNoteLengthTag + place, static_cast<std::uint32_t>(note.size())}};
     ByteBuffer padded = copyOf(note);
     padded.resize((note.size() + 3) / 4 * 4);
-    for (std::size_t at = 0; at < padded.size(); at += 4) keys[kWordTag + ++place] = load32(padded, at);
+    for (std::size_t at = 0; at < padded.size(); at += 4) keys[kNoteWordTag + ++place] = load32(padded, at);
     // Recorded first, so that keep() also withdraws a note for which the server ran out of room.
     notes_.push_back(keys);
     apply("pg_advisory_lock_shared", keys);
@@ -89,7 +80,7 @@ class ServerBoard final : public Board {
         "WHERE locktype = 'advisory' AND mode = 'ShareLock' AND granted "
         "AND database = (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database()) "
         "AND (objsubid = 2 AND classid::bigint BETWEEN {} AND {} OR objsubid = 1 AND classid::bigint = $1)",
-        kLengthTag, kTurnKey - 1);
+        kNoteLengthTag, kTurnKey - 1);
     BoardContents contents;
     std::map<Seat, AdvisoryKeys> bySeat;
     const std::array parameters{Cell::ofInteger(raw(base_))};
@@ -107,10 +98,10 @@ class ServerBoard final : public Board {
     const auto rows = connection_->query(
         "SELECT pid, application_name, usename::text FROM pg_catalog.pg_stat_activity "
         "WHERE datname = current_database() AND application_name LIKE $1 || '%'",
-        textRow(kLabelLead));
+        textRow(kOpenLabelLead));
     while (rows->next()) {
       const Row row = rows->row();
-      BoardUser& user = users.emplace_back(BoardUser::fromLabel(row[1].text().substr(kLabelLead.size())));
+      BoardUser& user = users.emplace_back(BoardUser::fromLabel(row[1].text().substr(kOpenLabelLead.size())));
       user.id = row[0].integer();
       user.seat = Seat{static_cast<std::uint32_t>(user.id)};
       user.logon = printable(row[2].text());
@@ -159,17 +150,9 @@ void announceGuest(Connection& host, Connection& guest, const Plan& guestPlan) {
                std::array{Cell::ofInteger(static_cast<std::int64_t>(key))});
 }
 
-// An open's first note has the base's key in its third to sixth bytes.
 Statements requireClosedOnServer(const Plan& plan) {
-  const std::uint32_t key = raw(baseKeyOf(plan));
-  const std::string isClosed = fmt::format(
-      "NOT EXISTS (SELECT FROM pg_catalog.pg_locks WHERE locktype = 'advisory' AND objsubid = 2\n"
-      "    AND database = (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database())\n"
-      "    AND (classid::bigint = {} AND objid::bigint % 65536 = {} OR classid::bigint = {} AND objid::bigint / 65536 "
-      "= {})\n"
-      "    AND pid <> pg_backend_pid() GROUP BY pid HAVING count(*) = 2)",
-      kWordTag + 1, key >> 16, kWordTag + 2, key & 0xFFFF);
-  return postgresqlDialect().failUnless(isClosed, plan.database + " is open through libot; close its programs first");
+  return postgresqlDialect().failUnless(fmt::format("NOT EXISTS ({})", opensQuery(plan)),
+                                        plan.database + " is open through libot; close its programs first");
 }
 
 }  // namespace tf

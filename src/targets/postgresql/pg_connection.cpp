@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/error.h"
 #include "base/text.h"
 #include "targets/postgresql/pg_commit_watch.h"
 #include "targets/postgresql/pg_copy_writer.h"
@@ -80,10 +81,25 @@ class PgConnection final : public Connection {
   unsigned everDeclared_ = 0;
 };
 
+void prepareToWrite(Connection& connection) {
+  try {
+    // Without it a killed program's locks would last as long as its statement.
+    connection.execute("SET client_connection_check_interval = 200");
+  } catch (const Error&) {
+    // Servers before version 14, and those on Windows, do without.
+  }
+  // As a replica it would fire no triggers and check no foreign keys. Without the right, this fails by name.
+  connection.execute(
+      "SELECT set_config('session_replication_role', 'origin', false) "
+      "WHERE current_setting('session_replication_role') = 'replica'");
+}
+
 }  // namespace
 
-std::unique_ptr<Connection> connectToPostgresql(const Secret& url, const std::string& description) {
-  return std::make_unique<PgConnection>(url, description);
+std::unique_ptr<Connection> connectToPostgresql(const Secret& url, const std::string& description, Intent intent) {
+  auto connection = std::make_unique<PgConnection>(url, description);
+  if (intent == Intent::Write) prepareToWrite(*connection);
+  return connection;
 }
 
 }  // namespace tf

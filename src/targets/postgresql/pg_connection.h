@@ -6,6 +6,6 @@
 
 namespace tf {
 
-std::unique_ptr<Connection> connectToPostgresql(const Secret& url, const std::string& description);
+std::unique_ptr<Connection> connectToPostgresql(const Secret& url, const std::string& description, Intent intent);
 
 }  // namespace tf

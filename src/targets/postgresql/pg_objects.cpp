@@ -11,15 +11,12 @@
 namespace tf {
 namespace {
 
-// Names are letters, digits and underscores, so an array of them needs no quoting.
-std::string arrayOf(const std::vector<std::string>& names) { return lowerCase("{" + join(names, ",") + "}"); }
-
 std::string ownColumns(const Plan& plan) {
   std::vector<std::string> names;
   for (const Table* table : ownTables(plan)) {
     for (const Column& column : table->columns) names.push_back(table->name + "." + column.name);
   }
-  return arrayOf(names);
+  return nameArray(names);
 }
 
 // $1 is the schema and $2 the names.
@@ -77,10 +74,19 @@ constexpr std::string_view kDrops = R"(,
     UNION ALL SELECT 4, 'FUNCTION', oid::regprocedure::text FROM functions)
   SELECT format('DROP %s %s RESTRICT', kind, string_agg(name, ', ')) FROM doomed GROUP BY step, kind ORDER BY step)";
 
+constexpr std::string_view kDropsOfAllButTables = R"(,
+  doomed(step, statement) AS (
+    SELECT 1, 'DROP VIEW ' || oid::regclass FROM relations WHERE relkind = 'v' AND relname IN (SELECT unnest($4::name[]))
+    UNION ALL SELECT 2, format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) FROM pg_catalog.pg_trigger
+      WHERE tgrelid IN (SELECT oid FROM relations) AND tgname IN (SELECT unnest($2::name[]))
+    UNION ALL SELECT 3, 'DROP SEQUENCE ' || oid::regclass FROM relations WHERE relkind = 'S'
+    UNION ALL SELECT 4, 'DROP FUNCTION ' || oid::regprocedure FROM functions)
+  SELECT statement FROM doomed ORDER BY step)";
+
 // With its values in place, so that a script can hold it.
 std::string namedObjectsQuery(const Plan& plan, const std::vector<std::string>& names, std::string_view rest) {
   std::string sql = fmt::format("{}{}", kNamedObjects, rest);
-  const std::array values{lowerCase(plan.schema), arrayOf(names), ownColumns(plan), arrayOf(ownViewNames(plan))};
+  const std::array values{lowerCase(plan.schema), nameArray(names), ownColumns(plan), nameArray(ownViewNames(plan))};
   for (std::size_t i = values.size(); i > 0; --i)
     sql = replaceAll(sql, fmt::format("${}", i), postgresqlDialect().quoted(values.at(i - 1)));
   return sql;
@@ -91,7 +97,16 @@ std::string executeEachRowOf(const std::string& query) {
                      query);
 }
 
+Statements dropsSql(const Plan& plan, std::string_view drops) {
+  Statements statements{executeEachRowOf(namedObjectsQuery(plan, ownObjectNames(plan), drops))};
+  append(statements, dropUpkeepFunction(postgresqlDialect(), {plan, plan.schema}));
+  return statements;
+}
+
 }  // namespace
+
+// Names are letters, digits and underscores, so an array of them needs no quoting.
+std::string nameArray(const std::vector<std::string>& names) { return lowerCase("{" + join(names, ",") + "}"); }
 
 std::int64_t runLockKey(std::string_view schema) {
   return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry {}", schema))) >> 1);
@@ -118,11 +133,8 @@ std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, c
   return connection.texts(nameClashesQuery(plan, old));
 }
 
-Statements dropMigrationSql(const Plan& plan) {
-  Statements statements{executeEachRowOf(namedObjectsQuery(plan, ownObjectNames(plan), kDrops))};
-  append(statements, dropUpkeepFunction(postgresqlDialect(), {plan, plan.schema}));
-  return statements;
-}
+Statements dropMigrationSql(const Plan& plan) { return dropsSql(plan, kDrops); }
+Statements dropAllButTablesSql(const Plan& plan) { return dropsSql(plan, kDropsOfAllButTables); }
 
 Statements dropSchemaAndTablesSql(const std::string& schema) {
   return {executeEachRowOf(fmt::format(
@@ -130,12 +142,6 @@ Statements dropSchemaAndTablesSql(const std::string& schema) {
               "  FROM pg_catalog.pg_tables WHERE schemaname = '{}' GROUP BY schemaname",
               lowerCase(schema))),
           fmt::format("DROP SCHEMA IF EXISTS {} RESTRICT", schema)};
-}
-
-void dropMigration(Connection& connection, const Plan& plan) { connection.executeAll(dropMigrationSql(plan)); }
-
-void dropSchemaAndTables(Connection& connection, const std::string& schema) {
-  connection.executeAll(dropSchemaAndTablesSql(schema));
 }
 
 }  // namespace tf

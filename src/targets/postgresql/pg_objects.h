@@ -5,6 +5,9 @@
 
 namespace tf {
 
+// The text of an SQL array of these names, in lower case.
+std::string nameArray(const std::vector<std::string>& names);
+
 // The advisory lock of a run that makes or removes the migration in this schema, as its plan spells it.
 std::int64_t runLockKey(std::string_view schema);
 
@@ -20,9 +23,8 @@ std::string nameClashesQuery(const Plan& plan, const Plan* old);
 std::string strangersQuery(const Plan& plan);
 
 // These never cascade: they fail if anything depends on what they drop.
-void dropMigration(Connection& connection, const Plan& plan);
-void dropSchemaAndTables(Connection& connection, const std::string& schema);
 Statements dropMigrationSql(const Plan& plan);
+Statements dropAllButTablesSql(const Plan& plan);
 Statements dropSchemaAndTablesSql(const std::string& schema);
 
 }  // namespace tf

@@ -3,18 +3,14 @@
 #include <libpq-fe.h>
 
 #include <algorithm>
-#include <array>
 #include <atomic>
-#include <cstdlib>
 
-#include "base/error.h"
 #include "base/text.h"
 #include "targets/sql_text.h"
+#include "targets/target_failure.h"
 
 namespace tf {
 namespace {
-
-constexpr std::string_view kEncodingAdvice = "percent-encode any @ / ? & or % in a user name or password";
 
 // A notification takes a moment to arrive, and a process must see its own changes at once.
 std::atomic<std::uint64_t>& changesByProcess() {
@@ -22,60 +18,30 @@ std::atomic<std::uint64_t>& changesByProcess() {
   return count;
 }
 
+std::string_view stateOf(const pg_result* result) {
+  const char* field = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+  return field != nullptr ? field : "";
+}
+
+// The classes of data exceptions, broken constraints and limits of the program.
+bool refusesData(std::string_view state) {
+  return state.starts_with("22") || state.starts_with("23") || state.starts_with("54");
+}
+
 // What a statement gets if it was prepared for other column types, or is gone: feature_not_supported,
 // invalid_sql_statement_name, undefined_function and datatype_mismatch.
-bool suggestsStaleStatement(const pg_result* result) {
-  const char* field = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-  const std::string_view state = field != nullptr ? field : "";
+bool suggestsStaleStatement(std::string_view state) {
   return state == "0A000" || state == "26000" || state == "42883" || state == "42804";
-}
-
-std::string oneLine(std::string_view message) {
-  std::vector<std::string> lines;
-  for (const std::string_view line : split(trimmed(message), '\n')) lines.emplace_back(trimmed(line));
-  return join(lines, "; ");
-}
-
-// libpq quotes the pieces of a URL that it cannot use, and with a stray @ or / those are pieces of the password.
-bool mayMisreadPassword(std::string_view url) {
-  const std::string_view rest = url.substr(url.find("://") + 3);
-  const std::string_view logon = rest.substr(0, rest.rfind('@') + 1);
-  return logon.find(':') != std::string_view::npos && logon.find_first_of("@/") + 1 < logon.size();
-}
-
-void requireWellFormed(const Secret& url, const std::string& description) {
-  PQconninfoOption* options = PQconninfoParse(url.reveal().c_str(), nullptr);
-  if (options == nullptr)
-    throw usageError("{} is not a valid URL; check its options, and {}", description, kEncodingAdvice);
-  PQconninfoFree(options);
 }
 
 }  // namespace
 
 void PgSession::Clearer::operator()(pg_result* result) const { PQclear(result); }
-void PgSession::Finisher::operator()(pg_conn* connection) const { PQfinish(connection); }
 
-PgSession::PgSession(const Secret& url, std::string description) : description_(std::move(description)) {
-  requireWellFormed(url, description_);
-  // The URL overrides what stands before it, and is overridden by what follows.
-  const char* timeout = std::getenv("PGCONNECT_TIMEOUT") != nullptr ? "" : "15";
-  const std::array<const char*, 5> keywords{"connect_timeout", "fallback_application_name", "dbname",
-                                            "client_encoding"};
-  const std::array<const char*, 5> values{timeout, "turboferry", url.reveal().c_str(), "UTF8"};
-  connection_.reset(PQconnectdbParams(keywords.data(), values.data(), 1));
-  if (PQstatus(connection_.get()) != CONNECTION_OK) {
-    throw outputError("cannot connect to {}: {}", description_,
-                      mayMisreadPassword(url.reveal()) ? fmt::format("check the server, and {}", kEncodingAdvice)
-                                                       : oneLine(PQerrorMessage(connection_.get())));
-  }
-  socket_.emplace(PQsocket(connection_.get()));
-  PQsetNoticeProcessor(
-      connection_.get(), [](void* /*context*/, const char* /*notice*/) {}, nullptr);
-  // A server's time limits are meant for applications. They would cut a load short, or drop the run's lock.
-  run("SELECT set_config(name, CASE WHEN name LIKE '%timeout' THEN '0' ELSE 'on' END, false) "
-      "FROM pg_catalog.pg_settings WHERE name IN ('statement_timeout', 'transaction_timeout', "
-      "'idle_in_transaction_session_timeout', 'idle_session_timeout', 'standard_conforming_strings')");
-}
+PgSession::PgSession(const Secret& url, std::string description)
+    : description_(std::move(description)),
+      connection_(openPgSession(url, description_)),
+      socket_(PQsocket(connection_.get())) {}
 
 void PgSession::fail(const pg_result* result) const {
   const char* primary = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
@@ -83,7 +49,8 @@ void PgSession::fail(const pg_result* result) const {
   for (const char field : {PG_DIAG_MESSAGE_DETAIL, PG_DIAG_CONTEXT, PG_DIAG_MESSAGE_HINT}) {
     if (const char* more = PQresultErrorField(result, field)) message += fmt::format("\n{}", more);
   }
-  throw outputError("{}: {}", description_, oneLine(message));
+  throw TargetFailure(refusesData(stateOf(result)) ? TargetFailure::Cause::DataRefused : TargetFailure::Cause::Other,
+                      fmt::format("{}: {}", description_, oneLine(message)));
 }
 
 void PgSession::dispatch(const std::string& name, const std::string& sql, Row parameters) {
@@ -119,7 +86,7 @@ PgSession::Result PgSession::receive() {
   while (Result(PQgetResult(connection_.get()))) {
   }
   takeNotifications();
-  lastFailureWasStale_ = suggestsStaleStatement(result.get());
+  lastFailureWasStale_ = suggestsStaleStatement(stateOf(result.get()));
   if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) fail(result.get());
   noteCommand(PQcmdStatus(result.get()));
   return result;

@@ -2,16 +2,14 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
-#include "base/secret.h"
+#include "targets/postgresql/pg_connect.h"
 #include "targets/uninherited.h"
 #include "values/cell.h"
 
-struct pg_conn;
 struct pg_result;
 
 namespace tf {
@@ -30,7 +28,6 @@ class PgSession {
     virtual void vacate() = 0;
   };
 
-  // The usual PG* variables and the password file fill in what the URL leaves out.
   PgSession(const Secret& url, std::string description);
 
   // Sends a statement whose results come in binary. `occupant` is asked to collect them if it has not by the next.
@@ -57,9 +54,6 @@ class PgSession {
   void abandon(const Occupant& occupant) noexcept;
 
  private:
-  struct Finisher {
-    void operator()(pg_conn* connection) const;
-  };
   [[noreturn]] void fail(const pg_result* result = nullptr) const;
   // With a name, `sql` is ignored.
   void dispatch(const std::string& name, const std::string& sql, Row parameters);
@@ -69,8 +63,8 @@ class PgSession {
   void takeNotifications();
 
   std::string description_;
-  std::unique_ptr<pg_conn, Finisher> connection_;
-  std::optional<Uninherited> socket_;
+  PgHandle connection_;
+  Uninherited socket_;
   Occupant* occupant_ = nullptr;
   // While a statement is under way, libpq does not tell.
   bool sentInTransaction_ = false;

@@ -4,7 +4,11 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "dialects/postgresql_replication.h"
 #include "targets/postgresql/pg_objects.h"
+#include "targets/postgresql/pg_obstacles.h"
+#include "targets/postgresql/pg_stepwise_drop.h"
+#include "targets/postgresql/pg_table_settings.h"
 #include "targets/stored_catalog.h"
 
 namespace tf {
@@ -13,22 +17,22 @@ namespace {
 class PgStaging final : public Staging {
  public:
   PgStaging(const Target& target, const Plan& plan, Start start)
-      : target_(target), plan_(plan), control_(connectToServer()) {
+      : target_(target), plan_(plan), control_(target.connect(Intent::Write)) {
     lockOutOtherRuns(start);
+    favourLoading(*control_);
   }
   PgStaging(const PgStaging&) = delete;
   PgStaging& operator=(const PgStaging&) = delete;
 
   ~PgStaging() override {
     try {
-      if (discard_) dropSchemaAndTables(*control_, schema());
+      if (discard_) control_->execute(dropUnfinishedSchema(schema()));
     } catch (const std::exception&) {
       // The schema is marked unfinished, and the next run discards it.
     }
   }
 
-  // No name of a user's can have a dollar sign.
-  [[nodiscard]] std::string schema() const override { return lowerCase(plan_.schema) + "$unfinished"; }
+  [[nodiscard]] std::string schema() const override { return unfinishedSchemaOf(plan_); }
   [[nodiscard]] std::string description() const override { return "the schema " + schema(); }
   [[nodiscard]] Jobs writersFor(Jobs wanted) const override { return wanted; }
   void keep() override { discard_ = false; }
@@ -39,13 +43,13 @@ class PgStaging final : public Staging {
   void prepare(IfPresent ifPresent) override {
     ifPresent_ = ifPresent;
     const Transaction rehearsal(*control_, Intent::Write);
-    replaceablePlan();
+    replaceablePlan(target_, *control_, plan_, ifPresent_);
     provideSchemas();
     control_->execute(fmt::format("CREATE TABLE {}.OT$PROBE ()", plan_.schema));
   }
 
   void clear() override {
-    dropSchemaAndTables(*control_, schema());
+    control_->execute(dropUnfinishedSchema(schema()));
     discard_ = true;
   }
 
@@ -63,14 +67,12 @@ class PgStaging final : public Staging {
   }
 
   std::unique_ptr<Connection> connect(Jobs /*helpers*/) override {
-    std::unique_ptr<Connection> connection = connectToServer();
+    std::unique_ptr<Connection> connection = target_.connect(Intent::Write);
     connection->execute(fmt::format("SELECT pg_advisory_lock_shared({})", workersKey()));
-    // The commit in publish() waits for the log, and so for everything written to it before.
-    connection->execute("SET synchronous_commit = off");
-    // Sorting in runs that fit the processor's cache, and merging them, takes half the time of one sort in memory.
-    connection->execute("SET maintenance_work_mem = '4MB'");
+    favourLoading(*connection);
     return connection;
   }
+  std::shared_ptr<Connection> ownConnection() override { return control_; }
 
   // Both sides of a key are indexed, so merging the indexes spares the server a hash table and every row. That needs
   // pages marked all-visible, which COPY FREEZE gives from PostgreSQL 14 on.
@@ -87,30 +89,59 @@ class PgStaging final : public Staging {
   void publish(const std::function<void(Connection&)>& complete) override {
     Transaction transaction(*control_, Intent::Write);
     waitForLogAtCommit();
-    if (const std::optional<Plan> old = replaceablePlan()) dropMigration(*control_, *old);
+    const std::optional<Plan> old = replaceablePlan(target_, *control_, plan_, ifPresent_);
+    const bool inSteps = old && needsStepwiseDrop(*control_, plan_.schema);
+    const std::string aside = plan_.schema + "$replaced";
+    // By whether the new copy has class roles, which shows only once it is complete.
+    std::array<Statements, 2> settings;
+    if (old) {
+      shutOutPrograms(*old);
+      for (const bool roles : {false, true})
+        settings.at(roles ? 1 : 0) = settingsKeptInReplacing(*control_, *old, plan_, roles);
+      control_->executeAll(inSteps ? setAside(*old, aside) : dropMigrationSql(*old));
+    }
     provideSchemas();
     for (const Table* table : ownTables(plan_)) {
       control_->execute(fmt::format("ALTER TABLE {}.{} SET SCHEMA {}", schema(), table->name, plan_.schema));
     }
-    dropSchemaAndTables(*control_, schema());
+    control_->executeAll(dropSchemaAndTablesSql(schema()));
+    control_->execute(identifyCatalogRows(plan_.schema));
     complete(*control_);
+    control_->executeAll(settings.at(hasClassRoles() ? 1 : 0));
+    if (inSteps) control_->execute(fmt::format("ALTER SCHEMA {} RENAME TO {}", aside, schema()));
     transaction.commit();
-    discard_ = false;
+    discard_ = inSteps;
   }
 
  private:
-  // Where it can, the server looks for a killed client even in the middle of a long statement.
-  [[nodiscard]] std::unique_ptr<Connection> connectToServer() const {
-    std::unique_ptr<Connection> connection = target_.connect(Intent::Write);
-    connection->execute(
-        "SELECT set_config(name, '200', false) FROM pg_catalog.pg_settings "
-        "WHERE name = 'client_connection_check_interval' AND version() NOT LIKE '%Visual C++%'");
-    return connection;
+  static void favourLoading(Connection& connection) {
+    // The commit in publish() waits for the log, and so for everything written to it before.
+    connection.execute("SET synchronous_commit = off");
+    // Sorting in runs that fit the processor's cache, and merging them, takes half the time of one sort in memory.
+    connection.execute(
+        "SELECT set_config('maintenance_work_mem', '4MB', false) WHERE current_setting('temp_file_limit') = '-1'");
   }
 
   void waitForLogAtCommit() {
     control_->execute(
-        "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'");
+        "SELECT set_config(name, CASE reset_val WHEN 'off' THEN 'on' ELSE reset_val END, true) "
+        "FROM pg_catalog.pg_settings WHERE name = 'synchronous_commit'");
+  }
+
+  // An open reads the catalog after it has announced itself, so one that comes later waits for the new plan. One that
+  // is there already may hold the catalog, and is not waited for.
+  void shutOutPrograms(const Plan& old) {
+    requireNoObstacles(target_.description(), openPrograms(*control_, old));
+    const auto nameOf = [&](CatalogTable table) {
+      return target_.dialect().qualified(old.schema, catalogTable(table));
+    };
+    control_->execute(fmt::format("LOCK TABLE {}, {}", nameOf(CatalogTable::Database), nameOf(CatalogTable::Document)));
+    requireNoObstacles(target_.description(), openPrograms(*control_, old));
+  }
+
+  [[nodiscard]] bool hasClassRoles() {
+    return control_->integer("SELECT count(*) FROM " +
+                             target_.dialect().qualified(plan_.schema, catalogTable(CatalogTable::Role))) > 0;
   }
 
   [[nodiscard]] std::int64_t workersKey() const { return runLockKey(plan_.schema + " workers"); }
@@ -133,22 +164,6 @@ class PgStaging final : public Staging {
     control_->execute(fmt::format("SELECT pg_advisory_unlock({})", workersKey()));
   }
 
-  // The plan of the copy that is to be replaced, if there is one.
-  std::optional<Plan> replaceablePlan() {
-    std::optional<Plan> old;
-    std::vector<std::string> others;
-    if (const std::optional<CatalogHeader> header = readCatalogHeader(target_, *control_, plan_.schema)) {
-      if (ifPresent_ == IfPresent::Refuse) throw alreadyHolds(target_, header->database);
-      old = readCatalog(target_, *control_, plan_.schema).plan;
-      // A schema that was renamed still holds its old name, and another migration may have that by now.
-      old->schema = plan_.schema;
-      others = dependentsOf(*control_, *old);
-    }
-    for (const std::string& clash : nameClashes(*control_, plan_, old ? &*old : nullptr)) others.push_back(clash);
-    if (!others.empty()) throw wouldHarm(target_, others);
-    return old;
-  }
-
   // Leaves the shared tables ready for this database's rows.
   void provideSchemas() {
     control_->execute(fmt::format("SELECT pg_advisory_xact_lock({})", runLockKey(kSharedSchema)));
@@ -159,6 +174,10 @@ class PgStaging final : public Staging {
     for (const Table& table : catalogTables()) {
       if (table.kind != TableKind::Shared) continue;
       if (!control_->hasTable(kSharedSchema, table.name)) control_->execute(dialect.createTable({plan_}, table));
+    }
+    control_->execute(identifyCatalogRows(schema()));
+    for (const Table& table : catalogTables()) {
+      if (table.kind != TableKind::Shared) continue;
       const std::string name = dialect.qualified(kSharedSchema, table);
       control_->execute(fmt::format("DELETE FROM {} WHERE TIBASE_NAME = $1", name), textRow(plan_.database));
     }
@@ -167,7 +186,7 @@ class PgStaging final : public Staging {
   const Target& target_;
   const Plan& plan_;
   IfPresent ifPresent_ = IfPresent::Refuse;
-  std::unique_ptr<Connection> control_;
+  std::shared_ptr<Connection> control_;
   bool discard_ = false;
 };
 

@@ -3,6 +3,7 @@
 #include "base/secret.h"
 #include "targets/postgresql/pg_connection.h"
 #include "targets/postgresql/pg_live_edit.h"
+#include "targets/postgresql/pg_obstacles.h"
 #include "targets/postgresql/pg_staging.h"
 #include "targets/postgresql/pg_structure.h"
 
@@ -17,13 +18,15 @@ class PgTarget final : public Target {
   [[nodiscard]] std::string description() const override { return withoutPassword(url_.reveal()); }
 
   [[nodiscard]] EngineLimits limits() const override {
-    EngineLimits limits = dialect().limits();
-    limits.textLengthCountsBytes = connect(Intent::Read)->texts("SHOW server_encoding").at(0) == "SQL_ASCII";
-    return limits;
+    if (!limits_) {
+      const bool countsBytes = connect(Intent::Read)->texts("SHOW server_encoding").at(0) == "SQL_ASCII";
+      limits_.emplace(dialect().limits()).textLengthCountsBytes = countsBytes;
+    }
+    return *limits_;
   }
 
-  [[nodiscard]] std::unique_ptr<Connection> connect(Intent /*intent*/) const override {
-    return connectToPostgresql(url_, description());
+  [[nodiscard]] std::unique_ptr<Connection> connect(Intent intent) const override {
+    return connectToPostgresql(url_, description(), intent);
   }
 
   [[nodiscard]] std::vector<std::string> catalogSchemas(Connection& connection) const override {
@@ -42,6 +45,12 @@ class PgTarget final : public Target {
     return plannedPostgresqlStructure(connection, site, roles);
   }
 
+  [[nodiscard]] Obstacles obstacles(const IntendedRun& run) const override {
+    const EngineLimits known = limits();
+    if (run.connection != nullptr) return postgresqlObstacles(*this, *run.connection, run, known);
+    return postgresqlObstacles(*this, *connect(Intent::Read), run, known);
+  }
+
   [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& plan, Start start) const override {
     return stagePostgresqlSchema(*this, plan, start);
   }
@@ -49,6 +58,8 @@ class PgTarget final : public Target {
 
  private:
   Secret url_;
+  // Asked once, since the server may have no connection to spare later.
+  mutable std::optional<EngineLimits> limits_;
 };
 
 }  // namespace
