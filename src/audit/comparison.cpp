@@ -5,6 +5,7 @@
 
 #include "audit/comparison_order.h"
 #include "base/text.h"
+#include "targets/connection_pool.h"
 #include "transfer/entry_match.h"
 
 namespace tf {
@@ -112,15 +113,14 @@ class TableComparison final : public EntryMatches {
 };
 
 ComparisonCounts compareSet(const Source& source, const Target& target, const StoredCatalog& catalog, SetNumber number,
-                            const Job& job) {
+                            const std::function<Connection&()>& connection, const Job& job) {
   const Set& set = source.model().set(number);
   const Table* table = catalog.plan.find(tableOf(number));
   // otdrv -t1 leaves out the automatic masters, whose keys are all in their details.
   if (table == nullptr && set.kind == SetKind::Automatic) return {};
   try {
     if (table == nullptr) throw outputError("the database was migrated without it");
-    const std::unique_ptr<Connection> connection = target.connect(Intent::Read);
-    const LiveTable live{*connection, target.dialect(), catalog.schema, *table};
+    const LiveTable live{connection(), target.dialect(), catalog.schema, *table};
     return TableComparison(source, live, job).compare(catalog.plan);
   } catch (const Error& error) {
     if (error.code() != ExitCode::OutputFailed) throw;
@@ -145,8 +145,11 @@ ComparisonCounts compareWithSource(const Source& source, const Target& target, c
   for (const SetNumber set : source.model().setNumbers()) expected += source.dataSet(set).estimatedEntries();
   job.progress.begin("Comparing", expected, "entries");
   std::vector<ComparisonCounts> sets(source.model().sets.size());
-  runInParallel(job.jobs, sets.size(), [&](std::size_t i, std::size_t /*worker*/) {
-    sets[i] = compareSet(source, target, catalog, numberAt<SetNumber>(i), job);
+  // Each new connection to SQLite reads the whole schema.
+  Connections connections(job.jobs, [&] { return target.connect(Intent::Read); });
+  runInParallel(job.jobs, sets.size(), [&](std::size_t i, std::size_t worker) {
+    sets[i] = compareSet(
+        source, target, catalog, numberAt<SetNumber>(i), [&]() -> Connection& { return connections[worker]; }, job);
   });
   job.progress.clear();
   source.requireUnchanged();

@@ -5,12 +5,15 @@
 #include "audit/target_structure.h"
 #include "audit/target_values.h"
 #include "base/text.h"
+#include "targets/sqlite/sqlite_connection.h"
+#include "targets/sqlite/sqlite_storage_check.h"
 #include "transfer/class_security.h"
 
 namespace tf {
 namespace {
 
 constexpr FindingKind kUnreadableTable{"table-unreadable", Severity::Fault};
+constexpr FindingKind kIndexNotChecked{"index-not-checked", Severity::Warning};
 
 // Triggers quote the schema as the plan spells it. In a schema that has been renamed they no longer work, and so
 // differ.
@@ -35,6 +38,7 @@ class TargetCheck {
     const Structure live = target_.inspect(*connection_, site_, roles);
     compareStructures(catalog_.plan, planned, live, job_.findings);
     compareRights(catalog_.plan, roles, planned, live, job_.findings);
+    if (auto* file = dynamic_cast<SqliteConnection*>(connection_.get())) checkFile(*file);
     checkReservedNames(catalog_.plan, references.reservedWords, job_.findings);
     checkChecksums(target_, *connection_, catalog_, references, job_.findings);
     for (const CatalogTable which : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
@@ -61,6 +65,20 @@ class TargetCheck {
                          fmt::format("its rows could not be checked: {}", error.what())});
     }
     connection_->execute("RELEASE attempt");
+  }
+
+  void checkFile(SqliteConnection& file) {
+    reportUnfoldedLog(file, job_.findings);
+    const SqliteStorageCheck storage(file, catalog_.plan);
+    job_.progress.begin("Checking pages and indexes", storage.steps(), "steps");
+    for (std::size_t step = 0; step < storage.steps(); ++step) {
+      try {
+        storage.passes(step, file, job_.findings);
+      } catch (const Error& error) {
+        job_.findings.add({kIndexNotChecked, {}, fmt::format("an index could not be checked: {}", error.what())});
+      }
+      job_.progress.advance(1);
+    }
   }
 
   // A table that lacks a column has been reported already.

@@ -35,6 +35,20 @@ TurnState& turnState() {
 ProcessTurn::ProcessTurn() noexcept { turnState().take(); }
 ProcessTurn::~ProcessTurn() { turnState().give(); }
 
+bool runInTurnIfFree(void (*work)() noexcept) {
+  constexpr int kTries = 1000;
+  TurnState& state = turnState();
+  if (state.holder.load(std::memory_order_relaxed) == std::this_thread::get_id()) return false;
+  for (int tries = 0; tries < kTries; ++tries) {
+    if (const std::unique_lock lock(state.mutex, std::try_to_lock); lock) {
+      work();
+      return true;
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  return false;
+}
+
 void sleepOutsideTurn(std::chrono::microseconds pause) {
   TurnState& state = turnState();
   const bool hasTurn = state.holder.load(std::memory_order_relaxed) == std::this_thread::get_id();

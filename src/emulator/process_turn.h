@@ -15,6 +15,9 @@ class ProcessTurn {
   ~ProcessTurn();
 };
 
+// For the end of the process. False if this thread is within a call, or another's call lasts for a second.
+bool runInTurnIfFree(void (*work)() noexcept);
+
 // Sleeps, and meanwhile gives up the turn if this thread has it.
 void sleepOutsideTurn(std::chrono::microseconds pause);
 

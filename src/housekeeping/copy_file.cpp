@@ -1,11 +1,16 @@
 // SQLite writes the whole file anew from one snapshot. The copy is then renamed within, and moved into place.
+#include <fcntl.h>
+
+#include "base/descriptor.h"
 #include "base/text.h"
 #include "dialects/sections.h"
 #include "emulator/locks/sole_use.h"
 #include "housekeeping/catalog_sql.h"
 #include "housekeeping/copy_engines.h"
 #include "housekeeping/file_removal.h"
+#include "targets/sqlite/file_access.h"
 #include "targets/sqlite/sqlite_objects.h"
+#include "targets/sqlite/sqlite_obstacles.h"
 #include "targets/sqlite/sqlite_target.h"
 
 namespace tf {
@@ -24,9 +29,11 @@ rm -f -- "$scratch"
 sqlite3 -batch -bail -init /dev/null -cmd '.timeout 10000' "$original" "VACUUM INTO '$scratch'"
 OT_TARGET=$PWD/$scratch
 run_sql "$rename"
-if [ -s "$copy" ]; then chmod --reference="$copy" "$scratch"; else chmod --reference="$original" "$scratch"; fi
-chmod u+rw "$scratch"
 sync -- "$scratch"
+if [ -s "$copy" ]; then like=$copy; else like=$original; fi
+chmod --reference="$like" "$scratch"
+chgrp --reference="$like" "$scratch" 2>/dev/null || chmod g=o "$scratch"
+if [ -s "$copy" ]; then chown --reference="$copy" "$scratch" 2>/dev/null || true; else chmod u+rw "$scratch"; fi
 require_room
 rm -f -- "$copy-journal" "$copy-wal" "$copy-shm"
 mv -f -T -- "$scratch" "$copy"
@@ -46,8 +53,7 @@ class FileCopy final : public DatabaseCopy {
     if (!is_regular_file(path, ignored) || is_empty(path, ignored)) return;
     const std::unique_ptr<Connection> connection = destination().connect(Intent::Write);
     old_ = catalogToReplace(destination(), *connection, task_);
-    const std::vector<std::string> others = connection->texts(othersObjectsQuery(old_ ? &old_->plan : nullptr));
-    if (!others.empty()) throw wouldHarm(destination(), others);
+    requireReplaceable(destination(), *connection, IfPresent::Replace);
   }
 
   [[nodiscard]] CopyOutline outline() const override { return {destination().description()}; }
@@ -62,8 +68,7 @@ class FileCopy final : public DatabaseCopy {
     const RemovedOnInterruption scratchFile(scratch);
     const RemovedOnInterruption scratchJournal(scratch.string() + "-journal");
     // Like cp, it makes the copy no more widely readable than the original.
-    using Rights = std::filesystem::perms;
-    if (!old_) permissions(scratch, status(original_).permissions() | Rights::owner_read | Rights::owner_write);
+    if (!old_) shareLikeOriginal(scratch);
 
     task_.job.progress.begin("Copying", 1, "files");
     const std::unique_ptr<Connection> source = task_.source.connect(Intent::Read);
@@ -105,6 +110,12 @@ class FileCopy final : public DatabaseCopy {
 
  private:
   [[nodiscard]] const Target& destination() const { return *task_.options.destination; }
+
+  void shareLikeOriginal(const FilePath& copy) const {
+    const Descriptor file(::open(copy.c_str(), O_RDONLY | O_NOFOLLOW | O_CLOEXEC));
+    if (!file.isOpen() || !shareLikeDatabase(file.get(), original_, Kinship::Copy))
+      throw outputError("cannot set the permissions of {}: {}", copy.string(), systemCause());
+  }
 
   [[nodiscard]] Statements renaming() const {
     Statements statements = task_.sameOriginal;

@@ -1,10 +1,10 @@
 // A SQLite file holds one database, so the purge removes the file.
 #include "base/text.h"
 #include "dialects/sections.h"
-#include "emulator/locks/lock_file.h"
 #include "emulator/locks/sole_use.h"
 #include "housekeeping/file_removal.h"
 #include "housekeeping/purge_engines.h"
+#include "targets/sqlite/lock_file.h"
 #include "targets/sqlite/sqlite_objects.h"
 
 namespace tf {

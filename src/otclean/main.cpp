@@ -3,6 +3,7 @@
 #include "base/text_table.h"
 #include "housekeeping/clean.h"
 #include "pipeline/live_options.h"
+#include "targets/sqlite/sqlite_log.h"
 
 namespace tf {
 namespace {
@@ -37,6 +38,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   adviseOnInterruption("a cleaning happens whole or not at all; run it again");
   const CleanReport report =
       cleanAutomaticMasters(*migration.target, migration.catalog, arguments.clean, log, program.findings());
+  if (!report.dryRun) requireFoldedLog(*migration.target, program.findings());
 
   if (program.wantsJson()) {
     program.addReport(Json::object({{"database", database},

@@ -1,6 +1,7 @@
 #include "audit/checksum_report.h"
 #include "base/program.h"
 #include "pipeline/live_options.h"
+#include "targets/sqlite/sqlite_log.h"
 
 namespace tf {
 namespace {
@@ -28,6 +29,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   storeChecksums(target, *connection, catalog, record);
   const ChecksumReport report{catalog.plan.database, readChecksums(target, *connection, catalog), record};
   transaction.commit();
+  requireFoldedLog(target, program.findings());
 
   Json json = report.json();
   json.set("verdict", "set");

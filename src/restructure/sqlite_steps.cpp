@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "restructure/engine_steps.h"
 #include "targets/sql_text.h"
+#include "targets/sqlite/sqlite_edited_objects.h"
 
 namespace tf {
 namespace {
@@ -27,6 +28,14 @@ bool refersTo(std::string_view sql, const std::set<std::string>& tables) {
       return true;
   }
   return false;
+}
+
+bool getsOtherTriggers(const std::string& table, const Plan& old, const Plan& next) {
+  const auto triggersIn = [&](const Plan& plan) {
+    const auto found = std::ranges::find(plan.tables, table, &Table::name);
+    return found == plan.tables.end() ? Statements() : sqliteDialect().addAutomation({plan, ""}, *found);
+  };
+  return triggersIn(old) != triggersIn(next);
 }
 
 class SqliteSteps final : public EngineSteps {
@@ -56,6 +65,10 @@ class SqliteSteps final : public EngineSteps {
       const bool isAttached = going.contains(std::string(row[2].text()));
       if (wanted.contains(name) || isAttached || (row[0].text() != "index" && refersTo(row[3].text(), going)))
         found.push_back(fmt::format("{} {}", row[0].text(), row[1].text()));
+    }
+    for (const EditedObject& object : editedObjects(connection, old)) {
+      if (going.contains(object.table) || (object.type == "trigger" && getsOtherTriggers(object.table, old, next)))
+        found.push_back(object.description);
     }
     return found;
   }

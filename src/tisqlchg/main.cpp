@@ -4,6 +4,7 @@
 #include "pipeline/live_options.h"
 #include "restructure/restructure.h"
 #include "rootfile/set_files.h"
+#include "targets/sqlite/sqlite_log.h"
 
 namespace tf {
 namespace {
@@ -130,6 +131,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
                              : arguments.script.empty() ? applyChange(target, catalog, request, job)
                                                         : scriptChange(target, catalog, request, script, job);
   if (!arguments.dryRun && !request.tiFile.empty()) writeNewTiFile(request, report);
+  if (report.outcome == ChangeOutcome::Changed) requireFoldedLog(target, program.findings());
   if (program.wantsJson()) {
     program.addReport(report.json());
   } else {

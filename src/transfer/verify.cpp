@@ -1,7 +1,9 @@
 #include "transfer/verify.h"
 
 #include <atomic>
+#include <mutex>
 
+#include "targets/sqlite/sqlite_storage_check.h"
 #include "transfer/entry_match.h"
 #include "transfer/table_pieces.h"
 
@@ -22,7 +24,9 @@ class TableVerifier {
         values_(live.table),
         rejects_(live),
         target_(live, range),
-        hasRow_(target_.next()) {}
+        sums_(live.dialect.style().targetIsFile ? live.table.indexes.size() : 0) {
+    nextRow();
+  }
 
   std::uint64_t verify(SourceRows& source, Progress& progress) {
     for (ProgressTicker ticker(progress); source.next(); ticker.tick()) {
@@ -37,14 +41,24 @@ class TableVerifier {
       }
       compareValues(source);
       comparePlaces(source);
-      hasRow_ = target_.next();
+      nextRow();
     }
     while (hasRow_) skipExtraRow();
     while (!rejects_.atEnd()) skipExtraReject();
     return differences_;
   }
 
+  void addSumsTo(IndexSums& sums) const {
+    for (std::size_t i = 0; i < sums_.size(); ++i) sums[&table_.indexes[i]] += sums_[i];
+  }
+
  private:
+  void nextRow() {
+    hasRow_ = target_.next();
+    for (std::size_t i = 0; hasRow_ && i < sums_.size(); ++i)
+      sums_[i].add(target_.row(), table_.indexes[i].columns, raw(target_.sequence()));
+  }
+
   void compareValues(const SourceRows& source) {
     for (const ValueDifference& difference : values_.differences(source.entry(), target_)) {
       Place place = placeOf(source);
@@ -79,7 +93,7 @@ class TableVerifier {
   void skipExtraRow() {
     report(kExtraRow, {table_.sourceName},
            fmt::format("the target has a row with SEQ_NO {}, which the source does not", target_.sequence()));
-    hasRow_ = target_.next();
+    nextRow();
   }
 
   void skipExtraReject() {
@@ -99,9 +113,23 @@ class TableVerifier {
   ValueComparison values_;
   TargetRejects rejects_;
   TargetRows target_;
-  bool hasRow_;
+  // For each index, on SQLite.
+  std::vector<EntrySum> sums_;
+  bool hasRow_ = false;
   std::uint64_t differences_ = 0;
 };
+
+std::uint64_t faultsInStorage(const Plan& plan, IndexSums sums, Connections& connections, const Job& job) {
+  const SqliteStorageCheck storage(connections[0], plan, std::move(sums));
+  job.progress.begin("Verifying indexes", storage.steps(), "steps");
+  std::atomic<std::uint64_t> faults = 0;
+  runInParallel(job.jobs, storage.steps(), [&](std::size_t step, std::size_t worker) {
+    const Transaction snapshot(connections[worker], Intent::Read);
+    if (!storage.passes(step, connections[worker], job.findings)) ++faults;
+    job.progress.advance(1);
+  });
+  return faults;
+}
 
 }  // namespace
 
@@ -113,6 +141,8 @@ Verification verifyMigration(const Source& source, const StoredCatalog& stored, 
   job.progress.begin("Verifying", entries, "entries");
   std::vector<Seconds> times(tables.size());
   std::atomic<std::uint64_t> differences = 0;
+  IndexSums sums;
+  std::mutex sumsMutex;
   const auto verifyOn = [&](std::size_t i, std::size_t firstWorker, Jobs jobs) {
     const Stopwatch watch;
     // The chains are walked afresh, but their damage is the load's to report.
@@ -121,7 +151,10 @@ Verification verifyMigration(const Source& source, const StoredCatalog& stored, 
     forEachPiece(rows, jobs, [&](SourceRows& part, const SequenceRange& range, std::size_t worker) {
       const LiveTable live{connections[firstWorker + worker], dialect, stored.schema, tables[i]};
       const Transaction snapshot(live.connection, Intent::Read);
-      differences += TableVerifier(live, range, job.findings).verify(part, job.progress);
+      TableVerifier verifier(live, range, job.findings);
+      differences += verifier.verify(part, job.progress);
+      const std::scoped_lock lock(sumsMutex);
+      verifier.addSumsTo(sums);
     });
     times[i] = watch.elapsed();
   };
@@ -135,6 +168,7 @@ Verification verifyMigration(const Source& source, const StoredCatalog& stored, 
   }
   runInParallel(job.jobs, whole.size(),
                 [&](std::size_t task, std::size_t worker) { verifyOn(whole[task], worker, Jobs{1}); });
+  if (dialect.style().targetIsFile) differences += faultsInStorage(stored.plan, std::move(sums), connections, job);
   return {differences, times};
 }
 

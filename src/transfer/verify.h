@@ -1,4 +1,5 @@
 // Proves a migration: rebuilds every entry from the target and holds it, and its chain places, against the source.
+// On SQLite it also holds the indexes against the rows.
 #pragma once
 
 #include "relational/plan_fitting.h"

@@ -105,10 +105,10 @@ TEST_P(ServerLocks, ABaseStaysLockedWhileADeadOpensWorkIsOnAnotherConnection) {
 using FileLocks = LockTest;
 INSTANTIATE_TEST_SUITE_P(On, FileLocks, testing::Values(Engine::Sqlite), testing::PrintToStringParamName());
 
-TEST_P(FileLocks, WhoeverMayReadTheDatabaseMayWriteItsLockFileWhateverTheUmask) {
+TEST_P(FileLocks, TheLockFileHasTheDatabasesModeWhateverTheUmask) {
   using std::filesystem::perms;
   const std::string lockFile = target.address() + "-locks";
-  for (const auto& [database, expected] : {std::pair{0644, 0666}, {0640, 0660}, {0600, 0600}}) {
+  for (const auto& [database, expected] : {std::pair{0644, 0644}, {0664, 0664}, {0640, 0640}, {0400, 0600}}) {
     std::filesystem::permissions(target.address(), static_cast<perms>(database));
     const mode_t usual = ::umask(077);
     const LockingOpen open(target.address());
@@ -116,6 +116,52 @@ TEST_P(FileLocks, WhoeverMayReadTheDatabaseMayWriteItsLockFileWhateverTheUmask) 
     EXPECT_EQ(std::filesystem::status(lockFile).permissions(), static_cast<perms>(expected));
     std::filesystem::remove(lockFile);
   }
+}
+
+TEST_P(FileLocks, ALockFileThatIsWiderThanItsDatabaseIsNarrowed) {
+  using std::filesystem::perms;
+  const FilePath lockFile = target.address() + "-locks";
+  writeFile(lockFile, "");
+  permissions(lockFile, perms{0666});
+  permissions(FilePath(target.address()), perms{0640});
+  const LockingOpen open(target.address());
+  EXPECT_EQ(status(lockFile).permissions(), perms{0640});
+}
+
+TEST_P(FileLocks, UsersWhoMayOnlyReadTheLockFileStillLockAndAreSeen) {
+  using std::filesystem::perms;
+  const FilePath database = target.address();
+  const FilePath lockFile = target.address() + "-locks";
+  permissions(database.parent_path(), perms{0755});
+  permissions(database, perms{0644});
+  const LockingOpen mine(target.address());
+  ASSERT_EQ(mine.tryLock({partCodes(1)}), "0");
+  const auto readerOf = [&](std::int32_t code) {
+    permissions(lockFile, perms{0444});
+    return std::make_unique<Peer>([&, code](Peer& self) {
+      constexpr uid_t kNobody = 65534;
+      if (::geteuid() == 0 && (::setgroups(0, nullptr) != 0 || ::setgid(kNobody) != 0 || ::setuid(kNobody) != 0))
+        return;
+      const LockingOpen open(target.address(), 5);
+      const std::string refused = open.tryLock({partCodes(code - 1)});
+      self.say(refused + ", " + open.tryLock({partCodes(code)}));
+      self.hear();
+      self.say(std::to_string(open.locks->unlock()));
+      self.hear();
+    });
+  };
+  const std::unique_ptr<Peer> first = readerOf(2);
+  EXPECT_EQ(first->hear(), "25 0 0, 0");
+  const std::unique_ptr<Peer> second = readerOf(3);
+  EXPECT_EQ(second->hear(), "25 0 0, 0");
+  EXPECT_EQ(mine.tryLock({partCodes(2)}), "25 0 0");
+  EXPECT_EQ(mine.tryLock({partCodes(3)}), "25 0 0");
+  EXPECT_TRUE(contains(runProgram({"lanutil", "--target", database, "list"}).out, {std::to_string(second->pid())}));
+  first->say("unlock");
+  EXPECT_EQ(first->hear(), "1");
+  EXPECT_EQ(mine.tryLock({partCodes(2)}), "0");
+  second->kill();
+  EXPECT_EQ(mine.tryLock({partCodes(3)}), "0");
 }
 
 TEST_P(FileLocks, AUserWhoCannotCreateTheLockFileStillHoldsAModeAndLocksOnceItIsThere) {

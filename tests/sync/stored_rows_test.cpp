@@ -1,6 +1,7 @@
 // The rows that are read from a SQLite file's pages, held against SQLite's own reading of them.
 #include <sqlite3.h>
 
+#include <algorithm>
 #include <random>
 
 #include "base/text.h"
@@ -108,6 +109,18 @@ TEST_F(StoredRows, AreLeftToSqlWhereThePagesMightTellAnotherStory) {
   EXPECT_EQ(writer.storedRows(table, {}), nullptr);
   writer.execute("COMMIT");
   EXPECT_EQ(reader()->storedRows(table, {}), nullptr);
+}
+
+TEST_F(StoredRows, ComeFromSqlOnceOneIsOlderThanItsLastColumn) {
+  std::rotate(table.columns.begin(), table.columns.end() - 1, table.columns.end());
+  for (const std::string fallback : {"", "DEFAULT x'07'"}) {
+    make(300, "PRAGMA page_size = 512", "SEQ INTEGER PRIMARY KEY, N INTEGER, R REAL, T TEXT, B BLOB");
+    querySqlite(path, "ALTER TABLE T DROP COLUMN B; ALTER TABLE T ADD COLUMN B BLOB " + fallback +
+                          "; UPDATE T SET B = x'01' WHERE SEQ < 90 OR SEQ > 600");
+    expectSameAsQuery();
+    expectSameAsQuery({SequenceNumber{30}, SequenceNumber{700}}, "SEQ > 30 AND SEQ <= 700");
+    expectSameAsQuery({.after = SequenceNumber{300}}, "SEQ > 300");
+  }
 }
 
 TEST_F(StoredRows, StayAsTheyWereThroughAnothersCommitAndCheckpoint) {

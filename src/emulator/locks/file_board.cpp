@@ -1,5 +1,3 @@
-// Each seat has a region of the file, and is alive while its first byte is locked. A region holds the length of its
-// contents in four bytes, and then parts, each led by its length in two: the user's label, the logon and the notes.
 #include "emulator/locks/file_board.h"
 
 #include <pwd.h>
@@ -10,17 +8,12 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "emulator/condition.h"
-#include "emulator/locks/lock_file.h"
+#include "targets/sqlite/sqlite_seats.h"
 
 namespace tf {
 namespace {
 
-constexpr std::uint64_t kRegionBytes = 65536;
-constexpr std::size_t kRegionHeader = 4;
-constexpr std::size_t kPartsBeforeNotes = 2;
-constexpr std::uint64_t kTurnByte = 1;
-
-std::uint64_t regionOf(Seat seat) { return raw(seat) * kRegionBytes; }
+constexpr std::size_t kPartsBeforeNotes = SqliteSeats::kPartsBeforeNotes;
 
 std::string unixUserName() {
   passwd entry{};
@@ -32,16 +25,12 @@ std::string unixUserName() {
 
 class FileBoard final : public Board {
  public:
-  explicit FileBoard(const FilePath& database) : file_(database) {}
+  explicit FileBoard(const FilePath& database) : seats_(database) {}
 
   Seat join() override {
-    std::vector<ByteBuffer> parts{copyOf(asBytes(BoardUser::ownLabel())), copyOf(asBytes(unixUserName()))};
+    parts_ = {copyOf(asBytes(BoardUser::ownLabel())), copyOf(asBytes(unixUserName()))};
     const std::optional<Turn> turn = turnIfNeeded();
-    Seat seat{};
-    while (!file_.tryLock(regionOf(seat))) seat = Seat{raw(seat) + 1};
-    seat_ = seat;
-    store(std::move(parts));
-    return seat;
+    return Seat{seats_.take(parts_)};
   }
 
   void push(Bytes note) override {
@@ -76,8 +65,8 @@ class FileBoard final : public Board {
   void evict(const BoardUser& user) override {
     for (const int signal : {SIGTERM, SIGKILL}) {
       if (!isSeated(user)) return;
-      // Any user can write a number in the file, and it may come from another container.
-      if (!file_.isOpenIn(user.pid) || ::kill(static_cast<pid_t>(user.pid), signal) != 0) break;
+      // Any user can post a number, and it may come from another container.
+      if (!seats_.file().isOpenIn(user.pid) || ::kill(static_cast<pid_t>(user.pid), signal) != 0) break;
       for (int tries = 0; tries < 300 && isSeated(user); ++tries)
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }
@@ -87,12 +76,12 @@ class FileBoard final : public Board {
 
  private:
   void enter() override {
-    file_.lock(kTurnByte);
+    seats_.enter();
     inTurn_ = true;
   }
   void leave() override {
     inTurn_ = false;
-    file_.unlock(kTurnByte);
+    seats_.leave();
   }
   // No one may see a region half written.
   std::optional<Turn> turnIfNeeded() {
@@ -105,47 +94,19 @@ class FileBoard final : public Board {
   }
 
   void store(std::vector<ByteBuffer> parts) {
-    ByteBuffer region(kRegionHeader);
-    for (const ByteBuffer& part : parts) {
-      region.resize(region.size() + 2);
-      store16(region, region.size() - 2, part.size());
-      region.insert(region.end(), part.begin(), part.end());
-    }
-    if (region.size() > kRegionBytes)
-      throw Refusal(ConditionWord::NoRoomForLocks, "one open's locks may take at most 64 KiB");
-    store32(region, 0, region.size() - kRegionHeader);
     const std::optional<Turn> turn = turnIfNeeded();
-    file_.write(regionOf(seat_.value_or(Seat{})), region);
+    if (!seats_.store(parts)) throw Refusal(ConditionWord::NoRoomForLocks, "one open's locks may take at most 64 KiB");
     parts_ = std::move(parts);
-  }
-
-  [[nodiscard]] std::vector<ByteBuffer> partsOf(Seat seat) const {
-    const ByteBuffer header = file_.read(regionOf(seat), kRegionHeader);
-    const std::size_t length = header.size() == kRegionHeader ? load32(header, 0) : 0;
-    const ByteBuffer region = file_.read(regionOf(seat) + kRegionHeader, std::min<std::size_t>(length, kRegionBytes));
-    std::vector<ByteBuffer> parts;
-    Bytes rest = region;
-    while (rest.size() >= 2 && load16(rest, 0) <= rest.size() - 2) {
-      parts.push_back(copyOf(rest.subspan(2, load16(rest, 0))));
-      rest = rest.subspan(2 + parts.back().size());
-    }
-    if (!rest.empty() || parts.size() < kPartsBeforeNotes)
-      throw outputError("{} was changed while in use; close every open of the database", file_.path().string());
-    return parts;
   }
 
   std::vector<Posting> liveRegions() {
     const std::optional<Turn> turn = turnIfNeeded();
     std::vector<Posting> regions;
-    const std::uint64_t end = file_.size();
-    for (Seat seat{}; regionOf(seat) < end; seat = Seat{raw(seat) + 1}) {
-      if (seat == seat_ || file_.lockedByAnother(regionOf(seat))) regions.push_back({seat, partsOf(seat)});
-    }
+    for (SqliteSeats::Taken& seat : seats_.taken()) regions.push_back({Seat{seat.number}, std::move(seat.parts)});
     return regions;
   }
 
-  LockFile file_;
-  std::optional<Seat> seat_;
+  SqliteSeats seats_;
   std::vector<ByteBuffer> parts_;
   bool inTurn_ = false;
 };

@@ -3,15 +3,13 @@
 #include <fcntl.h>
 
 #include "emulator/locks/claim.h"
-#include "emulator/locks/lock_file.h"
+#include "targets/sqlite/sqlite_seats.h"
 
 namespace tf {
 namespace {
 
-// The databases of one folder each have a run of sixteen bytes, chosen by name.
 struct flock markOf(const FilePath& lockFile, OpenMode mode, short type) {
-  const std::uint64_t run = hashBytes(asBytes(lockFile.filename().native())) >> 8 << 4;
-  return {.l_type = type, .l_whence = SEEK_SET, .l_start = static_cast<off_t>(run + raw(mode)), .l_len = 1};
+  return lockRange(type, firstFolderMark(lockFile) + raw(mode));
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include "emulator/locks/board_holder.h"
 #include "emulator/locks/folder_marks.h"
+#include "emulator/process_exit.h"
 
 namespace tf {
 namespace {
@@ -33,6 +34,7 @@ class MarkHolder final : public LockHolder {
 
 // Each side makes itself known before it looks for the other, so two that clash cannot both get in.
 std::unique_ptr<LockHolder> admitToFile(SqlBase& base, OpenMode mode, std::optional<Seconds> longestWait) {
+  foldLogsAtExit();
   auto marks = std::make_unique<FolderMarks>(base.target->description());
   if (marks->areNeeded() && marks->mark(mode) && marks->areNeeded()) {
     marks->admit(mode);

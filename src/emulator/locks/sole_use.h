@@ -18,4 +18,7 @@ class SoleUse {
   std::unique_ptr<Board> board_;
 };
 
+// Throws what SoleUse would, but posts nothing and creates nothing.
+void requireNotOpen(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan);
+
 }  // namespace tf

@@ -7,7 +7,9 @@
 #include "base/error.h"
 #include "base/output_file.h"
 #include "targets/sql_text.h"
+#include "targets/sqlite/sqlite_obstacles.h"
 #include "targets/sqlite/sqlite_writer.h"
+#include "targets/target_failure.h"
 
 namespace tf {
 namespace {
@@ -46,23 +48,40 @@ class SqliteReader final : public RowReader {
   bool ended_ = false;
 };
 
+// SQLite tells a mere reader of an "attempt to write a readonly database" in both of these cases.
+std::string causeOfFailure(sqlite3* database, const std::string& path) {
+  switch (sqlite3_extended_errcode(database)) {
+    case SQLITE_READONLY_ROLLBACK:
+      return fmt::format(
+          "a program was stopped in mid-write and left {}-journal; keep it, and let a user who may write "
+          "the file open it once",
+          path);
+    case SQLITE_READONLY_DIRECTORY:
+      return fmt::format("{}: SQLite may not create its journal or log in the folder", sqlite3_errmsg(database));
+    default: return sqlite3_errmsg(database);
+  }
+}
+
 }  // namespace
 
 void SqliteConnection::Finalizer::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
 void SqliteConnection::Closer::operator()(sqlite3* database) const { sqlite3_close_v2(database); }
 
 SqliteConnection::SqliteConnection(const FilePath& path, std::string description, Intent intent)
-    : description_(std::move(description)) {
+    : description_(std::move(description)), path_(resolvedPath(path)) {
+  if (const std::optional<Obstacle> old = obstacleInSqliteVersion(sqlite3_libversion_number()))
+    throw outputError("{}: {}; {}", description_, old->problem, old->remedy);
   constexpr int kBusyMilliseconds = 10'000;
   const int mode = intent == Intent::Read ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE;
   sqlite3* database = nullptr;
   // An absolute path cannot be taken for ":memory:" or a file: URI.
-  const int status = sqlite3_open_v2(resolvedPath(path).c_str(), &database, mode | SQLITE_OPEN_NOMUTEX, nullptr);
+  const int status = sqlite3_open_v2(path_.c_str(), &database, mode | SQLITE_OPEN_NOMUTEX, nullptr);
   database_.reset(database);
   if (status != SQLITE_OK || visitor_.attachTo(database) != SQLITE_OK) fail();
   sqlite3_busy_timeout(database, kBusyMilliseconds);
   // Otherwise a missing column in double quotes would be read as text.
   sqlite3_db_config(database, SQLITE_DBCONFIG_DQS_DML, 0, nullptr);
+  if (intent == Intent::Write) logKeeper_.emplace(*this);
 }
 
 SqliteConnection::SqliteConnection(InMemory /*tag*/) : description_("a database in memory") {
@@ -75,8 +94,12 @@ SqliteConnection::SqliteConnection(InMemory /*tag*/) : description_("a database 
 void SqliteConnection::fail() const {
   const int code = sqlite3_errcode(database_.get());
   const int systemError = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? sqlite3_system_errno(database_.get()) : 0;
-  throw outputError("{}: {}{}", description_, sqlite3_errmsg(database_.get()),
-                    systemError != 0 ? fmt::format(" ({})", std::generic_category().message(systemError)) : "");
+  const std::string message =
+      fmt::format("{}: {}{}", description_, causeOfFailure(database_.get(), path_),
+                  systemError != 0 ? fmt::format(" ({})", std::generic_category().message(systemError)) : "");
+  if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) throw SqliteDamage(message);
+  const bool isRefused = code == SQLITE_CONSTRAINT || code == SQLITE_TOOBIG || code == SQLITE_MISMATCH;
+  throw TargetFailure(isRefused ? TargetFailure::Cause::DataRefused : TargetFailure::Cause::Other, message);
 }
 
 SqliteConnection::Statement SqliteConnection::prepare(const std::string& sql) {
@@ -156,8 +179,16 @@ std::unique_ptr<RowWriter> SqliteConnection::bulkLoad(const std::string& qualifi
 }
 
 bool SqliteConnection::hasIndex(std::string_view /*schema*/, std::string_view name) {
-  return integer("SELECT count(*) FROM sqlite_master WHERE type = 'index' AND name = $1 COLLATE NOCASE",
+  if (unreadIndexes_.contains(name)) rereadSchema();
+  // Unlike a search of sqlite_master, the pragma takes no longer for a large schema. The subquery keeps it current.
+  return integer("SELECT count(*) FROM pragma_index_info($1) WHERE EXISTS (SELECT 1 FROM sqlite_master)",
                  textRow(name)) > 0;
+}
+
+void SqliteConnection::rereadSchema() {
+  executeAll({fmt::format("PRAGMA schema_version = {}", integer("PRAGMA schema_version") + 1),
+              "PRAGMA writable_schema = RESET"});
+  unreadIndexes_.clear();
 }
 
 bool SqliteConnection::hasTable(std::string_view /*schema*/, std::string_view name) {

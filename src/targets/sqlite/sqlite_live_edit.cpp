@@ -6,21 +6,12 @@
 #include "base/descriptor.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "targets/sqlite/sqlite_connection.h"
+#include "targets/sqlite/sqlite_edited_objects.h"
 #include "targets/sqlite/sqlite_write_behind.h"
 
 namespace tf {
 namespace {
-
-bool isLogging(Connection& connection) { return connection.texts("PRAGMA journal_mode").at(0) == "wal"; }
-
-// Closing the file or leaving the mode would do so too, but with the readers shut out.
-void emptyLog(Connection& connection) noexcept {
-  try {
-    connection.execute("PRAGMA wal_checkpoint");
-  } catch (const std::exception&) {
-    // What is committed is safe in the log.
-  }
-}
 
 enum class EditPurpose : std::uint8_t { Change, Rehearsal };
 
@@ -38,16 +29,18 @@ class SqliteLiveEdit final : public LiveEdit {
 
   ~SqliteLiveEdit() override {
     transaction_.reset();
-    if (startedLog_) emptyLog(*connection_);
-    if (startedLog_) endWriteAheadLog(*connection_);
+    if (!startedLog_) return;
+    foldLogIfFree(file());
+    endWriteAheadLog(*connection_);
   }
 
   Connection& connection() override { return *connection_; }
 
-  void begin(const Site& /*site*/) override {
+  void begin(const Site& site) override {
     transaction_.emplace(*connection_, Intent::Write);
+    edited_ = editedObjects(*connection_, site.plan);
     if (!isLogging_) return;
-    log_ = Descriptor(::open((path() + "-wal").c_str(), O_RDONLY | O_CLOEXEC));
+    log_ = Descriptor(::open((file().path() + "-wal").c_str(), O_RDONLY | O_CLOEXEC));
     logHelper_ = writeBehindLog(log_.get());
   }
 
@@ -57,8 +50,9 @@ class SqliteLiveEdit final : public LiveEdit {
   }
 
   void commit() override {
+    restoreEditedObjects();
     // A large commit ends with a checkpoint.
-    const std::jthread fileHelper = isLogging_ ? writeBehindDatabase(path()) : std::jthread();
+    const std::jthread fileHelper = isLogging_ ? writeBehindDatabase(file().path()) : std::jthread();
     if (transaction_) transaction_->commit();
     transaction_.reset();
     logHelper_ = {};
@@ -102,14 +96,23 @@ class SqliteLiveEdit final : public LiveEdit {
         throw outputError("{} no longer has \"{}\"; run otintegrity", after.name, trimmed(oldLines[i]));
       stored.replace(at, oldLines[i].size(), newLines[i]);
     }
-    const std::int64_t version = connection_->integer("PRAGMA schema_version");
     connection_->execute("PRAGMA writable_schema = ON");
     connection_->execute("UPDATE sqlite_master SET sql = $2 WHERE " + thisTable, textRow(after.name, stored));
-    connection_->executeAll({fmt::format("PRAGMA schema_version = {}", version + 1), "PRAGMA writable_schema = RESET"});
+    file().rereadSchema();
   }
 
  private:
-  std::string path() { return connection_->texts("SELECT file FROM pragma_database_list WHERE name = 'main'").at(0); }
+  SqliteConnection& file() { return dynamic_cast<SqliteConnection&>(*connection_); }
+
+  // The edit may have dropped a trigger, an index or a view that a user had changed, and made it again by the plan.
+  void restoreEditedObjects() {
+    for (const EditedObject& object : std::exchange(edited_, {})) {
+      const std::vector<std::string> now = connection_->texts(
+          "SELECT sql FROM sqlite_master WHERE type = $1 AND upper(name) = $2", textRow(object.type, object.name));
+      if (object.type == "table" || now.empty() || now[0] == object.sql) continue;
+      connection_->executeAll({fmt::format("DROP {} {}", object.type, object.name), object.sql});
+    }
+  }
 
   const Dialect& dialect_ = sqliteDialect();
   // Freeing a large log takes a while. This puts that off until its removal no longer shuts readers out.
@@ -118,6 +121,7 @@ class SqliteLiveEdit final : public LiveEdit {
   bool startedLog_;
   bool isLogging_;
   std::optional<Transaction> transaction_;
+  std::vector<EditedObject> edited_;
   std::jthread logHelper_;
 };
 
@@ -129,23 +133,6 @@ std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection) {
 
 std::unique_ptr<LiveEdit> rehearseOnSqlite(std::unique_ptr<Connection> connection) {
   return std::make_unique<SqliteLiveEdit>(std::move(connection), EditPurpose::Rehearsal);
-}
-
-bool startWriteAheadLog(Connection& connection) {
-  try {
-    return !isLogging(connection) && connection.texts("PRAGMA journal_mode = WAL").at(0) == "wal";
-  } catch (const Error&) {
-    // The file is busy or read-only. A change is as safe with the rollback journal, or says why it fails.
-    return false;
-  }
-}
-
-void endWriteAheadLog(Connection& connection) noexcept {
-  try {
-    connection.executeAll({"PRAGMA busy_timeout = 0", "PRAGMA journal_mode = DELETE"});
-  } catch (const std::exception&) {
-    // Another connection has the file.
-  }
 }
 
 }  // namespace tf

@@ -2,16 +2,12 @@
 #pragma once
 
 #include "targets/live_edit.h"
+#include "targets/sqlite/sqlite_log.h"
 
 namespace tf {
 
 std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection);
 // For an edit that is never committed. It leaves the journal mode alone, so that the file keeps its bytes.
 std::unique_ptr<LiveEdit> rehearseOnSqlite(std::unique_ptr<Connection> connection);
-
-// In this mode readers and the writer do not block each other. False if the file was in it already, or cannot be.
-bool startWriteAheadLog(Connection& connection);
-// The file stays as it is if it is open elsewhere.
-void endWriteAheadLog(Connection& connection) noexcept;
 
 }  // namespace tf

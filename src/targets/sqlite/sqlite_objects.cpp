@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cerrno>
+
 #include "base/text.h"
 #include "dialects/sections.h"
 
@@ -32,8 +35,10 @@ std::string othersObjectsQuery(const Plan* plan) {
                      listOf(own), listOf(views), listOf(columns));
 }
 
-void removeJournals(const FilePath& database) {
-  for (const char* suffix : {"-journal", "-wal", "-shm"}) ::unlink((database.string() + suffix).c_str());
+bool removeJournals(const FilePath& database) {
+  return std::ranges::all_of(std::array{"-journal", "-wal", "-shm"}, [&](const char* suffix) {
+    return ::unlink((database.string() + suffix).c_str()) == 0 || errno == ENOENT || errno == ENAMETOOLONG;
+  });
 }
 
 }  // namespace tf

@@ -11,10 +11,18 @@ enum class PageNumber : std::uint32_t {};
 namespace sqlite_file {
 
 inline constexpr std::size_t kHeaderBytes = 100;
+inline constexpr std::size_t kPageSizeAt = 16;
+inline constexpr std::size_t kWriteVersionAt = 18;
 inline constexpr std::size_t kReservedBytesAt = 20;
 // The page count is believed only while the two counters agree.
 inline constexpr std::size_t kChangeCounterAt = 24;
 inline constexpr std::size_t kPageCountAt = 28;
+inline constexpr std::size_t kSchemaFormatAt = 44;
+// Not zero where auto-vacuum keeps pages that map each page to its parent.
+inline constexpr std::size_t kLargestRootAt = 52;
+inline constexpr std::size_t kEncodingAt = 56;
+inline constexpr std::size_t kIncrementalVacuumAt = 64;
+inline constexpr std::size_t kUnassignedAt = 72;
 inline constexpr std::size_t kCounterCopyAt = 92;
 
 }  // namespace sqlite_file

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "base/error.h"
 #include "targets/sqlite/sqlite_index_pages.h"
 #include "values/charset.h"
@@ -56,6 +58,24 @@ class PageAppender {
   ByteBuffer pending_;
 };
 
+// The pages are laid out for this header alone. Any other could call for bytes or pages that they would lack.
+bool hasOwnHeader(SqliteConnection& connection, int file) {
+  using namespace sqlite_file;  // NOLINT(google-build-using-namespace): every line names a place in the header.
+  // No log, no reserved bytes, and the usual shares of a page for one entry.
+  constexpr std::array<std::uint8_t, 6> kFormatBytes{1, 1, 0, 64, 32, 32};
+  constexpr std::uint32_t kSchemaFormat = 4;
+  constexpr std::uint32_t kUtf8 = 1;
+  ByteBuffer header(kHeaderBytes);
+  // SQLite uses a log that it finds beside the file, whatever the header says.
+  if (isLogging(connection) || ::pread(file, header.data(), header.size(), 0) != std::ssize(header)) return false;
+  return load16(header, kPageSizeAt) == sqliteDialect().storageCosts().pageBytes &&
+         std::equal(kFormatBytes.begin(), kFormatBytes.end(), &header[kWriteVersionAt]) &&
+         load32(header, kSchemaFormatAt) == kSchemaFormat && load32(header, kEncodingAt) == kUtf8 &&
+         load32(header, kLargestRootAt) == 0 && load32(header, kIncrementalVacuumAt) == 0 &&
+         std::all_of(&header[kUnassignedAt], &header[kCounterCopyAt], [](std::uint8_t byte) { return byte == 0; }) &&
+         load32(header, kChangeCounterAt) == load32(header, kCounterCopyAt);
+}
+
 }  // namespace
 
 bool addSortedIndex(SqliteConnection& connection, int file, const Site& site, const Table& table, const Index& index,
@@ -64,7 +84,8 @@ bool addSortedIndex(SqliteConnection& connection, int file, const Site& site, co
   const auto pageBytes = static_cast<std::size_t>(connection.integer("PRAGMA page_size"));
   const SqlType& key = table.columns[index.columns[0]].type;
   if (key.kind == SqlKind::Single || key.kind == SqlKind::Double || index.columns.size() != 2 ||
-      key.length * Charset::kMaxUtf8Bytes + kRoomBesideKey > IndexPages::longestEntry(pageBytes)) {
+      key.length * Charset::kMaxUtf8Bytes + kRoomBesideKey > IndexPages::longestEntry(pageBytes) ||
+      !hasOwnHeader(connection, file)) {
     return false;
   }
   PageAppender appender(file, pageBytes, connection.description());
@@ -76,14 +97,13 @@ bool addSortedIndex(SqliteConnection& connection, int file, const Site& site, co
 
   const std::string definition = sqliteDialect().createIndex(site, table, index);
   Transaction transaction(connection, Intent::Write);
-  const std::int64_t version = connection.integer("PRAGMA schema_version");
   connection.execute("PRAGMA writable_schema = ON");
   connection.execute("INSERT INTO sqlite_master VALUES ('index', $1, $2, $3, $4)",
                      std::array{Cell::ofText(index.name), Cell::ofText(table.name), Cell::ofInteger(raw(root)),
                                 Cell::ofText(definition)});
-  connection.execute(fmt::format("PRAGMA schema_version = {}", version + 1));
+  connection.execute("PRAGMA writable_schema = OFF");
   transaction.commit();
-  connection.execute("PRAGMA writable_schema = RESET");
+  connection.noteUnreadIndex(index.name);
   return true;
 }
 

@@ -10,10 +10,11 @@
 
 #include "base/output_file.h"
 #include "base/text.h"
+#include "targets/sqlite/file_access.h"
 #include "targets/sqlite/sqlite_connection.h"
 #include "targets/sqlite/sqlite_objects.h"
+#include "targets/sqlite/sqlite_obstacles.h"
 #include "targets/sqlite/sqlite_sorted_index.h"
-#include "targets/stored_catalog.h"
 
 namespace tf {
 namespace {
@@ -47,7 +48,8 @@ class SqliteStaging final : public Staging {
 
   void prepare(IfPresent ifPresent) override {
     ifPresent_ = ifPresent;
-    if (const auto old = openOld()) requireReplaceable(*old);
+    if (const auto old = openOld()) requireReplaceable(target_, *old, ifPresent_);
+    requireNoPrograms(target_, path_);
     if (saver_.joinable()) return;
     saver_ = std::jthread([this](const std::stop_token& stop) {
       std::mutex mutex;
@@ -84,10 +86,14 @@ class SqliteStaging final : public Staging {
   void publish(const std::function<void(Connection&)>& complete) override {
     // The long wait for the disk comes while the copy is still marked unfinished.
     if (::fsync(file_.get()) != 0) fail();
+    requireNoPrograms(target_, path_);
     {
       const std::unique_ptr<Connection> connection = connect(Jobs{0});
+      // A log would stay behind under the unfinished name.
+      connection->execute("PRAGMA journal_mode = DELETE");
       Transaction transaction(*connection, Intent::Write);
       complete(*connection);
+      keepUsersNumbers(*connection);
       transaction.commit();
     }
     if (::fsync(file_.get()) != 0) fail();
@@ -95,9 +101,11 @@ class SqliteStaging final : public Staging {
     if (old) {
       // Leaving WAL mode fails while another program has the file open, and the lock waits for readers and writers.
       old->executeAll({"PRAGMA journal_mode = DELETE", "BEGIN EXCLUSIVE"});
-      requireReplaceable(*old);
+      requireReplaceable(target_, *old, ifPresent_);
+      requireNoPrograms(target_, path_);
+      if (!shareLikeDatabase(file_.get(), path_, Kinship::Replacement)) fail();
     }
-    removeJournals(path_);
+    requireNoJournals(path_);
     renameDurably(unfinished_, path_);
     discard_ = false;
   }
@@ -108,33 +116,43 @@ class SqliteStaging final : public Staging {
     return exists(path_, ignored) && !is_empty(path_, ignored) ? target_.connect(Intent::Write) : nullptr;
   }
 
-  void requireReplaceable(Connection& old) const {
-    std::optional<Plan> plan;
-    if (const std::optional<CatalogHeader> header = readCatalogHeader(target_, old, "")) {
-      if (ifPresent_ == IfPresent::Refuse) throw alreadyHolds(target_, header->database);
-      plan = header->state == MigrationState::Complete ? readCatalog(target_, old, "").plan : Plan();
+  // SQLite leaves these two to the file's users.
+  void keepUsersNumbers(Connection& connection) const {
+    const std::unique_ptr<Connection> old = openOld();
+    for (const std::string pragma : {"PRAGMA user_version", "PRAGMA application_id"}) {
+      if (old && connection.integer(pragma) == 0)
+        connection.execute(fmt::format("{} = {}", pragma, old->integer(pragma)));
     }
-    const std::vector<std::string> others = old.texts(othersObjectsQuery(plan ? &*plan : nullptr));
-    if (!others.empty()) throw wouldHarm(target_, others);
+  }
+
+  static void requireNoJournals(const FilePath& database) {
+    if (removeJournals(database)) return;
+    throw outputError("cannot remove the -journal, -wal or -shm file that was left beside {}: {}", database.string(),
+                      systemCause());
   }
 
   // Nothing is synced during a load, so after a power cut the file may be anything.
   bool isIntact() {
     try {
-      return connect(Jobs{0})->texts("PRAGMA integrity_check(1)") == std::vector<std::string>{"ok"};
+      const std::unique_ptr<Connection> connection = connect(Jobs{0});
+      requireUtf8(target_, *connection);
+      return connection->texts("PRAGMA integrity_check(1)") == std::vector<std::string>{"ok"};
     } catch (const Error&) {
       return false;
     }
   }
 
   void emptyFile() {
-    removeJournals(unfinished_);
+    requireNoJournals(unfinished_);
     if (::ftruncate(file_.get(), 0) != 0) fail();
   }
 
   void claimFile() {
     createFolders(path_.parent_path());
-    file_ = Descriptor(::open(unfinished_.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666));
+    std::error_code ignored;
+    // The new copy is never more widely readable than the old.
+    const mode_t mode = exists(path_, ignored) ? 0600 : 0666;
+    file_ = Descriptor(::open(unfinished_.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, mode));
     if (!file_.isOpen()) fail();
     // Between the open and the lock, another run may have renamed this very file into place.
     struct stat opened {};
@@ -144,10 +162,7 @@ class SqliteStaging final : public Staging {
       throw outputError("another run is migrating into {}; wait for it to end", target_.description());
     }
     discard_ = opened.st_size == 0;
-    // The new copy is no more widely readable than the old.
-    if (::stat(path_.c_str(), &named) != 0) return;
-    if (::fchmod(file_.get(), (named.st_mode & ALLPERMS) | S_IRUSR | S_IWUSR) != 0) fail();
-    std::ignore = ::fchown(file_.get(), named.st_uid, named.st_gid);
+    if (!shareLikeDatabase(file_.get(), path_, Kinship::SideFile)) fail();
   }
 
   [[noreturn]] void fail() const { throw outputError("cannot write {}: {}", description(), systemCause()); }

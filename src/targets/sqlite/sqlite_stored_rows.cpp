@@ -24,9 +24,17 @@ bool hasPlannedColumns(Connection& connection, const Table& table) {
 
 // A reader that began with an empty log has all its pages in the file, and no checkpoint may change them under it.
 bool hasEmptyLog(Connection& connection, sqlite3* database) {
-  if (connection.texts("PRAGMA journal_mode").at(0) != "wal") return true;
+  if (!isLogging(connection)) return true;
   std::error_code unknown;
   return std::filesystem::file_size(sqlite3_filename_wal(sqlite3_db_filename(database, "main")), unknown) == 0;
+}
+
+std::unique_ptr<RowReader> queryRows(Connection& connection, const Table& table, SequenceBounds bounds) {
+  const std::string& sequence = table.columns[table.sequenceColumn()].name;
+  return connection.stream(fmt::format("SELECT {} FROM {} WHERE {} AND {} ORDER BY {}", columnList(table), table.name,
+                                       bounds.after ? fmt::format("{} > {}", sequence, *bounds.after) : "1",
+                                       bounds.upTo ? fmt::format("{} <= {}", sequence, *bounds.upTo) : "1", sequence),
+                           {});
 }
 
 }  // namespace
@@ -52,7 +60,8 @@ std::unique_ptr<RowReader> SqliteConnection::storedRows(const Table& table, Sequ
   read(PageNumber{1}, header);
   return readTablePages({description_, static_cast<std::size_t>(pageBytes - header[sqlite_file::kReservedBytesAt]),
                          static_cast<PageNumber>(integer("PRAGMA page_count")), read},
-                        root, table, bounds);
+                        root, table, bounds,
+                        [this, &table](SequenceBounds rest) { return queryRows(*this, table, rest); });
 }
 
 }  // namespace tf

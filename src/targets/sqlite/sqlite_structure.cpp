@@ -12,15 +12,18 @@
 namespace tf {
 namespace {
 
+// The text of each index, by its name.
+using IndexDefinitions = std::map<std::string, std::string>;
+
 class SqliteTableReader {
  public:
   SqliteTableReader(Connection& connection, const Table& table, std::string_view sql, Structure& structure)
       : connection_(connection), table_(table), parts_(listedParts(sqlTokens(sql))), structure_(structure) {}
 
-  void read() {
+  void read(const IndexDefinitions& indexes) {
     readColumns();
     readForeignKeys();
-    readIndexes();
+    readIndexes(indexes);
     for (const SqlTokens& part : parts_) {
       if (hasToken(part, "CHECK")) add(ObjectKind::Constraint, join(part, " "), "");
     }
@@ -81,13 +84,11 @@ class SqliteTableReader {
     }
   }
 
-  void readIndexes() {
-    for (const auto rows = ask(R"(SELECT upper(l.name), l."unique", m.sql FROM pragma_index_list($1) l
-                                  JOIN sqlite_master m ON m.name = l.name AND m.type = 'index' WHERE l.origin <> 'pk')");
+  void readIndexes(const IndexDefinitions& definitions) {
+    for (const auto rows = ask(R"(SELECT upper(name), "unique" FROM pragma_index_list($1) WHERE origin <> 'pk')");
          rows->next();) {
-      const Row row = rows->row();
-      add(row[1].integer() != 0 ? ObjectKind::UniqueIndex : ObjectKind::Index, std::string(row[0].text()),
-          std::string(row[2].text()));
+      const std::string name(rows->row()[0].text());
+      add(rows->row()[1].integer() != 0 ? ObjectKind::UniqueIndex : ObjectKind::Index, name, definitions.at(name));
     }
   }
 
@@ -101,6 +102,10 @@ class SqliteTableReader {
 
 Structure inspectSqlite(Connection& connection, const Plan& plan) {
   const Tables tables = tablesInSchema(sqliteDialect(), plan);
+  IndexDefinitions indexes;
+  for (const auto rows = connection.query("SELECT upper(name), sql FROM sqlite_master WHERE type = 'index'", {});
+       rows->next();)
+    indexes.emplace(rows->row()[0].text(), rows->row()[1].text());
   Structure structure;
   for (const auto rows = connection.query(R"(SELECT type, upper(name), upper(tbl_name), sql FROM sqlite_master
                                              WHERE type <> 'index' AND name NOT LIKE 'sqlite\_%' ESCAPE '\')",
@@ -116,7 +121,7 @@ Structure inspectSqlite(Connection& connection, const Plan& plan) {
     } else {
       structure.objects.push_back({ObjectKind::Table, "", name});
       const auto own = std::ranges::find(tables, name, &Table::name);
-      if (own != tables.end()) SqliteTableReader(connection, **own, sql, structure).read();
+      if (own != tables.end()) SqliteTableReader(connection, **own, sql, structure).read(indexes);
     }
   }
   return structure;

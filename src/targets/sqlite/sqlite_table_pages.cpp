@@ -23,6 +23,8 @@ class PageBytes {
     return taken;
   }
 
+  [[nodiscard]] bool isSpent() const { return rest_.empty(); }
+
   PageNumber takePageNumber() { return PageNumber{load32(take(sqlite_page::kNumberBytes), 0)}; }
 
   // Seven bits to a byte, and eight in the ninth.
@@ -63,8 +65,9 @@ class PageBytes {
 
 class TablePages final : public RowReader {
  public:
-  TablePages(PageStore store, PageNumber root, const Table& table, SequenceBounds bounds)
+  TablePages(PageStore store, PageNumber root, const Table& table, SequenceBounds bounds, RowsByQuery query)
       : store_(std::move(store)),
+        query_(std::move(query)),
         table_(table),
         root_(root),
         bounds_(bounds),
@@ -76,16 +79,17 @@ class TablePages final : public RowReader {
   }
 
   bool next() override {
+    if (queried_) return queried_->next();
     try {
       if (path_.empty()) enter(root_);
-      return findRow();
+      return findRow() || (queried_ && queried_->next());
     } catch (const PageDamage&) {
       throw outputError("{}: {} is damaged at or below page {}; PRAGMA integrity_check tells more", store_.description,
                         table_.name, path_[std::max<std::size_t>(depth_, 1) - 1].number);
     }
   }
 
-  [[nodiscard]] Row row() const override { return row_; }
+  [[nodiscard]] Row row() const override { return queried_ ? queried_->row() : Row(row_); }
 
  private:
   struct Visit {
@@ -157,7 +161,12 @@ class TablePages final : public RowReader {
     previous_ = rowId;
     if (bounds_.upTo && rowId > *bounds_.upTo) depth_ = 0;
     if (depth_ == 0 || isTooEarly(rowId)) return false;
-    readRecord(payloadBytes <= mostInLeaf() ? cell.take(payloadBytes) : gatherOverflow(cell, payloadBytes));
+    if (!readRecord(payloadBytes <= mostInLeaf() ? cell.take(payloadBytes) : gatherOverflow(cell, payloadBytes))) {
+      depth_ = 0;
+      queried_ = query_(bounds_);
+      return false;
+    }
+    bounds_.after = rowId;
     row_[rowIdColumn_] = Cell::ofInteger(raw(rowId));
     return true;
   }
@@ -181,18 +190,25 @@ class TablePages final : public RowReader {
     return payload_;
   }
 
-  void readRecord(Bytes payload) {
+  // False for a sound record that ends early, as ALTER TABLE ADD COLUMN leaves it.
+  bool readRecord(Bytes payload) {
     PageBytes values(payload);
     PageBytes types(values.take(PageBytes(payload).takeVarint()));
     types.takeVarint();
-    for (Cell& cell : row_) cell = values.takeValue(types.takeVarint());
+    for (Cell& cell : row_) {
+      if (types.isSpent() && values.isSpent() && &cell != row_.data()) return false;
+      cell = values.takeValue(types.takeVarint());
+    }
     // A whole number is stored as an integer.
     for (const ColumnIndex i : realColumns_) {
       if (row_[i].kind() == Cell::Kind::Integer) row_[i] = Cell::ofReal(static_cast<double>(row_[i].integer()));
     }
+    return true;
   }
 
   PageStore store_;
+  RowsByQuery query_;
+  std::unique_ptr<RowReader> queried_;
   const Table& table_;
   PageNumber root_;
   SequenceBounds bounds_;
@@ -210,8 +226,9 @@ class TablePages final : public RowReader {
 
 }  // namespace
 
-std::unique_ptr<RowReader> readTablePages(PageStore store, PageNumber root, const Table& table, SequenceBounds bounds) {
-  return std::make_unique<TablePages>(std::move(store), root, table, bounds);
+std::unique_ptr<RowReader> readTablePages(PageStore store, PageNumber root, const Table& table, SequenceBounds bounds,
+                                          RowsByQuery query) {
+  return std::make_unique<TablePages>(std::move(store), root, table, bounds, std::move(query));
 }
 
 }  // namespace tf

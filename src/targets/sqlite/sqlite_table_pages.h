@@ -18,7 +18,10 @@ struct PageStore {
 };
 
 // It borrows the table, whose columns must be exactly those of the tree, with the sequence number as the row id.
-// A damaged page is an output error.
-std::unique_ptr<RowReader> readTablePages(PageStore store, PageNumber root, const Table& table, SequenceBounds bounds);
+// A damaged page is an output error. From the first row that is older than one of the columns, and so does not have its
+// value, the rows are those that `query` gives for the remaining bounds.
+using RowsByQuery = std::function<std::unique_ptr<RowReader>(SequenceBounds)>;
+std::unique_ptr<RowReader> readTablePages(PageStore store, PageNumber root, const Table& table, SequenceBounds bounds,
+                                          RowsByQuery query);
 
 }  // namespace tf

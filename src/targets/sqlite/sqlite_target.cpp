@@ -1,8 +1,10 @@
 #include "targets/sqlite/sqlite_target.h"
 
 #include "base/error.h"
+#include "base/output_file.h"
 #include "targets/sqlite/sqlite_connection.h"
 #include "targets/sqlite/sqlite_live_edit.h"
+#include "targets/sqlite/sqlite_obstacles.h"
 #include "targets/sqlite/sqlite_staging.h"
 #include "targets/sqlite/sqlite_structure.h"
 
@@ -18,10 +20,14 @@ class SqliteTarget final : public Target {
   [[nodiscard]] EngineLimits limits() const override { return dialect().limits(); }
 
   [[nodiscard]] std::unique_ptr<Connection> connect(Intent intent) const override {
+    if (intent == Intent::Read) undoStoppedWrite();
     return std::make_unique<SqliteConnection>(path_, description(), intent);
   }
 
-  [[nodiscard]] std::vector<std::string> catalogSchemas(Connection& /*connection*/) const override { return {""}; }
+  [[nodiscard]] std::vector<std::string> catalogSchemas(Connection& connection) const override {
+    requireUtf8(*this, connection);
+    return {""};
+  }
 
   [[nodiscard]] Structure inspect(Connection& connection, const Site& site,
                                   const std::vector<Role>& /*roles*/) const override {
@@ -32,12 +38,23 @@ class SqliteTarget final : public Target {
     return plannedSqliteStructure(site);
   }
 
+  [[nodiscard]] Obstacles obstacles(const IntendedRun& run) const override {
+    return sqliteObstacles(*this, path_, run);
+  }
+
   [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& /*plan*/, Start start) const override {
     return stageSqliteFile(*this, path_, start);
   }
   [[nodiscard]] std::unique_ptr<LiveEdit> edit() const override { return editSqlite(connect(Intent::Write)); }
 
  private:
+  // Nobody can read the file until a connection that may write has played back a stopped program's journal.
+  void undoStoppedWrite() const {
+    std::error_code ignored;
+    if (exists(FilePath(resolvedPath(path_).string() + "-journal"), ignored))
+      SqliteConnection(path_, description(), Intent::Write).execute("PRAGMA schema_version");
+  }
+
   FilePath path_;
 };
 

@@ -13,9 +13,9 @@ namespace {
 
 class SqliteWriter final : public RowWriter {
  public:
-  SqliteWriter(SqliteConnection& connection, std::string name, const Table& table)
+  SqliteWriter(SqliteConnection& connection, const std::string& name, const Table& table)
       : connection_(connection),
-        name_(std::move(name)),
+        into_(fmt::format("{} ({})", name, columnList(table))),
         columns_(table.columns.size()),
         rowsPerBatch_(std::max<std::size_t>(kCellsPerBatch / columns_, 1)) {}
 
@@ -43,7 +43,7 @@ class SqliteWriter final : public RowWriter {
     const std::string row = fmt::format("({})", join(std::vector<std::string>(columns_, "?"), ","));
     // OR FAIL spares SQLite a statement journal. The transaction is rolled back on any failure anyway.
     return connection_.prepare(
-        fmt::format("INSERT OR FAIL INTO {} VALUES {}", name_, join(std::vector<std::string>(rows, row), ",")));
+        fmt::format("INSERT OR FAIL INTO {} VALUES {}", into_, join(std::vector<std::string>(rows, row), ",")));
   }
 
   void insertAll(Row cells) {
@@ -60,7 +60,8 @@ class SqliteWriter final : public RowWriter {
   }
 
   SqliteConnection& connection_;
-  std::string name_;
+  // With the columns' names, since a user may have put them in another order.
+  std::string into_;
   std::size_t columns_;
   std::size_t rowsPerBatch_;
   SqliteConnection::Statement fullBatch_;

@@ -1,50 +1,37 @@
-#include "emulator/locks/lock_file.h"
+#include "targets/sqlite/lock_file.h"
 
-#include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 
 #include <cerrno>
 #include <thread>
 
 #include "base/error.h"
+#include "targets/sqlite/file_access.h"
 
 namespace tf {
 namespace {
 
-// Readers lock too, so whoever may read the database may write here.
-void shareLikeDatabase(const Descriptor& file, const FilePath& database) {
-  struct stat status {};
-  if (::stat(database.c_str(), &status) != 0) return;
-  // Only root can give a file away, and only a member can give it to a group.
-  const bool sameGroup = ::fchown(file.get(), status.st_uid, status.st_gid) == 0 ||
-                         ::fchown(file.get(), static_cast<uid_t>(-1), status.st_gid) == 0;
-  const bool everyone = (status.st_mode & S_IROTH) != 0;
-  const bool group = sameGroup ? (status.st_mode & S_IRGRP) != 0 : everyone;
-  ::fchmod(file.get(), 0600 | (group ? 0060 : 0) | (everyone ? 0006 : 0));
-}
-
 Descriptor openLockFile(const FilePath& path, const FilePath& database) {
-  constexpr int kFlags = O_RDWR | O_CLOEXEC | O_NOFOLLOW;
+  constexpr int kFlags = O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK;
   constexpr int kAttempts = 20;
   for (int attempt = 1;; ++attempt) {
-    if (Descriptor file(::open(path.c_str(), kFlags)); file.isOpen()) return file;
-    if (errno == ENOENT) {
-      if (Descriptor file(::open(path.c_str(), kFlags | O_CREAT | O_EXCL, 0600)); file.isOpen()) {
-        shareLikeDatabase(file, database);
+    if (Descriptor file(::open(path.c_str(), kFlags | O_RDWR)); file.isOpen()) return file;
+    if (errno == EACCES || errno == EROFS) {
+      if (Descriptor file(::open(path.c_str(), kFlags | O_RDONLY)); file.isOpen()) return file;
+    } else if (errno == ENOENT) {
+      if (Descriptor file(::open(path.c_str(), kFlags | O_RDWR | O_CREAT | O_EXCL, 0600)); file.isOpen()) {
+        shareLikeDatabase(file.get(), database, Kinship::SideFile);
         return file;
       }
     }
     // Another user may be between creating the file and sharing it.
     if ((errno != EEXIST && errno != EACCES) || attempt == kAttempts) {
-      throw outputError("cannot open {}: {}; every user of the database must be able to write this file", path.string(),
+      throw outputError("cannot open {}: {}; every user of the database must be able to read this file", path.string(),
                         systemCause());
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
-}
-
-struct flock oneByte(short type, std::uint64_t byte) {
-  return {.l_type = type, .l_whence = SEEK_SET, .l_start = static_cast<off_t>(byte), .l_len = 1};
 }
 
 }  // namespace
@@ -56,7 +43,19 @@ FilePath LockFile::besides(const FilePath& database) {
 }
 
 LockFile::LockFile(const FilePath& database)
-    : path_(besides(database)), file_(openLockFile(path_, database)), uninherited_(file_.get()) {}
+    : database_(database),
+      path_(besides(database)),
+      file_(openLockFile(path_, database)),
+      isWritable_((::fcntl(file_.get(), F_GETFL) & O_ACCMODE) == O_RDWR),
+      uninherited_(file_.get()) {}
+
+// With a second name, it could be any file.
+void LockFile::followDatabase() const {
+  struct stat status {};
+  if (::fstat(file_.get(), &status) == 0 && S_ISREG(status.st_mode) && status.st_nlink == 1 &&
+      (::geteuid() == status.st_uid || ::geteuid() == 0))
+    shareLikeDatabase(file_.get(), database_, Kinship::SideFile);
+}
 
 void LockFile::fail(std::string_view action) const {
   throw outputError("cannot {} {}: {}", action, path_.string(), systemCause());
@@ -86,28 +85,38 @@ void LockFile::write(std::uint64_t offset, Bytes bytes) const {
 }
 
 void LockFile::lock(std::uint64_t byte) const {
-  struct flock range = oneByte(F_WRLCK, byte);
+  struct flock range = lockRange(isWritable_ ? F_WRLCK : F_RDLCK, byte);
   while (::fcntl(file_.get(), F_OFD_SETLKW, &range) != 0) {
     if (errno != EINTR) fail("lock");
   }
 }
 
 bool LockFile::tryLock(std::uint64_t byte) const {
-  struct flock range = oneByte(F_WRLCK, byte);
+  struct flock range = lockRange(F_WRLCK, byte);
   if (::fcntl(file_.get(), F_OFD_SETLK, &range) == 0) return true;
   if (errno != EAGAIN && errno != EACCES) fail("lock");
   return false;
 }
 
-void LockFile::unlock(std::uint64_t byte) const {
-  struct flock range = oneByte(F_UNLCK, byte);
+void LockFile::unlock(std::uint64_t first, std::uint64_t bytes) const {
+  struct flock range = lockRange(F_UNLCK, first, bytes);
   if (::fcntl(file_.get(), F_OFD_SETLK, &range) != 0) fail("unlock");
 }
 
-bool LockFile::lockedByAnother(std::uint64_t byte) const {
-  struct flock range = oneByte(F_WRLCK, byte);
+std::optional<std::uint64_t> LockFile::anothersLockIn(std::uint64_t first, std::uint64_t bytes) const {
+  struct flock range = lockRange(F_WRLCK, first, bytes);
   if (::fcntl(file_.get(), F_OFD_GETLK, &range) != 0) fail("test the locks of");
-  return range.l_type != F_UNLCK;
+  return range.l_type == F_UNLCK ? std::nullopt : std::optional(static_cast<std::uint64_t>(range.l_start));
+}
+
+void LockFile::lockWhole() const {
+  while (::flock(file_.get(), LOCK_EX) != 0) {
+    if (errno != EINTR) fail("lock");
+  }
+}
+
+void LockFile::unlockWhole() const {
+  if (::flock(file_.get(), LOCK_UN) != 0) fail("unlock");
 }
 
 bool LockFile::isOpenIn(std::int64_t pid) const {
