@@ -4,10 +4,10 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(g++ cmake ninja-build ccache pkg-config libcli11-dev libfmt-dev nlohmann-json3-dev libpq-dev
-  libarchive-dev libsodium-dev libsqlite3-dev libtomlplusplus-dev libutf8proc-dev libxxhash-dev)
+  libarchive-dev libsodium-dev libsqlite3-dev libtomlplusplus-dev libutf8proc-dev libxxhash-dev zlib1g-dev)
 # shellcheck disable=SC2034 # The scripts that run tests use it.
 test_packages=(libgtest-dev libgmock-dev libmariadb-dev man-db mariadb-server openssh-client openssh-sftp-server
-  gnucobol3 pgbouncer postgresql sqlite3)
+  bzip2 gnucobol3 ncompress pgbouncer postgresql sqlite3 xz-utils zip zstd)
 
 # Installs those of the named Debian packages that are missing, through sudo unless this is root.
 install_packages() {

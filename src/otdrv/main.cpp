@@ -3,9 +3,9 @@
 #include "pipeline/schema_script.h"
 #include "pipeline/unload.h"
 #include "rootfile/name_option.h"
+#include "rootfile/open_source.h"
 #include "rootfile/schema/schema_text.h"
 #include "rootfile/set_selection.h"
-#include "rootfile/tape/archive_kinds.h"
 #include "rootfile/ti_file.h"
 
 namespace tf {
@@ -37,7 +37,7 @@ struct Arguments {
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
-  options.option({"-d,--database", "SOURCE", "A root file, or its MPE name"}, arguments.database);
+  options.option({"-d,--database", "SOURCE", "A root file or its MPE name, a tape or an archive"}, arguments.database);
   arguments.name.declare(options, "The database's name, where -d is a path");
   options.option({"-ti,--ti-file", "FILE", "A TI file, for the name and the reserved words"}, arguments.tiFile);
   options.option({"-v,--reserved-words", "FILE", "More reserved words"}, arguments.reservedWords);
@@ -49,7 +49,8 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"-r,--data-folder", "FOLDER", "For data files; by default OTDATA"}, arguments.dataFolder);
   options.option({"-l,--control-folder", "FOLDER", "For loader files; by default OTSCRIPT"}, arguments.controlFolder);
   options.option({"-o,--output", "FILE", "The schema file; by default OUTPUT"}, arguments.output);
-  options.option({"-w,--work-folder", "FOLDER", "Accepted, though no working files are needed"}, arguments.workFolder);
+  options.option({"-w,--work-folder", "FOLDER", "Where an archive or a tape is unpacked; by default $TMPDIR"},
+                 arguments.workFolder);
   options.option({"-s,--sets", "SETS", "Names or numbers between commas, or @, @A, @M or @D"}, arguments.sets);
   options.option({"-b,--dialect", "NAME", "ORACLE (the default), SQL_SERVER, POSTGRESQL, MYSQL or SQLITE"},
                  arguments.dialect);
@@ -75,7 +76,6 @@ NamedSource settleNames(Arguments& arguments) {
   if (arguments.database.empty() && !ti) throw usageError("-d is required; see --help");
   if (arguments.database.empty() && ti) arguments.database = ti->database.text();
   NamedSource source = requireSource(arguments.database);
-  refuseTape(source.root);
   if (isSchemaFile(source.root))
     throw inputError("{} is schema text; make a database of it with tibuild, and name the root file",
                      source.root.string());
@@ -96,9 +96,12 @@ ExitCode run(Program& program, Arguments& arguments) {
   const NamedSource named = settleNames(arguments);
   arguments.plan.rules = readRulesFile(arguments.rules);
   const Descriptor lock = arguments.exclusive ? lockExclusively(named.root) : Descriptor();
-  const Source source(named.root, arguments.source, program.findings());
+  Progress progress(stderr);
+  const OpenedSource opened =
+      openSource(named.root, named.name, arguments.source, program.findings(), arguments.workFolder, &progress);
+  const Source& source = *opened.source;
   const Model& model = source.model();
-  arguments.plan.database = named.name.value_or(DatabaseName::parse(model.name));
+  arguments.plan.database = named.name.value_or(opened.name.value_or(DatabaseName::parse(model.name)));
   std::vector<SetNumber> sets = selectSets(model, arguments.sets);
   ScriptPlan script{&dialect, draftPlan(model, arguments.plan, dialect.limits(), program.findings())};
 
@@ -107,13 +110,12 @@ ExitCode run(Program& program, Arguments& arguments) {
   if (arguments.task == Task::Unload)
     options.dataFolder = arguments.dataFolder.empty() ? "OTDATA" : arguments.dataFolder;
   if (arguments.writesSchema()) {
-    refuseToOverwriteDatabase(named.root, model, arguments.output);
+    refuseToOverwriteDatabase(source.rootPath(), model, arguments.output);
     refuseToOverwrite(arguments.tiFile, arguments.output);
     warnOfMissingSecurity(model, named.root, program.findings());
   } else {
     options.controlFolder = arguments.controlFolder;
   }
-  Progress progress(stderr);
   const Stopwatch watch;
   const Job job{program.findings(), progress, defaultJobs()};
   const std::vector<SetReport> reports = unload(source, script, sets, options, job);

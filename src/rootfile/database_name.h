@@ -37,11 +37,13 @@ struct NamedSource {
 
 // What -d means: a path, or an MPE name whose first part is a root file here or in $OT_MPE_ROOT/ACCOUNT/GROUP.
 std::optional<NamedSource> findSource(std::string_view pathOrName);
-// The same, but a source that is not there is an input error.
+// The same, or else a folder. A source that is not there is an input error.
 NamedSource requireSource(std::string_view pathOrName);
 
 // The path as given, unless only another letter case of its last part exists.
 FilePath inAnyLetterCase(const FilePath& path);
+// The same, and failing that, a root file whose name goes on with a suffix. Several such files are a usage error.
+FilePath underAnySuffix(const FilePath& path);
 // The entry of `folder` with this name, in any letter case.
 std::optional<FilePath> findIgnoringCase(const FilePath& folder, std::string_view name);
 

@@ -1,4 +1,5 @@
 #include "base/text.h"
+#include "rootfile/ascii_transfer.h"
 #include "rootfile/database_name.h"
 #include "rootfile/model_check.h"
 #include "rootfile/root_labels.h"
@@ -30,6 +31,27 @@ bool hasSmallCounts(Bytes sector) {
   return load16(sector, header::kItemCount) <= kMaxItems && sets >= 1 && sets <= kMaxSets;
 }
 
+// A root file's size is whole sectors.
+void refuseAsciiRoot(Bytes bytes, const std::string& fileName) {
+  if (const auto record = recordsWithLineEnds(bytes)) throw lineEndsError(fileName, *record);
+  const std::uint64_t added = countAddedReturns(bytes);
+  if (added % kSectorBytes != 0 && (bytes.size() - added) % kSectorBytes == 0) throw addedReturnsError(fileName);
+}
+
+// Line ends that were added, changed or cut with their blanks move record 0 off its sector.
+void refuseShiftedRoot(Bytes bytes, const std::string& fileName) {
+  for (std::size_t at = 1; at <= 2 * kMaxLabels * kSectorBytes && at + kSectorBytes <= bytes.size(); ++at) {
+    const Bytes sector = bytes.subspan(at, kSectorBytes);
+    if (!looksLikeHeader(sector) || !hasSmallCounts(sector)) continue;
+    refuseAsciiRoot(bytes, fileName);
+    throw inputError(
+        "{} is a root file that has gained or lost bytes, for its record 0 is at byte {}; if it was transferred in "
+        "ASCII "
+        "mode or with a header, transfer it again in plain binary mode",
+        fileName, at);
+  }
+}
+
 std::size_t findHeader(Bytes bytes, const std::string& fileName) {
   std::optional<std::size_t> doubtful;
   for (std::size_t at = 0; at <= kMaxLabels * kSectorBytes && at + kSectorBytes <= bytes.size(); at += kSectorBytes) {
@@ -38,6 +60,7 @@ std::size_t findHeader(Bytes bytes, const std::string& fileName) {
     if (hasSmallCounts(sector)) return at;
     doubtful = doubtful.value_or(at);
   }
+  refuseShiftedRoot(bytes, fileName);
   if (doubtful) return *doubtful;
   if (bytes.empty()) throw inputError("{} is empty, so it is not a TurboIMAGE root file", fileName);
   throw inputError("{} is not a TurboIMAGE root file: none of its 256-byte records is a root's record 0", fileName);
@@ -148,6 +171,7 @@ RootFile readRootFile(const InputFile& file) {
 
 RootFile readRootBytes(Bytes bytes, const std::string& name) {
   const std::size_t start = findHeader(bytes, name);
+  refuseAsciiRoot(bytes, name);
   const auto letter = static_cast<char>(bytes[start + header::kVersionLetter]);
   const std::uint8_t version = versionDigit(bytes[start + header::kVersionDigit]);
   if (letter != 'C' || version < 2 || version > 6) {

@@ -1,27 +1,35 @@
 #include "rootfile/set_files.h"
 
-#include <set>
-
-#include "base/error.h"
 #include "base/output_file.h"
 #include "base/text.h"
-#include "rootfile/database_name.h"
+#include "rootfile/ascii_transfer.h"
+#include "rootfile/block_layout.h"
+#include "rootfile/set_search.h"
 
 namespace tf {
 namespace {
 
-std::size_t countChunks(const FilePath& setFile) {
-  const std::string prefix = upperCase(setFile.filename().string()) + ".";
-  std::set<std::string> names;
-  std::error_code ignored;
-  const FilePath folder = setFile.has_parent_path() ? setFile.parent_path() : ".";
-  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
-    const std::string name = upperCase(entry.path().filename().string());
-    const bool isChunk = name.size() == prefix.size() + 3 && name.starts_with(prefix) && !name.ends_with(".000") &&
-                         name.find_first_not_of("0123456789", prefix.size()) == std::string::npos;
-    if (isChunk) names.insert(name);
-  }
-  return names.size();
+// The added bytes can come to whole blocks, so the size alone would not show them.
+void refuseAsciiTransfer(const InputFile& file, const Model& model, const Set& set) {
+  constexpr std::uint64_t kSampleBytes = std::uint64_t{64} << 10;
+  const std::string described = fmt::format("{} ({})", file.path().string(), set.name);
+  const BlockLayout layout(model, set);
+  const std::optional<std::size_t> record = recordsWithLineEnds(file.head(kSampleBytes));
+  // An unpadded block may have just that length, and end in a line of text.
+  if (record && *record + kHalfword != layout.blockBytes()) throw lineEndsError(described, *record);
+  const auto holdsBlocks = [&](std::uint64_t size, bool allOfThem) {
+    for (const std::size_t stride : {layout.stride(true), layout.stride(false)}) {
+      for (const std::size_t label : {std::size_t{0}, kSectorBytes}) {
+        const std::uint64_t whole = label + std::uint64_t{divideRoundingUp(set.capacity, set.blockingFactor)} * stride;
+        if (allOfThem ? size == whole : size % stride == label % stride) return true;
+      }
+    }
+    return false;
+  };
+  if (holdsBlocks(file.size(), true)) return;
+  const std::uint64_t before = file.size() - countAddedReturns(file);
+  if (holdsBlocks(before, true) || (holdsBlocks(before, false) && !holdsBlocks(file.size(), false)))
+    throw addedReturnsError(described);
 }
 
 }  // namespace
@@ -37,36 +45,21 @@ std::string chunkFileName(std::string_view setFile, std::size_t index) {
 }
 
 SetFiles openSetFiles(const FilePath& root, const Model& model, SetNumber set) {
-  const FilePath folder = root.parent_path();
-  const auto missing = [&](const std::string& name) {
-    std::error_code ignored;
-    return inputError("{} ({}) is missing; every data set must be {}", (folder / name).string(), model.set(set).name,
-                      exists(root, ignored) ? "beside the root file" : "in this folder");
-  };
-  // The files may have been renamed along with the root, or the root alone.
-  const std::string expected = setFileName(root.filename().string(), set);
-  std::optional<FilePath> path = findIgnoringCase(folder, expected);
-  if (!path && !findIgnoringCase(folder, setFileName(root.filename().string(), SetNumber{1}))) {
-    path = findIgnoringCase(folder, setFileName(model.name, set));
+  SetFiles files;
+  for (const FilePath& path : SetSearch(root, model).filesOf(set))
+    files.chunks.push_back(std::make_shared<const InputFile>(path));
+  if (files.chunks.size() > 1) {
+    files.control = files.chunks.front();
+    files.chunks.erase(files.chunks.begin());
   }
-  if (!path) throw missing(expected);
-
-  const auto file = std::make_shared<const InputFile>(*path);
-  const std::size_t chunks = countChunks(*path);
-  if (chunks == 0) return {nullptr, {file}};
-  SetFiles files{file, {}};
-  for (std::size_t i = 0; i < chunks; ++i) {
-    const std::string name = chunkFileName(path->filename().string(), i);
-    const std::optional<FilePath> chunk = findIgnoringCase(folder, name);
-    if (!chunk) throw missing(name);
-    files.chunks.push_back(std::make_shared<const InputFile>(*chunk));
-  }
+  for (const auto& chunk : files.chunks) refuseAsciiTransfer(*chunk, model, model.set(set));
   return files;
 }
 
 void refuseToOverwriteDatabase(const FilePath& root, const Model& model, const FilePath& output) {
   if (output.empty()) return;
   refuseToOverwrite(root, output);
+  for (const FilePath& file : SetSearch(root, model).possibleFiles()) refuseToOverwrite(file, output);
   const FilePath resolved = resolvedPath(output);
   const bool isChunk = resolved.extension().string().find_first_not_of(".0123456789") == std::string::npos;
   const std::string name = (isChunk ? resolved.stem() : resolved.filename()).string();

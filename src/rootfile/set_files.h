@@ -22,10 +22,10 @@ struct SetFiles {
   std::vector<std::shared_ptr<const InputFile>> chunks;
 };
 
-// Looks beside the root file, in any letter case. A missing file is an input error.
+// Looks beside the root file, as SetSearch does. A file that is missing, or was sent in ASCII mode, is an input error.
 SetFiles openSetFiles(const FilePath& root, const Model& model, SetNumber set);
 
-// Throws a usage error if `output` is the root file, or has the name of one of the data sets beside it.
+// Throws a usage error if `output` is the root file, or one of the data sets beside it.
 void refuseToOverwriteDatabase(const FilePath& root, const Model& model, const FilePath& output);
 
 }  // namespace tf

@@ -5,7 +5,7 @@
 #include "base/text_file.h"
 #include "base/version.h"
 #include "rootfile/model_json.h"
-#include "rootfile/schema/schema_text.h"
+#include "rootfile/open_source.h"
 
 namespace tf {
 namespace {
@@ -79,7 +79,7 @@ void requireSameDatabase(const TiFile& file, const FilePath& path, const std::st
   if (given.empty()) return;
   if (const std::optional<NamedSource> source = findSource(given)) {
     Findings ignored;
-    if (structureOf(readRootOrSchema(source->root, ignored)) == structureOf(file.model)) return;
+    if (structureOf(readStructure(source->root, file.database, ignored).model) == structureOf(file.model)) return;
     throw usageError("{} does not match the items and sets of {}; write it again with tiload", path.string(),
                      source->root.string());
   }

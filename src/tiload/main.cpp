@@ -2,10 +2,9 @@
 #include "base/output_file.h"
 #include "base/program.h"
 #include "rootfile/name_option.h"
+#include "rootfile/open_source.h"
 #include "rootfile/schema/schema_text.h"
 #include "rootfile/schema_map.h"
-#include "rootfile/source.h"
-#include "rootfile/tape/archive_kinds.h"
 #include "rootfile/ti_file.h"
 #include "tiload/layouts.h"
 
@@ -35,7 +34,8 @@ struct Arguments {
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
-  options.option({"-d,--database", "SOURCE", "A root file or its MPE name, or a schema file"}, arguments.database);
+  options.option({"-d,--database", "SOURCE", "A root file or its MPE name, a tape, or a schema file"},
+                 arguments.database);
   options.option({"-t,--ti-file", "FILE", "The TI file to write, or to read for -v, a map, a schema or a layout"},
                  arguments.tiFile);
   options.option({"-r,--reserved-words", "FILE", "More reserved words, kept in the TI file"}, arguments.reservedWords);
@@ -53,13 +53,15 @@ void declare(CommandLine& options, Arguments& arguments) {
 }
 
 TiFile fromRoot(const Arguments& arguments, Findings& findings) {
-  const NamedSource source = requireSource(arguments.database);
-  refuseTape(source.root);
-  TiFile file{.model = readRootOrSchema(source.root, findings)};
-  refuseToOverwriteDatabase(source.root, file.model, arguments.tiFile);
-  for (const std::string& output : arguments.descriptions()) refuseToOverwriteDatabase(source.root, file.model, output);
-  warnOfMissingSecurity(file.model, source.root, findings);
-  file.database = arguments.name.given().value_or(source.name.value_or(DatabaseName::parse(file.model.name)));
+  NamedSource named = requireSource(arguments.database);
+  if (const auto given = arguments.name.given()) named.name = given;
+  const StructureSource source = readStructure(named.root, named.name, findings);
+  TiFile file{.model = source.model};
+  refuseToOverwriteDatabase(source.origin, file.model, arguments.tiFile);
+  for (const std::string& output : arguments.descriptions())
+    refuseToOverwriteDatabase(source.origin, file.model, output);
+  warnOfMissingSecurity(file.model, source.origin, findings);
+  file.database = named.name.value_or(source.name.value_or(DatabaseName::parse(file.model.name)));
   if (!arguments.reservedWords.empty()) file.reservedWords = readReservedWordFile(arguments.reservedWords);
   if (!arguments.tiFile.empty()) writeTiFile(arguments.tiFile, file);
   return file;

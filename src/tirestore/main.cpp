@@ -1,5 +1,7 @@
+#include "base/output_file.h"
 #include "base/program.h"
 #include "base/text.h"
+#include "rootfile/folder_search.h"
 #include "rootfile/name_option.h"
 #include "rootfile/tape/tape_extraction.h"
 #include "rootfile/tape/tape_listing.h"
@@ -17,7 +19,7 @@ struct Arguments {
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
-  options.argument("TAPE", "A SIMH image of a STORE ;TRANSPORT tape", arguments.tape);
+  options.argument("TAPE", "A SIMH image of a STORE ;TRANSPORT or SYSDUMP tape, packed or not", arguments.tape);
   options.option({"-o,--output", "DIR", "Extract into DIR/ACCOUNT/GROUP; without it, only list"}, arguments.folder);
   arguments.name.declare(options, "Only this database's files");
   options.flag("--replace", "Overwrite files that are already there", arguments.replace);
@@ -33,11 +35,14 @@ std::vector<const TapeFile*> chooseFiles(const StoreTape& tape, const std::optio
 }
 
 // Returns how many files were written.
-std::size_t extract(const StoreTape& tape, std::vector<const TapeFile*> files, const Arguments& arguments,
-                    Progress& progress) {
+std::size_t extract(const StoreTape& tape, std::vector<const TapeFile*> files, const FilePath& origin,
+                    const Arguments& arguments, Progress& progress) {
   const RestoreForm form = arguments.asStored ? RestoreForm::AsStored : RestoreForm::LabelsAndData;
   if (arguments.salvage)
     std::erase_if(files, [&](const TapeFile* file) { return !StoreTape::canRestore(*file, form); });
+  for (const TapeFile* file : files) {
+    if (file->name.isValid()) refuseToOverwrite(origin, arguments.folder / pathByGroup(file->name));
+  }
   extractTapeFiles(tape, files, arguments.folder, {form, arguments.replace}, progress);
   return files.size();
 }
@@ -49,20 +54,29 @@ ExitCode run(Program& program, const Arguments& arguments) {
   }
   const std::optional<DatabaseName> name = arguments.name.given();
   Progress progress(stderr);
-  const StoreTape tape(arguments.tape, program.findings(), progress);
-  const std::vector<const TapeFile*> files = chooseFiles(tape, name);
-  const std::size_t extracted = extracts ? extract(tape, files, arguments, progress) : 0;
-  reportTapeProblems(tape, files, program.findings());
+  WorkFolder work({}, progress);
+  Json report;
+  std::string listing;
+  std::size_t extracted = 0;
+  work.run(program.findings(), [&](Findings& findings) {
+    const FilePath image = work.unpack(findSourceFile(arguments.tape, SourceKind::Tape, name, work));
+    const StoreTape tape(image, findings, progress);
+    const std::vector<const TapeFile*> files = chooseFiles(tape, name);
+    if (extracts) extracted = extract(tape, files, work.originOf(image), arguments, progress);
+    reportTapeProblems(tape, files, findings);
+    listing = work.reword(formatTapeListing(tape, files));
+    report = tapeListingJson(tape, files);
+    report.set("tape", work.reword(image.string()));
+  });
 
   const ExitCode code = program.exitCode();
   if (program.wantsJson()) {
-    Json report = tapeListingJson(tape, files);
     report.set("extracted", extracted);
     report.set("verdict", code == ExitCode::Done ? "sound" : "damaged");
     report.set("exit_code", raw(code));
     program.addReport(report);
   } else {
-    program.addText(formatTapeListing(tape, files));
+    program.addText(listing);
     if (extracts)
       program.addText(
           fmt::format("Extracted {} into {}, as ACCOUNT/GROUP/FILE.\n", counted(extracted, "file"), arguments.folder));

@@ -1,38 +1,16 @@
 #include "transfer/any_source.h"
 
-#include <algorithm>
-
 #include "base/output_file.h"
-#include "base/scratch_folder.h"
-#include "base/text.h"
+#include "rootfile/open_source.h"
 #include "rootfile/schema/schema_text.h"
-#include "rootfile/tape/archive_kinds.h"
-#include "rootfile/tape/store_tape.h"
-#include "transfer/folder_search.h"
-#include "transfer/import/build_database.h"
+#include "transfer/data_folder.h"
+#include "transfer/import/control_lines.h"
 
 namespace tf {
 namespace {
 
 constexpr FindingKind kExportRead{"export-read", Severity::Note};
 constexpr FindingKind kExportsPassedOver{"export-unused", Severity::Warning};
-
-bool holdsDataSets(const FilePath& folder, const Model& model) {
-  return std::ranges::any_of(model.setNumbers(), [&](SetNumber set) {
-    return findIgnoringCase(folder, setFileName(model.name, set)).has_value();
-  });
-}
-
-// The place where the root file would be stands for its folder.
-FilePath folderForSchema(const FilePath& path, const Model& model) {
-  std::error_code ignored;
-  if (is_directory(path, ignored)) return path;
-  if (exists(path, ignored)) {
-    throw usageError("--schema goes with a folder of exports or data sets, and {} is a file", path.string());
-  }
-  if (!sameIgnoringCase(path.filename().string(), model.name)) throw inputError("there is no folder {}", path.string());
-  return path.has_parent_path() ? path.parent_path() : ".";
-}
 
 }  // namespace
 
@@ -44,28 +22,33 @@ AnySourceOptions AnySourceOptions::under(const Rules& rules) const {
 
 void addAnySourceOptions(CommandLine& commandLine, AnySourceOptions& options, ExportForms forms,
                          std::string_view forceAlso) {
-  commandLine.option({"--schema", "FILE", "Schema text, for a folder of exports or of data sets with no root"},
-                     options.schema);
-  commandLine.option({"--work-folder", "DIR", "Where a tape or an export is unpacked; by default $TMPDIR"},
+  commandLine.option({"--schema", "FILE", "Schema text, for exports or for data sets with no root"}, options.schema);
+  commandLine.option({"--work-folder", "DIR", "Where an archive, tape or export is unpacked; by default $TMPDIR"},
                      options.workFolder);
   addSourceOptions(commandLine, options.files, forceAlso);
   if (forms == ExportForms::MayBeStated) {
     addImportOptions(commandLine, options.imports);
   } else {
-    commandLine.option({"--rejects", "DIR", "Where to put export lines that cannot be loaded"},
-                       options.imports.rejectFolder);
+    addImportOptionsButPunctuation(commandLine, options.imports);
   }
 }
 
 AnySource::AnySource(const FilePath& path, const std::optional<DatabaseName>& name, const AnySourceOptions& options,
                      const Job& job)
     : name_(name) {
-  std::error_code ignored;
   if (!options.schema.empty()) {
-    openWithSchema(path, options, job);
-  } else {
-    openFile(is_directory(path, ignored) ? findDatabaseIn(path, name) : inAnyLetterCase(path), options, job);
+    WorkFolder work(options.workFolder, job.progress);
+    work.run(job.findings, [&](Findings& findings) {
+      openWithSchema(path, options, work, {findings, job.progress, job.jobs});
+    });
+    return;
   }
+  std::error_code ignored;
+  if (is_regular_file(path, ignored) && imports::readControlHead(path, Model{}).isEloquence)
+    throw inputError("{} is an Eloquence export, which has no schema; add --schema FILE", path.string());
+  OpenedSource opened = openSource(path, name, options.files, job.findings, options.workFolder, &job.progress);
+  source_ = std::move(opened.source);
+  if (!name_) name_ = opened.name;
 }
 
 DatabaseName AnySource::name() const { return name_ ? *name_ : DatabaseName::parse(source_->model().name); }
@@ -75,99 +58,43 @@ void AnySource::refuseToOverwrite(const FilePath& output) const {
   for (const FilePath& input : otherInputs_) tf::refuseToOverwrite(input, output);
 }
 
-void AnySource::openFile(const FilePath& path, const AnySourceOptions& options, const Job& job) {
-  const InputFile file(path);
-  if (isTapeImage(file)) return openTape(path, options, job);
-  refuseKnownArchive(file);
-  if (isSchemaFile(path)) {
-    throw inputError(
-        "{} is schema text, not a TurboIMAGE root file; name the folder with the data, and add --schema {}",
-        path.string(), path.string());
-  }
-  source_ = std::make_unique<Source>(path, options.files, job.findings);
-}
-
-void AnySource::openTape(const FilePath& path, const AnySourceOptions& options, const Job& job) {
-  const StoreTape tape(path, job.findings, job.progress);
-  const TapeDatabase& database = tape.database(tape.databases().size() > 1 ? name_ : std::nullopt);
-  tape.requireRestorable(database.files, RestoreForm::LabelsAndData, "tirestore --salvage extracts the other files");
-  if (!database.missingSets.empty()) {
-    throw inputError("{} on {} lacks {}; store the root file with every data set", database.name.text(), path.string(),
-                     join(database.missingSets, ", "));
-  }
-  if (!name_) name_ = database.name;
-  const auto extract = [&](const FilePath& folder) {
-    tape.restore(database.files, RestoreForm::LabelsAndData, folder, StoreTape::Folders::Flat, job.progress);
-    return folder / database.files.front()->name.file;
-  };
-  openInScratch(path, extract, options, job.findings);
-}
-
-void AnySource::openWithSchema(const FilePath& path, const AnySourceOptions& options, const Job& job) {
-  const Model model = readSchemaFile(options.schema, job.findings);
-  const FilePath folder = folderForSchema(path, model);
-  otherInputs_.emplace_back(options.schema);
-  const bool hasExports = holdsExports(folder, model);
-  if (options.imports.format || !holdsDataSets(folder, model)) {
-    if (hasExports) return openExports(model, folder, options, job);
-    throw inputError("{0} holds no {2}exports of {1}, such as {1}.01.exp or {3}.csv", folder.string(), model.name,
-                     options.imports.format ? "" : fmt::format("data sets, such as {}01, and no ", model.name),
-                     model.sets.front().name);
-  }
-  if (hasExports) {
+void AnySource::openWithSchema(const FilePath& path, const AnySourceOptions& options, WorkFolder& work,
+                               const Job& job) {
+  const FilePath schema = findSourceFile(options.schema, SourceKind::Schema, std::nullopt, work);
+  ImportOptions imports = options.imports;
+  imports.schemaFile = work.unpack(schema);
+  const Model model = readSchemaFile(imports.schemaFile, job.findings);
+  if (imports.rejectFolder.empty()) imports.rejectFolder = model.name + "-rejects";
+  otherInputs_.push_back(work.originOf(schema));
+  const DataFolder data =
+      findDataFolder(path, model, imports.format ? DataKind::Exports : DataKind::Either, work, job.findings);
+  if (data.kind == DataKind::Exports) return openExports(model, data.path, imports, options.files, work, job);
+  if (holdsExports(data.path, model)) {
     job.findings.add({kExportsPassedOver,
                       {},
                       fmt::format("{} holds both data sets and exports, and the data sets are read; --data-format "
                                   "chooses the exports",
-                                  folder.string())});
+                                  data.path.string())});
   }
-  source_ = std::make_unique<Source>(model, folder, options.files, job.findings);
+  source_ = std::make_unique<Source>(model, data.path, options.files, job.findings);
+  const FilePath origin = work.originOf(data.path);
+  presentAsOriginal(*source_, is_directory(origin) ? origin / model.name : origin, work);
 }
 
-void AnySource::openExports(const Model& model, const FilePath& folder, const AnySourceOptions& options,
-                            const Job& job) {
-  ImportOptions imports = options.imports;
-  imports.schemaFile = options.schema;
-  if (imports.rejectFolder.empty()) imports.rejectFolder = model.name + "-rejects";
-  const auto build = [&](const FilePath& scratch) {
-    const BuildReport report = buildDatabase(model, folder, scratch, imports, job);
-    for (const BuiltSet& set : report.sets) {
-      if (set.file.empty()) continue;
-      otherInputs_.push_back(set.file);
-      job.findings.add(
-          {kExportRead,
-           {set.name},
-           fmt::format("{} ({}): {} read, {} rejected", set.file.string(), set.form, set.read, set.rejected),
-           set.read});
-    }
-    return report.root;
-  };
-  openInScratch(folder, build, options, job.findings);
+void AnySource::openExports(const Model& model, const FilePath& folder, const ImportOptions& imports,
+                            const SourceOptions& files, WorkFolder& work, const Job& job) {
+  const BuildReport report = buildDatabase(model, folder, work.newFolderFor(folder), imports, job);
+  for (const BuiltSet& set : report.sets) {
+    if (set.file.empty()) continue;
+    otherInputs_.push_back(work.originOf(set.file));
+    job.findings.add({kExportRead,
+                      {set.name},
+                      fmt::format("{} ({}): {} read, {} rejected", set.file.string(), set.form, set.read, set.rejected),
+                      set.read});
+  }
+  source_ = std::make_unique<Source>(report.root, files, job.findings);
   source_->markAsBuiltFromExports();
-}
-
-void AnySource::openInScratch(const FilePath& origin, const std::function<FilePath(const FilePath&)>& fill,
-                              const AnySourceOptions& options, Findings& findings) {
-  const ScratchFolder scratch(options.workFolder);
-  const std::string place = scratch.path().string() + "/";
-  const auto reworded = [&](std::string_view message) { return replaceAll(message, place, origin.string() + ":"); };
-  Findings opening;
-  try {
-    source_ = std::make_unique<Source>(fill(scratch.path()), options.files, opening);
-  } catch (const Error& error) {
-    // A full disk is the one failure that is about the scratch folder itself.
-    const std::string_view message = error.what();
-    if (error.code() == ExitCode::OutputFailed &&
-        message.find(scratch.path().filename().string()) != std::string_view::npos) {
-      throw outputError("{}; --work-folder names another place in which to unpack {}", message, origin.string());
-    }
-    throw Error(error.code(), reworded(message));
-  }
-  source_->presentAs(origin, reworded);
-  for (Finding finding : opening.listed()) {
-    finding.message = reworded(finding.message);
-    findings.add(std::move(finding));
-  }
+  presentAsOriginal(*source_, work.originOf(folder), work);
 }
 
 }  // namespace tf

@@ -1,5 +1,5 @@
-// Opens whatever a user names as a source: a root file, a STORE tape, a folder with one of them, or a folder of
-// exports or data sets with schema text. Every route ends in the one reader, Source.
+// Opens whatever a user names as a source: a root file, a STORE tape, a folder with one of them, or exports or data
+// sets with schema text; and any of these compressed or in an archive. Every route ends in the one reader, Source.
 #pragma once
 
 #include "relational/plan_fitting.h"
@@ -9,6 +9,8 @@
 #include "transfer/import/import_options.h"
 
 namespace tf {
+
+class WorkFolder;
 
 struct AnySourceOptions {
   SourceOptions files;
@@ -27,8 +29,8 @@ enum class ExportForms : std::uint8_t { MayBeStated, Detected };
 void addAnySourceOptions(CommandLine& commandLine, AnySourceOptions& options,
                          ExportForms forms = ExportForms::MayBeStated, std::string_view forceAlso = "");
 
-// A tape or an export becomes files in a scratch folder. They lose their names as soon as they are open, so their
-// space is freed with this object, however the program ends. The source's rootPath() is then what the user named.
+// A tape, an export or a packed file becomes files in a scratch folder. They lose their names as soon as they are open,
+// so their space is freed with this object, however the program ends. The source's rootPath() is the user's own file.
 class AnySource {
  public:
   // `name` chooses among several databases.
@@ -42,13 +44,9 @@ class AnySource {
   void refuseToOverwrite(const FilePath& output) const;
 
  private:
-  void openFile(const FilePath& path, const AnySourceOptions& options, const Job& job);
-  void openTape(const FilePath& path, const AnySourceOptions& options, const Job& job);
-  void openWithSchema(const FilePath& path, const AnySourceOptions& options, const Job& job);
-  void openExports(const Model& model, const FilePath& folder, const AnySourceOptions& options, const Job& job);
-  // `fill` writes a database in the folder that it is given, and returns the root file.
-  void openInScratch(const FilePath& origin, const std::function<FilePath(const FilePath&)>& fill,
-                     const AnySourceOptions& options, Findings& findings);
+  void openWithSchema(const FilePath& path, const AnySourceOptions& options, WorkFolder& work, const Job& job);
+  void openExports(const Model& model, const FilePath& folder, const ImportOptions& imports, const SourceOptions& files,
+                   WorkFolder& work, const Job& job);
 
   std::optional<DatabaseName> name_;
   std::vector<FilePath> otherInputs_;

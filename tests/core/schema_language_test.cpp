@@ -64,7 +64,7 @@ TEST(SchemaLanguage, EloquencesDialectIsRefusedByName) {
   for (const auto& [from, to] : {std::pair("I2", "L"),
                                  {"PASSWORDS", "DEFAULT LANGUAGE german@nofold; PASSWORDS"},
                                  {"SETS:", "IITEMS: I-DAY = DAY:4; SETS:"}})
-    EXPECT_TRUE(contains(errorsOfText(smallWith(from, to)), {"1 error", "Eloquence's dialect"}));
+    EXPECT_TRUE(contains(errorsOfText(smallWith(from, to)), {"Eloquence's dialect"}));
 }
 
 TEST(SchemaLanguage, AbbreviationsCommentsCommandsAndLetterCaseChangeNothing) {

@@ -202,8 +202,8 @@ TEST_F(Tape, OtherContainersAreRefusedWithAdvice) {
   const std::vector<std::pair<std::string, std::string_view>> cases = {
       {"", "it is empty"},
       {"some text\n", "not a SIMH tape image"},
-      {unhex("1F8B0800"), "gunzip"},
-      {std::string(257, 'x') + "ustar", "tar archive"},
+      {unhex("1F8B0800"), "cannot be unpacked"},
+      {tapeRecord(std::string(257, 'x') + "ustar"), "tar archive"},
       {tapeRecord("VOL1ABCDEF"), "ANSI labels"},
       {tapeRecord("something else"), "no classic STORE header"},
       {signature + std::string(500, ' '), "store-to-disk"},

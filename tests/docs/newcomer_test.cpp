@@ -17,10 +17,7 @@ TEST(Slips, InAnOptionsNameGetTheNearestOne) {
 
 TEST(Slips, InTheKindOfSourceNameTheProgramThatHelps) {
   const TempFolder folder;
-  const FilePath tape = projectFolder() / "tests/fixtures/music-tape/music.tap";
   const FilePath schema = projectFolder() / "samples/music/MUSIC.schema";
-  EXPECT_TRUE(exits(runProgram({"tiload", "-d", tape, "-t", "music.ti"}, folder.path()), 3, {"with tirestore"}));
-  EXPECT_TRUE(exits(runProgram({"otdrv", "-d", tape, "-t2"}, folder.path()), 3, {"with tirestore"}));
   EXPECT_TRUE(exits(runProgram({"otdrv", "-d", schema, "-t2"}, folder.path()), 3, {"with tibuild"}));
 }
 

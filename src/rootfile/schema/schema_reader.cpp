@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "rootfile/model_check.h"
-#include "rootfile/root_file.h"
 #include "rootfile/schema/resolve.h"
 #include "rootfile/schema/schema_text.h"
 #include "values/charset.h"
@@ -96,10 +95,6 @@ bool isSchemaFile(const FilePath& path) {
   std::erase_if(opening, [](char c) { return !isLetter(c) && c != ':' && c != '"'; });
   const auto has = [&](std::string_view words) { return opening.find(words) != std::string::npos; };
   return has("BEGINDATABASE") || (has("ITEMS:") && has("SETS:"));
-}
-
-Model readRootOrSchema(const FilePath& path, Findings& findings) {
-  return isSchemaFile(path) ? readSchemaFile(path, findings) : readRootFile(InputFile(path)).model;
 }
 
 }  // namespace tf

@@ -17,7 +17,7 @@ Model readSchemaFile(const FilePath& path, Findings& findings);
 Model parseSchemaText(std::string_view text, std::string_view origin, Findings& findings);
 // True for a regular file whose opening looks like schema text. It may still have mistakes.
 bool isSchemaFile(const FilePath& path);
-// The model in a file of either kind.
+// The model in a file of either kind, wherever readStructure() finds one.
 Model readRootOrSchema(const FilePath& path, Findings& findings);
 
 // The passwords are in it. It reads back to an equal model, unless readsBackFromText() says otherwise.

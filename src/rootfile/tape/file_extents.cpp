@@ -30,13 +30,11 @@ std::string describeShortfall(const FileLabel& label, std::uint64_t storedBytes)
 
 // Read from the right place, a set has next to no bits set outside its entries.
 std::uint64_t strayBytesFrom(const InputFile& tape, const TapeFile& file, std::uint64_t dataOffset,
-                             const BlockLayout& layout) {
+                             std::uint64_t blocks, const BlockLayout& layout) {
   constexpr std::uint64_t kSampleBlocks = 64;
   const std::size_t stride = layout.stride(true);
   ByteBuffer sample;
-  readExtent(tape, file,
-             {.dataOffset = dataOffset,
-              .dataBytes = stride * std::min(kSampleBlocks, (file.storedBytes - dataOffset) / stride)},
+  readExtent(tape, file, {.dataOffset = dataOffset, .dataBytes = stride * std::min(kSampleBlocks, blocks)},
              [&](Bytes part) { sample.insert(sample.end(), part.begin(), part.end()); });
   std::uint64_t stray = 0;
   for (Bytes block = sample; !block.empty(); block = block.subspan(stride)) {
@@ -45,7 +43,9 @@ std::uint64_t strayBytesFrom(const InputFile& tape, const TapeFile& file, std::u
       if (slot >= layout.blockingFactor) {
         stray += isOccupied ? layout.mediaBytes : 0;
       } else if (!isOccupied) {
-        stray += std::ranges::count_if(block.subspan(layout.slotOffset(slot), layout.mediaBytes),
+        // A deleted record keeps a link.
+        const Bytes media = block.subspan(layout.slotOffset(slot), layout.mediaBytes);
+        stray += std::ranges::count_if(media.subspan(std::min(sizeof(Pointer), media.size())),
                                        [](std::uint8_t byte) { return byte != 0; });
       }
     }
@@ -74,8 +74,8 @@ std::string disagreementWithRoot(const InputFile& tape, const TapeFile& file, co
   // The spare bytes are filler behind the last sector if the blocks are far cleaner where the label puts them.
   constexpr std::uint64_t kFarCleaner = 4;
   const std::uint64_t otherOffset = label.dataOffset + spare % stride;
-  if (kFarCleaner * strayBytesFrom(tape, file, label.dataOffset, layout) <=
-      strayBytesFrom(tape, file, otherOffset, layout))
+  if (kFarCleaner * strayBytesFrom(tape, file, label.dataOffset, label.blocks(), layout) <=
+      strayBytesFrom(tape, file, otherOffset, label.blocks(), layout))
     return {};
   return fmt::format("its file label puts the data at byte {}, but its size and the root put it at byte {}",
                      label.dataOffset, otherOffset);

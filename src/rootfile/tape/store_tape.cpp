@@ -145,6 +145,7 @@ std::size_t chooseDatabase(const std::vector<DatabaseName>& names, const std::op
   std::vector<std::string> all;
   std::vector<std::size_t> matches;
   for (const DatabaseName& name : names) {
+    if (name == wanted && std::ranges::count(names, name) == 1) return all.size();
     const std::string text = name.text() + ".";
     const std::string prefix = wanted ? wanted->text() + "." : "";
     if (text.starts_with(prefix) || prefix.starts_with(text)) matches.push_back(all.size());
@@ -154,7 +155,8 @@ std::size_t chooseDatabase(const std::vector<DatabaseName>& names, const std::op
   if (wanted && matches.empty()) {
     throw usageError("{} holds no database {}; it holds {}", holder.string(), wanted->text(), join(all, ", "));
   }
-  throw usageError("{} holds {}; choose one by its full name with --name", holder.string(), join(all, ", "));
+  throw usageError("{} holds {}; choose one by its full name with --name, or with -d in a program that has no --name",
+                   holder.string(), join(all, ", "));
 }
 
 }  // namespace tf

@@ -49,7 +49,7 @@ class StoreTape {
 // ACCOUNT/GROUP/FILE, as under $OT_MPE_ROOT. The name must be valid.
 FilePath pathByGroup(const StoredName& name);
 
-// The place in `names` of the one that begins with the parts of `wanted`, or of the only one if that is absent.
+// The place in `names` of `wanted`, or of the one that begins with its parts, or of the only one if it is absent.
 // Otherwise a usage error, which says what `holder` holds.
 std::size_t chooseDatabase(const std::vector<DatabaseName>& names, const std::optional<DatabaseName>& wanted,
                            const FilePath& holder);

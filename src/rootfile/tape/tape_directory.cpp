@@ -75,7 +75,8 @@ std::string describeStop(const TapeObject& object) {
       return fmt::format("the record lengths at byte {} make no sense; was the image transferred in ASCII mode?",
                          object.offset);
     case TapeObject::Kind::Cut:
-      return fmt::format("the image ends inside the record at byte {}; was it cut short?", object.offset);
+      return fmt::format("the image ends inside the record at byte {}; was it cut short, or transferred in ASCII mode?",
+                         object.offset);
     default: return fmt::format("the image ends at byte {}; was it cut short?", object.offset);
   }
 }

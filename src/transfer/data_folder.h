@@ -1,0 +1,25 @@
+// Finds the data that goes with schema text: data sets or exports, in a folder or an archive, packed or not.
+#pragma once
+
+#include "rootfile/work_folder.h"
+#include "transfer/import/build_database.h"
+
+namespace tf {
+
+enum class DataKind : std::uint8_t { DataSets, Exports, Either };
+
+struct DataFolder {
+  // A folder, or a single export. The files are unpacked.
+  FilePath path;
+  DataKind kind;
+};
+
+// For use within WorkFolder::run(). Data sets are preferred where either will do. Finding nothing is an error.
+DataFolder findDataFolder(const FilePath& path, const Model& model, DataKind wanted, WorkFolder& work,
+                          Findings& findings);
+
+// buildDatabase(), from exports that may be packed.
+BuildReport buildFromAnyExports(const Model& model, const std::optional<FilePath>& data, const FilePath& outFolder,
+                                const ImportOptions& options, const Job& job);
+
+}  // namespace tf
