@@ -6,25 +6,28 @@
 
 #include "base/text.h"
 #include "dialects/upkeep_function.h"
+#include "relational/catalog_tables.h"
 
 namespace tf {
 namespace {
 
-// One of ours that is left over from a database that has been dropped has no rights anywhere, and may be reused. The
-// statements at the end are for a restored copy, which has the same grants to the same roles. DROP OWNED would be
-// shorter, but would also take away the roles' right to connect to this database.
+// One of ours that is left over from a database that has been dropped has no rights anywhere, and may be reused. One
+// that was made by hand for a restored dump lacks our comment, but the catalog lists it.
+// The statements in the message are for a restored copy, which has the same grants to the same roles. DROP OWNED
+// would be shorter, but would also take away the roles' right to connect to this database.
 constexpr std::string_view kWhyTaken = R"((SELECT 'the role {name} is not this database''s alone: ' || CASE
-      WHEN NOT starts_with(mark, '{mark}') THEN 'TurboFerry did not make it; {other_names}rename or drop that role'
+      WHEN NOT starts_with(mark, '{mark}') AND NOT (mark = '' AND {is_listed} AND {is_plain})
+        THEN 'TurboFerry did not make it; {other_names}rename or drop that role'
       WHEN others IS NOT NULL THEN format('it has rights in %s; {other_names}if that is a test copy, drop the copy, '
         || E'or run this in it:\n  REVOKE ALL ON ALL TABLES IN SCHEMA %2$s FROM %3$s; '
         || 'REVOKE ALL ON ALL FUNCTIONS IN SCHEMA %2$s FROM %3$s; REVOKE ALL ON SCHEMA %2$s FROM %3$s', others, home,
         (SELECT string_agg(rolname, ', ' ORDER BY rolname) FROM pg_catalog.pg_roles
           WHERE rtrim(rolname, '0123456789') = rtrim(r.rolname, '0123456789')
-            AND shobj_description(oid, 'pg_authid') = mark))
+            AND coalesce(shobj_description(oid, 'pg_authid'), '') = mark))
       WHEN home <> '{schema}' AND EXISTS (SELECT FROM pg_catalog.pg_shdepend WHERE refobjid = r.oid)
         THEN 'it serves the schema ' || home || '; {other_names}purge that migration' END
     FROM pg_catalog.pg_roles r, coalesce(shobj_description(r.oid, 'pg_authid'), '') mark,
-      lower(substr(mark, length('{mark}') + 1)) home, LATERAL {others} o(others)
+      coalesce(nullif(lower(substr(mark, length('{mark}') + 1)), ''), '{schema}') home, LATERAL {others} o(others)
     WHERE r.rolname = lower('{name}')))";
 
 // A role that is not there yet will have the rights of PUBLIC, whose OID is 0.
@@ -49,10 +52,16 @@ END $body$)";
 
 }  // namespace
 
-std::string whyRoleIsTaken(const Site& site, const Role& role, std::string_view otherNames) {
+std::string whyRoleIsTaken(const Site& site, const Role& role, std::string_view otherNames, std::string_view isListed) {
   return fmt::format(kWhyTaken, fmt::arg("name", role.name), fmt::arg("mark", kClassRoleMark),
                      fmt::arg("schema", lowerCase(site.plan.schema)), fmt::arg("others", otherDatabasesOf("r.oid")),
+                     fmt::arg("is_listed", isListed), fmt::arg("is_plain", kIsPlainRole),
                      fmt::arg("other_names", otherNames.empty() ? "" : replaceAll(otherNames, "'", "''") + ", or "));
+}
+
+std::string roleIsListed(const Site& site, const Role& role) {
+  return fmt::format("EXISTS (SELECT FROM {} WHERE ROLE_NAME = '{}')",
+                     postgresqlDialect().qualified(site.schema, catalogTable(CatalogTable::Role)), role.name);
 }
 
 std::string whyRoleIsShutOut(const Site& site, const Role& role) {

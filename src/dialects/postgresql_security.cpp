@@ -96,14 +96,16 @@ Statements PostgresqlSecurity::provideSchema(std::string_view schema) const {
 }
 
 std::string PostgresqlSecurity::roleIsOurs(const Site& site, const Role& role) const {
-  return whyRoleIsTaken(site, role, "") + " IS NULL";
+  return whyRoleIsTaken(site, role, "", "false") + " IS NULL";
 }
 
 Statements PostgresqlSecurity::requireOwnRole(const Site& site, const Role& role, std::string_view otherNames) const {
   return {
-      fmt::format("DO $body$ DECLARE reason$ text := {}; BEGIN\n"
+      fmt::format("DO $body$ DECLARE listed$ boolean := false; reason$ text; BEGIN\n"
+                  "  IF to_regclass('{}') IS NOT NULL THEN listed$ := {}; END IF;\n  reason$ := {};\n"
                   "  IF reason$ IS NOT NULL THEN RAISE USING MESSAGE = reason$; END IF;\nEND $body$",
-                  whyRoleIsTaken(site, role, otherNames))};
+                  qualified(site.schema, catalogTable(CatalogTable::Role)), roleIsListed(site, role),
+                  whyRoleIsTaken(site, role, otherNames, "listed$"))};
 }
 
 Statements PostgresqlSecurity::provideRole(const Site& site, const Role& role,

@@ -76,8 +76,8 @@ class ServerCopy final : public DatabaseCopy {
   [[nodiscard]] std::vector<std::string> writeScripts(const ScriptRequest& request) const override {
     if (!isLocal_) throw usageError("a script copies only within one PostgreSQL database; leave out -x or --to");
     Statements statements = snapshot();
-    append(statements, emptyTables());
     append(statements, checkRoles(dialect_, site_, roles_.roles));
+    append(statements, emptyTables());
     for (const Table* table : ownTables(site_.plan)) statements.push_back(insertRows(*table));
     append(statements, completion());
 

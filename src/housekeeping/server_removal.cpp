@@ -12,14 +12,9 @@ namespace {
 
 constexpr FindingKind kRoleKept{"role-kept", Severity::Warning};
 
-// Of the role r. From PostgreSQL 16 on, whoever creates a role is its member with the admin option, and under
-// createrole_self_grant once more without it.
-constexpr std::string_view kIsPlainRole = R"(NOT (r.rolsuper OR r.rolcreaterole OR r.rolcreatedb OR r.rolreplication)
-    AND NOT EXISTS (SELECT FROM pg_catalog.pg_auth_members WHERE member = r.oid OR roleid = r.oid
-      AND member NOT IN (SELECT member FROM pg_catalog.pg_auth_members WHERE roleid = r.oid AND admin_option)))";
-
 // $1 is the schema and $2 the comment on its roles. Another database of the server may have the same comment on roles
-// with another prefix, so a role counts only if one with its prefix has rights here.
+// with another prefix, so a role counts only if one with its prefix has rights here. A listed role
+// with no comment at all was made by hand for a restored dump.
 constexpr std::string_view kClassRoles = R"(
   WITH home AS (SELECT oid FROM pg_catalog.pg_namespace WHERE nspname = $1),
   objects(classid, objid) AS (
@@ -33,7 +28,7 @@ constexpr std::string_view kClassRoles = R"(
     FROM pg_catalog.pg_shdepend WHERE refclassid = 'pg_authid'::regclass
       AND NOT (classid = 'pg_database'::regclass AND objid = (TABLE this) AND deptype = 'a' AND {connects})),
   roles AS (SELECT *, rtrim(rolname, '0123456789') AS family,
-      coalesce(shobj_description(oid, 'pg_authid') = $2, false) AS marked FROM pg_catalog.pg_roles)
+      coalesce(shobj_description(oid, 'pg_authid') = $2, upper(rolname) IN ({listed})) AS marked FROM pg_catalog.pg_roles)
   SELECT quote_ident(rolname), (marked AND oid NOT IN (SELECT holder FROM ties WHERE NOT here) AND {is_plain})::int,
     marked::int, {others} FROM roles r
   WHERE upper(rolname) IN ({listed}) OR marked AND family IN (

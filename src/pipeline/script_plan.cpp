@@ -36,7 +36,7 @@ bool namesAgree(const std::string& own, const std::string& wanted) {
 
 // Whether the tables have been loaded or only built.
 std::optional<ScriptPlan> planInTarget(const std::string& wanted, const std::string& address) {
-  if (!isPostgresqlUrl(address) && !isSqliteFile(address)) return std::nullopt;
+  if (address.find("://") == std::string::npos && dialectOfTarget(address) == nullptr) return std::nullopt;
   const std::unique_ptr<Target> target = makeTarget(address);
   const std::unique_ptr<Connection> connection = target->connect(Intent::Read);
   std::vector<StoredCatalog> matching;
@@ -133,10 +133,9 @@ std::optional<ScriptPlan> findScriptPlan(const std::string& database, const File
 }
 
 const Dialect* dialectOfTarget(const std::string& address) {
-  const std::string lower = lowerCase(address);
-  if (isPostgresqlUrl(address)) return &postgresqlDialect();
-  if (lower.starts_with("mysql://") || lower.starts_with("mariadb://")) return &mysqlDialect();
-  return isSqliteFile(address) ? &sqliteDialect() : nullptr;
+  if (isSqliteFile(address)) return &sqliteDialect();
+  const std::optional<UrlSettings> settings = parseUrl(address);
+  return isPostgresqlUrl(address) || (settings && !settings->empty()) ? &postgresqlDialect() : nullptr;
 }
 
 }  // namespace tf

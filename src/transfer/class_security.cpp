@@ -12,6 +12,11 @@ constexpr FindingKind kNoPassword{"role-without-password", Severity::Warning};
 constexpr FindingKind kCannotLogOn{"role-cannot-log-on", Severity::Warning};
 constexpr FindingKind kLostRoles{"roles-not-renewed", Severity::Warning};
 
+void refuseIfTaken(Connection& connection, const std::string& whyTaken) {
+  const std::string reason = connection.texts("SELECT " + whyTaken).at(0);
+  if (!reason.empty()) throw usageError("{}", reason);
+}
+
 }  // namespace
 
 std::vector<Role> rolesFor(const Dialect& dialect, const Model& model, const Plan& plan, std::string_view prefix,
@@ -58,10 +63,10 @@ std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, co
 
 void requireOwnRoles(Connection& connection, const Site& site, const std::vector<Role>& roles,
                      std::string_view otherNames) {
-  for (const Role& role : roles) {
-    const std::string reason = connection.texts("SELECT " + whyRoleIsTaken(site, role, otherNames)).at(0);
-    if (!reason.empty()) throw usageError("{}", reason);
-  }
+  if (roles.empty()) return;
+  const bool hasCatalog = connection.hasTable(site.schema, catalogTable(CatalogTable::Role).name);
+  for (const Role& role : roles)
+    refuseIfTaken(connection, whyRoleIsTaken(site, role, otherNames, hasCatalog ? roleIsListed(site, role) : "false"));
 }
 
 void warnOfShutOutRoles(Connection& connection, const Site& site, const std::vector<Role>& roles, Findings& findings) {
@@ -75,6 +80,14 @@ void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site
                       const std::vector<Role>& roles) {
   requireOwnRoles(connection, site, roles, kChooseRolePrefix);
   connection.executeAll(provideRoles(dialect, site, roles, ""));
+}
+
+// The old catalog is gone by now, so only the rehearsal could tell whether it listed a role.
+void publishLiveRoles(Connection& connection, const Dialect& dialect, const Site& site,
+                      const std::vector<Role>& roles) {
+  for (const Role& role : roles) refuseIfTaken(connection, whyRoleIsTaken(site, role, kChooseRolePrefix, "true"));
+  connection.executeAll(provideRoles(dialect, site, roles, ""));
+  connection.executeAll(roles.empty() ? dialect.withholdRights(site) : grantRights(dialect, site, roles));
 }
 
 void warnOfLostRoles(Connection& connection, const Dialect& dialect, const Site& site, Findings& findings) {

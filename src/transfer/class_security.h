@@ -21,6 +21,9 @@ void requireOwnRoles(Connection& connection, const Site& site, const std::vector
 void warnOfShutOutRoles(Connection& connection, const Site& site, const std::vector<Role>& roles, Findings& findings);
 // Creates or resets the roles, if they are our own. It needs a transaction.
 void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site& site, const std::vector<Role>& roles);
+// The same with their rights, for tables that have just taken their place, once provideLiveRoles() has been rehearsed.
+// With no roles it only withholds rights.
+void publishLiveRoles(Connection& connection, const Dialect& dialect, const Site& site, const std::vector<Role>& roles);
 
 // Warns if the migration in `site` has roles, whose rights would go with its tables.
 void warnOfLostRoles(Connection& connection, const Dialect& dialect, const Site& site, Findings& findings);

@@ -174,6 +174,26 @@ TEST_P(SecuredServer, ARestoreWithoutOwnersOrPrivilegesIsSoundAfterTheScript) {
   EXPECT_TRUE(isQuietlySound(copy));
 }
 
+TEST_P(SecuredServer, RolesMadeByHandForARestoreAreOursIfTheCatalogListsThem) {
+  const auto forgetComments = [&] {
+    for (const char* role : {"music_10", "music_20", "music_30"})
+      target.query(fmt::format("COMMENT ON ROLE {} IS NULL", role));
+  };
+  ASSERT_TRUE(exits(migrateMusic(), 0));
+  forgetComments();
+  target.query("ALTER ROLE music_20 CREATEDB");
+  EXPECT_TRUE(exits(migrateMusic(), 2, {"MUSIC_20", "TurboFerry did not make it"}));
+  target.query("ALTER ROLE music_20 NOCREATEDB");
+  EXPECT_TRUE(exits(runSecurityScript(), 0));
+  forgetComments();
+  EXPECT_TRUE(exits(step({"tisqlchg", changedSchema("30 ANNCR", "30 VOICE")}), 0));
+  forgetComments();
+  EXPECT_TRUE(exits(migrateMusic(), 0));
+  forgetComments();
+  EXPECT_EQ(step({"otdbpurge", "--yes"}).err, "");
+  EXPECT_EQ(target.text("SELECT count(*) FROM pg_roles WHERE rolname ~ '^music_[0-9]+$'"), "0");
+}
+
 TEST_P(SecuredServer, ARestoredCopyIsNamedAndItsRemedyWorks) {
   closeDatabase();
   ASSERT_TRUE(exits(migrateMusic(), 0));
