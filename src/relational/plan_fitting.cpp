@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "relational/key_collisions.h"
+#include "relational/rules/idle_rules.h"
 #include "rootfile/model_json.h"
 
 namespace tf {
@@ -92,7 +93,8 @@ class PlanFitter {
   }
 
   static bool isConversionOf(const Column& column, const Column& key) {
-    return column.role == ColumnRole::Derived && column.stored.firstNibble == key.stored.firstNibble &&
+    return column.role == ColumnRole::Derived && !column.staysBesideKey &&
+           column.stored.firstNibble == key.stored.firstNibble &&
            column.stored.encoding.nibbles == key.stored.encoding.nibbles && !column.stored.condition;
   }
 
@@ -134,6 +136,8 @@ class PlanFitter {
   }
 
   void apply(const TableProfile& profile, Table& table) const {
+    if (age_ == PlanAge::Draft) reportIdleConditions(table, profile, job_.findings);
+    for (Column& column : table.columns) column.staysBesideKey = false;
     for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
       Column& column = table.columns[i];
       if (age_ == PlanAge::InUse && (column.nullable || profile.columns[i].nulls() == 0)) continue;

@@ -212,6 +212,30 @@ TEST_P(KeyRules, ASplitKeyKeepsItsColumn) {
   EXPECT_EQ(target.text("SELECT YY FROM DAYS ORDER BY 1"), "0 99");
 }
 
+TEST_P(KeyRules, AKeysOnlyPartGoesBesideItUnderItsOwnName) {
+  ASSERT_TRUE(exits(migrateWith(daysWith("000101"),
+                                "item.SOLD.split = [{ name = 'sold_on', start = 1, length = 6, date = 'yymmdd' }]"),
+                    0));
+  EXPECT_EQ(column("SOLD, SOLD_ON"), "991231|1999-12-31 000101|2000-01-01");
+}
+
+TEST_P(Rules, AConditionThatNeverHoldsDrawsAWarning) {
+  const FilePath root = valuesOf("X4", {"1 ab", "2 cd"});
+  const auto messagesWhen = [&](std::string_view type, std::string_view values) {
+    return migrateWith(
+               root,
+               fmt::format("item.V.split = [{{ name = 'kind', start = 1, length = 1, type = '{}' }},"
+                           "{{ name = 'n', start = 3, length = 2, type = 'I', when = {{ item = 'kind', is = {} }} }}]",
+                           type, values))
+        .err;
+  };
+  EXPECT_TRUE(contains(messagesWhen("X", "'3'"), {"column N", "holds for no entry", "never \"3\""}));
+  EXPECT_TRUE(contains(messagesWhen("X", "['1', '22']"), {"never holds for \"22\""}));
+  EXPECT_TRUE(contains(messagesWhen("Z", "[1, '02']"), {"never holds for \"02\""}));
+  EXPECT_TRUE(lacks(messagesWhen("Z", "[1, 3]"), {"warning"}));
+  EXPECT_EQ(column("N"), "24930 <null>");
+}
+
 TEST_P(KeyRules, NamesAndControlColumnsFollowTheAmisysOptions) {
   ASSERT_TRUE(exits(migrateWith(daysWith("000101"), R"(
     [names]

@@ -99,7 +99,8 @@ std::size_t controlRecordBytes(std::string_view head) {
   const std::string_view padding(" \0", 2);
   const std::size_t run = std::min(head.find("    "), head.find('\0'));
   const std::size_t next = run == std::string_view::npos ? run : head.find_first_not_of(padding, run);
-  return next == std::string_view::npos ? 0 : next;
+  // In UTF-16, a NUL follows the # itself.
+  return next == std::string_view::npos || run == 1 ? 0 : next;
 }
 
 std::string_view withoutUtf8Mark(std::string_view line) {
@@ -216,8 +217,7 @@ ControlHead readControlHead(const FilePath& path, const Model& model) {
   } catch (const Error&) {
     return {};
   }
-  if (const std::size_t bytes = controlRecordBytes(text); bytes > 1 && text[bytes - 2] != '#')
-    text = linesOfRecords(text, bytes);
+  if (const std::size_t bytes = controlRecordBytes(text); bytes > 0) text = linesOfRecords(text, bytes);
   // Control lines are ASCII, so this serves for UTF-16 and UTF-32 too.
   std::erase_if(text, [](char c) { return c == '\0' || c == '\xFF' || c == '\xFE'; });
   std::ranges::replace(text, '\r', '\n');

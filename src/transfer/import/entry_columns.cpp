@@ -146,8 +146,8 @@ EntryColumns SetColumns::listed(const std::vector<ItemLine>& items) const {
 bool SetColumns::areAllNames(std::span<const TextField> fields) const {
   constexpr std::size_t kLongestName = 64;
   return fields.size() > 1 && std::ranges::all_of(fields, [this](const TextField& field) {
-           return field.text.size() <= kLongestName && !field.text.empty() && !isDigit(field.text[0]) &&
-                  exact_.contains(upperCase(trimmed(field.text)));
+           const std::string_view name = trimmed(field.text);
+           return !name.empty() && name.size() <= kLongestName && !isDigit(name[0]) && exact_.contains(upperCase(name));
          });
 }
 
@@ -159,6 +159,8 @@ std::optional<SetNumber> SetColumns::otherSetNamedBy(std::span<const TextField> 
     if (name.ends_with("_IMS")) name.resize(name.size() - 4);
     if (!name.empty() && !name.starts_with(NamingRules().controlPrefix + "_")) names.push_back(squeezed(name));
   }
+  const auto beginsFirstName = [&](const Item& item) { return names[0].starts_with(squeezed(item.name)); };
+  if (names.empty() || std::ranges::none_of(model.items, beginsFirstName)) return std::nullopt;
   // How many of the set's items are named, if all the names are its own.
   const auto itemsNamed = [&](const Set& set) -> std::size_t {
     std::set<ItemNumber> named;
@@ -174,7 +176,7 @@ std::optional<SetNumber> SetColumns::otherSetNamedBy(std::span<const TextField> 
     return named.size();
   };
   const std::size_t own = itemsNamed(import_.set());
-  if (names.empty() || own == import_.set().fields.size()) return std::nullopt;
+  if (own == import_.set().fields.size()) return std::nullopt;
   for (const SetNumber number : model.setNumbers()) {
     const std::size_t count = number == import_.number ? 0 : itemsNamed(model.set(number));
     if (count == model.set(number).fields.size() || (own == 0 && count > 1)) return number;

@@ -25,14 +25,17 @@ class FormatJudge {
   Reader open() {
     if (export_.format == ImportFormat::Fixed) return adopted(readAs(ImportFormat::Fixed));
     if (export_.format && export_.format != ImportFormat::Raw) return openNamedText(*export_.format);
-    const BinaryFraming framing = binaryFramingOf(export_.path, import_);
+    BinaryFraming framing = binaryFramingOf(export_.path, import_);
     const bool isStatedRaw = import_.options.format == ImportFormat::Raw;
     if (file_.size() == 0 || framing == BinaryFraming::Labels) return binary();
-    if (export_.format && (framing == BinaryFraming::LineEnds || import_.statedRecordBytes())) return binary();
-    if (isStatedRaw && (sizeDivides_ || framing == BinaryFraming::Padding)) return binary();
+    if (isStatedRaw && (sizeDivides_ || framing != BinaryFraming::None)) return binary();
     survey_ = surveyLines(export_.path, import_);
+    // Two short lines may together have the length of an entry and its line end.
+    if (survey_.linesAreTrimmed && survey_.endsInLineEnd) framing = BinaryFraming::None;
+    const bool hasKnownRecords = framing == BinaryFraming::LineEnds || import_.statedRecordBytes();
+    if (hasKnownRecords && export_.format) return binary();
     if (Reader reader = isStatedRaw ? nullptr : openIfDelimited(framing)) return reader;
-    if (framing == BinaryFraming::LineEnds || import_.statedRecordBytes()) return binary();
+    if (hasKnownRecords) return binary();
     return openLinesOrBinary(framing);
   }
 
@@ -124,8 +127,8 @@ class FormatJudge {
 
   [[nodiscard]] Reader openLinesOrBinary(BinaryFraming framing) const {
     const std::string& set = import_.set().name;
-    if (isSurelyBinary(framing) && !(survey_.lines == 0 && survey_.hasLineEnds && survey_.isText && !sizeDivides_))
-      return binary();
+    const bool isBlankLines = survey_.lines == 0 && survey_.isText && survey_.endsInLineEnd;
+    if (!isBlankLines && isSurelyBinary(framing)) return binary();
     if (survey_.lines == 0) return adopted(readAs(ImportFormat::Csv));
     if (!survey_.isText && !survey_.setIsText) {
       throw refusal(

@@ -128,6 +128,13 @@ std::string namingAdvice(const Model& model) {
   return fmt::format("an export is named for its set, such as {}.csv or {}.01.exp", model.sets[0].name, model.name);
 }
 
+Error withoutSet(const FilePath& path, const Model& model) {
+  std::error_code ignored;
+  if (is_empty(path, ignored)) return inputError("{} is empty; did the export or its transfer fail?", path.string());
+  return inputError("{} does not begin with a SET line, and its name gives no set; {}", path.string(),
+                    namingAdvice(model));
+}
+
 class FileAssignment {
  public:
   FileAssignment(const Model& model, const ImportOptions& options, Findings& findings)
@@ -140,9 +147,7 @@ class FileAssignment {
     const FilePath& path = candidate.file.path;
     const std::vector<ExportSection> sections = readSections(path, model_, options_);
     for (const ExportSection& section : sections) {
-      if (!section.set && !isNamed)
-        throw inputError("{} has entries or item lines ahead of its first SET line, and its name gives no set",
-                         path.string());
+      if (!section.set && !isNamed) throw withoutSet(path, model_);
       const SetNumber set = section.set.value_or(named);
       if (section.otherNumber)
         warnOfSetLine(path, section, fmt::format("numbers it {}, where the schema has {}", *section.otherNumber, set));
@@ -222,14 +227,23 @@ std::string looseName(std::string_view name) {
 }
 
 bool holdsAnyExport(const FilePath& place, const Model& model) {
-  return std::ranges::any_of(candidatesIn(place, model, {}), &Candidate::isTaken);
+  return std::ranges::any_of(candidatesIn(place, model, {}), [&](const Candidate& one) {
+    // Such a file feeds no set if it lacks its SET lines, and findExportFiles() says so.
+    const bool isSingleFile =
+        one.file.format == ImportFormat::Exp && sameIgnoringCase(partsOf(one.file.path).stem, model.name);
+    return one.isTaken || isSingleFile;
+  });
 }
 
 std::vector<std::optional<ExportFile>> findExportFiles(const FilePath& place, const Model& model,
                                                        const ImportOptions& options, Findings& findings) {
   const std::vector<Candidate> candidates = candidatesIn(place, model, options);
-  if (std::ranges::none_of(candidates, &Candidate::isTaken))
+  if (std::ranges::none_of(candidates, &Candidate::isTaken)) {
+    const auto isExp = [](const Candidate& one) { return one.file.format == ImportFormat::Exp && !one.isPassedOver; };
+    if (const auto exp = std::ranges::find_if(candidates, isExp); exp != candidates.end())
+      throw withoutSet(exp->file.path, model);
     throw inputError("{} has no export of {}; {}", place.string(), model.name, namingAdvice(model));
+  }
   FileAssignment assignment(model, options, findings);
   for (const Candidate& candidate : candidates) {
     if (candidate.isTaken) assignment.add(candidate);

@@ -99,12 +99,16 @@ LineSurvey surveyLines(const FilePath& path, const SetImport& import) {
   survey.hasLineEnds = sample.find_first_of("\r\n") != std::string_view::npos;
   survey.endsInLineEnd = startOfRun(file, end, "\r\n", 1) < end;
   survey.isText = std::ranges::none_of(sample, isControlByte);
-  survey.entriesAlign = entriesAlignIn(head, entryBytes, prefix == 0);
+  survey.entriesAlign = entriesAlignIn(withoutLineEnd(head), entryBytes, prefix == 0);
   survey.columnsShow = prefix == 0 && columnsShowIn(sample, import);
   const Lines lines = linesBehindPrefix(sample, survey.isText ? 0 : prefix);
   survey.lines = lines.size();
   survey.delimiter = steadyDelimiter(lines);
   survey.linesAreEntries = std::ranges::all_of(lines, [&](std::string_view line) { return line.size() == entryBytes; });
+  survey.linesAreTrimmed =
+      survey.isText &&
+      std::ranges::none_of(lines, [](std::string_view line) { return withoutLineEnd(line).ends_with(' '); }) &&
+      std::ranges::any_of(lines, [&](std::string_view line) { return withoutLineEnd(line).size() < entryBytes; });
   survey.fitting = std::ranges::count_if(lines, [&](std::string_view line) {
     std::string_view text = withoutLineEnd(line.substr(std::min(prefix, line.size())));
     text = text.substr(0, text.find_last_not_of(std::string_view(" \0", 2)) + 1);

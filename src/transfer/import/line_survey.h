@@ -21,6 +21,8 @@ struct LineSurvey {
   bool setIsText = false;
   // Each line with its end is as long as an entry.
   bool linesAreEntries = false;
+  // The file is text, no line ends in a blank, and some are shorter than an entry.
+  bool linesAreTrimmed = false;
   // Most pieces of an entry's length end in padding, and do not begin with it.
   bool entriesAlign = false;
   bool columnsShow = false;

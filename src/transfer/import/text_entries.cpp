@@ -13,6 +13,7 @@ namespace {
 constexpr FindingKind kEncodingGuessed{"export-encoding", Severity::Warning};
 constexpr FindingKind kTitleSkipped{"export-title", Severity::Note};
 constexpr FindingKind kEmptyRows{"export-empty-rows", Severity::Warning};
+constexpr FindingKind kTotalRow{"export-values-doubtful", Severity::Warning};
 constexpr FindingKind kBlanksDropped{"export-blanks", Severity::Warning};
 
 std::uint64_t linesIn(std::string_view text, char lineEnd) {
@@ -131,6 +132,7 @@ std::string TextEntries::form() const {
 }
 
 void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
+  constexpr std::size_t kLongestTail = 16;
   TextStream stream(file_, layout_.source);
   LineParser parser(import_, all_, layout_);
   const char lineEnd = layout_.punctuation.lineEnd;
@@ -138,6 +140,7 @@ void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
   stream.consume(layout_.preambleBytes);
   bool encodingIsOpen = layout_.encoding().guessed;
   std::uint64_t emptyRows = 0;
+  std::uint64_t linesSinceEntry = 0;
   for (std::string_view text = stream.window(); !text.empty(); text = stream.window()) {
     const LineParser::Outcome outcome = parser.parse(text.substr(0, TextStream::kWindowBytes));
     if (parser.text().size() == TextStream::kWindowBytes)
@@ -146,14 +149,19 @@ void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
     if (encodingIsOpen) encodingIsOpen = !warnOfEncoding(original, line, findings);
     if (outcome == LineParser::Outcome::OtherHeading) {
       throw inputError(
-          "{} is a heading with other columns than the lines above it; were two exports joined? Give them one order",
+          "{} is a heading with other columns than the lines above it; were two exports joined? Give them one order, "
+          "or if it is an entry, --heading no",
           placeOf(line));
     }
     if (outcome == LineParser::Outcome::Unreadable) visit({line, original, {}, parser.problem()});
     if (outcome == LineParser::Outcome::Entry) {
       visit({line, original, parser.encoder().entry()});
-      emptyRows += parser.hasOnlyDelimiters() ? 1 : 0;
+      emptyRows += layout_.format == ImportFormat::Fixed ? linesSinceEntry : std::uint64_t{parser.hasOnlyDelimiters()};
+      const bool isLast =
+          text.size() < parser.text().size() + kLongestTail && trimmed(text.substr(parser.text().size())).empty();
+      if (isLast && layout_.format == ImportFormat::Csv) warnOfTotal(parser.fields()[0], line, findings);
     }
+    linesSinceEntry = outcome == LineParser::Outcome::Skipped ? linesSinceEntry + linesIn(parser.text(), lineEnd) : 0;
     if (outcome != LineParser::Outcome::Skipped && parser.mayBeCut()) {
       findings.add({kExportCut,
                     {import_.set().name},
@@ -166,12 +174,26 @@ void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
   file_.requireUnchanged();
   parser.encoder().reportDoubts(name_, findings);
   if (layout_.source.end == UINT64_MAX) warnOfNulTail(findings);
-  if (emptyRows == 0) return;
-  findings.add({kEmptyRows,
-                {import_.set().name},
-                fmt::format("{} has {} of nothing but delimiters, each taken as a blank entry", name_,
-                            counted(emptyRows, "line")),
-                emptyRows});
+  if (emptyRows > 0) warnOfEmptyRows(emptyRows, findings);
+}
+
+void TextEntries::warnOfEmptyRows(std::uint64_t count, Findings& findings) const {
+  const std::string what =
+      layout_.format == ImportFormat::Fixed
+          ? fmt::format("{} among its entries, each skipped, though it could be a blank entry",
+                        counted(count, "empty line"))
+          : fmt::format("{} of nothing but delimiters, each taken as a blank entry", counted(count, "line"));
+  findings.add({kEmptyRows, {import_.set().name}, fmt::format("{} has {}", name_, what), count});
+}
+
+void TextEntries::warnOfTotal(const TextField& first, std::uint64_t line, Findings& findings) const {
+  const std::string word = upperCase(trimmed(first.text));
+  if (word != "TOTAL" && word != "TOTALS" && word != "TOTAL:" && word != "GRAND TOTAL" && word != "SUM") return;
+  findings.add(
+      {kTotalRow,
+       {import_.set().name},
+       fmt::format("{} line {} begins with \"{}\" and is taken as an entry; if it is a spreadsheet's sum, delete it",
+                   name_, line, trimmed(first.text))});
 }
 
 // Shows the first text that depends on the guess. False if this line has none.

@@ -25,6 +25,8 @@ class TextEntries final : public EntryReader {
   void requireOwnHeading() const;
   [[nodiscard]] std::string placeOf(std::uint64_t line) const;
   bool warnOfEncoding(std::string_view text, std::uint64_t line, Findings& findings) const;
+  void warnOfTotal(const TextField& first, std::uint64_t line, Findings& findings) const;
+  void warnOfEmptyRows(std::uint64_t count, Findings& findings) const;
   void warnOfNulTail(Findings& findings) const;
 
   ExportFile export_;

@@ -214,7 +214,6 @@ class LayoutDetector {
       const std::size_t start = at;
       at += splitter.split(sample_.substr(at), layout.punctuation);
       const std::string_view line = withoutLineEnd(sample_.substr(start, at - start));
-      if (layout.format == ImportFormat::Exp && line.starts_with('#')) continue;
       EntryColumns columns = all_.named(splitter.fields());
       const std::size_t filled = columns.size() - countUses(columns, EntryColumn::Use::Unnamed);
       if (filled == 0) continue;
@@ -236,6 +235,7 @@ class LayoutDetector {
         layout.preambleBytes = at;
         return;
       }
+      if (layout.format == ImportFormat::Exp && line.starts_with('#')) continue;
       const std::size_t width = layout.columns.size();
       // Among single values, one may well be the item's name.
       if (width == 1 ? !titles.empty() : filled >= std::min(width, std::max<std::size_t>(3, width / 2))) return;
