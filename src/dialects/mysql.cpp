@@ -1,14 +1,21 @@
 // MySQL 8 and MariaDB. A schema is a database.
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "base/error.h"
 #include "base/text.h"
 #include "dialects/lines_view.h"
+#include "dialects/mysql_layout.h"
+#include "dialects/mysql_words.h"
+#include "dialects/script_styles.h"
 #include "dialects/tabbed_format.h"
 #include "relational/catalog_tables.h"
 
 namespace tf {
 namespace {
 
+// A row of plain ASCII. A set is folded if even that is too long; MysqlLayout deals with the longest rows.
 std::size_t mysqlRowBytes(std::size_t before, const SqlType& type) {
   // InnoDB moves a longer value out of the row, and leaves a pointer.
   constexpr std::size_t kLongestInline = 255;
@@ -18,12 +25,23 @@ std::size_t mysqlRowBytes(std::size_t before, const SqlType& type) {
   return before + (type.kind == SqlKind::Text || type.kind == SqlKind::Binary ? type.length + 1 : type.length / 2 + 4);
 }
 
+// Throws for a table that could hold no row at all.
+bool mysqlHoldsEveryRow(const Table& table) {
+  const MysqlLayout layout(table);
+  if (layout.longestKeyBytes() > MysqlLayout::kMaxKeyBytes) {
+    throw outputError("{} has a key that needs {} bytes, and an index of InnoDB holds {}; choose another engine",
+                      table.sourceName, layout.longestKeyBytes(), MysqlLayout::kMaxKeyBytes);
+  }
+  return layout.holdsEveryRow();
+}
+
 constexpr EngineLimits kMysqlLimits{
     .maxNameLength = 64,
     .maxColumns = 1017,
     .maxDecimalDigits = 65,
     .maxRowBytes = 7900,
     .rowBytesAfter = mysqlRowBytes,
+    .holdsEveryRow = mysqlHoldsEveryRow,
     .reservedWords =
         "ACCESSIBLE ARRAY ASENSITIVE BEFORE BIGINT BINARY BLOB CASCADE CASE CHANGE COLLATE CONDITION CONVERT CROSS "
         "CUBE CUME_DIST CURRENT_DATE CURRENT_ROLE CURRENT_TIME CURRENT_USER DATABASES DAY_HOUR DAY_MICROSECOND "
@@ -46,35 +64,48 @@ constexpr EngineLimits kMysqlLimits{
     .maxRoleNameLength = 32,
 };
 
-constexpr ScriptStyle kMysqlStyle{
-    .name = "MYSQL",
-    .prologue = "SET NAMES utf8mb4;\nSET SESSION sql_mode = 'STRICT_ALL_TABLES', autocommit = 1;\n",
-    .shellFunctions = R"sh(# OT_TARGET is a socket's path or HOST[:PORT]. Without it, the client's own settings apply.
-run_sql() (
-  file=$1
-  set -- --batch --local-infile=1 --default-character-set=utf8mb4
-  case $OT_TARGET in
-    '') ;;
-    /*) set -- "$@" --socket="$OT_TARGET" ;;
-    *:*) set -- "$@" --protocol=tcp --host="${OT_TARGET%:*}" --port="${OT_TARGET##*:}" ;;
-    *) set -- "$@" --host="$OT_TARGET" ;;
-  esac
-  [ -z "$OT_USER" ] || set -- "$@" --user="$OT_USER"
-  [ -z "$OT_PASSWORD" ] || export MYSQL_PWD="$OT_PASSWORD"
-  client=$(command -v mysql || command -v mariadb || echo mysql)
-  "$client" "$@" <"$file"
-)
-run_loader() { run_sql "$1"; }
-)sh",
-};
-
 // The one row of a sequence's table holds the last number given out.
 constexpr std::string_view kCounter = "LAST_SEQ_NO";
+// Tells a table's own primary key from one that somebody else added.
+constexpr std::string_view kOwnKeyComment = "TurboFerry";
+
+// A server may insist on a primary key from the moment that a table is made.
+std::string mysqlPrimaryKey(const Table& table) {
+  if (table.kind != TableKind::Support && table.kind != TableKind::Shared)
+    return table.columns[table.sequenceColumn()].name;
+  if (!table.indexes.empty()) return columnList(table, table.indexes[0].columns);
+  const auto is = [&](CatalogTable which) { return table.name == catalogTable(which).name; };
+  if (is(CatalogTable::Sync)) return "DBNAME";
+  if (is(CatalogTable::Database)) return "TIBASE_NAME";
+  if (is(CatalogTable::Set)) return "TIBASE_NAME, TISET_NO";
+  return is(CatalogTable::SetField) ? "TIBASE_NAME, TISET_NO, COLUMN_NAME" : "TIBASE_NAME, TISET_NO, TIKEY_SEQ_NO";
+}
+
+// Refuses a row now that the server would refuse in the middle of the load.
+class MeasuredFormat final : public RecordFormat {
+ public:
+  MeasuredFormat(std::unique_ptr<RecordFormat> format, const Table& table)
+      : format_(std::move(format)), table_(table), layout_(table) {}
+
+  void encode(Row row, std::string& out) override {
+    if (const std::size_t bytes = layout_.rowBytes(row); bytes > MysqlLayout::kMaxRowBytes) {
+      throw outputError("{}: row {} needs {} bytes, and InnoDB holds {}; make some text items binary with a rule",
+                        table_.sourceName, row[table_.sequenceColumn()].integer(), bytes, MysqlLayout::kMaxRowBytes);
+    }
+    format_->encode(row, out);
+  }
+  [[nodiscard]] std::string controlFile() const override { return format_->controlFile(); }
+
+ private:
+  std::unique_ptr<RecordFormat> format_;
+  const Table& table_;
+  MysqlLayout layout_;
+};
 
 class Mysql final : public Dialect {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kMysqlLimits; }
-  [[nodiscard]] const ScriptStyle& style() const override { return kMysqlStyle; }
+  [[nodiscard]] const ScriptStyle& style() const override { return mysqlScriptStyle(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     constexpr std::size_t kLongestVarbinary = 8000;
@@ -101,14 +132,20 @@ class Mysql final : public Dialect {
   }
 
   [[nodiscard]] std::string terminated(const std::string& statement) const override {
-    if (!statement.ends_with("\nEND")) return Dialect::terminated(statement);
-    return fmt::format("DELIMITER //\n{}//\nDELIMITER ;\n", statement);
+    const std::string text = quoteNewerReservedWords(statement);
+    return text.ends_with("\nEND") ? fmt::format("DELIMITER //\n{}//\nDELIMITER ;\n", text) : Dialect::terminated(text);
   }
 
   // SIGNAL works only in stored programs, so the message is raised as a value that a setting refuses.
   [[nodiscard]] Statements failUnless(const std::string& condition, const std::string& message) const override {
     return {fmt::format("SET @ot_mode = IF({}, @@sql_mode, {})", condition, quoted(replaceAll(message, ",", ""))),
             "SET SESSION sql_mode = @ot_mode"};
+  }
+
+  // In strict mode, InnoDB refuses a table whose longest row would not fit.
+  [[nodiscard]] Statements prepareSession(const Site& site) const override {
+    if (std::ranges::all_of(site.plan.tables, mysqlHoldsEveryRow)) return {};
+    return {"SET SESSION innodb_strict_mode = OFF"};
   }
 
   [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
@@ -120,11 +157,17 @@ class Mysql final : public Dialect {
       fields.push_back((isHex ? "@" : "") + column.name);
       if (isHex) conversions.push_back(fmt::format("{0} = UNHEX(@{0})", column.name));
     }
-    return makeTabbedFormat(
-        fmt::format("{}LOAD DATA LOCAL INFILE '{}' INTO TABLE {} CHARACTER SET utf8mb4\n  ({}){}{};\n{}",
-                    kMysqlStyle.prologue, file.dataName, qualified(site.schema, table), join(fields, ", "),
-                    conversions.empty() ? "" : "\n  SET ", join(conversions, ", "), warningCheck(file)),
-        "");
+    Statements statements{fmt::format("LOAD DATA LOCAL INFILE '{}' INTO TABLE {} CHARACTER SET utf8mb4\n  ({}){}{}",
+                                      file.dataName, qualified(site.schema, table), join(fields, ", "),
+                                      conversions.empty() ? "" : "\n  SET ", join(conversions, ", ")),
+                          "SHOW WARNINGS LIMIT 5"};
+    // A local load only warns of a value that it had to change, or a row that it skipped.
+    append(statements, failUnless("@@warning_count = 0", file.dataName + " loaded with warnings"));
+    std::string control(style().prologue);
+    for (const std::string& statement : statements) control += terminated(statement);
+    std::unique_ptr<RecordFormat> format = makeTabbedFormat(control, "");
+    if (table.kind == TableKind::Support || mysqlHoldsEveryRow(table)) return format;
+    return std::make_unique<MeasuredFormat>(std::move(format), table);
   }
 
   [[nodiscard]] Statements addForeignKey(const Site& site, const Table& table, const Link& link) const override {
@@ -138,8 +181,9 @@ class Mysql final : public Dialect {
     const std::string sequence = qualified(site.schema, table.sequenceName);
     const std::string next =
         fmt::format("UPDATE {0} SET {1} = {1} + 1; SELECT {1} INTO next$ FROM {0} FOR UPDATE;", sequence, kCounter);
-    Statements statements{fmt::format("CREATE TABLE {} ({} BIGINT NOT NULL) ENGINE = InnoDB", sequence, kCounter),
-                          fmt::format("INSERT INTO {} VALUES ({})", sequence, table.lastSequence)};
+    Statements statements{fmt::format("CREATE TABLE {} ({} BIGINT NOT NULL, ONLY_ROW INT PRIMARY KEY) ENGINE = InnoDB",
+                                      sequence, kCounter),
+                          fmt::format("INSERT INTO {} VALUES ({}, 1)", sequence, table.lastSequence)};
     std::string numbering = fmt::format("  {}\n", next);
     for (const std::string& column : controlColumnNames(table)) {
       numbering += fmt::format("  IF NEW.{0} = 0 THEN SET NEW.{0} = next$; END IF;\n", column);
@@ -200,13 +244,15 @@ class Mysql final : public Dialect {
             "PREPARE ot_step FROM @ot_step", "EXECUTE ot_step"};
   }
 
+  // my_row_id is the key that MySQL can give to a table that has none.
   [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
     return fmt::format(
         "SELECT UPPER(index_name) AS name FROM information_schema.statistics\n"
-        "    WHERE table_schema = '{0}' AND table_name = '{1}'\n"
+        "    WHERE table_schema = '{0}' AND table_name = '{1}' AND index_comment <> '{2}'\n"
+        "    AND NOT (index_name = 'PRIMARY' AND column_name = 'my_row_id')\n"
         "  UNION SELECT UPPER(trigger_name) FROM information_schema.triggers\n"
         "    WHERE event_object_schema = '{0}' AND event_object_table = '{1}'",
-        site.schema, table.name);
+        site.schema, table.name, kOwnKeyComment);
   }
 
   [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
@@ -223,11 +269,13 @@ class Mysql final : public Dialect {
     return join(conditions, "\n  AND ");
   }
 
+  // Programs have the class passwords built in, so these must not expire. Each server reads its own comment.
   [[nodiscard]] Statements provideRole(const Site& /*site*/, const Role& role,
                                        const std::string& /*tablespace*/) const override {
     return {"DROP USER IF EXISTS " + grantee(role),
-            fmt::format("CREATE USER '{0}'@'%' IDENTIFIED BY {1}, '{0}'@'localhost' IDENTIFIED BY {1}", role.name,
-                        quoted(role.password.reveal()))};
+            fmt::format("CREATE USER '{0}'@'%' IDENTIFIED BY {1}, '{0}'@'localhost' IDENTIFIED BY {1}\n"
+                        "  /*!50706 PASSWORD EXPIRE NEVER */ /*M!100403 PASSWORD EXPIRE NEVER */",
+                        role.name, quoted(role.password.reveal()))};
   }
 
   // Grants outlive their tables here, so they, and not the catalog, tell which users an earlier run made.
@@ -259,8 +307,24 @@ class Mysql final : public Dialect {
   }
 
   [[nodiscard]] std::string columnDefinition(const Table& table, ColumnIndex index) const override {
-    const std::string definition = Dialect::columnDefinition(table, index);
-    return table.columns[index].role == ColumnRole::Sequence ? definition + " DEFAULT 0" : definition;
+    const Column& column = table.columns[index];
+    const std::string usual = Dialect::columnDefinition(table, index);
+    if (column.role == ColumnRole::Sequence) return usual + " DEFAULT 0";
+    const MysqlLayout::Form form = MysqlLayout(table).form(index);
+    if (form == MysqlLayout::Form::Usual) return usual;
+    const std::string type = typeName(column.type);
+    const auto declaredAs = [&](const std::string& other) { return replaceAll(usual, " " + type, " " + other); };
+    if (form == MysqlLayout::Form::ThreeByte) return declaredAs(type + " CHARACTER SET utf8mb3 COLLATE utf8mb3_bin");
+    const bool isText = column.type.kind == SqlKind::Text;
+    const std::string wider = typeName({column.type.kind, MysqlLayout::kMovableBytes / (isText ? 4 : 1)});
+    // MySQL names a check after its table, and adds up to nine characters.
+    const bool canCheck = table.name.size() + 9 <= limits().maxNameLength;
+    return declaredAs(form == MysqlLayout::Form::Long ? "TEXT" : wider) +
+           (canCheck ? fmt::format(" CHECK (CHAR_LENGTH({}) <= {})", column.name, column.type.length) : "");
+  }
+
+  [[nodiscard]] Statements tableConstraints(const Site& /*site*/, const Table& table) const override {
+    return {fmt::format("PRIMARY KEY ({}) COMMENT '{}'", mysqlPrimaryKey(table), kOwnKeyComment)};
   }
 
   [[nodiscard]] std::string tableOptions(const Table& /*table*/) const override {
@@ -273,15 +337,6 @@ class Mysql final : public Dialect {
   }
 
  private:
-  // A local load only warns of a value that it had to change.
-  [[nodiscard]] std::string warningCheck(const LoadFile& file) const {
-    std::string text;
-    for (const std::string& statement : failUnless("@@warning_count = 0", file.dataName + " loaded with warnings")) {
-      text += terminated(statement);
-    }
-    return text;
-  }
-
   // MariaDB has IF EXISTS for these, but MySQL has not.
   [[nodiscard]] Statements dropIfListed(const Site& site, const Table& table, std::string_view view,
                                         std::string_view column, const std::string& name, std::string_view kind) const {

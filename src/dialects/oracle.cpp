@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "dialects/lines_view.h"
 #include "dialects/oracle_loader.h"
+#include "dialects/script_styles.h"
 #include "relational/catalog_tables.h"
 
 namespace tf {
@@ -22,51 +23,6 @@ constexpr EngineLimits kOracleLimits{
     .maxRoleNameLength = 30,
 };
 
-constexpr ScriptStyle kOracleStyle{
-    .name = "ORACLE",
-    .prologue =
-        "WHENEVER OSERROR EXIT FAILURE ROLLBACK\nWHENEVER SQLERROR EXIT FAILURE ROLLBACK\n"
-        "SET DEFINE OFF\nSET SQLBLANKLINES ON\nSET FEEDBACK OFF\n",
-    .epilogue = "COMMIT WORK;\nEXIT\n",
-    .shellFunctions = R"sh(# OT_TARGET is a connect identifier. Without OT_USER, the logon is the operating system's.
-export NLS_LANG=AMERICAN_AMERICA.AL32UTF8 NLS_NUMERIC_CHARACTERS=.,
-logon() {
-  case $OT_USER$OT_PASSWORD$OT_TARGET in *\"* | *[[:cntrl:]]*)
-    echo "$0: Oracle cannot take a double quote or a line end in OT_USER, OT_PASSWORD or OT_TARGET" >&2 && return 2 ;;
-  esac
-  if [ -z "$OT_USER" ]; then
-    printf /
-  elif [ -z "$OT_PASSWORD" ]; then
-    echo "$0: give OT_USER's password in OT_PASSWORD" >&2 && return 2
-  else
-    printf '%s/"%s"' "$OT_USER" "$OT_PASSWORD"
-  fi
-  [ -z "$OT_TARGET" ] || printf '@%s' "$OT_TARGET"
-}
-# WHENEVER does not see SQL*Plus's own errors, so its output is searched for them.
-run_sql() (
-  connection=$(logon) || exit
-  status=0
-  output=$({ printf 'WHENEVER SQLERROR EXIT FAILURE\nSET DEFINE OFF\nCONNECT %s\n' "$connection" && cat "$1"; } |
-    sqlplus -S -L /nolog) || status=$?
-  [ -z "$output" ] || printf '%s\n' "$output" >&2
-  case $output in *SP2-[0-9]*) status=1 ;; esac
-  exit "$status"
-)
-# The logon answers the loader's prompt, where no character of it needs escaping.
-run_loader() (
-  connection=$(logon) || exit
-  umask 077
-  log=Log/${2%.DAT}
-  mkdir -p Log
-  cat "$1" >"$log.CLT"
-  printf '%s\n' "$connection" | sqlldr control="$log.CLT" log="$log.LOG" bad="$log.BAD" \
-    errors=0 rows=5000 bindsize=20000000 readsize=20000000 silent=header,feedback
-)
-)sh",
-    .schemasAreUsers = true,
-};
-
 // The errors that mean "there is nothing to do".
 constexpr std::string_view kNoSuchTable = "-942";
 constexpr std::string_view kNoSuchConstraint = "-942, -2443";
@@ -75,6 +31,8 @@ constexpr std::string_view kNoSuchSequence = "-2289";
 constexpr std::string_view kNoSuchTrigger = "-4080";
 constexpr std::string_view kNameInUse = "-955";
 constexpr std::string_view kUserExists = "-1920";
+// It is there, or this logon may not make it. CREATE USER fails if it is absent.
+constexpr std::string_view kNoProfileMade = "-2379, -1031";
 
 std::string dynamic(const std::string& statement) {
   return fmt::format("EXECUTE IMMEDIATE '{}';", replaceAll(statement, "'", "''"));
@@ -95,7 +53,7 @@ std::string userClause(std::string_view name, const Secret& password, const std:
 class Oracle final : public Dialect {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kOracleLimits; }
-  [[nodiscard]] const ScriptStyle& style() const override { return kOracleStyle; }
+  [[nodiscard]] const ScriptStyle& style() const override { return oracleScriptStyle(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {
@@ -151,7 +109,7 @@ class Oracle final : public Dialect {
 
   [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
                                                            const LoadFile& file) const override {
-    return makeSqlLoaderFormat(qualified(site.schema, table), table, file);
+    return makeSqlLoaderFormat(qualified(plsqlName(site.schema), plsqlName(table.name)), table, file);
   }
 
   [[nodiscard]] std::string createIndex(const Site& site, const Table& table, const Index& index) const override {
@@ -176,17 +134,17 @@ class Oracle final : public Dialect {
                                       site.cacheSequences ? "CACHE 20" : "NOCACHE")};
     std::string numbering = fmt::format("  next_number := {}.NEXTVAL;\n", sequence);
     for (const std::string& column : controlColumnNames(table)) {
-      numbering += fmt::format("  IF NVL(:new.{0}, 0) = 0 THEN :new.{0} := next_number; END IF;\n", column);
+      numbering += fmt::format("  IF NVL(:new.{0}, 0) = 0 THEN :new.{0} := next_number; END IF;\n", plsqlName(column));
     }
     std::string parents;
     std::string moves;
     for (const Link& link : table.links) {
-      const std::string& key = table.columns[link.column].name;
+      const std::string key = plsqlName(table.columns[link.column].name);
       std::string move = hasAutomaticParent(site.plan, link) ? insertParent(site, link, key) : "";
       parents += move;
       if (link.placeColumn) {
         move += fmt::format("  IF :new.{0} IN (0, :old.{0}) THEN :new.{0} := {1}.NEXTVAL; END IF;\n",
-                            table.columns[*link.placeColumn].name, sequence);
+                            plsqlName(table.columns[*link.placeColumn].name), sequence);
       }
       if (!move.empty())
         moves += fmt::format("  IF :new.{0} <> :old.{0} THEN\n  {1}END IF;\n", key, replaceAll(move, "\n", "\n  "));
@@ -195,13 +153,14 @@ class Oracle final : public Dialect {
     if (table.keyColumn) {
       moves = fmt::format(
           "  IF :new.{0} <> :old.{0} THEN RAISE_APPLICATION_ERROR(-20001, '{0} cannot be changed'); END IF;\n",
-          table.key().name);
+          plsqlName(table.key().name));
     }
     const auto addTrigger = [&](TriggerRole role, std::string_view event, const std::string& body) {
       if (body.empty()) return;
       statements.push_back(
           fmt::format("CREATE TRIGGER {}\nBEFORE {} ON {} FOR EACH ROW\nDECLARE\n  next_number NUMBER;\nBEGIN\n{}END;",
-                      qualified(site.schema, table.trigger(role)), event, qualified(site.schema, table), body));
+                      qualified(plsqlName(site.schema), table.trigger(role)), event,
+                      qualified(plsqlName(site.schema), plsqlName(table.name)), body));
     };
     addTrigger(TriggerRole::Insert, "INSERT", numbering);
     addTrigger(TriggerRole::Update, "UPDATE", moves);
@@ -275,9 +234,15 @@ class Oracle final : public Dialect {
   // A user is altered, never dropped: it may be logged on, or own synonyms.
   [[nodiscard]] Statements provideRole(const Site& /*site*/, const Role& role,
                                        const std::string& tablespace) const override {
-    const std::string user = userClause(role.name, role.password, tablespace);
-    return {tolerating(kUserExists, "CREATE " + user, "ALTER " + user), "GRANT CREATE SESSION TO " + role.name,
-            "GRANT CREATE SYNONYM TO " + role.name};
+    const std::string user =
+        fmt::format("{} PROFILE {}", userClause(role.name, role.password, tablespace), kOracleClassProfile);
+    // The DEFAULT profile expires a password after 180 days, and programs have the short class passwords built in.
+    const std::string profile = fmt::format(
+        "CREATE PROFILE {} LIMIT PASSWORD_LIFE_TIME UNLIMITED\n    PASSWORD_REUSE_TIME UNLIMITED PASSWORD_REUSE_MAX "
+        "UNLIMITED PASSWORD_VERIFY_FUNCTION NULL",
+        kOracleClassProfile);
+    return {tolerating(kNoProfileMade, profile), tolerating(kUserExists, "CREATE " + user, "ALTER " + user),
+            "GRANT CREATE SESSION TO " + role.name, "GRANT CREATE SYNONYM TO " + role.name};
   }
 
   // Dropped tables keep their grants in the recycle bin, where they cannot be revoked.
@@ -335,7 +300,7 @@ class Oracle final : public Dialect {
         "  BEGIN\n    INSERT INTO {0} ({1}) SELECT :new.{2} FROM SYS.DUAL\n"
         "      WHERE NOT EXISTS (SELECT 1 FROM {0} p WHERE p.{1} = :new.{2});\n"
         "  EXCEPTION WHEN DUP_VAL_ON_INDEX THEN NULL;\n  END;\n",
-        qualified(site.schema, parent), parent.key().name, key);
+        qualified(plsqlName(site.schema), plsqlName(parent.name)), plsqlName(parent.key().name), key);
   }
 };
 

@@ -156,15 +156,16 @@ class SqlLoaderFormat final : public RecordFormat {
   [[nodiscard]] std::string describeField(const Field& field) const {
     const Column& column = table_.columns[field.column];
     const std::string span = fmt::format("({:04}:{:04})", field.offset + 1, field.offset + field.width);
-    std::string line = fmt::format("{:30} POSITION{} {}", column.name,
+    std::string line = fmt::format("{:30} POSITION{} {}", plsqlName(column.name),
                                    field.counted ? fmt::format("({:04})", field.offset + 1) : span, field.type);
     if (column.nullable)
       line += fmt::format(" NULLIF {}=BLANKS", field.flagged ? fmt::format("({0:04}:{0:04})", field.offset) : span);
+    const std::string bound = replaceAll(plsqlName(column.name), "\"", "\\\"");
     if (column.type.kind == SqlKind::Text) {
-      line += fmt::format(" \"NVL(RTRIM(:{}), {})\"", column.name,
-                          column.nullable ? fmt::format("SUBSTR(:{}, 1, 1)", column.name) : "' '");
+      line += fmt::format(" \"NVL(RTRIM(:{}), {})\"", bound,
+                          column.nullable ? fmt::format("SUBSTR(:{}, 1, 1)", bound) : "' '");
     }
-    if (column.type.kind == SqlKind::DecimalText) line += fmt::format(" \"RTRIM(:{})\"", column.name);
+    if (column.type.kind == SqlKind::DecimalText) line += fmt::format(" \"RTRIM(:{})\"", bound);
     return line;
   }
 
@@ -182,6 +183,12 @@ class SqlLoaderFormat final : public RecordFormat {
 std::unique_ptr<RecordFormat> makeSqlLoaderFormat(const std::string& qualifiedName, const Table& table,
                                                   const LoadFile& file) {
   return std::make_unique<SqlLoaderFormat>(qualifiedName, table, file);
+}
+
+std::string plsqlName(const std::string& name) {
+  constexpr std::string_view kWords =
+      " CASE CLUSTERS COLAUTH COLUMNS CRASH ELSIF EXCEPTION IF INDEXES SUBTYPE TABAUTH VIEWS WHEN ";
+  return kWords.find(" " + name + " ") == std::string_view::npos ? name : '"' + name + '"';
 }
 
 }  // namespace tf

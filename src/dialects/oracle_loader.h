@@ -13,4 +13,7 @@ inline constexpr std::size_t kLongestRaw = 2000;
 std::unique_ptr<RecordFormat> makeSqlLoaderFormat(const std::string& qualifiedName, const Table& table,
                                                   const LoadFile& file);
 
+// In quotes, if SQL takes it as a name but PL/SQL does not. The loader reserves some of the same words.
+std::string plsqlName(const std::string& name);
+
 }  // namespace tf

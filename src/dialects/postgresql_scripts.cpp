@@ -1,7 +1,82 @@
+// psql's scripts.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "dialects/postgresql_replication.h"
+#include "dialects/postgresql_server_check.h"
+#include "dialects/script_check.h"
 #include "dialects/script_styles.h"
 
 namespace tf {
 namespace {
+
+constexpr std::string_view kUseUtf8 = "use a database created with ENCODING 'UTF8'";
+
+PostgresqlNeeds postgresqlNeedsOf(const ScriptRun& run) {
+  const Plan& plan = run.site.plan;
+  PostgresqlNeeds needs{.plan = plan, .createsTables = run.step == ScriptStep::Build, .changesTables = true};
+  for (const Role& role : run.roles) needs.roles.push_back(role.name);
+  if (!run.loads()) return needs;
+  needs.locks = locksToBuild(plan);
+  if (needs.createsTables) needs.locksIfPresent = locksToDrop(plan);
+  for (const Table& table : plan.tables) needs.sortedRows = std::max(needs.sortedRows, table.records);
+  return needs;
+}
+
+// The characters come in hex, since the script's own text would be converted before it ran.
+std::string postgresqlEncodingCheck(const std::vector<std::string>& characters) {
+  std::vector<std::string> codes;
+  for (const std::string& character : characters) codes.push_back(toHex(asBytes(character)));
+  return fmt::format(R"(DO $body$ DECLARE code text; lacking text; BEGIN
+  FOREACH code IN ARRAY '{{{}}}'::text[] LOOP
+    BEGIN
+      PERFORM convert_from(decode(code, 'hex'), 'UTF8');
+    EXCEPTION WHEN untranslatable_character THEN
+      lacking := concat_ws(', ', lacking, code);
+    END;
+  END LOOP;
+  IF lacking IS NOT NULL THEN
+    RAISE WARNING '{}server_encoding is %, which lacks characters of the data (UTF-8 %); {}',
+      current_setting('server_encoding'), lacking;
+  END IF;
+END $body$)",
+                     join(codes, ","), kObstacleMark, replaceAll(kUseUtf8, "'", "''"));
+}
+
+std::string postgresqlCheckQueries(const ScriptRun& run) {
+  const Dialect& dialect = postgresqlDialect();
+  const Plan& plan = run.site.plan;
+  ScriptObstacles obstacles;
+  if (run.step != ScriptStep::Build) {
+    obstacles.push_back(tablesAreMissing(
+        plan, fmt::format("SELECT count(*) FROM pg_catalog.pg_tables WHERE schemaname = '{}' AND tablename IN ({})",
+                          lowerCase(plan.schema), lowerCase(ownTableLiterals(plan)))));
+  }
+  if (run.text.outgrowsBytes) {
+    obstacles.push_back({"current_setting('server_encoding') = 'SQL_ASCII'",
+                         fmt::format("server_encoding is SQL_ASCII, which counts bytes, so some text would be too long "
+                                     "for its column; {}",
+                                     kUseUtf8)});
+  }
+  Statements queries{fmt::format("SELECT '{}' || problem || '; ' || remedy FROM ({}) found_here", kObstacleMark,
+                                 postgresqlObstaclesQuery(postgresqlNeedsOf(run)))};
+  append(queries, selectEach(dialect, obstacles));
+  if (!run.text.characters.empty()) queries.push_back(postgresqlEncodingCheck(run.text.characters));
+  return checkFile(dialect, "\\pset format unaligned\n\\pset tuples_only on\n", queries);
+}
+
+Statements identifyPublishedRows(const Site& site) { return {identifyCatalogRows(site.schema)}; }
+
+constexpr ScriptCheck kPostgresqlCheck{
+    .shellFunctions = R"sh(check_client() { require_program psql "install PostgreSQL's client"; }
+check_loader() { :; }
+run_check() { run_sql "$1"; }
+)sh",
+    .queries = postgresqlCheckQueries,
+    .checksEncoding = true,
+};
 
 constexpr ScriptStyle kPostgresqlScripts{
     .name = "POSTGRESQL",
@@ -21,10 +96,10 @@ SET LOCAL client_min_messages = warning;
 )sql",
     .epilogue = "COMMIT;\n",
     .shellFunctions = R"sh(# OT_TARGET is a URL. The usual PG* variables and the password file apply.
-case $OT_TARGET in *://*:*@* | *password=*)
+if printf '%s\n' "$OT_TARGET" | grep -Eiq '://.*:.*@|(password|secret|scram_[a-z]*_key)[[:space:]]*=|[?&][^=&]*%'; then
   echo "$0: a password in OT_TARGET would show in the process list; use PGPASSWORD or ~/.pgpass" >&2
-  exit 2 ;;
-esac
+  exit 2
+fi
 run_sql() (
   [ -z "$OT_USER" ] || export PGUSER="$OT_USER"
   [ -z "$OT_PASSWORD" ] || export PGPASSWORD="$OT_PASSWORD"
@@ -32,6 +107,8 @@ run_sql() (
 )
 run_loader() { run_sql "$1"; }
 )sh",
+    .check = &kPostgresqlCheck,
+    .prepareCatalog = identifyPublishedRows,
     .foldsUserNames = true,
 };
 

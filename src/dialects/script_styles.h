@@ -1,11 +1,17 @@
-// How psql and the sqlite3 shell run generated scripts. Live runs on these two engines use none of it.
+// How each engine's clients run generated scripts, and check the server first. Live runs use none of it.
 #pragma once
 
 #include "dialects/dialect.h"
 
 namespace tf {
 
+const ScriptStyle& mysqlScriptStyle();
+const ScriptStyle& oracleScriptStyle();
 const ScriptStyle& postgresqlScriptStyle();
 const ScriptStyle& sqliteScriptStyle();
+const ScriptStyle& sqlServerScriptStyle();
+
+// Oracle's class users all get this profile.
+inline constexpr std::string_view kOracleClassProfile = "OT_CLASS";
 
 }  // namespace tf

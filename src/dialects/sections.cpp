@@ -80,6 +80,11 @@ Statements wholeStructure(const Dialect& dialect, const Site& site) {
   return statements;
 }
 
+Statements prepareCatalog(const Dialect& dialect, const Site& site) {
+  const auto prepare = dialect.style().prepareCatalog;
+  return prepare != nullptr ? prepare(site) : Statements();
+}
+
 std::string setState(const Dialect& dialect, const Site& site, MigrationState state) {
   return fmt::format("UPDATE {} SET STATE = '{}'", dialect.qualified(site.schema, catalogTable(CatalogTable::Database)),
                      kMigrationStateNames.of(state));

@@ -21,6 +21,8 @@ Tables tablesInSchema(const Dialect& dialect, const Plan& plan);
 // Everything that a finished migration has in its schema but rows and rights. The integrity check expects just this.
 Statements wholeStructure(const Dialect& dialect, const Site& site);
 
+// What a script needs before it changes the catalog's rows.
+Statements prepareCatalog(const Dialect& dialect, const Site& site);
 std::string setState(const Dialect& dialect, const Site& site, MigrationState state);
 
 // Fails if another database relies on one of the roles.

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "dialects/lines_view.h"
+#include "dialects/script_styles.h"
 #include "dialects/sql_server_loader.h"
 
 namespace tf {
@@ -50,43 +51,13 @@ constexpr EngineLimits kSqlServerLimits{
     .maxRoleNameLength = 128,
 };
 
-constexpr ScriptStyle kSqlServerStyle{
-    .name = "SQL_SERVER",
-    .prologue = "SET NOCOUNT ON;\nSET XACT_ABORT ON;\nGO\n",
-    .shellFunctions = R"sh(# OT_TARGET is SERVER/DATABASE. Without a user, the logon is a trusted connection.
-server=${OT_TARGET%%/*}
-case $OT_TARGET in */*) database=${OT_TARGET#*/} ;; *) database='' ;; esac
-# bcp does not read sqlcmd's variables, and both must reach the same database.
-server=${server:-${SQLCMDSERVER:-}} database=${database:-${SQLCMDDBNAME:-}}
-user=${OT_USER:-${SQLCMDUSER:-}} password=${OT_PASSWORD:-${SQLCMDPASSWORD:-}}
-require_target() {
-  [ -z "$server" ] || [ -z "$database" ] || return 0
-  printf '%s: set OT_TARGET to SERVER/DATABASE\n' "$0" >&2
-  exit 2
-}
-# A comma in the name after -i would separate two files.
-run_sql() (
-  require_target
-  [ -z "$user" ] || export SQLCMDUSER="$user" SQLCMDPASSWORD="$password"
-  LC_ALL=C.UTF-8 sqlcmd -b -x -I -S "$server" -d "$database" ${OT_TRUST_CERTIFICATE:+-C} -i /dev/stdin <"$1"
-)
-run_loader() (
-  require_target
-  set -- "$3" in "$2" -f "$1" -k -m 1 -b 100000 -S "$server" -d "$database" ${OT_TRUST_CERTIFICATE:+-u}
-  if [ -n "$user" ]; then set -- "$@" -U "$user"; else set -- "$@" -T; fi
-  printf '%s\n' "$password" | LC_ALL=C.UTF-8 bcp "$@"
-)
-)sh",
-    .controlComment = "",
-};
-
 // For where the grammar takes no expression.
 std::string unicodeConstant(std::string_view text) { return fmt::format("N'{}'", replaceAll(text, "'", "''")); }
 
 class SqlServer final : public Dialect {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kSqlServerLimits; }
-  [[nodiscard]] const ScriptStyle& style() const override { return kSqlServerStyle; }
+  [[nodiscard]] const ScriptStyle& style() const override { return sqlServerScriptStyle(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {

@@ -1,4 +1,5 @@
 #include "dialects/sections.h"
+#include "pipeline/check_script.h"
 #include "pipeline/generators.h"
 #include "pipeline/schema_script.h"
 #include "relational/names.h"
@@ -41,8 +42,14 @@ std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const F
   }
   files.add(".DROP", formatDropScript(script));
   files.addNamed(kPlanFileName, script.asComments());
+  const std::string checking = addCheck(files, dialect,
+                                        {.step = ScriptStep::Build,
+                                         .site = script.site(),
+                                         .text = script.text,
+                                         .createsOwner = firstTime,
+                                         .tablespace = owner.tablespace});
   files.addShellScript(".EXECUTE", fmt::format("Replaces any tables of {} with empty ones.", script.plan.database),
-                       finding + running);
+                       finding + checking + running);
   return files.write();
 }
 

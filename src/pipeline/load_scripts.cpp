@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "dialects/sections.h"
+#include "pipeline/check_script.h"
 #include "pipeline/generators.h"
 
 namespace tf {
@@ -10,22 +11,30 @@ namespace {
 constexpr std::string_view kLoaderFunctions =
     R"sh(find_control() { locate "$1" "$control_folder" "$PWD" "$PWD/OTSCRIPT" "$written_in/OTSCRIPT"; }
 find_data() { locate "$1" "$data_folder" "$PWD" "$PWD/OTDATA" "$written_in/OTDATA"; }
-mode=${1:-}
+status=0
+
+# require FINDER FILE: leaves its path in $found.
+require() {
+  if found=$("$1" "$2"); then
+    [ ! -r "$found" ] || return 0
+    printf '%s: cannot read %s\n' "$0" "$found" >&2
+  fi
+  found='' status=3
+}
 
 # require_stamp FILE STAMP: the catalog describes the data as it was when the schema was written.
 require_stamp() {
-  stamped=$(find_control "$1")
-  grep -qF -- "$2" "$stamped" && return
+  require find_control "$1"
+  if [ -z "$found" ] || grep -qF -- "$2" "$found"; then return; fi
   printf '%s: %s was unloaded with other options or rules, or from other data, than the schema; run otdrv again for both\n' \
-    "$0" "$stamped" >&2
-  exit 3
+    "$0" "$found" >&2
+  status=3
 }
 
 # load STEM TABLE
 load() {
   control=$(find_control "$1.CLT")
   data=$(find_data "$1.DAT")
-  [ "$mode" != --check ] || return 0
   echo "Loading $1 into $2"
   (cd "${data%/*}" && run_loader "$control" "$1.DAT" "$2")
 }
@@ -57,7 +66,9 @@ class LoadScripts {
         tables_(selectTables(script.plan, options.table)) {}
 
   [[nodiscard]] std::string before() const {
-    Statements statements{setState(dialect_, site_, MigrationState::Unfinished)};
+    Statements statements = dialect_.prepareSession(site_);
+    append(statements, prepareCatalog(dialect_, site_));
+    statements.push_back(setState(dialect_, site_, MigrationState::Unfinished));
     append(statements, dropKeys(dialect_, site_, tables_));
     for (const Table* table : tables_) {
       statements.push_back(dialect_.emptyTable(nameOf(*table)));
@@ -73,21 +84,27 @@ class LoadScripts {
     };
     std::string body = fmt::format("data_folder={}\ncontrol_folder={}\n{}", folder(options_.dataFolder),
                                    folder(options_.controlFolder), kLoaderFunctions);
-    for (const Table* table : tables_)
-      body += fmt::format("require_stamp {} '{}'\n", script_.stampFile(*table), script_.stamp(*table));
+    std::string loads;
     for (const Table* table : tables_) {
+      const std::string stampFile = script_.stampFile(*table);
+      body += fmt::format("require_stamp {} '{}'\n", stampFile, script_.stamp(*table));
       const auto load = [&](std::string_view letter, const Table& into) {
-        body += fmt::format("load {}{} {}\n", script_.fileStem(*table), letter, nameOf(into));
+        const std::string stem = script_.fileStem(*table) + std::string(letter);
+        if (stem + ".CLT" != stampFile) body += fmt::format("require find_control {}.CLT\n", stem);
+        body += fmt::format("require find_data {}.DAT\n", stem);
+        if (const std::string_view reach = dialect_.style().check->reachFiles; !reach.empty())
+          body += fmt::format("{} {} || status=3\n", reach, stem);
+        loads += fmt::format("load {} {}\n", stem, nameOf(into));
       };
       load("", *table);
       if (table->keptValues > 0) load("K", catalogTable(CatalogTable::Kept));
       if (table->rejects > 0) load("R", catalogTable(CatalogTable::Reject));
     }
-    return body;
+    return body + "if [ \"$status\" -ne 0 ] || [ \"${1:-}\" = --check ]; then exit \"$status\"; fi\n\n" + loads;
   }
 
   [[nodiscard]] std::string after() const {
-    Statements statements;
+    Statements statements = dialect_.prepareSession(site_);
     for (const Table* table : tables_) append(statements, requireEveryRow(*table));
     for (const Table* table : tables_) {
       for (const Index& index : table->indexes) statements.push_back(dialect_.createIndex(site_, *table, index));
@@ -144,10 +161,13 @@ std::vector<std::string> writeLoadScripts(const ScriptOptions& options, const Sc
   files.addShellScript(".SQLLDR", "Runs the loader on each data file. With --check, it only looks for the files.",
                        scripts.loader());
   files.add(".GEN", scripts.after());
+  const std::string checking =
+      addCheck(files, *script.dialect, {.step = ScriptStep::Load, .site = script.site(), .text = script.text},
+               "sh \"$loader\" --check");
   files.addShellScript(".EXECUTE", fmt::format("Loads {}, in place of any rows that it has.", script.plan.database),
                        files.locate("drop", ".DROP") + files.locate("loader", ".SQLLDR") +
-                           files.locate("generate", ".GEN") +
-                           "sh \"$loader\" --check\nrun_sql \"$drop\"\nsh \"$loader\"\nrun_sql \"$generate\"\n");
+                           files.locate("generate", ".GEN") + checking +
+                           "run_sql \"$drop\"\nsh \"$loader\"\nrun_sql \"$generate\"\n");
   return files.write();
 }
 

@@ -86,7 +86,8 @@ Statements insertCatalogRows(const Dialect& dialect, const Site& site, const Mod
 std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
   const Dialect& dialect = *script.dialect;
   const Site site = script.site();
-  Statements statements = provideSharedTables(dialect, site);
+  Statements statements = dialect.prepareSession(site);
+  append(statements, provideSharedTables(dialect, site));
   append(statements, dialect.provideSchema(site.schema));
   Tables supportTables;
   for (const Table* table : ownTables(script.plan)) {
@@ -96,6 +97,7 @@ std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
     if (table->kind == TableKind::Support) supportTables.push_back(table);
   }
   append(statements, addKeys(dialect, site, supportTables));
+  append(statements, prepareCatalog(dialect, site));
   for (std::size_t i = 0; i < catalogTables().size(); ++i)
     append(statements, insertCatalogRows(dialect, site, model, static_cast<CatalogTable>(i)));
   append(statements, dialect.withholdRights(site));
@@ -110,6 +112,7 @@ std::string formatDropScript(const ScriptPlan& script) {
   const Plan& plan = script.plan;
   const std::string isOurs = fmt::format("TIBASE_NAME = '{}'", plan.database);
   Statements statements = provideSharedTables(dialect, site);
+  append(statements, prepareCatalog(dialect, site));
   if (!dialect.limits().hasSchemas) {
     append(statements, dialect.failUnless(fmt::format("NOT EXISTS (SELECT 1 FROM {} WHERE NOT {})",
                                                       catalogTable(CatalogTable::Set).name, isOurs),

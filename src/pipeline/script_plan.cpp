@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
+#include "pipeline/text_needs.h"
 #include "relational/names.h"
 #include "relational/plan_draft.h"
 #include "relational/plan_json.h"
@@ -63,31 +64,33 @@ std::string ScriptPlan::asComments() const {
   Json json = Json::object({{"format_version", kFormatVersion}, {"dialect", dialect->style().name}});
   json.set("left_out", planToJson({plan.database, plan.schema, plan.keepsRecordNumbers, leftOut}));
   json.set("plan", planToJson(plan));
-  const std::string text = json.dump(Json::Layout::CompactAscii);
+  if (!text.characters.empty()) json.set("text", textNeedsToJson(text));
+  const std::string dump = json.dump(Json::Layout::CompactAscii);
   std::string lines = "-- TurboFerry's later steps read the plan from these lines. Leave them as they are.\n";
-  for (std::size_t at = 0; at < text.size(); at += kLineLength) {
-    lines += fmt::format("{}{}{}\n", kLineStart, text.substr(at, kLineLength), kLineEnd);
+  for (std::size_t at = 0; at < dump.size(); at += kLineLength) {
+    lines += fmt::format("{}{}{}\n", kLineStart, dump.substr(at, kLineLength), kLineEnd);
   }
   return lines;
 }
 
 ScriptPlan ScriptPlan::read(const FilePath& path) {
   const std::string file = readTextFile(path, kMaxFileBytes);
-  std::string text;
+  std::string dump;
   for (const std::string_view stored : split(file, '\n')) {
     const std::string_view line = trimmed(stored);
     if (line.starts_with(kLineStart) && line.ends_with(kLineEnd))
-      text += line.substr(kLineStart.size(), line.size() - kLineStart.size() - 1);
+      dump += line.substr(kLineStart.size(), line.size() - kLineStart.size() - 1);
   }
-  if (text.empty())
+  if (dump.empty())
     throw inputError("{} has no plan at its end; is it a whole schema file from otdrv -t1 or -t2?", path.string());
-  const Json json = Json::parse(text, "the plan in " + path.string());
+  const Json json = Json::parse(dump, "the plan in " + path.string());
   if (const int version = json["format_version"].integer<int>(); version > kFormatVersion) {
     throw inputError("{} has format version {}, and this TurboFerry reads up to {}; use a newer one", path.string(),
                      version, kFormatVersion);
   }
   ScriptPlan result{&dialectNamed(json["dialect"].text()), planFromJson(json["plan"]),
                     planFromJson(json["left_out"]).tables};
+  if (json.has("text")) result.text = textNeedsFromJson(json["text"]);
   if (!DatabaseName::tryParse(result.plan.database)) throw json["plan"]["database"].invalid("is not a database name");
   return result;
 }

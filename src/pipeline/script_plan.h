@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "base/input_file.h"
-#include "dialects/dialect.h"
+#include "dialects/script_check.h"
 
 namespace tf {
 
@@ -16,6 +16,8 @@ struct ScriptPlan {
   Plan plan;
   // Automatic masters that have no table, but may have one from an earlier build.
   std::vector<Table> leftOut;
+  // Empty in a plan that did not come from a source.
+  TextNeeds text;
 
   [[nodiscard]] Site site() const { return {plan, plan.schema}; }
   // SQL comment lines, as both the schema file and the plan file hold it.

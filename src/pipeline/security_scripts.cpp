@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "dialects/sections.h"
+#include "pipeline/check_script.h"
 #include "pipeline/generators.h"
 #include "relational/plan_draft.h"
 #include "transfer/class_security.h"
@@ -75,9 +76,11 @@ std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, cons
             formatScript(dialect, fmt::format("A role for each user class of {}.", script.plan.database), statements),
             FileMode::Private);
   files.add(".CLASS", describeRoles(roles));
+  const std::string checking = addCheck(
+      files, dialect, {.step = ScriptStep::Security, .site = site, .roles = roles, .tablespace = owner.tablespace});
   files.addShellScript(".EXECUTE",
                        fmt::format("Creates the roles of {} and grants their rights.", script.plan.database),
-                       logon + files.locate("security", ".sql") + "run_sql \"$security\"\n");
+                       logon + files.locate("security", ".sql") + checking + "run_sql \"$security\"\n");
   return files.write();
 }
 

@@ -41,11 +41,12 @@ MariadbServer& MariadbServer::shared() {
   return server;
 }
 
-MariadbServer::MariadbServer() {
+MariadbServer::MariadbServer(const std::vector<std::string>& options) {
   giveToUnprivilegedUser(folder_.path());
   const auto command = [&](std::vector<std::string> arguments) {
     arguments.insert(arguments.begin() + 1, {"--no-defaults", "--datadir=" + (folder_ / "data").string(),
                                              "--innodb-log-file-size=8M", "--innodb-flush-method=nosync"});
+    arguments.insert(arguments.end(), options.begin(), options.end());
     return Command{.arguments = arguments,
                    .environment = {{"TMPDIR", folder_.path()}},
                    .folder = folder_.path(),

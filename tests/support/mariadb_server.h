@@ -12,6 +12,8 @@ class MariadbServer {
  public:
   static constexpr std::string_view kSuperuser = "root";
   static MariadbServer& shared();
+  // A second server takes seconds to start. The options are mariadbd's.
+  explicit MariadbServer(const std::vector<std::string>& options = {});
 
   [[nodiscard]] std::string socket() const { return folder_ / "socket"; }
   // Runs several statements, returns the last one's rows, and throws if one fails.
@@ -21,8 +23,6 @@ class MariadbServer {
   void dropEverything() const;
 
  private:
-  MariadbServer();
-
   TempFolder folder_;
   std::unique_ptr<Process> process_;
 };
