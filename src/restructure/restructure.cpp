@@ -7,6 +7,7 @@
 #include "restructure/change_script.h"
 #include "restructure/enactment.h"
 #include "targets/sqlite/sqlite_objects.h"
+#include "targets/sqlite/sqlite_edited_objects.h"
 #include "transfer/content_digest.h"
 
 namespace tf {
@@ -45,12 +46,16 @@ bool canCostData(const StructureChange& change) {
   return std::ranges::count(kCostly, change.kind) > 0;
 }
 
+bool hasOthersWork(Connection& file, const Plan& plan) {
+  return !file.texts(othersObjectsQuery(&plan)).empty() || !editedObjects(file, plan).empty();
+}
+
 // An edit changes a SQLite file's header even if it is rolled back, so a likely refusal is looked for beforehand.
 void refuseWithoutWriting(const Target& target, const RequestedChanges& requested, const ChangeRequest& request,
                           const Job& job) {
   if (!target.dialect().style().targetIsFile) return;
-  const bool hasOthersObjects = !target.connect(Intent::Read)->texts(othersObjectsQuery(&requested.old.plan)).empty();
-  if (!hasOthersObjects && (request.force || std::ranges::none_of(requested.changes, canCostData))) return;
+  if (!hasOthersWork(*target.connect(Intent::Read), requested.old.plan) &&
+      (request.force || std::ranges::none_of(requested.changes, canCostData))) return;
   Findings findings;
   try {
     rehearseChange(target, requested.old, request, {findings, job.progress, job.jobs});

@@ -42,8 +42,8 @@ TEST_F(SqliteFile, AUsersChangeToADefinitionStopsAReplacementAndAStructureChange
     redefine(name, from, to);
     const std::string before = readFile(file);
     EXPECT_TRUE(exits(replace(), 2, {listed}));
-    EXPECT_TRUE(readFile(file) == before);
     EXPECT_TRUE(exits(widenComments(), 2, {listed}));
+    EXPECT_TRUE(readFile(file) == before);
   }
 }
 
@@ -105,7 +105,7 @@ TEST_F(SqliteFile, AllObstaclesAreToldAtOnceAndNothingIsMade) {
         {{"sh", "-c", "ulimit -f 64; exec \"$@\"", "sh", programPath("otmigrate"), fixtureRoot("music"), target}});
   };
   EXPECT_TRUE(exits(limited(notes), 4, {"not a database", "move it away", "raise ulimit -f"}));
-  EXPECT_TRUE(exits(limited(notes / "music.db"), 4, {"cannot write " + notes.string(), "Not a directory"}));
+  EXPECT_TRUE(exits(limited(notes / "music.db"), 4, {"cannot create files in " + notes.string(), "Not a directory"}));
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 2);
 }
 

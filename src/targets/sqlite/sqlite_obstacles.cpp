@@ -63,10 +63,11 @@ class FileObstacles {
       return found_;
     }
     const FilePath folder = nearestFolder();
-    checkWritable(folder, "SQLite keeps its journal and the unfinished copy there");
-    if (exists(path_, ignored_)) checkWritable(path_, "the run changes it");
+    // The closing slash fails a file that stands where a folder should be.
+    checkWritable(folder / "", "create files in", "SQLite keeps its journal and the unfinished copy there");
+    if (exists(path_, ignored_)) checkWritable(path_, "write", "the run changes it");
     if (run_.work != Work::Load) return found_;
-    if (exists(unfinished_, ignored_)) checkWritable(unfinished_, "the run builds its copy there");
+    if (exists(unfinished_, ignored_)) checkWritable(unfinished_, "write", "the run builds its copy there");
     add(obstacleInPrograms(path_));
     if (hasLibrary) checkColumnLimit();
     if (hasLibrary && exists(path_, ignored_) && !is_empty(path_, ignored_)) checkOldFile();
@@ -87,11 +88,9 @@ class FileObstacles {
     return folder;
   }
 
-  void checkWritable(const FilePath& path, std::string_view why) {
-    // The closing slash fails a file that stands where a folder should be.
-    const FilePath asked = path == path_ || path == unfinished_ ? path : path / "";
-    if (::faccessat(AT_FDCWD, asked.c_str(), W_OK, AT_EACCESS) == 0) return;
-    add(Obstacle{fmt::format("cannot write {}: {}", path.string(), systemCause()),
+  void checkWritable(const FilePath& path, std::string_view action, std::string_view why) {
+    if (::faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) == 0) return;
+    add(Obstacle{fmt::format("cannot {} {}: {}", action, path.string(), systemCause()),
                  fmt::format("{}, so allow that or name another target", why)});
   }
 
