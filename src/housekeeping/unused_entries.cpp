@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/error.h"
 #include "relational/catalog_tables.h"
 
 namespace tf {
@@ -84,6 +85,12 @@ void UnusedEntries::remove(const NumberList& numbers) const {
                    master_.dialect.qualified(master_.schema, catalogTable(CatalogTable::Kept)), master_.table.name,
                    numbers),
        fmt::format("DELETE FROM {} WHERE {} IN ({})", name_, sequence_, numbers)});
+  if (master_.connection.integer(fmt::format("SELECT count(*) FROM {} WHERE {} IN ({})", name_, sequence_, numbers)) >
+      0) {
+    throw outputError(
+        "{} still has rows that were deleted, so the run is undone; has it a trigger, rule or policy of yours?",
+        master_.table.name);
+  }
 }
 
 }  // namespace tf

@@ -17,7 +17,7 @@ class UnusedEntries {
   [[nodiscard]] std::vector<NumberList> find() const;
   // Those that are still unused, and that no other transaction has locked. They then stay so until this one ends.
   [[nodiscard]] NumberList claim(const NumberList& numbers) const;
-  // With their kept bytes.
+  // With their kept bytes. Throws an output error if one stays.
   void remove(const NumberList& numbers) const;
 
  private:

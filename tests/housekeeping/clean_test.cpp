@@ -70,6 +70,14 @@ TEST_P(Clean, DeletesOnlyWhatNoPathUsesWithItsKeptBytes) {
                         "CODES: 2 of 5 entries unused", "Deleted 2 entries."}));
 }
 
+TEST_P(Clean, ASwallowedDeletionIsNotReportedAsDone) {
+  target.query("DELETE FROM TRIPS WHERE CODE = 12");
+  target.query(onServer() ? "CREATE RULE mine AS ON DELETE TO CODES DO INSTEAD NOTHING"
+                          : "CREATE TRIGGER mine BEFORE DELETE ON CODES BEGIN SELECT RAISE(IGNORE); END");
+  EXPECT_TRUE(exits(clean(), 4, {"CODES still has rows"}));
+  EXPECT_EQ(target.text("SELECT count(*) FROM OT_KEPT WHERE TABLE_NAME = 'CODES'"), "1");
+}
+
 TEST_P(Clean, ADryRunOnlyReportsAndLogs) {
   target.query("DELETE FROM NOTES");
   const std::string file = onServer() ? "" : readFile(target.address());
