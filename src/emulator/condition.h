@@ -101,6 +101,7 @@ enum class ConditionWord : std::int16_t {
   SqlFailure = -9003,
   // Memory ran out, or the library met a fault of its own.
   InternalFailure = -9004,
+  LayoutChanged = -9005,
 };
 
 // `path` counts from 1.

@@ -104,6 +104,11 @@ int DBERROR(const void* status, void* buffer, void* length) {
   return 0;
 }
 
+int DBCALL(const void* status, void* buffer, void* length) {
+  tf::dbCall(in(status), out(buffer), out(length));
+  return 0;
+}
+
 int DBEXPLAIN(const void* status) {
   tf::dbExplain(in(status));
   return 0;
@@ -128,5 +133,6 @@ int DBEXPLAIN(const void* status) {
 [[gnu::alias("DBXEND")]] decltype(DBXEND) dbxend;
 [[gnu::alias("DBXUNDO")]] decltype(DBXUNDO) dbxundo;
 [[gnu::alias("DBERROR")]] decltype(DBERROR) dberror;
+[[gnu::alias("DBCALL")]] decltype(DBCALL) dbcall;
 [[gnu::alias("DBEXPLAIN")]] decltype(DBEXPLAIN) dbexplain;
 // NOLINTEND(readability-identifier-naming)

@@ -43,3 +43,7 @@
       *> For DBERROR.
        01  DB-ERROR-TEXT                PIC X(72).
        01  DB-ERROR-LENGTH              PIC S9(4) COMP.
+
+      *> For DBCALL.
+       01  DB-CALL-TEXT                 PIC X(72).
+       01  DB-CALL-LENGTH               PIC S9(4) COMP.

@@ -31,7 +31,7 @@ struct ot_status { /* NOLINT(readability-identifier-naming) */
 #define OT_DUPLICATE_KEY 43
 #define OT_CHAINS_NOT_EMPTY 44
 
-/* The most that DBERROR writes. It adds no NUL. */
+/* The most that DBERROR and DBCALL write. They add no NUL. */
 #define OT_ERROR_TEXT_BYTES 72
 
 /* NOLINTBEGIN(readability-identifier-naming) */
@@ -54,6 +54,7 @@ int DBXBEGIN(void* bases, const void* text, const void* mode, void* status, cons
 int DBXEND(void* bases, const void* text, const void* mode, void* status, const void* textlen);
 int DBXUNDO(void* bases, const void* text, const void* mode, void* status, const void* textlen);
 int DBERROR(const void* status, void* buffer, void* length);
+int DBCALL(const void* status, void* buffer, void* length);
 int DBEXPLAIN(const void* status);
 
 int dbopen(void* base, const void* password, const void* mode, void* status);
@@ -75,6 +76,7 @@ int dbxbegin(void* bases, const void* text, const void* mode, void* status, cons
 int dbxend(void* bases, const void* text, const void* mode, void* status, const void* textlen);
 int dbxundo(void* bases, const void* text, const void* mode, void* status, const void* textlen);
 int dberror(const void* status, void* buffer, void* length);
+int dbcall(const void* status, void* buffer, void* length);
 int dbexplain(const void* status);
 /* NOLINTEND(readability-identifier-naming) */
 

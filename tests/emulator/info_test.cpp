@@ -120,6 +120,10 @@ TEST_P(DepotInfo, TheOpenAndItsSettingsAreReportedAtTheDocumentedLengths) {
   EXPECT_EQ(bytes(*base, 406).substr(0, 32),
             "DEPOT" + std::string(23, ' ') + unhex("0001") + "C" + std::to_string(base->model.rootVersion));
   EXPECT_EQ(words(*base, 406, ";", 25).at(1), 2);
+  // Counting from the highest, bit 13 is for B-trees, and bit 10 for the entry numbers of a C6 root.
+  EXPECT_EQ(bytes(*base, 406).substr(32, 16), unhex("0004") + std::string(14, '\0'));
+  base->model.rootVersion = 6;
+  EXPECT_EQ(bytes(*base, 406).substr(32, 2), unhex("0024"));
   EXPECT_EQ(words(*base, 502), (InfoWords{1, 0}));
   base->settings.readsOneDirection.at(3) = true;
   EXPECT_EQ(words(*base, 8023, "ORDER;"), InfoWords{1});

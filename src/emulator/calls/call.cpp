@@ -19,6 +19,8 @@ struct ThreadsLastCall {
   ShortText<32> base;
   ShortText<16> set;
   ShortText<1024> cause;
+  // They outlast a call that has no base. Absent until a call has had one.
+  std::optional<const SiteTexts*> siteTexts;
 };
 thread_local ThreadsLastCall threadsLastCall;
 
@@ -37,11 +39,25 @@ bool hasLostServer(SqlBase& base) {
   }
 }
 
+// The usual reason for SQL to fail under a plan that has gone is no help to anyone.
+bool hasLostPlan(SqlBase& base) {
+  try {
+    base.planWatch.check(base);
+  } catch (const Refusal& refusal) {
+    threadsLastCall.cause.assign(refusal.what());
+    return true;
+  } catch (const Error&) {
+    // The first failure is the one to report.
+  }
+  return false;
+}
+
 }  // namespace
 
 LastCall lastCall() {
   const ThreadsLastCall& last = threadsLastCall;
-  return {last.procedure, last.mode, last.condition, last.order, last.base.text(), last.set.text(), last.cause.text()};
+  return {last.procedure,   last.mode,       last.condition,    last.order,
+          last.base.text(), last.set.text(), last.cause.text(), last.siteTexts ? *last.siteTexts : usualSiteTexts()};
 }
 
 void requireAddress(InParameter parameter, std::string_view name) {
@@ -71,6 +87,12 @@ OpenBase& Call::takeOpen() {
   return open;
 }
 
+OpenBase& Call::takeCurrentOpen() {
+  OpenBase& open = takeOpen();
+  if (open.sql) open.sql->planWatch.checkIfDue(*open.sql);
+  return open;
+}
+
 std::vector<OpenBase*> Call::takeOpens(const std::vector<BaseId>& ids) {
   const auto isBusy = [](BaseId id) { return findOpen(id) != nullptr && findOpen(id)->isLocking; };
   while (std::any_of(ids.begin(), ids.end(), isBusy)) sleepOutsideTurn(std::chrono::milliseconds(1));
@@ -92,7 +114,10 @@ SetNumber Call::takeSet(InParameter set) {
 
 void Call::nameBase(std::string_view name) { threadsLastCall.base.assign(name); }
 
+void Call::useTextsOf(const BaseConfig& config) { threadsLastCall.siteTexts = config.siteTexts; }
+
 void Call::describeOpen(const OpenBase& open) {
+  useTextsOf(open.config);
   nameBase(open.config.database.text());
   order_ = open.parameterOrder;
   openMode_ = open.mode;
@@ -120,7 +145,9 @@ ConditionWord Call::conditionOfStorageFailure() {
     open_->transaction->failed = true;
     open_->transaction->work.reset();
   }
-  return open_->sql && hasLostServer(*open_->sql) ? ConditionWord::ServerLost : ConditionWord::SqlFailure;
+  if (!open_->sql) return ConditionWord::SqlFailure;
+  if (hasLostServer(*open_->sql)) return ConditionWord::ServerLost;
+  return hasLostPlan(*open_->sql) ? ConditionWord::LayoutChanged : ConditionWord::SqlFailure;
 }
 
 ConditionWord Call::conditionOfException() noexcept {

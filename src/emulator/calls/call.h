@@ -28,6 +28,8 @@ class Call {
   OpenBase& takeOpen();
   // The same, even if its transaction can only be undone.
   OpenBase& takeOpenAsItIs();
+  // As takeOpen(), for a call that relies on the plan.
+  OpenBase& takeCurrentOpen();
   // Nothing if one of them is not open.
   std::vector<OpenBase*> takeOpens(const std::vector<BaseId>& ids);
   void closeOpen();
@@ -35,6 +37,7 @@ class Call {
   SetNumber takeSet(InParameter set);
   // For DBOPEN, which has no open yet.
   static void nameBase(std::string_view name);
+  static void useTextsOf(const BaseConfig& config);
   void useOrder(ByteOrder order) { order_ = order; }
   void describeOpen(const OpenBase& open);
 

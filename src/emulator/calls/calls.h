@@ -10,6 +10,7 @@ void dbClose(InParameter base, InParameter set, InParameter mode, OutParameter s
 void dbInfo(InParameter base, InParameter qualifier, InParameter mode, OutParameter status,
             OutParameter buffer) noexcept;
 void dbError(InParameter status, OutParameter buffer, OutParameter length) noexcept;
+void dbCall(InParameter status, OutParameter buffer, OutParameter length) noexcept;
 void dbExplain(InParameter status) noexcept;
 void dbControl(InParameter base, InParameter qualifier, InParameter mode, OutParameter status) noexcept;
 

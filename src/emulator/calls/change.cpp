@@ -1,4 +1,4 @@
-// DBPUT, DBUPDATE and DBDELETE.
+// DBPUT, DBUPDATE and DBDELETE. Nothing that can fail comes after the commit.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -43,10 +43,14 @@ class Changer : SetCall {
     ByteBuffer entry(open_.model.entryBytes(set_));
     list.copyFromCaller(buffer, entry);
     requireLockToAddOrDelete(entry);
-    const RecordNumber record = open_.writer->put(
-        number_, entry, open_.settings.highWaterMarkPut ? RecordChoice::HighWaterMark : RecordChoice::LastDeleted);
-    noteChange();
-    state_.position = {record, chainOf(record, entry)};
+    const RecordChoice choice =
+        open_.settings.highWaterMarkPut ? RecordChoice::HighWaterMark : RecordChoice::LastDeleted;
+    ChainStatus chain;
+    const RecordNumber record = open_.writer->put(number_, entry, choice, [&](RecordNumber added) {
+      noteChange();
+      chain = chainOf(added, entry);
+    });
+    state_.position = {record, chain};
     return report(list);
   }
 
@@ -74,8 +78,7 @@ class Changer : SetCall {
   ConditionWord erase() {
     requireAddAndDelete();
     requireLockToAddOrDelete(currentEntry());
-    open_.writer->erase(number_, state_.position.record);
-    noteChange();
+    open_.writer->erase(number_, state_.position.record, [&](RecordNumber /*deleted*/) { noteChange(); });
     state_.position.checksLinks = false;
     call_.reportEntry(0, state_.position.record);
     if (set_.isMaster()) call_.reportChain({});
@@ -139,12 +142,13 @@ class Changer : SetCall {
   // A path's failure is 41 here, with the condition that DBPUT would give in the third halfword.
   void write(Bytes entry, const std::vector<FieldNumber>& fields) {
     try {
-      open_.writer->update(number_, state_.position.record, entry, fields);
+      open_.writer->update(number_, state_.position.record, entry, fields, [&](RecordNumber /*updated*/) {
+        noteChange(std::any_of(fields.begin(), fields.end(), [&](FieldNumber field) { return isCritical(field); }));
+      });
     } catch (const Refusal& refusal) {
       if (refusal.condition() <= ConditionWord::NoMasterEntry) throw;
       throw Refusal(ConditionWord::CriticalItem, refusal.what(), 0, raw(refusal.condition()));
     }
-    noteChange(std::any_of(fields.begin(), fields.end(), [&](FieldNumber field) { return isCritical(field); }));
   }
 
   void noteChange(bool changesChains = true) {

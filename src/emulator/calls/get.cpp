@@ -140,7 +140,7 @@ class Getter {
 void dbGet(InParameter base, InParameter set, InParameter mode, OutParameter status, InParameter list,
            OutParameter buffer, InParameter argument) noexcept {
   Call::run(Procedure::Get, base, mode, status, [&](Call& call) {
-    OpenBase& open = call.takeOpen();
+    OpenBase& open = call.takeCurrentOpen();
     return Getter(call, open, call.takeSet(set)).get(list, buffer, argument);
   });
 }

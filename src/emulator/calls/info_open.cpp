@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/version.h"
 #include "emulator/calls/info_answer.h"
 #include "emulator/locks/notes.h"
 
@@ -41,10 +40,20 @@ std::int64_t opensEverywhere(const OpenBase& base) {
                                [&](const Opener& opener) { return opener.base == key && opener.mode; });
 }
 
-// OpenTURBO puts its version where HP has the root's, which programs test, so ours comes after that.
+// They agree with the other modes: every master has a B-tree, and no set is expandable or has chunks.
+int featureBitsOf(const Model& model) {
+  // HP counts bits from the highest, as bit 0.
+  constexpr int kHasBtree = 0x8000 >> 13;
+  constexpr int kEntryNumberFormat = 0x8000 >> 10;
+  constexpr int kFirstRootWithEntryNumbers = 6;
+  return (std::ranges::any_of(model.sets, &Set::isMaster) ? kHasBtree : 0) |
+         (model.rootVersion >= kFirstRootWithEntryNumbers ? kEntryNumberFormat : 0);
+}
+
+// OpenTURBO puts its version where HP has the root's and the feature bits. Programs test those, so HP's layout holds.
 void addIdentity(const OpenBase& base, InfoAnswer& answer) {
   answer.text(base.sql ? base.sql->catalog.plan.database : base.config.database.text(), 14).halfword(raw(base.mode));
-  answer.text(fmt::format("C{}", base.model.rootVersion), 1).text(productVersion(), 3).zerosUpTo(24);
+  answer.text(fmt::format("C{}", base.model.rootVersion), 1).halfword(featureBitsOf(base.model)).zerosUpTo(24);
   answer.pair(opensEverywhere(base)).zerosUpTo(32);
 }
 

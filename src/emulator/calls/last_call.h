@@ -43,6 +43,8 @@ struct LastCall {
   std::string set;
   // A Refusal's or an Error's own words.
   std::string cause;
+  // Of the latest base that a call was on. Null if it has none.
+  const SiteTexts* siteTexts = nullptr;
 };
 
 LastCall lastCall();

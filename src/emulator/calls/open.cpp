@@ -33,11 +33,12 @@ Secret passwordAt(InParameter password) {
 }
 
 // The catalog is read before the open is admitted, and tisqlchg or otsync may have finished in between.
-void requireSameLayout(const SqlBase& base) {
-  const StoredCatalog now = readCatalog(*base.target, *base.connection, base.catalog.schema);
-  if (now.model != base.catalog.model ||
-      !std::ranges::equal(now.plan.tables, base.catalog.plan.tables, {}, &Table::columns, &Table::columns))
+void requireSameLayout(SqlBase& base) {
+  try {
+    base.planWatch.check(base);
+  } catch (const Refusal&) {
     throw Refusal(ConditionWord::CannotOpen, "its structure was changed during this call; open it again");
+  }
 }
 
 void connectOpen(OpenBase& open, const Secret& password) {
@@ -97,6 +98,7 @@ void dbOpen(OutParameter base, InParameter password, InParameter mode, OutParame
     call.requireMode({1, 2, 3, 4, 5, 6, 7, 8});
     auto open = std::make_unique<OpenBase>();
     open->config = configFor(name);
+    Call::useTextsOf(open->config);
     open->mode = static_cast<OpenMode>(call.mode());
     open->parameterOrder = open->config.parameterOrder.value_or(call.order());
     open->dataOrder = open->config.dataOrder.value_or(open->parameterOrder);

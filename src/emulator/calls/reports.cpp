@@ -1,4 +1,4 @@
-// The calls that only tell: DBINFO, DBERROR and DBEXPLAIN, and the trace of every call.
+// The calls that only tell: DBINFO, DBERROR, DBCALL and DBEXPLAIN, and the trace of every call.
 #include "emulator/calls/reports.h"
 
 #include <cstdio>
@@ -10,26 +10,42 @@
 #include "emulator/messages/messages.h"
 
 namespace tf {
+namespace {
+
+// From here on, DBINFO's modes tell of the open and not of the database.
+constexpr std::int16_t kFirstModeOnOpen = 400;
+
+void returnText(std::string (*textOf)(InParameter, const LastCall&), InParameter status, OutParameter buffer,
+                OutParameter length) noexcept try {
+  if (length != nullptr) storeHalfword(length, 0, ByteOrder::BigEndian);
+  if (status == nullptr || buffer == nullptr) return;
+  const LastCall last = lastCall();
+  const std::string text = textOf(status, last);
+  copyBytes(asBytes(text), {buffer, kErrorTextBytes});
+  if (length != nullptr) storeHalfword(length, static_cast<std::int64_t>(text.size()), last.order);
+} catch (const std::exception&) {
+  // With no memory for a text, its length stays 0.
+}
+
+}  // namespace
 
 void dbInfo(InParameter base, InParameter qualifier, InParameter mode, OutParameter status,
             OutParameter buffer) noexcept {
   Call::run(Procedure::Info, base, mode, status, [&](Call& call) {
     OpenBase& open = call.takeOpen();
+    if (open.sql && call.mode() < kFirstModeOnOpen) open.sql->planWatch.checkIfDue(*open.sql);
     requireAddress(buffer, "buffer");
     call.reportHalfword(2, static_cast<std::int64_t>(answerInfo(open, qualifier, call.mode(), buffer)));
     return ConditionWord::Success;
   });
 }
 
-void dbError(InParameter status, OutParameter buffer, OutParameter length) noexcept try {
-  if (length != nullptr) storeHalfword(length, 0, ByteOrder::BigEndian);
-  if (status == nullptr || buffer == nullptr) return;
-  const LastCall last = lastCall();
-  const std::string text = errorText(status, last);
-  copyBytes(asBytes(text), {buffer, kErrorTextBytes});
-  if (length != nullptr) storeHalfword(length, static_cast<std::int64_t>(text.size()), last.order);
-} catch (const std::exception&) {
-  // With no memory for a text, its length stays 0.
+void dbError(InParameter status, OutParameter buffer, OutParameter length) noexcept {
+  returnText(errorText, status, buffer, length);
+}
+
+void dbCall(InParameter status, OutParameter buffer, OutParameter length) noexcept {
+  returnText(callText, status, buffer, length);
 }
 
 void dbExplain(InParameter status) noexcept try {
@@ -47,7 +63,8 @@ void traceCall(InParameter status) noexcept try {
   std::string line = fmt::format("{} mode {} on {}{}{}: status {}", procedureName(last.procedure), last.mode, last.set,
                                  last.set.empty() ? "" : " of ", last.base, last.condition);
   if (failed) line += ", " + errorText(status, last) + (last.cause.empty() ? "" : ": " + last.cause);
-  for (const TraceLevel level : {TraceLevel::Calls, TraceLevel::CallFlow, TraceLevel::Failures, TraceLevel::Messages}) {
+  for (const TraceLevel level : {TraceLevel::Calls, TraceLevel::CallFlow, TraceLevel::Failures,
+                                 TraceLevel::CoreFailures, TraceLevel::Messages}) {
     if (isTracing(level) && (failed || level == TraceLevel::Calls || level == TraceLevel::CallFlow)) {
       return writeTrace(level, line);
     }

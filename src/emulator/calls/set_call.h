@@ -10,7 +10,7 @@ class SetCall {
   // Throws a Refusal unless the call's base is open and its class can see the set.
   SetCall(Call& call, InParameter set)
       : call_(call),
-        open_(call.takeOpen()),
+        open_(call.takeCurrentOpen()),
         number_(call.takeSet(set)),
         set_(open_.model.set(number_)),
         state_(open_.sets[indexOf(number_)]) {}

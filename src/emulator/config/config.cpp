@@ -22,7 +22,7 @@ constexpr unsigned kHighestCount = 1'000'000;
 // Variables of these names stand in for keys that the file leaves out.
 constexpr std::array kEnvironmentKeys{"OT_TARGET",     "OT_IMAGEMODE",      "OT_DUALMODE",        "OT_SOURCE",
                                       "OT_CIUPDATE",   "OT_BYTE_ORDER",     "OT_DATA_BYTE_ORDER", "OT_MULTIPLE_LOCKS",
-                                      "OT_BTREEMODE1", "OT_LOCKWAIT_CYCLE", "OT_TRX_THRESHOLD"};
+                                      "OT_BTREEMODE1", "OT_LOCKWAIT_CYCLE", "OT_TRX_THRESHOLD",   "OT_ERROR_FILE"};
 
 std::string variableText(const char* name) {
   const char* value = std::getenv(name);
@@ -152,6 +152,10 @@ void addEnvironment(ConfigValues& values) {
   }
 }
 
+const SiteTexts* siteTextsIn(const Settings& settings) {
+  return settings.has("OT_ERROR_FILE") ? &readSiteTexts(settings.path("OT_ERROR_FILE")) : nullptr;
+}
+
 void readBehaviour(const Settings& settings, BaseConfig& config) {
   using Update = BaseConfig::CriticalUpdate;
   if (settings.isOn("OT_IMAGEMODE")) config.backend = Backend::Image;
@@ -165,6 +169,7 @@ void readBehaviour(const Settings& settings, BaseConfig& config) {
                                                               {"OFF", Update::Disallowed},
                                                               {"DISALLOWED", Update::Disallowed}})
                               .value_or(config.criticalUpdate);
+  config.siteTexts = siteTextsIn(settings);
   config.multipleLocks = settings.isOn("OT_MULTIPLE_LOCKS");
   config.btreeMode1 = settings.isOn("OT_BTREEMODE1");
   if (const unsigned cycles = settings.number("OT_LOCKWAIT_CYCLE", kHighestCount).value_or(0))
@@ -210,6 +215,20 @@ BaseConfig readConfig(const DatabaseName& name) {
 }
 
 }  // namespace
+
+const SiteTexts* usualSiteTexts() {
+  try {
+    const FilePath file = configFileInUse();
+    std::vector<ConfigBlock> blocks = file.empty() ? std::vector<ConfigBlock>() : readConfigFile(file);
+    addEnvironment(blocks.emplace_back().values);
+    for (const ConfigBlock& block : blocks) {
+      if (const SiteTexts* texts = siteTextsIn(Settings(file, block.values))) return texts;
+    }
+  } catch (const Error&) {
+    // DBOPEN reports it.
+  }
+  return nullptr;
+}
 
 BaseConfig configFor(std::string_view name) {
   const std::optional<DatabaseName> database = DatabaseName::tryParse(name);

@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "base/input_file.h"
 #include "base/secret.h"
+#include "emulator/config/site_texts.h"
 #include "rootfile/database_name.h"
 
 namespace tf {
@@ -37,6 +38,8 @@ struct BaseConfig {
   std::optional<Seconds> lockWait;
   // A transaction that takes this long is traced.
   Seconds slowTransaction{10};
+  // Null without OT_ERROR_FILE.
+  const SiteTexts* siteTexts = nullptr;
   // Empty if the environment alone describes the base.
   FilePath configFile;
   // As written, by upper-case key, for DBINFO. No password is among them.
@@ -49,5 +52,9 @@ struct BaseConfig {
 // `name` is DBOPEN's, without the blanks ahead and the terminator. Throws a Refusal whose cause gives the file and
 // line.
 BaseConfig configFor(std::string_view name);
+
+// For a status that comes before any base is known: the texts of the CONFIG file's first block that names any, or else
+// the environment's. Null if there are none, or if they cannot be read.
+const SiteTexts* usualSiteTexts();
 
 }  // namespace tf

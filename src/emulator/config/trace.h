@@ -19,6 +19,7 @@ class Connection;
 // The n of LTDBGn. The other levels can be turned on, and say nothing.
 enum class TraceLevel : std::uint8_t {
   Failures = 0,
+  CoreFailures = 1,
   Messages = 3,
   Calls = 4,
   Differences = 6,

@@ -4,6 +4,8 @@
 
 #include <array>
 
+#include "base/numbers.h"
+
 namespace tf {
 namespace {
 
@@ -114,6 +116,8 @@ constexpr std::array kConditionWordings{
     ConditionWording{ConditionWord::ServerLost, "THE CONNECTION TO THE DATABASE SERVER IS LOST"},
     ConditionWording{ConditionWord::SqlFailure, "THE SQL DATABASE REPORTED A FAILURE"},
     ConditionWording{ConditionWord::InternalFailure, "THE LIBRARY RAN OUT OF MEMORY OR MET A FAULT OF ITS OWN"},
+    ConditionWording{ConditionWord::LayoutChanged,
+                     "THE DATABASE WAS REPLACED OR RESTRUCTURED; CLOSE IT AND OPEN IT AGAIN"},
 };
 
 }  // namespace

@@ -46,7 +46,14 @@ class StatusView {
   const LastCall& last_;
 };
 
-std::optional<std::string> textOfStatus(const StatusView& status) {
+std::optional<std::string> textOfStatus(const StatusView& status, const LastCall& last) {
+  if (last.siteTexts != nullptr) {
+    // A successful call on entries leaves no number in the status.
+    const bool isOfLast = status.condition() == last.condition;
+    const std::uint16_t call =
+        raw(status.procedure().value_or(isOfLast ? last.procedure : Procedure{SiteTexts::kGeneral}));
+    if (const auto text = last.siteTexts->find(call, raw(status.condition()))) return text->substr(0, kErrorTextBytes);
+  }
   if (status.condition() == ConditionWord::CannotOpen) {
     if (status.halfword(3) == kClashingMode) return "THE DATABASE IS OPEN IN A MODE THAT RULES OUT THIS ONE";
     if (status.halfword(3) == kInUse) return "THE DATABASE IS IN USE, SO IT CANNOT BE OPENED EXCLUSIVELY";
@@ -84,7 +91,11 @@ std::string_view procedureName(Procedure procedure) {
 
 std::string errorText(InParameter status, const LastCall& last) {
   const StatusView view(status, last);
-  return textOfStatus(view).value_or(fmt::format("UNRECOGNIZED RETURN STATUS: {}", view.halfword(1)));
+  return textOfStatus(view, last).value_or(fmt::format("UNRECOGNIZED RETURN STATUS: {}", view.halfword(1)));
+}
+
+std::string callText(InParameter status, const LastCall& last) {
+  return callLine(StatusView(status, last), last).substr(0, kErrorTextBytes);
 }
 
 std::string explanation(InParameter status, const LastCall& last) {
@@ -97,7 +108,8 @@ std::string explanation(InParameter status, const LastCall& last) {
       if (!trimmed(line).empty()) text += printable(trimmed(line)) + "\n";
     }
   }
-  if (!view.procedure() || !textOfStatus(view)) text += hexDump(view);
+  if (last.siteTexts != nullptr && !last.siteTexts->absence.empty()) text += printable(last.siteTexts->absence) + "\n";
+  if (!view.procedure() || !textOfStatus(view, last)) text += hexDump(view);
   return text + "\n";
 }
 

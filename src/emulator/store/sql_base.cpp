@@ -28,6 +28,8 @@ std::unique_ptr<SqlBase> openBaseInFile(std::shared_ptr<const Target> target, co
   // SQLite falls back to reading where it may not write.
   base->connection = traced(base->target->connect(Intent::Write), config.database.text(), config.slowTransaction);
   base->connection->execute(fmt::format("PRAGMA busy_timeout = {}", kFilePatience.count()));
+  // For the sake of users' own keys. Triggers see to the migration's.
+  base->connection->execute("PRAGMA foreign_keys = ON");
   base->catalog = migrationNamed(*base->target, *base->connection, config.database);
   base->user = password.reveal() == ";" && file.st_uid == ::geteuid() ? kCreatorClass : classByDigest(*base, password);
   base->storage = fmt::format("{}:{}", file.st_dev, file.st_ino);

@@ -6,6 +6,7 @@
 #include "emulator/config/config.h"
 #include "emulator/store/entry_reader.h"
 #include "emulator/store/entry_writer.h"
+#include "emulator/store/plan_watch.h"
 #include "targets/stored_catalog.h"
 
 namespace tf {
@@ -19,6 +20,7 @@ struct SqlBase {
   // Opens that take part in one transaction over several bases come to share a connection, so look here for each call.
   std::shared_ptr<Connection> connection;
   StoredCatalog catalog;
+  PlanWatch planWatch;
   UserClass user{};
   // For each set, by field: what the server lets this logon read.
   std::vector<std::vector<bool>> readable;

@@ -10,6 +10,7 @@
 #include "relational/plan_draft.h"
 #include "targets/logon.h"
 #include "targets/postgresql/pg_ping.h"
+#include "targets/target_failure.h"
 
 namespace tf {
 namespace {
@@ -88,7 +89,7 @@ std::unique_ptr<SqlBase> reachAsAnyOf(const std::vector<std::string>& roles, con
       findMigration(*base, config.database);
       return base;
     } catch (const Error& error) {
-      refusedAll &= std::string_view(error.what()).find("authentication failed") != std::string_view::npos;
+      refusedAll &= hasCause(error, TargetFailure::Cause::LogonRefused);
     }
   }
   if (!refusedAll) throw failure;

@@ -37,6 +37,7 @@ ChangeScope::~ChangeScope() {
 }
 
 void ChangeScope::commit() {
+  base_.planWatch.check(base_);
   if (!base_.target->dialect().style().targetIsFile) announceChange(*base_.connection, base_.catalog.schema);
   if (own_) {
     own_->commit();

@@ -20,6 +20,7 @@ class ChangeScope {
   [[nodiscard]] bool hasTurn() const { return hasTurn_; }
   // For a change to one row that finds the row in another writer's hands.
   void takeTurn();
+  // Throws a Refusal if the change was made by a plan that the target no longer has.
   void commit();
 
  private:

@@ -72,8 +72,10 @@ void JointTransaction::takeTurns() {
 void JointTransaction::commit() {
   requireIntact();
   // After a failed statement, PostgreSQL answers COMMIT by rolling back, with no error. Any other statement fails.
+  // This one also has the deferred constraints checked before any base commits.
   for (const Member& member : members_) {
-    if (member.transaction) member.own->execute("SELECT 1");
+    if (member.transaction && !isInFile(*member.base)) member.own->execute("SET CONSTRAINTS ALL IMMEDIATE");
+    if (hasTurns_) member.base->planWatch.check(*member.base);
   }
   for (const Member& member : members_) {
     if (member.transaction) member.transaction->commit();

@@ -35,7 +35,30 @@ void requireConditionIsReadable(const WrittenTable& set, const Column& column) {
   }
 }
 
+Refusal thwarted(const WrittenTable& set, RecordNumber record, std::string_view outcome) {
+  return Refusal(ConditionWord::SqlFailure,
+                 fmt::format("record {} of {} {}, so the change is undone; look for a trigger, rule or policy on {}",
+                             record, set.table().sourceName, outcome, set.name()));
+}
+
+std::vector<PresentRow> rowNumbered(WrittenTable& set, RecordNumber record) {
+  return set.rows(set.sequenceName() + " = CAST($1 AS bigint)", std::array{Cell::ofInteger(raw(record))});
+}
+
 }  // namespace
+
+void requireStored(WrittenTable& set, RecordNumber record, Bytes entry) {
+  const std::vector<PresentRow> stored = rowNumbered(set, record);
+  if (stored.empty()) throw thwarted(set, record, "is not there once written");
+  for (std::size_t i = 0; i < set.set().fields.size(); ++i) {
+    const auto field = numberAt<FieldNumber>(i);
+    const FieldExtent extent = set.extentOf(field);
+    if (!set.mayRead(field) || sameBytes(extent.in(stored[0].entry), extent.in(entry))) continue;
+    throw thwarted(
+        set, record,
+        fmt::format("has another {} than was written", set.base().catalog.model.item(set.set(), field).name));
+  }
+}
 
 RecordNumber insertRow(WrittenTable& set, RowImage& image, RecordChoice choice) {
   for (RecordNumber taken = RecordNumber::None;;) {
@@ -48,7 +71,7 @@ RecordNumber insertRow(WrittenTable& set, RowImage& image, RecordChoice choice) 
       return record;
     }
     if (record == taken && choice == RecordChoice::HighWaterMark)
-      throw outputError("{} does not take a row numbered {}; look for a trigger or policy on it", set.name(), record);
+      throw thwarted(set, record, "is not there once written");
     if (record == taken) choice = RecordChoice::HighWaterMark;
     taken = record;
   }
@@ -103,6 +126,7 @@ std::vector<Value> deleteRow(WrittenTable& set, RecordNumber record) {
        rows->next();) {
     for (const Cell& cell : rows->row()) keys.emplace_back(cell);
   }
+  if (!rowNumbered(set, record).empty()) throw thwarted(set, record, "is still there once deleted");
   if (keys.empty()) throw Refusal(ConditionWord::NoEntry);
   keys.resize(set.table().links.size());
   set.upkeep(UpkeepStep::Forget, {.record = record});

@@ -13,7 +13,10 @@ std::vector<ColumnIndex> columnsToChange(const WrittenTable& set, const PresentR
                                          const std::vector<FieldNumber>& fields);
 void updateRow(WrittenTable& set, RecordNumber record, const RowImage& image, const std::vector<ColumnIndex>& columns);
 
-// Returns its value for each path. Throws a Refusal if it is not there.
+// Reads the row back, and throws a Refusal unless it has the entry's value for each item that the logon may read.
+void requireStored(WrittenTable& set, RecordNumber record, Bytes entry);
+
+// Returns its value for each path. Throws a Refusal if it is not there, or stays there.
 std::vector<Value> deleteRow(WrittenTable& set, RecordNumber record);
 
 }  // namespace tf

@@ -1,5 +1,7 @@
 #include "emulator/store/sql_writer/sorted_place.h"
 
+#include "rootfile/sort_order.h"
+
 namespace tf {
 namespace {
 
@@ -22,7 +24,8 @@ ChainTail tailBeyond(WrittenTable& detail, std::size_t path, const Cell& key, By
   const Table& table = detail.table();
   const Link& link = table.links[path];
   const ColumnIndex placeColumn = link.placeColumn.value_or(0);
-  const std::size_t sortOffset = detail.extentOf(detail.set().paths[path].sortField.value_or(FieldNumber{1})).offset;
+  const SortOrder order(detail.base().catalog.model, detail.set(),
+                        detail.set().paths[path].sortField.value_or(FieldNumber{1}));
   ChainTail tail;
   for (std::int64_t batch = kFirstBatch;; batch = std::min(4 * batch, kLargestBatch)) {
     const std::vector<PresentRow> rows =
@@ -31,8 +34,7 @@ ChainTail tailBeyond(WrittenTable& detail, std::size_t path, const Cell& key, By
                     std::array{key, Cell::ofInteger(tail.beyond.empty() ? INT64_MAX : tail.beyond.back().place)});
     for (const PresentRow& row : rows) {
       const std::int64_t place = row.values[placeColumn].cell().integer();
-      if (row.record != moving &&
-          !std::ranges::lexicographical_compare(entry.subspan(sortOffset), Bytes(row.entry).subspan(sortOffset))) {
+      if (row.record != moving && !order.precedes(entry, row.entry)) {
         tail.after = place;
         return tail;
       }

@@ -24,7 +24,7 @@ class SqlEntryWriter final : public EntryWriter {
     if (startedLog_ && !base_.inTransaction) endWriteAheadLog(*base_.connection);
   }
 
-  RecordNumber put(SetNumber number, Bytes entry, RecordChoice choice) override {
+  RecordNumber put(SetNumber number, Bytes entry, RecordChoice choice, const BeforeCommit& last) override {
     WrittenTable& set = tableToChange(number);
     RowImage image = set.image(entry);
     ChangeScope scope(base_, Reach::Chains);
@@ -40,11 +40,13 @@ class SqlEntryWriter final : public EntryWriter {
     const RecordNumber record = insertRow(set, image, choice);
     completeMasters(set, lacking, image, entry);
     set.upkeep(UpkeepStep::Advance, {.record = record});
-    scope.commit();
+    requireStored(set, record, entry);
+    conclude(scope, record, last);
     return record;
   }
 
-  void update(SetNumber number, RecordNumber record, Bytes given, const std::vector<FieldNumber>& fields) override {
+  void update(SetNumber number, RecordNumber record, Bytes given, const std::vector<FieldNumber>& fields,
+              const BeforeCommit& last) override {
     WrittenTable& set = tableToChange(number);
     const bool mayRelink = std::ranges::any_of(set.set().paths, [&](const Path& path) {
       return std::ranges::any_of(fields, [&](FieldNumber f) { return f == path.searchField || f == path.sortField; });
@@ -60,10 +62,10 @@ class SqlEntryWriter final : public EntryWriter {
       throw Refusal(ConditionWord::CriticalItem);
     const std::vector<ColumnIndex> columns = columnsToChange(set, row, entry, fields);
     if (!columns.empty()) rewrite(set, row, entry, columns);
-    scope.commit();
+    conclude(scope, record, last);
   }
 
-  void erase(SetNumber number, RecordNumber record) override {
+  void erase(SetNumber number, RecordNumber record, const BeforeCommit& last) override {
     WrittenTable& set = tableToChange(number);
     ChangeScope scope(base_, Reach::Chains);
     if (set.set().isMaster() && !set.upkeep(UpkeepStep::FindChild, {.record = record}).empty())
@@ -71,10 +73,15 @@ class SqlEntryWriter final : public EntryWriter {
     const std::vector<Value> keys = deleteRow(set, record);
     for (std::size_t path = 0; path < keys.size(); ++path) pruneMaster(set, path, keys[path].cell());
     if (!set.set().isMaster()) releaseRecord(set, record);
-    scope.commit();
+    conclude(scope, record, last);
   }
 
  private:
+  static void conclude(ChangeScope& scope, RecordNumber record, const BeforeCommit& last) {
+    if (last) last(record);
+    scope.commit();
+  }
+
   // Null if the set was not migrated.
   WrittenTable* findTable(TableId id) {
     const Table* table = base_.catalog.plan.find(id);
@@ -184,6 +191,7 @@ class SqlEntryWriter final : public EntryWriter {
       set.upkeep(UpkeepStep::Place, {.record = row.record, .first = place, .value = key}, column);
     }
     if (!moved.empty() || !resorted.empty()) set.upkeep(UpkeepStep::Advance, {.record = row.record});
+    requireStored(set, row.record, entry);
   }
 
   SqlBase& base_;
