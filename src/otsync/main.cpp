@@ -12,19 +12,34 @@ struct Arguments {
   std::string target;
   NameOption name;
   AnySourceOptions sourceOptions;
-  bool dryRun = false;
+  SyncOptions sync;
+  bool anyCondition = false;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
   options.argument("SOURCE", "A newer copy of the database, in any form that otmigrate reads", arguments.source);
   options.argument("TARGET", "The SQLite file or postgresql:// URL that holds its migration", arguments.target);
   arguments.name.declare(options, "Which migration; by default the source's own");
-  options.flag("--dry-run", "Report the changes, and write nothing", arguments.dryRun);
+  options.flag("--dry-run", "Report the changes, and write nothing", arguments.sync.dryRun);
+  options.flag("--overwrite", "Overwrite what was written to the target since the last load",
+               arguments.sync.overwrites);
+  options.flag("--allow-deletions", "Delete rows even from a set whose completeness is in doubt",
+               arguments.sync.allowsDeletions);
+  options.flag("--any-condition", "Read the data even if the root file's condition is not FW", arguments.anyCondition);
   addAnySourceOptions(options, arguments.sourceOptions, ExportForms::MayBeStated,
-                      "overwrite what was written to the target since the last load");
+                      "do what --overwrite and --allow-deletions do");
 }
 
-ExitCode run(Program& program, const Arguments& arguments) {
+// To the source's reader, `force` means only what --any-condition does.
+void spreadForce(Arguments& arguments) {
+  bool& force = arguments.sourceOptions.files.force;
+  arguments.sync.overwrites |= force;
+  arguments.sync.allowsDeletions |= force;
+  force |= arguments.anyCondition;
+}
+
+ExitCode run(Program& program, Arguments& arguments) {
+  spreadForce(arguments);
   const std::optional<DatabaseName> name = arguments.name.given();
   const std::unique_ptr<Target> target = targetWithLogon(arguments.target, {});
   const std::vector<StoredCatalog> migrations = findMigrations(*target, *target->connect(Intent::Read), name);
@@ -40,8 +55,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
                                      : migrationOf(*target, migrations, opened->source().model(), opened->name());
   if (catalog.plan.rulesText != migrations[0].plan.rulesText) opened = open(catalog);
 
-  const SyncReport report =
-      syncMigration(opened->source(), *target, catalog, {arguments.dryRun, arguments.sourceOptions.files.force}, job);
+  const SyncReport report = syncMigration(opened->source(), *target, catalog, arguments.sync, job);
   program.addResult(report.json(program.exitCode()), report.text(program.findings()));
   return program.exitCode();
 }

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <map>
 
+#include "base/text.h"
 #include "sync/batch_write.h"
-#include "targets/catalog_update.h"
+#include "transfer/content_digest.h"
+#include "transfer/entry_match.h"
 
 namespace tf {
 namespace {
@@ -33,14 +35,16 @@ class Applier {
   }
 
   // Masters gain their entries before the details need them, and lose them once no detail does.
-  void writeTheRest() {
+  std::vector<Cascade> writeTheRest(UsersObjects& users) {
     beginPhase("Writing", {&SetChanges::moves, &SetChanges::inserts});
     forEachTable(&Applier::prepare);
     forEachTable(&Applier::writeMaster);
     forEachTable(&Applier::writeDetail);
     forEachTable(&Applier::deleteFromMaster);
-    for (const auto& [child, link] : droppedKeys_) connection_.executeAll(dialect_.addForeignKey(site_, *child, *link));
     forEachTable(&Applier::conclude);
+    std::vector<Cascade> cascades = users.afterWrites();
+    for (const auto& [child, link] : droppedKeys_) connection_.executeAll(dialect_.addForeignKey(site_, *child, *link));
+    return cascades;
   }
 
  private:
@@ -147,10 +151,9 @@ class Applier {
     const auto rejects =
         connection_.bulkLoad(nameOf(CatalogTable::Reject), catalogTable(CatalogTable::Reject), TableAge::Existing);
     ByteBuffer buffer;
-    for (const RepeatedKey& repeat : repeats) {
-      const Bytes entry = comparedEntry(source_, table, repeat.record, buffer);
-      job_.findings.add(rejectRepeat(source_.model(), table, repeat, entry, changes.highest, *rejects));
-    }
+    for (const RepeatedKey& repeat : repeats)
+      writeReject(table, repeat.record, comparedEntry(source_, table, repeat.record, buffer), changes.highest,
+                  *rejects);
     rejects->finish();
   }
 
@@ -163,7 +166,6 @@ class Applier {
     if (changes.isEmpty()) return;
     table.keptValues = connection_.integer(
         fmt::format("SELECT count(*) FROM {} WHERE TABLE_NAME = $1", nameOf(CatalogTable::Kept)), textRow(table.name));
-    edit_.resumeAutomation(site_, table);
   }
 
   LiveEdit& edit_;
@@ -178,14 +180,43 @@ class Applier {
   std::map<TableId, DepartureTally> tallies_;
 };
 
+// The digest leaves out derived columns and rejects.
+bool holdsItsDigest(const LiveTable& live) {
+  ValueComparison values(live.table);
+  ContentSum sum;
+  for (TargetRows rows(live); rows.next();) {
+    if (!values.agree(rows.entry(), rows)) return false;
+    sum.addRow(live.table, rows, hashBytes(rows.entry()));
+  }
+  std::uint64_t rejects = 0;
+  for (TargetRejects held(live); !held.atEnd(); held.advance()) ++rejects;
+  return sum.digest() == live.table.contentDigest && rejects == live.table.rejects;
+}
+
 }  // namespace
 
-void applyChanges(LiveEdit& edit, const Dialect& dialect, const Source& source, StoredCatalog& catalog,
-                  const std::vector<SetChanges>& changes, const std::shared_future<void>& completion, const Job& job) {
+std::optional<std::vector<Cascade>> applyChanges(LiveEdit& edit, const Dialect& dialect, const Source& source,
+                                                 StoredCatalog& catalog, const std::vector<SetChanges>& changes,
+                                                 const std::shared_future<bool>& mayGoOn, const Job& job) {
+  const std::unique_ptr<UsersObjects> users = usersObjectsIn(edit.connection(), dialect, catalog);
+  users->beforeWrites();
   Applier applier(edit, dialect, source, catalog, changes, job);
   applier.deleteAndEdit();
-  completion.get();
-  applier.writeTheRest();
+  if (!mayGoOn.get()) return std::nullopt;
+  return applier.writeTheRest(*users);
+}
+
+void requireChangesHeld(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
+                        const std::vector<std::string>& suspects, Progress& progress) {
+  progress.begin("Verifying", catalog.plan.tables.size(), "tables");
+  for (const Table& table : catalog.plan.tables) {
+    if (!holdsItsDigest({connection, dialect, catalog.schema, table})) {
+      throw outputError(
+          "{} does not hold the source's entries once they are written, so the sync is undone; look at {}", table.name,
+          join(suspects, ", "));
+    }
+    progress.advance(1);
+  }
 }
 
 }  // namespace tf

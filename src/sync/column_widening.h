@@ -5,17 +5,23 @@
 
 namespace tf {
 
+enum class ColumnChange : std::uint8_t { Nullable, Type, Added };
+inline constexpr auto kColumnChangeNames = enumNames<ColumnChange>("nullable", "type", "added");
+
 struct ColumnWidening {
   std::string table;
   std::string column;
-  // Otherwise it only becomes nullable.
-  bool isRetyped = false;
+  ColumnChange change = ColumnChange::Nullable;
   // Afterwards, as the engine names it.
   std::string type;
 };
 
-// `wider` is what widenPlanForData() made of the plan.
+// In each of these, `wider` is what widerPlan() made of the plan.
 std::vector<ColumnWidening> wideningsBetween(const Plan& plan, const Plan& wider, const Dialect& dialect);
+
+// The users' objects that would have to go. It only reads.
+Obstacles obstaclesToWidening(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
+                              const Plan& wider);
 
 // Every entry stays as it is. It needs the edit's transaction, and stores the catalog.
 void widenColumns(LiveEdit& edit, const Dialect& dialect, const StoredCatalog& catalog, const Plan& wider);

@@ -121,6 +121,7 @@ StagedDeletions::StagedDeletions(const LiveTable& live, const std::vector<Sequen
   const std::unique_ptr<RowWriter> writer = createStage(live, kDeletionsStage, numbers);
   for (const SequenceNumber sequence : sequences) writer->write(std::array{Cell::ofInteger(raw(sequence))});
   writer->finish();
+  if (!live.dialect.style().targetIsFile) live.connection.execute(fmt::format("ANALYZE {}", kDeletionsStage));
 }
 
 bool StagedDeletions::leavesOrphans(const ChildLink& child) const {
@@ -135,9 +136,15 @@ bool StagedDeletions::leavesOrphans(const ChildLink& child) const {
 void StagedDeletions::remove() const {
   const std::string sequences = fmt::format("SELECT SEQ_NO FROM {}", kDeletionsStage);
   deleteKeptBytes(live_, sequences);
-  live_.connection.executeAll({fmt::format("DELETE FROM {} WHERE {} IN ({})", tableNameOf(live_, live_.table),
-                                           sequenceNameOf(live_.table), sequences),
-                               fmt::format("DROP TABLE {}", kDeletionsStage)});
+  const std::string rows =
+      fmt::format("FROM {} WHERE {} IN ({})", tableNameOf(live_, live_.table), sequenceNameOf(live_.table), sequences);
+  live_.connection.execute("DELETE " + rows);
+  if (const std::int64_t left = live_.connection.integer("SELECT count(*) " + rows)) {
+    throw outputError(
+        "{} still has {} that the sync deleted, so the run is undone; has it a trigger, rule or policy of yours?",
+        live_.table.name, counted(static_cast<std::uint64_t>(left), "row"));
+  }
+  live_.connection.execute(fmt::format("DROP TABLE {}", kDeletionsStage));
 }
 
 }  // namespace tf

@@ -45,7 +45,7 @@ class StagedDeletions {
 
   // Whether the child has rows under any of these.
   [[nodiscard]] bool leavesOrphans(const ChildLink& child) const;
-  // With their kept bytes. The temporary table goes too.
+  // With their kept bytes. The temporary table goes too. Throws an output error if one stays.
   void remove() const;
 
  private:

@@ -6,15 +6,24 @@
 #include "base/interruption.h"
 #include "base/text.h"
 #include "dialects/upkeep.h"
+#include "emulator/locks/sole_use.h"
 #include "sync/apply_changes.h"
+#include "sync/batch_write.h"
 #include "sync/column_strain.h"
+#include "sync/wider_plan.h"
 #include "targets/catalog_update.h"
+#include "targets/sqlite/sqlite_live_edit.h"
 
 namespace tf {
 namespace {
 
 constexpr FindingKind kOverwritten{"sync-overwrites", Severity::Warning};
 constexpr FindingKind kOtherSecurity{"sync-security-differs", Severity::Warning};
+constexpr FindingKind kCascades{"sync-cascades", Severity::Warning};
+constexpr FindingKind kDeletionsRefused{"sync-deletions-refused", Severity::Fault};
+constexpr FindingKind kDeletionsInDoubt{"sync-deletions-in-doubt", Severity::Warning};
+
+constexpr std::string_view kOverwriteAdvice = "--force overwrites such changes, and --overwrite does only that";
 
 bool sameClassLists(const Model& left, const Model& right) {
   const auto same = [](const auto& a, const auto& b) { return a.access == b.access; };
@@ -34,26 +43,64 @@ class Sync {
 
   SyncReport run() {
     requireSameStructure();
-    if (options_.dryRun) {
-      const std::unique_ptr<Connection> connection = target_.connect(Intent::Read);
-      const Transaction snapshot(*connection, Intent::Read);
-      examine(*connection, nullptr);
-      complete();
-      return report_;
-    }
-    adviseOnInterruption("a sync happens whole or not at all; run it again");
-    const std::unique_ptr<LiveEdit> edit = target_.edit();
-    edit->begin(catalog_.site());
-    examine(edit->connection(), edit.get());
-    if (!report_.widenings.empty()) widen(*edit);
-    apply(*edit);
-    record(edit->connection());
-    source_.requireUnchanged();
-    edit->commit();
+    Plan inPlace = catalog_.plan;
+    inPlace.schema = catalog_.site().schema;
+    requireNoObstacles(report_.target, target_.obstacles({Work::Sync, inPlace, source_, job_}));
+    options_.dryRun ? foresee() : carryOut();
     return report_;
   }
 
  private:
+  void carryOut() {
+    adviseOnInterruption("a sync happens whole or not at all; run it again");
+    std::optional<SoleUse> alone;
+    const std::unique_ptr<LiveEdit> edit = target_.edit();
+    edit->begin(catalog_.site());
+    examine(edit->connection(), edit.get());
+    // Other writes may begin before the source is judged, since a rollback leaves no trace of them.
+    if ((needsWidening() || !usersObjects_.empty()) && !complete()) return;
+    if (needsWidening()) {
+      // A program reads the layout once, when it opens the database.
+      alone.emplace(target_, target_.connect(Intent::Read), catalog_.plan);
+      widen(*edit);
+    }
+    const std::optional<std::vector<Cascade>> cascades = write(*edit);
+    if (!cascades) return;
+    for (std::size_t i = 0; i < changes_.size(); ++i) {
+      if (!changes_[i].isEmpty()) edit->resumeAutomation(catalog_.site(), catalog_.plan.tables[i]);
+    }
+    source_.requireUnchanged();
+    edit->commit();
+    warnOf(*cascades);
+  }
+
+  void foresee() {
+    {
+      const std::unique_ptr<Connection> connection = target_.connect(Intent::Read);
+      const Transaction snapshot(*connection, Intent::Read);
+      examine(*connection, nullptr);
+    }
+    if (!complete()) return;
+    if (needsWidening()) requireNotOpen(target_, target_.connect(Intent::Read), catalog_.plan);
+    if (usersObjects_.empty() || (!needsWidening() && std::ranges::all_of(changes_, &SetChanges::isEmpty))) return;
+    Findings known;
+    const Job quietly{known, job_.progress, job_.jobs};
+    warnOf(Sync(source_, target_, catalog_, options_, quietly).rehearse());
+  }
+
+  // Only the engine can tell what users' triggers and constraints make of the writes. None of them is committed.
+  std::vector<Cascade> rehearse() {
+    const bool isFile = dialect_.style().targetIsFile;
+    const std::unique_ptr<LiveEdit> edit = isFile ? rehearseOnSqlite(target_.connect(Intent::Write)) : target_.edit();
+    if (isFile) edit->connection().execute("PRAGMA cache_spill = OFF");
+    edit->begin(catalog_.site());
+    examine(edit->connection(), edit.get());
+    if (needsWidening()) widen(*edit);
+    return write(*edit).value_or(std::vector<Cascade>());
+  }
+
+  [[nodiscard]] bool needsWidening() const { return !report_.widenings.empty(); }
+
   void requireSameStructure() const {
     if (structureOf(source_.model()) != structureOf(catalog_.model)) {
       throw usageError(
@@ -77,21 +124,23 @@ class Sync {
       job_.findings.add(
           {kOtherSecurity, {}, "the source's passwords or class lists have changed; tisqlchg applies them"});
     }
-    compare(connection, edit);
+    usersObjects_ = usersObjectsIn(connection, dialect_, catalog_)->affectingWrites();
+    compare(connection, openReaders(edit));
     if (std::ranges::any_of(changes_, &SetChanges::strainsColumns) ||
         holdsStrainedRows(connection, dialect_, catalog_)) {
-      wider_ = catalog_.plan;
-      widenPlanForData(wider_, source_, target_.limits(), job_);
+      wider_ = widerPlan(catalog_, source_, target_.limits(), job_);
       report_.widenings = wideningsBetween(catalog_.plan, wider_, dialect_);
     }
     // A table without a digest is safe only if nothing in it is to change.
     if (!std::ranges::all_of(catalog_.plan.tables, [](const Table& table) { return table.contentDigest.has_value(); }))
       complete();
     refuseToOverwrite();
+    if (needsWidening())
+      requireNoObstacles(report_.target, obstaclesToWidening(connection, dialect_, catalog_, wider_));
   }
 
-  void compare(Connection& connection, LiveEdit* edit) {
-    std::vector<std::unique_ptr<Connection>> readers = openReaders(edit);
+  // Without readers, the connection serves.
+  void compare(Connection& connection, const std::vector<std::unique_ptr<Connection>>& readers) {
     const auto connectionOf = [&](std::size_t worker) -> Connection& {
       return readers.empty() ? connection : *readers[worker];
     };
@@ -99,14 +148,55 @@ class Sync {
     changes_ = findChanges({source_, catalog_, dialect_}, connectionOf, {job_.findings, job_.progress, workers});
   }
 
-  // It may be called again, and reports damage only the first time.
-  void complete() {
+  // False if the sync may not go on. It may be called again, and judges the source only the first time.
+  bool complete() {
+    const bool isFirst = report_.sets.empty();
     Findings knownDamage;
-    completeChanges(changes_, {report_.sets.empty() ? job_.findings : knownDamage, job_.progress, job_.jobs});
+    completeChanges(changes_, {isFirst ? job_.findings : knownDamage, job_.progress, job_.jobs});
     report_.sets.clear();
     for (std::size_t i = 0; i < changes_.size(); ++i) {
       const Table& table = catalog_.plan.tables[i];
       report_.sets.push_back({table.sourceName, table.name, changes_[i].counts});
+    }
+    if (isFirst) judge();
+    return !report_.isRefused;
+  }
+
+  void judge() {
+    std::vector<SetNumber> sets;
+    ByteBuffer buffer;
+    for (const Table& table : catalog_.plan.tables) {
+      sets.push_back(setOf(table));
+      for (const RepeatedKey& repeat : source_.repeatedKeys(setOf(table))) {
+        const Bytes entry = comparedEntry(source_, table, repeat.record, buffer);
+        job_.findings.add(findingOfRepeat(source_.model(), table, repeat, entry));
+      }
+    }
+    Progress unseen(nullptr);
+    report_.completeness = judgeSource(source_, {job_.findings, unseen, job_.jobs}, ChainDamage::InFindings, sets);
+    for (const SetJudgement& set : report_.completeness.sets) {
+      const std::uint64_t deleted =
+          std::ranges::find(report_.sets, set.name, &SyncReport::SetLine::set)->counts.deleted;
+      if (deleted == 0 || !set.isInDoubt()) continue;
+      report_.isRefused = !options_.allowsDeletions;
+      job_.findings.add({report_.isRefused ? kDeletionsRefused : kDeletionsInDoubt,
+                         {set.name},
+                         fmt::format("the source lacks {} of the target's, and its completeness is in doubt ({}); {}",
+                                     counted(deleted, "entry", "entries"), join(set.doubts, ", "),
+                                     report_.isRefused ? "take a new copy, or delete them with --allow-deletions"
+                                                       : "they go all the same, as was asked"),
+                         deleted});
+    }
+  }
+
+  void warnOf(const std::vector<Cascade>& cascades) const {
+    for (const Cascade& cascade : cascades) {
+      job_.findings.add({kCascades,
+                         {},
+                         fmt::format("your foreign key's action {} {} of {}",
+                                     options_.dryRun ? "would delete or change" : "has deleted or changed",
+                                     counted(cascade.rows, "row"), printable(cascade.table)),
+                         cascade.rows});
     }
   }
 
@@ -140,31 +230,44 @@ class Sync {
                                       join(unknown, " or "))
                         : fmt::format("{} {} been written to since the last load", join(written, ", "),
                                       written.size() == 1 ? "has" : "have");
-    if (!options_.force) throw usageError("{}: {}; --force overwrites such changes", report_.target, reason);
+    if (!options_.overwrites) throw usageError("{}: {}; {}", report_.target, reason, kOverwriteAdvice);
     job_.findings.add({kOverwritten, {}, reason + ", and the source's entries take the place of such changes"});
   }
 
-  // A transaction of its own keeps readers waiting only that long. Another writer may come between the two.
+  // A transaction of its own keeps readers waiting only that long, and another writer may come between the two. But
+  // where users' objects may yet stop the run, it must be undone with the rest.
   void widen(LiveEdit& edit) {
     widenColumns(edit, dialect_, catalog_, wider_);
-    edit.commit();
-    edit.begin(catalog_.site());
+    const bool commits = usersObjects_.empty() && !options_.dryRun;
+    if (commits) {
+      edit.commit();
+      edit.begin(catalog_.site());
+    }
     std::vector<ContentDigest> earlier;
     for (const SetChanges& set : std::exchange(changes_, {})) earlier.push_back(set.digestBefore);
     catalog_ = readCatalog(target_, edit.connection(), catalog_.schema);
     requireSameStructure();
-    compare(edit.connection(), &edit);
-    if (!options_.force && !std::ranges::equal(earlier, changes_, {}, {}, &SetChanges::digestBefore))
-      throw usageError("{} was written to during this run; --force overwrites such changes", report_.target);
+    compare(edit.connection(), commits ? openReaders(&edit) : std::vector<std::unique_ptr<Connection>>());
+    if (!options_.overwrites && !std::ranges::equal(earlier, changes_, {}, {}, &SetChanges::digestBefore))
+      throw usageError("{} was written to during this run; {}", report_.target, kOverwriteAdvice);
   }
 
-  // Writing keeps one processor busy at most, so the others follow the chains meanwhile.
-  void apply(LiveEdit& edit) {
-    const std::shared_future<void> completion = std::async(std::launch::deferred, [this] { complete(); });
+  // Nothing if the sync may not go on. Writing keeps one processor busy at most, so the others follow the chains
+  // meanwhile.
+  std::optional<std::vector<Cascade>> write(LiveEdit& edit) {
+    std::optional<std::vector<Cascade>> cascades;
+    const std::shared_future<bool> mayGoOn = std::async(std::launch::deferred, [this] { return complete(); });
     runInParallel(job_.jobs, 2, [&](std::size_t task, std::size_t /*worker*/) {
-      task == 0 ? applyChanges(edit, dialect_, source_, catalog_, changes_, completion, job_)
-                : std::shared_future(completion).wait();
+      if (task == 0) cascades = applyChanges(edit, dialect_, source_, catalog_, changes_, mayGoOn, job_);
+      if (task == 1) std::shared_future(mayGoOn).wait();
     });
+    if (!cascades) return cascades;
+    record(edit.connection());
+    if (usersObjects_.empty()) return cascades;
+    requireChangesHeld(edit.connection(), dialect_, catalog_, usersObjects_, job_.progress);
+    if (readCatalog(target_, edit.connection(), catalog_.schema).plan != catalog_.plan)
+      throw outputError("the catalog does not read back, so the sync is undone; look at {}", join(usersObjects_, ", "));
+    return cascades;
   }
 
   void record(Connection& connection) {
@@ -192,6 +295,8 @@ class Sync {
   const SyncOptions& options_;
   const Job& job_;
   SyncReport report_;
+  // Those that affect writes.
+  std::vector<std::string> usersObjects_;
   Plan wider_;
   std::vector<SetChanges> changes_;
 };

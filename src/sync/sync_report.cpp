@@ -30,6 +30,27 @@ Json withChangeCounts(Json json, const ChangeCounts& counts) {
   return json;
 }
 
+std::string sentenceOn(const ColumnWidening& widening, bool isDone) {
+  const std::string column = widening.table + "." + widening.column;
+  if (widening.change == ColumnChange::Added)
+    return fmt::format("{} {} added, as {}.\n", column, isDone ? "has been" : "would be", widening.type);
+  return fmt::format("{} {} {}.\n", column, isDone ? "has become" : "would become",
+                     widening.change == ColumnChange::Type ? widening.type : "nullable");
+}
+
+std::string verdictOf(const SyncReport& report) {
+  const std::string differences = counted(totalChangesOf(report).differences(), "change");
+  if (report.isRefused) {
+    return fmt::format("{} was NOT changed: a sync would delete rows that the source may only have lost.",
+                       report.database);
+  }
+  if (report.dryRun)
+    return fmt::format("{} needs {}. This was a dry run, and wrote nothing.", report.database, differences);
+  return fmt::format("{} {} after {}, in run {}.", report.database,
+                     report.completeness.isInDoubt() ? "has the entries that could be read" : "is up to date",
+                     differences, report.run);
+}
+
 }  // namespace
 
 std::string SyncReport::text(const Findings& findings) const {
@@ -37,24 +58,20 @@ std::string SyncReport::text(const Findings& findings) const {
   for (const SetLine& set : sets) rows.push_back(changesRow(set.set, set.counts));
   rows.push_back(changesRow("Total", totalChangesOf(*this)));
   std::string text = fmt::format("Source: {}\nTarget: {}\n\n{}\n", source, target, formatTextTable(rows, 1));
-  for (const ColumnWidening& widening : widenings) {
-    text += fmt::format("{}.{} {} {}.\n", widening.table, widening.column, dryRun ? "would become" : "has become",
-                        widening.isRetyped ? widening.type : "nullable");
-  }
-  const std::string differences = counted(totalChangesOf(*this).differences(), "change");
-  text += dryRun ? fmt::format("{} needs {}. This was a dry run, and wrote nothing.", database, differences)
-                 : fmt::format("{} is up to date after {}, in run {}.", database, differences, run);
+  for (const ColumnWidening& widening : widenings) text += sentenceOn(widening, run != 0);
+  text += completeness.text() + verdictOf(*this);
   if (const std::uint64_t faults = findings.count(Severity::Fault))
     text += fmt::format(" The source is DAMAGED: {}.", counted(faults, "fault"));
   if (const std::uint64_t warnings = findings.count(Severity::Warning))
     text += fmt::format(" {}.", counted(warnings, "warning"));
-  return text + "\n";
+  return text + completeness.caveat() + "\n";
 }
 
 Json SyncReport::json(ExitCode exitCode) const {
   Json report = Json::object({{"exit_code", raw(exitCode)},
                               {"dry_run", dryRun},
-                              {"run", dryRun ? Json() : Json(run)},
+                              {"run", run == 0 ? Json() : Json(run)},
+                              {"refused", isRefused},
                               {"database", database},
                               {"source", source},
                               {"target", target}});
@@ -64,9 +81,10 @@ Json SyncReport::json(ExitCode exitCode) const {
   report.set("columns", Json::arrayOf(widenings, [](const ColumnWidening& widening) {
                return Json::object({{"table", widening.table},
                                     {"column", widening.column},
-                                    {"change", widening.isRetyped ? "type" : "nullable"},
+                                    {"change", kColumnChangeNames.of(widening.change)},
                                     {"type", widening.type}});
              }));
+  report.set("completeness", completeness.json());
   report.set("seconds", std::round(time.count() * 1000) / 1000);
   return withChangeCounts(report, totalChangesOf(*this));
 }

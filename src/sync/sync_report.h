@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/json.h"
+#include "rootfile/source_judgement.h"
 #include "sync/column_widening.h"
 #include "sync/set_changes.h"
 
@@ -20,7 +21,10 @@ struct SyncReport {
   bool dryRun = false;
   std::vector<SetLine> sets;
   std::vector<ColumnWidening> widenings;
-  // Its number in DOOR_SYNC. 0 for a dry run.
+  SourceJudgement completeness;
+  // It would have deleted rows from a set in doubt.
+  bool isRefused = false;
+  // Its number in DOOR_SYNC. 0 for a dry run, and for one that is refused.
   std::int64_t run = 0;
   Seconds time{};
 

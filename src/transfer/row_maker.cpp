@@ -34,6 +34,10 @@ void writeReject(const Table& table, RecordNumber record, Bytes entry, SequenceN
 Finding rejectRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry,
                      SequenceNumber after, RowWriter& rejects) {
   writeReject(table, repeat.record, entry, after, rejects);
+  return findingOfRepeat(model, table, repeat, entry);
+}
+
+Finding findingOfRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry) {
   const Set& set = model.set(setOf(table));
   const std::string key = describeValue(model.item(set, set.keyField), model.extent(set, set.keyField).in(entry));
   return {kRepeatedKey,

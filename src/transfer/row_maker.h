@@ -32,5 +32,7 @@ void writeReject(const Table& table, RecordNumber record, Bytes entry, SequenceN
 // The same, and returns the fault to report.
 Finding rejectRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry,
                      SequenceNumber after, RowWriter& rejects);
+// The finding alone.
+Finding findingOfRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry);
 
 }  // namespace tf

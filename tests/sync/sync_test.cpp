@@ -241,7 +241,7 @@ TEST_P(Sync, DamageComesAndGoesWithNothingLost) {
   // BB's pets lose their master, and AA is there twice.
   damaged.patchOwner("BB", 22, "4141");
   ASSERT_TRUE(exits(migrate(sound.root), 0));
-  EXPECT_TRUE(exits(sync(damaged.root), 1, {"repeats"}));
+  EXPECT_TRUE(exits(sync(damaged.root, {"--allow-deletions"}), 1, {"repeats"}));
   EXPECT_EQ(
       target.text("SELECT (SELECT count(*) FROM PETS), (SELECT count(*) FROM OWNERS), STORED_BYTES FROM OT_REJECT"),
       "5|2|4141");

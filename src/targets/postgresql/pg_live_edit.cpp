@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "dialects/postgresql_replication.h"
 #include "relational/catalog_tables.h"
 
 namespace tf {
@@ -45,10 +46,6 @@ std::string ownTableList(const Site& site) {
 class PgLiveEdit final : public LiveEdit {
  public:
   explicit PgLiveEdit(std::unique_ptr<Connection> connection) : connection_(std::move(connection)) {
-    // Without it a killed program's locks would last as long as its statement.
-    connection_->execute(
-        "SELECT set_config(name, '200', false) FROM pg_catalog.pg_settings "
-        "WHERE name = 'client_connection_check_interval' AND version() NOT LIKE '%Visual C++%'");
     connection_->execute(
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'");
     // At the usual cost, a change to one row in a hundred would scan the table for each of its statements.
@@ -59,6 +56,7 @@ class PgLiveEdit final : public LiveEdit {
 
   void begin(const Site& site) override {
     schema_ = lowerCase(site.schema);
+    connection_->execute(identifyCatalogRows(site.schema));
     transaction_.emplace(*connection_, Intent::Write);
     connection_->execute(keepWritersOutSql(site));
   }
@@ -102,11 +100,14 @@ class PgLiveEdit final : public LiveEdit {
   }
 
  private:
-  // Dropping a trigger would shut readers out, and disabling it does not.
+  // Dropping a trigger would shut readers out, and disabling it does not. A table on which a user's deferred constraint
+  // is pending cannot be altered, even to no effect.
   void switchTriggers(const Site& site, const Table& table, std::string_view action) {
     const std::string name = dialect_.qualified(site.schema, table);
-    for (const std::string& trigger : connection_->texts(
-             "SELECT upper(tgname) FROM pg_catalog.pg_trigger WHERE tgrelid = to_regclass($1)", textRow(name))) {
+    for (const std::string& trigger :
+         connection_->texts("SELECT upper(tgname) FROM pg_catalog.pg_trigger WHERE tgrelid = to_regclass($1) "
+                            "AND (tgenabled = 'D') = ($2 = 'ENABLE')",
+                            textRow(name, action))) {
       if (std::find(table.triggerNames.begin(), table.triggerNames.end(), trigger) != table.triggerNames.end())
         connection_->execute(fmt::format("ALTER TABLE {} {} TRIGGER {}", name, action, trigger));
     }
