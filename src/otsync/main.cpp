@@ -2,6 +2,7 @@
 #include "pipeline/live_options.h"
 #include "rootfile/name_option.h"
 #include "sync/sync.h"
+#include "targets/sqlite/sqlite_log.h"
 #include "transfer/any_source.h"
 
 namespace tf {
@@ -56,6 +57,7 @@ ExitCode run(Program& program, Arguments& arguments) {
   if (catalog.plan.rulesText != migrations[0].plan.rulesText) opened = open(catalog);
 
   const SyncReport report = syncMigration(opened->source(), *target, catalog, arguments.sync, job);
+  if (report.run != 0) requireFoldedLog(*target, program.findings());
   program.addResult(report.json(program.exitCode()), report.text(program.findings()));
   return program.exitCode();
 }

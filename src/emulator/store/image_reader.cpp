@@ -8,6 +8,7 @@
 #include "emulator/condition.h"
 #include "emulator/store/image_set.h"
 #include "emulator/store/sql_base.h"
+#include "rootfile/open_source.h"
 
 namespace tf {
 namespace {
@@ -126,7 +127,7 @@ std::unique_ptr<ImageBase> openImageBase(const BaseConfig& config, const Secret&
   try {
     Findings findings;
     auto base = std::make_unique<ImageBase>();
-    base->source = std::make_unique<Source>(config.rootFile, SourceOptions{}, findings);
+    base->source = openSource(config.rootFile, config.database, SourceOptions{}, findings).source;
     base->user = classByRootPasswords(*base->source, password);
     return base;
   } catch (const Error& error) {
