@@ -11,7 +11,6 @@ namespace tf {
 namespace {
 
 constexpr FindingKind kReblocked{"schema-blocking-factor", Severity::Warning};
-constexpr FindingKind kResized{"schema-capacity", Severity::Warning};
 
 // One way to read the files.
 struct Fitting {

@@ -7,6 +7,8 @@
 
 namespace tf {
 
+inline constexpr FindingKind kResized{"schema-capacity", Severity::Warning};
+
 // What a root file would have said about the files, and their form.
 struct SetFit {
   std::uint8_t blockingFactor = 1;

@@ -9,7 +9,6 @@ namespace tf {
 namespace {
 
 constexpr FindingKind kNoSecurity{"no-security", Severity::Warning};
-constexpr FindingKind kForced{"root-condition", Severity::Warning};
 
 void checkCondition(const RootFile& root, const FilePath& path, bool force, Findings& findings) {
   if (root.condition == kSoundCondition) return;
@@ -17,7 +16,7 @@ void checkCondition(const RootFile& root, const FilePath& path, bool force, Find
                                         kSoundCondition, explainCondition(root.condition));
   if (!force)
     throw inputError("{}; take a new copy, or read this one as it is with --force (otsync: --any-condition)", state);
-  findings.add({kForced, {}, state});
+  findings.add({kRootCondition, {}, state});
 }
 
 }  // namespace

@@ -13,6 +13,8 @@
 
 namespace tf {
 
+inline constexpr FindingKind kRootCondition{"root-condition", Severity::Warning};
+
 struct SourceOptions {
   StatedForm stated;
   // Read the data even if the root's condition is not FW.

@@ -7,6 +7,7 @@
 #include "rootfile/chain_numbers.h"
 #include "rootfile/evidence/count_check.h"
 #include "rootfile/evidence/synonym_check.h"
+#include "rootfile/set_fit.h"
 #include "rootfile/stranded_entries.h"
 
 namespace tf {
@@ -63,8 +64,8 @@ class Judge {
     });
     job_.progress.clear();
     weighEvidence();
-    readChainDamage(job_.findings);
-    readChainDamage(othersChains_);
+    readEarlierFindings(job_.findings);
+    readEarlierFindings(othersChains_);
     if (source_.isBuiltFromExports()) doubtDerivedMasters();
     SourceJudgement judgement;
     for (const SetNumber set : inQuestion_) judgement.sets.push_back(judge(set));
@@ -79,6 +80,7 @@ class Judge {
     // What those two report, which goes to the job only if the set is in question.
     Findings findings;
     bool chainsWereFollowed = false;
+    bool hasOtherSizeThanSchema = false;
     std::set<std::string> doubts;
   };
 
@@ -116,11 +118,12 @@ class Judge {
       if (evidence.counts) evidence.counts->report(layout, evidence.findings);
       if (evidence.synonyms) evidence.synonyms->report(linksAreBorneOut, evidence.findings);
       for (const Finding& finding : evidence.findings.listed()) evidence.doubts.emplace(finding.kind.code);
+      if (source_.root().condition != kSoundCondition) evidence.doubts.emplace(kRootCondition.code);
       if (isInQuestion(set)) job_.findings.addAll(evidence.findings);
     }
   }
 
-  void readChainDamage(const Findings& findings) {
+  void readEarlierFindings(const Findings& findings) {
     std::map<std::string_view, SetNumber> numbers;
     for (const SetNumber set : model_.setNumbers()) numbers[model_.set(set).name] = set;
     std::map<SetNumber, std::uint64_t> orphansListed;
@@ -129,6 +132,7 @@ class Judge {
       const std::string_view code = finding.kind.code;
       const bool isOfChain = finding.kind.severity == Severity::Fault && finding.place.path &&
                              (code.starts_with("chain-") || code == kStrandedEntry.code || code == kNoMaster.code);
+      if (named != numbers.end() && code == kResized.code) sets_[indexOf(named->second)].hasOtherSizeThanSchema = true;
       if (named == numbers.end() || !(isOfChain || std::ranges::count(kCodesOfLostEntries, code) > 0)) continue;
       sets_[indexOf(named->second)].doubts.emplace(code);
       if (code != kNoMaster.code) continue;
@@ -196,6 +200,9 @@ class Judge {
       judgement.vouchedByLabel = counts.labelAgrees() && counts.signOfOverwriting().empty();
       judgement.vouchedByChains = chainsVouchFor(number);
     }
+    // A schema may be stale, so its size counts only where nothing better speaks.
+    if (evidence.hasOtherSizeThanSchema && !judgement.isVouchedFor() && !counts.labelAgrees())
+      judgement.doubts.emplace_back(kResized.code);
     // A run that exits with 1 needs no note to draw the eye to a set in doubt.
     if (judgement.isVouchedFor() || (judgement.isInDoubt() && job_.findings.count(Severity::Fault) > 0))
       return judgement;

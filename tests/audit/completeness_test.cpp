@@ -103,6 +103,28 @@ TEST_F(Completeness, AZeroedTailIsAFault) {
   EXPECT_EQ(findingsOf(migrate()), "exit 1: delete-chain JOURNAL; label-free-count JOURNAL");
 }
 
+TEST_F(Completeness, ATailZeroedBehindTheLastBitMapIsNotVouchedFor) {
+  build();
+  zeroFrom(kJournal, 5 * kSectorBytes + 2);
+  EXPECT_TRUE(exits(migrate(), 0, {"JOURNAL: nothing vouches", "record 17 is all NULs"}));
+}
+
+TEST_F(Completeness, ABareFileThatIsShorterThanItsSchemaIsInDoubt) {
+  build({.labelled = false});
+  writeFile(folder / "TEST01", readFile(fileOf(kJournal)).substr(0, 3 * kSectorBytes));
+  writeFile(folder / "schema",
+            "BEGIN DATA BASE TEST; PASSWORDS: ITEMS: TEXT, X20;\n"
+            "SETS: NAME: JOURNAL, DETAIL; ENTRY: TEXT; CAPACITY: 24(4);\nEND.\n");
+  root = folder.path();
+  EXPECT_EQ(vouchersIn(migrate({"--schema", folder / "schema"})), "JOURNAL:doubt");
+}
+
+TEST_F(Completeness, EverySetOfARootThatWasBeingErasedIsInDoubt) {
+  build();
+  patchFile(root, 0, toHex(asBytes("ER")));
+  EXPECT_EQ(vouchersIn(migrate({"--force"})), "CODES:doubt KEYS:doubt LINES:doubt JOURNAL:doubt");
+}
+
 // CODES has a capacity of 19 in 20 slots, so one entry more would fill its blocks exactly.
 TEST_F(Completeness, AFlippedBitIsAFaultEitherWayAndWithoutTheRoot) {
   for (const bool ofEntry : {true, false}) {

@@ -136,7 +136,7 @@ std::string CountCheck::whyNotExpanded(const LabelLayout& layout) const {
 std::string CountCheck::signOfOverwriting() const {
   if (census_.fillerBlocks.count > 0)
     return fmt::format("the block of record {} is one byte throughout", census_.fillerBlocks.first);
-  if (census_.entriesOfNuls.count > 0) return fmt::format("record {} is all NULs", census_.entriesOfNuls.first);
+  if (census_.entryOfNuls) return fmt::format("record {} is all NULs", *census_.entryOfNuls);
   if (census_.repeatedBlocks.count > 0)
     return fmt::format("the block of record {} is the same as an earlier one", census_.repeatedBlocks.first);
   return "";

@@ -10,7 +10,7 @@ namespace {
 constexpr FindingKind kSpareBit{"bit-map-spare-bit", Severity::Warning};
 constexpr FindingKind kUnusedAutomatic{"automatic-without-details", Severity::Fault};
 
-// A shorter entry may well be a number or two that are zero.
+// A shorter entry may well be a number or two that are zero, so it counts only where a zeroed tail would leave it.
 constexpr std::size_t kTellingNuls = 16;
 
 class CensusTaker {
@@ -32,6 +32,7 @@ class CensusTaker {
       for (Bytes rest = buffer; !rest.empty(); rest = rest.subspan(dataSet_.stride()))
         countBlock(rest.first(layout_.blockBytes()), numberAt<RecordNumber>(block++ * layout_.blockingFactor));
     }
+    if (lastEntryIsNuls_ && !census_.entryOfNuls) census_.entryOfNuls = census_.lastEntry;
     findRepeats();
   }
 
@@ -57,8 +58,8 @@ class CensusTaker {
       census_.occupied[indexOf(record)] = true;
       census_.lastEntry = record;
       if (set_.kind == SetKind::Automatic) checkHeads(media, record);
+      if (set_.kind != SetKind::Automatic && set_.paths.empty()) noteNuls(media.subspan(layout_.entryOffset), record);
       if (!isChainless) continue;
-      if (media.size() >= kTellingNuls && allBytesAre(media, 0)) census_.entriesOfNuls.add(record);
       if (raw(record) > set_.capacity) ++print.entriesPastCapacity;
       print.hasVariedEntries = print.hasVariedEntries || (!previous.empty() && !sameBytes(previous, media));
       previous = media;
@@ -72,6 +73,11 @@ class CensusTaker {
       print.hash = hashBytes(block);
       prints_.push_back(print);
     }
+  }
+
+  void noteNuls(Bytes entry, RecordNumber record) {
+    lastEntryIsNuls_ = allBytesAre(entry, 0);
+    if (lastEntryIsNuls_ && entry.size() >= kTellingNuls && !census_.entryOfNuls) census_.entryOfNuls = record;
   }
 
   bool checkSpareBits(Bytes block, RecordNumber first) {
@@ -122,6 +128,7 @@ class CensusTaker {
   SetCensus& census_;
   Findings& findings_;
   std::vector<BlockPrint> prints_;
+  bool lastEntryIsNuls_ = false;
 };
 
 }  // namespace

@@ -27,10 +27,11 @@ struct SetCensus {
   // Up to the end of the set's files.
   std::vector<bool> occupied;
   RecordNumber lastEntry = RecordNumber::None;
+  // One that may have been zeroed behind its bit, in a set where no chain would show that.
+  std::optional<RecordNumber> entryOfNuls;
 
   // The rest is for a detail without paths, where no chain would show that a block has been overwritten. A block goes
   // by its first record.
-  RecordTally entriesOfNuls;
   // They have entries, and are one byte throughout or mark slots that they lack.
   RecordTally fillerBlocks;
   // They have entries, and an earlier block has the same bytes.
