@@ -25,6 +25,7 @@ void rehearseRoles(Connection& connection, const Dialect& dialect, const Intende
   if (run.roles.empty()) return;
   const Transaction rehearsal(connection, Intent::Write);
   provideLiveRoles(connection, dialect, site, run.roles);
+  warnOfShutOutRoles(connection, site, run.roles, run.job.findings);
 }
 
 SetReport countSet(const Source& source, const Plan& plan, Table& table, const Job& job) {

@@ -12,6 +12,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "targets/server_url.h"
 #include "targets/target_failure.h"
 
 namespace tf {
@@ -19,8 +20,6 @@ namespace {
 
 using Cause = TargetFailure::Cause;
 using Patience = std::optional<Seconds>;
-
-constexpr std::string_view kEncodingAdvice = "percent-encode any @ / ? & or % in a user name or password";
 
 // A server's time limits are meant for applications: they would cut a load short, or drop the run's lock. The rest
 // change what a statement means or prints. Users' triggers rely on the search path, so it only loses the power to hide
@@ -34,20 +33,6 @@ SELECT pg_catalog.set_config(name, wanted, false) FROM (VALUES
   AS settings (name, wanted) WHERE pg_catalog.current_setting(name, true) IS NOT NULL;
 SELECT pg_catalog.set_config('search_path', 'pg_catalog, ' || path, false)
   FROM pg_catalog.current_setting('search_path') AS path WHERE path LIKE '%pg_catalog%')";
-
-// libpq quotes the pieces of a URL that it cannot use, and with a stray @ or / those are pieces of the password.
-bool mayMisreadPassword(std::string_view url) {
-  const std::string_view rest = url.substr(url.find("://") + 3);
-  const std::string_view logon = rest.substr(0, rest.rfind('@') + 1);
-  return logon.find(':') != std::string_view::npos && logon.find_first_of("@/") + 1 < logon.size();
-}
-
-void requireWellFormed(const Secret& url, const std::string& description) {
-  PQconninfoOption* options = PQconninfoParse(url.reveal().c_str(), nullptr);
-  if (options == nullptr)
-    throw usageError("{} is not a valid URL; check its options, and {}", description, kEncodingAdvice);
-  PQconninfoFree(options);
-}
 
 Patience connectTimeoutOf(pg_conn* connection) {
   const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(PQconninfo(connection), PQconninfoFree);
@@ -144,7 +129,7 @@ class SessionOpener {
     std::regex_search(verbose, state, kState);
     const Cause cause = causeOfRefusal(state.str(1), verbose);
     if (mayMisreadPassword(url_.reveal()))
-      return failure(cause, fmt::format("check the server, and {}", kEncodingAdvice));
+      return failure(cause, fmt::format("check the server, and {}", kUrlEncodingAdvice));
     if (timedOut && state.empty()) return failure(cause, "no answer within connect_timeout");
     std::string reason = std::regex_replace(std::regex_replace(verbose, kPlaceInServer, ""), kState, ":  ");
     if (cause == Cause::NoFreeConnection)
@@ -203,7 +188,8 @@ class SessionOpener {
 void PgFinisher::operator()(pg_conn* connection) const { PQfinish(connection); }
 
 PgHandle openPgSession(const Secret& url, const std::string& description) {
-  requireWellFormed(url, description);
+  if (!parseUrl(url.reveal()))
+    throw usageError("{} is not a valid URL; check its options, and {}", description, kUrlEncodingAdvice);
   return SessionOpener(url, description).open();
 }
 

@@ -92,12 +92,10 @@ class PgStaging final : public Staging {
     const std::optional<Plan> old = replaceablePlan(target_, *control_, plan_, ifPresent_);
     const bool inSteps = old && needsStepwiseDrop(*control_, plan_.schema);
     const std::string aside = plan_.schema + "$replaced";
-    // By whether the new copy has class roles, which shows only once it is complete.
-    std::array<Statements, 2> settings;
+    Statements settings;
     if (old) {
       shutOutPrograms(*old);
-      for (const bool roles : {false, true})
-        settings.at(roles ? 1 : 0) = settingsKeptInReplacing(*control_, *old, plan_, roles);
+      settings = settingsKeptInReplacing(*control_, *old, plan_);
       control_->executeAll(inSteps ? setAside(*old, aside) : dropMigrationSql(*old));
     }
     provideSchemas();
@@ -107,7 +105,7 @@ class PgStaging final : public Staging {
     control_->executeAll(dropSchemaAndTablesSql(schema()));
     control_->execute(identifyCatalogRows(plan_.schema));
     complete(*control_);
-    control_->executeAll(settings.at(hasClassRoles() ? 1 : 0));
+    control_->executeAll(settings);
     if (inSteps) control_->execute(fmt::format("ALTER SCHEMA {} RENAME TO {}", aside, schema()));
     transaction.commit();
     discard_ = inSteps;
@@ -137,11 +135,6 @@ class PgStaging final : public Staging {
     };
     control_->execute(fmt::format("LOCK TABLE {}, {}", nameOf(CatalogTable::Database), nameOf(CatalogTable::Document)));
     requireNoObstacles(target_.description(), openPrograms(*control_, old));
-  }
-
-  [[nodiscard]] bool hasClassRoles() {
-    return control_->integer("SELECT count(*) FROM " +
-                             target_.dialect().qualified(plan_.schema, catalogTable(CatalogTable::Role))) > 0;
   }
 
   [[nodiscard]] std::int64_t workersKey() const { return runLockKey(plan_.schema + " workers"); }

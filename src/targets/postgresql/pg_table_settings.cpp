@@ -6,9 +6,8 @@
 
 #include "base/text.h"
 #include "dialects/upkeep_function.h"
+#include "targets/postgresql/pg_changed_definitions.h"
 #include "targets/postgresql/pg_objects.h"
-#include "targets/postgresql/pg_structure.h"
-#include "targets/sql_text.h"
 
 namespace tf {
 namespace {
@@ -89,6 +88,8 @@ constexpr std::string_view kSettings = R"(
     UNION ALL SELECT 9, attrelid, attnum, 'the compression',
         setting || ' COMPRESSION ' || CASE compression WHEN 'l' THEN 'lz4' ELSE 'pglz' END, stays
       FROM columns WHERE compression <> ''
+    UNION ALL SELECT 0, o.oid, 0, 'the changed firing of trigger ' || tgname, NULL, true
+      FROM olds o JOIN pg_trigger ON tgrelid = o.oid JOIN pairs p ON p.old = tgname WHERE tgenabled <> 'O'
     UNION ALL SELECT 0, o.oid, 0, what, NULL, true FROM olds o, LATERAL (VALUES
         ('the forced row security', relforcerowsecurity), ('the setting UNLOGGED', relpersistence = 'u' AND relkind = 'r'),
         ('the parent table', o.oid IN (SELECT inhrelid FROM pg_inherits)),
@@ -170,32 +171,6 @@ class Heirs {
   std::vector<std::string> columns_;
 };
 
-// The plan decides these, so they cannot be carried over.
-std::vector<std::string> changedColumns(Connection& connection, const Plan& old,
-                                        const std::vector<Succession>& tables) {
-  const Plan noSequences;
-  const Structure live = inspectPostgresql(connection, {noSequences, old.schema}, {});
-  const Structure planned = plannedPostgresqlStructure(connection, {old, old.schema}, {});
-  std::vector<std::string> changes;
-  for (const Succession& succession : tables) {
-    const Table* table = &succession.old;
-    const auto columns = live.columns.find(table->name);
-    if (columns == live.columns.end()) continue;
-    for (const ColumnShape& wanted : planned.columns.at(table->name)) {
-      const auto found = std::ranges::find(columns->second, wanted.name, &ColumnShape::name);
-      if (found == columns->second.end()) continue;
-      for (const auto& [same, what] : {std::pair(sameSql(found->fallback, wanted.fallback), "default"),
-                                       {sameSql(found->type, wanted.type), "type"},
-                                       {found->nullable == wanted.nullable, "NOT NULL"}}) {
-        if (same) continue;
-        changes.push_back(fmt::format("the changed {} on column {} of table {}", what, lowerCase(wanted.name),
-                                      lowerCase(old.schema + "." + table->name)));
-      }
-    }
-  }
-  return changes;
-}
-
 std::vector<std::string> listedRoles(Connection& connection, const Plan& plan) {
   const Table& table = catalogTable(CatalogTable::Role);
   if (!connection.hasTable(plan.schema, table.name)) return {};
@@ -225,19 +200,20 @@ Statements carrySettings(Connection& connection, const Plan& old, const std::vec
 
 std::vector<std::string> lostSettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
                                       GoneColumns gone) {
-  std::vector<std::string> lost = changedColumns(connection, old, tables);
+  Tables olds;
+  for (const Succession& table : tables) olds.push_back(&table.old);
+  std::vector<std::string> lost = changedDefinitions(connection, old, olds);
   append(lost, Heirs(tables).ask(connection, old, fmt::format(kLost, gone == GoneColumns::Unintended),
                                  listedRoles(connection, old)));
   return lost;
 }
 
-Statements settingsKeptInReplacing(Connection& connection, const Plan& old, const Plan& next, bool hasClassRoles) {
-  std::vector<std::string> leftOut = listedRoles(connection, old);
-  if (hasClassRoles) leftOut.emplace_back(kEveryone);
+Statements settingsKeptInReplacing(Connection& connection, const Plan& old, const Plan& next) {
   Statements statements = connection.texts(
       std::string(kHandOver), textRow(postgresqlDialect().qualified(old.schema, catalogTable(CatalogTable::Database)),
                                       lowerCase(old.schema), nameArray(ownObjectNames(next))));
-  append(statements, carrySettings(connection, old, successionsOf(old, next), leftOut));
+  append(statements, carrySettings(connection, old, successionsOf(old, next), listedRoles(connection, old)));
+  append(statements, postgresqlDialect().withholdRights({next, next.schema}));
   return statements;
 }
 

@@ -24,9 +24,9 @@ Statements carrySettings(Connection& connection, const Plan& old, const std::vec
 std::vector<std::string> lostSettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
                                       GoneColumns gone);
 
-// The same two for a whole migration that replaces another in its schema, whose owner it gets too. With class roles,
-// the class lists alone say what everyone may do, so no right of PUBLIC is kept.
-Statements settingsKeptInReplacing(Connection& connection, const Plan& old, const Plan& next, bool hasClassRoles);
+// The same two for a whole migration that replaces another in its schema, whose owner it gets too. The statements come
+// after the class roles' rights, and keep no right that the class lists forbid.
+Statements settingsKeptInReplacing(Connection& connection, const Plan& old, const Plan& next);
 std::vector<std::string> settingsLostInReplacing(Connection& connection, const Plan& old, const Plan& next);
 
 }  // namespace tf
