@@ -182,8 +182,7 @@ class Migration {
         connection.executeAll(dialect_.addAutomation(site, table));
         connection.executeAll(dialect_.createViews(site, table));
       }
-      provideLiveRoles(connection, dialect_, site, roles);
-      connection.executeAll(roles.empty() ? dialect_.withholdRights(site) : grantRights(dialect_, site, roles));
+      publishLiveRoles(connection, dialect_, site, roles);
       for (const auto table : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
         copy_.fillCatalogTable(connection, plan_.schema, table);
       }

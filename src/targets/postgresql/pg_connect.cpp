@@ -23,13 +23,14 @@ using Patience = std::optional<Seconds>;
 
 // A server's time limits are meant for applications: they would cut a load short, or drop the run's lock. The rest
 // change what a statement means or prints. Users' triggers rely on the search path, so it only loses the power to hide
-// built-in names.
+// built-in names. Compiling a query of the catalogs takes far longer than running it.
 constexpr const char* kSessionSettings = R"(SET statement_timeout = 0;
 SELECT pg_catalog.set_config(name, wanted, false) FROM (VALUES
     ('transaction_timeout', '0'), ('idle_session_timeout', '0'), ('idle_in_transaction_session_timeout', '0'),
     ('lock_timeout', '0'), ('standard_conforming_strings', 'on'), ('DateStyle', 'ISO'), ('bytea_output', 'hex'),
     ('extra_float_digits', '3'), ('default_transaction_isolation', 'read committed'), ('row_security', 'on'),
-    ('quote_all_identifiers', 'off'), ('array_nulls', 'on'), ('transform_null_equals', 'off'), ('exit_on_error', 'off'))
+    ('quote_all_identifiers', 'off'), ('array_nulls', 'on'), ('transform_null_equals', 'off'), ('exit_on_error', 'off'),
+    ('jit', 'off'))
   AS settings (name, wanted) WHERE pg_catalog.current_setting(name, true) IS NOT NULL;
 SELECT pg_catalog.set_config('search_path', 'pg_catalog, ' || path, false)
   FROM pg_catalog.current_setting('search_path') AS path WHERE path LIKE '%pg_catalog%')";

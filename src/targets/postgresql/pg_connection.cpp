@@ -54,8 +54,8 @@ class PgConnection final : public Connection {
 
   ChangeMark changeMark(std::string_view schema) override { return commits_.mark(schema); }
 
-  // A bitmap scan reads a key's every row before it gives the first, and compiling a query outlasts running it.
-  void favourIndexOrder() override { executeAll({"SET enable_bitmapscan = off", "SET jit = off"}); }
+  // A bitmap scan reads a key's every row before it gives the first.
+  void favourIndexOrder() override { execute("SET enable_bitmapscan = off"); }
 
  private:
   // A table cannot be altered or dropped under a cursor. A reader's destructor cannot close it, since that might end a

@@ -77,7 +77,7 @@ class PgStaging final : public Staging {
   // Both sides of a key are indexed, so merging the indexes spares the server a hash table and every row. That needs
   // pages marked all-visible, which COPY FREEZE gives from PostgreSQL 14 on.
   void favourKeyChecks(Connection& connection) override {
-    connection.executeAll({"SET LOCAL maintenance_work_mem = '256MB'", "SET LOCAL jit = off"});
+    connection.execute("SET LOCAL maintenance_work_mem = '256MB'");
     connection.execute(
         "SELECT set_config(name, 'off', true) FROM pg_catalog.pg_settings "
         "WHERE name IN ('enable_hashjoin', 'enable_nestloop', 'enable_sort') AND NOT EXISTS ("

@@ -6,6 +6,7 @@
 #include "targets/postgresql/pg_obstacles.h"
 #include "targets/postgresql/pg_staging.h"
 #include "targets/postgresql/pg_structure.h"
+#include "targets/server_url.h"
 
 namespace tf {
 namespace {
@@ -15,7 +16,7 @@ class PgTarget final : public Target {
   explicit PgTarget(const std::string& url) : url_(url) {}
 
   [[nodiscard]] const Dialect& dialect() const override { return postgresqlDialect(); }
-  [[nodiscard]] std::string description() const override { return withoutPassword(url_.reveal()); }
+  [[nodiscard]] std::string description() const override { return describeUrl(url_.reveal()); }
 
   [[nodiscard]] EngineLimits limits() const override {
     if (!limits_) {
