@@ -9,6 +9,7 @@
 #include "housekeeping/copied_roles.h"
 #include "housekeeping/server_removal.h"
 #include "targets/postgresql/pg_objects.h"
+#include "targets/postgresql/pg_table_settings.h"
 #include "transfer/class_security.h"
 
 namespace tf {
@@ -99,6 +100,11 @@ class ServerCopy final : public DatabaseCopy {
     std::vector<std::string> others;
     if (const std::optional<StoredCatalog> old = catalogToReplace(destination_, *connection_, task_)) {
       others = dependentsOf(*connection_, old_.emplace(planInPlace(*old)));
+      {
+        const Transaction snapshot(*connection_, Intent::Read);
+        append(others, settingsLostInReplacing(*connection_, *old_, site_.plan));
+        keptSettings_ = settingsKeptInReplacing(*connection_, *old_, site_.plan);
+      }
       oldRoles_ = classRolesOf(*connection_, *old);
       const std::vector<std::string> renewed = outline().roles;
       for (std::vector<std::string>* names : {&oldRoles_.unused, &oldRoles_.inUse})
@@ -192,7 +198,10 @@ class ServerCopy final : public DatabaseCopy {
   }
 
   [[nodiscard]] Statements rights() const {
-    return roles_.roles.empty() ? dialect_.withholdRights(site_) : grantRights(dialect_, site_, roles_.roles);
+    Statements statements =
+        roles_.roles.empty() ? dialect_.withholdRights(site_) : grantRights(dialect_, site_, roles_.roles);
+    append(statements, keptSettings_);
+    return statements;
   }
 
   const Dialect& dialect_ = postgresqlDialect();
@@ -206,6 +215,7 @@ class ServerCopy final : public DatabaseCopy {
   CopiedRoles roles_;
   std::optional<Plan> old_;
   OldRoles oldRoles_;
+  Statements keptSettings_;
 };
 
 }  // namespace

@@ -29,9 +29,12 @@ void addChangedColumns(std::vector<std::string>& changes, const std::string& tab
 }  // namespace
 
 std::vector<std::string> changedDefinitions(Connection& connection, const Plan& plan, const Tables& tables) {
+  const std::string searchPath = connection.texts("SHOW search_path").at(0);
   const Plan noSequences;
   const Structure live = inspectPostgresql(connection, {noSequences, plan.schema}, {});
   const Structure planned = plannedPostgresqlStructure(connection, {plan, plan.schema}, {});
+  // The inspection changed it, and users' triggers may yet fire in this transaction.
+  connection.execute("SELECT set_config('search_path', $1, true)", textRow(searchPath));
   std::vector<std::string> changes;
   std::set<std::string> names;
   for (const Table* table : tables) {

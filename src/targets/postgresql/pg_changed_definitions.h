@@ -7,7 +7,7 @@
 namespace tf {
 
 // Of these tables' columns, keys and views: "the changed default on column medium of table music.albums". What is
-// merely missing does not count. It needs a transaction, whose search path it empties.
+// merely missing does not count. It needs a transaction.
 std::vector<std::string> changedDefinitions(Connection& connection, const Plan& plan, const Tables& tables);
 
 }  // namespace tf

@@ -35,13 +35,17 @@ SELECT pg_catalog.set_config(name, wanted, false) FROM (VALUES
 SELECT pg_catalog.set_config('search_path', 'pg_catalog, ' || path, false)
   FROM pg_catalog.current_setting('search_path') AS path WHERE path LIKE '%pg_catalog%')";
 
-Patience connectTimeoutOf(pg_conn* connection) {
+std::string optionOf(pg_conn* connection, std::string_view keyword) {
   const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(PQconninfo(connection), PQconninfoFree);
   for (const PQconninfoOption* option = options.get(); option != nullptr && option->keyword != nullptr; ++option) {
-    if (std::string_view(option->keyword) != "connect_timeout" || option->val == nullptr) continue;
-    if (const long seconds = std::strtol(option->val, nullptr, 10); seconds > 0) return Seconds(seconds);
+    if (option->keyword == keyword && option->val != nullptr) return option->val;
   }
-  return std::nullopt;
+  return "";
+}
+
+Patience connectTimeoutOf(pg_conn* connection) {
+  const long seconds = std::strtol(optionOf(connection, "connect_timeout").c_str(), nullptr, 10);
+  return seconds > 0 ? Patience(seconds) : std::nullopt;
 }
 
 bool awaitSocket(const pg_conn* connection, short event, Patience patience) {
@@ -113,10 +117,13 @@ class SessionOpener {
     for (auto step = PGRES_POLLING_WRITING; PQstatus(server) != CONNECTION_BAD && step != PGRES_POLLING_OK;
          step = PQconnectPoll(server)) {
       if (awaitSocket(server, step == PGRES_POLLING_READING ? POLLIN : POLLOUT, patience)) continue;
-      // libpq then goes on to the URL's next host.
+      // libpq then goes on to the next address, unless this one had taken the connection.
       ::shutdown(PQsocket(server), SHUT_RDWR);
       timedOut = true;
     }
+    // Its own way of waiting passes over such a host too.
+    const bool hasOtherHosts = (optionOf(server, "host") + optionOf(server, "hostaddr")).find(',') != std::string::npos;
+    if (PQstatus(server) != CONNECTION_OK && timedOut && hasOtherHosts) PQreset(server);
     if (PQstatus(server) != CONNECTION_OK) throw refusalOf(server, timedOut);
     PQsetErrorVerbosity(server, PQERRORS_DEFAULT);
     return connection;

@@ -20,7 +20,7 @@ enum class GoneColumns : std::uint8_t { Intended, Unintended };
 // of the old catalog. The rights of `classRoles` are left out.
 Statements carrySettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
                          const std::vector<std::string>& classRoles);
-// What those statements would not carry over. It needs a transaction, whose search path it empties.
+// What those statements would not carry over. It needs a transaction.
 std::vector<std::string> lostSettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
                                       GoneColumns gone);
 
