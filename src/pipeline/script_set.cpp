@@ -26,6 +26,12 @@ locate() (
 )
 )sh";
 
+// USER/PASSWORD@IDENTIFIER, as SQL*Plus takes it.
+bool beginsWithLogon(std::string_view target) {
+  const std::size_t at = target.find('@');
+  return at != std::string_view::npos && target.find('/') < at && target.find("://") == std::string_view::npos;
+}
+
 }  // namespace
 
 void ScriptOptions::declare(CommandLine& commandLine) {
@@ -43,6 +49,12 @@ void ScriptOptions::requireAgreement(const ScriptPlan& script) const {
   if (!dialect.empty() && &dialectNamed(dialect) != script.dialect) {
     throw usageError("the schema is for {}, not {}; give -b to otdrv", script.dialect->style().name,
                      upperCase(dialect));
+  }
+  const Dialect* engine = dialectOfTarget(targetAddress());
+  if (engine != nullptr && engine != script.dialect) {
+    throw usageError(
+        "the schema is for {0}, but {1} is {2}; give -b {2} where the schema is made, or give another --target",
+        script.dialect->style().name, withoutPassword(targetAddress()), engine->style().name);
   }
 }
 
@@ -63,6 +75,8 @@ ScriptSet::ScriptSet(const ScriptOptions& options, const ScriptPlan& script, std
       throw usageError("the target of {} is a file, not {}", style_.name, target_);
     target_ = resolvedPath(targetIsFixed_ ? FilePath(target_) : folder_ / (lowerCase(script.plan.schema) + ".db"));
   }
+  if (style_.schemasAreUsers && beginsWithLogon(target_))
+    throw usageError("a script would show the logon that is in its target; give only the part after the @, and use -u");
   if (!style_.hasUsers) logon_ = {};
   if (style_.foldsUserNames && logon_.user == upperCase(logon_.user)) logon_.user = lowerCase(logon_.user);
   if (!script.dialect->acceptsPassword(logon_.password))

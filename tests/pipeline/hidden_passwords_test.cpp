@@ -69,6 +69,13 @@ TEST_P(HiddenPasswords, AnEncodedKeywordLogsOnAndStaysHidden) {
   EXPECT_TRUE(exits(attempt({"./OTBuildDB.EXECUTE"}, url), 2, {"process list"}));
 }
 
+TEST_P(HiddenPasswords, AnOracleLogonInTheTargetIsRefused) {
+  const Outcome outcome = attempt({"tigensec", "-d", fixtureRoot("music"), "--target", "scott/MARKER@ORCL"});
+  EXPECT_TRUE(exits(outcome, 2, {"use -u"}));
+  EXPECT_TRUE(lacks(outcome.err, {"MARKER"}));
+  EXPECT_TRUE(is_empty(work));
+}
+
 TEST_P(HiddenPasswords, ALogonIsAddedToAUrlWhosePasswordHasAQuestionMark) {
   ASSERT_TRUE(exits(attempt({"otmigrate", fixtureRoot("music"), target.address()}), 0));
   EXPECT_TRUE(exits(attempt({"otintegrity", "-u", "tester"}, "postgresql://nobody:a?b@/" + target.name()), 0));
