@@ -35,7 +35,8 @@ constexpr std::array kEnvironmentTerms{
     ManTerm{"OT_USER, OT_PASSWORD", "The logon of a generated script, with a plain password."},
     ManTerm{"OT_PLAIN_PASSWORDS", "ON gives PostgreSQL the class passwords unhashed, for a server that demands that."},
     ManTerm{"PGHOST, PGUSER, PGPASSWORD", "With libpq's other variables, whatever a postgresql:// URL leaves out."},
-    ManTerm{"TMPDIR", "Where tapes and exports are unpacked and entries are sorted; by default /tmp."},
+    ManTerm{"OT_UNPACK_LIMIT", "The most that a packed source may unpack to, such as 200G; by default 16G."},
+    ManTerm{"TMPDIR", "Where archives, tapes and exports are unpacked and entries are sorted; by default /tmp."},
 };
 
 // Left alone, troff obeys backslashes and leading dots, and sets dashes and quotes so that no shell accepts them.

@@ -1,7 +1,7 @@
 #include "pipeline/live_options.h"
 
 #include "base/text.h"
-#include "rootfile/root_file.h"
+#include "rootfile/open_source.h"
 #include "targets/logon.h"
 
 namespace tf {
@@ -9,7 +9,8 @@ namespace {
 
 TiFile readModelFile(const std::string& path) {
   if (isTiFile(path)) return readTiFile(path);
-  Model model = readRootFile(InputFile(requireSource(path).root)).model;
+  Findings ignored;
+  const Model model = readStructure(requireSource(path).root, std::nullopt, ignored).model;
   return {DatabaseName::parse(model.name), model};
 }
 

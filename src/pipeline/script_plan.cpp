@@ -9,7 +9,7 @@
 #include "relational/names.h"
 #include "relational/plan_draft.h"
 #include "relational/plan_json.h"
-#include "rootfile/root_file.h"
+#include "rootfile/open_source.h"
 #include "rootfile/set_files.h"
 #include "targets/server_url.h"
 #include "targets/sqlite/sqlite_target.h"
@@ -27,8 +27,9 @@ constexpr char kLineEnd = '|';
 // The name that -d gives, itself or by its root file. Empty for any name.
 std::string nameMeantBy(const std::string& given) {
   if (given.empty()) return "";
-  const std::optional<DatabaseName> name = DatabaseName::tryParse(given);
-  return name ? name->text() : readRootFile(InputFile(requireSource(given).root)).model.name;
+  if (const std::optional<DatabaseName> name = DatabaseName::tryParse(given)) return name->text();
+  Findings ignored;
+  return readStructure(requireSource(given).root, std::nullopt, ignored).model.name;
 }
 
 bool namesAgree(const std::string& own, const std::string& wanted) {

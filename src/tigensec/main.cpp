@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "pipeline/generators.h"
 #include "relational/plan_draft.h"
-#include "rootfile/root_file.h"
+#include "rootfile/open_source.h"
 #include "rootfile/source.h"
 #include "rootfile/ti_file.h"
 
@@ -33,8 +33,9 @@ TiFile readSecurity(const Arguments& arguments) {
   if (database.empty()) throw usageError("-t or -d is required; see --help");
   if (isTiFile(inAnyLetterCase(database))) return readTiFile(inAnyLetterCase(database));
   const NamedSource source = requireSource(database);
-  Model model = readRootFile(InputFile(source.root)).model;
-  return {source.name.value_or(DatabaseName::parse(model.name)), model};
+  Findings ignored;
+  const StructureSource read = readStructure(source.root, source.name, ignored);
+  return {source.name.value_or(read.name.value_or(DatabaseName::parse(read.model.name))), read.model};
 }
 
 const Dialect& dialectFor(const ScriptOptions& options) {
