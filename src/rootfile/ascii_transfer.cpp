@@ -34,10 +34,11 @@ std::uint64_t countAddedReturns(Bytes bytes) {
 
 std::uint64_t countAddedReturns(const InputFile& file) {
   constexpr std::uint64_t kPieceBytes = std::uint64_t{256} << 10;
+  constexpr std::uint64_t kMostWithoutLineEnd = std::uint64_t{16} << 20;
   std::uint64_t count = 0;
   ByteBuffer piece;
   // Each piece begins with the last byte of the one before.
-  for (std::uint64_t at = 0; at + 1 < file.size(); at += kPieceBytes) {
+  for (std::uint64_t at = 0; at + 1 < file.size() && (count > 0 || at < kMostWithoutLineEnd); at += kPieceBytes) {
     piece.resize(std::min(kPieceBytes + 1, file.size() - at));
     file.read(at, piece);
     const std::uint64_t added = countAddedReturns(piece);

@@ -12,6 +12,7 @@ namespace tf {
 std::optional<std::size_t> recordsWithLineEnds(Bytes opening);
 // How many LFs there are, if each has a CR ahead of it. Otherwise 0.
 std::uint64_t countAddedReturns(Bytes bytes);
+// The same, but 0 if its first 16 MB have none, so that a vast empty file is not read through.
 std::uint64_t countAddedReturns(const InputFile& file);
 
 Error asciiTransferError(std::string_view file, std::string_view evidence);

@@ -40,7 +40,7 @@ std::vector<FilePath> rootsWithSuffix(const FilePath& folder, const DatabaseName
   const std::string qualifier = name.text().substr(stem.size());
   std::vector<FilePath> exact;
   std::vector<FilePath> others;
-  for (const FilePath& path : entriesOfKind(folder, std::filesystem::file_type::regular)) {
+  for (const FilePath& path : entriesOfKind(folder, EntryKind::File)) {
     const std::optional<NameSuffix> suffix = NameSuffix::after(stem, path.filename().string());
     if (!suffix) continue;
     const bool isExact = suffix->qualifier == qualifier;

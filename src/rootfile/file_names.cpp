@@ -61,13 +61,15 @@ std::string withoutPackingSuffix(std::string_view name) {
   return std::string(hasOne ? name.substr(0, dot) : name);
 }
 
-std::vector<FilePath> entriesOfKind(const FilePath& folder, std::filesystem::file_type kind) {
+std::vector<FilePath> entriesOfKind(const FilePath& folder, EntryKind kind) {
   std::error_code error;
   const std::filesystem::directory_iterator listing(folder.empty() ? "." : folder, error);
   if (error) throw inputError("cannot list the folder {}: {}", folder.string(), error.message());
   std::vector<FilePath> paths;
   for (const auto& entry : listing) {
-    if (entry.status(error).type() == kind) paths.push_back(folder / entry.path().filename());
+    // These two need no system call for each entry.
+    const bool isOfKind = kind == EntryKind::Folder ? entry.is_directory(error) : entry.is_regular_file(error);
+    if (isOfKind) paths.push_back(folder / entry.path().filename());
   }
   std::ranges::sort(paths);
   return paths;

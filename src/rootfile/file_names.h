@@ -29,8 +29,9 @@ std::string stemOf(const FilePath& path);
 // MUSIC04 for MUSIC04.gz. Takes off one suffix at most.
 std::string withoutPackingSuffix(std::string_view name);
 
+enum class EntryKind : std::uint8_t { File, Folder };
 // Sorted. An empty path is the current folder. Throws an input error.
-std::vector<FilePath> entriesOfKind(const FilePath& folder, std::filesystem::file_type kind);
+std::vector<FilePath> entriesOfKind(const FilePath& folder, EntryKind kind);
 // Between commas.
 std::string listOfPaths(const std::vector<FilePath>& paths);
 

@@ -15,12 +15,12 @@ namespace {
 
 using Paths = std::vector<FilePath>;
 
-Paths plainFilesIn(const FilePath& folder) { return entriesOfKind(folder, std::filesystem::file_type::regular); }
+Paths plainFilesIn(const FilePath& folder) { return entriesOfKind(folder, EntryKind::File); }
 
 Paths foldersBelow(const Paths& folders, bool mpeNamesOnly) {
   Paths below;
   for (const FilePath& folder : folders) {
-    for (FilePath& path : entriesOfKind(folder, std::filesystem::file_type::directory)) {
+    for (FilePath& path : entriesOfKind(folder, EntryKind::Folder)) {
       if (!mpeNamesOnly || (isMpeNamePart(path.filename().string()) && ::access(path.c_str(), R_OK | X_OK) == 0))
         below.push_back(std::move(path));
     }
@@ -32,7 +32,7 @@ Paths foldersBelow(const Paths& folders, bool mpeNamesOnly) {
 bool searchDownwards(const FilePath& top, const WorkFolder& work, const std::function<bool(const Paths&)>& search) {
   if (search({top})) return true;
   if (work.originOf(top) == top) return search(foldersBelow(foldersBelow({top}, true), true));
-  // An archive's folder is searched together with all below it, since nothing says which of them is meant.
+  // Once an archive's folders branch, all are searched together, since nothing says which of them is meant.
   Paths folders = foldersBelow({top}, false);
   for (; folders.size() == 1; folders = foldersBelow(folders, false)) {
     if (search(folders)) return true;
@@ -58,14 +58,16 @@ class SourceSurvey {
 
   void search(const FilePath& top) {
     const std::size_t before = answers();
+    const std::size_t tapesBefore = tapes_.size();
     searchDownwards(top, work_, [&](const Paths& folders) {
       const std::size_t rootsBefore = roots_.size() + damagedRoots_.size();
+      const Paths nearerTapes = tapes_.size() > tapesBefore ? tapes_ : Paths{};
       for (const FilePath& folder : folders) {
-        const Paths files = plainFilesIn(folder);
-        for (const FilePath& path : files) {
+        for (const FilePath& path : plainFilesIn(folder)) {
           if (!isPacked(path)) classify(path, path, folder == top);
         }
       }
+      if (!nearerTapes.empty()) tapes_ = nearerTapes;
       return wantsRoot() && roots_.size() + damagedRoots_.size() > rootsBefore;
     });
     if (answers() > before) return;

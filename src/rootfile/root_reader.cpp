@@ -19,9 +19,10 @@ std::uint8_t versionDigit(std::uint8_t stored) {
 }
 
 bool looksLikeHeader(Bytes sector) {
+  const std::uint8_t letter = sector[header::kVersionLetter];
+  if (letter != 'B' && letter != 'C') return false;
   const CheckedBytes bytes(sector, "");
-  const std::uint8_t letter = bytes.byte(header::kVersionLetter);
-  return (letter == 'B' || letter == 'C') && versionDigit(bytes.byte(header::kVersionDigit)) <= 9 &&
+  return versionDigit(bytes.byte(header::kVersionDigit)) <= 9 &&
          isMpeNamePart(bytes.text(header::kName, header::kNameBytes));
 }
 

@@ -20,7 +20,7 @@ bool opensAsText(const FilePath& path) {
 SetSearch::SetSearch(FilePath root, const Model& model) : root_(std::move(root)), model_(model) {
   const FilePath folder = root_.parent_path();
   if (::access((folder / ".").c_str(), R_OK) == 0) {
-    listing_ = entriesOfKind(folder, std::filesystem::file_type::regular);
+    listing_ = entriesOfKind(folder, EntryKind::File);
   } else {
     // A folder may let its files be opened but not listed.
     for (const SetNumber set : model.setNumbers()) {

@@ -110,7 +110,7 @@ FilePath WorkFolder::unpack(const FilePath& path) {
 
 FilePath WorkFolder::withUnpacked(const FilePath& folder, const std::vector<FilePath>& packedFiles) {
   std::map<std::string, FilePath> files;
-  for (const FilePath& path : entriesOfKind(folder, std::filesystem::file_type::regular)) files[path.filename()] = path;
+  for (const FilePath& path : entriesOfKind(folder, EntryKind::File)) files[path.filename()] = path;
   std::map<std::string, FilePath> replacements;
   for (const FilePath& path : packedFiles) {
     const FilePath inner = unpack(path);

@@ -14,7 +14,7 @@ constexpr FindingKind kReadAsDataSet{"read-as-data-set", Severity::Note};
 
 // A packed file beside what it unpacks to is a leftover.
 FilePath withExportsUnpacked(const FilePath& folder, WorkFolder& work) {
-  std::vector<FilePath> files = entriesOfKind(folder, std::filesystem::file_type::regular);
+  std::vector<FilePath> files = entriesOfKind(folder, EntryKind::File);
   std::erase_if(files, [&](const FilePath& path) {
     const auto isThere = [&](const FilePath& name) {
       return name != path.filename() && exists(folder / name) && !isPacked(folder / name);

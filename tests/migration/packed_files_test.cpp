@@ -20,6 +20,14 @@ TEST_F(PackedFiles, AnArchiveOfTheFolderIsRead) {
   EXPECT_TRUE(contains(migrate({"a"}).out, {"Source: a (", "MUSIC verified"}));
 }
 
+TEST_F(PackedFiles, AFoldersNameMayGoBeyondAscii) {
+  prepare(
+      "mv db Données; LC_ALL=C.UTF-8 cmake -E tar cf a --format=7zip Données; LC_ALL=C.UTF-8 cmake -E tar cf b "
+      "--format=zip Données");
+  EXPECT_TRUE(givesMusic({"a"}));
+  EXPECT_TRUE(givesMusic({"b"}));
+}
+
 TEST_F(PackedFiles, EachFileMayBePackedWhateverItsName) {
   for (const char* script :
        {"gzip db/*", "bzip2 db/*", "xz db/*", "compress -f db/*", "zstd -q --rm db/*", "gzip db/MUSIC04",
@@ -115,6 +123,12 @@ TEST_F(PackedFiles, ATarArchiveThatStopsBetweenMembersIsRefused) {
   EXPECT_TRUE(exits(migrate({"a", "--schema", "s"}), 3, {"a cannot be unpacked: it has no end mark"}));
   writeFile(folder / "a", bytes.replace(header, 512, 512, '\0'));
   EXPECT_TRUE(exits(migrate({"a", "--schema", "s"}), 3, {"goes on after an end mark"}));
+}
+
+TEST_F(PackedFiles, ATarArchiveSentInAsciiModeIsRefused) {
+  prepare("tar cf a db/MUSIC0? db/MUSIC");
+  writeFile(folder / "a", replaceAll(readFile(folder / "a"), "\n", "\r\n"));
+  EXPECT_TRUE(exits(migrate({"a"}), 3, {"a was transferred in ASCII mode"}));
 }
 
 TEST_F(PackedFiles, NoNameOrLinkLeadsOutOfTheWorkFolder) {

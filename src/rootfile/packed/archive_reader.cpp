@@ -3,6 +3,8 @@
 #include <archive.h>
 #include <archive_entry.h>
 
+#include <clocale>
+
 #include "base/text.h"
 
 namespace tf::packed {
@@ -17,6 +19,21 @@ int enableDecompressor(archive* handle, Packing packing) {
     default: return archive_read_support_filter_zstd(handle);
   }
 }
+
+// libarchive gives names in the thread's character set, and drops those that do not fit it.
+class Utf8Names {
+ public:
+  Utf8Names() {
+    static auto* const kUtf8 = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+    former_ = ::uselocale(kUtf8);
+  }
+  Utf8Names(const Utf8Names&) = delete;
+  Utf8Names& operator=(const Utf8Names&) = delete;
+  ~Utf8Names() { ::uselocale(former_); }
+
+ private:
+  locale_t former_;
+};
 
 Member::Kind kindOfMember(archive_entry* entry) {
   if (archive_entry_hardlink(entry) != nullptr) return Member::Kind::HardLink;
@@ -83,10 +100,11 @@ void ArchiveReader::fail() const {
 }
 
 std::optional<Member> ArchiveReader::nextMember() {
+  const Utf8Names utf8;
   archive_entry* entry = nullptr;
   const int status = archive_read_next_header(handle_.get(), &entry);
   if (status == ARCHIVE_EOF && !streamFailure_) return std::nullopt;
-  // It warns of a name beyond ASCII, which it may then leave out. No database's file has one.
+  // It warns of a name that it cannot convert, and may then leave that out.
   if (status != ARCHIVE_OK && status != ARCHIVE_WARN) fail();
   const char* name = archive_entry_pathname(entry);
   const char* linked = archive_entry_hardlink(entry);

@@ -8,6 +8,7 @@
 #include <cstdlib>
 
 #include "base/text.h"
+#include "rootfile/ascii_transfer.h"
 #include "rootfile/file_names.h"
 #include "rootfile/packed/archive_reader.h"
 
@@ -81,6 +82,9 @@ class Extractor {
     if (isCompression(packing)) {
       readCompressed(decompress(stored, packing, path_));
     } else if (packing == Packing::Tar) {
+      // It has no checksum of the data, and the last member's added bytes would only push out padding.
+      const std::uint64_t excess = file_.size() % kTarBlockBytes;
+      if (excess > 0 && countAddedReturns(file_) % kTarBlockBytes == excess) throw addedReturnsError(path_.string());
       readTar(stored);
     } else {
       ArchiveReader archive(path_);
