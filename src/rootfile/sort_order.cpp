@@ -58,6 +58,10 @@ SortOrder::SortOrder(const Model& model, const Set& detail, FieldNumber sortFiel
       storage_(orderedStorage(model.item(detail, sortField))) {}
 
 ByteBuffer SortOrder::keyOf(Bytes entry) const {
+  return goesByBytes() ? copyOf(entry.subspan(item_.offset)) : keyByValue(entry);
+}
+
+ByteBuffer SortOrder::keyByValue(Bytes entry) const {
   ByteBuffer key = copyOf(entry.subspan(item_.offset));
   for (std::size_t at = 0; storage_ != Storage::Binary && at < item_.size; at += subItemBytes_)
     orderByValue(MutableBytes(key).subspan(at, subItemBytes_), storage_);
@@ -65,13 +69,14 @@ ByteBuffer SortOrder::keyOf(Bytes entry) const {
 }
 
 bool SortOrder::precedes(Bytes entry, Bytes other) const {
-  if (storage_ == Storage::Binary) return asText(entry.subspan(item_.offset)) < asText(other.subspan(item_.offset));
+  if (goesByBytes()) return asText(entry.subspan(item_.offset)) < asText(other.subspan(item_.offset));
   return asText(keyOf(entry)) < asText(keyOf(other));
 }
 
 bool SortOrder::surelyPrecedes(Bytes entry, Bytes other) const {
   const std::size_t end = item_.offset + item_.size;
-  return asText(item_.in(entry)) < asText(item_.in(other)) && precedes(entry.first(end), other.first(end));
+  return asText(item_.in(entry)) < asText(item_.in(other)) &&
+         asText(keyByValue(entry.first(end))) < asText(keyByValue(other.first(end)));
 }
 
 }  // namespace tf

@@ -1,6 +1,6 @@
 // The order of a sorted chain: by the sort item, then by all that follows it in the entry.
-// TurboIMAGE compares unsigned bytes, which suits the types that its manual allows: U, K and X. Schemas also sort by
-// signed numbers, in an order that HP did not publish. Those go by value here.
+// TurboIMAGE compares unsigned bytes, so an integer's negative values follow the others. HP published no order for
+// packed, zoned and real sort items. Those go by value here, since a zoned 10 would otherwise follow 19.
 #pragma once
 
 #include "rootfile/model.h"
@@ -18,9 +18,12 @@ class SortOrder {
   [[nodiscard]] bool surelyPrecedes(Bytes entry, Bytes other) const;
 
  private:
+  [[nodiscard]] bool goesByBytes() const { return storage_ == Storage::Binary || storage_ == Storage::Signed; }
+  [[nodiscard]] ByteBuffer keyByValue(Bytes entry) const;
+
   FieldExtent item_;
   std::size_t subItemBytes_;
-  // Binary if the bytes are compared as they are.
+  // Binary if its bytes and its values are in the same order.
   Storage storage_;
 };
 

@@ -11,9 +11,9 @@ SortOrder orderOfItem(ItemType type, std::uint8_t length) {
   return {model, model.sets[0], FieldNumber{1}};
 }
 
-TEST(SortOrder, NumbersOfEveryTypeGoByValueAndThenByTheRestOfTheEntry) {
+TEST(SortOrder, IntegersGoByTheirBytesOtherNumbersByValueAndTiesByTheRestOfTheEntry) {
   const std::vector<std::tuple<ItemType, std::uint8_t, std::vector<std::string>>> rising = {
-      {ItemType::I, 2, {"80000000", "FFFFFFFF", "00000000", "00000011", "0000012C"}},
+      {ItemType::I, 2, {"00000000", "00000011", "0000012C", "80000000", "FFFFFFFF"}},
       {ItemType::K, 1, {"0000", "7FFF", "8000"}},
       {ItemType::P, 4, {"100D", "099D", "000C", "002F", "003C", "100C"}},
       // -19, -10, 2, 10, 11, 19
@@ -38,14 +38,14 @@ TEST(SortOrder, AnOrderIsSureOnlyWhereValuesAndBytesAgree) {
   EXPECT_FALSE(order.surelyPrecedes(fromHex("00020000"), fromHex("0002FFFF")));
 }
 
-TEST(SortOrder, AnExportsChainIsBuiltByValueAndIsSound) {
+TEST(SortOrder, AnExportsChainIsBuiltInOrderAndIsSound) {
   const TempFolder folder;
   writeFile(folder / "s", R"(BEGIN DATA BASE FARM; ITEMS: SHED,X6; TURN,I2;
       SETS: NAME: SHEDS,AUTOMATIC; ENTRY: SHED(1); CAP: 7; NAME: VISITS,DETAIL; ENTRY: SHED(SHEDS(TURN)),TURN; CAP: 9; END.)");
   writeFile(folder / "VISITS.csv", "S1,300\nS1,-4\nS1,2\nS1,-70000\n");
   ASSERT_TRUE(exits(runProgram({"otmigrate", ".", "f.db", "--schema", "s"}, folder.path()), 0, {"TURN is 1I2"}));
   EXPECT_EQ(querySqlite(folder / "f.db", "SELECT TURN FROM VISITS ORDER BY IMAXSOFT13_PATH_01").rows,
-            (std::vector<TextRow>{{"-70000"}, {"-4"}, {"2"}, {"300"}}));
+            (std::vector<TextRow>{{"2"}, {"300"}, {"-70000"}, {"-4"}}));
   EXPECT_TRUE(exits(runProgram({"otintegrity", "--source", ".", "--schema", "s"}, folder.path()), 0));
 }
 

@@ -179,11 +179,12 @@ class SetResolver {
     if (path.sortField == path.searchField) {
       breaksRule(name.where, "{} is this path's search item, so it cannot be its sort item", item.name);
     } else if (item.type != ItemType::U && item.type != ItemType::K && item.type != ItemType::X) {
+      const bool isInteger = item.type == ItemType::I || item.type == ItemType::J;
       diagnostics_.remark(
           kSortType, name.where,
-          fmt::format("the sort item {} is {}, though HP's manual allows only U, K and X; chains that "
-                      "TurboFerry builds go by its value, and TurboIMAGE's may put negative values last",
-                      item.name, item.typeText()));
+          fmt::format("the sort item {} is {}, though HP's manual allows only U, K and X; TurboFerry sorts it {}",
+                      item.name, item.typeText(),
+                      isInteger ? "by its bytes, so negative values come last" : "by value"));
     }
   }
 
