@@ -6,8 +6,8 @@
 #include "emulator/locks/sole_use.h"
 #include "restructure/change_script.h"
 #include "restructure/enactment.h"
-#include "targets/sqlite/sqlite_objects.h"
 #include "targets/sqlite/sqlite_edited_objects.h"
+#include "targets/sqlite/sqlite_objects.h"
 #include "transfer/content_digest.h"
 
 namespace tf {
@@ -55,7 +55,8 @@ void refuseWithoutWriting(const Target& target, const RequestedChanges& requeste
                           const Job& job) {
   if (!target.dialect().style().targetIsFile) return;
   if (!hasOthersWork(*target.connect(Intent::Read), requested.old.plan) &&
-      (request.force || std::ranges::none_of(requested.changes, canCostData))) return;
+      (request.force || std::ranges::none_of(requested.changes, canCostData)))
+    return;
   Findings findings;
   try {
     rehearseChange(target, requested.old, request, {findings, job.progress, job.jobs});
