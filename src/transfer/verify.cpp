@@ -1,8 +1,10 @@
 #include "transfer/verify.h"
 
 #include <atomic>
+#include <future>
 #include <mutex>
 
+#include "targets/sqlite/sqlite_connection.h"
 #include "targets/sqlite/sqlite_storage_check.h"
 #include "transfer/entry_match.h"
 #include "transfer/table_pieces.h"
@@ -119,17 +121,38 @@ class TableVerifier {
   std::uint64_t differences_ = 0;
 };
 
-std::uint64_t faultsInStorage(const Plan& plan, IndexSums sums, Connections& connections, const Job& job) {
-  const SqliteStorageCheck storage(connections[0], plan, std::move(sums));
-  job.progress.begin("Verifying indexes", storage.steps(), "steps");
-  std::atomic<std::uint64_t> faults = 0;
-  runInParallel(job.jobs, storage.steps(), [&](std::size_t step, std::size_t worker) {
-    const Transaction snapshot(connections[worker], Intent::Read);
-    if (!storage.passes(step, connections[worker], job.findings)) ++faults;
-    job.progress.advance(1);
-  });
-  return faults;
-}
+// The pages are checked on a thread of their own, while the rows are read. The indexes need the rows' sums.
+class StorageVerifier {
+ public:
+  StorageVerifier(SqliteConnection& file, const Plan& plan, const Job& job) : check_(file, plan), job_(job) {
+    const auto checkPages = [this, &file] {
+      SqliteConnection own(file.path(), file.description(), Intent::Read);
+      return passes(SqliteStorageCheck::kPagesStep, own, {});
+    };
+    pagesPass_ = std::async(raw(job.jobs) > 1 ? std::launch::async : std::launch::deferred, checkPages);
+  }
+
+  std::uint64_t countFaults(const IndexSums& sums, Connections& connections) {
+    job_.progress.begin("Verifying indexes", check_.steps(), "steps");
+    std::atomic<std::uint64_t> faults = 0;
+    runInParallel(job_.jobs, check_.steps(), [&](std::size_t step, std::size_t worker) {
+      if (step == SqliteStorageCheck::kPagesStep ? !pagesPass_.get() : !passes(step, connections[worker], sums))
+        ++faults;
+      job_.progress.advance(1);
+    });
+    return faults;
+  }
+
+ private:
+  bool passes(std::size_t step, Connection& connection, const IndexSums& sums) const {
+    const Transaction snapshot(connection, Intent::Read);
+    return check_.passes(step, connection, job_.findings, sums);
+  }
+
+  SqliteStorageCheck check_;
+  const Job& job_;
+  std::future<bool> pagesPass_;
+};
 
 }  // namespace
 
@@ -141,6 +164,8 @@ Verification verifyMigration(const Source& source, const StoredCatalog& stored, 
   job.progress.begin("Verifying", entries, "entries");
   std::vector<Seconds> times(tables.size());
   std::atomic<std::uint64_t> differences = 0;
+  std::optional<StorageVerifier> storage;
+  if (auto* file = dynamic_cast<SqliteConnection*>(&connections[0])) storage.emplace(*file, stored.plan, job);
   IndexSums sums;
   std::mutex sumsMutex;
   const auto verifyOn = [&](std::size_t i, std::size_t firstWorker, Jobs jobs) {
@@ -168,7 +193,7 @@ Verification verifyMigration(const Source& source, const StoredCatalog& stored, 
   }
   runInParallel(job.jobs, whole.size(),
                 [&](std::size_t task, std::size_t worker) { verifyOn(whole[task], worker, Jobs{1}); });
-  if (dialect.style().targetIsFile) differences += faultsInStorage(stored.plan, std::move(sums), connections, job);
+  if (storage) differences += storage->countFaults(sums, connections);
   return {differences, times};
 }
 

@@ -163,8 +163,7 @@ void EntrySum::add(Row row, const std::vector<ColumnIndex>& columns, std::int64_
   sum_ += hash;
 }
 
-SqliteStorageCheck::SqliteStorageCheck(Connection& connection, const Plan& plan, IndexSums sums)
-    : sums_(std::move(sums)), steps_(1) {
+SqliteStorageCheck::SqliteStorageCheck(Connection& connection, const Plan& plan) : steps_(1) {
   std::set<std::string> edited;
   for (const EditedObject& object : editedObjects(connection, plan)) edited.insert(object.table);
   for (const Table* table : tablesInSchema(sqliteDialect(), plan)) {
@@ -184,18 +183,20 @@ SqliteStorageCheck::SqliteStorageCheck(Connection& connection, const Plan& plan,
                    [](const Step& a, const Step& b) { return a.table->records > b.table->records; });
 }
 
-bool SqliteStorageCheck::passes(std::size_t step, Connection& connection, Findings& findings) const {
-  std::optional<Finding> fault = faultAt(steps_.at(step), connection);
+bool SqliteStorageCheck::passes(std::size_t step, Connection& connection, Findings& findings,
+                                const IndexSums& sums) const {
+  std::optional<Finding> fault = faultAt(steps_.at(step), connection, sums);
   if (fault) findings.add(*fault);
   return !fault;
 }
 
-std::optional<Finding> SqliteStorageCheck::faultAt(const Step& step, Connection& connection) const {
+std::optional<Finding> SqliteStorageCheck::faultAt(const Step& step, Connection& connection,
+                                                   const IndexSums& sums) const {
   try {
     if (step.table == nullptr) return faultInPages(connection, tables_);
     if (step.index == nullptr) return faultInAnyIndex(connection, *step.table);
-    const auto sum = sums_.find(step.index);
-    return IndexComparison(connection, *step.table, *step.index).fault(sum == sums_.end() ? nullptr : &sum->second);
+    const auto sum = sums.find(step.index);
+    return IndexComparison(connection, *step.table, *step.index).fault(sum == sums.end() ? nullptr : &sum->second);
   } catch (const SqliteDamage& damage) {
     if (step.table == nullptr) return Finding{kDamagedFile, {}, damage.what()};
     return Finding{kDamagedIndex, placeOfTable(*step.table),

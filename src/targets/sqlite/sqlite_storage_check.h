@@ -32,11 +32,13 @@ using IndexSums = std::map<const Index*, EntrySum>;
 // It borrows the plan. An index that is not there is no concern of its own.
 class SqliteStorageCheck {
  public:
-  SqliteStorageCheck(Connection& connection, const Plan& plan, IndexSums sums = {});
+  SqliteStorageCheck(Connection& connection, const Plan& plan);
 
+  // The check of the pages, which is the longest step and has no use for sums.
+  static constexpr std::size_t kPagesStep = 0;
   [[nodiscard]] std::size_t steps() const { return steps_.size(); }
   // Threads may take steps at once, each in a transaction on its own connection. False if it has reported a fault.
-  bool passes(std::size_t step, Connection& connection, Findings& findings) const;
+  bool passes(std::size_t step, Connection& connection, Findings& findings, const IndexSums& sums = {}) const;
 
  private:
   // Without an index it is for all of the table's, and without a table for the file's pages.
@@ -44,10 +46,9 @@ class SqliteStorageCheck {
     const Table* table = nullptr;
     const Index* index = nullptr;
   };
-  [[nodiscard]] std::optional<Finding> faultAt(const Step& step, Connection& connection) const;
+  [[nodiscard]] std::optional<Finding> faultAt(const Step& step, Connection& connection, const IndexSums& sums) const;
 
   std::vector<const Table*> tables_;
-  IndexSums sums_;
   std::vector<Step> steps_;
 };
 
