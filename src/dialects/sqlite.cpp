@@ -140,7 +140,9 @@ class Sqlite final : public Dialect {
         "a view of notes has a trigger that TurboFerry did not make; save and remove it first");
     append(statements, {std::string(kAllowSchemaEdits), "PRAGMA writable_schema = ON",
                         fmt::format("DELETE FROM sqlite_master WHERE type = 'view' AND upper(name) IN ({})", names),
-                        "PRAGMA writable_schema = RESET"});
+                        "PRAGMA writable_schema = OFF"});
+    // Undoing a change of schema makes every version read the schema again. Older ones take RESET for OFF.
+    append(statements, {"SAVEPOINT reread", "CREATE TABLE ot$reread (n)", "ROLLBACK TO reread", "RELEASE reread"});
     return statements;
   }
 
