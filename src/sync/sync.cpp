@@ -12,6 +12,7 @@
 #include "sync/column_strain.h"
 #include "sync/wider_plan.h"
 #include "targets/catalog_update.h"
+#include "targets/postgresql/pg_live_edit.h"
 #include "targets/sqlite/sqlite_live_edit.h"
 
 namespace tf {
@@ -91,7 +92,9 @@ class Sync {
   // Only the engine can tell what users' triggers and constraints make of the writes. None of them is committed.
   std::vector<Cascade> rehearse() {
     const bool isFile = dialect_.style().targetIsFile;
-    const std::unique_ptr<LiveEdit> edit = isFile ? rehearseOnSqlite(target_.connect(Intent::Write)) : target_.edit();
+    const std::unique_ptr<LiveEdit> edit =
+        (isFile ? rehearseOnSqlite : rehearseOnPostgresql)(target_.connect(Intent::Write));
+    // Changed pages stay in memory, and out of the file.
     if (isFile) edit->connection().execute("PRAGMA cache_spill = OFF");
     edit->begin(catalog_.site());
     examine(edit->connection(), edit.get());

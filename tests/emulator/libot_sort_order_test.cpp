@@ -8,7 +8,7 @@ ON_BOTH_ENGINES(SignedSortItem);
 TEST_P(SignedSortItem, PutsEntriesInOrderOfValue) {
   const Model model = ModelBuilder("KENNEL")
                           .item("KIND", "X2")
-                          .item("RANK", "I1")
+                          .item("RANK", "Z2")
                           .set("KINDS", SetKind::Automatic, {"KIND"})
                           .set("LINES", SetKind::Detail, {"KIND>KINDS>RANK", "RANK"}, 21)
                           .build();
@@ -18,8 +18,8 @@ TEST_P(SignedSortItem, PutsEntriesInOrderOfValue) {
   Caller program;
   EXPECT_EQ(program.open(3), 0);
   unsetenv("OT_TARGET");
-  for (const int rank : {300, -4, 2}) EXPECT_EQ(program.put("LINES;", "aa" + half(rank)), 0);
-  EXPECT_EQ(target.text("SELECT RANK FROM LINES ORDER BY IMAXSOFT13_PATH_01"), "-4 2 300");
+  for (const char* entry : {"aa1I", "aa0M", "aa1{"}) EXPECT_EQ(program.put("LINES;", entry), 0);
+  EXPECT_EQ(target.text("SELECT RANK FROM LINES ORDER BY IMAXSOFT13_PATH_01"), "-4 10 19");
 }
 
 }  // namespace

@@ -266,9 +266,51 @@ TEST_P(SyncAmongOthers, EachPartOfForceHasAnOptionOfItsOwn) {
   EXPECT_EQ(target.text("SELECT NOTE FROM NOTES ORDER BY 1"), "aa bb");
 }
 
+using SyncOfFileAmongOthers = SyncAmongOthers;
+INSTANTIATE_TEST_SUITE_P(On, SyncOfFileAmongOthers, testing::Values(Engine::Sqlite), testing::PrintToStringParamName());
+
+TEST_P(SyncOfFileAmongOthers, AKeyWhoseMasterHasNoTableFallsBackToo) {
+  const Model model = ModelBuilder("KENNEL")
+                          .item("CODE", "Z2")
+                          .set("CODES", SetKind::Automatic, {"CODE"})
+                          .set("USES", SetKind::Detail, {"CODE>CODES"}, 21)
+                          .build();
+  const std::string root = writeDatabase(folder / "old", model, {{}, {"01"}});
+  const std::string otdrv = programPath("otdrv");
+  for (const std::vector<std::string>& step : std::vector<std::vector<std::string>>{
+           {programPath("tiload"), "-d", root, "-t", "k.ti"},
+           {otdrv, "-d", root, "-ti", "k.ti", "-b", "SQLITE", "-c", "-recnum", "-t1", "-o", "k.sql"},
+           {otdrv, "-d", root, "-ti", "k.ti", "-b", "SQLITE", "-c", "-recnum", "-t20", "-s@D"},
+           {programPath("otgendb"), "-d", "KENNEL", "-k", "k.sql"},
+           {programPath("otgenload"), "-d", "KENNEL", "-t", "@"},
+           {"./OTBuildDB.EXECUTE"},
+           {"./OTLoadDB.EXECUTE"}})
+    ASSERT_TRUE(exits(run({step, {{"OT_TARGET", target.address()}}, folder.path()}), 0));
+  EXPECT_TRUE(exits(sync(writeDatabase(folder / "new", model, {{}, {"01", "0A"}})), 0, {"the stored text"}));
+  EXPECT_EQ(target.text("SELECT CODE FROM USES ORDER BY 1"), "01 0A");
+}
+
+TEST_P(SyncOfFileAmongOthers, AUsersKeyThatDangledBeforeStopsNothing) {
+  migrateTwoDays();
+  target.query(
+      "CREATE TABLE \"my \"\"days\" (D REFERENCES days (day_no) ON DELETE CASCADE); "
+      "INSERT INTO \"my \"\"days\" VALUES ('it''s'), ('990102'), (NULL)");
+  EXPECT_TRUE(exits(sync(withoutSecondDay()), 0, {"1 row of my"}));
+  EXPECT_EQ(target.text("SELECT * FROM \"my \"\"days\""), "it's <null>");
+}
+
 using SyncOnServerAmongOthers = SyncAmongOthers;
 INSTANTIATE_TEST_SUITE_P(On, SyncOnServerAmongOthers, testing::Values(Engine::Postgresql),
                          testing::PrintToStringParamName());
+
+TEST_P(SyncOnServerAmongOthers, ADeferredTriggerIsCheckedToo) {
+  migrateTwoDays();
+  target.query(
+      "CREATE FUNCTION late() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN DELETE FROM kennel.NOTES; RETURN NULL; END "
+      "$$; "
+      "CREATE CONSTRAINT TRIGGER mine AFTER DELETE ON SALES INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION late()");
+  expectRefused(withoutSecondDay(), 4, {"NOTES does not hold the source's entries"});
+}
 
 TEST_P(SyncOnServerAmongOthers, ADryRunNamesTheViewOfAKeyThatMustChangeType) {
   ASSERT_TRUE(exits(migrate(sales("old", {{"990101"}, {}, {}}, "Z6")), 0));

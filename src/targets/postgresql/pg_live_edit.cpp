@@ -43,9 +43,12 @@ std::string ownTableList(const Site& site) {
   return join(tables, ",");
 }
 
+enum class EditOutcome : std::uint8_t { MayCommit, RolledBack };
+
 class PgLiveEdit final : public LiveEdit {
  public:
-  explicit PgLiveEdit(std::unique_ptr<Connection> connection) : connection_(std::move(connection)) {
+  PgLiveEdit(std::unique_ptr<Connection> connection, EditOutcome outcome)
+      : connection_(std::move(connection)), outcome_(outcome) {
     connection_->execute(
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'");
     // At the usual cost, a change to one row in a hundred would scan the table for each of its statements.
@@ -56,8 +59,10 @@ class PgLiveEdit final : public LiveEdit {
 
   void begin(const Site& site) override {
     schema_ = lowerCase(site.schema);
+    // Within the transaction it shuts the catalog's readers out until the end, but it is then undone too.
+    if (outcome_ == EditOutcome::RolledBack) transaction_.emplace(*connection_, Intent::Write);
     connection_->execute(identifyCatalogRows(site.schema));
-    transaction_.emplace(*connection_, Intent::Write);
+    if (outcome_ == EditOutcome::MayCommit) transaction_.emplace(*connection_, Intent::Write);
     connection_->execute(keepWritersOutSql(site));
   }
 
@@ -115,6 +120,7 @@ class PgLiveEdit final : public LiveEdit {
 
   const Dialect& dialect_ = postgresqlDialect();
   std::unique_ptr<Connection> connection_;
+  EditOutcome outcome_;
   std::optional<Transaction> transaction_;
   std::string schema_;
 };
@@ -122,7 +128,11 @@ class PgLiveEdit final : public LiveEdit {
 }  // namespace
 
 std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection) {
-  return std::make_unique<PgLiveEdit>(std::move(connection));
+  return std::make_unique<PgLiveEdit>(std::move(connection), EditOutcome::MayCommit);
+}
+
+std::unique_ptr<LiveEdit> rehearseOnPostgresql(std::unique_ptr<Connection> connection) {
+  return std::make_unique<PgLiveEdit>(std::move(connection), EditOutcome::RolledBack);
 }
 
 bool tryWritersTurn(Connection& connection, std::string_view schema) {

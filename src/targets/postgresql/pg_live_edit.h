@@ -6,6 +6,8 @@
 namespace tf {
 
 std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection);
+// For an edit that is never committed. It leaves nothing behind.
+std::unique_ptr<LiveEdit> rehearseOnPostgresql(std::unique_ptr<Connection> connection);
 
 // Makes the connection's transaction the one writer of the schema's chains, unless there is one.
 bool tryWritersTurn(Connection& connection, std::string_view schema);
