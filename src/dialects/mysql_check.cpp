@@ -46,6 +46,7 @@ class MysqlCheck {
                                           "    AND UPPER(table_name) IN ({})",
                                           plan_.schema, ownTableLiterals(plan_))));
     }
+    if (run.step == ScriptStep::Load) checkPrimaryKeys();
     if (run.loads()) {
       checkLoad();
       checkRowSizes();
@@ -94,6 +95,19 @@ class MysqlCheck {
     requirePrivileges(plan_.schema, trials);
     if (run_.step == ScriptStep::Build)
       requirePrivileges(kSharedSchema, {kTrySelect, kTryInsert, kTryDelete, kTryCreate});
+  }
+
+  // An earlier release made tables without them. Each server has only one of the two variables.
+  void checkPrimaryKeys() {
+    append(statements_, {"SET @ot_keyed = 0", "SET @ot_keyed = @@sql_require_primary_key",
+                         "SET @ot_keyed = @@innodb_force_primary_key"});
+    report(
+        {fmt::format("@ot_keyed AND EXISTS (SELECT 1 FROM information_schema.tables WHERE table_schema = '{0}'\n"
+                     "    AND UPPER(table_name) IN ({1}) AND table_name NOT IN (SELECT table_name\n"
+                     "      FROM information_schema.statistics WHERE table_schema = '{0}' AND index_name = 'PRIMARY'))",
+                     plan_.schema, ownTableLiterals(plan_)),
+         "sql_require_primary_key or innodb_force_primary_key is on, and a table has no primary key; write the "
+         "schema again with otdrv, and run OTBuildDB.EXECUTE"});
   }
 
   void checkRowSizes() {

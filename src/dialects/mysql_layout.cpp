@@ -24,15 +24,30 @@ std::size_t innodbFixedBytes(const SqlType& type) {
   return type.kind == SqlKind::Decimal ? packedDigitBytes(type.length - type.scale) + packedDigitBytes(type.scale) : 8;
 }
 
+// The record's header, the transaction's number, the pointer to the undo log, and a bit for each NULL.
+std::size_t innodbHeaderBytes(const Table& table) {
+  const auto nullable = static_cast<std::size_t>(std::ranges::count(table.columns, true, &Column::nullable));
+  return 5 + 6 + 7 + (nullable + 7) / 8;
+}
+
 }  // namespace
 
-MysqlLayout::MysqlLayout(const Table& table) : table_(table), forms_(table.columns.size(), Form::Usual) {
+MysqlLayout::MysqlLayout(const Table& table)
+    : table_(table),
+      forms_(table.columns.size(), Form::Usual),
+      headerBytes_(innodbHeaderBytes(table)),
+      longestRowBytes_(headerBytes_),
+      declaredRowBytes_(headerBytes_) {
+  for (ColumnIndex column = 0; column < forms_.size(); ++column) {
+    longestRowBytes_ += longestBytes(column);
+    declaredRowBytes_ += declaredBytes(column);
+  }
   if (table.kind == TableKind::Support || table.kind == TableKind::Shared) return;
   for (ColumnIndex column = 0; column < forms_.size(); ++column) {
     if (table.columns[column].type.kind == SqlKind::Text && keyBytes(column) > kMaxKeyBytes)
-      forms_[column] = Form::ThreeByte;
+      setForm(column, Form::ThreeByte);
   }
-  if (holdsEveryRow() && declaredRowBytes() <= kMaxDeclaredRowBytes) return;
+  if (holdsEveryRow() && declaredRowBytes_ <= kMaxDeclaredRowBytes) return;
   std::vector<ColumnIndex> widestFirst(forms_.size());
   std::iota(widestFirst.begin(), widestFirst.end(), 0);
   std::ranges::stable_sort(widestFirst, std::greater(), [this](ColumnIndex column) { return mostBytes(column); });
@@ -41,18 +56,18 @@ MysqlLayout::MysqlLayout(const Table& table) : table_(table), forms_(table.colum
   };
   // Only columns that share their bytes by a rule can add up to so much. They allow NULL, and so need no default.
   for (const ColumnIndex column : widestFirst) {
-    if (isPlainText(column) && table.columns[column].nullable && declaredRowBytes() > kMaxDeclaredRowBytes)
-      forms_[column] = Form::Long;
+    if (isPlainText(column) && table.columns[column].nullable && declaredRowBytes_ > kMaxDeclaredRowBytes)
+      setForm(column, Form::Long);
   }
   for (const ColumnIndex column : widestFirst) {
     const std::size_t bytes = mostBytes(column);
     if (bytes > kAlwaysInRow && bytes < kMovableBytes && !holdsEveryRow() &&
-        declaredRowBytes() + kMovableBytes <= kMaxDeclaredRowBytes)
-      forms_[column] = Form::Widened;
+        declaredRowBytes_ + kMovableBytes <= kMaxDeclaredRowBytes)
+      setForm(column, Form::Widened);
   }
   for (const ColumnIndex column : widestFirst) {
     if (isPlainText(column) && 3 * table.columns[column].type.length < kAlwaysInRow && !holdsEveryRow())
-      forms_[column] = Form::ThreeByte;
+      setForm(column, Form::ThreeByte);
   }
 }
 
@@ -74,34 +89,28 @@ std::size_t MysqlLayout::longestKeyBytes() const {
   return longest;
 }
 
-// The record's header, the transaction's number, the pointer to the undo log, and a bit for each NULL.
-std::size_t MysqlLayout::headerBytes() const {
-  const auto nullable = static_cast<std::size_t>(std::ranges::count(table_.columns, true, &Column::nullable));
-  return 5 + 6 + 7 + (nullable + 7) / 8;
+std::size_t MysqlLayout::longestBytes(ColumnIndex column) const {
+  const std::size_t bytes = mostBytes(column);
+  if (bytes == 0) return innodbFixedBytes(table_.columns[column].type);
+  return 1 + (bytes < kMovableBytes ? bytes : kAlwaysInRow);
 }
 
-std::size_t MysqlLayout::declaredRowBytes() const {
+std::size_t MysqlLayout::declaredBytes(ColumnIndex column) const {
   constexpr std::size_t kTextColumnBytes = 12;
-  std::size_t total = headerBytes();
-  for (ColumnIndex column = 0; column < forms_.size(); ++column) {
-    const std::size_t bytes = forms_[column] == Form::Long ? kTextColumnBytes : mostBytes(column);
-    total += bytes == 0 ? innodbFixedBytes(table_.columns[column].type) : bytes + 2;
-  }
-  return total;
+  const std::size_t bytes = forms_[column] == Form::Long ? kTextColumnBytes : mostBytes(column);
+  return bytes == 0 ? innodbFixedBytes(table_.columns[column].type) : bytes + 2;
 }
 
-std::size_t MysqlLayout::longestRowBytes() const {
-  std::size_t total = headerBytes();
-  for (ColumnIndex column = 0; column < forms_.size(); ++column) {
-    const std::size_t bytes = mostBytes(column);
-    total +=
-        bytes == 0 ? innodbFixedBytes(table_.columns[column].type) : 1 + (bytes < kMovableBytes ? bytes : kAlwaysInRow);
-  }
-  return total;
+void MysqlLayout::setForm(ColumnIndex column, Form form) {
+  longestRowBytes_ -= longestBytes(column);
+  declaredRowBytes_ -= declaredBytes(column);
+  forms_[column] = form;
+  longestRowBytes_ += longestBytes(column);
+  declaredRowBytes_ += declaredBytes(column);
 }
 
 std::size_t MysqlLayout::rowBytes(Row row) const {
-  std::size_t total = headerBytes();
+  std::size_t total = headerBytes_;
   for (ColumnIndex column = 0; column < row.size(); ++column) {
     if (row[column].isNull()) continue;
     const std::size_t most = mostBytes(column);

@@ -30,7 +30,7 @@ class MysqlLayout {
   explicit MysqlLayout(const Table& table);
 
   [[nodiscard]] Form form(ColumnIndex column) const { return forms_.at(column); }
-  [[nodiscard]] std::size_t longestRowBytes() const;
+  [[nodiscard]] std::size_t longestRowBytes() const { return longestRowBytes_; }
   [[nodiscard]] bool holdsEveryRow() const { return longestRowBytes() <= kMaxRowBytes; }
   // Of an index on a key or a link, with room for a place.
   [[nodiscard]] std::size_t longestKeyBytes() const;
@@ -41,11 +41,17 @@ class MysqlLayout {
   [[nodiscard]] std::size_t keyBytes(ColumnIndex column) const;
   // Zero for a column of fixed length.
   [[nodiscard]] std::size_t mostBytes(ColumnIndex column) const;
-  [[nodiscard]] std::size_t declaredRowBytes() const;
-  [[nodiscard]] std::size_t headerBytes() const;
+  // A column's share of the two totals below.
+  [[nodiscard]] std::size_t longestBytes(ColumnIndex column) const;
+  [[nodiscard]] std::size_t declaredBytes(ColumnIndex column) const;
+  void setForm(ColumnIndex column, Form form);
 
   const Table& table_;
   std::vector<Form> forms_;
+  std::size_t headerBytes_;
+  // As InnoDB counts a row, and as the server does.
+  std::size_t longestRowBytes_;
+  std::size_t declaredRowBytes_;
 };
 
 }  // namespace tf

@@ -1,6 +1,7 @@
 #include "base/output_file.h"
 #include "base/program.h"
 #include "pipeline/schema_script.h"
+#include "pipeline/text_needs.h"
 #include "pipeline/unload.h"
 #include "rootfile/name_option.h"
 #include "rootfile/open_source.h"
@@ -120,7 +121,10 @@ ExitCode run(Program& program, Arguments& arguments) {
   const Job job{program.findings(), progress, defaultJobs()};
   const std::vector<SetReport> reports = unload(source, script, sets, options, job);
   const SourceJudgement judgement = judgeSource(source, job, ChainDamage::InFindings, sets);
-  if (arguments.writesSchema()) writeWholeFile(arguments.output, formatSchemaScript(script, model));
+  if (arguments.writesSchema()) {
+    script.text = textNeedsOf(source, dialect, script.plan, progress);
+    writeWholeFile(arguments.output, formatSchemaScript(script, model));
+  }
 
   const SourceForm form = SourceForm::of(source);
   const Json heading = Json::object({{"database", script.plan.database},

@@ -25,19 +25,14 @@ class MysqlSettings : public ScriptTest {
   }
 
   // The scripts' folder is the client's home.
-  [[nodiscard]] Outcome execute(const std::string& script, const Account& account = {"root"},
-                                const MariadbServer& on = server()) const {
+  [[nodiscard]] Outcome execute(const std::string& script, const Account& account = {"root"}) const {
     return run({.arguments = {work / (script + ".EXECUTE")},
-                .environment = {{"OT_TARGET", on.socket()},
-                                {"OT_USER", account.user},
-                                {"OT_PASSWORD", account.password},
-                                {"HOME", folder.path()}},
+                .environment = {{"OT_USER", account.user}, {"OT_PASSWORD", account.password}, {"HOME", folder.path()}},
                 .folder = work});
   }
-  [[nodiscard]] testing::AssertionResult runsAll(const Account& account = {"root"},
-                                                 const MariadbServer& on = server()) const {
+  [[nodiscard]] testing::AssertionResult runsAll(const Account& account = {"root"}) const {
     for (const char* script : {"OTBuildDB", "OTLoadDB", "OTCreateSEC"}) {
-      if (testing::AssertionResult ran = exits(execute(script, account, on), 0); !ran) return ran << script;
+      if (testing::AssertionResult ran = exits(execute(script, account), 0); !ran) return ran << script;
     }
     return testing::AssertionSuccess();
   }
@@ -75,17 +70,20 @@ TEST_P(MysqlSettings, ARefusedBuildMakesNothing) {
 TEST_P(MysqlSettings, WithBinaryLoggingALogonWithoutSuperNeedsTheServersTrust) {
   const MariadbServer logging({"--log-bin=log", "--server-id=1", "--binlog-format=STATEMENT", "--gtid-strict-mode",
                                "--transaction-isolation=READ-COMMITTED", "--lower-case-table-names=1"});
+  for (Words words : {Words{"otgendb", "-kschema.sql"}, Words{"otgenload"}, Words{"tigensec", "-tbase.ti"}}) {
+    words.push_back("--target=" + logging.socket());
+    ASSERT_TRUE(exits(step(words), 0));
+  }
   // No view shows the rights that come from a role.
   logging.query(
       "CREATE ROLE loader; GRANT ALL ON MUSIC.* TO loader WITH GRANT OPTION; GRANT ALL ON OT.* TO loader;"
-      "GRANT CREATE USER ON *.* TO loader; CREATE USER dba@localhost; GRANT loader TO dba@localhost;"
-      "SET DEFAULT ROLE loader FOR dba@localhost");
-  const Outcome refused = execute("OTBuildDB", {"dba"}, logging);
+      "GRANT CREATE USER ON *.* TO loader; CREATE USER dba; GRANT loader TO dba; SET DEFAULT ROLE loader FOR dba");
+  const Outcome refused = execute("OTBuildDB", {"dba"});
   EXPECT_TRUE(exits(refused, 4, {"log_bin_trust_function_creators = ON"}));
   EXPECT_TRUE(lacks(refused.err, {"lacks"}));
   logging.query("SET GLOBAL log_bin_trust_function_creators = ON");
-  ASSERT_TRUE(runsAll({"dba"}, logging));
-  ASSERT_TRUE(runsAll({"dba"}, logging));
+  ASSERT_TRUE(runsAll({"dba"}));
+  ASSERT_TRUE(runsAll({"dba"}));
   EXPECT_EQ(logging.query("SELECT COUNT(*) FROM MUSIC.ALBUMS", {"MUSIC_30", "ANNCR"}).rows.at(0).at(0), "8");
 }
 
@@ -124,6 +122,15 @@ TEST_P(MysqlSettings, TheServersDefaultsForSessionsDoNotChangeTheResult) {
                   "EXISTS (SELECT 1 FROM information_schema.statistics s WHERE s.table_schema = t.table_schema "
                   "AND s.table_name = t.table_name AND index_name = 'PRIMARY')"),
       "0");
+}
+
+TEST_P(MysqlSettings, ALoadIntoTablesWithoutPrimaryKeysIsRefusedOnlyWhereTheServerInsists) {
+  ASSERT_TRUE(buildAndLoad());
+  target.query("ALTER TABLE LOG DROP PRIMARY KEY");
+  ASSERT_TRUE(exits(execute("OTLoadDB"), 0));
+  setGlobal("innodb_force_primary_key", "ON");
+  EXPECT_TRUE(exits(execute("OTLoadDB"), 4, {"innodb_force_primary_key is on"}));
+  EXPECT_EQ(state(), "complete");
 }
 
 TEST_P(MysqlSettings, APrimaryKeyThatSomeoneElseMadeIsNotDropped) {

@@ -71,6 +71,24 @@ TEST_P(MysqlTables, ASetThatCannotBeFoldedLoadsUnlessAnEntryIsTooLong) {
                     {"W: row 3 needs 9461 bytes"}));
 }
 
+TEST_P(MysqlTables, ColumnsThatShareTheirBytesMayExceedTheServersOwnRowLimit) {
+  const Model model = ModelBuilder()
+                          .item("KIND", "X2")
+                          .item("BODY", "16X250")
+                          .set("W", SetKind::Detail, {"KIND", "BODY"}, 5, 1)
+                          .build();
+  std::string rules = "[item.BODY]\nsplit = [\n";
+  for (const char kind : std::string_view("ABCDE")) {
+    rules += fmt::format(R"({{ name = "AS_{0}", start = 1, length = 4000, when = {{ item = "KIND", is = "{0}" }} }},)",
+                         kind);
+  }
+  writeFile(folder / "rules.toml", rules + "]\n");
+  generate(writeDatabase(folder.path(), model, {{"A " + std::string(4000, '\xFC')}}), "-t2",
+           {"--rules", folder / "rules.toml"});
+  ASSERT_TRUE(buildAndLoad());
+  EXPECT_EQ(lengthsOf("AS_A"), "4000|12000");
+}
+
 TEST_P(MysqlTables, ALongKeyIsIndexedOrRefusedBeforeAnyScriptIsWritten) {
   const auto write = [&](const std::string& type, std::size_t bytes) {
     const Model model = ModelBuilder()
