@@ -103,7 +103,6 @@ class ServerCopy final : public DatabaseCopy {
       {
         const Transaction snapshot(*connection_, Intent::Read);
         append(others, settingsLostInReplacing(*connection_, *old_, site_.plan));
-        keptSettings_ = settingsKeptInReplacing(*connection_, *old_, site_.plan);
       }
       oldRoles_ = classRolesOf(*connection_, *old);
       const std::vector<std::string> renewed = outline().roles;
@@ -114,6 +113,8 @@ class ServerCopy final : public DatabaseCopy {
     for (const std::string& clash : nameClashes(*connection_, site_.plan, old_ ? &*old_ : nullptr))
       others.push_back(clash);
     if (!others.empty()) throw wouldHarm(destination_, others);
+    if (task_.options.ifPresent == IfPresent::Replace)
+      settings_ = transferSettings(*connection_, old_ ? *old_ : site_.plan, site_.plan);
     requireOwnRoles(*connection_, site_, roles_.roles, kChooseRolePrefix);
     warnOfShutOutRoles(*connection_, site_, roles_.roles, task_.job.findings);
   }
@@ -144,6 +145,7 @@ class ServerCopy final : public DatabaseCopy {
       append(statements,
              dialect_.failUnless(fmt::format("NOT {} OR NOT EXISTS ({})", isAbsent, nameClashesQuery(old, nullptr)),
                                  "the copy's schema has objects that TurboFerry did not make; remove them first"));
+      append(statements, settings_.before);
       append(statements, removeFromServer(old));
       append(statements, oldRoles_.drop(site_.schema));
     }
@@ -200,7 +202,7 @@ class ServerCopy final : public DatabaseCopy {
   [[nodiscard]] Statements rights() const {
     Statements statements =
         roles_.roles.empty() ? dialect_.withholdRights(site_) : grantRights(dialect_, site_, roles_.roles);
-    append(statements, keptSettings_);
+    append(statements, settings_.after);
     return statements;
   }
 
@@ -215,7 +217,7 @@ class ServerCopy final : public DatabaseCopy {
   CopiedRoles roles_;
   std::optional<Plan> old_;
   OldRoles oldRoles_;
-  Statements keptSettings_;
+  SettingsTransfer settings_;
 };
 
 }  // namespace

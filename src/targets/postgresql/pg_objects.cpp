@@ -83,13 +83,9 @@ constexpr std::string_view kDropsOfAllButTables = R"(,
     UNION ALL SELECT 4, 'DROP FUNCTION ' || oid::regprocedure FROM functions)
   SELECT statement FROM doomed ORDER BY step)";
 
-// With its values in place, so that a script can hold it.
 std::string namedObjectsQuery(const Plan& plan, const std::vector<std::string>& names, std::string_view rest) {
-  std::string sql = fmt::format("{}{}", kNamedObjects, rest);
-  const std::array values{lowerCase(plan.schema), nameArray(names), ownColumns(plan), nameArray(ownViewNames(plan))};
-  for (std::size_t i = values.size(); i > 0; --i)
-    sql = replaceAll(sql, fmt::format("${}", i), postgresqlDialect().quoted(values.at(i - 1)));
-  return sql;
+  return withValues(fmt::format("{}{}", kNamedObjects, rest),
+                    {lowerCase(plan.schema), nameArray(names), ownColumns(plan), nameArray(ownViewNames(plan))});
 }
 
 std::string executeEachRowOf(const std::string& query) {
@@ -107,6 +103,12 @@ Statements dropsSql(const Plan& plan, std::string_view drops) {
 
 // Names are letters, digits and underscores, so an array of them needs no quoting.
 std::string nameArray(const std::vector<std::string>& names) { return lowerCase("{" + join(names, ",") + "}"); }
+
+std::string withValues(std::string sql, const std::vector<std::string>& values) {
+  for (std::size_t i = values.size(); i > 0; --i)
+    sql = replaceAll(sql, fmt::format("${}", i), postgresqlDialect().quoted(values[i - 1]));
+  return sql;
+}
 
 std::int64_t runLockKey(std::string_view schema) {
   return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry {}", schema))) >> 1);

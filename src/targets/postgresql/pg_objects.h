@@ -7,6 +7,8 @@ namespace tf {
 
 // The text of an SQL array of these names, in lower case.
 std::string nameArray(const std::vector<std::string>& names);
+// With literals in place of $1, $2 and so on, so that a script can hold it. No value may have a dollar sign.
+std::string withValues(std::string sql, const std::vector<std::string>& values);
 
 // The advisory lock of a run that makes or removes the migration in this schema, as its plan spells it.
 std::int64_t runLockKey(std::string_view schema);

@@ -92,10 +92,11 @@ class PgStaging final : public Staging {
     const std::optional<Plan> old = replaceablePlan(target_, *control_, plan_, ifPresent_);
     const bool inSteps = old && needsStepwiseDrop(*control_, plan_.schema);
     const std::string aside = plan_.schema + "$replaced";
-    Statements settings;
+    SettingsTransfer settings;
     if (old) {
       shutOutPrograms(*old);
-      settings = settingsKeptInReplacing(*control_, *old, plan_);
+      settings = transferSettings(*control_, *old, plan_);
+      control_->executeAll(settings.before);
       control_->executeAll(inSteps ? setAside(*old, aside) : dropMigrationSql(*old));
     }
     provideSchemas();
@@ -105,7 +106,7 @@ class PgStaging final : public Staging {
     control_->executeAll(dropSchemaAndTablesSql(schema()));
     control_->execute(identifyCatalogRows(plan_.schema));
     complete(*control_);
-    control_->executeAll(settings);
+    control_->executeAll(settings.after);
     if (inSteps) control_->execute(fmt::format("ALTER SCHEMA {} RENAME TO {}", aside, schema()));
     transaction.commit();
     discard_ = inSteps;

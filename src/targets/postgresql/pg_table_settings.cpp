@@ -121,6 +121,15 @@ constexpr std::string_view kHandOver = R"(
       END LOOP; END$do$, $2::text, $3::text, relowner::regrole))
     FROM pg_catalog.pg_class WHERE oid = to_regclass($1::text) AND pg_get_userbyid(relowner) <> current_user)";
 
+// The statements wait in a setting of the transaction's own.
+constexpr std::string_view kNoteSettings = R"(DECLARE lost$ text := array_to_string(ARRAY({}), ', '); BEGIN
+  IF lost$ <> '' THEN RAISE USING MESSAGE = 'the new tables would not keep ' || lost$; END IF;
+  PERFORM set_config('turboferry.kept_settings', (ARRAY({}) || ARRAY({}))::text, true);
+END)";
+constexpr std::string_view kApplySettings = R"(DO $body$ DECLARE step$ text; BEGIN
+  FOREACH step$ IN ARRAY current_setting('turboferry.kept_settings')::text[] LOOP EXECUTE step$; END LOOP;
+END $body$)";
+
 // The names of the old objects, and of those that take their places.
 class Heirs {
  public:
@@ -128,11 +137,11 @@ class Heirs {
     for (const Succession& table : tables) add(table.old, table.next);
   }
 
-  std::vector<std::string> ask(Connection& connection, const Plan& old, std::string_view selection,
-                               const std::vector<std::string>& leftOut) const {
-    return connection.texts(fmt::format("{}{}{}", kOldObjects, kSettings, selection),
-                            textRow(lowerCase(old.schema), nameArray(old_), nameArray(next_), nameArray(columns_),
-                                    nameArray(leftOut), fmt::format("{}{}", kClassRoleMark, old.schema)));
+  [[nodiscard]] std::string query(const Plan& old, std::string_view selection,
+                                  const std::vector<std::string>& leftOut) const {
+    return withValues(fmt::format("{}{}{}", kOldObjects, kSettings, selection),
+                      {lowerCase(old.schema), nameArray(old_), nameArray(next_), nameArray(columns_),
+                       nameArray(leftOut), fmt::format("{}{}", kClassRoleMark, old.schema)});
   }
 
  private:
@@ -174,7 +183,8 @@ class Heirs {
 std::vector<std::string> listedRoles(Connection& connection, const Plan& plan) {
   const Table& table = catalogTable(CatalogTable::Role);
   if (!connection.hasTable(plan.schema, table.name)) return {};
-  return connection.texts("SELECT ROLE_NAME FROM " + postgresqlDialect().qualified(plan.schema, table));
+  return connection.texts(fmt::format("SELECT ROLE_NAME FROM {} WHERE ROLE_NAME ~ '^[A-Za-z0-9_]+$'",
+                                      postgresqlDialect().qualified(plan.schema, table)));
 }
 
 // A set that the source no longer has takes its table's settings with it.
@@ -195,7 +205,7 @@ std::vector<Succession> successionsOf(const Plan& old, const Plan& next) {
 
 Statements carrySettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
                          const std::vector<std::string>& classRoles) {
-  return Heirs(tables).ask(connection, old, kCarried, classRoles);
+  return connection.texts(Heirs(tables).query(old, kCarried, classRoles));
 }
 
 std::vector<std::string> lostSettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
@@ -203,18 +213,23 @@ std::vector<std::string> lostSettings(Connection& connection, const Plan& old, c
   Tables olds;
   for (const Succession& table : tables) olds.push_back(&table.old);
   std::vector<std::string> lost = changedDefinitions(connection, old, olds);
-  append(lost, Heirs(tables).ask(connection, old, fmt::format(kLost, gone == GoneColumns::Unintended),
-                                 listedRoles(connection, old)));
+  append(lost, connection.texts(Heirs(tables).query(old, fmt::format(kLost, gone == GoneColumns::Unintended),
+                                                    listedRoles(connection, old))));
   return lost;
 }
 
-Statements settingsKeptInReplacing(Connection& connection, const Plan& old, const Plan& next) {
-  Statements statements = connection.texts(
-      std::string(kHandOver), textRow(postgresqlDialect().qualified(old.schema, catalogTable(CatalogTable::Database)),
-                                      lowerCase(old.schema), nameArray(ownObjectNames(next))));
-  append(statements, carrySettings(connection, old, successionsOf(old, next), listedRoles(connection, old)));
-  append(statements, postgresqlDialect().withholdRights({next, next.schema}));
-  return statements;
+SettingsTransfer transferSettings(Connection& connection, const Plan& old, const Plan& next) {
+  const Dialect& dialect = postgresqlDialect();
+  const Heirs heirs(successionsOf(old, next));
+  const std::vector<std::string> classRoles = listedRoles(connection, old);
+  const std::string handOver =
+      withValues(std::string(kHandOver), {dialect.qualified(old.schema, catalogTable(CatalogTable::Database)),
+                                          lowerCase(old.schema), nameArray(ownObjectNames(next))});
+  const std::string note = fmt::format(kNoteSettings, heirs.query(old, fmt::format(kLost, true), classRoles), handOver,
+                                       heirs.query(old, kCarried, classRoles));
+  SettingsTransfer transfer{{"DO " + dialect.quoted(note)}, {std::string(kApplySettings)}};
+  append(transfer.after, dialect.withholdRights({next, next.schema}));
+  return transfer;
 }
 
 std::vector<std::string> settingsLostInReplacing(Connection& connection, const Plan& old, const Plan& next) {

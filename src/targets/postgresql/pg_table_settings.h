@@ -24,9 +24,15 @@ Statements carrySettings(Connection& connection, const Plan& old, const std::vec
 std::vector<std::string> lostSettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
                                       GoneColumns gone);
 
-// The same two for a whole migration that replaces another in its schema, whose owner it gets too. The statements come
-// after the class roles' rights, and keep no right that the class lists forbid.
-Statements settingsKeptInReplacing(Connection& connection, const Plan& old, const Plan& next);
+// The same two for a whole migration that replaces another in its schema, whose owner it gets too. The statements read
+// the settings when they run, so a script may hold them, and keep no right that the class lists forbid.
+struct SettingsTransfer {
+  // Before the old tables go. It fails if a setting would be lost.
+  Statements before;
+  // In the same transaction, after the class roles' rights.
+  Statements after;
+};
+SettingsTransfer transferSettings(Connection& connection, const Plan& old, const Plan& next);
 std::vector<std::string> settingsLostInReplacing(Connection& connection, const Plan& old, const Plan& next);
 
 }  // namespace tf
