@@ -1,6 +1,6 @@
 #include "base/program.h"
 #include "rootfile/schema/schema_text.h"
-#include "transfer/import/build_database.h"
+#include "transfer/data_folder.h"
 
 namespace tf {
 namespace {
@@ -14,7 +14,8 @@ struct Arguments {
 
 void declare(CommandLine& options, Arguments& arguments) {
   options.argument("SCHEMA", "Schema text, or a root file", arguments.schema);
-  options.optionalArgument("DATA", "A folder of exports: .exp, CSV or binary entries", arguments.data);
+  options.optionalArgument("DATA", "A folder or archive of exports, or one: .exp, CSV or fixed-length entries",
+                           arguments.data);
   options.requiredOption({"-o,--output", "DIR", "Where to write the root file and the data sets"}, arguments.output);
   addImportOptions(options, arguments.import);
 }
@@ -24,8 +25,9 @@ ExitCode run(Program& program, Arguments& arguments) {
   arguments.import.schemaFile = arguments.schema;
   const auto data = arguments.data.empty() ? std::nullopt : std::optional<FilePath>(arguments.data);
   Progress progress(stderr);
-  const BuildReport report = buildDatabase(readRootOrSchema(arguments.schema, program.findings()), data,
-                                           arguments.output, arguments.import, {program.findings(), progress, Jobs{1}});
+  const BuildReport report =
+      buildFromAnyExports(readRootOrSchema(arguments.schema, program.findings()), data, arguments.output,
+                          arguments.import, {program.findings(), progress, Jobs{1}});
   if (program.wantsJson()) {
     program.addReport(report.json());
   } else {

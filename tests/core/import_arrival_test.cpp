@@ -243,6 +243,7 @@ TEST(ImportFixedColumns, BinaryEntriesThatHoldLineEndsOrCommasStayBinary) {
   for (const StoredEntries& entries : std::vector<StoredEntries>{
            {shed("S1", "one\ntwo")},
            {shed("S1", "one\ntwo"), shed("S2", "one\r\ntwo\n"), shed("S3", "\n")},
+           {shed("S1", "one\ntwo\n" + std::string(22, 'x'))},
            {shed("S1", "a,b\nc,d"), shed("S2", "a,b\nc,d")},
            {shed("S1", "Li, Jo"), shed("S2", "Wu, Al")},
            {shed("S1", "north"), shed("S2", "south"), shed("S3", std::string(29, 'x') + "\n")}}) {
@@ -338,6 +339,33 @@ TEST(ImportCompleteness, ALineThatMayOrMayNotBeAnEntryDrawsAWarning) {
 TEST(ImportHeading, AnEntryOfBlanksInQuotesIsNone) {
   EXPECT_EQ(shedsFrom("sheds.csv", "\"S1\",\"north\"\n\"  \",\" \"\n").entries("SHEDS"),
             (StoredEntries{shed("S1", "north"), shed("", "")}));
+}
+
+TEST(ImportArrival, AFileOfOneLineIsNeverCutIntoRecords) {
+  EXPECT_EQ(shedsFrom("sheds.csv", "\"|\",\"x-ray; Co. 3.5\"\n").entries("SHEDS"),
+            StoredEntries{shed("|", "x-ray; Co. 3.5")});
+  EXPECT_EQ(shedsFrom("sheds.csv", "\"a\",\"b\",\"c\",\"d\"\n").entries("SHEDS"), StoredEntries{});
+}
+
+TEST(ImportArrival, LinesOfOneUnquotedItemKeepTheirCommas) {
+  const std::string schema = flatSchema("T, X8;", "T");
+  EXPECT_EQ(ImportRun(schema, {{"rows.dat", "Li,\nWu\nLi, Jo\nNg\n"}}).entries(),
+            (StoredEntries{"Li,     ", "Wu      ", "Li, Jo  ", "Ng      "}));
+  EXPECT_EQ(ImportRun(schema, {{"rows.dat", "Wu\n\"Li, Jo\"\n"}}).entries(), (StoredEntries{"Wu      ", "Li, Jo  "}));
+}
+
+TEST(ImportArrival, ANameMayHaveAVersionOrAGroupAndAccount) {
+  const std::string rows = "S1,north\nS2,south\n";
+  for (const char* name : {"SHEDS.CSV;2", "SHEDS.;1", "SHEDS.PUB.SYS", "sheds.pub.sys.txt"})
+    EXPECT_EQ(shedsFrom(name, rows).entries("SHEDS"), twoSheds()) << name;
+  EXPECT_EQ(shedsFrom("sheds.csv.bak", rows).entries("SHEDS"), StoredEntries{});
+}
+
+TEST(ImportArrival, ADataSetIsNoExportWhateverItsName) {
+  const FilePath root = fixtureRoot("music");
+  const ImportRun run(readFile(root.string() + ".schema"), {{"MUSIC04.dat", readFile(root.string() + "04")},
+                                                            {"composers.csv", "Bach,1685,1750,Eisenach,\n"}});
+  EXPECT_TRUE(exits(run.outcome, 0, {"MUSIC04.dat is not used; it is a data set"}));
 }
 
 TEST(ImportOptions, OneThatHasNoEffectDrawsAWarning) {

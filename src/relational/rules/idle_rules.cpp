@@ -40,6 +40,7 @@ class IdleRuleSearch {
   void run() const {
     const Rules& file = rules_.file();
     for (const auto& [line, cause] : file.idleKeys) warn(line, cause);
+    checkSetRules();
     for (const ItemRule& rule : file.items) checkItemRule(rule);
     for (const auto& [from, to] : file.naming.replacements) checkReplacement(from);
     const bool needsPivot =
@@ -66,6 +67,19 @@ class IdleRuleSearch {
     if ((value.charset || value.clean) && !anyColumn(usesCharacters))
       warn(line,
            fmt::format("{} has no effect, since {} becomes no text", value.charset ? "charset" : "clean", subject));
+  }
+
+  // Only a set's first table counts.
+  void checkSetRules() const {
+    std::map<std::string, LineNumber> seen;
+    for (const SetRule& rule : rules_.file().sets) {
+      if (const auto [first, isNew] = seen.emplace(rule.set, rule.line); !isNew) {
+        warn(rule.line,
+             fmt::format("this has no effect, since {} has its table on line {}; join them", rule.set, first->second));
+      } else if (rule.name.empty() && !rule.notes) {
+        warn(rule.line, fmt::format("the rule for {} says nothing", rule.set));
+      }
+    }
   }
 
   void checkItemRule(const ItemRule& rule) const {

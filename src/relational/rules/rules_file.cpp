@@ -334,20 +334,6 @@ void findRepeatedKeys(const Setting& setting, const std::string& path, std::map<
   }
 }
 
-// Only a set's first table counts.
-void findIdleSetRules(Rules& rules) {
-  std::map<std::string, LineNumber> seen;
-  for (const SetRule& rule : rules.sets) {
-    if (const auto [first, isNew] = seen.emplace(rule.set, rule.line); !isNew) {
-      rules.idleKeys.emplace_back(
-          rule.line,
-          fmt::format("this has no effect, since {} has its table on line {}; join them", rule.set, first->second));
-    } else if (rule.name.empty() && !rule.notes) {
-      rules.idleKeys.emplace_back(rule.line, fmt::format("the rule for {} says nothing", rule.set));
-    }
-  }
-}
-
 }  // namespace
 
 Rules parseRules(std::string text, std::string origin) {
@@ -371,7 +357,6 @@ Rules parseRules(std::string text, std::string origin) {
   for (const Setting& setting : settings) readTop(setting, rules);
   std::map<std::string, LineNumber> seen;
   findRepeatedKeys(Setting(rules, "", file), "", seen, rules);
-  findIdleSetRules(rules);
   std::stable_sort(rules.items.begin(), rules.items.end(),
                    [](const auto& a, const auto& b) { return a.line < b.line; });
   return rules;

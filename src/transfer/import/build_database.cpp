@@ -192,6 +192,8 @@ BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder
   return imports::build(std::move(model), dataFolder, outFolder, options, job);
 }
 
-bool holdsExports(const FilePath& folder, const Model& model) { return imports::holdsAnyExport(folder, model); }
+bool holdsExports(const FilePath& folder, const Model& model, const ImportOptions& options) {
+  return imports::holdsAnyExport(folder, model, options);
+}
 
 }  // namespace tf

@@ -41,6 +41,6 @@ BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder
 
 // Whether the file, or any in the folder, is an export of one of the sets by its name or its control lines.
 // Data set files are not.
-bool holdsExports(const FilePath& folder, const Model& model);
+bool holdsExports(const FilePath& folder, const Model& model, const ImportOptions& options = {});
 
 }  // namespace tf

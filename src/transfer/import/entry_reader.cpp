@@ -1,6 +1,8 @@
 // Tells from an export's contents how to read it. Its name and the options only settle what the contents leave open.
 #include "transfer/import/entry_reader.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "transfer/import/line_survey.h"
 #include "transfer/import/text_entries.h"
@@ -85,11 +87,7 @@ class FormatJudge {
     if (detected.hasHeading() && !(isOneColumn && isNamedRaw)) return adopted(std::move(reader));
     if (detected.readable <= (isNamedRaw ? 4 : 1) * detected.unreadable) return nullptr;
     if (isNamedRaw && (isOneColumn || !survey_.isText) && detected.layout.source.recordBytes == 0) return nullptr;
-    if (isOneValue) {
-      const bool isBinary = !survey_.hasLineEnds || reader->sample().find('\0') != std::string::npos ||
-                            (sizeDivides_ && !survey_.endsInLineEnd && survey_.entriesAlign);
-      return isBinary ? nullptr : adopted(std::move(reader));
-    }
+    if (isOneValue) return areWholeValues(*reader) ? nullptr : adopted(std::move(reader));
     if (detected.hasOctalEscapes) return adopted(readAs(ImportFormat::Exp));
     if (detected.quotesAllText || (!survey_.setIsText && survey_.isText)) return adopted(std::move(reader));
     if (!survey_.hasLineEnds) return mayBeBinary && prefersBinary(*reader) ? nullptr : adopted(std::move(reader));
@@ -98,17 +96,43 @@ class FormatJudge {
     throw delimitedOrColumns();
   }
 
+  // For a set of one item, where nearly anything reads as delimited text: whether the file is entries or columns
+  // instead.
+  [[nodiscard]] bool areWholeValues(const TextEntries& reader) const {
+    const DetectedLayout& detected = reader.detected();
+    const std::string sample = reader.sample();
+    if (!survey_.hasLineEnds || sample.find('\0') != std::string::npos) return true;
+    if (sizeDivides_ && !survey_.endsInLineEnd && (survey_.entriesAlign || detected.unreadable > 0)) return true;
+    // With no quotes in the file, a comma in a line is part of its value, unless it ends every line.
+    const Punctuation& marks = detected.layout.punctuation;
+    bool hasQuotes = false;
+    bool allEndInDelimiter = true;
+    for (const std::string_view line : split(sample, marks.lineEnd)) {
+      hasQuotes |= trimmed(line).starts_with('"');
+      allEndInDelimiter &= trimmed(line).empty() || withoutLineEnd(line).ends_with(marks.delimiter);
+    }
+    return detected.layout.columns[0].form.encoding.storage == Storage::Text && !hasQuotes && !allEndInDelimiter &&
+           import_.options.delimiter.empty() && sample.find(marks.delimiter) != std::string::npos;
+  }
+
+  [[nodiscard]] bool entriesShowColumns() const {
+    std::string head(asText(file_.head(TextStream::kWindowBytes)));
+    std::ranges::replace_if(
+        head, [](char c) { return c == '\r' || c == '\n'; }, '.');
+    return sizeDivides_ && columnsShowIn(linesOfRecords(head, entryBytes_), import_);
+  }
+
   // For records with no line ends and no quotes, which are entries too if each happens to hold a delimiter.
   [[nodiscard]] bool prefersBinary(const TextEntries& reader) const {
-    const std::string head(asText(file_.head(TextStream::kWindowBytes)));
-    if (export_.format || columnsShowIn(reader.sample(), import_) ||
-        (sizeDivides_ && columnsShowIn(linesOfRecords(head, entryBytes_), import_))) {
-      return true;
-    }
+    if (export_.format || columnsShowIn(reader.sample(), import_) || entriesShowColumns()) return true;
     const std::size_t length = reader.detected().layout.source.recordBytes;
     if (length == 0 || (length % entryBytes_ != 0 && entryBytes_ % length != 0)) return false;
     if (import_.statedRecordBytes()) return true;
     throw delimitedOrColumns();
+  }
+
+  [[nodiscard]] bool linesShowColumns() const {
+    return survey_.columnsShow && survey_.mostFit() && survey_.lines > 2 && !survey_.linesAreEntries;
   }
 
   [[nodiscard]] bool isSurelyBinary(BinaryFraming framing) const {
@@ -122,7 +146,10 @@ class FormatJudge {
     if (!survey_.isText && !survey_.mostFit()) return true;
     if (!sizeDivides_ && framing == BinaryFraming::None) return !survey_.endsInLineEnd && !survey_.mostFit();
     if (survey_.endsInLineEnd) return survey_.fitting < survey_.lines && survey_.entriesAlign;
-    return survey_.entriesAlign || framing != BinaryFraming::None || survey_.fitting < survey_.lines;
+    // Lines that lack their last line end and yet fill whole entries are too great a coincidence to overrule these.
+    if ((export_.format || entriesShowColumns()) && !linesShowColumns()) return true;
+    return survey_.entriesAlign || framing != BinaryFraming::None ||
+           (survey_.fitting < survey_.lines && !linesShowColumns());
   }
 
   [[nodiscard]] Reader openLinesOrBinary(BinaryFraming framing) const {
@@ -143,9 +170,9 @@ class FormatJudge {
           set, survey_.setIsText ? fmt::format(" of {} characters", entryBytes_) : ", which are not all text",
           binaryAdvice()));
     }
-    const bool isClear = survey_.endsInLineEnd && survey_.fitting == survey_.lines && !survey_.linesAreEntries;
-    if (sizeDivides_ && !isClear && !survey_.hasMark &&
-        !(survey_.columnsShow && survey_.lines > 2 && !survey_.linesAreEntries)) {
+    const bool isClear = survey_.endsInLineEnd && survey_.fitting == survey_.lines && !survey_.linesAreEntries &&
+                         (survey_.columnsShow || !entriesShowColumns());
+    if (sizeDivides_ && !isClear && !survey_.hasMark && !linesShowColumns()) {
       throw refusal(
           fmt::format("could be lines of fixed columns, or binary entries that hold line ends; give "
                       "--data-format fixed for lines, or {}",

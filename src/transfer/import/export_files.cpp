@@ -5,7 +5,9 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "rootfile/file_names.h"
 #include "rootfile/set_files.h"
+#include "rootfile/set_recognition.h"
 
 namespace tf::imports {
 namespace {
@@ -25,8 +27,10 @@ NameParts partsOf(const FilePath& path) {
       {".TAB", ImportFormat::Csv}, {".RAW", ImportFormat::Raw}, {".BIN", ImportFormat::Raw},
       {".SD", ImportFormat::Raw},  {".TXT", std::nullopt},      {".DAT", std::nullopt}};
   NameParts parts{upperCase(path.filename().string())};
-  // A CD or a VMS host adds a version.
-  if (parts.stem.ends_with(";1")) parts.stem.resize(parts.stem.size() - 2);
+  // A CD or a VMS host adds a version, and a dot to a name that has none.
+  const std::size_t version = parts.stem.find_last_not_of("0123456789");
+  if (version != std::string::npos && parts.stem[version] == ';') parts.stem.resize(version);
+  if (parts.stem.ends_with('.')) parts.stem.pop_back();
   // Editors add .txt to a name that has an extension already.
   while (!parts.format) {
     const auto known = kExtensions.find(FilePath(parts.stem).extension().string());
@@ -87,6 +91,7 @@ struct Candidate {
   ControlHead head;
   // --data-format names another format.
   bool isPassedOver = false;
+  bool isDataSet = false;
   bool isTaken = false;
 };
 
@@ -99,9 +104,35 @@ Candidate candidateFor(const FilePath& path, const Model& model, const ImportOpt
   const bool isStated = format == options.format;
   if (candidate.head.isEloquence) format = ImportFormat::Exp;
   candidate.isPassedOver = options.format && !isStated && format != options.format;
+  const IsDataSet isDataSet = recogniseDataSet(path, model);
+  candidate.isDataSet =
+      isDataSet == IsDataSet::Surely || (isDataSet == IsDataSet::Perhaps && options.format != ImportFormat::Raw);
+  if (candidate.isDataSet) return candidate;
   for (const SetNumber set : model.setNumbers())
     candidate.byName = std::min(candidate.byName, {matchOf(parts, model, set), set});
   return candidate;
+}
+
+// SHEDS.PUB.SYS is the export of SHEDS if nothing else is. SHEDS.csv.bak has the same shape, and never is.
+void takeQualifiedNames(std::vector<Candidate>& candidates, const Model& model) {
+  std::set<SetNumber> fed;
+  for (const Candidate& one : candidates) {
+    if (one.isTaken && one.head.namesSet && one.byName.first == NameMatch::None) return;
+    if (one.isTaken) fed.insert(one.byName.second);
+  }
+  for (Candidate& one : candidates) {
+    const NameParts parts = partsOf(one.file.path);
+    const std::string first = stemOf(parts.stem);
+    if (one.isTaken || one.isPassedOver || one.isDataSet || !isGroupAndAccount(parts.stem.substr(first.size())) ||
+        partsOf(FilePath(parts.stem).stem()).hasExtension) {
+      continue;
+    }
+    for (const SetNumber set : model.setNumbers()) {
+      if (fed.contains(set) || matchOf({first}, model, set) != NameMatch::Exact) continue;
+      one.byName = {NameMatch::Loose, set};
+      one.isTaken = true;
+    }
+  }
 }
 
 std::vector<Candidate> candidatesIn(const FilePath& place, const Model& model, const ImportOptions& options) {
@@ -121,6 +152,7 @@ std::vector<Candidate> candidatesIn(const FilePath& place, const Model& model, c
   for (Candidate& one : candidates)
     one.isTaken =
         anyIsOwn ? isOwn(one) : !one.isPassedOver && (one.byName.first < NameMatch::None || one.head.namesSet);
+  takeQualifiedNames(candidates, model);
   return candidates;
 }
 
@@ -160,7 +192,7 @@ class FileAssignment {
   void reportUnused(const Candidate& candidate) const {
     const std::string path = printable(candidate.file.path.string());
     if (const std::optional<SetNumber> set =
-            candidate.isPassedOver ? std::nullopt : setWithNameLike(candidate.file.path)) {
+            candidate.isPassedOver || candidate.isDataSet ? std::nullopt : setWithNameLike(candidate.file.path)) {
       findings_.add({kUnusedFile,
                      {model_.set(*set).name},
                      fmt::format("{} is not used; if it is another part of this set's export, join the two", path)});
@@ -170,6 +202,7 @@ class FileAssignment {
     if (!candidate.isPassedOver && !candidate.head.database.empty() &&
         !sameIgnoringCase(candidate.head.database, model_.name))
       cause = fmt::format("its DATABASE line says {:.40}", printable(candidate.head.database));
+    if (candidate.isDataSet) cause = "it is a data set, or looks like one";
     findings_.add({kUnusedFile, {}, fmt::format("{} is not used; {}", path, cause)});
   }
 
@@ -226,8 +259,8 @@ std::string looseName(std::string_view name) {
   return loose;
 }
 
-bool holdsAnyExport(const FilePath& place, const Model& model) {
-  return std::ranges::any_of(candidatesIn(place, model, {}), [&](const Candidate& one) {
+bool holdsAnyExport(const FilePath& place, const Model& model, const ImportOptions& options) {
+  return std::ranges::any_of(candidatesIn(place, model, options), [&](const Candidate& one) {
     // Such a file feeds no set if it lacks its SET lines, and findExportFiles() says so.
     const bool isSingleFile =
         one.file.format == ImportFormat::Exp && sameIgnoringCase(partsOf(one.file.path).stem, model.name);

@@ -17,7 +17,7 @@ struct ExportFile {
 };
 
 // `place` is a folder, or one export. These throw an input error if a folder cannot be listed.
-bool holdsAnyExport(const FilePath& place, const Model& model);
+bool holdsAnyExport(const FilePath& place, const Model& model, const ImportOptions& options);
 // In schema order. Warns of the files that feed no set. Throws an input error if all are such, or if two feed one set.
 std::vector<std::optional<ExportFile>> findExportFiles(const FilePath& place, const Model& model,
                                                        const ImportOptions& options, Findings& findings);

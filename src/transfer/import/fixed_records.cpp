@@ -26,7 +26,7 @@ std::set<std::size_t> paddingEnds(std::string_view head) {
 bool someEndInPadding(std::string_view records, std::size_t length) {
   std::size_t padded = 0;
   for (std::size_t end = length; end <= records.size(); end += length)
-    padded += isRecordPadding(records[end - 1]) ? 1 : 0;
+    padded += isRecordPadding(records[end - 2]) && isRecordPadding(records[end - 1]) ? 1 : 0;
   return padded > 0 && 4 * padded >= records.size() / length;
 }
 
@@ -37,7 +37,8 @@ std::optional<std::size_t> likeliestLength(const InputFile& file, std::string_vi
   constexpr std::size_t kLeadingBlanks = 16;
   const std::uint64_t end = startOfRun(file, endOfText(file), "\r\n", 2);
   const auto divides = [&](std::size_t length) { return file.size() % length == 0 || end % length == 0; };
-  std::set<std::size_t> lengths = paddingEnds(head);
+  // One that ends in a line end was not cut.
+  std::set<std::size_t> lengths = end < endOfText(file) ? std::set<std::size_t>() : paddingEnds(head);
   for (std::size_t length = 2; length <= kLongestMpeRecord && length < end; ++length) {
     if (divides(length)) lengths.insert(length);
   }
@@ -47,7 +48,7 @@ std::optional<std::size_t> likeliestLength(const InputFile& file, std::string_vi
   for (const std::size_t length : lengths) {
     const std::string_view records = head.substr(0, kRecordsInTrial * length);
     const std::string_view whole = records.substr(0, records.size() / length * length);
-    if (!someEndInPadding(whole, length) && !(whole.size() > length && head.starts_with('"'))) continue;
+    if (!someEndInPadding(whole, length)) continue;
     const DetectedLayout trial = detectLayout(linesOfRecords(whole, length), known, import, all);
     const std::pair rank(trial.shareRead(), length + (divides(length) ? kLeadingBlanks : 0));
     if (trial.readable <= trial.unreadable || (best && rank < bestRank)) continue;

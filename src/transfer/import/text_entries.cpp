@@ -62,9 +62,11 @@ TextEntries::TextEntries(ExportFile file, ImportFormat format, const SetImport& 
 }
 
 void TextEntries::tryRecords(const TextLayout& known) {
+  // Where a set has one item, several short records may also read as one long value.
+  if (detected_.readable > 0 && layout_.columns.size() > 1) return;
   const std::optional<DetectedLayout> records = detectRecords(file_, known, import_, all_);
-  // One short value with blanks in it reads as a line and as records.
-  if (records && (detected_.readable == 0 || (records->quotesAllText && records->unreadable == 0)))
+  if (!records) return;
+  if (detected_.readable == 0 || (records->quotesAllText && records->readable > 1 && records->unreadable == 0))
     detected_ = *records;
 }
 
