@@ -131,7 +131,10 @@ std::unique_ptr<ImageBase> openImageBase(const BaseConfig& config, const Secret&
     base->user = classByRootPasswords(*base->source, password);
     return base;
   } catch (const Error& error) {
-    throw Refusal(ConditionWord::CannotOpen, error.what());
+    const bool advisesOption = std::string_view(error.what()).find(" --") != std::string_view::npos;
+    throw Refusal(
+        ConditionWord::CannotOpen,
+        fmt::format("{}{}", error.what(), advisesOption ? "; otmigrate has that option, and libot has not" : ""));
   }
 }
 
