@@ -156,15 +156,18 @@ FAULTS_ON(ServerFault, Engine::Postgresql);
 
 TEST_P(ServerFault, ARestartInMidLoadIsResumed) {
   const FilePath root = writeLargeShop(folder.path());
-  const long toFinishLoading = callsOf(root, {"--sets", "LINES"});
-  target.renew();
   ASSERT_TRUE(exits(migrate(root, {"--sets", "KEYS"}), 0));
-  Process running(faulty(root, "stop", toFinishLoading - 200, {"--resume"}));
-  running.waitUntilStopped();
-  ASSERT_EQ(target.text("SELECT count(*) FROM pg_stat_progress_copy"), "1");
+  // The COPY of LINES takes some hundreds of calls, so one of these stops falls within it. The runs before are killed.
+  std::unique_ptr<Process> running;
+  for (long at = 200; target.text("SELECT count(*) FROM pg_stat_progress_copy") != "1"; at += 200) {
+    ASSERT_LT(at, 5000);
+    running.reset();
+    running = std::make_unique<Process>(faulty(root, "stop", at, {"--resume"}));
+    running->waitUntilStopped();
+  }
   PostgresServer::shared().restart();
-  running.signal(SIGCONT);
-  EXPECT_TRUE(exits(running.wait(), 4, {"add --resume"}));
+  running->signal(SIGCONT);
+  EXPECT_TRUE(exits(running->wait(), 4, {"add --resume"}));
   EXPECT_EQ(resumedSets(migrate(root, {"--resume", "--json"})), 1U);
   EXPECT_TRUE(holds(root));
 }
