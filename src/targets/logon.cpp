@@ -73,6 +73,10 @@ Secret takePassword(std::string& address) {
     const UrlParts parts(url);
     const std::size_t colon = parts.logon.find(':');
     const bool inLogon = colon != std::string_view::npos;
+    // The rest of a password with a stray @, or of one in the query, would pass for the host.
+    if (inLogon && (parts.place.find('@') != std::string_view::npos ||
+                    parts.logon.find('=', parts.logon.find('?')) != std::string_view::npos))
+      throw usageError("the target's password cannot be told from its host; {}", kUrlEncodingAdvice);
     std::string rest =
         fmt::format("{}{}{}{}", parts.scheme, parts.logon.substr(0, colon), inLogon ? "@" : "", parts.place);
     if (inLogon) password = passwordIn(fmt::format("postgresql://{}", parts.logon));

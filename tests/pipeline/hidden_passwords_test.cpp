@@ -69,6 +69,17 @@ TEST_P(HiddenPasswords, AnEncodedKeywordLogsOnAndStaysHidden) {
   EXPECT_TRUE(exits(attempt({"./OTBuildDB.EXECUTE"}, url), 2, {"process list"}));
 }
 
+TEST_P(HiddenPasswords, APasswordWithAStrayAtSignReachesNoScript) {
+  generate(fixtureRoot("music"));
+  for (const char* url :
+       {"postgresql://u:x@MARKER@/db", "postgresql://u:x@y/MARKER@/db", "postgresql://:5432?password=x@MARKER"}) {
+    const Outcome outcome = attempt({"otgendb", "-kschema.sql", "--target", url});
+    EXPECT_TRUE(exits(outcome, 2, {"percent-encode"})) << url;
+    EXPECT_TRUE(lacks(outcome.err, {"MARKER"}));
+  }
+  EXPECT_EQ(openFilesWith("MARKER"), "");
+}
+
 TEST_P(HiddenPasswords, AnOracleLogonInTheTargetIsRefused) {
   const Outcome outcome = attempt({"tigensec", "-d", fixtureRoot("music"), "--target", "scott/MARKER@ORCL"});
   EXPECT_TRUE(exits(outcome, 2, {"use -u"}));

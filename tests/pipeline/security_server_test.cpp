@@ -1,5 +1,6 @@
 // Class roles on PostgreSQL servers that a DBA has configured, restored to or locked down.
 #include "pipeline/security_test.h"
+#include "support/model_builder.h"
 #include "support/postgres_server.h"
 
 namespace tf::test {
@@ -97,6 +98,19 @@ TEST_P(SecuredServer, DefaultPrivilegesGiveNoClassMoreThanItsLists) {
 
   ASSERT_TRUE(exits(step({"tisqlchg", changedSchema("X80;", "X100;")}), 0));
   expectRightsOfEveryClass("music");
+  EXPECT_TRUE(isQuietlySound());
+}
+
+TEST_P(SecuredServer, ASyncThatRetypesAKeyUndoesDefaultPrivileges) {
+  Model model = ModelBuilder().item("K", "Z4").set("S", SetKind::Manual, {"K"}).build();
+  model.passwords = {{UserClass{1}, Secret("one")}};
+  ASSERT_TRUE(exits(
+      step({"otmigrate", writeDatabase(folder / "before", model, {{"0001"}}), target.address(), "--security"}), 0));
+  grantEverythingByDefault("PUBLIC, test_1");
+  // Both keys are the number 1, so the column becomes text, and gets a new sequence and trigger.
+  ASSERT_TRUE(exits(step({"otsync", writeDatabase(folder / "after", model, {{"0001", "000A"}}), target.address()}), 0));
+  EXPECT_EQ(target.text("SELECT K FROM test.S ORDER BY 1"), "0001 000A");
+  EXPECT_EQ(target.text("SELECT has_sequence_privilege('test_1', 'test.S01_S', 'USAGE, UPDATE')"), "f");
   EXPECT_TRUE(isQuietlySound());
 }
 
