@@ -306,12 +306,15 @@ void expectShedsInDoubt(const ImportRun::Files& files, std::string_view code) {
 }
 
 TEST(ImportCompleteness, AnExportWithNoEntriesPutsItsSetInDoubt) {
-  for (const std::string& file :
-       std::vector<std::string>{"", "\xEF\xBB\xBF", "\xFF\xFE", "\r\n\r\n", "SHED,NOTE\n", "\x1A"}) {
+  for (const std::string& file : std::vector<std::string>{"", "\xEF\xBB\xBF", "\xFF\xFE", "\r\n\r\n", "\x1A"}) {
     for (const char* name : {"sheds.csv", "sheds.exp", "sheds.dat"}) expectShedsInDoubt({{name, file}}, "export-empty");
   }
   expectShedsInDoubt({{"all.exp", "# SET 01 = SHEDS\n# SET 02 = MEMOS\n\"T1\"\n"}}, "export-empty");
   expectShedsInDoubt({{"all.exp", "# SET 02 = MEMOS\n\"T1\"\n"}}, "export-missing");
+}
+
+TEST(ImportCompleteness, AHeadingAloneIsAnEmptySetAndOnlyANote) {
+  EXPECT_TRUE(exits(shedsFrom("sheds.csv", "SHED,NOTE\n").outcome, 0, {"note: SHEDS: sheds.csv has no entries"}));
 }
 
 TEST(ImportCompleteness, AnExportThatIsCutShortPutsItsSetInDoubt) {

@@ -15,7 +15,7 @@ namespace imports {
 namespace {
 
 constexpr FindingKind kNoExport{"export-missing", Severity::Warning};
-constexpr FindingKind kEmptyExport{"export-empty", Severity::Warning};
+constexpr std::string_view kEmptyExportCode = "export-empty";
 constexpr FindingKind kIdleOption{"export-option-unused", Severity::Warning};
 constexpr FindingKind kChainsRebuilt{"chain-order-rebuilt", Severity::Note};
 
@@ -137,7 +137,8 @@ void loadSet(DatabaseWriter& writer, SetNumber number, const EntryReader& reader
   reader.read(put, job.findings);
   built.rejected = rejects.count();
   if (built.read > 0 || writer.model().set(number).kind == SetKind::Automatic) return;
-  job.findings.add({kEmptyExport,
+  // A heading shows that the export ran, and is how otexport writes an empty set.
+  job.findings.add({{kEmptyExportCode, reader.hasHeading() ? Severity::Note : Severity::Warning},
                     {built.name},
                     fmt::format("{} has no entries for it; is the set empty, or did the export or its transfer fail?",
                                 printable(built.file.filename().string()))});

@@ -51,6 +51,7 @@ class EntryReader {
   [[nodiscard]] virtual bool isBinary() const = 0;
   // How the file is read, for a report.
   [[nodiscard]] virtual std::string form() const = 0;
+  [[nodiscard]] virtual bool hasHeading() const { return false; }
   // Streams the whole file, and can do so again. Throws an input error if the file has changed.
   virtual void read(const RecordVisitor& visit, Findings& findings) const = 0;
 };

@@ -18,6 +18,7 @@ class TextEntries final : public EntryReader {
 
   [[nodiscard]] bool isBinary() const override { return false; }
   [[nodiscard]] std::string form() const override;
+  [[nodiscard]] bool hasHeading() const override { return !layout_.heading.empty(); }
   void read(const RecordVisitor& visit, Findings& findings) const override;
 
  private:
