@@ -66,8 +66,7 @@ void AnySource::openWithSchema(const FilePath& path, const AnySourceOptions& opt
   const Model model = readSchemaFile(imports.schemaFile, job.findings);
   if (imports.rejectFolder.empty()) imports.rejectFolder = model.name + "-rejects";
   otherInputs_.push_back(work.originOf(schema));
-  const DataFolder data =
-      findDataFolder(path, model, imports.format ? DataKind::Exports : DataKind::Either, work, job.findings);
+  const DataFolder data = findDataFolder(path, model, imports, work, job.findings);
   if (data.kind == DataKind::Exports) return openExports(model, data.path, imports, options.files, work, job);
   if (holdsExports(data.path, model)) {
     job.findings.add({kExportsPassedOver,

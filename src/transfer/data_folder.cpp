@@ -27,23 +27,24 @@ FilePath withExportsUnpacked(const FilePath& folder, WorkFolder& work) {
 
 class DataSearch {
  public:
-  DataSearch(const Model& model, DataKind wanted, WorkFolder& work, Findings& findings)
-      : model_(model), wanted_(wanted), work_(work), findings_(findings) {}
+  DataSearch(const Model& model, const ImportOptions& options, WorkFolder& work, Findings& findings)
+      : model_(model), options_(options), work_(work), findings_(findings) {}
 
-  std::optional<DataFolder> in(const FilePath& top) {
+  std::optional<DataFolder> in(const FilePath& top, bool exportsOnly) {
     const std::optional<FilePath> folder =
-        findFolderIn(top, work_, [&](const FilePath& path) { return examine(path); });
+        findFolderIn(top, work_, [&](const FilePath& path) { return examine(path, exportsOnly); });
     return folder ? std::optional(found_.at(*folder)) : std::nullopt;
   }
 
  private:
-  bool examine(const FilePath& folder) {
-    if (wanted_ != DataKind::Exports) {
+  bool examine(const FilePath& folder, bool exportsOnly) {
+    if (!exportsOnly) {
       const FilePath sets = folderWithSetsUnpacked(folder / model_.name, model_, work_);
       if (holdsDataSets(sets)) return found_.emplace(folder, DataFolder{sets, DataKind::DataSets}).second;
     }
     const FilePath exports = withExportsUnpacked(folder, work_);
-    return holdsExports(exports, model_) && found_.emplace(folder, DataFolder{exports, DataKind::Exports}).second;
+    return holdsExports(exports, model_, options_) &&
+           found_.emplace(folder, DataFolder{exports, DataKind::Exports}).second;
   }
 
   bool holdsDataSets(const FilePath& folder) {
@@ -62,7 +63,7 @@ class DataSearch {
   }
 
   const Model& model_;
-  DataKind wanted_;
+  const ImportOptions& options_;
   WorkFolder& work_;
   Findings& findings_;
   std::map<FilePath, DataFolder> found_;
@@ -78,14 +79,15 @@ FilePath folderOrFileMeant(const FilePath& path, const Model& model) {
 
 }  // namespace
 
-DataFolder findDataFolder(const FilePath& path, const Model& model, DataKind wanted, WorkFolder& work,
+DataFolder findDataFolder(const FilePath& path, const Model& model, const ImportOptions& options, WorkFolder& work,
                           Findings& findings) {
   const FilePath top = work.unpack(folderOrFileMeant(path, model));
+  const bool exportsOnly = options.format.has_value();
   const bool isFile = !is_directory(top);
-  if (isFile && holdsExports(top, model)) return {top, DataKind::Exports};
+  if (isFile && holdsExports(top, model, options)) return {top, DataKind::Exports};
   // A data set that is named by itself is no source, but an archive may hold a database's only one.
   if (!isFile || top != path) {
-    if (const auto found = DataSearch(model, wanted, work, findings).in(isFile ? top.parent_path() : top))
+    if (const auto found = DataSearch(model, options, work, findings).in(isFile ? top.parent_path() : top, exportsOnly))
       return *found;
   }
   if (isFile) {
@@ -93,7 +95,7 @@ DataFolder findDataFolder(const FilePath& path, const Model& model, DataKind wan
                      path.string(), model.name);
   }
   throw inputError("{0} holds no {2}exports of {1}, such as {1}.01.exp or {3}.csv", top.string(), model.name,
-                   wanted == DataKind::Exports ? "" : fmt::format("data sets, such as {}01, and no ", model.name),
+                   exportsOnly ? "" : fmt::format("data sets, such as {}01, and no ", model.name),
                    model.sets.front().name);
 }
 
@@ -110,7 +112,7 @@ BuildReport buildFromAnyExports(const Model& model, const std::optional<FilePath
       imports.schemaFile = work.unpack(findSourceFile(*data, SourceKind::DatabaseOrSchema, std::nullopt, work));
     // Where nothing is found, the builder says what it looked for.
     const std::optional<DataFolder> found =
-        is_directory(top) ? DataSearch(model, DataKind::Exports, work, findings).in(top) : std::nullopt;
+        is_directory(top) ? DataSearch(model, imports, work, findings).in(top, /*exportsOnly=*/true) : std::nullopt;
     report = buildDatabase(model, found ? found->path : top, outFolder, imports, {findings, job.progress, job.jobs});
     for (BuiltSet& set : report.sets) set.file = work.reword(set.file.string());
   });

@@ -6,7 +6,7 @@
 
 namespace tf {
 
-enum class DataKind : std::uint8_t { DataSets, Exports, Either };
+enum class DataKind : std::uint8_t { DataSets, Exports };
 
 struct DataFolder {
   // A folder, or a single export. The files are unpacked.
@@ -14,8 +14,8 @@ struct DataFolder {
   DataKind kind;
 };
 
-// For use within WorkFolder::run(). Data sets are preferred where either will do. Finding nothing is an error.
-DataFolder findDataFolder(const FilePath& path, const Model& model, DataKind wanted, WorkFolder& work,
+// For use within WorkFolder::run(). Data sets are preferred unless a format is stated. Finding nothing is an error.
+DataFolder findDataFolder(const FilePath& path, const Model& model, const ImportOptions& options, WorkFolder& work,
                           Findings& findings);
 
 // buildDatabase(), from exports that may be packed.

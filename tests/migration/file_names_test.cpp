@@ -14,7 +14,7 @@ TEST_F(FileNames, MayEndInWhateverATransferAdds) {
   for (const std::string suffix : {".PUB.SYS", ".bin", ".DAT", ".txt", ";1", ".", ".DATA.ACCT.dat;3", "_pub_sys"}) {
     prepare(addingSuffix(suffix));
     EXPECT_TRUE(givesMusic({"db/MUSIC" + suffix})) << suffix;
-    EXPECT_TRUE(givesMusic({"db", "--schema", "s"})) << suffix;
+    EXPECT_TRUE(givesMusic({"db", "--schema", "s", "--strict"})) << suffix;
     EXPECT_TRUE(contains(migrate({"db"}).out, {"MUSIC verified: 34 entries"})) << suffix;
   }
 }
@@ -95,6 +95,7 @@ TEST_F(FileNames, DoNotDecideBetweenADataSetAndABinaryExport) {
                 (std::vector<TextRow>{{"north"}, {"south"}}));
       remove(folder / "out.db");
     }
+    EXPECT_TRUE(exits(runHere({"tibuild", "s", "sets", "-o", "other"}), 3, {"no export"}));
   }
 }
 

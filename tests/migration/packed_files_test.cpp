@@ -67,6 +67,22 @@ TEST_F(PackedFiles, ExportsAreReadWithTheSchemaThatIsPackedBesideThem) {
             2, {"part of the input"}));
 }
 
+TEST_F(PackedFiles, TibuildTakesItsSchemaAndExportsFromAnArchive) {
+  prepare("tar czf e.tgz -C $EXPORTS .");
+  EXPECT_TRUE(contains(runHere({"tibuild", "e.tgz", "e.tgz", "-o", "built"}).out, {"e.tgz:MUSIC.04.exp"}));
+  EXPECT_TRUE(contains(migrate({"built"}).out, {"MUSIC verified: 34 entries"}));
+}
+
+TEST_F(PackedFiles, LibotsImageModeReadsAnArchive) {
+  prepare("tar czf a.tgz db; rm -r db");
+  const Outcome outcome = run({.arguments = {programPath("tidrv")},
+                               .environment = {{"OT_IMAGEMODE", "ON"}, {"OT_SOURCE", "a.tgz"}},
+                               .folder = folder,
+                               .input = "DBOPEN,MUSIC;,MGR;,5\nDBGET,0,COMPOSERS;,7,LIST='@',ARG='Beethoven'\n"});
+  EXPECT_TRUE(exits(outcome, 0));
+  EXPECT_TRUE(contains(outcome.out, {"Bonn"}));
+}
+
 TEST_F(PackedFiles, AnArchiveBesideItsContentsIsLeftAlone) {
   prepare(
       "tar czf - db | head -c 500 > MUSIC.tgz; mv MUSIC.tgz db; cp -r $EXPORTS e; chmod u+w e; zip -qr MUSIC.zip e; mv "
