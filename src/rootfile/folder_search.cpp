@@ -88,9 +88,10 @@ class SourceSurvey {
     if (!tapes_.empty() || kind_ == SourceKind::Tape) return onlyOne(top, tapes_, "tape");
     if (kind_ == SourceKind::DatabaseOrSchema && !schemas_.empty()) return onlyOne(top, schemas_, "schema");
     const bool isFolder = work_.originOf(top) == top;
-    throw inputError("{} is {} with no root file and no tape; for exports or data sets, add --schema {}", top.string(),
-                     isFolder ? "a folder" : "an archive",
-                     schemas_.size() == 1 ? work_.originOf(schemas_[0]).string() : "FILE");
+    throw inputError(
+        "{} is {} with no root file and no tape; exports or data sets need their schema, as in otmigrate --schema {}",
+        top.string(), isFolder ? "a folder" : "an archive",
+        schemas_.size() == 1 ? work_.originOf(schemas_[0]).string() : "FILE");
   }
 
  private:

@@ -65,7 +65,7 @@ OpenedSource openSource(const FilePath& path, const std::optional<DatabaseName>&
       opened.name = restored.name;
     } else if (isSchemaFile(root)) {
       throw inputError(
-          "{} is schema text, not a TurboIMAGE root file; name the folder with the data, and add --schema {}",
+          "{} is schema text, not a TurboIMAGE root file; it goes with the data's folder, as in otmigrate --schema {}",
           root.string(), path.string());
     } else {
       root = folderWithSetsUnpacked(found, readModelOfRoot(root), work) / root.filename();
