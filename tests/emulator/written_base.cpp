@@ -34,6 +34,8 @@ int refusalOf(const std::function<void()>& action, Phrases phrases) {
 }
 
 testing::AssertionResult passesIntegrity(const TestDatabase& target) {
+  // A WrittenBase is no DBOPEN, so its log would pass for that of a writer that was stopped.
+  if (target.engine() == Engine::Sqlite) target.query("PRAGMA wal_checkpoint");
   return exits(runProgram({"otintegrity", "--target", target.address(), "--strict"}), 0);
 }
 
