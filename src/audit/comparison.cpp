@@ -147,7 +147,7 @@ ComparisonCounts compareWithSource(const Source& source, const Target& target, c
   std::vector<ComparisonCounts> sets(source.model().sets.size());
   // Each new connection to SQLite reads the whole schema.
   Connections connections(job.jobs, [&] { return target.connect(Intent::Read); });
-  runInParallel(job.jobs, sets.size(), [&](std::size_t i, std::size_t worker) {
+  runInParallel(connections.open(job.jobs), sets.size(), [&](std::size_t i, std::size_t worker) {
     sets[i] = compareSet(
         source, target, catalog, numberAt<SetNumber>(i), [&]() -> Connection& { return connections[worker]; }, job);
   });

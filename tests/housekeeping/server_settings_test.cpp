@@ -94,6 +94,7 @@ TEST_F(ServerSettings, JobsMakeDoWithTheConnectionsThatThereAre) {
     target.query(fmt::format("ALTER ROLE {} CONNECTION LIMIT {}", role, limit));
     EXPECT_TRUE(exits(migrate({"--jobs", "8", "--replace"}), 0)) << limit;
     EXPECT_TRUE(exits(migrate({"--jobs", "8", "--resume"}), 0)) << limit;
+    EXPECT_TRUE(exits(program({"otintegrity", "--source", root}), 0)) << limit;
     EXPECT_EQ(target.text("SELECT count(*) FROM pg_constraint WHERE contype = 'f' AND convalidated"), "5");
   }
   EXPECT_TRUE(holdsFixture(target, "music"));

@@ -163,7 +163,7 @@ void FieldRules::apply(const ItemRule& rule) {
                                    isPattern ? "like " : "", rule.item, nearestWord(rule.item, candidates)));
 }
 
-void FieldRules::applyTo(const SetField& where, const ItemRule& rule, bool isPattern) {
+void FieldRules::applyTo(const FieldOfSet& where, const ItemRule& rule, bool isPattern) {
   const auto [set, field] = where;
   FieldRule& merged = fields_[indexOf(set)][indexOf(field)];
   const Item& item = model_.item(model_.set(set), field);
@@ -203,7 +203,7 @@ void FieldRules::reportSkips(Findings& findings) const {
 }
 
 void FieldRules::shareKeyRules(SetNumber master) {
-  std::vector<SetField> places{{master, model_.set(master).keyField}};
+  std::vector<FieldOfSet> places{{master, model_.set(master).keyField}};
   for (const SetNumber detail : model_.setNumbers()) {
     for (const Path& path : model_.set(detail).paths) {
       if (path.master == master) places.emplace_back(detail, path.searchField);
@@ -220,7 +220,7 @@ void FieldRules::shareKeyRules(SetNumber master) {
     if (member->line != LineNumber{}) shared.line = member->line;
   }
   // What one member's rule says of the key overrides a pattern that another member skipped.
-  for (const SetField& place : places) {
+  for (const FieldOfSet& place : places) {
     const FieldRule& own = of(place.first, place.second);
     if (own.value == shared.value && own.parts.empty() == shared.parts.empty()) continue;
     for (Skip& skip : skips_[place]) addOver(skip.over, shared.value, shared.parts);

@@ -18,7 +18,7 @@ struct FieldRule {
   std::vector<PartRule> parts;
 };
 
-using SetField = std::pair<SetNumber, FieldNumber>;
+using FieldOfSet = std::pair<SetNumber, FieldNumber>;
 
 class FieldRules {
  public:
@@ -35,7 +35,9 @@ class FieldRules {
   [[nodiscard]] const SetRule* of(SetNumber set) const;
 
   // Those that one of the file's rules chooses and suits.
-  [[nodiscard]] const std::vector<SetField>& fieldsUnder(const ItemRule& rule) const { return fieldsUnder_.at(&rule); }
+  [[nodiscard]] const std::vector<FieldOfSet>& fieldsUnder(const ItemRule& rule) const {
+    return fieldsUnder_.at(&rule);
+  }
 
   // `plain` under the rule and the file's defaults. Throws an input error if they do not suit it.
   [[nodiscard]] Encoding converted(const Encoding& plain, const ValueRule& rule, LineNumber line,
@@ -52,7 +54,7 @@ class FieldRules {
   };
 
   void apply(const ItemRule& rule);
-  void applyTo(const SetField& where, const ItemRule& rule, bool isPattern);
+  void applyTo(const FieldOfSet& where, const ItemRule& rule, bool isPattern);
   void reportSkips(Findings& findings) const;
   void shareKeyRules(SetNumber master);
   [[nodiscard]] std::vector<SetNumber> setsMatching(const std::string& pattern, LineNumber line) const;
@@ -61,8 +63,8 @@ class FieldRules {
   const Rules& rules_;
   const Model& model_;
   std::vector<std::vector<FieldRule>> fields_;
-  std::map<const ItemRule*, std::vector<SetField>> fieldsUnder_;
-  std::map<SetField, std::vector<Skip>> skips_;
+  std::map<const ItemRule*, std::vector<FieldOfSet>> fieldsUnder_;
+  std::map<FieldOfSet, std::vector<Skip>> skips_;
   std::size_t choices_ = 0;
 };
 

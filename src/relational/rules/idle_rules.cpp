@@ -55,7 +55,7 @@ class IdleRuleSearch {
   }
 
   template <class Test>
-  [[nodiscard]] bool has(const SetField& field, Test test) const {
+  [[nodiscard]] bool has(const FieldOfSet& field, Test test) const {
     return std::ranges::any_of(columns_.at(field), [&](const Column* column) { return test(column->stored.encoding); });
   }
 
@@ -83,12 +83,12 @@ class IdleRuleSearch {
   }
 
   void checkItemRule(const ItemRule& rule) const {
-    const std::vector<SetField>& fields = rules_.fieldsUnder(rule);
+    const std::vector<FieldOfSet>& fields = rules_.fieldsUnder(rule);
     if (fields.empty()) return;
     if (rule.value == ValueRule() && rule.name.empty() && rule.parts.empty())
       warn(rule.line, fmt::format("the rule for {} says nothing", rule.item));
     checkValue(rule.value, rule.line, rule.item, [&](auto test) {
-      return std::ranges::any_of(fields, [&](const SetField& field) { return has(field, test); });
+      return std::ranges::any_of(fields, [&](const FieldOfSet& field) { return has(field, test); });
     });
     for (const PartRule& part : rule.parts) {
       checkValue(part.value, part.line, "the part " + part.name, [&](auto test) {
@@ -103,12 +103,12 @@ class IdleRuleSearch {
     if (fields.size() == 1 && merged.line == rule.line && rule.value.charset &&
         merged.value.charset != rule.value.charset)
       warn(rule.line, fmt::format("charset has no effect, since {} must have that of its master's key", rule.item));
-    if (!rule.name.empty() && std::ranges::all_of(fields, [&](const SetField& one) { return isAllParts(one); }))
+    if (!rule.name.empty() && std::ranges::all_of(fields, [&](const FieldOfSet& one) { return isAllParts(one); }))
       warn(rule.line, fmt::format("name has no effect, since the parts of {} take its place", rule.item));
   }
 
   // A key, and whatever the parts leave out, has a column of its own.
-  [[nodiscard]] bool isAllParts(const SetField& field) const {
+  [[nodiscard]] bool isAllParts(const FieldOfSet& field) const {
     return rules_.of(field.first, field.second).parts.size() == columns_.at(field).size();
   }
 
@@ -136,7 +136,7 @@ class IdleRuleSearch {
   const FieldRules& rules_;
   const Model& model_;
   Findings& findings_;
-  std::map<SetField, std::vector<const Column*>> columns_;
+  std::map<FieldOfSet, std::vector<const Column*>> columns_;
 };
 
 // A condition compares text, and a number reads with no plus, no point and no leading zero.
