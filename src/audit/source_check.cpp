@@ -16,9 +16,7 @@ void checkSortOrder(const Source& source, const DataSet& detail, PathNumber numb
   if (!path.sortField) return;
   const Item& item = model.item(detail.set(), *path.sortField);
   FieldExtent sort = model.extent(detail.set(), *path.sortField);
-  const std::size_t entryOffset = detail.layout().entryOffset;
-  sort.offset += entryOffset;
-  const SortOrder order(model, detail.set(), *path.sortField);
+  sort.offset += detail.layout().entryOffset;
   const PathView view(model, detail, number, source.dataSet(path.master));
   const PointerCoder pointers = detail.pointers(source.pointerForm());
   ByteBuffer buffer;
@@ -28,7 +26,7 @@ void checkSortOrder(const Source& source, const DataSet& detail, PathNumber numb
     const Bytes before = detail.readRecord(previous, buffer);
     const bool linked = !before.empty() && pointers.decode(view.forward(before)) == entries.record() &&
                         sameBytes(view.searchValue(before), view.searchValue(media));
-    if (!linked || !order.surelyPrecedes(media.subspan(entryOffset), before.subspan(entryOffset))) continue;
+    if (!linked || !surelyPrecedes(item, sort.in(media), sort.in(before))) continue;
     findings.add({kOutOfOrder,
                   {detail.set().name, raw(entries.record()), raw(number)},
                   fmt::format("its {} is {}, but it follows record {} with {}", item.name,

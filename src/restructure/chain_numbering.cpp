@@ -2,7 +2,6 @@
 
 #include "relational/column_codec.h"
 #include "relational/plan_draft.h"
-#include "rootfile/sort_order.h"
 #include "transfer/export/record_sorter.h"
 
 namespace tf {
@@ -15,12 +14,10 @@ void numberPath(const Model& model, const Table& table, std::size_t index, Conve
   const Set& detail = model.set(setOf(table));
   const Path& path = detail.paths[index];
   const FieldExtent search = model.extent(detail, path.searchField);
-  std::optional<SortOrder> order;
-  std::size_t sortedFrom = table.recordBytes;
-  if (path.sortField && set.chains[index] == ChainState::NeedsSorting) {
-    order.emplace(model, detail, *path.sortField);
-    sortedFrom = model.extent(detail, *path.sortField).offset;
-  }
+  // TurboIMAGE sorts by the sort item and all that follows it in the entry.
+  const std::size_t sortedFrom = path.sortField && set.chains[index] == ChainState::NeedsSorting
+                                     ? model.extent(detail, *path.sortField).offset
+                                     : table.recordBytes;
   ByteBuffer record(search.size + table.recordBytes - sortedFrom + 2 * kNumberBytes);
   const MutableBytes numbers = MutableBytes(record).last(2 * kNumberBytes);
   RecordSorter sorter(record.size());
@@ -33,7 +30,7 @@ void numberPath(const Model& model, const Table& table, std::size_t index, Conve
   set.entries.forEach([&](const SpooledEntry& spooled) {
     const bool isRespelled = usual.rebuild(key.valueIn(spooled.entry), respelled) == Fit::Exact;
     copyBytes(search.in(isRespelled ? Bytes(respelled) : spooled.entry), record);
-    if (order) copyBytes(order->keyOf(spooled.entry), MutableBytes(record).subspan(search.size));
+    copyBytes(spooled.entry.subspan(sortedFrom), MutableBytes(record).subspan(search.size));
     storeBigEndian(numbers.first(kNumberBytes), static_cast<std::uint64_t>(spooled.places[index]) ^ kSignBit);
     storeBigEndian(numbers.last(kNumberBytes), turn++);
     sorter.add(record);

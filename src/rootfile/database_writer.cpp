@@ -7,7 +7,6 @@
 #include "base/output_file.h"
 #include "rootfile/model_check.h"
 #include "rootfile/root_file.h"
-#include "rootfile/sort_order.h"
 
 namespace tf {
 
@@ -78,9 +77,10 @@ void DatabaseWriter::link(SetState& detail, PathNumber path, RecordNumber record
   RecordNumber before = image.follow(head, master_record::last(definition.head));
   RecordNumber after = RecordNumber::None;
   if (definition.sortField && sorting_ == ChainSorting::AtEachPut) {
-    // An entry goes after its equals.
-    const SortOrder order(model_, detail.set, *definition.sortField);
-    while (before != RecordNumber::None && order.precedes(image.entry(record), image.entry(before))) {
+    // The sort item and every field behind it, as unsigned bytes. An entry goes after its equals.
+    const std::size_t offset = model_.extent(detail.set, *definition.sortField).offset;
+    const auto sortKey = [&](RecordNumber of) { return asText(image.entry(of).subspan(offset)); };
+    while (before != RecordNumber::None && sortKey(before) > sortKey(record)) {
       after = std::exchange(before, image.follow(image.media(before), detail_record::backward(path)));
     }
   }
@@ -92,8 +92,8 @@ void DatabaseWriter::link(SetState& detail, PathNumber path, RecordNumber record
 void DatabaseWriter::sortChains(SetState& detail, PathNumber path, FieldNumber sortField) {
   const Path& definition = detail.set.paths[indexOf(path)];
   const SetImage& masters = sets_[indexOf(definition.master)].image;
-  const SortOrder order(model_, detail.set, sortField);
-  std::vector<std::pair<Bytes, RecordNumber>> chain;
+  const std::size_t offset = model_.extent(detail.set, sortField).offset;
+  std::vector<std::pair<std::string_view, RecordNumber>> chain;
   for (std::uint32_t i = 0; i < masters.room(); ++i) {
     if (!masters.isOccupied(numberAt<RecordNumber>(i))) continue;
     const MutableBytes head = masters.media(numberAt<RecordNumber>(i));
@@ -101,10 +101,9 @@ void DatabaseWriter::sortChains(SetState& detail, PathNumber path, FieldNumber s
     RecordNumber record = detail.image.follow(head, master_record::first(definition.head));
     for (; record != RecordNumber::None;
          record = detail.image.follow(detail.image.media(record), detail_record::forward(path)))
-      chain.emplace_back(detail.image.entry(record), record);
-    std::stable_sort(chain.begin(), chain.end(),
-                     [&](const auto& a, const auto& b) { return order.precedes(a.first, b.first); });
-    for (const auto& [entry, next] : chain) join(detail, path, head, std::exchange(record, next), next);
+      chain.emplace_back(asText(detail.image.entry(record).subspan(offset)), record);
+    std::stable_sort(chain.begin(), chain.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    for (const auto& [key, next] : chain) join(detail, path, head, std::exchange(record, next), next);
     join(detail, path, head, record, RecordNumber::None);
   }
 }

@@ -50,33 +50,20 @@ void orderByValue(MutableBytes number, Storage storage) {
   }
 }
 
-}  // namespace
-
-SortOrder::SortOrder(const Model& model, const Set& detail, FieldNumber sortField)
-    : item_(model.extent(detail, sortField)),
-      subItemBytes_(model.item(detail, sortField).subItemNibbles() / 2),
-      storage_(orderedStorage(model.item(detail, sortField))) {}
-
-ByteBuffer SortOrder::keyOf(Bytes entry) const {
-  return goesByBytes() ? copyOf(entry.subspan(item_.offset)) : keyByValue(entry);
-}
-
-ByteBuffer SortOrder::keyByValue(Bytes entry) const {
-  ByteBuffer key = copyOf(entry.subspan(item_.offset));
-  for (std::size_t at = 0; storage_ != Storage::Binary && at < item_.size; at += subItemBytes_)
-    orderByValue(MutableBytes(key).subspan(at, subItemBytes_), storage_);
+// Its bytes compare as the numbers do.
+ByteBuffer keyByValue(const Item& item, Bytes value) {
+  const Storage storage = orderedStorage(item);
+  const std::size_t subItemBytes = item.subItemNibbles() / 2;
+  ByteBuffer key = copyOf(value);
+  for (std::size_t at = 0; storage != Storage::Binary && at < key.size(); at += subItemBytes)
+    orderByValue(MutableBytes(key).subspan(at, subItemBytes), storage);
   return key;
 }
 
-bool SortOrder::precedes(Bytes entry, Bytes other) const {
-  if (goesByBytes()) return asText(entry.subspan(item_.offset)) < asText(other.subspan(item_.offset));
-  return asText(keyOf(entry)) < asText(keyOf(other));
-}
+}  // namespace
 
-bool SortOrder::surelyPrecedes(Bytes entry, Bytes other) const {
-  const std::size_t end = item_.offset + item_.size;
-  return asText(item_.in(entry)) < asText(item_.in(other)) &&
-         asText(keyByValue(entry.first(end))) < asText(keyByValue(other.first(end)));
+bool surelyPrecedes(const Item& item, Bytes value, Bytes other) {
+  return asText(value) < asText(other) && asText(keyByValue(item, value)) < asText(keyByValue(item, other));
 }
 
 }  // namespace tf

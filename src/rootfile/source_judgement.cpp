@@ -21,6 +21,10 @@ constexpr std::string_view kInDoubtCode = "set-in-doubt";
 constexpr std::array<std::string_view, 6> kCodesOfLostEntries = {
     kRepeatedKey.code, "export-missing", "export-empty", "export-cut", "export-line-rejected", "export-unused"};
 
+bool isChainDamage(std::string_view code) {
+  return code.starts_with("chain-") || code == kStrandedEntry.code || code == kNoMaster.code;
+}
+
 void reportRepeatedKeys(const Source& source, const DataSet& master, Findings& findings) {
   const Set& set = master.set();
   ByteBuffer buffer;
@@ -130,8 +134,7 @@ class Judge {
     for (const Finding& finding : findings.listed()) {
       const auto named = numbers.find(finding.place.set);
       const std::string_view code = finding.kind.code;
-      const bool isOfChain = finding.kind.severity == Severity::Fault && finding.place.path &&
-                             (code.starts_with("chain-") || code == kStrandedEntry.code || code == kNoMaster.code);
+      const bool isOfChain = finding.kind.severity == Severity::Fault && finding.place.path && isChainDamage(code);
       if (named != numbers.end() && code == kResized.code) sets_[indexOf(named->second)].hasOtherSizeThanSchema = true;
       if (named == numbers.end() || !(isOfChain || std::ranges::count(kCodesOfLostEntries, code) > 0)) continue;
       sets_[indexOf(named->second)].doubts.emplace(code);
@@ -221,6 +224,11 @@ class Judge {
 };
 
 }  // namespace
+
+bool SetJudgement::mayHaveWrongEntries() const {
+  return !std::ranges::all_of(
+      doubts, [](const std::string& code) { return isChainDamage(code) || code == kRootCondition.code; });
+}
 
 SourceJudgement judgeSource(const Source& source, const Job& job, ChainDamage chains,
                             const std::optional<std::vector<SetNumber>>& sets) {

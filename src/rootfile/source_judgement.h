@@ -20,6 +20,8 @@ struct SetJudgement {
   std::vector<std::string> doubts;
 
   [[nodiscard]] bool isInDoubt() const { return !doubts.empty(); }
+  // The doubt is of the entries themselves, and not only of their chains or of the root.
+  [[nodiscard]] bool mayHaveWrongEntries() const;
   [[nodiscard]] bool isVouchedFor() const { return vouchedByLabel || vouchedByChains; }
 };
 

@@ -178,8 +178,10 @@ class Sync {
     Progress unseen(nullptr);
     report_.completeness = judgeSource(source_, {job_.findings, unseen, job_.jobs}, ChainDamage::InFindings, sets);
     for (const SetJudgement& set : report_.completeness.sets) {
-      const std::uint64_t deleted =
-          std::ranges::find(report_.sets, set.name, &SyncReport::SetLine::set)->counts.deleted;
+      const ChangeCounts& counts = std::ranges::find(report_.sets, set.name, &SyncReport::SetLine::set)->counts;
+      // A detail's rows go by record number, so a wrong entry takes the place of a right one.
+      const bool overwrites = set.mayHaveWrongEntries() && !source_.model().set(set.set).isMaster();
+      const std::uint64_t deleted = counts.deleted + (overwrites ? counts.changed : 0);
       if (deleted == 0 || !set.isInDoubt()) continue;
       report_.isRefused = !options_.allowsDeletions;
       job_.findings.add({report_.isRefused ? kDeletionsRefused : kDeletionsInDoubt,

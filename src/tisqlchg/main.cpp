@@ -131,7 +131,8 @@ ExitCode run(Program& program, const Arguments& arguments) {
                              : arguments.script.empty() ? applyChange(target, catalog, request, job)
                                                         : scriptChange(target, catalog, request, script, job);
   if (!arguments.dryRun && !request.tiFile.empty()) writeNewTiFile(request, report);
-  if (report.outcome == ChangeOutcome::Changed) requireFoldedLog(target, program.findings());
+  // With nothing to change, it may be the repeat of a run that was killed after its commit.
+  if (!arguments.dryRun && arguments.script.empty()) requireFoldedLog(target, program.findings());
   if (program.wantsJson()) {
     program.addReport(report.json());
   } else {

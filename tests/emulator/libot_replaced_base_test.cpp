@@ -8,8 +8,6 @@ namespace {
 
 class ReplacedBase : public KennelTest {
  protected:
-  static constexpr int kLayoutChanged = -9005;
-
   // Leaves the target as it was.
   void backUpWith(const std::string& rules) {
     writeFile(folder / "rules.toml", rules);
@@ -36,8 +34,8 @@ class ReplacedBase : public KennelTest {
 
   void expectOnlyReopeningHelps() {
     pause();
-    EXPECT_EQ(db.get("OWNERS;", 7, "AA"), kLayoutChanged);
-    EXPECT_EQ(db.put("PETS;", "AAtt01" + half(1234)), kLayoutChanged);
+    EXPECT_EQ(db.get("OWNERS;", 7, "AA"), -9005);
+    EXPECT_EQ(db.put("PETS;", "AAtt01" + half(1234)), -9005);
     EXPECT_TRUE(contains(db.explained(), {"CLOSE IT AND OPEN IT AGAIN", "KENNEL in ", "since DBOPEN"}));
     EXPECT_EQ(target.text("SELECT count(*) FROM PETS"), "0");
     ASSERT_EQ(db.close(), 0);
@@ -76,7 +74,7 @@ TEST_P(ReplacedBase, ARemovalIsNamed) {
   } else {
     target.query("DROP SCHEMA kennel CASCADE");
   }
-  EXPECT_EQ(db.put("OWNERS;", "CCcc"), kLayoutChanged);
+  EXPECT_EQ(db.put("OWNERS;", "CCcc"), -9005);
   EXPECT_EQ(db.close(), 0);
 }
 
@@ -103,7 +101,7 @@ TEST_P(ReplacedFile, ATransactionIsNotCommittedToAFileThatHasGone) {
   ASSERT_EQ(db.transact(DBXBEGIN), 0);
   ASSERT_EQ(db.put("OWNERS;", "CCcc"), 0);
   std::filesystem::remove(target.address());
-  EXPECT_EQ(db.transact(DBXEND), kLayoutChanged);
+  EXPECT_EQ(db.transact(DBXEND), -9005);
 }
 
 }  // namespace

@@ -47,6 +47,20 @@ TEST_P(Resume, FinishesARunThatWasKilledAtAnyMoment) {
   EXPECT_TRUE(kept.contains(0) && kept.contains(7) && kept.size() >= 3) << testing::PrintToString(kept);
 }
 
+TEST(ResumeOfFile, KeepsItsSetsThoughAnIndexsPagesWereNeverNamed) {
+  const TempFolder folder;
+  const std::string target = folder / "t.db";
+  ASSERT_TRUE(exits(runProgram({"otmigrate", fixtureRoot("music"), target, "--sets", "ALBUMS,COMPOSERS"}), 0));
+  constexpr std::size_t kPageBytes = 16384;
+  constexpr std::size_t kPageCountAt = 28;
+  const std::string longer = readFile(target + ".unfinished") + std::string(kPageBytes, '\0');
+  writeFile(target + ".unfinished", longer);
+  patchFile(target + ".unfinished", kPageCountAt, fmt::format("{:08X}", longer.size() / kPageBytes));
+  const Outcome resumed = runProgram({"otmigrate", fixtureRoot("music"), target, "--resume", "--json"});
+  EXPECT_TRUE(exits(resumed, 0));
+  EXPECT_EQ(resumedSets(resumed), 2U);
+}
+
 TEST_P(Resume, AnInterruptedReplaceLeavesTheOldCopyWhole) {
   const Options oldCopy{"--name", "DEPOT", "--replace"};
   const FilePath root = fixtureRoot("depot");

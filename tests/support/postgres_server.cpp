@@ -1,6 +1,7 @@
 #include "support/postgres_server.h"
 
 #include <libpq-fe.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <thread>
@@ -13,8 +14,12 @@
 namespace tf::test {
 
 PostgresServer& PostgresServer::shared() {
-  static PostgresServer server;
-  return server;
+  static const pid_t owner = ::getpid();
+  // A forked child that calls exit() must leave its parent's server running.
+  static const std::shared_ptr<PostgresServer> server(new PostgresServer, [](const PostgresServer* ending) {
+    if (::getpid() == owner) delete ending;
+  });
+  return *server;
 }
 
 PostgresServer::PostgresServer(std::vector<std::string> settings) : settings_(std::move(settings)) {

@@ -252,6 +252,16 @@ TEST_P(SyncAmongOthers, NothingIsDeletedFromASetInDoubtUnlessAllowed) {
   EXPECT_EQ(target.text("SELECT count(*) FROM NOTES"), "0");
 }
 
+TEST_P(SyncAmongOthers, NoDetailIsOverwrittenFromBlocksInDoubt) {
+  const std::vector<std::string> notes{"aa", "bb", "cc", "dd", "ee", "ff"};
+  ASSERT_TRUE(exits(migrate(sales("old", {{}, {}, notes})), 0));
+  const FilePath repeated = sales("new", {{}, {}, notes});
+  std::string bytes = readFile(repeated.string() + "03");
+  bytes.replace(2 * kSectorBytes, kSectorBytes, bytes.substr(kSectorBytes, kSectorBytes));
+  writeFile(repeated.string() + "03", bytes);
+  expectRefused(repeated, 1, {"NOTES", "lacks 3 entries", "repeated-block"});
+}
+
 TEST_P(SyncAmongOthers, EachPartOfForceHasAnOptionOfItsOwn) {
   migrateTwoDays();
   target.query("DELETE FROM NOTES");
@@ -260,7 +270,8 @@ TEST_P(SyncAmongOthers, EachPartOfForceHasAnOptionOfItsOwn) {
   patchFile(busy, readFile(busy).find("FW"), "524D");
   EXPECT_TRUE(exits(sync(busy, {"--overwrite"}), 3, {"condition RM"}));
   EXPECT_TRUE(exits(sync(busy, {"--any-condition", "--allow-deletions"}), 2, {"--overwrite"}));
-  EXPECT_TRUE(exits(sync(busy, {"--any-condition", "--overwrite", "--dry-run"}), 0));
+  EXPECT_TRUE(exits(sync(busy, {"--any-condition", "--overwrite"}), 1, {"root-condition", "--allow-deletions"}));
+  EXPECT_TRUE(exits(sync(busy, {"--any-condition", "--overwrite", "--allow-deletions", "--dry-run"}), 0));
   EXPECT_TRUE(exits(sync(busy, {"--force", "--dry-run"}), 0));
   EXPECT_TRUE(exits(sync(sound, {"--overwrite"}), 0));
   EXPECT_EQ(target.text("SELECT NOTE FROM NOTES ORDER BY 1"), "aa bb");

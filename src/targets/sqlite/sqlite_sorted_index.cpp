@@ -59,7 +59,7 @@ class PageAppender {
 };
 
 // The pages are laid out for this header alone. Any other could call for bytes or pages that they would lack.
-bool hasOwnHeader(SqliteConnection& connection, int file) {
+bool hasOwnHeader(SqliteConnection& connection, int file, std::size_t pageBytes) {
   using namespace sqlite_file;  // NOLINT(google-build-using-namespace): every line names a place in the header.
   // No log, no reserved bytes, and the usual shares of a page for one entry.
   constexpr std::array<std::uint8_t, 6> kFormatBytes{1, 1, 0, 64, 32, 32};
@@ -68,7 +68,7 @@ bool hasOwnHeader(SqliteConnection& connection, int file) {
   ByteBuffer header(kHeaderBytes);
   // SQLite uses a log that it finds beside the file, whatever the header says.
   if (isLogging(connection) || ::pread(file, header.data(), header.size(), 0) != std::ssize(header)) return false;
-  return load16(header, kPageSizeAt) == sqliteDialect().storageCosts().pageBytes &&
+  return load16(header, kPageSizeAt) == pageBytes &&
          std::equal(kFormatBytes.begin(), kFormatBytes.end(), &header[kWriteVersionAt]) &&
          load32(header, kSchemaFormatAt) == kSchemaFormat && load32(header, kEncodingAt) == kUtf8 &&
          load32(header, kLargestRootAt) == 0 && load32(header, kIncrementalVacuumAt) == 0 &&
@@ -79,13 +79,12 @@ bool hasOwnHeader(SqliteConnection& connection, int file) {
 }  // namespace
 
 bool addSortedIndex(SqliteConnection& connection, int file, const Site& site, const Table& table, const Index& index,
-                    const SortedEntries& entries) {
+                    const SortedEntries& entries, std::size_t pageBytes) {
   constexpr std::size_t kRoomBesideKey = 64;
-  const auto pageBytes = static_cast<std::size_t>(connection.integer("PRAGMA page_size"));
   const SqlType& key = table.columns[index.columns[0]].type;
   if (key.kind == SqlKind::Single || key.kind == SqlKind::Double || index.columns.size() != 2 ||
       key.length * Charset::kMaxUtf8Bytes + kRoomBesideKey > IndexPages::longestEntry(pageBytes) ||
-      !hasOwnHeader(connection, file)) {
+      !hasOwnHeader(connection, file, pageBytes)) {
     return false;
   }
   PageAppender appender(file, pageBytes, connection.description());

@@ -9,6 +9,6 @@ namespace tf {
 // else may be using the database, and no transaction may be open. Returns false, having done nothing, for an index
 // that it cannot build, and for a file whose header is not as a migration writes it.
 bool addSortedIndex(SqliteConnection& connection, int file, const Site& site, const Table& table, const Index& index,
-                    const SortedEntries& entries);
+                    const SortedEntries& entries, std::size_t pageBytes = sqliteDialect().storageCosts().pageBytes);
 
 }  // namespace tf

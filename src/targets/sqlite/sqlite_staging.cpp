@@ -136,7 +136,12 @@ class SqliteStaging final : public Staging {
     try {
       const std::unique_ptr<Connection> connection = connect(Jobs{0});
       requireUtf8(target_, *connection);
-      return connection->texts("PRAGMA integrity_check(1)") == std::vector<std::string>{"ok"};
+      const auto complaint = [&] { return connection->texts("PRAGMA integrity_check(1)").at(0); };
+      const std::string first = complaint();
+      if (!first.ends_with("never used")) return first == "ok";
+      // The run was killed between writing an index's pages and naming it in the schema.
+      connection->execute("VACUUM");
+      return complaint() == "ok";
     } catch (const Error&) {
       return false;
     }

@@ -1,7 +1,5 @@
 #include "emulator/store/sql_writer/sorted_place.h"
 
-#include "rootfile/sort_order.h"
-
 namespace tf {
 namespace {
 
@@ -24,8 +22,7 @@ ChainTail tailBeyond(WrittenTable& detail, std::size_t path, const Cell& key, By
   const Table& table = detail.table();
   const Link& link = table.links[path];
   const ColumnIndex placeColumn = link.placeColumn.value_or(0);
-  const SortOrder order(detail.base().catalog.model, detail.set(),
-                        detail.set().paths[path].sortField.value_or(FieldNumber{1}));
+  const std::size_t sortOffset = detail.extentOf(detail.set().paths[path].sortField.value_or(FieldNumber{1})).offset;
   ChainTail tail;
   for (std::int64_t batch = kFirstBatch;; batch = std::min(4 * batch, kLargestBatch)) {
     const std::vector<PresentRow> rows =
@@ -34,7 +31,8 @@ ChainTail tailBeyond(WrittenTable& detail, std::size_t path, const Cell& key, By
                     std::array{key, Cell::ofInteger(tail.beyond.empty() ? INT64_MAX : tail.beyond.back().place)});
     for (const PresentRow& row : rows) {
       const std::int64_t place = row.values[placeColumn].cell().integer();
-      if (row.record != moving && !order.precedes(entry, row.entry)) {
+      if (row.record != moving &&
+          !std::ranges::lexicographical_compare(entry.subspan(sortOffset), Bytes(row.entry).subspan(sortOffset))) {
         tail.after = place;
         return tail;
       }
