@@ -171,11 +171,11 @@ TEST(ImportArrival, DelimitedTextInAnyUsualWrappingGivesTheSameEntries) {
   const std::string rows = "S1,north\nS2,south\n";
   const std::vector<std::string> quoted{R"("S1","north")", R"("S2","south")"};
   for (const std::string& file : std::vector<std::string>{
-           rows, rows + "\x1A", rows + "\x1A\r\n", inRecords(128, {rows}, '\x1A'), inRecords(512, {rows}, '\0'),
-           "S1,north\nS2,south\r\n", "S1,north\n\rS2,south\n\r", "S1,north\rS2,south\r\n",
-           "SHED, NOTE\nS1, north\nS2, south\n", "\"S1\", \"north\"\n\"S2\", \"south\"", inRecords(80, quoted),
-           inRecords(72, quoted, '\0'), inRecords(36, quoted), inRecords(80, quoted) + "\x1A",
-           inRecords(256, {inRecords(80, quoted)}, '\0'), inRecords(20, {"NOTE,SHED", "north,S1", "south,S2"}),
+           rows, rows + "\x1A", rows + "\x1A\r\n", inRecords(128, {rows}, '\x1A'),
+           inRecords(128, {inRecords(123, {rows}, '\n')}, '\0'), "S1,north\nS2,south\r\n", "S1,north\n\rS2,south\n\r",
+           "S1,north\rS2,south\r\n", "SHED, NOTE\nS1, north\nS2, south\n", "\"S1\", \"north\"\n\"S2\", \"south\"",
+           inRecords(80, quoted), inRecords(72, quoted, '\0'), inRecords(36, quoted), inRecords(80, quoted) + "\x1A",
+           inRecords(128, {inRecords(60, quoted)}, '\0'), inRecords(20, {"NOTE,SHED", "north,S1", "south,S2"}),
            inRecords(80, {"S1,north", "S2,south"}), asciiAsUtf16(rows + "\x1A")}) {
     for (const char* name : {"sheds.csv", "sheds.dat"}) {
       const ImportRun run = shedsFrom(name, file);

@@ -189,10 +189,26 @@ bool SetColumns::headsColumns(std::string_view line) const {
   for (const std::string_view word : split(line, ' ')) {
     if (!word.empty()) words.push_back({std::string(word)});
   }
-  return areAllNames(words);
+  return areAllNames(words) || hasNameInEachColumn(line);
+}
+
+// A name that fills its column runs into the next, and a longer one is cut.
+bool SetColumns::hasNameInEachColumn(std::string_view line) const {
+  bool hasWholeName = false;
+  for (const EntryColumn& column : items_) {
+    const std::size_t width = column.form.encoding.bytes();
+    const std::string_view place = line.substr(std::min(column.form.firstNibble / 2, line.size()), width);
+    if (place.starts_with(' ') && column.form.encoding.storage != Storage::Zoned) return false;
+    const std::string word = upperCase(trimmed(place));
+    const std::string name = upperCase(column.name);
+    if (word != name.substr(0, width)) return false;
+    hasWholeName |= word == name;
+  }
+  return hasWholeName && items_.size() > 1;
 }
 
 void SetColumns::checkPlaces(std::string_view fixedHeading, const std::string& place) const {
+  if (hasNameInEachColumn(fixedHeading)) return;
   for (const std::string_view word : split(fixedHeading, ' ')) {
     const EntryColumn column = find(upperCase(word));
     const auto at = static_cast<std::size_t>(word.data() - fixedHeading.data());

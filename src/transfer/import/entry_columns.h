@@ -42,7 +42,7 @@ class SetColumns {
   [[nodiscard]] bool areAllNames(std::span<const TextField> fields) const;
   // Another set whose items a line names, where some are not this set's or some of this set's are missing.
   [[nodiscard]] std::optional<SetNumber> otherSetNamedBy(std::span<const TextField> heading) const;
-  // Whether a line of fixed columns has several words, all of them names.
+  // Whether a line of fixed columns has several words, all of them names, or a name in each column.
   [[nodiscard]] bool headsColumns(std::string_view line) const;
 
   // These throw an input error, which begins with `place`, for columns that would lose or misplace values.
@@ -52,6 +52,7 @@ class SetColumns {
  private:
   void addField(FieldNumber field, std::size_t decimals);
   void addSqlNames();
+  [[nodiscard]] bool hasNameInEachColumn(std::string_view line) const;
   [[nodiscard]] EntryColumn find(const std::string& name) const;
 
   SetImport import_;

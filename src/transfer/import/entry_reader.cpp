@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "transfer/import/full_width_lines.h"
 #include "transfer/import/line_survey.h"
 #include "transfer/import/text_entries.h"
 
@@ -37,6 +38,7 @@ class FormatJudge {
     const bool hasKnownRecords = framing == BinaryFraming::LineEnds || import_.statedRecordBytes();
     if (hasKnownRecords && export_.format) return binary();
     if (Reader reader = isStatedRaw ? nullptr : openIfDelimited(framing)) return reader;
+    if (framing == BinaryFraming::LineEnds && survey_.setIsText && !isStatedRaw) return fullWidthLines();
     if (hasKnownRecords) return binary();
     return openLinesOrBinary(framing);
   }
@@ -50,6 +52,14 @@ class FormatJudge {
     return reader;
   }
   [[nodiscard]] Reader binary() const { return openBinaryExport(export_.path, import_, findings_); }
+
+  [[nodiscard]] Reader fullWidthLines() const {
+    std::unique_ptr<TextEntries> text = readAs(ImportFormat::Fixed);
+    text->adopt(findings_);
+    // A byte-order mark is no part of the first entry.
+    if (survey_.hasMark) return text;
+    return openFullWidthLines(binary(), std::move(text), import_);
+  }
 
   [[nodiscard]] Error refusal(std::string_view cause) const {
     return inputError("{} {}", file_.path().string(), cause);

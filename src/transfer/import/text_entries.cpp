@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "transfer/import/end_padding.h"
 #include "transfer/import/fixed_records.h"
 #include "transfer/import/line_parser.h"
+#include "transfer/import/nul_runs.h"
 
 namespace tf::imports {
 namespace {
@@ -139,6 +139,8 @@ void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
   LineParser parser(import_, all_, layout_);
   const char lineEnd = layout_.punctuation.lineEnd;
   std::uint64_t line = layout_.source.firstLine + linesIn(stream.window().substr(0, layout_.preambleBytes), lineEnd);
+  NulRuns nuls(layout_, parser.encoder().entry().size());
+  nuls.add(stream.window().substr(0, layout_.preambleBytes), layout_.source.firstLine, false);
   stream.consume(layout_.preambleBytes);
   bool encodingIsOpen = layout_.encoding().guessed;
   std::uint64_t emptyRows = 0;
@@ -170,12 +172,13 @@ void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
                     fmt::format("{} ends in line {} with no line end, so it may be cut short; if it is whole, add one",
                                 name_, line)});
     }
+    nuls.add(parser.text(), line, outcome == LineParser::Outcome::Entry);
     line += linesIn(parser.text(), lineEnd);
     stream.consume(parser.text().size());
   }
   file_.requireUnchanged();
   parser.encoder().reportDoubts(name_, findings);
-  if (layout_.source.end == UINT64_MAX) warnOfNulTail(findings);
+  if (const std::optional<std::string> where = nuls.doubt(file_)) warnOfNuls(*where, findings);
   if (emptyRows > 0) warnOfEmptyRows(emptyRows, findings);
 }
 
@@ -198,7 +201,6 @@ void TextEntries::warnOfTotal(const TextField& first, std::uint64_t line, Findin
                    name_, line, trimmed(first.text))});
 }
 
-// Shows the first text that depends on the guess. False if this line has none.
 bool TextEntries::warnOfEncoding(std::string_view text, std::uint64_t line, Findings& findings) const {
   constexpr std::ptrdiff_t kContext = 12;
   const auto* const found = std::find_if(text.begin(), text.end(), [](char c) { return (c & 0x80) != 0; });
@@ -212,14 +214,11 @@ bool TextEntries::warnOfEncoding(std::string_view text, std::uint64_t line, Find
   return true;
 }
 
-// Padding fills a block. A longer run is what a transfer leaves that reserved the space and then failed.
-void TextEntries::warnOfNulTail(Findings& findings) const {
-  constexpr std::uint64_t kLargestBlock = 4096;
-  const std::uint64_t padding = file_.size() - endOfText(file_);
-  if (padding < kLargestBlock + layout_.source.recordBytes) return;
-  findings.add({kExportCut,
-                {import_.set().name},
-                fmt::format("{} ends in {} bytes that are no text; did its transfer stop early?", name_, padding)});
+void TextEntries::warnOfNuls(std::string_view where, Findings& findings) const {
+  findings.add(
+      {kExportCut,
+       {import_.set().name},
+       fmt::format("{} {}, which may hide entries; transfer it again, or if it is whole, remove them", name_, where)});
 }
 
 }  // namespace tf::imports

@@ -21,14 +21,17 @@ class TextEntries final : public EntryReader {
   [[nodiscard]] bool hasHeading() const override { return !layout_.heading.empty(); }
   void read(const RecordVisitor& visit, Findings& findings) const override;
 
+  // Shows the first text that depends on a guessed encoding. False if this line has none.
+  bool warnOfEncoding(std::string_view text, std::uint64_t line, Findings& findings) const;
+  // `where` follows the file's name.
+  void warnOfNuls(std::string_view where, Findings& findings) const;
+
  private:
   void tryRecords(const TextLayout& known);
   void requireOwnHeading() const;
   [[nodiscard]] std::string placeOf(std::uint64_t line) const;
-  bool warnOfEncoding(std::string_view text, std::uint64_t line, Findings& findings) const;
   void warnOfTotal(const TextField& first, std::uint64_t line, Findings& findings) const;
   void warnOfEmptyRows(std::uint64_t count, Findings& findings) const;
-  void warnOfNulTail(Findings& findings) const;
 
   ExportFile export_;
   InputFile file_;

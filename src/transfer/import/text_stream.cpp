@@ -11,17 +11,13 @@
 #include "transfer/import/end_padding.h"
 
 namespace tf::imports {
-namespace {
 
-// A character or a record may itself end in bytes that look like padding.
 std::uint64_t endOfUnits(const InputFile& file, const TextSource& source) {
   const std::string& wide = source.encoding.wide;
   const std::uint64_t character = wide.starts_with("UTF-32") ? 4 : 2;
   const std::uint64_t unit = wide.empty() ? std::max<std::uint64_t>(source.recordBytes, 1) : character;
   return std::min(file.size(), roundUp(endOfText(file), unit));
 }
-
-}  // namespace
 
 TextStream::TextStream(const InputFile& file, const TextSource& source)
     : file_(file),

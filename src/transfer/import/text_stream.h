@@ -56,6 +56,8 @@ class TextStream {
 
 inline constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
+// Where the file ends without its padding. A character or a record may itself end in bytes that look like padding.
+std::uint64_t endOfUnits(const InputFile& file, const TextSource& source);
 // Records of a fixed length as lines, without their padding. A last one that is cut short gets no line end.
 std::string linesOfRecords(std::string_view records, std::size_t recordBytes);
 
