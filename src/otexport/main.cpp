@@ -50,6 +50,9 @@ ExitCode run(Program& program, const Arguments& arguments) {
     const Job job{findings, progress, defaultJobs()};
     const AnySource opened(arguments.from, name, arguments.sourceOptions.under(options.rules.value_or(Rules{})), job);
     opened.refuseToOverwrite(arguments.output);
+    // The other formats write the stored bytes.
+    if (options.format == ExportFormat::Csv || options.format == ExportFormat::JsonLines)
+      opened.requireStoredCharset(options.rules.value_or(Rules{}));
     writeEntries(*entriesOf(opened.source(), findings), arguments, options, findings);
     reportDoubt(opened.source(), opened.source().model().findSet(arguments.set), job);
   }

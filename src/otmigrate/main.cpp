@@ -54,6 +54,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   Progress progress(stderr);
   const Job job{program.findings(), progress, program.jobs()};
   const AnySource opened(arguments.source, name, arguments.sourceOptions.under(options.plan.rules), job);
+  opened.requireStoredCharset(options.plan.rules);
   options.plan.database = opened.name();
   if (!arguments.sets.empty()) options.onlySets = selectSets(opened.source().model(), arguments.sets);
 

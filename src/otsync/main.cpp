@@ -55,6 +55,7 @@ ExitCode run(Program& program, Arguments& arguments) {
   const StoredCatalog catalog = name ? onlyMigration(*target, migrations)
                                      : migrationOf(*target, migrations, opened->source().model(), opened->name());
   if (catalog.plan.rulesText != migrations[0].plan.rulesText) opened = open(catalog);
+  opened->requireStoredCharset(parseRules(catalog.plan.rulesText, "the stored rules"));
 
   const SyncReport report = syncMigration(opened->source(), *target, catalog, arguments.sync, job);
   if (report.run != 0) requireFoldedLog(*target, program.findings());

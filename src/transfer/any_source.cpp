@@ -1,10 +1,12 @@
 #include "transfer/any_source.h"
 
 #include "base/output_file.h"
+#include "relational/rules/field_rules.h"
 #include "rootfile/open_source.h"
 #include "rootfile/schema/schema_text.h"
 #include "transfer/data_folder.h"
 #include "transfer/import/control_lines.h"
+#include "values/charset.h"
 
 namespace tf {
 namespace {
@@ -16,7 +18,8 @@ constexpr FindingKind kExportsPassedOver{"export-unused", Severity::Warning};
 
 AnySourceOptions AnySourceOptions::under(const Rules& rules) const {
   AnySourceOptions options = *this;
-  if (imports.charset.empty()) options.imports.charset = rules.defaults.charset.value_or("");
+  options.charsetIsFromRules = imports.charset.empty();
+  if (options.charsetIsFromRules) options.imports.charset = rules.defaults.charset.value_or("");
   return options;
 }
 
@@ -58,6 +61,29 @@ void AnySource::refuseToOverwrite(const FilePath& output) const {
   for (const FilePath& input : otherInputs_) tf::refuseToOverwrite(input, output);
 }
 
+void AnySource::requireStoredCharset(const Rules& rules) const {
+  if (!storedCharset_) return;
+  const Model& model = source_->model();
+  // Drafting the plan reports these.
+  Findings ofRules;
+  const FieldRules fields(rules, model, ofRules);
+  const auto shown = [](const std::string& charset) { return charset.empty() ? "ROMAN8" : charset; };
+  for (const SetNumber number : model.setNumbers()) {
+    const Set& set = model.set(number);
+    for (std::size_t i = 0; i < set.fields.size(); ++i) {
+      const Item& item = model.item(set.fields[i]);
+      const ValueRule& rule = fields.of(number, numberAt<FieldNumber>(i)).value;
+      const std::string read = rule.charset.value_or(rules.defaults.charset.value_or(""));
+      const bool isText = rule.storage.value_or(item.encoding().storage) == Storage::Text;
+      if (!isText || !rule.dateFormat.value_or("").empty() || read == *storedCharset_) continue;
+      throw usageError(
+          "--stored-charset stores text as {0}, but {1}.{2} would be read as {3}; leave the option out, or migrate "
+          "with a rules file that has charset = \"{0}\" at its top",
+          shown(*storedCharset_), set.name, item.name, shown(read));
+    }
+  }
+}
+
 void AnySource::openWithSchema(const FilePath& path, const AnySourceOptions& options, WorkFolder& work,
                                const Job& job) {
   const FilePath schema = findSourceFile(options.schema, SourceKind::Schema, std::nullopt, work);
@@ -67,7 +93,11 @@ void AnySource::openWithSchema(const FilePath& path, const AnySourceOptions& opt
   if (imports.rejectFolder.empty()) imports.rejectFolder = model.name + "-rejects";
   otherInputs_.push_back(work.originOf(schema));
   const DataFolder data = findDataFolder(path, model, imports, work, job.findings);
-  if (data.kind == DataKind::Exports) return openExports(model, data.path, imports, options.files, work, job);
+  if (data.kind == DataKind::Exports) {
+    if (!imports.charset.empty() && !options.charsetIsFromRules)
+      storedCharset_ = Charset::canonicalName(imports.charset);
+    return openExports(model, data.path, imports, options.files, work, job);
+  }
   if (holdsExports(data.path, model)) {
     job.findings.add({kExportsPassedOver,
                       {},

@@ -19,6 +19,8 @@ struct AnySourceOptions {
   std::string workFolder;
   // Its reject folder is by default DB-rejects, in the current folder.
   ImportOptions imports;
+  // The user did not state the stored character set.
+  bool charsetIsFromRules = false;
 
   // Unless another is stated, an export's text is stored in the character set in which the rules will read it.
   [[nodiscard]] AnySourceOptions under(const Rules& rules) const;
@@ -42,6 +44,8 @@ class AnySource {
   [[nodiscard]] DatabaseName name() const;
   // Throws a usage error if writing `output` would destroy any of the input.
   void refuseToOverwrite(const FilePath& output) const;
+  // Throws a usage error if the rules would read an export's text in another character set than it was stored in.
+  void requireStoredCharset(const Rules& rules) const;
 
  private:
   void openWithSchema(const FilePath& path, const AnySourceOptions& options, WorkFolder& work, const Job& job);
@@ -50,6 +54,8 @@ class AnySource {
 
   std::optional<DatabaseName> name_;
   std::vector<FilePath> otherInputs_;
+  // Of exports, if the user stated it.
+  std::optional<std::string> storedCharset_;
   std::unique_ptr<Source> source_;
 };
 
