@@ -108,10 +108,11 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const ExitCode code = program.exitCode();
   results.report.set("verdict", faults == 0 ? "sound" : "faults");
   results.report.set("exit_code", raw(code));
-  program.addResult(
-      results.report,
-      fmt::format("{}{}: {}, {}.{}\n", results.text, faults == 0 ? "Sound" : "Not sound", counted(faults, "fault"),
-                  counted(job.findings.count(Severity::Warning), "warning"), results.judgement.caveat()));
+  const char* verdict = results.judgement.isInDoubt() ? "In doubt" : "Sound";
+  if (faults > 0) verdict = "Not sound";
+  program.addResult(results.report,
+                    fmt::format("{}{}: {}, {}.{}\n", results.text, verdict, counted(faults, "fault"),
+                                counted(job.findings.count(Severity::Warning), "warning"), results.judgement.caveat()));
   return code;
 }
 

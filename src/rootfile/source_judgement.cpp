@@ -203,6 +203,7 @@ class Judge {
       judgement.vouchedByLabel = counts.labelAgrees() && counts.signOfOverwriting().empty();
       judgement.vouchedByChains = chainsVouchFor(number);
     }
+    judgement.mayBeZeroed = counts.isAllNuls() && !judgement.isVouchedFor() && !source_.isBuiltFromExports();
     // A schema may be stale, so its size counts only where nothing better speaks.
     if (evidence.hasOtherSizeThanSchema && !judgement.isVouchedFor() && !counts.labelAgrees())
       judgement.doubts.emplace_back(kResized.code);

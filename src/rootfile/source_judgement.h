@@ -16,6 +16,8 @@ struct SetJudgement {
   bool vouchedByLabel = false;
   // Any entry that was lost or invented would have broken a chain.
   bool vouchedByChains = false;
+  // Nothing vouches for it, and its file is all NULs: it has never been used, or it has been zeroed.
+  bool mayBeZeroed = false;
   // The codes of the findings that speak against it, in order. While there are any, nothing vouches for it.
   std::vector<std::string> doubts;
 

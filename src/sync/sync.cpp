@@ -24,6 +24,7 @@ constexpr FindingKind kCascades{"sync-cascades", Severity::Warning};
 constexpr FindingKind kDeletionsRefused{"sync-deletions-refused", Severity::Fault};
 constexpr FindingKind kDeletionsInDoubt{"sync-deletions-in-doubt", Severity::Warning};
 
+constexpr std::string_view kZeroedFile = "file-all-nuls";
 constexpr std::string_view kOverwriteAdvice = "--force overwrites such changes, and --overwrite does only that";
 
 bool sameClassLists(const Model& left, const Model& right) {
@@ -177,11 +178,13 @@ class Sync {
     }
     Progress unseen(nullptr);
     report_.completeness = judgeSource(source_, {job_.findings, unseen, job_.jobs}, ChainDamage::InFindings, sets);
-    for (const SetJudgement& set : report_.completeness.sets) {
+    for (SetJudgement& set : report_.completeness.sets) {
       const ChangeCounts& counts = std::ranges::find(report_.sets, set.name, &SyncReport::SetLine::set)->counts;
       // A detail's rows go by record number, so a wrong entry takes the place of a right one.
       const bool overwrites = set.mayHaveWrongEntries() && !source_.model().set(set.set).isMaster();
       const std::uint64_t deleted = counts.deleted + (overwrites ? counts.changed : 0);
+      // The target shows that the set has been used.
+      if (deleted > 0 && set.mayBeZeroed && !set.isInDoubt()) set.doubts.emplace_back(kZeroedFile);
       if (deleted == 0 || !set.isInDoubt()) continue;
       report_.isRefused = !options_.allowsDeletions;
       job_.findings.add({report_.isRefused ? kDeletionsRefused : kDeletionsInDoubt,

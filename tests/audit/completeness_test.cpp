@@ -146,6 +146,7 @@ TEST_F(Completeness, LabelsThatNoSetBearsOutOnlyWarn) {
   const Outcome outcome = migrate();
   EXPECT_TRUE(exits(outcome, 0, {"warning: CODES: its bit maps show 9 entries and its label 19 free"}));
   EXPECT_EQ(vouchersIn(outcome), "CODES:doubt KEYS:doubt LINES:doubt JOURNAL:doubt");
+  EXPECT_TRUE(contains(runProgram({"otintegrity", "--source", root}).out, {"In doubt: 0 faults, 4 warnings."}));
 }
 
 TEST_F(Completeness, LabelsOfAnotherLayoutOnlyWarn) {

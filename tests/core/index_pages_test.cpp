@@ -26,6 +26,7 @@ class SortedIndex : public testing::Test {
         add(sorted->row());
     };
     if (!addSortedIndex(connection, file.get(), {Plan()}, table, table.indexes[0], entries, 1024)) return "declined";
+    connection.rereadSchema();
     EXPECT_EQ(connection.integer("SELECT count(*) FROM T INDEXED BY I01_T WHERE K IS NOT NULL"), rows);
     connection.executeAll({"DELETE FROM T WHERE P % 7 = 3", "INSERT INTO T VALUES (5, -1)"});
     return querySqlite(path, "PRAGMA integrity_check").rows.at(0).at(0);

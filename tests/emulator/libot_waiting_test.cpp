@@ -151,13 +151,13 @@ TEST_P(LibotWaiting, AChildHasNoneOfItsParentsOpensAndKeepsItsChangesWhenThePare
   const Peer child([&](Peer& self) {
     sayConditions(self, {db.unlock(), db.close(), other.open(1), other.lock(2), other.get("OWNERS;", 7, "CC")});
     self.hear();
-    sayConditions(self, {other.lock(1), other.put("OWNERS;", "EEee")});
+    sayConditions(self, {other.lock(1), other.put("OWNERS;", "EEee"), other.close()});
   });
   EXPECT_EQ(child.hear(), "-11 -11 0 20 0");
   EXPECT_EQ(db.put("OWNERS;", "DDdd"), 0);
   EXPECT_EQ(db.close(), 0);
   child.say("go");
-  EXPECT_EQ(child.hear(), "0 0");
+  EXPECT_EQ(child.hear(), "0 0 0");
   EXPECT_EQ(target.text("SELECT NOTE FROM OWNERS ORDER BY 1"), "aa ab bb cc dd ee");
   EXPECT_TRUE(passesIntegrity(target));
 }

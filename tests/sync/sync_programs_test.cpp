@@ -34,6 +34,29 @@ class SyncBesideOthers : public EngineTest {
 INSTANTIATE_TEST_SUITE_P(On, SyncBesideOthers, testing::Values(Engine::Sqlite, Engine::Postgresql),
                          testing::PrintToStringParamName());
 
+TEST_P(SyncBesideOthers, AnEntryThatWasReadBeforeASyncIsNotChangedUnseen) {
+  ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb", "01dd"}})), 0));
+  setenv("OT_TARGET", target.address().c_str(), 1);
+  Caller program;
+  ASSERT_EQ(program.open(3), 0);
+  ASSERT_EQ(program.get("PETS;", 2), 0);
+  ASSERT_TRUE(exits(syncFrom(kennel("new", {{"01"}, {"01dd"}})), 0));
+  EXPECT_EQ(program.erase("PETS;"), 17);
+  EXPECT_EQ(target.text("SELECT PET FROM PETS"), "dd");
+  ASSERT_EQ(program.get("PETS;", 1), 0);
+  EXPECT_EQ(program.erase("PETS;"), 0);
+}
+
+TEST_P(SyncBesideOthers, NothingIsDeletedForABareFileOfNuls) {
+  const Model model = ModelBuilder("KENNEL").item("PET", "X4").set("PETS", SetKind::Detail, {"PET"}, 21).build();
+  const std::string root = writeDatabase(folder / "bare", model, {{"Fido", "Spot"}}, {.labelled = false});
+  ASSERT_TRUE(exits(migrate(root), 0));
+  writeFile(root + "01", std::string(readFile(root + "01").size(), '\0'));
+  EXPECT_TRUE(exits(syncFrom(root), 1, {"PETS: the source lacks 2 entries", "file-all-nuls"}));
+  target.useSchema("kennel");
+  EXPECT_EQ(target.text("SELECT count(*) FROM PETS"), "2");
+}
+
 TEST_P(SyncBesideOthers, AnOpenProgramReadsTheNewChainsAndAddsToThem) {
   ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb", "01dd", "01ff"}})), 0));
   setenv("OT_TARGET", target.address().c_str(), 1);

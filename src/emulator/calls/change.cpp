@@ -132,6 +132,8 @@ class Changer : SetCall {
   }
 
   ByteBuffer currentEntry() {
+    if (state_.position.precedesSync && !set_.isMaster())
+      throw Refusal(ConditionWord::NoEntry, "a sync has changed the set since the entry was read; read it again");
     const RecordNumber record = state_.position.record;
     const std::optional<FoundEntry> entry =
         record == RecordNumber::None ? std::nullopt : open_.reader->at(number_, record, std::nullopt);

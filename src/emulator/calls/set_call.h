@@ -1,6 +1,8 @@
 // What a call on one set works with.
 #pragma once
 
+#include <utility>
+
 #include "emulator/calls/call.h"
 
 namespace tf {
@@ -13,7 +15,10 @@ class SetCall {
         open_(call.takeCurrentOpen()),
         number_(call.takeSet(set)),
         set_(open_.model.set(number_)),
-        state_(open_.sets[indexOf(number_)]) {}
+        state_(open_.sets[indexOf(number_)]) {
+    const std::size_t syncs = open_.sql ? open_.sql->planWatch.syncsOf(number_) : 0;
+    if (std::exchange(state_.syncsSeen, syncs) != syncs) state_.position.precedesSync = true;
+  }
 
   Call& call_;
   OpenBase& open_;

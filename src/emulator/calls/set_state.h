@@ -33,6 +33,8 @@ struct Position {
   ChainStatus chain;
   // A chained read's entry must point back here. After a change through this open, it need not.
   bool checksLinks = false;
+  // A sync has changed the set since, so a detail's record may now hold another entry.
+  bool precedesSync = false;
 
   static Position on(const FoundEntry& entry) {
     return {entry.record, {entry.synonyms, entry.backward, entry.forward}, true};
@@ -44,6 +46,7 @@ struct SetState {
   // Absent for a master, and for a detail without paths.
   std::optional<PathNumber> path;
   Position position;
+  std::size_t syncsSeen = 0;
   std::optional<Qualified> qualified;
 
   void rewind() {

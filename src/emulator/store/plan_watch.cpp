@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "emulator/store/sql_base.h"
+#include "relational/plan_draft.h"
 
 namespace tf {
 namespace {
@@ -19,11 +20,12 @@ std::string catalogTableIn(const SqlBase& base, CatalogTable table) {
 }
 
 // In place, since readers and writers borrow the tables.
-void takeContentsOf(const Plan& newer, Plan& plan) {
+void takeContentsOf(const Plan& newer, Plan& plan, std::multiset<SetNumber>& synced) {
   plan.sourceDigest = newer.sourceDigest;
   for (Table& table : plan.tables) {
     const Table* now = newer.find(table.id);
     if (now == nullptr || now->links.size() != table.links.size()) continue;
+    if (table.contentDigest != now->contentDigest) synced.insert(setOf(table));
     table.records = now->records;
     table.rejects = now->rejects;
     table.keptValues = now->keptValues;
@@ -33,10 +35,10 @@ void takeContentsOf(const Plan& newer, Plan& plan) {
   }
 }
 
-bool reloadPlan(SqlBase& base) {
+bool reloadPlan(SqlBase& base, std::multiset<SetNumber>& synced) {
   try {
     const StoredCatalog now = readCatalog(*base.target, *base.connection, base.catalog.schema);
-    takeContentsOf(now.plan, base.catalog.plan);
+    takeContentsOf(now.plan, base.catalog.plan, synced);
     return now.model == base.catalog.model && now.plan.tables == base.catalog.plan.tables;
   } catch (const Error& error) {
     // A restore that is under way has made the catalog's tables, and not yet filled them.
@@ -100,7 +102,7 @@ bool PlanWatch::followStamp(SqlBase& base, const std::string& stamp) {
                   catalogTableIn(base, CatalogTable::Document)),
       textRow(kModelDocument, kPlanDocument));
   const std::uint64_t hash = hashBytes(asBytes(join(parts, "")));
-  if (hash != documentsHash_ && !reloadPlan(base)) return false;
+  if (hash != documentsHash_ && !reloadPlan(base, synced_)) return false;
   documentsHash_ = hash;
   stamp_ = stamp;
   return true;

@@ -3,9 +3,11 @@
 #pragma once
 
 #include <chrono>
+#include <set>
 #include <string>
 
 #include "base/input_file.h"
+#include "rootfile/model.h"
 #include "targets/connection.h"
 
 namespace tf {
@@ -26,6 +28,9 @@ class PlanWatch {
     if (hasPaused || now > dueAt_ || isStale_) check(base);
   }
 
+  // How many syncs have been seen to change the set.
+  [[nodiscard]] std::size_t syncsOf(SetNumber set) const { return synced_.count(set); }
+
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr std::chrono::milliseconds kCallersPause{1};
@@ -41,6 +46,7 @@ class PlanWatch {
   std::string stamp_;
   std::uint64_t documentsHash_ = 0;
 
+  std::multiset<SetNumber> synced_;
   FilePath file_;
   Clock::time_point askedAt_;
   Clock::time_point dueAt_;

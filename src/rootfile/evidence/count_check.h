@@ -21,6 +21,7 @@ class CountCheck {
   CountCheck(const Source& source, SetNumber set, Findings& findings);
 
   [[nodiscard]] std::uint64_t entries() const { return census_.entries; }
+  [[nodiscard]] bool isAllNuls() const { return census_.isAllNuls; }
   [[nodiscard]] RecordNumber lastEntry() const { return census_.lastEntry; }
   [[nodiscard]] bool labelAgrees() const { return labelAgrees_; }
   // Why a label that agrees might still stand over overwritten entries. Empty if there is no such sign.

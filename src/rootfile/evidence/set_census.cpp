@@ -48,6 +48,7 @@ class CensusTaker {
   void countBlock(Bytes block, RecordNumber first) {
     const bool isChainless = !set_.isMaster() && set_.paths.empty();
     const bool hasSpareBit = checkSpareBits(block, first);
+    census_.isAllNuls = census_.isAllNuls && allBytesAre(block, 0);
     BlockPrint print{.first = first};
     Bytes previous;
     for (std::size_t slot = 0; slot < layout_.blockingFactor; ++slot) {

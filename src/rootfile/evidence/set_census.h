@@ -24,6 +24,7 @@ struct SetCensus {
   [[nodiscard]] RecordTally entriesAbove(std::uint64_t record) const;
 
   std::uint64_t entries = 0;
+  bool isAllNuls = true;
   // Up to the end of the set's files.
   std::vector<bool> occupied;
   RecordNumber lastEntry = RecordNumber::None;
