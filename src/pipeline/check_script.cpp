@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "base/text.h"
+
 namespace tf {
 namespace {
 
@@ -18,6 +20,10 @@ require_program() {
   return 1
 }
 check_server() {
+  if [ -z "$1" ]; then
+    printf '%s: warning: the server is not checked first; copy the .CHECK file along with this script\n' "$0" >&2
+    return 0
+  fi
   failure=0
   answer=$(run_check "$1" 2>&1) || failure=$?
   printf '%s\n' "$answer" | sed -n "s/^.*$warning_mark/warning: /p" >&2
@@ -51,8 +57,10 @@ std::string addCheck(ScriptSet& files, const Dialect& dialect, const ScriptRun& 
   // The check of the roles may try their passwords.
   files.add(".CHECK", "-- Prints whatever about the server would stop the run.\n" + check.queries(run),
             run.roles.empty() ? FileMode::Shared : FileMode::Private);
-  std::string lines = fmt::format("{}\nobstacle_mark='{}' warning_mark='{}'{}{}\n", files.locate("check", ".CHECK"),
-                                  kObstacleMark, kWarningMark, kCheckFunctions, check.shellFunctions);
+  // A job that was written for the first release copies the other files only.
+  std::string lines = fmt::format(
+      "{} || {{ [ \"${{1:-}}\" != --check ] || exit 3; }}\nobstacle_mark='{}' warning_mark='{}'{}{}\n",
+      trimmed(files.locate("check", ".CHECK")), kObstacleMark, kWarningMark, kCheckFunctions, check.shellFunctions);
   if (!filesCommand.empty()) lines += fmt::format("answer=$({} 2>&1) || obstacle $? \"$answer\"\n", filesCommand);
   lines += run.loads() ? kCheckAll : kCheckServer;
   return lines + std::string(kVerdict);

@@ -18,6 +18,14 @@ TEST_P(ScriptChecks, NameEveryMissingFileAndTableAtOnce) {
                     {"MUSIC01.DAT", "MUSIC02.CLT", "MUSIC05.DAT", "run OTBuildDB.EXECUTE first"}));
 }
 
+TEST_P(ScriptChecks, OnlyWarnIfTheirQueriesWereNotCopied) {
+  generate(fixtureRoot("music"));
+  std::filesystem::remove(work / "OTBuildDB.CHECK");
+  EXPECT_TRUE(exits(step({"./OTBuildDB.EXECUTE", "--check"}), 3, {"OTBuildDB.CHECK"}));
+  EXPECT_TRUE(exits(step({"./OTBuildDB.EXECUTE"}), 0, {"the server is not checked first"}));
+  EXPECT_EQ(target.text("SELECT COUNT(*) FROM ALBUMS"), "0");
+}
+
 TEST_P(ScriptChecks, CanBeRunAlone) {
   generate(fixtureRoot("music"));
   EXPECT_TRUE(exits(step({"./OTBuildDB.EXECUTE", "--check"}), 0));
