@@ -79,8 +79,8 @@ SqliteConnection::SqliteConnection(const FilePath& path, std::string description
   database_.reset(database);
   if (status != SQLITE_OK || visitor_.attachTo(database) != SQLITE_OK) fail();
   sqlite3_busy_timeout(database, kBusyMilliseconds);
-  // Otherwise a missing column in double quotes would be read as text.
-  sqlite3_db_config(database, SQLITE_DBCONFIG_DQS_DML, 0, nullptr);
+  // A user's trigger may have text in double quotes. Our own SQL quotes only names that it has read from the schema.
+  sqlite3_db_config(database, SQLITE_DBCONFIG_DQS_DML, 1, nullptr);
   if (intent == Intent::Write) logKeeper_.emplace(*this);
 }
 

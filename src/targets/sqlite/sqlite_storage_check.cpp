@@ -55,6 +55,16 @@ Place placeOfTable(const Table& table, std::optional<std::int64_t> rowId = std::
   return {table.sourceName.empty() ? table.name : table.sourceName, rowId};
 }
 
+// This knows every kind of index, but looks each row up in each.
+std::optional<Finding> faultInAnyIndex(Connection& connection, const Table& table) {
+  for (const std::string& line : connection.texts(fmt::format("PRAGMA integrity_check({})", table.name))) {
+    if (line.find(" in index ") != std::string::npos || line.find(" from index ") != std::string::npos)
+      return Finding{kDamagedIndex, placeOfTable(table),
+                     fmt::format("{}; REINDEX {} builds it again", line, table.name)};
+  }
+  return std::nullopt;
+}
+
 class IndexComparison {
  public:
   IndexComparison(Connection& connection, const Table& table, const Index& index)
@@ -68,15 +78,18 @@ class IndexComparison {
     EntrySum entries;
     EntryOrder order(names_.size());
     std::optional<std::int64_t> misplaced;
-    scan("INDEXED BY " + index_.name, columnList(table_, index_.columns), [&](Row entry) {
+    const bool followedIndex = scan("INDEXED BY " + index_.name, columnList(table_, index_.columns), [&](Row entry) {
       entries.add(entry, leading_, entry.back().integer());
       if (!order.admits(entry) && !misplaced) misplaced = entry.back().integer();
     });
+    // Where its statistics say that the table has one row, SQLite would rather sort.
+    if (!followedIndex) return faultInAnyIndex(connection_, table_);
     if (misplaced) return finding(misplaced, "has this row's entry out of order, or twice");
     if (ofRows != nullptr && *ofRows == entries) return std::nullopt;
     // The caller's rows may be those of an earlier snapshot.
     EntrySum rows;
-    scan("NOT INDEXED", names_.back(), [&](Row entry) { rows.add(entry, leading_, entry.back().integer()); });
+    const auto addRow = [&](Row entry) { rows.add(entry, leading_, entry.back().integer()); };
+    if (!scan("NOT INDEXED", names_.back(), addRow)) return faultInAnyIndex(connection_, table_);
     if (rows == entries) return std::nullopt;
     const std::string counts =
         fmt::format("it has {} for {}", counted(entries.count(), "entry", "entries"), counted(rows.count(), "row"));
@@ -86,9 +99,8 @@ class IndexComparison {
   }
 
  private:
-  void scan(const std::string& access, const std::string& order, const RowVisitor& visitor) {
-    if (!connection_.visit({names_, table_.name + " " + access, "1", order, INT64_MAX}, {}, visitor))
-      throw outputError("SQLite does not read {} in the order of {}", table_.name, index_.name);
+  [[nodiscard]] bool scan(const std::string& access, const std::string& order, const RowVisitor& visitor) {
+    return connection_.visit({names_, table_.name + " " + access, "1", order, INT64_MAX}, {}, visitor);
   }
 
   std::optional<std::int64_t> firstRowWithoutEntry() {
@@ -113,16 +125,6 @@ class IndexComparison {
   std::vector<std::string> names_;
   std::vector<ColumnIndex> leading_;
 };
-
-// This knows every kind of index, but looks each row up in each.
-std::optional<Finding> faultInAnyIndex(Connection& connection, const Table& table) {
-  for (const std::string& line : connection.texts(fmt::format("PRAGMA integrity_check({})", table.name))) {
-    if (line.find(" in index ") != std::string::npos || line.find(" from index ") != std::string::npos)
-      return Finding{kDamagedIndex, placeOfTable(table),
-                     fmt::format("{}; REINDEX {} builds it again", line, table.name)};
-  }
-  return std::nullopt;
-}
 
 // The pages' faults come first, under a heading. What follows is about values, which other checks judge.
 std::optional<Finding> faultInPages(Connection& connection, const std::string& argument) {
