@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "sync/batch_write.h"
+#include "sync/write_obstacles.h"
 #include "transfer/content_digest.h"
 #include "transfer/entry_match.h"
 
@@ -198,6 +199,9 @@ bool holdsItsDigest(const LiveTable& live) {
 std::optional<std::vector<Cascade>> applyChanges(LiveEdit& edit, const Dialect& dialect, const Source& source,
                                                  StoredCatalog& catalog, const std::vector<SetChanges>& changes,
                                                  const std::shared_future<bool>& mayGoOn, const Job& job) {
+  const std::vector<std::size_t> restricted = restrictedTables(edit.connection(), dialect, catalog);
+  if (!restricted.empty() && mayGoOn.get())
+    requireNoObstacles(catalog.plan.database, obstaclesToWrites(edit.connection(), catalog, restricted, changes));
   const std::unique_ptr<UsersObjects> users = usersObjectsIn(edit.connection(), dialect, catalog);
   users->beforeWrites();
   Applier applier(edit, dialect, source, catalog, changes, job);

@@ -18,6 +18,11 @@ constexpr std::string_view kReplicaIdentity = R"(
         JOIN pg_catalog.pg_class i ON i.oid = indexrelid WHERE indrelid = c.oid AND indisreplident), 'DEFAULT') END)
     FROM pg_catalog.pg_class c WHERE oid = to_regclass($1::text))";
 
+// $1 is a table, whose owner makes its indexes again.
+constexpr std::string_view kOwnerWithoutCreate = R"(
+  SELECT relowner::regrole::text FROM pg_catalog.pg_class
+    WHERE oid = to_regclass($1::text) AND NOT has_schema_privilege(relowner, relnamespace, 'CREATE'))";
+
 // Neither engine can add a column anywhere but at the end, so such a table is made again.
 bool gainsColumn(const Table& before, const Table& after) { return before.columns.size() != after.columns.size(); }
 
@@ -163,6 +168,14 @@ Obstacles obstaclesToWidening(Connection& connection, const Dialect& dialect, co
   };
   for (const Table& before : catalog.plan.tables) {
     const Table& after = *wider.find(before.id);
+    if (!dialect.style().targetIsFile && needsRewriting(before, after)) {
+      for (const std::string& owner :
+           connection.texts(std::string(kOwnerWithoutCreate), textRow(dialect.qualified(catalog.schema, before)))) {
+        obstacles.push_back({fmt::format("{} must be widened, and {} may not create its indexes in the schema {}",
+                                         before.name, printable(owner), catalog.schema),
+                             fmt::format("run GRANT CREATE ON SCHEMA {} TO {}", catalog.schema, printable(owner))});
+      }
+    }
     if (gainsColumn(before, after)) {
       add(before.name + " must be made again with one more column",
           stepsFor(dialect).obstacles(connection, catalog.plan, {&before}, wider));

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "sync/users_objects.h"
+#include "sync/write_obstacles.h"
 #include "targets/postgresql/pg_objects.h"
 
 namespace tf {
@@ -58,9 +59,12 @@ class PostgresqlUsersObjects final : public UsersObjects {
         if (!column.nullable) filled.push_back(table->name + "." + column.name);
       }
     }
-    return connection_.texts(
+    std::vector<std::string> found = connection_.texts(
         std::string(kAffectingWrites),
         textRow(tableNames(), lowerCase(join(ownObjectNames(catalog_.plan), " ")), lowerCase(join(filled, " "))));
+    for (const std::size_t i : restrictedTables(connection_, dialect_, catalog_))
+      found.push_back("the rights and publications of " + catalog_.plan.tables[i].name);
+    return found;
   }
 
   [[nodiscard]] std::vector<std::string> relyingOnType(const Table& table, const Column& column) const override {

@@ -40,12 +40,14 @@ PostgresqlNeeds needsOf(Connection& connection, const IntendedRun& run) {
 }
 
 // It is rolled back. An event trigger, for one, shows in no other way.
-Obstacles refusedDefinitions(Connection& connection, const Plan& plan) {
+Obstacles refusedDefinitions(Connection& connection, const IntendedRun& run) {
   const Transaction rehearsal(connection, Intent::Write);
   try {
-    connection.executeAll(postgresqlDialect().provideSchema(plan.schema + "$trial"));
-    connection.executeAll({fmt::format("CREATE TABLE {}$trial.trial ()", plan.schema),
-                           fmt::format("DROP TABLE {}$trial.trial", plan.schema)});
+    // A sync makes its tables for staging rows in the temporary schema.
+    const std::string schema = run.work == Work::Load ? run.plan.schema + "$trial" : "pg_temp";
+    if (run.work == Work::Load) connection.executeAll(postgresqlDialect().provideSchema(schema));
+    connection.executeAll(
+        {fmt::format("CREATE TABLE {}.trial ()", schema), fmt::format("DROP TABLE {}.trial", schema)});
   } catch (const Error& error) {
     return {{fmt::format("a table cannot be made and dropped ({})", error.what()),
              "lift what forbids that for this logon"}};
@@ -80,10 +82,8 @@ Obstacles postgresqlObstacles(const Target& target, Connection& connection, cons
   Obstacles obstacles;
   for (const auto rows = connection.query(postgresqlObstaclesQuery(needsOf(connection, run)), {}); rows->next();)
     obstacles.push_back({printable(rows->row()[0].text()), printable(rows->row()[1].text())});
-  if (run.work == Work::Load) {
-    if (obstacles.empty()) obstacles = refusedDefinitions(connection, run.plan);
-    examineOldCopy(target, connection, run, obstacles);
-  }
+  if (obstacles.empty()) obstacles = refusedDefinitions(connection, run);
+  if (run.work == Work::Load) examineOldCopy(target, connection, run, obstacles);
   addObstacles(obstacles, dataObstacles(connection, run, limits));
   return obstacles;
 }
