@@ -6,6 +6,7 @@
 #include "audit/comparison_order.h"
 #include "base/text.h"
 #include "targets/connection_pool.h"
+#include "targets/row_security.h"
 #include "transfer/entry_match.h"
 
 namespace tf {
@@ -121,6 +122,7 @@ ComparisonCounts compareSet(const Source& source, const Target& target, const St
   try {
     if (table == nullptr) throw outputError("the database was migrated without it");
     const LiveTable live{connection(), target.dialect(), catalog.schema, *table};
+    requireAllRowsVisible(live.connection, live.dialect, live.schema, {table});
     return TableComparison(source, live, job).compare(catalog.plan);
   } catch (const Error& error) {
     if (error.code() != ExitCode::OutputFailed) throw;

@@ -5,6 +5,7 @@
 #include "audit/target_structure.h"
 #include "audit/target_values.h"
 #include "base/text.h"
+#include "targets/row_security.h"
 #include "targets/sqlite/sqlite_connection.h"
 #include "targets/sqlite/sqlite_storage_check.h"
 #include "transfer/class_security.h"
@@ -36,6 +37,7 @@ class TargetCheck {
     attempt(catalogTable(CatalogTable::Role), [&] { roles = storedRoles(*connection_, target_.dialect(), catalog_); });
     const Structure planned = target_.plannedStructure(*connection_, site_, roles);
     const Structure live = target_.inspect(*connection_, site_, roles);
+    reportRolesThatSeeNoRows(*connection_, site_, roles, job_.findings);
     compareStructures(catalog_.plan, planned, live, job_.findings);
     compareRights(catalog_.plan, roles, planned, live, job_.findings);
     if (auto* file = dynamic_cast<SqliteConnection*>(connection_.get())) checkFile(*file);
@@ -91,12 +93,14 @@ class TargetCheck {
       if (!hasEveryColumn(live, table)) continue;
       const auto next = live.nextNumbers.find(table.name);
       attempt(table, [&] {
+        requireAllRowsVisible(*connection_, target_.dialect(), catalog_.schema, {&table});
         rows += checkValues(liveTable(table), catalog_.model,
                             next == live.nextNumbers.end() ? std::nullopt : std::optional(SequenceNumber{next->second}),
                             job_);
         for (std::size_t i = 0; i < table.links.size(); ++i) {
           const Table* parent = catalog_.plan.find(table.links[i].parent);
-          if (parent != nullptr && hasEveryColumn(live, *parent))
+          if (parent != nullptr && hasEveryColumn(live, *parent) &&
+              !whyRowsMayBeHidden(*connection_, target_.dialect(), catalog_.schema, {parent}))
             checkOrphans(liveTable(table), numberAt<PathNumber>(i), *parent, job_.findings);
         }
       });

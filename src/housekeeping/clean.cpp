@@ -7,6 +7,7 @@
 #include "housekeeping/unused_entries.h"
 #include "relational/plan_draft.h"
 #include "targets/catalog_update.h"
+#include "targets/row_security.h"
 #include "transfer/content_digest.h"
 
 namespace tf {
@@ -33,6 +34,9 @@ class Cleaning {
         findings.add({kDetailLeftOut, {table.sourceName}, "one of its details has no table, so its entries stay"});
         continue;
       }
+      Tables read{&table};
+      for (const ChildLink& user : catalog_.plan.childrenOf(table.id)) read.push_back(user.child);
+      requireAllRowsVisible(connection_, target_.dialect(), schema_, read);
       const std::int64_t entries =
           connection_.integer("SELECT count(*) FROM " + target_.dialect().qualified(schema_, table));
       CleanedSet& set =

@@ -6,6 +6,7 @@
 #include "restructure/chain_numbering.h"
 #include "restructure/next_plan.h"
 #include "restructure/stable_names.h"
+#include "targets/row_security.h"
 #include "targets/stored_checksums.h"
 
 namespace tf {
@@ -54,6 +55,7 @@ class Proposer {
     const std::vector<std::string> obstacles =
         engine.obstacles(connection_, old_.plan, proposal_.doomedTables(), proposal_.next.plan);
     if (!obstacles.empty()) throw wouldHarm(target_, obstacles);
+    requireAllRowsVisible(connection_, target_.dialect(), old_.schema, ownTables(old_.plan));
     weighStakes();
 
     proposal_.asOwner = engine.actAsOwner(connection_, old_.site());

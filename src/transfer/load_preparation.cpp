@@ -1,5 +1,6 @@
 #include "transfer/load_preparation.h"
 
+#include "targets/row_security.h"
 #include "transfer/class_security.h"
 
 namespace tf {
@@ -26,6 +27,7 @@ void rehearseRoles(Connection& connection, const Dialect& dialect, const Intende
   const Transaction rehearsal(connection, Intent::Write);
   provideLiveRoles(connection, dialect, site, run.roles);
   warnOfShutOutRoles(connection, site, run.roles, run.job.findings);
+  warnIfNewTablesHideRows(connection, site, run.job.findings);
 }
 
 SetReport countSet(const Source& source, const Plan& plan, Table& table, const Job& job) {

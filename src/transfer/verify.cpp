@@ -4,6 +4,7 @@
 #include <future>
 #include <mutex>
 
+#include "targets/row_security.h"
 #include "targets/sqlite/sqlite_connection.h"
 #include "targets/sqlite/sqlite_storage_check.h"
 #include "transfer/entry_match.h"
@@ -160,7 +161,12 @@ Verification verifyMigration(const Source& source, const StoredCatalog& stored, 
                              Connections& connections, const Job& job) {
   const std::vector<Table>& tables = stored.plan.tables;
   std::uint64_t entries = 0;
-  for (const Table& table : tables) entries += table.records;
+  Tables read;
+  for (const Table& table : tables) {
+    entries += table.records;
+    read.push_back(&table);
+  }
+  requireAllRowsVisible(connections[0], dialect, stored.schema, read);
   job.progress.begin("Verifying", entries, "entries");
   std::vector<Seconds> times(tables.size());
   std::atomic<std::uint64_t> differences = 0;

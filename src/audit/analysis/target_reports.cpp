@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "relational/plan_draft.h"
+#include "targets/row_security.h"
 #include "targets/stored_catalog.h"
 
 namespace tf::analysis {
@@ -105,6 +106,8 @@ void addTargetReports(const Target& target, const std::optional<DatabaseName>& n
       job.findings.add({kTableGone, {table.sourceName}, fmt::format("the table {} is missing", table.name)});
       continue;
     }
+    if (analysis.has(Report::Chains) || analysis.has(Report::Counts))
+      requireAllRowsVisible(*connection, target.dialect(), site.schema, {&table});
     const TableReporter reporter(*connection, target.dialect(), site, table);
     for (std::size_t i = 0; analysis.has(Report::Chains) && i < table.links.size(); ++i)
       analysis.chains.push_back(reporter.chains(numberAt<PathNumber>(i)));

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "relational/plan_draft.h"
+#include "targets/row_security.h"
 #include "targets/stored_catalog.h"
 #include "transfer/export/entry_store.h"
 #include "transfer/target_rows.h"
@@ -58,6 +59,7 @@ class TargetEntries final : public EntryStore {
 
   void scan(SetNumber set, Control control, const EntryConsumer& consume) override {
     const Table& table = tableFor(set);
+    requireAllRowsVisible(*connection_, target_.dialect(), catalog_.schema, {&table});
     if (control == Control::Numbered) warnOfMissingPlaces(table);
     const LiveTable live{*connection_, target_.dialect(), catalog_.schema, table};
     const std::vector<Cell> none(table.links.size() + 1);
