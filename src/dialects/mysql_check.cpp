@@ -50,8 +50,13 @@ class MysqlCheck {
     if (run.loads()) {
       checkLoad();
       checkRowSizes();
+      checkTriggers();
     } else {
       checkSecurity();
+    }
+    if (run.step == ScriptStep::Build) {
+      checkOldTables();
+      warnOfOldRights();
     }
   }
 
@@ -95,6 +100,70 @@ class MysqlCheck {
     requirePrivileges(plan_.schema, trials);
     if (run_.step == ScriptStep::Build)
       requirePrivileges(kSharedSchema, {kTrySelect, kTryInsert, kTryDelete, kTryCreate});
+  }
+
+  void checkTriggers() {
+    const std::string triggers = fmt::format(
+        "FROM information_schema.triggers WHERE event_object_schema = '{}'\n    AND UPPER(event_object_table) IN ({})",
+        plan_.schema, replacedTableLiterals(run_));
+    statements_.push_back(fmt::format("SELECT {}\n  {}\n    AND UPPER(trigger_name) NOT IN ({})",
+                                      othersTrigger(dialect_, "event_object_table", "trigger", "trigger_name"),
+                                      triggers, ownTriggerLiterals(run_)));
+    checkDefiners("triggers", triggers);
+  }
+
+  // `source` is a FROM and a WHERE clause. MariaDB has no SYSTEM_USER. A logon with a role gets the benefit of the
+  // doubt.
+  void checkDefiners(std::string_view objects, const std::string& source) {
+    constexpr std::string_view kSystemUsers =
+        "(SELECT REPLACE(grantee, '''', '') FROM information_schema.user_privileges WHERE privilege_type = "
+        "'SYSTEM_USER')";
+    statements_.push_back(
+        fmt::format("SELECT DISTINCT CONCAT('{0}the {1} belong to ', definer,\n"
+                    "  ', and only a logon with SYSTEM_USER may drop them; log on as that user')\n"
+                    "  {2}\n    AND definer IN {3}\n    AND CURRENT_USER() NOT IN {3}\n    AND CURRENT_ROLE() = 'NONE'",
+                    kObstacleMark, objects, source, kSystemUsers));
+  }
+
+  // The earlier build may have had other sets, items or rules. Its columns are known from the plan in its catalog.
+  void checkOldTables() {
+    const std::string documents = dialect_.qualified(plan_.schema, catalogTable(CatalogTable::Document));
+    checkDefiners("views", fmt::format("FROM information_schema.views WHERE table_schema = '{}'\n"
+                                       "    AND CAST(UPPER(table_name) AS BINARY) IN (SELECT CAST(CONTENT AS BINARY) "
+                                       "FROM {} WHERE DOCUMENT_NAME = '{}')",
+                                       plan_.schema, documents, kViewsDocument));
+    statements_.push_back(fmt::format(
+        "SELECT DISTINCT {0}\n  FROM information_schema.referential_constraints\n"
+        "  WHERE constraint_schema = '{1}' AND unique_constraint_schema = '{1}'\n"
+        "    AND UPPER(referenced_table_name) IN ({2})\n    AND UPPER(table_name) NOT IN ({2})",
+        tableLeftBehind(dialect_, "constraint_schema, '.', table_name"), plan_.schema, replacedTableLiterals(run_)));
+    append(statements_,
+           {"SET SESSION group_concat_max_len = 1000000000", "SET @ot_earlier = NULL",
+            fmt::format("SET @ot_earlier = (SELECT JSON_EXTRACT(GROUP_CONCAT(CONTENT ORDER BY PART_NO SEPARATOR ''), "
+                        "'$.tables')\n  FROM {} WHERE DOCUMENT_NAME = '{}')",
+                        documents, kPlanDocument)});
+    // my_row_id is the key that MySQL can give to a table that has none.
+    for (const Table* table : run_.replaced) {
+      statements_.push_back(fmt::format(
+          "SELECT {0}\n  FROM information_schema.columns WHERE table_schema = '{1}' AND table_name = '{2}'\n"
+          "    AND UPPER(column_name) NOT IN ('MY_ROW_ID', {3})\n"
+          "    AND NOT JSON_CONTAINS(COALESCE(@ot_earlier, '[]'), JSON_ARRAY(JSON_OBJECT('name', '{2}',\n"
+          "      'columns', JSON_ARRAY(JSON_OBJECT('name', UPPER(column_name))))))",
+          othersColumn(dialect_, "table_name", "column_name"), plan_.schema, table->name, columnLiterals(*table)));
+    }
+  }
+
+  // Grants outlive their tables. The logon may be unable to see them, and a rebuild empties the list of roles.
+  void warnOfOldRights() {
+    append(statements_,
+           {fmt::format("SET @ot_granted = EXISTS (SELECT 1 FROM information_schema.table_privileges\n"
+                        "  WHERE table_schema = '{0}' AND table_name = '{1}' AND grantee REGEXP '{0}_[0-9]+''@')",
+                        plan_.schema, catalogTable(CatalogTable::Database).name),
+            fmt::format("SET @ot_granted = @ot_granted OR EXISTS (SELECT 1 FROM {})",
+                        dialect_.qualified(plan_.schema, catalogTable(CatalogTable::Role))),
+            fmt::format("SELECT '{}the class users keep their old rights through a rebuild, even those that the new "
+                        "schema denies; run OTCreateSEC.EXECUTE before the load' FROM DUAL WHERE @ot_granted",
+                        kWarningMark)});
   }
 
   // An earlier release made tables without them. Each server has only one of the two variables.
@@ -143,12 +212,39 @@ class MysqlCheck {
          fmt::format("the logon may not pass its rights on; run GRANT GRANT OPTION ON `{}`.* for it", plan_.schema)});
     attempt("DROP USER " + trialUser("ot$absent"));
     report({std::string(kDenied), "the logon lacks CREATE USER; run GRANT CREATE USER ON *.* for it"});
-    for (const Role& role : run_.roles) tryPassword(role);
+    for (const Role& role : run_.roles) {
+      tryPassword(role);
+      checkOldUser(role);
+    }
     attempt("SELECT 1 FROM mysql.user LIMIT 0");
     statements_.push_back(fmt::format(
         "SELECT '{}the logon cannot see the rights of other users, so it can neither tell whether a class user is"
         " somebody else''s nor lock an old one; run GRANT SELECT ON mysql.* for it' FROM DUAL WHERE {}",
         kWarningMark, kDenied));
+  }
+
+  // The script drops the user and makes it again. Each server has only some of these tables and columns.
+  void checkOldUser(const Role& role) {
+    const auto reportAny = [&](std::initializer_list<std::string_view> sources, const std::string& text) {
+      statements_.emplace_back("SET @ot_found = 0");
+      for (const std::string_view source : sources) {
+        statements_.push_back(
+            fmt::format("SET @ot_found = @ot_found OR EXISTS (SELECT 1 FROM mysql.{} = '{}')", source, role.name));
+      }
+      report({"@ot_found", text});
+    };
+    reportAny({"role_edges WHERE to_user", "role_edges WHERE from_user", "roles_mapping WHERE user",
+               "procs_priv WHERE user", "proxies_priv WHERE user"},
+              fmt::format("{} has or is a role, or has a right to a routine or a proxy, so it may be somebody else's; "
+                          "revoke that, or write this script again with --role-prefix",
+                          role.name));
+    reportAny(
+        {"user WHERE ssl_type <> '' AND host IN ('%', 'localhost') AND user",
+         "user WHERE account_locked = 'Y' AND host IN ('%', 'localhost') AND user",
+         "global_priv WHERE JSON_EXTRACT(priv, '$.account_locked') = 'true' AND host IN ('%', 'localhost') AND user"},
+        fmt::format("{0} is locked or has a REQUIRE clause, which this script would remove; run DROP USER IF EXISTS "
+                    "'{0}'@'%', '{0}'@'localhost', and set that again afterwards",
+                    role.name));
   }
 
   // Only the server knows what its policy takes, so a user that nobody can log on as is made and dropped.

@@ -8,6 +8,7 @@
 #include "dialects/postgresql_server_check.h"
 #include "dialects/script_check.h"
 #include "dialects/script_styles.h"
+#include "relational/catalog_tables.h"
 
 namespace tf {
 namespace {
@@ -45,6 +46,56 @@ END $body$)",
                      join(codes, ","), kObstacleMark, replaceAll(kUseUtf8, "'", "''"));
 }
 
+// The earlier build may have had other items or rules, so its columns are known from the plan in its catalog.
+std::string postgresqlColumnCheck(const ScriptRun& run) {
+  std::vector<std::string> planned;
+  for (const Table* table : run.replaced)
+    planned.push_back(fmt::format("('{}', ARRAY[{}])", table->name, columnLiterals(*table)));
+  return fmt::format(R"(DO $body$ DECLARE earlier jsonb; problem text; BEGIN
+  BEGIN
+    SELECT string_agg(CONTENT, '' ORDER BY PART_NO)::jsonb -> 'tables' INTO earlier FROM {0}.OT_DOCUMENT
+      WHERE DOCUMENT_NAME = '{1}';
+  EXCEPTION WHEN insufficient_privilege THEN RETURN;
+    WHEN undefined_table OR invalid_schema_name OR data_exception THEN NULL;
+  END;
+  FOR problem IN SELECT {2}
+    FROM (VALUES {3}) planned(name, columns)
+    JOIN pg_catalog.pg_class c ON relname = lower(name COLLATE "C") AND relkind = 'r'
+    JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace AND nspname = '{0}'
+    JOIN pg_catalog.pg_attribute ON attrelid = c.oid AND attnum > 0 AND NOT attisdropped
+    WHERE upper(attname) <> ALL (columns) AND NOT coalesce(earlier, '[]') @> jsonb_build_array(jsonb_build_object(
+      'name', name, 'columns', jsonb_build_array(jsonb_build_object('name', upper(attname)))))
+  LOOP
+    RAISE WARNING '%', problem;
+  END LOOP;
+END $body$)",
+                     lowerCase(run.site.plan.schema), kPlanDocument,
+                     othersColumn(postgresqlDialect(), "name", "attname"), join(planned, ",\n      "));
+}
+
+Statements postgresqlOthersObjects(const ScriptRun& run) {
+  const Dialect& dialect = postgresqlDialect();
+  const std::string replaced = fmt::format(
+      "WITH replaced AS (SELECT c.oid, upper(relname) AS name FROM pg_catalog.pg_class c\n"
+      "    JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace WHERE nspname = '{}' AND relname IN ({}))\n",
+      lowerCase(run.site.plan.schema), lowerCase(replacedTableLiterals(run)));
+  const bool builds = run.step == ScriptStep::Build;
+  // A load neither fires nor drops a trigger that is disabled.
+  Statements queries{
+      fmt::format("{}SELECT {}\n  FROM replaced r JOIN pg_catalog.pg_trigger ON tgrelid = r.oid\n"
+                  "  WHERE NOT tgisinternal{} AND upper(tgname) NOT IN ({})\n"
+                  "UNION ALL SELECT {}\n  FROM replaced r JOIN pg_catalog.pg_rewrite ON ev_class = r.oid",
+                  replaced, othersTrigger(dialect, "name", "trigger", "tgname"), builds ? "" : " AND tgenabled <> 'D'",
+                  ownTriggerLiterals(run), othersTrigger(dialect, "name", "rule", "rulename"))};
+  if (!builds) return queries;
+  queries.push_back(
+      fmt::format("{}SELECT DISTINCT {}\n  FROM pg_catalog.pg_constraint\n"
+                  "  WHERE confrelid IN (SELECT oid FROM replaced) AND conrelid NOT IN (SELECT oid FROM replaced)",
+                  replaced, tableLeftBehind(dialect, "conrelid::regclass::text")));
+  if (!run.replaced.empty()) queries.push_back(postgresqlColumnCheck(run));
+  return queries;
+}
+
 std::string postgresqlCheckQueries(const ScriptRun& run) {
   const Dialect& dialect = postgresqlDialect();
   const Plan& plan = run.site.plan;
@@ -63,6 +114,7 @@ std::string postgresqlCheckQueries(const ScriptRun& run) {
   Statements queries{fmt::format("SELECT '{}' || problem || '; ' || remedy FROM ({}) found_here", kObstacleMark,
                                  postgresqlObstaclesQuery(postgresqlNeedsOf(run)))};
   append(queries, selectEach(dialect, obstacles));
+  if (run.loads()) append(queries, postgresqlOthersObjects(run));
   if (!run.text.characters.empty()) queries.push_back(postgresqlEncodingCheck(run.text.characters));
   return checkFile(dialect, "\\pset format unaligned\n\\pset tuples_only on\n", queries);
 }

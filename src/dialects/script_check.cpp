@@ -6,17 +6,71 @@
 #include "relational/catalog_tables.h"
 
 namespace tf {
+namespace {
 
-std::string ownTableLiterals(const Plan& plan) {
+std::string nameLiterals(const std::vector<std::string>& names) {
   constexpr std::size_t kNamesOnALine = 6;
   std::string list;
   std::size_t count = 0;
-  for (const Table* table : ownTables(plan)) {
+  for (const std::string& name : names) {
     if (count > 0) list += count % kNamesOnALine == 0 ? ",\n      " : ", ";
-    list += fmt::format("'{}'", table->name);
+    list += fmt::format("'{}'", name);
     ++count;
   }
   return list;
+}
+
+std::string tableLiterals(const std::vector<const Table*>& tables) {
+  std::vector<std::string> names;
+  for (const Table* table : tables) names.push_back(table->name);
+  return nameLiterals(names);
+}
+
+std::string markedObstacle(const Dialect& dialect, std::vector<std::string> parts) {
+  parts.insert(parts.begin(), fmt::format("'{}'", kObstacleMark));
+  // MySQL reads || as OR, and an older SQLite has no CONCAT.
+  return &dialect == &mysqlDialect() ? fmt::format("CONCAT({})", join(parts, ", ")) : join(parts, " || ");
+}
+
+}  // namespace
+
+std::string ownTableLiterals(const Plan& plan) { return tableLiterals(ownTables(plan)); }
+
+std::string replacedTableLiterals(const ScriptRun& run) {
+  std::vector<const Table*> tables = run.replaced;
+  for (const auto side : {CatalogTable::Kept, CatalogTable::Reject}) tables.push_back(&catalogTable(side));
+  return tableLiterals(tables);
+}
+
+std::string ownTriggerLiterals(const ScriptRun& run) {
+  std::vector<std::string> names;
+  for (const Table* table : run.replaced)
+    names.insert(names.end(), table->triggerNames.begin(), table->triggerNames.end());
+  return names.empty() ? "''" : nameLiterals(names);
+}
+
+std::string columnLiterals(const Table& table) {
+  std::vector<std::string> names;
+  for (const Column& column : table.columns) names.push_back(column.name);
+  return nameLiterals(names);
+}
+
+std::string othersTrigger(const Dialect& dialect, std::string_view table, std::string_view kind,
+                          std::string_view name) {
+  return markedObstacle(dialect, {std::string(table), fmt::format("' has the {} '", kind), std::string(name),
+                                  "', which TurboFerry did not make; save and remove it, and add it after the load'"});
+}
+
+std::string othersColumn(const Dialect& dialect, std::string_view table, std::string_view name) {
+  return markedObstacle(dialect, {std::string(table), "' has the column '", std::string(name),
+                                  "', which TurboFerry did not make; save its values and drop it first'"});
+}
+
+std::string tableLeftBehind(const Dialect& dialect, std::string_view table) {
+  return markedObstacle(dialect, {std::string(table),
+                                  "' is not among the new tables, and has a foreign key to an old one; drop that key, "
+                                  "or save the rows and run DROP TABLE '",
+                                  std::string(table)});
 }
 
 ScriptObstacle tablesAreMissing(const Plan& plan, const std::string& ownTablesFound) {

@@ -20,6 +20,8 @@ struct ScriptRun {
   ScriptStep step;
   Site site;
   TextNeeds text;
+  // The tables of sets that it drops or empties.
+  std::vector<const Table*> replaced;
   std::vector<Role> roles;
   // Where a schema is a user.
   bool createsOwner = false;
@@ -54,6 +56,19 @@ using ScriptObstacles = std::vector<ScriptObstacle>;
 
 // "'A', 'B'": the plan's tables and its catalog's.
 std::string ownTableLiterals(const Plan& plan);
+// The same for the tables whose rows a run replaces, those of kept bytes and rejects included.
+std::string replacedTableLiterals(const ScriptRun& run);
+// The same for the triggers that a load gives those tables.
+std::string ownTriggerLiterals(const ScriptRun& run);
+std::string columnLiterals(const Table& table);
+
+// Each of these is a text expression for a marked obstacle. `table` and `name` are text expressions too, and `kind` is
+// "trigger" or "rule".
+std::string othersTrigger(const Dialect& dialect, std::string_view table, std::string_view kind, std::string_view name);
+std::string othersColumn(const Dialect& dialect, std::string_view table, std::string_view name);
+// The table has a foreign key to one that the run drops, and is not dropped itself.
+std::string tableLeftBehind(const Dialect& dialect, std::string_view table);
+
 // `ownTablesFound` is a query that counts those of them that exist.
 ScriptObstacle tablesAreMissing(const Plan& plan, const std::string& ownTablesFound);
 // `condition` holds if such a key exists.

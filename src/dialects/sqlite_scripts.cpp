@@ -28,7 +28,15 @@ std::string sqliteCheckQueries(const ScriptRun& run) {
         plan, fmt::format("SELECT count(*) FROM sqlite_master WHERE type = 'table' AND upper(name) IN ({})",
                           ownTableLiterals(plan))));
   }
-  return checkFile(sqliteDialect(), "", selectEach(sqliteDialect(), obstacles));
+  Statements queries = selectEach(sqliteDialect(), obstacles);
+  if (run.loads()) {
+    queries.push_back(
+        fmt::format("SELECT {}\n  FROM sqlite_master WHERE type = 'trigger' AND upper(tbl_name) IN ({})\n    AND "
+                    "upper(name) NOT IN ({})",
+                    othersTrigger(sqliteDialect(), "tbl_name", "trigger", "name"), replacedTableLiterals(run),
+                    ownTriggerLiterals(run)));
+  }
+  return checkFile(sqliteDialect(), "", queries);
 }
 
 constexpr ScriptCheck kSqliteCheck{

@@ -42,10 +42,14 @@ std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const F
   }
   files.add(".DROP", formatDropScript(script));
   files.addNamed(kPlanFileName, script.asComments());
+  Tables replaced;
+  for (const Table& table : script.plan.tables) replaced.push_back(&table);
+  for (const Table& table : script.leftOut) replaced.push_back(&table);
   const std::string checking = addCheck(files, dialect,
                                         {.step = ScriptStep::Build,
                                          .site = script.site(),
                                          .text = script.text,
+                                         .replaced = replaced,
                                          .createsOwner = firstTime,
                                          .tablespace = owner.tablespace});
   files.addShellScript(".EXECUTE", fmt::format("Replaces any tables of {} with empty ones.", script.plan.database),

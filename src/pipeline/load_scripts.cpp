@@ -65,6 +65,8 @@ class LoadScripts {
         site_{script.plan, script.plan.schema, options.cacheSequences},
         tables_(selectTables(script.plan, options.table)) {}
 
+  [[nodiscard]] const Tables& tables() const { return tables_; }
+
   [[nodiscard]] std::string before() const {
     Statements statements = dialect_.prepareSession(site_);
     append(statements, prepareCatalog(dialect_, site_));
@@ -162,7 +164,8 @@ std::vector<std::string> writeLoadScripts(const ScriptOptions& options, const Sc
                        scripts.loader());
   files.add(".GEN", scripts.after());
   const std::string checking =
-      addCheck(files, *script.dialect, {.step = ScriptStep::Load, .site = script.site(), .text = script.text},
+      addCheck(files, *script.dialect,
+               {.step = ScriptStep::Load, .site = script.site(), .text = script.text, .replaced = scripts.tables()},
                "sh \"$loader\" --check");
   files.addShellScript(".EXECUTE", fmt::format("Loads {}, in place of any rows that it has.", script.plan.database),
                        files.locate("drop", ".DROP") + files.locate("loader", ".SQLLDR") +

@@ -164,11 +164,14 @@ TEST_P(RulesDownstream, AViewOnTheNotesSurvivesAReloadAndStopsAReplace) {
 TEST_P(RulesDownstream, ScriptsRefuseToLeaveARenamedTableBehind) {
   const FilePath root = linesOf({{"A", "0001", "a"}});
   ASSERT_TRUE(load(Route::ByScripts, root, "version = 1"));
-  EXPECT_TRUE(
-      contains(load(Route::ByScripts, root, "set.N.name = 'M'").message(), {"an earlier build gave M another name"}));
+  const std::string renamed = "an earlier build gave M another name";
+  // On a server, the check meets the old table's foreign key first.
+  EXPECT_TRUE(contains(load(Route::ByScripts, root, "set.N.name = 'M'").message(),
+                       {GetParam() == Engine::Sqlite ? renamed : "is not among the new tables"}));
   EXPECT_EQ(state(), "complete");
-  target.query(fmt::format("DROP TABLE N; DELETE FROM {}TISET WHERE TABLE_NAME = 'N'",
-                           GetParam() == Engine::Sqlite ? "" : "OT."));
+  target.query("DROP TABLE N");
+  EXPECT_TRUE(contains(buildAndLoad().message(), {renamed}));
+  target.query(fmt::format("DELETE FROM {}TISET WHERE TABLE_NAME = 'N'", GetParam() == Engine::Sqlite ? "" : "OT."));
   EXPECT_TRUE(buildAndLoad());
 }
 
