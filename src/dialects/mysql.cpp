@@ -308,7 +308,7 @@ class Mysql final : public Dialect {
 
   [[nodiscard]] std::string columnDefinition(const Table& table, ColumnIndex index) const override {
     const Column& column = table.columns[index];
-    const std::string usual = Dialect::columnDefinition(table, index);
+    std::string usual = Dialect::columnDefinition(table, index);
     if (column.role == ColumnRole::Sequence) return usual + " DEFAULT 0";
     const MysqlLayout::Form form = MysqlLayout(table).form(index);
     if (form == MysqlLayout::Form::Usual) return usual;

@@ -71,13 +71,18 @@ TEST_F(ServerSettings, APublishedSharedTableThatOnlyItsOwnerCanMendIsNamed) {
 TEST_F(ServerSettings, NoDefaultOfASessionBreaksOrFalsifiesARun) {
   // A table's row type would hide the built-in type of that name.
   target.query("CREATE TABLE public.date (); CREATE TABLE public.text (); CREATE TABLE public.pg_class ()");
+  // The timeout must leave a session time to lift it, so one statement is made slow.
+  target.query(
+      "CREATE FUNCTION public.dawdle() RETURNS event_trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.5); END'; "
+      "CREATE EVENT TRIGGER dawdle ON ddl_command_end WHEN TAG IN ('DROP SCHEMA') EXECUTE FUNCTION public.dawdle()");
   const std::string role = logOnAsNewRole("SUPERUSER");
   for (const char* setting :
        {"search_path = public, pg_catalog", "DateStyle = 'German, DMY'", "bytea_output = escape",
         "extra_float_digits = -15", "standard_conforming_strings = off", "default_transaction_isolation = serializable",
         "row_security = off", "default_transaction_deferrable = on", "array_nulls = off", "transform_null_equals = on",
-        "exit_on_error = on", "session_replication_role = replica", "client_encoding = LATIN1", "statement_timeout = 1",
-        "lock_timeout = 1", "idle_in_transaction_session_timeout = 1", "quote_all_identifiers = on"})
+        "exit_on_error = on", "session_replication_role = replica", "client_encoding = LATIN1",
+        "statement_timeout = 400", "lock_timeout = 1", "idle_in_transaction_session_timeout = 1",
+        "quote_all_identifiers = on"})
     target.query(fmt::format("ALTER ROLE {} SET {}", role, setting));
   ASSERT_TRUE(exits(program({"otmigrate", fixtureRoot("depot"), url}), 0));
   target.useSchema("depot");

@@ -27,7 +27,7 @@ class ServerTest : public testing::Test {
 
   // From here on the programs log on as a new role, which is returned.
   std::string logOnAsNewRole(std::string_view attributes = "") {
-    const std::string role = "dba_" + target.name();
+    std::string role = "dba_" + target.name();
     target.query(fmt::format("CREATE ROLE {} LOGIN PASSWORD 'pw' {}", role, attributes));
     url = server.url(target.name(), role + ":pw");
     return role;

@@ -124,7 +124,7 @@ TEST_P(SyncAmongOthers, EveryRuleOnAKeyEndsAsInAFreshMigration) {
                          {"X6", "type = \"number\"", "none  "},
                          {"X6", "clean = [{ from = 33, to = 33, with = \"1\" }]", "99010!"},
                          {"Z6", "split = [{ name = \"YY\", start = 1, length = 2, type = \"zoned\" }]", "99010A"}}) {
-    SCOPED_TRACE(type + " " + rule);
+    SCOPED_TRACE(fmt::format("{} {}", type, rule));
     target.renew();
     const std::string copy = fmt::format("{:x}", hashBytes(asBytes(rule + newKey)));
     ASSERT_TRUE(exits(migrate(sales(copy + "old", {{"990101"}, {sale("990101", 1)}, {}}, type), withRule(rule)), 0));

@@ -42,7 +42,6 @@ class CensusTaker {
     RecordNumber first;
     std::uint8_t entriesPastCapacity;
     bool hasVariedEntries;
-    friend auto operator<=>(const BlockPrint&, const BlockPrint&) = default;
   };
 
   void countBlock(Bytes block, RecordNumber first) {
@@ -102,7 +101,7 @@ class CensusTaker {
   }
 
   void findRepeats() {
-    std::sort(prints_.begin(), prints_.end());
+    std::ranges::sort(prints_, {}, [](const BlockPrint& print) { return std::pair(print.hash, print.first); });
     bool isCyclic = false;
     for (std::size_t i = 0; i < prints_.size(); ++i) {
       const BlockPrint& print = prints_[i];

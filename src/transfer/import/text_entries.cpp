@@ -22,6 +22,11 @@ std::uint64_t linesIn(std::string_view text, char lineEnd) {
   return lines;
 }
 
+bool isBlankTail(std::string_view rest) {
+  constexpr std::size_t kLongestTail = 16;
+  return rest.size() < kLongestTail && trimmed(rest).empty();
+}
+
 // Whether every backslash is one that Eloquence would write, and some give a byte in octal.
 bool hasEloquenceEscapes(std::string_view text) {
   bool hasOctal = false;
@@ -134,7 +139,6 @@ std::string TextEntries::form() const {
 }
 
 void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
-  constexpr std::size_t kLongestTail = 16;
   TextStream stream(file_, layout_.source);
   LineParser parser(import_, all_, layout_);
   const char lineEnd = layout_.punctuation.lineEnd;
@@ -161,9 +165,8 @@ void TextEntries::read(const RecordVisitor& visit, Findings& findings) const {
     if (outcome == LineParser::Outcome::Entry) {
       visit({line, original, parser.encoder().entry()});
       emptyRows += layout_.format == ImportFormat::Fixed ? linesSinceEntry : std::uint64_t{parser.hasOnlyDelimiters()};
-      const bool isLast =
-          text.size() < parser.text().size() + kLongestTail && trimmed(text.substr(parser.text().size())).empty();
-      if (isLast && layout_.format == ImportFormat::Csv) warnOfTotal(parser.fields()[0], line, findings);
+      if (isBlankTail(text.substr(parser.text().size())) && layout_.format == ImportFormat::Csv)
+        warnOfTotal(parser.fields()[0], line, findings);
     }
     linesSinceEntry = outcome == LineParser::Outcome::Skipped ? linesSinceEntry + linesIn(parser.text(), lineEnd) : 0;
     if (outcome != LineParser::Outcome::Skipped && parser.mayBeCut()) {
