@@ -84,7 +84,10 @@ TEST_P(Sync, FollowsRandomChangesForwardsAndBack) {
     for (const unsigned rounds : {1, 3, 0}) {
       SCOPED_TRACE(fmt::format("seed {}, {} rounds", seed, rounds));
       const RandomDatabase newer(folder / fmt::format("{}.{}", seed, rounds), seed, false, rounds);
-      const Outcome synced = sync(newer.root, {"--json", "--jobs=2"});
+      // Going back may reach a set that had never been used. Without a label, that looks like a zeroed file.
+      const Outcome synced = rounds == 0 && !newer.form.labelled
+                                 ? sync(newer.root, {"--json", "--jobs=2", "--allow-deletions"})
+                                 : sync(newer.root, {"--json", "--jobs=2"});
       ASSERT_TRUE(exits(synced, 0));
       reports += Json::parse(synced.out, "the report").dump(Json::Layout::CompactAscii);
       ASSERT_TRUE(exits(compareWith(newer.root), 0));
