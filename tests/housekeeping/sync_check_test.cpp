@@ -27,7 +27,7 @@ class SyncCheck : public ServerTest {
     root = writeDatabase(newFolder(), model, {{"AA", "BB"}, padded});
   }
   FilePath newFolder() {
-    const FilePath made = folder / std::to_string(++versions);
+    FilePath made = folder / std::to_string(++versions);
     create_directory(made);
     return made;
   }
