@@ -1,6 +1,6 @@
-#include "base/program.h"
+#include "core/cli/program.h"
 #include "generators.h"
-#include "rootfile/root_file.h"
+#include "rootfile/root/root_file.h"
 
 int main(int argc, char** argv) {
   tf::Program program(

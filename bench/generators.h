@@ -1,9 +1,9 @@
 // Large databases, the same on every run, for measuring speed and memory.
 #pragma once
 
-#include "base/enum_names.h"
-#include "base/input_file.h"
-#include "rootfile/model.h"
+#include "core/base/enum_names.h"
+#include "core/base/input_file.h"
+#include "rootfile/model/model.h"
 
 namespace tf {
 

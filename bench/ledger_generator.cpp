@@ -1,9 +1,9 @@
 #include <random>
 
+#include "core/values/codec.h"
 #include "generators.h"
-#include "rootfile/database_writer.h"
 #include "rootfile/schema/schema_text.h"
-#include "values/codec.h"
+#include "rootfile/writing/database_writer.h"
 
 namespace tf {
 

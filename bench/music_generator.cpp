@@ -1,9 +1,9 @@
 #include <random>
 
-#include "base/error.h"
+#include "core/base/error.h"
+#include "core/values/charset.h"
 #include "generators.h"
-#include "rootfile/database_writer.h"
-#include "values/charset.h"
+#include "rootfile/writing/database_writer.h"
 
 namespace tf {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <vector>
 
-#include "base/error.h"
+#include "core/base/error.h"
 #include "libot/ot.h"
 
 namespace tf {

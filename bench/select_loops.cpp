@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "base/bytes.h"
-#include "base/error.h"
+#include "core/base/bytes.h"
+#include "core/base/error.h"
 #include "read_loops.h"
 
 namespace tf {

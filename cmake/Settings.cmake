@@ -12,10 +12,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 
-# Most of a file's time goes to the standard headers, so the compiler and clang-tidy take a folder's files in batches.
-# Names in unnamed namespaces must therefore differ within a folder.
 option(CMAKE_UNITY_BUILD "Compile source files in batches" ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
 
 # The libraries also go into libot.so, which shows only its calls.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)

@@ -1,16 +1,41 @@
-# A library is every source file under src/NAME. The remaining arguments go to target_link_libraries.
-function(turboferry_library name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
+# Most of a file's time goes to the standard headers, so the compiler and clang-tidy take each folder's files in batches.
+# Names in unnamed namespaces must therefore differ within a folder. A file's name decides its batch, so a new file
+# leaves the others where they are, unless the folder has outgrown its number of batches.
+function(turboferry_batch_by_folder target)
+  set(files_in_a_batch 14)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET source STEM stem)
+    file(GLOB neighbours ${folder}/*.cpp)
+    list(LENGTH neighbours count)
+    string(MD5 digest ${stem})
+    string(SUBSTRING ${digest} 0 4 digest)
+    math(EXPR batch "0x${digest} % ((${count} + ${files_in_a_batch} - 1) / ${files_in_a_batch})")
+    file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+    string(MAKE_C_IDENTIFIER ${folder}_${batch} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+endfunction()
+
+# A library is every source file under src/FOLDER, and has the folder's name. The remaining arguments go to
+# target_link_libraries.
+function(turboferry_library folder)
+  cmake_path(GET folder FILENAME name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${folder}/*.cpp)
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(${name} ${ARGN})
+  turboferry_batch_by_folder(${name})
 endfunction()
 
-# A program is every source file under src/NAME, linked to the libraries that follow. It is installed with a man page
-# and bash completion. The names after SPELLED, which differ from NAME only in letter case, are installed as links.
-function(turboferry_program name)
+# A program is every source file in src/FOLDER, linked to the libraries that follow. It is installed with a man page
+# and bash completion. The names after SPELLED, which differ from its own only in letter case, are installed as links.
+function(turboferry_program folder)
   cmake_parse_arguments(PARSE_ARGV 1 program "" "" SPELLED)
-  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
+  cmake_path(GET folder FILENAME name)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${folder}/*.cpp)
   add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE ${program_UNPARSED_ARGUMENTS})
   turboferry_install_program(${name} ${program_SPELLED})

@@ -3,8 +3,9 @@ pkg_check_modules(mariadb REQUIRED IMPORTED_TARGET libmariadb)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
+turboferry_batch_by_folder(test_support)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test_support PUBLIC transfer GTest::gmock PRIVATE PkgConfig::sqlite PkgConfig::libpq
+target_link_libraries(test_support PUBLIC image GTest::gmock PRIVATE PkgConfig::sqlite PkgConfig::libpq
                       PkgConfig::mariadb)
 set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
                             "PROJECT_FOLDER=\"${PROJECT_SOURCE_DIR}\";PROGRAM_FOLDER=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
@@ -17,9 +18,11 @@ if(TURBOFERRY_SANITIZE)
 endif()
 
 # A suite is a folder and one process, so that its tests share one database server.
-function(turboferry_suite name)
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+function(turboferry_suite folder)
+  cmake_path(GET folder FILENAME name)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${name}_tests ${sources})
+  turboferry_batch_by_folder(${name}_tests)
   # Tests spend their time in the product, so optimising them would only slow the build.
   target_compile_options(${name}_tests PRIVATE -O0)
   target_link_libraries(${name}_tests PRIVATE test_support GTest::gmock_main ${ARGN})
@@ -30,21 +33,25 @@ function(turboferry_suite name)
 endfunction()
 
 turboferry_suite(core)
+turboferry_suite(rootfile)
+turboferry_suite(image/mapping)
+turboferry_suite(image/import)
+turboferry_suite(install)
 turboferry_suite(docs)
-turboferry_suite(migration PkgConfig::sqlite)
+turboferry_suite(image/migration PkgConfig::sqlite)
 turboferry_suite(released ${CMAKE_DL_LIBS})
-turboferry_suite(pipeline)
-turboferry_suite(housekeeping ot)
-turboferry_suite(audit audit)
-turboferry_suite(sync sync ot PkgConfig::sqlite)
+turboferry_suite(image/pipeline)
+turboferry_suite(image/housekeeping ot)
+turboferry_suite(image/audit)
+turboferry_suite(image/sync ot PkgConfig::sqlite)
 
 turboferry_suite(faults)
 add_library(fault_shim MODULE faults/shim/fault_shim.cpp)
 target_compile_definitions(faults_tests PRIVATE FAULT_SHIM="$<TARGET_FILE:fault_shim>")
 add_dependencies(faults_tests fault_shim)
 
-turboferry_suite(emulator emulator ot)
-turboferry_suite(restructure restructure ot)
+turboferry_suite(image/emulator ot)
+turboferry_suite(image/restructure ot)
 
 add_subdirectory(fuzz)
 

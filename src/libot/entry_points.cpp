@@ -1,5 +1,5 @@
 // The calls as programs see them. COBOL takes what a call returns as its RETURN-CODE, so each returns 0.
-#include "emulator/calls/calls.h"
+#include "image/emulator/calls/calls.h"
 
 #pragma GCC visibility push(default)
 #include "libot/ot.h"

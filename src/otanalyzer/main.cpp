@@ -1,12 +1,12 @@
-#include "audit/analysis/analysis_output.h"
-#include "audit/analysis/analyze.h"
-#include "audit/analysis/suggested_rules.h"
-#include "audit/analysis/verdict.h"
-#include "audit/page/page.h"
-#include "base/output_file.h"
-#include "base/program.h"
-#include "pipeline/live_options.h"
-#include "transfer/any_source.h"
+#include "core/base/output_file.h"
+#include "core/cli/program.h"
+#include "image/audit/analysis/analysis_output.h"
+#include "image/audit/analysis/analyze.h"
+#include "image/audit/analysis/suggested_rules.h"
+#include "image/audit/analysis/verdict.h"
+#include "image/audit/page/page.h"
+#include "image/catalog/live_options.h"
+#include "image/migration/any_source.h"
 
 namespace tf::analysis {
 namespace {

@@ -1,13 +1,13 @@
-#include "base/output_file.h"
-#include "base/program.h"
-#include "pipeline/schema_script.h"
-#include "pipeline/text_needs.h"
-#include "pipeline/unload.h"
-#include "rootfile/name_option.h"
-#include "rootfile/open_source.h"
+#include "core/base/output_file.h"
+#include "core/cli/program.h"
+#include "image/pipeline/schema_script.h"
+#include "image/pipeline/text_needs.h"
+#include "image/pipeline/unload.h"
+#include "rootfile/model/name_option.h"
+#include "rootfile/model/set_selection.h"
 #include "rootfile/schema/schema_text.h"
-#include "rootfile/set_selection.h"
-#include "rootfile/ti_file.h"
+#include "rootfile/source/open_source.h"
+#include "rootfile/source/ti_file.h"
 
 namespace tf {
 namespace {

@@ -1,5 +1,5 @@
-#include "base/program.h"
-#include "pipeline/generators.h"
+#include "core/cli/program.h"
+#include "image/pipeline/generators.h"
 
 namespace tf {
 namespace {

@@ -1,10 +1,10 @@
-#include "audit/comparison.h"
-#include "audit/source_check.h"
-#include "audit/target_check.h"
-#include "base/program.h"
-#include "base/text.h"
-#include "pipeline/live_options.h"
-#include "transfer/any_source.h"
+#include "core/base/text.h"
+#include "core/cli/program.h"
+#include "image/audit/comparison.h"
+#include "image/audit/source_check.h"
+#include "image/audit/target_check.h"
+#include "image/catalog/live_options.h"
+#include "image/migration/any_source.h"
 
 namespace tf {
 namespace {

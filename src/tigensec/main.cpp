@@ -1,10 +1,10 @@
-#include "base/program.h"
-#include "base/text.h"
-#include "pipeline/generators.h"
-#include "relational/plan_draft.h"
-#include "rootfile/open_source.h"
-#include "rootfile/source.h"
-#include "rootfile/ti_file.h"
+#include "core/base/text.h"
+#include "core/cli/program.h"
+#include "image/mapping/plan_draft.h"
+#include "image/pipeline/generators.h"
+#include "rootfile/source/open_source.h"
+#include "rootfile/source/source.h"
+#include "rootfile/source/ti_file.h"
 
 namespace tf {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "tiload/cobol_words.h"
 #include "tiload/layout_names.h"
 #include "tiload/layouts.h"

@@ -1,6 +1,6 @@
 #include "tiload/layout_names.h"
 
-#include "base/text.h"
+#include "core/base/text.h"
 
 namespace tf {
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "rootfile/model.h"
+#include "rootfile/model/model.h"
 
 namespace tf {
 

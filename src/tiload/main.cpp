@@ -1,11 +1,11 @@
-#include "base/clock.h"
-#include "base/output_file.h"
-#include "base/program.h"
-#include "rootfile/name_option.h"
-#include "rootfile/open_source.h"
+#include "core/base/clock.h"
+#include "core/base/output_file.h"
+#include "core/cli/program.h"
+#include "rootfile/model/name_option.h"
+#include "rootfile/schema/schema_map.h"
 #include "rootfile/schema/schema_text.h"
-#include "rootfile/schema_map.h"
-#include "rootfile/ti_file.h"
+#include "rootfile/source/open_source.h"
+#include "rootfile/source/ti_file.h"
 #include "tiload/layouts.h"
 
 namespace tf {

@@ -1,11 +1,11 @@
-#include "values/codec.h"
+#include "core/values/codec.h"
 
 #include <iconv.h>
 
+#include "core/values/charset.h"
 #include "support/assertions.h"
 #include "support/model_builder.h"
 #include "support/random_database.h"
-#include "values/charset.h"
 
 namespace tf::test {
 namespace {

@@ -1,6 +1,6 @@
+#include "core/values/date_converter.h"
 #include "support/assertions.h"
 #include "support/random_database.h"
-#include "values/date_converter.h"
 
 namespace tf::test {
 namespace {

@@ -1,8 +1,8 @@
+#include "core/values/codecs.h"
+#include "core/values/digit_words.h"
+#include "core/values/text_scan.h"
 #include "support/assertions.h"
 #include "support/random_database.h"
-#include "values/codecs.h"
-#include "values/digit_words.h"
-#include "values/text_scan.h"
 
 namespace tf::test {
 namespace {

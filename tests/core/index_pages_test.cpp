@@ -1,8 +1,8 @@
 #include <fcntl.h>
 
+#include "core/engines/sqlite/sqlite_index_pages.h"
+#include "core/engines/sqlite/sqlite_sorted_index.h"
 #include "support/assertions.h"
-#include "targets/sqlite/sqlite_index_pages.h"
-#include "targets/sqlite/sqlite_sorted_index.h"
 
 namespace tf::test {
 namespace {

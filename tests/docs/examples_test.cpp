@@ -1,5 +1,5 @@
 // Every example of the pages and of --help is run.
-#include "base/text.h"
+#include "core/base/text.h"
 #include "docs/transcript.h"
 #include "support/assertions.h"
 

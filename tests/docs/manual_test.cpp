@@ -1,5 +1,5 @@
 // The OpenTURBO manual's programs take its options and its commands, as docs/manual-differences.md promises.
-#include "base/text.h"
+#include "core/base/text.h"
 #include "docs/transcript.h"
 #include "support/assertions.h"
 

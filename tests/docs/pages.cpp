@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <regex>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "support/process.h"
 
 namespace tf::test {

@@ -1,7 +1,7 @@
 // What the pages name is there, and what is there is named.
 #include <gmock/gmock.h>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "docs/pages.h"
 #include "support/assertions.h"
 

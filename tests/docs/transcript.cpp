@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <regex>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "support/postgres_server.h"
 #include "support/test_database.h"
 

@@ -1,7 +1,7 @@
 #include <csignal>
 #include <set>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "faults/fault_test.h"
 
 namespace tf::test {

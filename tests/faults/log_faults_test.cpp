@@ -1,5 +1,5 @@
 // The disk fills after a program's commit, while SQLite's log is being folded into the file.
-#include "base/text.h"
+#include "core/base/text.h"
 #include "faults/fault_test.h"
 
 namespace tf::test {

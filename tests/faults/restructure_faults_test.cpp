@@ -1,7 +1,7 @@
 // Structure changes that are killed, or find the disk full, at counted system calls.
 #include <csignal>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "faults/fault_test.h"
 
 namespace tf::test {

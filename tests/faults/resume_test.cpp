@@ -1,7 +1,7 @@
 #include <csignal>
 #include <set>
 
-#include "base/json.h"
+#include "core/base/json.h"
 #include "faults/fault_test.h"
 #include "support/model_builder.h"
 #include "support/postgres_server.h"

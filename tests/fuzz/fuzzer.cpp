@@ -3,7 +3,7 @@
 
 #include <cstdlib>
 
-#include "base/bytes.h"
+#include "core/base/bytes.h"
 #include "subjects/subjects.h"
 #include "support/places.h"
 

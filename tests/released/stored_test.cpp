@@ -1,5 +1,5 @@
-#include "base/json.h"
-#include "base/text.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "released/release.h"
 #include "support/postgres_server.h"
 

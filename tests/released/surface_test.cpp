@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
-#include "base/json.h"
-#include "base/text.h"
+#include "core/base/json.h"
+#include "core/base/text.h"
 #include "released/release.h"
 
 namespace tf::test {

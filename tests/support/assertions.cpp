@@ -1,7 +1,7 @@
 #include "support/assertions.h"
 
-#include "base/numbers.h"
-#include "base/text.h"
+#include "core/base/numbers.h"
+#include "core/base/text.h"
 
 namespace tf::test {
 

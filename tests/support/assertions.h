@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "base/error.h"
+#include "core/base/error.h"
 #include "support/expected_rows.h"
 #include "support/process.h"
 

@@ -1,6 +1,6 @@
 #include "support/expected_rows.h"
 
-#include "base/json.h"
+#include "core/base/json.h"
 
 namespace tf::test {
 namespace {

@@ -4,9 +4,9 @@
 
 #include <thread>
 
-#include "base/clock.h"
-#include "base/error.h"
-#include "base/text.h"
+#include "core/base/clock.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 
 namespace tf::test {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "base/text.h"
-#include "rootfile/source.h"
+#include "core/base/text.h"
+#include "rootfile/source/source.h"
 #include "support/places.h"
 
 namespace tf::test {

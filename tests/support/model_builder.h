@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "rootfile/database_writer.h"
+#include "rootfile/writing/database_writer.h"
 
 namespace tf::test {
 

@@ -4,8 +4,8 @@
 
 #include <thread>
 
-#include "base/clock.h"
-#include "base/error.h"
+#include "core/base/clock.h"
+#include "core/base/error.h"
 
 namespace tf::test {
 

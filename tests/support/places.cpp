@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "base/error.h"
+#include "core/base/error.h"
 
 namespace tf::test {
 

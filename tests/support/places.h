@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "base/bytes.h"
-#include "base/input_file.h"
+#include "core/base/bytes.h"
+#include "core/base/input_file.h"
 
 namespace tf::test {
 

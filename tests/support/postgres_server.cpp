@@ -6,9 +6,9 @@
 #include <csignal>
 #include <thread>
 
-#include "base/clock.h"
-#include "base/error.h"
-#include "base/text.h"
+#include "core/base/clock.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "support/test_database.h"
 
 namespace tf::test {

@@ -9,7 +9,7 @@
 #include <ostream>
 #include <utility>
 
-#include "base/error.h"
+#include "core/base/error.h"
 
 namespace tf::test {
 namespace {

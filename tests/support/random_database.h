@@ -4,7 +4,7 @@
 #include <map>
 #include <random>
 
-#include "rootfile/database_writer.h"
+#include "rootfile/writing/database_writer.h"
 
 namespace tf::test {
 

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "rootfile/block_layout.h"
-#include "rootfile/root_file.h"
+#include "rootfile/model/block_layout.h"
+#include "rootfile/root/root_file.h"
 
 namespace tf::test {
 

@@ -6,9 +6,9 @@
 #include <memory>
 #include <ostream>
 
-#include "base/enum_names.h"
-#include "base/error.h"
-#include "base/text.h"
+#include "core/base/enum_names.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "support/mariadb_server.h"
 #include "support/postgres_server.h"
 

@@ -1,7 +1,7 @@
 // No real file has confirmed where labels and links lie, so the database's own sets must bear each reading out.
 #pragma once
 
-#include "base/findings.h"
+#include "core/base/findings.h"
 
 namespace tf {
 

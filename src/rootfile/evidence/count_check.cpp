@@ -1,7 +1,7 @@
 #include "rootfile/evidence/count_check.h"
 
-#include "base/text.h"
-#include "rootfile/set_size_check.h"
+#include "core/base/text.h"
+#include "rootfile/sets/set_size_check.h"
 
 namespace tf {
 namespace {

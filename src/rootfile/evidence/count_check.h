@@ -3,7 +3,7 @@
 
 #include "rootfile/evidence/corroboration.h"
 #include "rootfile/evidence/free_space.h"
-#include "rootfile/source.h"
+#include "rootfile/source/source.h"
 
 namespace tf {
 

@@ -2,7 +2,7 @@
 
 #include <tuple>
 
-#include "base/text.h"
+#include "core/base/text.h"
 
 namespace tf {
 namespace {

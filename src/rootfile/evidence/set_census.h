@@ -1,8 +1,8 @@
 // What one pass over a data set's blocks shows.
 #pragma once
 
-#include "base/findings.h"
-#include "rootfile/data_set.h"
+#include "core/base/findings.h"
+#include "rootfile/sets/data_set.h"
 
 namespace tf {
 

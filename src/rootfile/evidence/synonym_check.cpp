@@ -3,9 +3,9 @@
 #include <numeric>
 #include <utility>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "rootfile/evidence/corroboration.h"
-#include "rootfile/master_writer.h"
+#include "rootfile/writing/master_writer.h"
 
 namespace tf {
 namespace {

@@ -1,8 +1,8 @@
 // Checks a master's synonym chains, and where its binary keys lie.
 #pragma once
 
-#include "base/findings.h"
-#include "rootfile/data_set.h"
+#include "core/base/findings.h"
+#include "rootfile/sets/data_set.h"
 
 namespace tf {
 

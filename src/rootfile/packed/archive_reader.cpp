@@ -5,7 +5,7 @@
 
 #include <clocale>
 
-#include "base/text.h"
+#include "core/base/text.h"
 
 namespace tf::packed {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "base/error.h"
-#include "base/input_file.h"
+#include "core/base/error.h"
+#include "core/base/input_file.h"
 
 namespace tf::packed {
 

@@ -7,10 +7,10 @@
 #include <charconv>
 #include <cstdlib>
 
-#include "base/text.h"
-#include "rootfile/ascii_transfer.h"
-#include "rootfile/file_names.h"
+#include "core/base/text.h"
 #include "rootfile/packed/archive_reader.h"
+#include "rootfile/root/ascii_transfer.h"
+#include "rootfile/sets/file_names.h"
 
 namespace tf::packed {
 namespace {

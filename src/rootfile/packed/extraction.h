@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "base/progress.h"
+#include "core/base/progress.h"
 #include "rootfile/packed/packing.h"
 
 namespace tf::packed {

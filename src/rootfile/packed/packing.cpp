@@ -6,8 +6,8 @@
 #include <array>
 #include <memory>
 
-#include "rootfile/file_names.h"
 #include "rootfile/packed/archive_reader.h"
+#include "rootfile/sets/file_names.h"
 
 namespace tf {
 namespace packed {

@@ -1,7 +1,7 @@
 #include "rootfile/schema/blocking.h"
 
-#include "rootfile/block_layout.h"
-#include "rootfile/model_check.h"
+#include "rootfile/model/block_layout.h"
+#include "rootfile/model/model_check.h"
 
 namespace tf::schema {
 namespace {

@@ -1,7 +1,7 @@
 #include "rootfile/schema/clauses.h"
 
-#include "rootfile/database_name.h"
-#include "rootfile/model_check.h"
+#include "rootfile/model/database_name.h"
+#include "rootfile/model/model_check.h"
 
 namespace tf::schema {
 namespace {

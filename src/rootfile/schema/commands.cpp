@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "base/text.h"
+#include "core/base/text.h"
 
 namespace tf::schema {
 namespace {

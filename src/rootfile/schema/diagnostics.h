@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "base/findings.h"
+#include "core/base/findings.h"
 
 namespace tf::schema {
 

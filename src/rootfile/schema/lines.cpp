@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "base/numbers.h"
-#include "base/text.h"
+#include "core/base/numbers.h"
+#include "core/base/text.h"
 
 namespace tf::schema {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
-#include "base/text.h"
-#include "rootfile/database_name.h"
-#include "rootfile/model_check.h"
+#include "core/base/text.h"
+#include "rootfile/model/database_name.h"
+#include "rootfile/model/model_check.h"
 #include "rootfile/schema/blocking.h"
 #include "rootfile/schema/languages.h"
 #include "rootfile/schema/set_rules.h"

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include "base/text.h"
-#include "rootfile/model_check.h"
+#include "core/base/text.h"
+#include "rootfile/model/model_check.h"
 
 namespace tf::schema {
 namespace {

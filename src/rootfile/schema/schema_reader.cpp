@@ -1,11 +1,11 @@
 #include <algorithm>
 
-#include "base/text.h"
-#include "base/text_file.h"
-#include "rootfile/model_check.h"
+#include "core/base/text.h"
+#include "core/base/text_file.h"
+#include "core/values/charset.h"
+#include "rootfile/model/model_check.h"
 #include "rootfile/schema/resolve.h"
 #include "rootfile/schema/schema_text.h"
-#include "values/charset.h"
 
 namespace tf {
 namespace {

@@ -1,5 +1,5 @@
-#include "base/text_table.h"
-#include "rootfile/block_layout.h"
+#include "core/base/text_table.h"
+#include "rootfile/model/block_layout.h"
 #include "rootfile/schema/blocking.h"
 #include "rootfile/schema/schema_text.h"
 

@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-#include "base/findings.h"
-#include "base/input_file.h"
-#include "rootfile/model.h"
+#include "core/base/findings.h"
+#include "core/base/input_file.h"
+#include "rootfile/model/model.h"
 
 namespace tf {
 

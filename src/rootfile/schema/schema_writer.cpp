@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "rootfile/schema/blocking.h"
 #include "rootfile/schema/languages.h"
 #include "rootfile/schema/resolve.h"

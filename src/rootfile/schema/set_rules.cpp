@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "base/text.h"
-#include "rootfile/model_check.h"
+#include "core/base/text.h"
+#include "rootfile/model/model_check.h"
 #include "rootfile/schema/blocking.h"
 
 namespace tf::schema {

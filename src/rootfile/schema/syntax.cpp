@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <set>
 
-#include "base/text.h"
-#include "rootfile/model_check.h"
+#include "core/base/text.h"
+#include "core/values/charset.h"
+#include "rootfile/model/model_check.h"
 #include "rootfile/schema/clauses.h"
-#include "values/charset.h"
 
 namespace tf::schema {
 namespace {

@@ -1,7 +1,7 @@
 // A schema as written, before its names are looked up and its rules checked.
 #pragma once
 
-#include "rootfile/model.h"
+#include "rootfile/model/model.h"
 #include "rootfile/schema/scanner.h"
 
 namespace tf::schema {

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "base/text.h"
-#include "rootfile/ascii_transfer.h"
+#include "core/base/text.h"
 #include "rootfile/packed/packing.h"
+#include "rootfile/root/ascii_transfer.h"
 #include "rootfile/tape/simh_reader.h"
 
 namespace tf {

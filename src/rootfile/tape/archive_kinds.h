@@ -1,8 +1,8 @@
 // Tells a tape image from the other containers in which people bring a database.
 #pragma once
 
-#include "base/error.h"
-#include "base/input_file.h"
+#include "core/base/error.h"
+#include "core/base/input_file.h"
 
 namespace tf {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "base/text.h"
-#include "rootfile/root_layout.h"
+#include "core/base/text.h"
+#include "rootfile/root/root_layout.h"
 
 namespace tf {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "rootfile/root_file.h"
+#include "rootfile/root/root_file.h"
 #include "rootfile/tape/tape_index.h"
 
 namespace tf {

@@ -1,8 +1,8 @@
 #include "rootfile/tape/file_label.h"
 
-#include "base/text.h"
-#include "rootfile/checked_bytes.h"
-#include "rootfile/database_name.h"
+#include "core/base/text.h"
+#include "rootfile/model/database_name.h"
+#include "rootfile/root/checked_bytes.h"
 
 namespace tf {
 namespace {

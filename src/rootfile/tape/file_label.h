@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "rootfile/block_layout.h"
+#include "rootfile/model/block_layout.h"
 
 namespace tf {
 

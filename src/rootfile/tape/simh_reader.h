@@ -1,7 +1,7 @@
 // Reads a SIMH tape image forwards: each record lies between two little-endian lengths, and a length of 0 is a mark.
 #pragma once
 
-#include "base/input_file.h"
+#include "core/base/input_file.h"
 
 namespace tf {
 

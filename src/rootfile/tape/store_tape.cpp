@@ -4,9 +4,9 @@
 #include <map>
 #include <set>
 
-#include "base/output_file.h"
-#include "base/text.h"
-#include "rootfile/set_files.h"
+#include "core/base/output_file.h"
+#include "core/base/text.h"
+#include "rootfile/sets/set_files.h"
 #include "rootfile/tape/file_extents.h"
 
 namespace tf {

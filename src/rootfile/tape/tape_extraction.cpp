@@ -6,8 +6,8 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "base/output_file.h"
-#include "base/scratch_folder.h"
+#include "core/base/output_file.h"
+#include "core/base/scratch_folder.h"
 
 namespace tf {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "rootfile/tape/archive_kinds.h"
 #include "rootfile/tape/tape_directory.h"
 

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "base/findings.h"
-#include "base/progress.h"
+#include "core/base/findings.h"
+#include "core/base/progress.h"
 #include "rootfile/tape/file_label.h"
 #include "rootfile/tape/simh_reader.h"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "base/text.h"
-#include "base/text_table.h"
+#include "core/base/text.h"
+#include "core/base/text_table.h"
 
 namespace tf {
 namespace {

@@ -1,7 +1,7 @@
 // A tape's contents, as text and as JSON.
 #pragma once
 
-#include "base/json.h"
+#include "core/base/json.h"
 #include "rootfile/tape/store_tape.h"
 
 namespace tf {

@@ -3,15 +3,15 @@
 #include <map>
 #include <stdexcept>
 
-#include "base/json.h"
-#include "dialects/dialect.h"
-#include "relational/plan_draft.h"
-#include "relational/row_codec.h"
-#include "rootfile/model_json.h"
+#include "core/base/json.h"
+#include "core/dialects/dialect.h"
+#include "core/plan/row_codec.h"
+#include "image/mapping/plan_draft.h"
+#include "image/migration/source_rows.h"
+#include "rootfile/model/model_json.h"
 #include "rootfile/schema/schema_text.h"
 #include "subjects.h"
 #include "support/places.h"
-#include "transfer/source_rows.h"
 
 namespace tf::fuzz {
 namespace {

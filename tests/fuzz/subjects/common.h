@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "relational/plan_fitting.h"
-#include "relational/rules/rules.h"
-#include "rootfile/source.h"
+#include "core/plan/plan_fitting.h"
+#include "core/plan/rules.h"
+#include "rootfile/source/source.h"
 
 namespace tf::fuzz {
 

@@ -1,8 +1,8 @@
 // A fixture's database in which the input takes the place of one data set file.
 #include <algorithm>
 
-#include "audit/source_check.h"
 #include "common.h"
+#include "image/audit/source_check.h"
 #include "subjects.h"
 #include "support/places.h"
 

@@ -1,6 +1,6 @@
 // Root files and schema text.
 #include "common.h"
-#include "rootfile/root_file.h"
+#include "rootfile/root/root_file.h"
 #include "rootfile/schema/schema_text.h"
 #include "subjects.h"
 #include "support/places.h"

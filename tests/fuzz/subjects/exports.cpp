@@ -1,11 +1,11 @@
 // One set's export, imported beside sound exports of the manual masters that it needs.
-#include "audit/source_check.h"
-#include "base/output_file.h"
 #include "common.h"
+#include "core/base/output_file.h"
+#include "image/audit/source_check.h"
+#include "image/export/entry_export.h"
+#include "image/import/build_database.h"
 #include "subjects.h"
 #include "support/places.h"
-#include "transfer/export/entry_export.h"
-#include "transfer/import/build_database.h"
 
 namespace tf::fuzz {
 namespace {

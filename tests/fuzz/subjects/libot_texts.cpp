@@ -1,11 +1,11 @@
 // What libot and tidrv parse: CONFIG files, scripts, and the conditions of DBFIND 80, 88 and 89.
-#include "base/text.h"
 #include "common.h"
-#include "emulator/condition.h"
-#include "emulator/config/config_file.h"
-#include "emulator/driver/script_parser.h"
-#include "emulator/store/sql_condition_syntax.h"
+#include "core/base/text.h"
+#include "image/emulator/condition.h"
+#include "image/emulator/config/config_file.h"
+#include "image/emulator/store/sql_condition_syntax.h"
 #include "subjects.h"
+#include "tools/tidrv/driver/script_parser.h"
 
 namespace tf::fuzz {
 namespace {

@@ -1,13 +1,13 @@
 // The small formats: TI files, stored plans, rules files, date formats and reserved word files.
-#include "base/json.h"
 #include "common.h"
-#include "relational/plan_json.h"
-#include "relational/row_codec.h"
-#include "rootfile/ti_file.h"
+#include "core/base/json.h"
+#include "core/plan/plan_json.h"
+#include "core/plan/row_codec.h"
+#include "core/values/codec.h"
+#include "core/values/date_format.h"
+#include "rootfile/source/ti_file.h"
 #include "subjects.h"
 #include "support/places.h"
-#include "values/codec.h"
-#include "values/date_format.h"
 
 namespace tf::fuzz {
 namespace {

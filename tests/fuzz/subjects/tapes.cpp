@@ -1,6 +1,6 @@
 // STORE tapes: indexed, listed and restored.
-#include "base/json.h"
 #include "common.h"
+#include "core/base/json.h"
 #include "rootfile/tape/tape_listing.h"
 #include "subjects.h"
 #include "support/places.h"

@@ -1,7 +1,0 @@
-#include "base/version.h"
-
-namespace tf {
-
-std::string_view productVersion() { return TURBOFERRY_VERSION; }
-
-}  // namespace tf

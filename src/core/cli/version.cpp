@@ -1,0 +1,7 @@
+#include "core/cli/version.h"
+
+namespace tf {
+
+std::string_view productVersion() { return TURBOFERRY_VERSION; }
+
+}  // namespace tf

@@ -1,0 +1,210 @@
+#include "core/dialects/dialect.h"
+
+#include <numeric>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/plan/catalog_tables.h"
+
+namespace tf {
+namespace {
+
+// What DBPUT stores for an omitted item: blanks, or zeros.
+Value omittedValue(const SqlType& type) {
+  if (type.kind == SqlKind::Text) return Value("");
+  if (type.kind == SqlKind::Binary) return Value(Cell::ofBinary(ByteBuffer(type.length)));
+  if (type.kind != SqlKind::DecimalText) return Value(0);
+  return Value(type.scale > 0 ? "0." + std::string(type.scale, '0') : "0");
+}
+
+}  // namespace
+
+void append(Statements& statements, const Statements& more) {
+  statements.insert(statements.end(), more.begin(), more.end());
+}
+
+std::string Dialect::literal(const Cell& cell) const {
+  if (cell.kind() == Cell::Kind::Text) return fmt::format("'{}'", replaceAll(cell.text(), "'", "''"));
+  if (cell.kind() == Cell::Kind::Binary) return fmt::format("X'{}'", toHex(cell.bytes()));
+  return describe(cell);
+}
+
+std::string Dialect::qualified(std::string_view schema, std::string_view name) const {
+  return limits().hasSchemas ? fmt::format("{}.{}", schema, name) : std::string(name);
+}
+
+std::string Dialect::qualified(std::string_view schema, const Table& table) const {
+  return qualified(table.kind == TableKind::Shared ? kSharedSchema : schema, table.name);
+}
+
+std::string Dialect::columnDefinition(const Table& table, ColumnIndex index) const {
+  const Column& column = table.columns[index];
+  std::string definition = fmt::format("{} {}", column.name, typeName(column.type));
+  if (column.nullable) return definition;
+  if (column.role == ColumnRole::Data && !table.isKeyOrLink(index)) {
+    definition += " DEFAULT " + literal(omittedValue(column.type).cell());
+  } else if (column.role == ColumnRole::Place) {
+    definition += " DEFAULT 0";
+  }
+  return definition + " NOT NULL";
+}
+
+Statements Dialect::tableConstraints(const Site& /*site*/, const Table& /*table*/) const { return {}; }
+
+std::string Dialect::createTable(const Site& site, const Table& table) const {
+  Statements parts;
+  for (ColumnIndex i = 0; i < table.columns.size(); ++i) parts.push_back(columnDefinition(table, i));
+  for (const std::string& constraint : tableConstraints(site, table)) parts.push_back(constraint);
+  return fmt::format("CREATE TABLE {} (\n  {}\n){}", qualified(site.schema, table), join(parts, ",\n  "),
+                     tableOptions(table));
+}
+
+Statements Dialect::createViews(const Site& site, const Table& table) const {
+  if (!table.linesView) return {};
+  return {fmt::format("CREATE VIEW {} AS\n{}", qualified(site.schema, table.linesView->name),
+                      linesQuery(site, table, *table.linesView))};
+}
+
+std::string Dialect::groupedLines(const Site& site, const Table& table, const LinesView& view,
+                                  const std::string& aggregate) const {
+  return fmt::format("SELECT {0},\n  {1} AS {2}\nFROM {3} GROUP BY {0}", columnList(table, view.key), aggregate,
+                     table.columns[view.text].name, qualified(site.schema, table));
+}
+
+Statements Dialect::provideOwner(const Site& /*site*/, const Secret& /*password*/,
+                                 const std::string& /*tablespace*/) const {
+  return {};
+}
+
+Statements Dialect::provideSchema(std::string_view schema) const {
+  return limits().hasSchemas ? Statements{fmt::format("CREATE SCHEMA IF NOT EXISTS {}", schema)} : Statements();
+}
+
+std::string Dialect::provideTable(const Site& site, const Table& table) const {
+  return createTable(site, table).insert(std::string_view("CREATE TABLE").size(), " IF NOT EXISTS");
+}
+
+// A unique index on NOT NULL columns serves as well, where the engine cannot promote it.
+Statements Dialect::addPrimaryKey(const Site& /*site*/, const Table& /*table*/, const Index& /*index*/) const {
+  return {};
+}
+
+Statements Dialect::dropForeignKey(const Site& site, const Table& table, const Link& link) const {
+  return {fmt::format("{} DROP CONSTRAINT IF EXISTS {}", alter(site, table), link.foreignKey)};
+}
+
+std::string Dialect::dropTable(const std::string& qualifiedName) const {
+  return "DROP TABLE IF EXISTS " + qualifiedName;
+}
+std::string Dialect::emptyTable(const std::string& qualifiedName) const { return "TRUNCATE TABLE " + qualifiedName; }
+
+std::string Dialect::roleIsOurs(const Site& /*site*/, const Role& /*role*/) const { return "1 = 1"; }
+Statements Dialect::provideRole(const Site& /*site*/, const Role& /*role*/, const std::string& /*tablespace*/) const {
+  return {};
+}
+
+Statements Dialect::retireOtherRoles(const Site& site, const std::string& names) const {
+  return failUnless(fmt::format("NOT EXISTS (SELECT 1 FROM {} WHERE ROLE_NAME NOT IN ({}))",
+                                qualified(site.schema, catalogTable(CatalogTable::Role)), names),
+                    "OT_ROLE lists a role that no class has now; drop that role and delete its row");
+}
+
+Statements Dialect::resetRights(const Site& /*site*/, const Role& /*role*/) const { return {}; }
+Statements Dialect::shareKeptBytes(const Site& /*site*/, const std::vector<Role>& /*roles*/) const { return {}; }
+
+Statements Dialect::grant(const Site& site, const Role& role, const TableRights& rights) const {
+  const Table& table = *rights.table;
+  std::vector<std::string> privileges{rights.readsAll() ? "SELECT"
+                                                        : fmt::format("SELECT ({})", columnList(table, rights.read))};
+  if (!rights.update.empty()) privileges.push_back(fmt::format("UPDATE ({})", columnList(table, rights.update)));
+  if (rights.addAndDelete) privileges.emplace_back("INSERT, DELETE");
+  return {fmt::format("GRANT {} ON {} TO {}", join(privileges, ", "), qualified(site.schema, table), grantee(role))};
+}
+
+std::string Dialect::grantLinesView(const Site& site, const Role& role, const LinesView& view) const {
+  return fmt::format("GRANT SELECT ON {} TO {}", qualified(site.schema, view.name), grantee(role));
+}
+
+std::string Dialect::alter(const Site& site, const Table& table) const {
+  return "ALTER TABLE " + qualified(site.schema, table);
+}
+
+std::string Dialect::createIndex(const Site& site, const Table& table, const Index& index) const {
+  return fmt::format("CREATE UNIQUE INDEX {} ON {} ({})", index.name, qualified(site.schema, table),
+                     columnList(table, index.columns));
+}
+
+std::string Dialect::foreignKey(const Site& site, const Table& table, const Link& link) const {
+  const Table& parent = *site.plan.find(link.parent);
+  return fmt::format("CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({})", link.foreignKey,
+                     table.columns[link.column].name, qualified(site.schema, parent), parent.key().name);
+}
+
+std::string Dialect::parentExists(const Site& site, const Table& table, const Link& link) const {
+  const Table& parent = *site.plan.find(link.parent);
+  return fmt::format("EXISTS (SELECT 1 FROM {} p WHERE p.{} = NEW.{})", qualified(site.schema, parent),
+                     parent.key().name, table.columns[link.column].name);
+}
+
+std::string Dialect::insertMissingParent(const Site& site, const Table& table, const Link& link) const {
+  const Table& parent = *site.plan.find(link.parent);
+  return fmt::format("INSERT INTO {} ({}) SELECT NEW.{}\n    WHERE NOT {}", qualified(site.schema, parent),
+                     parent.key().name, table.columns[link.column].name, parentExists(site, table, link));
+}
+
+std::string columnList(const Table& table, const std::vector<ColumnIndex>& columns) {
+  std::vector<std::string> names;
+  names.reserve(columns.size());
+  for (const ColumnIndex column : columns) names.push_back(table.columns[column].name);
+  return join(names, ", ");
+}
+
+std::string columnList(const Table& table) {
+  std::vector<ColumnIndex> all(table.columns.size());
+  std::iota(all.begin(), all.end(), 0);
+  return columnList(table, all);
+}
+
+std::string precisionOf(const SqlType& type) {
+  return type.scale > 0 ? fmt::format("{}, {}", type.length, type.scale) : std::to_string(type.length);
+}
+
+std::string linkColumnList(const Table& table) {
+  std::vector<ColumnIndex> columns;
+  for (const Link& link : table.links) columns.push_back(link.column);
+  return columnList(table, columns);
+}
+
+std::vector<std::string> controlColumnNames(const Table& table) {
+  std::vector<std::string> names{table.columns[table.sequenceColumn()].name};
+  for (const ColumnIndex place : table.columnsWith(ColumnRole::Place)) names.push_back(table.columns[place].name);
+  return names;
+}
+
+std::vector<Link> linksWithParents(const Plan& plan, const Table& table) {
+  std::vector<Link> links = table.links;
+  std::erase_if(links, [&](const Link& link) { return plan.find(link.parent) == nullptr; });
+  return links;
+}
+
+bool hasAutomaticParent(const Plan& plan, const Link& link) {
+  const Table* parent = plan.find(link.parent);
+  return parent != nullptr && parent->kind == TableKind::AutomaticParent;
+}
+
+const std::vector<const Dialect*>& allDialects() {
+  static const std::vector kDialects{&oracleDialect(), &sqlServerDialect(), &postgresqlDialect(), &mysqlDialect(),
+                                     &sqliteDialect()};
+  return kDialects;
+}
+
+const Dialect& dialectNamed(std::string_view name) {
+  std::vector<std::string> names;
+  for (const Dialect* dialect : allDialects()) {
+    if (sameIgnoringCase(dialect->style().name, name)) return *dialect;
+    names.emplace_back(dialect->style().name);
+  }
+  throw usageError("there is no dialect \"{}\"; choose one of {}", name, join(names, ", "));
+}
+
+}  // namespace tf

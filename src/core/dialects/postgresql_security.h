@@ -1,0 +1,25 @@
+// The part of the PostgreSQL dialect that makes the class roles and gives them their rights.
+#pragma once
+
+#include "core/dialects/dialect.h"
+
+namespace tf {
+
+class PostgresqlSecurity : public Dialect {
+ public:
+  [[nodiscard]] Statements provideSchema(std::string_view schema) const override;
+  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override;
+  [[nodiscard]] Statements requireOwnRole(const Site& site, const Role& role,
+                                          std::string_view otherNames) const override;
+  [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
+                                       const std::string& tablespace) const override;
+  [[nodiscard]] Statements retireOtherRoles(const Site& site, const std::string& names) const override;
+  [[nodiscard]] Statements resetRights(const Site& site, const Role& role) const override;
+  [[nodiscard]] Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const override;
+  [[nodiscard]] Statements withholdRights(const Site& site) const override;
+
+ private:
+  [[nodiscard]] std::string ownTableList(const Site& site) const;
+};
+
+}  // namespace tf

@@ -1,0 +1,32 @@
+// Tells a migration's own objects in PostgreSQL from those that others made, and drops the former.
+#pragma once
+
+#include "core/target/connection.h"
+
+namespace tf {
+
+// The text of an SQL array of these names, in lower case.
+std::string nameArray(const std::vector<std::string>& names);
+// With literals in place of $1, $2 and so on, so that a script can hold it. No value may have a dollar sign.
+std::string withValues(std::string sql, const std::vector<std::string>& values);
+
+// The advisory lock of a run that makes or removes the migration in this schema, as its plan spells it.
+std::int64_t runLockKey(std::string_view schema);
+
+// What others have built on the plan's tables, views, sequences and functions, or added to them.
+std::vector<std::string> dependentsOf(Connection& connection, const Plan& plan);
+// What already has one of the plan's names in its schema, apart from the objects of `old`.
+std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, const Plan* old);
+
+// The same as queries, for scripts.
+std::string dependentsQuery(const Plan& plan);
+std::string nameClashesQuery(const Plan& plan, const Plan* old);
+// Whatever else is in the plan's schema.
+std::string strangersQuery(const Plan& plan);
+
+// These never cascade: they fail if anything depends on what they drop.
+Statements dropMigrationSql(const Plan& plan);
+Statements dropAllButTablesSql(const Plan& plan);
+Statements dropSchemaAndTablesSql(const std::string& schema);
+
+}  // namespace tf

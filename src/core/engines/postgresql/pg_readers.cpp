@@ -1,0 +1,96 @@
+#include "core/engines/postgresql/pg_readers.h"
+
+#include <fmt/core.h>
+#include <libpq-fe.h>
+
+#include <algorithm>
+
+#include "core/engines/postgresql/pg_binary.h"
+
+namespace tf {
+namespace {
+
+class ResultReader final : public RowReader {
+ public:
+  explicit ResultReader(PgSession::Result result)
+      : result_(std::move(result)),
+        rows_(PQntuples(result_.get())),
+        row_(PQnfields(result_.get())),
+        scratch_(row_.size()) {
+    for (int i = 0; i < PQnfields(result_.get()); ++i) types_.push_back(PgType{PQftype(result_.get(), i)});
+  }
+
+  bool next() override {
+    if (next_ == rows_) return false;
+    for (std::size_t i = 0; i < row_.size(); ++i) {
+      const int column = static_cast<int>(i);
+      const std::string_view value(PQgetvalue(result_.get(), next_, column), PQgetlength(result_.get(), next_, column));
+      const bool isNull = value.empty() && PQgetisnull(result_.get(), next_, column) != 0;
+      row_[i] = isNull ? Cell() : decodePgValue(types_[i], asBytes(value), scratch_[i]);
+    }
+    ++next_;
+    return true;
+  }
+
+  [[nodiscard]] Row row() const override { return row_; }
+
+ private:
+  PgSession::Result result_;
+  int rows_;
+  int next_ = 0;
+  std::vector<Cell> row_;
+  std::vector<std::string> scratch_;
+  std::vector<PgType> types_;
+};
+
+class CursorReader final : public RowReader, PgSession::Occupant {
+ public:
+  CursorReader(PgSession& session, std::shared_ptr<const std::string> cursor)
+      : session_(session), cursor_(std::move(cursor)) {
+    request();
+  }
+  CursorReader(const CursorReader&) = delete;
+  CursorReader& operator=(const CursorReader&) = delete;
+  ~CursorReader() override { session_.abandon(*this); }
+
+  bool next() override {
+    while (!batch_ || !batch_->next()) {
+      if (session_.isOccupiedBy(*this)) vacate();
+      if (!arrived_) return false;
+      const auto rows = static_cast<std::size_t>(PQntuples(arrived_.get()));
+      const std::size_t bytes = PQresultMemorySize(arrived_.get());
+      batch_ = std::make_unique<ResultReader>(std::move(arrived_));
+      if (rows < batchRows_) continue;
+      batchRows_ = std::clamp<std::size_t>(kBatchBytes * rows / bytes, 1, 4 * rows);
+      request();
+    }
+    return true;
+  }
+
+  [[nodiscard]] Row row() const override { return batch_->row(); }
+
+ private:
+  // About what a socket holds, so that the server can finish a batch while nobody is listening.
+  static constexpr std::size_t kBatchBytes = std::size_t{256} << 10;
+
+  void request() { session_.send(fmt::format("FETCH {} FROM {}", batchRows_, *cursor_), {}, this); }
+  void vacate() override { arrived_ = session_.receive(); }
+
+  PgSession& session_;
+  std::shared_ptr<const std::string> cursor_;
+  std::size_t batchRows_ = 64;
+  PgSession::Result arrived_;
+  std::unique_ptr<ResultReader> batch_;
+};
+
+}  // namespace
+
+std::unique_ptr<RowReader> readResult(PgSession::Result result) {
+  return std::make_unique<ResultReader>(std::move(result));
+}
+
+std::unique_ptr<RowReader> readCursor(PgSession& session, std::shared_ptr<const std::string> cursor) {
+  return std::make_unique<CursorReader>(session, std::move(cursor));
+}
+
+}  // namespace tf

@@ -1,0 +1,25 @@
+// Drops tables in as many transactions as the server's lock table calls for. A drop locks every index, default,
+// constraint and trigger, and a large migration has more of those than a stock server has locks.
+#pragma once
+
+#include "core/target/connection.h"
+
+namespace tf {
+
+// Where a migration is built, and where one that is being dropped in steps waits. No name of a user's can have a dollar
+// sign. Nothing takes what is there for a migration, and the next run or purge removes it.
+inline constexpr std::string_view kUnfinishedSuffix = "$unfinished";
+std::string unfinishedSchemaOf(const Plan& plan);
+
+// Whether one transaction that dropped what is in this schema might run out of locks.
+[[nodiscard]] bool needsStepwiseDrop(Connection& connection, const std::string& schema);
+
+// Drops the plan's views, triggers, sequences and functions, and moves its tables to `schema`, which it makes and marks
+// unfinished. That takes few locks, so one transaction can still do it.
+Statements setAside(const Plan& plan, const std::string& schema);
+
+// Drops an unfinished schema and its tables, without cascading. It commits as it goes, so it needs no transaction to be
+// open. A small schema goes in one step.
+std::string dropUnfinishedSchema(const std::string& schema);
+
+}  // namespace tf

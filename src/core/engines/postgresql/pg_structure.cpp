@@ -1,0 +1,230 @@
+#include "core/engines/postgresql/pg_structure.h"
+
+#include <fmt/core.h>
+
+#include <regex>
+
+#include "core/base/text.h"
+#include "core/target/sql_text.h"
+
+namespace tf {
+namespace {
+
+// $1 is the schema.
+constexpr std::string_view kSchemaParts = R"(
+  WITH home AS (SELECT * FROM pg_namespace WHERE nspname = $1),
+  relations AS (SELECT c.* FROM pg_class c JOIN home n ON n.oid = c.relnamespace),
+  tables AS (SELECT * FROM relations WHERE relkind IN ('r', 'p', 'f')),
+  functions AS (SELECT p.* FROM pg_proc p JOIN home n ON n.oid = p.pronamespace) )";
+
+// Each gives an object's table, name, definition and flaw.
+constexpr std::pair<ObjectKind, std::string_view> kObjectQueries[] = {
+    {ObjectKind::Table,
+     R"(SELECT '', relname, '', CASE WHEN relpersistence = 'u' THEN 'is unlogged, so a crash empties it'
+       WHEN relkind = 'f' THEN 'is a foreign table' END FROM tables)"},
+    {ObjectKind::View, R"(SELECT '', relname, pg_get_viewdef(oid), CASE WHEN relkind = 'm' THEN 'is materialized' END
+       FROM relations WHERE relkind IN ('v', 'm'))"},
+    {ObjectKind::Sequence, R"(SELECT '', relname, '', CASE WHEN seqincrement < 0 THEN 'counts down'
+       WHEN seqcycle THEN 'starts again at its end' END FROM relations JOIN pg_sequence ON seqrelid = oid)"},
+    {ObjectKind::Index, R"(SELECT t.relname, i.relname, replace(pg_get_indexdef(i.oid), ' USING btree', ''), ''
+       FROM pg_index JOIN tables t ON t.oid = indrelid JOIN pg_class i ON i.oid = indexrelid WHERE NOT indisunique)"},
+    {ObjectKind::UniqueIndex, R"(SELECT t.relname, i.relname,
+         regexp_replace(pg_get_indexdef(i.oid), ' USING btree| WITH \([^)]*\)', '', 'g'),
+         CASE WHEN NOT indisvalid THEN 'is not valid' END
+       FROM pg_index JOIN tables t ON t.oid = indrelid JOIN pg_class i ON i.oid = indexrelid WHERE indisunique)"},
+    {ObjectKind::Key, R"(SELECT t.relname, 'primary key', 'USING INDEX ' || i.relname, ''
+       FROM pg_index JOIN tables t ON t.oid = indrelid JOIN pg_class i ON i.oid = indexrelid WHERE indisprimary)"},
+    {ObjectKind::Key, R"(SELECT relname, conname, replace(pg_get_constraintdef(k.oid), ' NOT VALID', ''),
+         CASE WHEN EXISTS (SELECT FROM pg_trigger WHERE tgconstraint = k.oid AND tgenabled NOT IN ('O', 'A'))
+           THEN 'is disabled' WHEN NOT convalidated THEN 'is not validated' END
+       FROM pg_constraint k JOIN tables t ON t.oid = conrelid WHERE contype = 'f')"},
+    {ObjectKind::Constraint, R"(SELECT relname, conname, '', ''
+       FROM pg_constraint JOIN tables t ON t.oid = conrelid WHERE contype IN ('c', 'x'))"},
+    {ObjectKind::Trigger, R"(SELECT relname, tgname, pg_get_triggerdef(g.oid),
+         CASE WHEN tgenabled NOT IN ('O', 'A') THEN 'is disabled' END
+       FROM pg_trigger g JOIN tables t ON t.oid = tgrelid WHERE NOT tgisinternal
+       UNION ALL SELECT relname, rulename, '', '' FROM pg_rewrite JOIN tables t ON t.oid = ev_class)"},
+    {ObjectKind::Function, R"(SELECT '', CASE WHEN pronargs = 0 OR proname = 'ot$upkeep' THEN proname::text
+         ELSE p.oid::regprocedure::text END,
+         concat('CREATE FUNCTION ', p.oid::regprocedure, ' RETURNS ', prorettype::regtype, ' LANGUAGE ', lanname,
+           CASE WHEN prosecdef THEN ' SECURITY DEFINER' END, ' SET ' || array_to_string(proconfig, ' SET '),
+           ' AS $body$ ', prosrc, E'\n$body$'), ''
+       FROM functions p JOIN pg_language l ON l.oid = prolang)"},
+    {ObjectKind::Policy, R"(SELECT tablename, policyname, concat('FOR ', cmd, ' TO ' || nullif(roles, '{public}')::text,
+           ' AS ' || nullif(permissive, 'PERMISSIVE'), ' USING ' || qual, ' WITH CHECK ' || with_check), ''
+       FROM pg_policies WHERE schemaname = $1
+       UNION ALL SELECT relname, 'row level security', '', '' FROM tables WHERE relrowsecurity)"},
+};
+
+constexpr std::string_view kColumnQuery = R"(
+  SELECT relname, attname, format_type(atttypid, atttypmod) ||
+      coalesce(' COLLATE ' || quote_ident(nullif(collname, 'default')), ''), NOT attnotnull,
+    pg_get_expr(adbin, adrelid), attgenerated <> '' OR attidentity <> ''
+  FROM tables t JOIN pg_attribute ON attrelid = t.oid LEFT JOIN pg_collation c ON c.oid = attcollation
+    LEFT JOIN pg_attrdef ON adrelid = t.oid AND adnum = attnum
+  WHERE attnum > 0 AND NOT attisdropped ORDER BY attnum)";
+
+constexpr std::string_view kGrantQuery = R"(,
+  lists(kind, object, part, owner, list) AS (
+    SELECT CASE WHEN relkind = 'S' THEN 'SEQUENCE ' END, relname, ''::name, relowner, relacl FROM relations
+    UNION ALL SELECT '', relname, attname, relowner, attacl FROM relations t JOIN pg_attribute ON attrelid = t.oid
+      WHERE NOT attisdropped
+    UNION ALL SELECT 'SCHEMA ', nspname, '', nspowner, nspacl FROM home
+    UNION ALL SELECT 'FUNCTION ', proname, '', proowner, coalesce(proacl, acldefault('f', proowner)) FROM functions)
+  SELECT coalesce(rolname, 'public'), kind, object, privilege_type, part, is_grantable,
+    (owner, CASE coalesce(kind, '') WHEN 'SEQUENCE ' THEN 'S' WHEN 'SCHEMA ' THEN 'n' WHEN '' THEN 'r' ELSE '' END,
+      grantee, privilege_type) IN (
+      SELECT defaclrole, defaclobjtype::text, grantee, privilege_type FROM pg_default_acl, aclexplode(defaclacl))
+  FROM lists CROSS JOIN aclexplode(list) LEFT JOIN pg_roles r ON r.oid = grantee WHERE grantee <> owner)";
+
+// $2 is the role.
+constexpr std::string_view kPowerQuery = R"(,
+  r AS (SELECT * FROM pg_roles WHERE rolname = $2)
+  SELECT power FROM r, LATERAL (VALUES (rolsuper, 'is a superuser'), (rolcreaterole, 'may create roles'),
+      (rolcreatedb, 'may create databases'), (rolreplication, 'may replicate'),
+      (rolbypassrls, 'bypasses row level security')) p(held, power) WHERE held
+  UNION ALL SELECT 'is a member of ' || roleid::regrole FROM r JOIN pg_auth_members ON member = r.oid
+  UNION ALL SELECT 'owns ' || upper(relname) FROM r JOIN relations ON relowner = r.oid
+    WHERE relkind NOT IN ('i', 'I')
+  UNION ALL SELECT 'owns ' || upper(proname) FROM r JOIN functions ON proowner = r.oid
+  UNION ALL SELECT 'owns the schema' FROM r JOIN home ON nspowner = r.oid
+  UNION ALL SELECT 'owns the database' FROM r JOIN pg_database ON datdba = r.oid WHERE datname = current_database()
+  UNION ALL SELECT 'may change ' || upper(c.oid::regclass::text) FROM r, pg_class c
+    WHERE relnamespace = to_regnamespace('ot') AND relkind = 'r' AND relname LIKE 'tiset%' AND NOT rolsuper
+      AND has_schema_privilege(r.oid, relnamespace, 'USAGE') AND (has_table_privilege(r.oid, c.oid, 'DELETE, TRUNCATE')
+        OR has_any_column_privilege(r.oid, c.oid, 'INSERT, UPDATE')))";
+
+// $1 is the role.
+constexpr std::string_view kObstacleQuery = R"(
+  SELECT obstacle FROM pg_roles r, LATERAL (VALUES
+    (NOT has_database_privilege(r.oid, current_database(), 'CONNECT'),
+      format('may not connect; run GRANT CONNECT ON DATABASE %I TO %I', current_database(), rolname)),
+    (rolvaliduntil < now(), format('has an expired password; run ALTER ROLE %I VALID UNTIL %L', rolname, 'infinity')))
+    o(holds, obstacle)
+  WHERE rolname = $1 AND holds)";
+
+std::string foldedName(const Cell& name) {
+  return lowerCase(name.text()) == name.text() ? upperCase(name.text()) : fmt::format("\"{}\"", name.text());
+}
+
+class PgInspection {
+ public:
+  PgInspection(Connection& connection, const Site& site)
+      : connection_(connection), site_(site), schema_(lowerCase(site.schema)) {}
+
+  Structure read(const std::vector<Role>& roles) {
+    printDefinitionsPlainly(connection_);
+    for (const auto& [kind, sql] : kObjectQueries) readObjects(kind, sql);
+    readColumns();
+    readGrants();
+    for (const Role& role : roles) readRole(role);
+    for (const Table& table : site_.plan.tables) readNextNumber(table);
+    return std::move(structure_);
+  }
+
+ private:
+  std::unique_ptr<RowReader> ask(std::string_view sql) {
+    return connection_.query(fmt::format("{}{}", kSchemaParts, sql), textRow(schema_));
+  }
+
+  void readObjects(ObjectKind kind, std::string_view sql) {
+    for (const auto rows = ask(sql); rows->next();) {
+      const Row row = rows->row();
+      std::string definition(row[2].text());
+      if (kind == ObjectKind::Policy) definition = bareExpression(definition);
+      if (kind == ObjectKind::View) definition = bareQuery(definition);
+      structure_.objects.push_back(
+          {kind, foldedName(row[0]), foldedName(row[1]), definition, std::string(row[3].text())});
+    }
+  }
+
+  void readColumns() {
+    for (const auto rows = ask(kColumnQuery); rows->next();) {
+      const Row row = rows->row();
+      structure_.columns[foldedName(row[0])].push_back(
+          {foldedName(row[1]), std::string(row[2].text()), row[3].integer() != 0,
+           row[5].integer() != 0 ? std::string(kDerived) : bareExpression(row[4].text())});
+    }
+  }
+
+  void readGrants() {
+    for (const auto rows = ask(kGrantQuery); rows->next();) {
+      const Row row = rows->row();
+      Grant grant{foldedName(row[0]), std::string(row[1].text()) + foldedName(row[2]), std::string(row[3].text()),
+                  foldedName(row[4]), row[6].integer() != 0};
+      structure_.grants.push_back(grant);
+      if (row[5].integer() == 0) continue;
+      grant.privilege.insert(0, "GRANT OPTION FOR ");
+      structure_.grants.push_back(grant);
+    }
+  }
+
+  void readRole(const Role& role) {
+    const std::string name = lowerCase(role.name);
+    const auto found =
+        connection_.query("SELECT rolcanlogin AND rolconnlimit <> 0 FROM pg_roles WHERE rolname = $1", textRow(name));
+    if (!found->next()) return;
+    structure_.roles[role.name] = {
+        found->row()[0].integer() != 0,
+        connection_.texts(fmt::format("{}{}", kSchemaParts, kPowerQuery), textRow(schema_, name)),
+        connection_.texts(std::string(kObstacleQuery), textRow(name))};
+  }
+
+  void readNextNumber(const Table& table) {
+    const std::string sequence = postgresqlDialect().qualified(site_.schema, table.sequenceName);
+    const std::int64_t step =
+        connection_.integer("SELECT seqincrement FROM pg_sequence WHERE seqrelid = to_regclass($1)", textRow(sequence));
+    if (step <= 0) return;
+    structure_.nextNumbers[table.name] = connection_.integer(fmt::format(
+        "SELECT least(last_value::numeric + is_called::int * {}, {})::bigint FROM {}", step, INT64_MAX, sequence));
+  }
+
+  Connection& connection_;
+  const Site& site_;
+  std::string schema_;
+  Structure structure_;
+};
+
+}  // namespace
+
+void printDefinitionsPlainly(Connection& connection) {
+  connection.executeAll({"SET LOCAL search_path = pg_catalog", "SET LOCAL quote_all_identifiers = off",
+                         "SET LOCAL bytea_output = hex", "SET LOCAL standard_conforming_strings = on",
+                         "SET LOCAL DateStyle = ISO"});
+}
+
+std::string bareExpression(std::string_view sql) {
+  static const std::regex kCast(R"(::[a-z]+( varying| precision| with(out)? time zone)?)");
+  static const std::regex kQuotedNumber(R"('(-?[0-9.]+)')");
+  const std::string uncast = std::regex_replace(std::string(sql), kCast, "");
+  SqlTokens tokens = sqlTokens(std::regex_replace(uncast, kQuotedNumber, "$1"));
+  std::erase_if(tokens, [](const std::string& token) { return token == "(" || token == ")"; });
+  // DATE '1970-01-01' is printed as a cast.
+  if (tokens.size() == 2 && tokens[1].starts_with('\'') && !sql.ends_with(')')) tokens.erase(tokens.begin());
+  for (std::string& token : tokens) {
+    if (token.starts_with('\'')) token = lowerCase(token);
+  }
+  return join(tokens, " ");
+}
+
+std::string bareQuery(std::string_view sql) {
+  const SqlTokens tokens = sqlTokens(sql);
+  const auto at = [&](std::size_t i) { return i < tokens.size() ? std::string_view(tokens[i]) : ""; };
+  SqlTokens kept;
+  for (std::size_t i = 0; i < tokens.size(); ++i) {
+    if (at(i) == ":" && at(i + 1) == ":") {
+      i += at(i + 3) == "VARYING" ? 3 : 2;
+    } else if (at(i + 1) == "." && !kept.empty() && kept.back() != "FROM") {
+      ++i;
+    } else if (at(i) != "(" && at(i) != ")" && at(i) != ";") {
+      kept.push_back(tokens[i]);
+    }
+  }
+  return join(kept, " ") + "\n";
+}
+
+Structure inspectPostgresql(Connection& connection, const Site& site, const std::vector<Role>& roles) {
+  return PgInspection(connection, site).read(roles);
+}
+
+}  // namespace tf

@@ -1,0 +1,138 @@
+#include "core/engines/sqlite/sqlite_live_edit.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include "core/base/descriptor.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/engines/sqlite/sqlite_connection.h"
+#include "core/engines/sqlite/sqlite_edited_objects.h"
+#include "core/engines/sqlite/sqlite_write_behind.h"
+
+namespace tf {
+namespace {
+
+enum class EditPurpose : std::uint8_t { Change, Rehearsal };
+
+class SqliteLiveEdit final : public LiveEdit {
+ public:
+  SqliteLiveEdit(std::unique_ptr<Connection> connection, EditPurpose purpose)
+      : connection_(std::move(connection)),
+        startedLog_(purpose == EditPurpose::Change && startWriteAheadLog(*connection_)),
+        isLogging_(isLogging(*connection_)) {
+    connection_->execute("PRAGMA synchronous = FULL");
+    expect(PageVisits::Often);
+  }
+  SqliteLiveEdit(const SqliteLiveEdit&) = delete;
+  SqliteLiveEdit& operator=(const SqliteLiveEdit&) = delete;
+
+  ~SqliteLiveEdit() override {
+    transaction_.reset();
+    if (!startedLog_) return;
+    foldLogIfFree(file());
+    endWriteAheadLog(*connection_);
+  }
+
+  Connection& connection() override { return *connection_; }
+
+  void begin(const Site& site) override {
+    transaction_.emplace(*connection_, Intent::Write);
+    edited_ = editedObjects(*connection_, site.plan);
+    if (!isLogging_) return;
+    log_ = Descriptor(::open((file().path() + "-wal").c_str(), O_RDONLY | O_CLOEXEC));
+    logHelper_ = writeBehindLog(log_.get());
+  }
+
+  bool admitReader(Connection& reader, const Site& /*site*/) override {
+    if (isLogging_) reader.begin(Intent::Read);
+    return isLogging_;
+  }
+
+  void commit() override {
+    restoreEditedObjects();
+    // A large commit ends with a checkpoint.
+    const std::jthread fileHelper = isLogging_ ? writeBehindDatabase(file().path()) : std::jthread();
+    if (transaction_) transaction_->commit();
+    transaction_.reset();
+    logHelper_ = {};
+  }
+
+  void suspendAutomation(const Site& site, const Table& table) override {
+    connection_->executeAll(dialect_.dropAutomation(site, table));
+  }
+
+  // A changed page that leaves the cache goes to the log, and is written there again if it changes again.
+  void expect(PageVisits visits) override {
+    connection_->execute(fmt::format("PRAGMA cache_size = -{}", 1024 * (visits == PageVisits::Once ? 8 : 384)));
+  }
+
+  // Without them SQLite copies each page that the statement changes. They would overrule those in a user's trigger.
+  std::string_view wordsForNoUndo(const Table& table) override {
+    const std::int64_t triggers = connection_->integer(
+        "SELECT count(*) FROM sqlite_master WHERE type = 'trigger' AND tbl_name = $1 COLLATE NOCASE",
+        textRow(table.name));
+    return triggers == 0 ? "OR FAIL" : "";
+  }
+
+  void resumeAutomation(const Site& site, const Table& table) override {
+    connection_->executeAll(dialect_.addAutomation(site, table));
+    connection_->executeAll(dialect_.raiseSequence(site, table));
+  }
+
+  // SQLite has no ALTER COLUMN, and documents this edit of the schema's text in its place. Each column has a line.
+  void alterColumns(const Site& site, const Table& before, const Table& after) override {
+    const std::string oldText = dialect_.createTable(site, before);
+    const std::string newText = dialect_.createTable(site, after);
+    const std::vector<std::string_view> oldLines = split(oldText, '\n');
+    const std::vector<std::string_view> newLines = split(newText, '\n');
+    const std::string thisTable = "type = 'table' AND name = $1 COLLATE NOCASE";
+    std::string stored =
+        connection_->texts("SELECT sql FROM sqlite_master WHERE " + thisTable, textRow(after.name)).at(0);
+    for (std::size_t i = 0; i < oldLines.size(); ++i) {
+      if (oldLines[i] == newLines.at(i)) continue;
+      const std::size_t at = stored.find(oldLines[i]);
+      if (at == std::string::npos)
+        throw outputError("{} no longer has \"{}\"; run otintegrity", after.name, trimmed(oldLines[i]));
+      stored.replace(at, oldLines[i].size(), newLines[i]);
+    }
+    connection_->execute("PRAGMA writable_schema = ON");
+    connection_->execute("UPDATE sqlite_master SET sql = $2 WHERE " + thisTable, textRow(after.name, stored));
+    file().rereadSchema();
+  }
+
+ private:
+  SqliteConnection& file() { return dynamic_cast<SqliteConnection&>(*connection_); }
+
+  // The edit may have dropped a trigger, an index or a view that a user had changed, and made it again by the plan.
+  void restoreEditedObjects() {
+    for (const EditedObject& object : std::exchange(edited_, {})) {
+      const std::vector<std::string> now = connection_->texts(
+          "SELECT sql FROM sqlite_master WHERE type = $1 AND upper(name) = $2", textRow(object.type, object.name));
+      if (object.type == "table" || now.empty() || now[0] == object.sql) continue;
+      connection_->executeAll({fmt::format("DROP {} {}", object.type, object.name), object.sql});
+    }
+  }
+
+  const Dialect& dialect_ = sqliteDialect();
+  // Freeing a large log takes a while. This puts that off until its removal no longer shuts readers out.
+  Descriptor log_;
+  std::unique_ptr<Connection> connection_;
+  bool startedLog_;
+  bool isLogging_;
+  std::optional<Transaction> transaction_;
+  std::vector<EditedObject> edited_;
+  std::jthread logHelper_;
+};
+
+}  // namespace
+
+std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection) {
+  return std::make_unique<SqliteLiveEdit>(std::move(connection), EditPurpose::Change);
+}
+
+std::unique_ptr<LiveEdit> rehearseOnSqlite(std::unique_ptr<Connection> connection) {
+  return std::make_unique<SqliteLiveEdit>(std::move(connection), EditPurpose::Rehearsal);
+}
+
+}  // namespace tf

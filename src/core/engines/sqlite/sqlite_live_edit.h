@@ -1,0 +1,13 @@
+// A live edit of a SQLite file, in write-ahead mode for as long as it lasts.
+#pragma once
+
+#include "core/engines/sqlite/sqlite_log.h"
+#include "core/target/live_edit.h"
+
+namespace tf {
+
+std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection);
+// For an edit that is never committed. It leaves the journal mode alone, so that the file keeps its bytes.
+std::unique_ptr<LiveEdit> rehearseOnSqlite(std::unique_ptr<Connection> connection);
+
+}  // namespace tf

@@ -1,0 +1,12 @@
+// A SQLite file's structure. What it should be is read in the same way, from an empty copy built in memory.
+#pragma once
+
+#include "core/target/connection.h"
+#include "core/target/structure.h"
+
+namespace tf {
+
+Structure inspectSqlite(Connection& connection, const Plan& plan);
+Structure plannedSqliteStructure(const Site& site);
+
+}  // namespace tf

@@ -1,0 +1,74 @@
+#include "core/engines/sqlite/sqlite_target.h"
+
+#include "core/base/error.h"
+#include "core/base/output_file.h"
+#include "core/engines/sqlite/sqlite_connection.h"
+#include "core/engines/sqlite/sqlite_live_edit.h"
+#include "core/engines/sqlite/sqlite_obstacles.h"
+#include "core/engines/sqlite/sqlite_staging.h"
+#include "core/engines/sqlite/sqlite_structure.h"
+
+namespace tf {
+namespace {
+
+class SqliteTarget final : public Target {
+ public:
+  explicit SqliteTarget(FilePath path) : path_(std::move(path)) {}
+
+  [[nodiscard]] const Dialect& dialect() const override { return sqliteDialect(); }
+  [[nodiscard]] std::string description() const override { return path_.string(); }
+  [[nodiscard]] EngineLimits limits() const override { return dialect().limits(); }
+
+  [[nodiscard]] std::unique_ptr<Connection> connect(Intent intent) const override {
+    if (intent == Intent::Read) undoStoppedWrite();
+    return std::make_unique<SqliteConnection>(path_, description(), intent);
+  }
+
+  [[nodiscard]] std::vector<std::string> catalogSchemas(Connection& connection) const override {
+    requireUtf8(*this, connection);
+    return {""};
+  }
+
+  [[nodiscard]] Structure inspect(Connection& connection, const Site& site,
+                                  const std::vector<Role>& /*roles*/) const override {
+    return inspectSqlite(connection, site.plan);
+  }
+  [[nodiscard]] Structure plannedStructure(Connection& /*connection*/, const Site& site,
+                                           const std::vector<Role>& /*roles*/) const override {
+    return plannedSqliteStructure(site);
+  }
+
+  [[nodiscard]] Obstacles obstacles(const IntendedRun& run) const override {
+    return sqliteObstacles(*this, path_, run);
+  }
+
+  [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& /*plan*/, Start start) const override {
+    return stageSqliteFile(*this, path_, start);
+  }
+  [[nodiscard]] std::unique_ptr<LiveEdit> edit() const override { return editSqlite(connect(Intent::Write)); }
+
+ private:
+  // Nobody can read the file until a connection that may write has played back a stopped program's journal.
+  void undoStoppedWrite() const {
+    std::error_code ignored;
+    if (exists(FilePath(resolvedPath(path_).string() + "-journal"), ignored))
+      SqliteConnection(path_, description(), Intent::Write).execute("PRAGMA schema_version");
+  }
+
+  FilePath path_;
+};
+
+}  // namespace
+
+std::unique_ptr<Target> makeSqliteTarget(const FilePath& path) { return std::make_unique<SqliteTarget>(path); }
+
+bool isSqliteFile(const FilePath& path) {
+  constexpr std::string_view kMagic = "SQLite format 3";
+  try {
+    return asText(InputFile(path).head(kMagic.size())) == kMagic;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace tf

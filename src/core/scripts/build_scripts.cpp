@@ -1,0 +1,60 @@
+#include "core/dialects/sections.h"
+#include "core/plan/names.h"
+#include "core/scripts/check_script.h"
+#include "image/pipeline/generators.h"
+#include "image/pipeline/schema_script.h"
+
+namespace tf {
+
+void OwnerOptions::declare(CommandLine& commandLine) {
+  commandLine.option({"-p,--owner-password", "PASSWORD", "Oracle: the owner's password, as otencrypt prints it"},
+                     disguisedPassword);
+  commandLine.option({"-s,--tablespace", "NAME", "Oracle: the default tablespace of new users"}, tablespace);
+}
+
+void OwnerOptions::check(const Dialect& dialect) const {
+  if (!dialect.style().schemasAreUsers) return;
+  if (!tablespace.empty() && !isPlainName(tablespace))
+    throw usageError("-s must be a letter, then letters, digits and underscores");
+  if (!dialect.acceptsPassword(undisguise(disguisedPassword)))
+    throw usageError("{} cannot take the password of -p", dialect.style().name);
+}
+
+std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const FilePath& schemaFile,
+                                           const OwnerOptions& owner, bool firstTime) {
+  const ScriptPlan script = ScriptPlan::read(schemaFile);
+  const Dialect& dialect = *script.dialect;
+  options.requireAgreement(script);
+  owner.check(dialect);
+  refuseToOverwrite(schemaFile, options.output);
+
+  ScriptSet files(options, script, "OTBuildDB");
+  const FilePath schema = resolvedPath(schemaFile);
+  // Every file is found before anything is dropped.
+  std::string finding = fmt::format("schema=$(locate {} {})\n{}", shellQuoted(schema.filename().string()),
+                                    shellQuoted(schema.parent_path().string()), files.locate("drop", ".DROP"));
+  std::string running = "run_sql \"$drop\"\nrun_sql \"$schema\"\n";
+  const Statements users = dialect.provideOwner(script.site(), undisguise(owner.disguisedPassword), owner.tablespace);
+  if (firstTime && !users.empty()) {
+    files.add(".USER", formatScript(dialect, "Creates the users that own the tables.", users), FileMode::Private);
+    finding += files.locate("users", ".USER");
+    running.insert(0, "run_sql \"$users\"\n");
+  }
+  files.add(".DROP", formatDropScript(script));
+  files.addNamed(kPlanFileName, script.asComments());
+  Tables replaced;
+  for (const Table& table : script.plan.tables) replaced.push_back(&table);
+  for (const Table& table : script.leftOut) replaced.push_back(&table);
+  const std::string checking = addCheck(files, dialect,
+                                        {.step = ScriptStep::Build,
+                                         .site = script.site(),
+                                         .text = script.text,
+                                         .replaced = replaced,
+                                         .createsOwner = firstTime,
+                                         .tablespace = owner.tablespace});
+  files.addShellScript(".EXECUTE", fmt::format("Replaces any tables of {} with empty ones.", script.plan.database),
+                       finding + checking + running);
+  return files.write();
+}
+
+}  // namespace tf

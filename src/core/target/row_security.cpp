@@ -1,0 +1,93 @@
+#include "core/target/row_security.h"
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/plan/catalog_tables.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kRoleSeesNoRows{"role-sees-no-rows", Severity::Fault};
+constexpr FindingKind kNewTablesHideRows{"new-tables-hide-rows", Severity::Warning};
+
+// $1 is the schema and $2 the tables. Our own policy, $3, hides only the bytes of columns that the logon may not read.
+constexpr std::string_view kTablesUnderPolicy = R"(
+  SELECT nspname || '.' || relname FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace
+    WHERE nspname = $1 AND relname = ANY (string_to_array($2::text, ' ')::name[])
+      AND relrowsecurity AND row_security_active(c.oid)
+      AND NOT (SELECT coalesce(bool_or(polname = $3) AND bool_and(polpermissive), false) FROM pg_catalog.pg_policy
+        WHERE polrelid = c.oid AND polcmd IN ('r', '*'))
+    ORDER BY 1)";
+
+// $3 is the role.
+constexpr std::string_view kTablesWithoutPolicy = R"(
+  SELECT nspname || '.' || relname
+    FROM pg_catalog.pg_roles r, pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace
+    WHERE nspname = $1 AND relname = ANY (string_to_array($2::text, ' ')::name[]) AND rolname = $3
+      AND relrowsecurity AND NOT rolbypassrls AND NOT rolsuper AND has_any_column_privilege(r.oid, c.oid, 'SELECT')
+      AND NOT EXISTS (SELECT FROM pg_catalog.pg_policy, unnest(polroles) served
+        WHERE polrelid = c.oid AND polpermissive AND polcmd IN ('r', '*')
+          AND CASE served WHEN 0 THEN true ELSE pg_has_role(r.oid, served, 'USAGE') END)
+    ORDER BY 1)";
+
+std::string tablesFoundBy(std::string_view query, Connection& connection, std::string_view schema, const Tables& tables,
+                          std::string_view name) {
+  std::vector<std::string> names;
+  for (const Table* table : tables) names.push_back(table->name);
+  return join(
+      connection.texts(std::string(query), textRow(lowerCase(schema), lowerCase(join(names, " ")), lowerCase(name))),
+      ", ");
+}
+
+}  // namespace
+
+std::optional<std::string> whyRowsMayBeHidden(Connection& connection, const Dialect& dialect, std::string_view schema,
+                                              const Tables& tables) {
+  if (dialect.style().targetIsFile) return std::nullopt;
+  Tables read = tables;
+  read.insert(read.end(), {&catalogTable(CatalogTable::Kept), &catalogTable(CatalogTable::Reject)});
+  const std::string hiding = tablesFoundBy(kTablesUnderPolicy, connection, schema, read, kKeptBytesPolicy);
+  if (hiding.empty()) return std::nullopt;
+  return fmt::format(
+      "row security may hide rows of {} from {}; use a role with BYPASSRLS, or the owner after ALTER TABLE ... NO "
+      "FORCE ROW LEVEL SECURITY",
+      hiding, printable(connection.texts("SELECT current_user::text").at(0)));
+}
+
+void requireAllRowsVisible(Connection& connection, const Dialect& dialect, std::string_view schema,
+                           const Tables& tables) {
+  if (const auto reason = whyRowsMayBeHidden(connection, dialect, schema, tables)) throw outputError("{}", *reason);
+}
+
+void reportRolesThatSeeNoRows(Connection& connection, const Site& site, const std::vector<Role>& roles,
+                              Findings& findings) {
+  for (const Role& role : roles) {
+    const std::string hiding =
+        tablesFoundBy(kTablesWithoutPolicy, connection, site.schema, ownTables(site.plan), role.name);
+    if (hiding.empty()) continue;
+    findings.add({kRoleSeesNoRows,
+                  {},
+                  fmt::format("the role {} of class {} sees no row of {}, where row security is enabled with no policy "
+                              "for it; add one, or run ALTER TABLE ... DISABLE "
+                              "ROW LEVEL SECURITY",
+                              role.name, role.number, hiding)});
+  }
+}
+
+void warnIfNewTablesHideRows(Connection& connection, const Site& site, Findings& findings) {
+  if (connection.integer("SELECT count(*) FROM pg_catalog.pg_event_trigger") == 0) return;
+  const std::string schema = site.schema + "$trial";
+  connection.executeAll(postgresqlDialect().provideSchema(schema));
+  connection.execute(fmt::format("CREATE TABLE {}.trial ()", schema));
+  const std::int64_t hidden = connection.integer(
+      "SELECT count(*) FROM pg_catalog.pg_class c WHERE oid = to_regclass($1) AND relrowsecurity "
+      "AND NOT EXISTS (SELECT FROM pg_catalog.pg_policy WHERE polrelid = c.oid)",
+      textRow(schema + ".trial"));
+  if (hidden == 0) return;
+  findings.add({kNewTablesHideRows,
+                {},
+                "an event trigger enables row security on new tables with no policy, so the class roles "
+                "will see no rows; after the load add policies, or disable it on every table but OT_KEPT"});
+}
+
+}  // namespace tf

@@ -1,0 +1,139 @@
+// Fixed-width text. Most is ASCII padded with blanks, and that case is not even copied.
+#include <algorithm>
+#include <bitset>
+
+#include "core/values/charset.h"
+#include "core/values/codecs.h"
+#include "core/values/text_scan.h"
+
+namespace tf {
+namespace {
+
+bool isPadding(std::uint8_t byte) { return byte == ' ' || byte == 0; }
+
+struct Trimmed {
+  Bytes text;
+  StyleSet styles;
+};
+
+Trimmed trimPadding(Bytes stored) {
+  if (!isPadding(stored.back())) return {stored, StyleSet::all()};
+  const std::string_view all = asText(stored);
+  const std::size_t length = all.find_last_not_of(all.back()) + 1;
+  if (length == 0 || !isPadding(stored[length - 1]))
+    return {stored.first(length), StyleSet().with(stored.back() == ' ' ? Style::Plain : Style::NulPadded)};
+  return {stored.first(all.find_last_not_of(std::string_view(" \0", 2)) + 1), {}};
+}
+
+// Copies a word at a time, the last overlapping the one before. False if a byte was NUL or not ASCII.
+template <class Word>
+bool copyPlainWords(Bytes text, std::uint8_t* to) {
+  constexpr Word kOnes = static_cast<Word>(~Word{0}) / 0xFF;
+  Word odd = 0;
+  const auto copyAt = [&](std::size_t at) {
+    Word word = 0;
+    std::memcpy(&word, text.data() + at, sizeof word);
+    std::memcpy(to + at, &word, sizeof word);
+    odd |= word | static_cast<Word>(word - kOnes);
+  };
+  const std::size_t last = text.size() - sizeof(Word);
+  for (std::size_t at = 0; at < last; at += sizeof(Word)) copyAt(at);
+  copyAt(last);
+  return (odd & kOnes << 7) == 0;
+}
+
+bool copyPlainText(Bytes text, MutableBytes to) {
+  if (text.size() >= sizeof(std::uint64_t)) return copyPlainWords<std::uint64_t>(text, to.data());
+  if (text.size() >= sizeof(std::uint32_t)) return copyPlainWords<std::uint32_t>(text, to.data());
+  return text.empty() || copyPlainWords<std::uint8_t>(text, to.data());
+}
+
+class TextCodec final : public Codec {
+ public:
+  TextCodec(const Conversion& conversion, CodePath path)
+      : charset_(Charset::named(conversion.charset)), passesAscii_(path == CodePath::Fast && charset_.extendsAscii()) {
+    for (std::size_t byte = 0; byte < readings_.size(); ++byte)
+      readings_.at(byte) = charset_[static_cast<std::uint8_t>(byte)];
+    readings_[0] = {{' '}, 1, false};
+    for (const CleanRange& range : conversion.clean) {
+      Charset::Character replacement{.length = static_cast<std::uint8_t>(range.with.size())};
+      range.with.copy(replacement.utf8.data(), Charset::kMaxUtf8Bytes);
+      std::fill(readings_.begin() + range.first, readings_.begin() + std::max(range.first, range.last) + 1,
+                replacement);
+      for (std::size_t byte = range.first; byte <= range.last; ++byte) cleaned_.set(byte);
+      passesAscii_ &= range.first >= 0x80;
+    }
+  }
+
+  [[nodiscard]] Reading decode(Bytes stored, Scratch scratch) const override {
+    const TextScan scan = scanText(stored);
+    if (passesAscii_ && scan.plainLength == stored.size()) {
+      return {Cell::ofText(asText(stored).substr(0, scan.length)),
+              scan.length == stored.size() ? StyleSet::all() : StyleSet().with(Style::Plain)};
+    }
+    const auto [text, styles] = trimPadding(stored.first(std::min(scan.length + 1, stored.size())));
+    std::size_t length = passesAscii_ ? std::min(scan.plainLength, text.size()) : 0;
+    std::memcpy(scratch.data(), text.data(), length);
+    bool exact = true;
+    for (const std::uint8_t byte : text.subspan(length)) {
+      const Charset::Character& character = readings_[byte];
+      std::memcpy(&scratch[length], character.utf8.data(), character.utf8.size());
+      length += character.length;
+      exact &= character.defined;
+    }
+    while (length > 0 && scratch[length - 1] == ' ') --length;
+    return {Cell::ofText({scratch.data(), length}), exact ? styles : StyleSet()};
+  }
+
+  [[nodiscard]] Fit encode(const Cell& cell, Style style, MutableBytes stored) const override {
+    if (cell.kind() != Cell::Kind::Text) return Fit::Impossible;
+    const Bytes text = cell.bytes();
+    fillBytes(stored, style == Style::NulPadded ? 0 : ' ');
+    const bool mayBePlain = passesAscii_ && text.size() <= stored.size() && (text.empty() || text.back() != ' ');
+    return mayBePlain && copyPlainText(text, stored) ? Fit::Exact : encodeCharacters(cell, style, stored);
+  }
+
+  [[nodiscard]] Departure explain(Bytes stored, Style /*usual*/) const override {
+    for (const std::uint8_t byte : trimPadding(stored).text) {
+      if (cleaned_[byte]) return Departure::Cleaned;
+      if (byte == 0) return Departure::InnerNul;
+      if (!charset_[byte].defined) return Departure::UndefinedCharacter;
+    }
+    return Departure::Padding;
+  }
+
+ private:
+  [[nodiscard]] Fit encodeCharacters(const Cell& cell, Style style, MutableBytes stored) const {
+    const TextScan scan = scanText(cell.bytes());
+    std::string_view text = cell.text().substr(0, scan.length);
+    bool exact = text.size() == cell.text().size();
+    std::size_t length = passesAscii_ ? std::min(scan.plainLength, text.size()) : 0;
+    if (length > stored.size()) return Fit::Impossible;
+    copyBytes(cell.bytes().first(length), stored);
+    for (text.remove_prefix(length); !text.empty();) {
+      const auto first = static_cast<std::uint8_t>(text.front());
+      const bool isAscii = passesAscii_ && first < 0x80;
+      if (isAscii) text.remove_prefix(1);
+      const std::optional<std::uint8_t> byte = isAscii ? first : charset_.takeByte(text);
+      if (!byte || length == stored.size()) return Fit::Impossible;
+      stored[length++] = *byte;
+      exact &= *byte != 0 && !cleaned_[*byte];
+    }
+    fillBytes(stored.subspan(length), style == Style::NulPadded ? 0 : ' ');
+    return exact ? Fit::Exact : Fit::Inexact;
+  }
+
+  const Charset& charset_;
+  bool passesAscii_;
+  // What each byte becomes. It is defined only where the character tells the byte.
+  std::array<Charset::Character, 256> readings_;
+  std::bitset<256> cleaned_;
+};
+
+}  // namespace
+
+std::unique_ptr<Codec> makeTextCodec(const Conversion& conversion, CodePath path) {
+  return std::make_unique<TextCodec>(conversion, path);
+}
+
+}  // namespace tf

@@ -1,0 +1,11 @@
+// A rules file from a survey of a source, with the evidence in comments. It takes effect only through --rules.
+#pragma once
+
+#include "core/plan/plan_fitting.h"
+
+namespace tf::analysis {
+
+// The text suits the source's model, both as it is and with its hints uncommented.
+std::string suggestRules(const Source& source, const Job& job);
+
+}  // namespace tf::analysis

@@ -1,0 +1,166 @@
+#include "image/audit/comparison.h"
+
+#include <algorithm>
+#include <map>
+
+#include "core/base/text.h"
+#include "core/target/connection_pool.h"
+#include "core/target/row_security.h"
+#include "core/transfer/entry_match.h"
+#include "image/audit/comparison_order.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kOtherStructure{"differs-structure", Severity::Fault};
+constexpr FindingKind kNotCompared{"not-compared", Severity::Fault};
+constexpr FindingKind kOnlyInSource{"only-in-source", Severity::Fault};
+constexpr FindingKind kOnlyInTarget{"only-in-target", Severity::Fault};
+constexpr FindingKind kOtherValue{"differs-value", Severity::Fault};
+constexpr FindingKind kOtherReject{"differs-reject", Severity::Fault};
+
+class TableComparison final : public EntryMatches {
+ public:
+  TableComparison(const Source& source, const LiveTable& live, const Job& job)
+      : source_(source), set_(source.model().set(setOf(live.table))), live_(live), job_(job), values_(live.table) {}
+
+  ComparisonCounts compare(const Plan& plan) {
+    const Transaction snapshot(live_.connection, Intent::Read);
+    if (set_.isMaster()) {
+      matchMasters(source_, live_, *this, job_.progress);
+    } else {
+      // The chains' damage is the source check's to report.
+      Findings knownDamage;
+      SourceRows rows(source_, plan, live_.table, knownDamage);
+      ChainOrderComparison& order = order_.emplace(source_, plan, live_, rows.chains());
+      matchDetails(rows, live_, *this, job_.progress);
+      counts_.differences += order.finish(job_.findings);
+    }
+    compareRejects();
+    return counts_;
+  }
+
+  void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
+    ++counts_.entries;
+    for (ValueDifference& difference : values_.differences(entry, row)) {
+      const Column& column = live_.table.columns[difference.column];
+      Place place = placeOf(record, entry);
+      place.column = column.name;
+      place.item = source_.model().item(set_, fieldOf(column)).name;
+      report({.kind = kOtherValue,
+              .place = place,
+              .message = fmt::format("the source has {}, but the target has {}", difference.source, difference.target),
+              .values = BothValues{std::move(difference.source), std::move(difference.target)}});
+    }
+    if (order_) order_->add(record, entry, row);
+  }
+
+  void onlyInSource(RecordNumber record, Bytes entry) override {
+    ++counts_.entries;
+    report({kOnlyInSource, placeOf(record, entry), "the target has no row for this entry"});
+  }
+
+  void onlyInTarget(const TargetRows& row) override {
+    Place place{set_.name};
+    if (live_.table.keyColumn) {
+      place.key = describe(row.row()[*live_.table.keyColumn]);
+    } else {
+      place.record = raw(row.sequence());
+    }
+    report({kOnlyInTarget, place, fmt::format("the source has no entry for the row with SEQ_NO {}", row.sequence())});
+  }
+
+ private:
+  // A master's records move, so its rejects are known by their bytes.
+  void compareRejects() {
+    std::multimap<std::string, RecordNumber> held;
+    for (TargetRejects rejects(live_); !rejects.atEnd(); rejects.advance())
+      held.emplace(asText(rejects.entry()), rejects.record());
+    const DataSet& dataSet = source_.dataSet(setOf(live_.table));
+    ByteBuffer buffer;
+    for (const RepeatedKey& repeat : source_.repeatedKeys(dataSet.number())) {
+      ++counts_.entries;
+      const Bytes entry = dataSet.readEntry(repeat.record, buffer);
+      if (const auto found = held.find(std::string(asText(entry))); found != held.end()) {
+        held.erase(found);
+      } else {
+        report({kOtherReject, {set_.name, raw(repeat.record)}, "its key is a repeat, and OT_REJECT does not hold it"});
+      }
+    }
+    for (const auto& [entry, record] : held)
+      report({kOtherReject, {set_.name, raw(record)}, "OT_REJECT holds an entry that the source does not have"});
+  }
+
+  [[nodiscard]] Place placeOf(RecordNumber record, Bytes entry) const {
+    Place place{set_.name, raw(record)};
+    const Model& model = source_.model();
+    if (set_.isMaster())
+      place.key = describeValue(model.item(set_, set_.keyField), model.extent(set_, set_.keyField).in(entry));
+    return place;
+  }
+
+  void report(Finding finding) {
+    job_.findings.add(std::move(finding));
+    ++counts_.differences;
+  }
+
+  const Source& source_;
+  const Set& set_;
+  const LiveTable& live_;
+  const Job& job_;
+  ValueComparison values_;
+  std::optional<ChainOrderComparison> order_;
+  ComparisonCounts counts_;
+};
+
+ComparisonCounts compareSet(const Source& source, const Target& target, const StoredCatalog& catalog, SetNumber number,
+                            const std::function<Connection&()>& connection, const Job& job) {
+  const Set& set = source.model().set(number);
+  const Table* table = catalog.plan.find(tableOf(number));
+  // otdrv -t1 leaves out the automatic masters, whose keys are all in their details.
+  if (table == nullptr && set.kind == SetKind::Automatic) return {};
+  try {
+    if (table == nullptr) throw outputError("the database was migrated without it");
+    const LiveTable live{connection(), target.dialect(), catalog.schema, *table};
+    requireAllRowsVisible(live.connection, live.dialect, live.schema, {table});
+    return TableComparison(source, live, job).compare(catalog.plan);
+  } catch (const Error& error) {
+    if (error.code() != ExitCode::OutputFailed) throw;
+    job.findings.add({kNotCompared, {set.name}, fmt::format("it could not be compared: {}", error.what())});
+    return {.differences = 1};
+  }
+}
+
+}  // namespace
+
+ComparisonCounts compareWithSource(const Source& source, const Target& target, const StoredCatalog& catalog,
+                                   const Job& job) {
+  source.requireAllSets();
+  if (structureOf(source.model()) != structureOf(catalog.model)) {
+    job.findings.add({kOtherStructure,
+                      {},
+                      fmt::format("{} does not have the items, sets and paths of {} in {}, so no entry was compared",
+                                  source.rootPath().string(), catalog.plan.database, target.description())});
+    return {.differences = 1};
+  }
+  std::uint64_t expected = 0;
+  for (const SetNumber set : source.model().setNumbers()) expected += source.dataSet(set).estimatedEntries();
+  job.progress.begin("Comparing", expected, "entries");
+  std::vector<ComparisonCounts> sets(source.model().sets.size());
+  // Each new connection to SQLite reads the whole schema.
+  Connections connections(job.jobs, [&] { return target.connect(Intent::Read); });
+  runInParallel(connections.open(job.jobs), sets.size(), [&](std::size_t i, std::size_t worker) {
+    sets[i] = compareSet(
+        source, target, catalog, numberAt<SetNumber>(i), [&]() -> Connection& { return connections[worker]; }, job);
+  });
+  job.progress.clear();
+  source.requireUnchanged();
+  ComparisonCounts total;
+  for (const ComparisonCounts& set : sets) {
+    total.entries += set.entries;
+    total.differences += set.differences;
+  }
+  return total;
+}
+
+}  // namespace tf

@@ -1,0 +1,126 @@
+#include "image/audit/target_check.h"
+
+#include "core/base/text.h"
+#include "core/engines/sqlite/sqlite_connection.h"
+#include "core/engines/sqlite/sqlite_storage_check.h"
+#include "core/target/row_security.h"
+#include "image/audit/target_catalog.h"
+#include "image/audit/target_rights.h"
+#include "image/audit/target_structure.h"
+#include "image/audit/target_values.h"
+#include "image/migration/class_security.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kUnreadableTable{"table-unreadable", Severity::Fault};
+constexpr FindingKind kIndexNotChecked{"index-not-checked", Severity::Warning};
+
+// Triggers quote the schema as the plan spells it. In a schema that has been renamed they no longer work, and so
+// differ.
+Site siteOf(const StoredCatalog& catalog) {
+  return {catalog.plan, sameIgnoringCase(catalog.schema, catalog.plan.schema) ? catalog.plan.schema : catalog.schema};
+}
+
+class TargetCheck {
+ public:
+  TargetCheck(const Target& target, const StoredCatalog& catalog, const Job& job)
+      : target_(target),
+        catalog_(catalog),
+        job_(job),
+        site_(siteOf(catalog)),
+        connection_(target.connect(Intent::Read)) {}
+
+  TargetCounts run(const TargetReferences& references) {
+    const Transaction snapshot(*connection_, Intent::Read);
+    std::vector<Role> roles;
+    attempt(catalogTable(CatalogTable::Role), [&] { roles = storedRoles(*connection_, target_.dialect(), catalog_); });
+    const Structure planned = target_.plannedStructure(*connection_, site_, roles);
+    const Structure live = target_.inspect(*connection_, site_, roles);
+    reportRolesThatSeeNoRows(*connection_, site_, roles, job_.findings);
+    compareStructures(catalog_.plan, planned, live, job_.findings);
+    compareRights(catalog_.plan, roles, planned, live, job_.findings);
+    if (auto* file = dynamic_cast<SqliteConnection*>(connection_.get())) checkFile(*file);
+    checkReservedNames(catalog_.plan, references.reservedWords, job_.findings);
+    checkChecksums(target_, *connection_, catalog_, references, job_.findings);
+    for (const CatalogTable which : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
+      attempt(catalogTable(which),
+              [&] { checkSharedRows(liveTable(catalogTable(which)), which, catalog_, job_.findings); });
+    }
+    return {catalog_.plan.tables.size(), checkRows(live), roles.size()};
+  }
+
+ private:
+  [[nodiscard]] LiveTable liveTable(const Table& table) const {
+    return {*connection_, target_.dialect(), catalog_.schema, table};
+  }
+
+  // A failed statement would otherwise end the snapshot. A lost connection fails the rollback too, and ends the run.
+  void attempt(const Table& table, const std::function<void()>& work) {
+    connection_->execute("SAVEPOINT attempt");
+    try {
+      work();
+    } catch (const Error& error) {
+      if (error.code() != ExitCode::OutputFailed) throw;
+      connection_->execute("ROLLBACK TO attempt");
+      job_.findings.add({kUnreadableTable, placeInTarget(catalog_.plan, table.name),
+                         fmt::format("its rows could not be checked: {}", error.what())});
+    }
+    connection_->execute("RELEASE attempt");
+  }
+
+  void checkFile(SqliteConnection& file) {
+    reportUnfoldedLog(file, job_.findings);
+    const SqliteStorageCheck storage(file, catalog_.plan);
+    job_.progress.begin("Checking pages and indexes", storage.steps(), "steps");
+    for (std::size_t step = 0; step < storage.steps(); ++step) {
+      try {
+        storage.passes(step, file, job_.findings);
+      } catch (const Error& error) {
+        job_.findings.add({kIndexNotChecked, {}, fmt::format("an index could not be checked: {}", error.what())});
+      }
+      job_.progress.advance(1);
+    }
+  }
+
+  // A table that lacks a column has been reported already.
+  std::uint64_t checkRows(const Structure& live) {
+    std::uint64_t expected = 0;
+    for (const Table& table : catalog_.plan.tables) expected += table.records;
+    job_.progress.begin("Checking the target", expected, "rows");
+    std::uint64_t rows = 0;
+    for (const Table& table : catalog_.plan.tables) {
+      if (!hasEveryColumn(live, table)) continue;
+      const auto next = live.nextNumbers.find(table.name);
+      attempt(table, [&] {
+        requireAllRowsVisible(*connection_, target_.dialect(), catalog_.schema, {&table});
+        rows += checkValues(liveTable(table), catalog_.model,
+                            next == live.nextNumbers.end() ? std::nullopt : std::optional(SequenceNumber{next->second}),
+                            job_);
+        for (std::size_t i = 0; i < table.links.size(); ++i) {
+          const Table* parent = catalog_.plan.find(table.links[i].parent);
+          if (parent != nullptr && hasEveryColumn(live, *parent) &&
+              !whyRowsMayBeHidden(*connection_, target_.dialect(), catalog_.schema, {parent}))
+            checkOrphans(liveTable(table), numberAt<PathNumber>(i), *parent, job_.findings);
+        }
+      });
+    }
+    job_.progress.clear();
+    return rows;
+  }
+
+  const Target& target_;
+  const StoredCatalog& catalog_;
+  const Job& job_;
+  Site site_;
+  std::unique_ptr<Connection> connection_;
+};
+
+}  // namespace
+
+TargetCounts checkTarget(const Target& target, const StoredCatalog& catalog, const TargetReferences& references,
+                         const Job& job) {
+  return TargetCheck(target, catalog, job).run(references);
+}
+
+}  // namespace tf

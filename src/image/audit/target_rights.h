@@ -1,0 +1,13 @@
+// Compares a target's roles and grants with those that the source's classes call for.
+#pragma once
+
+#include "core/base/findings.h"
+#include "core/plan/roles.h"
+#include "core/target/structure.h"
+
+namespace tf {
+
+void compareRights(const Plan& plan, const std::vector<Role>& roles, const Structure& planned, const Structure& live,
+                   Findings& findings);
+
+}  // namespace tf

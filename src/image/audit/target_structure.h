@@ -1,0 +1,18 @@
+// Compares the tables, columns and other objects that a target has with those that its plan calls for.
+#pragma once
+
+#include "core/base/findings.h"
+#include "core/plan/plan.h"
+#include "core/target/structure.h"
+
+namespace tf {
+
+void compareStructures(const Plan& plan, const Structure& planned, const Structure& live, Findings& findings);
+
+// The set that a table, sequence or trigger function serves. Any other object's place is its own name.
+Place placeInTarget(const Plan& plan, const std::string& object, const std::string& column = {});
+// Null if there is no such table or column.
+const ColumnShape* findColumn(const Structure& structure, const std::string& table, const std::string& column);
+bool hasEveryColumn(const Structure& structure, const Table& table);
+
+}  // namespace tf

@@ -1,0 +1,148 @@
+#include "image/audit/target_values.h"
+
+#include "image/mapping/plan_draft.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kMisfit{"value-does-not-fit", Severity::Fault};
+constexpr FindingKind kInexactKey{"key-inexact", Severity::Warning};
+constexpr FindingKind kStaleDerived{"derived-stale", Severity::Warning};
+constexpr FindingKind kSequenceBehind{"sequence-behind", Severity::Fault};
+constexpr FindingKind kPlaceAhead{"place-above-sequence", Severity::Warning};
+constexpr FindingKind kRowOrphan{"orphan", Severity::Fault};
+constexpr FindingKind kKnownOrphan{"orphan-from-source", Severity::Warning};
+
+// SQL sets no limit to a value's length, and findings are held in memory.
+std::string shortened(const Cell& cell) {
+  constexpr std::size_t kShown = 80;
+  std::string text = describe(cell);
+  if (text.size() <= kShown) return text;
+  std::size_t end = kShown;
+  while (end > 0 && (text[end] & 0xC0) == 0x80) --end;
+  return fmt::format("{}... ({} bytes)", text.substr(0, end), cell.text().size());
+}
+
+class ValueCheck {
+ public:
+  ValueCheck(const LiveTable& live, const Model& model, Findings& findings)
+      : live_(live),
+        table_(live.table),
+        model_(model),
+        findings_(findings),
+        places_(table_.columnsWith(ColumnRole::Place)),
+        sequenceColumn_(table_.sequenceColumn()) {
+    for (const ColumnIndex i : table_.columnsWith(ColumnRole::Derived))
+      derived_.emplace_back(i, table_.columns[i].stored);
+  }
+
+  void check(const TargetRows& row) {
+    for (const Misfit& misfit : row.misfits()) reportMisfit(row, misfit);
+    if (row.misfits().empty()) checkDerived(row);
+    for (const ColumnIndex place : places_) noteControl(row, place, highestPlace_);
+    noteControl(row, sequenceColumn_, highestSequence_);
+  }
+
+  void compareWith(SequenceNumber next) const {
+    const auto report = [&](FindingKind kind, const Highest& highest) {
+      findings_.add({kind, placeOf(highest.row, highest.column),
+                     fmt::format("it holds {}, but the next number of its sequence is {}", highest.value, next)});
+    };
+    if (highestSequence_.value >= raw(next)) return report(kSequenceBehind, highestSequence_);
+    // Where rows number themselves, a new place follows the highest on its chain, so it cannot collide.
+    if (highestPlace_.value >= raw(next))
+      report(live_.dialect.limits().sequenceIsRowId ? kPlaceAhead : kSequenceBehind, highestPlace_);
+  }
+
+ private:
+  struct Highest {
+    std::int64_t value = INT64_MIN;
+    SequenceNumber row{};
+    ColumnIndex column = 0;
+  };
+
+  [[nodiscard]] Place placeOf(SequenceNumber row, ColumnIndex column) const {
+    return {.set = table_.sourceName, .record = raw(row), .column = table_.columns[column].name};
+  }
+
+  void noteControl(const TargetRows& row, ColumnIndex column, Highest& highest) {
+    const Cell& cell = row.row()[column];
+    if (cell.kind() != Cell::Kind::Integer) {
+      findings_.add({kMisfit, placeOf(row.sequence(), column), shortened(cell) + " is not an integer"});
+    } else if (cell.integer() > highest.value) {
+      highest = {cell.integer(), row.sequence(), column};
+    }
+  }
+
+  // A plain INSERT leaves such a column NULL, but a plain UPDATE of the key leaves it wrong.
+  void checkDerived(const TargetRows& row) {
+    for (auto& [column, codec] : derived_) {
+      const Cell& cell = row.row()[column];
+      if (cell.isNull()) continue;
+      const Cell expected = codec.valueIn(row.entry());
+      if (cell == expected) continue;
+      findings_.add({kStaleDerived, placeOf(row.sequence(), column),
+                     fmt::format("it holds {}, but the key beside it gives {}", shortened(cell), shortened(expected))});
+    }
+  }
+
+  // Rounding and padding are what any program's values undergo. They matter only where two keys could become one.
+  void reportMisfit(const TargetRows& row, const Misfit& misfit) {
+    const bool impossible = misfit.fit == Fit::Impossible;
+    if (!impossible && table_.keyColumn != misfit.column) return;
+    const Item& item = model_.item(model_.set(setOf(table_)), fieldOf(table_.columns[misfit.column]));
+    Place place = placeOf(row.sequence(), misfit.column);
+    place.item = item.name;
+    if (table_.keyColumn) place.key = shortened(row.row()[*table_.keyColumn]);
+    findings_.add(
+        {impossible ? kMisfit : kInexactKey, place,
+         fmt::format("{} {} the {} item {}", shortened(row.row()[misfit.column]),
+                     impossible ? "does not fit" : "would become another key in", item.typeText(), item.name)});
+  }
+
+  const LiveTable& live_;
+  const Table& table_;
+  const Model& model_;
+  Findings& findings_;
+  std::vector<ColumnIndex> places_;
+  ColumnIndex sequenceColumn_;
+  std::vector<std::pair<ColumnIndex, ColumnCodec>> derived_;
+  Highest highestSequence_;
+  Highest highestPlace_;
+};
+
+}  // namespace
+
+std::uint64_t checkValues(const LiveTable& live, const Model& model, std::optional<SequenceNumber> next,
+                          const Job& job) {
+  ValueCheck check(live, model, job.findings);
+  std::uint64_t count = 0;
+  ProgressTicker ticker(job.progress);
+  for (TargetRows rows(live); rows.next(); ticker.tick()) {
+    check.check(rows);
+    ++count;
+  }
+  if (next) check.compareWith(*next);
+  return count;
+}
+
+void checkOrphans(const LiveTable& live, PathNumber path, const Table& parent, Findings& findings) {
+  const Table& table = live.table;
+  const Link& link = table.links.at(indexOf(path));
+  const std::string& column = table.columns[link.column].name;
+  const auto rows = live.connection.stream(
+      fmt::format("SELECT c.{0}, c.{1} FROM {2} c LEFT JOIN {3} p ON p.{4} = c.{1} WHERE p.{4} IS NULL ORDER BY 1",
+                  table.columns[table.sequenceColumn()].name, column, live.dialect.qualified(live.schema, table),
+                  live.dialect.qualified(live.schema, parent), parent.key().name),
+      {});
+  while (rows->next()) {
+    const std::int64_t sequence = rows->row()[0].integer();
+    const bool known = link.hasOrphans && sequence <= raw(table.lastSequence);
+    findings.add({known ? kKnownOrphan : kRowOrphan,
+                  {table.sourceName, sequence, raw(path), column},
+                  fmt::format("{} has no row with the key {}{}", parent.name, shortened(rows->row()[1]),
+                              known ? "; this path had orphans in the source" : "")});
+  }
+}
+
+}  // namespace tf

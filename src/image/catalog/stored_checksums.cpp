@@ -1,0 +1,61 @@
+#include "image/catalog/stored_checksums.h"
+
+#include "core/base/json.h"
+#include "core/base/text.h"
+
+namespace tf {
+namespace {
+
+constexpr std::string_view kChecksumDocument = "checksums";
+constexpr int kChecksumFormatVersion = 1;
+
+std::string documentTable(const Target& target, const StoredCatalog& catalog) {
+  return target.dialect().qualified(catalog.schema, catalogTable(CatalogTable::Document));
+}
+
+}  // namespace
+
+Json checksumsToJson(const ChecksumRecord& record) {
+  return Json::object({{"item_sum", record.sums.items},
+                       {"set_sum", record.sums.sets},
+                       {"path_sum", record.sums.paths},
+                       {"fingerprint", record.sums.fingerprint},
+                       {"structure_fingerprint", record.sums.structure},
+                       {"ti_file", record.tiFile},
+                       {"version", record.version},
+                       {"timestamp", record.timestamp}});
+}
+
+ChecksumRecord readChecksums(const Target& target, Connection& connection, const StoredCatalog& catalog) {
+  const std::vector<std::string> parts = connection.texts(
+      fmt::format("SELECT CONTENT FROM {} WHERE DOCUMENT_NAME = $1 ORDER BY PART_NO", documentTable(target, catalog)),
+      textRow(kChecksumDocument));
+  if (parts.empty()) return {checksumsOf(catalog.model)};
+  const std::string origin = "the checksum record in the catalog of " + target.description();
+  const Json json = Json::parse(join(parts, ""), origin);
+  if (const int version = json["format_version"].integer<int>(1); version > kChecksumFormatVersion) {
+    throw inputError("{} has format version {}, and this TurboFerry reads up to {}; use a newer one", origin, version,
+                     kChecksumFormatVersion);
+  }
+  return {{json["item_sum"].integer<std::uint64_t>(), json["set_sum"].integer<std::uint64_t>(),
+           json["path_sum"].integer<std::uint64_t>(), json["fingerprint"].text(), json["structure_fingerprint"].text()},
+          json["ti_file"].text(),
+          json["version"].text(),
+          json["timestamp"].text()};
+}
+
+void storeChecksums(const Target& target, Connection& connection, const StoredCatalog& catalog,
+                    const ChecksumRecord& record) {
+  Json json = checksumsToJson(record);
+  json.set("format_version", kChecksumFormatVersion);
+  const std::string text = json.dump(Json::Layout::CompactAscii);
+  const std::string table = documentTable(target, catalog);
+  connection.execute(fmt::format("DELETE FROM {} WHERE DOCUMENT_NAME = $1", table), textRow(kChecksumDocument));
+  for (std::size_t part = 0; part * kDocumentPartLength < text.size(); ++part) {
+    connection.execute(
+        fmt::format("INSERT INTO {} (DOCUMENT_NAME, PART_NO, CONTENT) VALUES ($1, {}, $2)", table, part + 1),
+        textRow(kChecksumDocument, text.substr(part * kDocumentPartLength, kDocumentPartLength)));
+  }
+}
+
+}  // namespace tf

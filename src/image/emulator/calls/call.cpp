@@ -1,0 +1,190 @@
+#include "image/emulator/calls/call.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "image/emulator/calls/reports.h"
+#include "image/emulator/calls/short_text.h"
+#include "image/emulator/config/trace.h"
+
+namespace tf {
+namespace {
+
+// It has no destructor to run, so exit handlers may use it.
+struct ThreadsLastCall {
+  Procedure procedure = Procedure::Open;
+  std::int16_t mode = 0;
+  ConditionWord condition = ConditionWord::Success;
+  ByteOrder order = ByteOrder::BigEndian;
+  ShortText<32> base;
+  ShortText<16> set;
+  ShortText<1024> cause;
+  // They outlast a call that has no base. Absent until a call has had one.
+  std::optional<const SiteTexts*> siteTexts;
+};
+thread_local ThreadsLastCall threadsLastCall;
+
+// A mode with one zero byte shows its order. DBINFO has others.
+ByteOrder likelyOrder(InParameter mode) {
+  return mode != nullptr && (mode[0] == 0) != (mode[1] == 0) ? orderOfMode(mode) : threadsLastCall.order;
+}
+
+bool hasLostServer(SqlBase& base) {
+  if (base.target->dialect().style().targetIsFile) return false;
+  try {
+    base.connection->execute("SELECT 1");
+    return false;
+  } catch (const Error&) {
+    return true;
+  }
+}
+
+// The usual reason for SQL to fail under a plan that has gone is no help to anyone.
+bool hasLostPlan(SqlBase& base) {
+  try {
+    base.planWatch.check(base);
+  } catch (const Refusal& refusal) {
+    threadsLastCall.cause.assign(refusal.what());
+    return true;
+  } catch (const Error&) {
+    // The first failure is the one to report.
+  }
+  return false;
+}
+
+}  // namespace
+
+LastCall lastCall() {
+  const ThreadsLastCall& last = threadsLastCall;
+  return {last.procedure,   last.mode,       last.condition,    last.order,
+          last.base.text(), last.set.text(), last.cause.text(), last.siteTexts ? *last.siteTexts : usualSiteTexts()};
+}
+
+void requireAddress(InParameter parameter, std::string_view name) {
+  if (parameter == nullptr)
+    throw Refusal(ConditionWord::BadBufferAddress, fmt::format("the {} is a null pointer", name));
+}
+
+Call::Call(Procedure procedure, InParameter base, InParameter mode, OutParameter status) noexcept
+    : procedure_(procedure), base_(base), modeParameter_(mode), status_(status), order_(likelyOrder(mode)) {
+  if (mode != nullptr) mode_ = loadHalfword(mode, order_);
+  threadsLastCall.base.assign("");
+  threadsLastCall.set.assign("");
+  threadsLastCall.cause.assign("");
+}
+
+OpenBase& Call::takeOpenAsItIs() {
+  open_ = base_ == nullptr ? nullptr : findIdleOpen(baseIdAt(base_));
+  if (open_ == nullptr) throw Refusal(ConditionWord::BadBase, "this process has no open base with that id");
+  describeOpen(*open_);
+  if (modeParameter_ != nullptr) mode_ = loadHalfword(modeParameter_, order_);
+  return *open_;
+}
+
+OpenBase& Call::takeOpen() {
+  OpenBase& open = takeOpenAsItIs();
+  if (open.transaction && open.transaction->failed) throw Refusal(ConditionWord::OnlyUndoAllowed);
+  return open;
+}
+
+OpenBase& Call::takeCurrentOpen() {
+  OpenBase& open = takeOpen();
+  if (open.sql) open.sql->planWatch.checkIfDue(*open.sql);
+  return open;
+}
+
+std::vector<OpenBase*> Call::takeOpens(const std::vector<BaseId>& ids) {
+  const auto isBusy = [](BaseId id) { return findOpen(id) != nullptr && findOpen(id)->isLocking; };
+  while (std::any_of(ids.begin(), ids.end(), isBusy)) sleepOutsideTurn(std::chrono::milliseconds(1));
+  std::vector<OpenBase*> opens;
+  for (const BaseId id : ids) opens.push_back(findOpen(id));
+  if (opens.empty() || std::find(opens.begin(), opens.end(), nullptr) != opens.end()) return {};
+  open_ = opens.front();
+  describeOpen(*open_);
+  return opens;
+}
+
+void Call::closeOpen() { removeOpen(std::exchange(open_, nullptr)->id); }
+
+SetNumber Call::takeSet(InParameter set) {
+  const SetNumber number = open_->visibleSet(set);
+  threadsLastCall.set.assign(open_->model.set(number).name);
+  return number;
+}
+
+void Call::nameBase(std::string_view name) { threadsLastCall.base.assign(name); }
+
+void Call::useTextsOf(const BaseConfig& config) { threadsLastCall.siteTexts = config.siteTexts; }
+
+void Call::describeOpen(const OpenBase& open) {
+  useTextsOf(open.config);
+  nameBase(open.config.database.text());
+  order_ = open.parameterOrder;
+  openMode_ = open.mode;
+}
+
+void Call::requireMode(std::initializer_list<int> modes) const {
+  if (std::find(modes.begin(), modes.end(), mode_) == modes.end()) throw Refusal(ConditionWord::BadMode);
+}
+
+ConditionWord Call::conditionOfRefusal(const Refusal& refusal) {
+  const ConditionWord condition = refusal.condition();
+  const bool lockRefused = condition >= ConditionWord::BaseLocked && condition <= ConditionWord::Deadlock;
+  if (lockRefused || condition == ConditionWord::CannotOpen) reportHalfword(2, refusal.second());
+  if (condition == ConditionWord::BaseLocked || condition == ConditionWord::CannotOpen ||
+      condition == ConditionWord::CriticalItem) {
+    reportHalfword(3, refusal.third());
+  }
+  return condition;
+}
+
+// The engine may have abandoned the transaction, so none of it may be committed.
+ConditionWord Call::conditionOfStorageFailure() {
+  if (open_ == nullptr) return procedure_ == Procedure::Open ? ConditionWord::CannotOpen : ConditionWord::SqlFailure;
+  if (open_->inDynamicTransaction()) {
+    open_->transaction->failed = true;
+    open_->transaction->work.reset();
+  }
+  if (!open_->sql) return ConditionWord::SqlFailure;
+  if (hasLostServer(*open_->sql)) return ConditionWord::ServerLost;
+  return hasLostPlan(*open_->sql) ? ConditionWord::LayoutChanged : ConditionWord::SqlFailure;
+}
+
+ConditionWord Call::conditionOfException() noexcept {
+  try {
+    try {
+      throw;
+    } catch (const Refusal& refusal) {
+      threadsLastCall.cause.assign(refusal.what());
+      return conditionOfRefusal(refusal);
+    } catch (const Error& error) {
+      threadsLastCall.cause.assign(error.what());
+      return conditionOfStorageFailure();
+    }
+  } catch (const std::exception& failure) {
+    threadsLastCall.cause.assign(failure.what());
+  } catch (...) {
+    threadsLastCall.cause.assign("an unknown exception");
+  }
+  if (open_ != nullptr && open_->inDynamicTransaction()) open_->transaction->failed = true;
+  return ConditionWord::InternalFailure;
+}
+
+void Call::finish(ConditionWord condition) noexcept {
+  reportHalfword(1, raw(condition));
+  if (condition != ConditionWord::Success || !reportsEntry_) {
+    reportHalfword(5, 0);
+    reportHalfword(6, raw(openMode_) << 12 | raw(procedure_));
+    storePair(status_ + 6 * kHalfword, static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(base_)), order_);
+    reportHalfword(9, mode_);
+    reportHalfword(10, 0);
+  }
+  ThreadsLastCall& last = threadsLastCall;
+  last.procedure = procedure_;
+  last.mode = mode_;
+  last.condition = condition;
+  last.order = order_;
+  if (tracedLevels().load(std::memory_order_relaxed) != 0) traceCall(status_);
+}
+
+}  // namespace tf

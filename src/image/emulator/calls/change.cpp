@@ -1,0 +1,202 @@
+// DBPUT, DBUPDATE and DBDELETE. Nothing that can fail comes after the commit.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "image/emulator/calls/calls.h"
+#include "image/emulator/calls/set_call.h"
+
+namespace tf {
+namespace {
+
+// A change lets other threads pass while it waits its turn, but not into its open or the rest of its transaction.
+class OpensInUse {
+ public:
+  explicit OpensInUse(const OpenBase& changed) {
+    for (const BaseId id : changed.transaction ? changed.transaction->bases : std::vector{changed.id}) {
+      if (OpenBase* open = findOpen(id); open != nullptr && !open->isLocking) opens_.push_back(open);
+    }
+    for (OpenBase* open : opens_) open->isLocking = true;
+  }
+  OpensInUse(const OpensInUse&) = delete;
+  OpensInUse& operator=(const OpensInUse&) = delete;
+  ~OpensInUse() {
+    for (OpenBase* open : opens_) open->isLocking = false;
+  }
+
+ private:
+  std::vector<OpenBase*> opens_;
+};
+
+class Changer : SetCall {
+ public:
+  Changer(Call& call, InParameter set) : SetCall(call, set), inUse_(open_) {
+    call.requireMode({1});
+    if (!open_.writer) throw Refusal(ConditionWord::WrongOpenMode, "the source files are never changed");
+  }
+
+  ConditionWord put(InParameter listParameter, InParameter buffer) {
+    requireAddAndDelete();
+    const FieldList& list = state_.list.use(listParameter);
+    requireCriticalItems(list);
+    if (list.halfwords() > 0) requireAddress(buffer, "buffer");
+    ByteBuffer entry(open_.model.entryBytes(set_));
+    list.copyFromCaller(buffer, entry);
+    requireLockToAddOrDelete(entry);
+    const RecordChoice choice =
+        open_.settings.highWaterMarkPut ? RecordChoice::HighWaterMark : RecordChoice::LastDeleted;
+    ChainStatus chain;
+    const RecordNumber record = open_.writer->put(number_, entry, choice, [&](RecordNumber added) {
+      noteChange();
+      chain = chainOf(added, entry);
+    });
+    state_.position = {record, chain};
+    return report(list);
+  }
+
+  ConditionWord update(InParameter listParameter, InParameter buffer) {
+    if (!updates(open_.mode)) throw Refusal(ConditionWord::WrongOpenMode);
+    const FieldList& list = state_.list.use(listParameter);
+    if (list.halfwords() > 0) requireAddress(buffer, "buffer");
+    const ByteBuffer before = currentEntry();
+    ByteBuffer after = before;
+    list.copyFromCaller(buffer, after);
+    requireLockOn(before);
+    std::vector<FieldNumber> changed;
+    for (const FieldNumber field : list.fields()) {
+      const FieldExtent extent = open_.model.extent(set_, field);
+      if (sameBytes(extent.in(before), extent.in(after))) continue;
+      requireUpdatable(field);
+      changed.push_back(field);
+    }
+    requireLockOn(after);
+    if (!changed.empty()) write(after, changed);
+    state_.position.checksLinks = false;
+    return report(list);
+  }
+
+  ConditionWord erase() {
+    requireAddAndDelete();
+    requireLockToAddOrDelete(currentEntry());
+    open_.writer->erase(number_, state_.position.record, [&](RecordNumber /*deleted*/) { noteChange(); });
+    state_.position.checksLinks = false;
+    call_.reportEntry(0, state_.position.record);
+    if (set_.isMaster()) call_.reportChain({});
+    return ConditionWord::Success;
+  }
+
+ private:
+  [[nodiscard]] const std::string& nameOf(FieldNumber field) const { return open_.model.item(set_, field).name; }
+
+  [[nodiscard]] bool isCritical(FieldNumber field) const {
+    if (set_.isMaster()) return field == set_.keyField;
+    return std::any_of(set_.paths.begin(), set_.paths.end(),
+                       [&](const Path& path) { return path.searchField == field || path.sortField == field; });
+  }
+
+  void requireAddAndDelete() const {
+    if (!addsAndDeletes(open_.mode)) throw Refusal(ConditionWord::WrongOpenMode);
+    if (set_.kind == SetKind::Automatic) throw Refusal(ConditionWord::AutomaticMaster);
+    if (!open_.rights().addsAndDeletesIn(set_)) throw Refusal(ConditionWord::SetNotWritable);
+  }
+
+  void requireCriticalItems(const FieldList& list) const {
+    for (std::size_t i = 0; i < set_.fields.size(); ++i) {
+      const auto field = numberAt<FieldNumber>(i);
+      if (isCritical(field) && !list.has(field)) {
+        throw Refusal(ConditionWord::MissingCriticalItem, fmt::format("the list lacks {}", nameOf(field)));
+      }
+    }
+  }
+
+  void requireUpdatable(FieldNumber field) const {
+    const bool mayRelink = !set_.isMaster() && open_.settings.criticalUpdate && addsAndDeletes(open_.mode);
+    if (isCritical(field) && !mayRelink) {
+      throw Refusal(ConditionWord::CriticalItem, fmt::format("{} would change", nameOf(field)));
+    }
+    if (!open_.rights().updatesItem(set_, open_.model.item(set_, field))) {
+      throw Refusal(ConditionWord::ReadOnlyItem, fmt::format("{} would change", nameOf(field)));
+    }
+  }
+
+  void requireLockOn(Bytes entry) const {
+    if (!enforcesLocks(open_.mode) || open_.locks->coversSet(number_)) return;
+    if (!open_.locks->coversEntry(number_, entry)) throw Refusal(ConditionWord::NoCoveringLock);
+  }
+
+  void requireLockToAddOrDelete(Bytes entry) const {
+    if (set_.isMaster() && enforcesLocks(open_.mode) && !open_.locks->coversSet(number_)) {
+      throw Refusal(ConditionWord::NoCoveringLock, "adding or deleting a master entry needs a set or base lock");
+    }
+    requireLockOn(entry);
+  }
+
+  ByteBuffer currentEntry() {
+    if (state_.position.precedesSync && !set_.isMaster())
+      throw Refusal(ConditionWord::NoEntry, "a sync has changed the set since the entry was read; read it again");
+    const RecordNumber record = state_.position.record;
+    const std::optional<FoundEntry> entry =
+        record == RecordNumber::None ? std::nullopt : open_.reader->at(number_, record, std::nullopt);
+    if (!entry) throw Refusal(ConditionWord::NoEntry);
+    return copyOf(entry->bytes);
+  }
+
+  // A path's failure is 41 here, with the condition that DBPUT would give in the third halfword.
+  void write(Bytes entry, const std::vector<FieldNumber>& fields) {
+    try {
+      open_.writer->update(number_, state_.position.record, entry, fields, [&](RecordNumber /*updated*/) {
+        noteChange(std::any_of(fields.begin(), fields.end(), [&](FieldNumber field) { return isCritical(field); }));
+      });
+    } catch (const Refusal& refusal) {
+      if (refusal.condition() <= ConditionWord::NoMasterEntry) throw;
+      throw Refusal(ConditionWord::CriticalItem, refusal.what(), 0, raw(refusal.condition()));
+    }
+  }
+
+  void noteChange(bool changesChains = true) {
+    if (open_.transaction) open_.transaction->hasChanges = true;
+    // Reading ahead must not hide it from the process's other opens either.
+    for (OpenBase* open : allOpens()) {
+      if (!open->sharesDataWith(open_)) continue;
+      open->reader->forget(number_);
+      for (const Path& path : set_.paths) {
+        if (changesChains && open_.model.set(path.master).kind == SetKind::Automatic) open->reader->forget(path.master);
+      }
+    }
+  }
+
+  ChainStatus chainOf(RecordNumber record, Bytes entry) {
+    if (!state_.path) return {set_.isMaster() ? 1U : 0U};
+    const PathNumber path = *state_.path;
+    const Bytes key = open_.model.extent(set_, set_.paths[indexOf(path)].searchField).in(entry);
+    const ChainHead head = open_.reader->chain(number_, path, key).value_or(ChainHead{});
+    const FoundEntry added = open_.reader->at(number_, record, path).value_or(FoundEntry{});
+    return {head.count, added.backward, added.forward};
+  }
+
+  ConditionWord report(const FieldList& list) {
+    call_.reportEntry(list.halfwords(), state_.position.record);
+    call_.reportChain(state_.position.chain);
+    return ConditionWord::Success;
+  }
+
+  OpensInUse inUse_;
+};
+
+}  // namespace
+
+void dbPut(InParameter base, InParameter set, InParameter mode, OutParameter status, InParameter list,
+           InParameter buffer) noexcept {
+  Call::run(Procedure::Put, base, mode, status, [&](Call& call) { return Changer(call, set).put(list, buffer); });
+}
+
+void dbUpdate(InParameter base, InParameter set, InParameter mode, OutParameter status, InParameter list,
+              InParameter buffer) noexcept {
+  Call::run(Procedure::Update, base, mode, status, [&](Call& call) { return Changer(call, set).update(list, buffer); });
+}
+
+void dbDelete(InParameter base, InParameter set, InParameter mode, OutParameter status) noexcept {
+  Call::run(Procedure::Delete, base, mode, status, [&](Call& call) { return Changer(call, set).erase(); });
+}
+
+}  // namespace tf

@@ -1,0 +1,114 @@
+#include "image/emulator/locks/census.h"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+#include "core/base/text.h"
+#include "image/emulator/store/sql_catalog.h"
+
+namespace tf {
+namespace {
+
+constexpr auto kLockRelationNames = enumNames<LockRequest::Relation>("=", "<=", ">=");
+
+ListedLock listLock(const Model& model, const Claim& claim, bool waiting) {
+  ListedLock lock{claim, waiting};
+  const LockRequest& request = claim.request;
+  if (!request.set) return lock;
+  // The base may have been replaced since the lock was taken.
+  lock.set = fmt::format("#{}", raw(*request.set));
+  if (indexOf(*request.set) >= model.sets.size()) return lock;
+  const Set& set = model.set(*request.set);
+  lock.set = set.name;
+  if (!request.field || indexOf(*request.field) >= set.fields.size()) return lock;
+  const Item& item = model.item(set, *request.field);
+  lock.item = item.name;
+  lock.value = request.value.size() == item.bytes() ? describeValue(item, request.value) : toHex(request.value);
+  return lock;
+}
+
+}  // namespace
+
+CensusPlace findCensusPlace(const std::string& target, const std::string& database) {
+  if (database.empty()) {
+    const std::string address = givenOrUsualTarget(target);
+    if (address.empty()) throw usageError("give --target, or set OT_TARGET, or name a database that CONFIG lists");
+    return {Secret(address)};
+  }
+  const DatabaseName name = DatabaseName::parse(database);
+  if (!target.empty()) return {Secret(target), name};
+  try {
+    const BaseConfig config = configFor(name.text());
+    return {config.target, config.database};
+  } catch (const Refusal& refusal) {
+    throw inputError("{}", refusal.what());
+  }
+}
+
+Census::Census(const Target& target, const std::optional<DatabaseName>& database) {
+  const std::shared_ptr<Connection> connection = target.connect(Intent::Read);
+  catalogs_ = database ? std::vector{migrationNamed(target, *connection, *database)}
+                       : findMigrations(target, *connection, std::nullopt);
+  board_ = openBoard(target, connection, BaseKey{}, BoardRole::Onlooker);
+  if (!board_) return;
+  const std::vector<Opener> openers = readOpeners(*board_, BaseKey{});
+  std::map<std::pair<BaseKey, ProcessKey>, std::size_t> paths;
+  for (const BoardUser& user : board_->users()) {
+    const auto opener = std::ranges::find(openers, user.seat, &Opener::seat);
+    if (opener == openers.end()) continue;
+    const auto catalog =
+        std::ranges::find(catalogs_, opener->base, [](const StoredCatalog& each) { return baseKeyOf(each.plan); });
+    if (catalog == catalogs_.end()) continue;
+    ListedOpen open{user, catalog->plan.database, opener->mode.value_or(OpenMode{}),
+                    ++paths[{opener->base, opener->process}]};
+    for (const Claim& claim : opener->held) open.locks.push_back(listLock(catalog->model, claim, false));
+    if (const auto& wish = opener->wish) open.locks.push_back(listLock(catalog->model, wish->claim, true));
+    opens_.push_back(std::move(open));
+  }
+  std::ranges::sort(opens_, {}, [](const ListedOpen& open) {
+    return std::tie(open.database, open.user.host, open.user.pid, open.path);
+  });
+}
+
+std::vector<std::string> Census::databases() const {
+  std::vector<std::string> names;
+  names.reserve(catalogs_.size());
+  for (const StoredCatalog& catalog : catalogs_) names.push_back(catalog.plan.database);
+  return names;
+}
+
+std::string lockedEntity(const ListedLock& lock) {
+  if (lock.set.empty()) return "DATA BASE";
+  if (lock.item.empty()) return "DATA SET " + lock.set;
+  return printable(
+      fmt::format("{}: {} {} {}", lock.set, lock.item, kLockRelationNames.of(lock.claim.request.relation), lock.value));
+}
+
+Json jsonOf(const ListedOpen& open) {
+  return Json::object({{"id", open.user.id},
+                       {"database", open.database},
+                       {"pid", open.user.pid},
+                       {"path", open.path},
+                       {"program", open.user.program},
+                       {"host", open.user.host},
+                       {"logon", open.user.logon},
+                       {"mode", raw(open.mode)}});
+}
+
+Json jsonOf(const ListedOpen& open, const ListedLock& lock) {
+  Json json = jsonOf(open);
+  json.set("state", lock.waiting ? "waiting" : "held");
+  json.set("scope", "base");
+  if (lock.set.empty()) return json;
+  json.set("scope", lock.item.empty() ? "set" : "entries");
+  json.set("set", lock.set);
+  if (lock.item.empty()) return json;
+  json.set("item", lock.item);
+  json.set("relation", kLockRelationNames.of(lock.claim.request.relation));
+  json.set("value", lock.value);
+  json.set("value_hex", toHex(lock.claim.request.value));
+  return json;
+}
+
+}  // namespace tf

@@ -1,0 +1,58 @@
+// Who has a target's bases open through libot, and what they hold and wait for. It needs no table rights beyond the
+// catalog's, and takes no part in the locking.
+#pragma once
+
+#include "core/base/json.h"
+#include "image/emulator/locks/notes.h"
+
+namespace tf {
+
+struct ListedLock {
+  Claim claim;
+  bool waiting = false;
+  // Names and the value as text, each empty where the lock has none.
+  std::string set;
+  std::string item;
+  std::string value;
+};
+
+struct ListedOpen {
+  BoardUser user;
+  std::string database;
+  OpenMode mode{};
+  // Counts a process's opens of the base, from 1.
+  std::size_t path = 1;
+  std::vector<ListedLock> locks;
+};
+
+struct CensusPlace {
+  Secret target;
+  std::optional<DatabaseName> database;
+};
+// Without `target`, a base is found as libot finds it; without either, $OT_TARGET serves. Throws usage and input
+// errors.
+CensusPlace findCensusPlace(const std::string& target, const std::string& database);
+
+class Census {
+ public:
+  // With no name, it covers every base in the target.
+  Census(const Target& target, const std::optional<DatabaseName>& database);
+
+  [[nodiscard]] std::vector<std::string> databases() const;
+  // As they were at construction, by base and process.
+  [[nodiscard]] const std::vector<ListedOpen>& opens() const { return opens_; }
+  // Ends its connection to PostgreSQL, or on SQLite its process.
+  void evict(const ListedOpen& open) { board_->evict(open.user); }
+
+ private:
+  std::vector<StoredCatalog> catalogs_;
+  std::unique_ptr<Board> board_;
+  std::vector<ListedOpen> opens_;
+};
+
+// "DATA SET ALBUMS", or "ALBUMS: ALBUMCODE = 17".
+std::string lockedEntity(const ListedLock& lock);
+Json jsonOf(const ListedOpen& open);
+Json jsonOf(const ListedOpen& open, const ListedLock& lock);
+
+}  // namespace tf

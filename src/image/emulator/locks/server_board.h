@@ -1,0 +1,18 @@
+// A board in PostgreSQL's advisory locks, which need no rights, show at once and outlast a rollback. They are on the
+// open's own connection, so the server frees them only after it has ended that connection's transaction.
+#pragma once
+
+#include "image/emulator/locks/board.h"
+
+namespace tf {
+
+std::unique_ptr<Board> openServerBoard(std::shared_ptr<Connection> connection, BaseKey base);
+
+// Call this within a transaction on `host` that does the work of an open whose own connection is `guest`. Should the
+// process die, the base then stays locked until that transaction has ended too.
+void announceGuest(Connection& host, Connection& guest, const Plan& guestPlan);
+
+// For a script, which has no board: fails if another connection has the base open.
+Statements requireClosedOnServer(const Plan& plan);
+
+}  // namespace tf

@@ -1,0 +1,24 @@
+// Has a base to itself, as an open in mode 3 would, for a program that removes it or changes its structure.
+#pragma once
+
+#include "image/emulator/locks/board.h"
+
+namespace tf {
+
+// While it lives, DBOPEN is refused. End the connection's transaction before destroying it.
+class SoleUse {
+ public:
+  // The connection must have no transaction. Throws an output error that lists the programs that have the base open.
+  SoleUse(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan);
+  SoleUse(const SoleUse&) = delete;
+  SoleUse& operator=(const SoleUse&) = delete;
+  ~SoleUse();
+
+ private:
+  std::unique_ptr<Board> board_;
+};
+
+// Throws what SoleUse would, but posts nothing and creates nothing.
+void requireNotOpen(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan);
+
+}  // namespace tf

@@ -1,0 +1,56 @@
+// Keeps an open from going on by a plan that the target no longer has. TurboFerry's own programs leave an open base
+// alone, but a restore, plain SQL or an earlier release may not.
+#pragma once
+
+#include <chrono>
+#include <set>
+#include <string>
+
+#include "core/base/input_file.h"
+#include "core/target/connection.h"
+#include "rootfile/model/model.h"
+
+namespace tf {
+
+struct SqlBase;
+
+// What a sync changes in a plan, such as its counts, is taken into the base's own. After any other change these throw
+// a Refusal with LayoutChanged, then and ever after. A failure of the storage is an Error.
+class PlanWatch {
+ public:
+  // Within a change, what it finds holds until the commit.
+  void check(SqlBase& base);
+  // The same, but a caller that comes straight back is spared most checks.
+  void checkIfDue(SqlBase& base) {
+    const Clock::time_point now = Clock::now();
+    const bool hasPaused = now - askedAt_ > kCallersPause;
+    askedAt_ = now;
+    if (hasPaused || now > dueAt_ || isStale_) check(base);
+  }
+
+  // How many syncs have been seen to change the set.
+  [[nodiscard]] std::size_t syncsOf(SetNumber set) const { return synced_.count(set); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::milliseconds kCallersPause{1};
+
+  // Each is false if the plan is no longer the base's.
+  bool followFile(SqlBase& base);
+  bool followServer(SqlBase& base);
+  bool followStamp(SqlBase& base, const std::string& stamp);
+
+  // Signs of a change, from the cheapest to read to the dearest.
+  std::string fileState_;
+  ChangeMark mark_{};
+  std::string stamp_;
+  std::uint64_t documentsHash_ = 0;
+
+  std::multiset<SetNumber> synced_;
+  FilePath file_;
+  Clock::time_point askedAt_;
+  Clock::time_point dueAt_;
+  bool isStale_ = false;
+};
+
+}  // namespace tf

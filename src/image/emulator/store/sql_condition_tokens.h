@@ -1,0 +1,25 @@
+// A condition's text as words, numbers, strings and symbols.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "image/emulator/condition.h"
+
+namespace tf::where {
+
+struct Token {
+  enum class Kind : std::uint8_t { Word, QuotedName, Number, String, Symbol, End };
+  Kind kind = Kind::End;
+  // The program's own bytes, without any quotes.
+  std::string text;
+  // From 1.
+  std::size_t place = 0;
+};
+
+// The last is End.
+std::vector<Token> tokensOf(std::string_view condition);
+[[nodiscard]] Refusal badCondition(std::size_t place, std::string_view cause);
+
+}  // namespace tf::where

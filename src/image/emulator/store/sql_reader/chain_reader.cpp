@@ -1,0 +1,109 @@
+#include "image/emulator/store/sql_reader/chain_reader.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace tf {
+
+ChainReader::ChainReader(SqlBase& base, const Table& table, PathNumber path, SetReader& set)
+    : base_(base),
+      table_(table),
+      path_(path),
+      set_(set),
+      columns_(base, table, path),
+      countSql_(fmt::format("SELECT (SELECT count(*) FROM {0} WHERE {1} = $1), "
+                            "(SELECT {2} FROM {0} WHERE {1} = $1 ORDER BY {3} LIMIT 1), "
+                            "(SELECT {2} FROM {0} WHERE {1} = $1 ORDER BY {3} DESC LIMIT 1)",
+                            columns_.table, columns_.key, columns_.sequence, columns_.place)) {}
+
+// A caller tends to read as much of this chain as of the last. A chain that arrives whole need not be counted.
+ChainReader::Head ChainReader::head(Bytes key) {
+  constexpr std::size_t kMargin = 4;
+  const std::size_t lastRun = std::max(std::exchange(run_, 0), std::exchange(earlierRun_, 0));
+  stretch_ = {};
+  expected_ = RecordNumber::None;
+  const Column& column = table_.columns[table_.links.at(indexOf(path_)).column];
+  const std::optional<Value> value = keyValueOf(column, key);
+  if (!value) return {};
+  const std::array parameters{value->cell()};
+  if (lastRun == 0) return {countChain(parameters)};
+
+  const bool isWhole = fetchEnd(parameters, batchSizeAfter(kMargin * lastRun, table_.recordBytes));
+  if (batch_.size() == 0) return {};
+  const bool spellsKey = sameBytes(batch_.bytes(0).subspan(column.stored.firstNibble / 2, key.size()), key);
+  if (!isWhole) return {countChain(parameters), spellsKey};
+  ChainHead chain{static_cast<std::uint32_t>(batch_.size()), batch_.record(0), batch_.record(batch_.size() - 1)};
+  if (direction_ == Direction::Backward) std::swap(chain.first, chain.last);
+  return {chain, spellsKey};
+}
+
+ChainHead ChainReader::countChain(Row key) const {
+  const auto rows = base_.connection->query(countSql_, key);
+  if (!rows->next()) return {};
+  const Row row = rows->row();
+  return {static_cast<std::uint32_t>(row[0].integer()), recordNumberOf(row[1], table_), recordNumberOf(row[2], table_)};
+}
+
+bool ChainReader::fetchEnd(Row key, std::size_t limit) {
+  const auto select = [&] {
+    return RowSelection{fmt::format("t.{} = $1", columns_.key), columns_.place, direction_, limit + 1};
+  };
+  set_.query().fetch({EntryQuery::Shape::Kind::ChainEnd, path_, direction_, limit}, select, key, batch_);
+  stretch_ = {0, std::min(batch_.size(), limit), 0, direction_};
+  return batch_.size() <= limit;
+}
+
+// The stretch starts one entry short of the record, and the chain is whichever the record is on now.
+void ChainReader::fetchFrom(RecordNumber record, std::size_t limit) {
+  const bool forward = direction_ == Direction::Forward;
+  const auto select = [&] {
+    const std::string start = fmt::format("FROM {} s WHERE s.{} = $1", columns_.table, columns_.sequence);
+    const std::string before =
+        fmt::format("SELECT n.{2} FROM {0} n WHERE n.{1} = s.{1} AND n.{2} {3} s.{2} ORDER BY n.{2}{4} LIMIT 1",
+                    columns_.table, columns_.key, columns_.place, forward ? '<' : '>', forward ? " DESC" : "");
+    return RowSelection{fmt::format("t.{0} = (SELECT s.{0} {2}) AND t.{1} {3} (SELECT coalesce(({4}), s.{1}) {2})",
+                                    columns_.key, columns_.place, start, forward ? ">=" : "<=", before),
+                        columns_.place, direction_, limit + 2};
+  };
+  stretch_ = {};
+  set_.query().fetch({EntryQuery::Shape::Kind::ChainPart, path_, direction_, limit}, select,
+                     std::array{Cell::ofInteger(raw(record))}, batch_);
+  const std::size_t begin = batch_.size() > 0 && batch_.record(0) != record ? 1 : 0;
+  stretch_ = {begin, std::min(batch_.size(), limit + 1), begin, direction_};
+}
+
+std::optional<std::size_t> ChainReader::placeInStretch(RecordNumber record) const {
+  for (const std::size_t place : {stretch_.cursor + 1, stretch_.cursor, stretch_.cursor - 1, stretch_.end - 1}) {
+    if (place >= stretch_.begin && place < stretch_.end && batch_.record(place) == record) return place;
+  }
+  return std::nullopt;
+}
+
+std::optional<FoundEntry> ChainReader::read(RecordNumber record, Direction direction) {
+  direction_ = direction;
+  std::optional<std::size_t> place = placeInStretch(record);
+  if (!place && record != expected_) run_ = 0;
+  const std::size_t limit = place ? 0 : batchSizeAfter(run_, table_.recordBytes);
+  if (limit > 1) {
+    fetchFrom(record, limit);
+    place = placeInStretch(record);
+  }
+  std::optional<FoundEntry> entry = place ? batch_.entry(*place) : set_.at(record, path_);
+  if (!entry) return entry;
+  if (place) {
+    stretch_.cursor = *place;
+    if (*place > 0) entry->backward = batch_.record(*place - 1);
+    if (*place + 1 < batch_.size()) entry->forward = batch_.record(*place + 1);
+    if (stretch_.direction == Direction::Backward) std::swap(entry->backward, entry->forward);
+  }
+  expected_ = direction == Direction::Forward ? entry->forward : entry->backward;
+  ++run_;
+  return entry;
+}
+
+void ChainReader::forget() {
+  stretch_ = {};
+  if (run_ > 0) earlierRun_ = std::exchange(run_, 0);
+}
+
+}  // namespace tf

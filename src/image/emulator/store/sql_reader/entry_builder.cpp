@@ -1,0 +1,65 @@
+#include "image/emulator/store/sql_reader/entry_builder.h"
+
+#include <algorithm>
+
+namespace tf {
+namespace {
+
+std::vector<const Column*> dataColumnsOf(const Table& table, const std::vector<bool>& fields) {
+  std::vector<const Column*> columns;
+  for (const Column& column : table.columns) {
+    if (column.role == ColumnRole::Data && fields.at(indexOf(column.stored.field))) columns.push_back(&column);
+  }
+  return columns;
+}
+
+bool canTestCondition(const Column& column, const std::vector<const Column*>& taken) {
+  if (!column.stored.condition) return true;
+  const std::size_t nibble = 2 * column.stored.condition->offset;
+  return std::any_of(taken.begin(), taken.end(), [nibble](const Column* other) {
+    return other->stored.firstNibble <= nibble && nibble < other->stored.firstNibble + other->stored.encoding.nibbles;
+  });
+}
+
+Table tableWithOnly(const std::vector<const Column*>& taken) {
+  Table table;
+  for (const Column* column : taken) table.columns.push_back(canTestCondition(*column, taken) ? *column : Column{});
+  return table;
+}
+
+}  // namespace
+
+EntryBuilder::EntryBuilder(const Table& table, const std::vector<bool>& fields)
+    : columns_(dataColumnsOf(table, fields)),
+      takesEveryField_(std::find(fields.begin(), fields.end(), false) == fields.end()),
+      codec_(tableWithOnly(columns_)) {
+  for (ColumnIndex i = 0; i < columns_.size(); ++i) {
+    if (!canTestCondition(*columns_[i], columns_)) unconditional_.push_back({i, ColumnCodec(columns_[i]->stored)});
+  }
+}
+
+std::optional<ColumnIndex> EntryBuilder::build(Row cells, std::span<const KeptValue> kept, MutableBytes entry) {
+  if (!takesEveryField_) fillBytes(entry, 0);
+  codec_.rebuild(cells, kept, entry);
+  for (const Misfit& misfit : codec_.misfits()) {
+    if (misfit.fit == Fit::Impossible) return misfit.column;
+  }
+  return unconditional_.empty() ? std::nullopt : buildUnconditional(cells, kept, entry);
+}
+
+std::optional<ColumnIndex> EntryBuilder::buildUnconditional(Row cells, std::span<const KeptValue> kept,
+                                                            MutableBytes entry) {
+  for (const bool nulls : {true, false}) {
+    for (auto& [column, codec] : unconditional_) {
+      if (cells[column].isNull() == nulls && codec.rebuild(cells[column], entry) == Fit::Impossible) return column;
+    }
+  }
+  for (auto& [column, codec] : unconditional_) {
+    for (const KeptValue& value : kept) {
+      if (value.column == column) codec.restore(value.bytes, value.heldAsZero, cells[column], entry);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace tf

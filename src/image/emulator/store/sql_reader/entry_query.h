@@ -1,0 +1,101 @@
+// Selects a table's rows together with their kept bytes, in one statement, and gives them as entries.
+#pragma once
+
+#include "image/emulator/store/sql_base.h"
+#include "image/emulator/store/sql_reader/entry_batch.h"
+#include "image/emulator/store/sql_reader/entry_builder.h"
+
+namespace tf {
+
+// The SQL names of one path. Without a place column, record order is chain order.
+struct PathColumns {
+  PathColumns(const SqlBase& base, const Table& detail, PathNumber path);
+
+  std::string table;
+  std::string sequence;
+  std::string key;
+  std::string place;
+};
+
+// The clauses call the table `t`.
+struct RowSelection {
+  std::string condition;
+  // One column's name.
+  std::string order;
+  Direction direction = Direction::Forward;
+  std::optional<std::size_t> limit;
+  // The path on which each row's neighbours are looked up, at the cost of two index probes.
+  const PathColumns* neighbours = nullptr;
+};
+
+// Throws an input error if plain SQL gave a row a number that no record can have.
+RecordNumber recordNumberOf(const Cell& sequence, const Table& table);
+
+// It borrows the base.
+class EntryQuery {
+ public:
+  // Tells one of a caller's selections from its others, so that each one's SQL is put together only once.
+  struct Shape {
+    enum class Kind : std::uint8_t { Record, Key, Serial, ChainEnd, ChainPart } kind;
+    std::optional<PathNumber> path;
+    Direction direction = Direction::Forward;
+    std::size_t limit = 0;
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the implied comparison with 0 for a pointer's.
+    friend auto operator<=>(const Shape&, const Shape&) = default;
+  };
+
+  // `fields` says which to read, by field.
+  EntryQuery(SqlBase& base, const Table& table, const std::vector<bool>& fields);
+
+  // `select` gives the RowSelection, which must be the same whenever the shape is.
+  template <class Select>
+  void fetch(const Shape& shape, Select select, Row parameters, EntryBatch& batch) {
+    do {
+      Statement& statement = statements_[shape];
+      if (statement.sql.empty()) statement = statementFor(select());
+      if (tryFetch(statement, parameters, batch)) return;
+      statements_.clear();
+    } while (true);
+  }
+  void fetch(const RowSelection& selection, Row parameters, EntryBatch& batch);
+  // The quick way to the entries beyond a record number, without neighbours. If it returns false, as it does for a
+  // table with kept bytes and at the table's end, the batch holds anything and fetch() must be asked.
+  bool sweep(const Cell& from, Direction direction, std::size_t limit, EntryBatch& batch);
+  // A sweep that goes on from the last may have been read already. This drops it.
+  void forget() { sweep_.reset(); }
+
+ private:
+  struct Sweep {
+    // The base may change connections, and the pages need theirs to the end.
+    std::shared_ptr<Connection> connection;
+    std::unique_ptr<ScanPages> pages;
+    Direction direction;
+    std::int64_t reached;
+  };
+
+  struct Statement {
+    std::string sql;
+    bool hasNeighbours = false;
+  };
+
+  [[nodiscard]] Statement statementFor(const RowSelection& selection) const;
+  [[nodiscard]] OrderedScan sweepingScan(Direction direction, std::size_t limit) const;
+  // False if the table turns out to have kept bytes, and the statement did not ask for them.
+  bool tryFetch(const Statement& statement, Row parameters, EntryBatch& batch);
+  MutableBytes addEntry(Row row, bool hasNeighbours, EntryBatch& batch);
+  void addWithoutKeptBytes(Row row, bool hasNeighbours, EntryBatch& batch);
+  void addKeptValue(Row kept);
+  void noteMisfit(Row row, ColumnIndex column, EntryBatch& batch) const;
+  void readWithKeptBytes(RowReader& rows, bool hasNeighbours, EntryBatch& batch);
+
+  SqlBase& base_;
+  const Table& table_;
+  EntryBuilder builder_;
+  // Most tables have none, and are spared the join.
+  bool joinsKeptBytes_;
+  std::vector<KeptValue> kept_;
+  std::map<Shape, Statement> statements_;
+  std::unique_ptr<Sweep> sweep_;
+};
+
+}  // namespace tf

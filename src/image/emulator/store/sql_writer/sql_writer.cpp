@@ -1,0 +1,208 @@
+#include <numeric>
+#include <set>
+
+#include "core/engines/sqlite/sqlite_live_edit.h"
+#include "image/emulator/store/sql_writer/change_scope.h"
+#include "image/emulator/store/sql_writer/master_keys.h"
+#include "image/emulator/store/sql_writer/record_numbers.h"
+#include "image/emulator/store/sql_writer/row_statements.h"
+#include "image/emulator/store/sql_writer/sorted_place.h"
+#include "image/mapping/plan_draft.h"
+
+namespace tf {
+namespace {
+
+// Places in Table::links, which are in the order of the set's paths.
+using PathIndexes = std::vector<std::size_t>;
+
+class SqlEntryWriter final : public EntryWriter {
+ public:
+  explicit SqlEntryWriter(SqlBase& base) : base_(base), upkeeper_(base) {}
+  SqlEntryWriter(const SqlEntryWriter&) = delete;
+  SqlEntryWriter& operator=(const SqlEntryWriter&) = delete;
+  ~SqlEntryWriter() override {
+    if (startedLog_ && !base_.inTransaction) endWriteAheadLog(*base_.connection);
+  }
+
+  RecordNumber put(SetNumber number, Bytes entry, RecordChoice choice, const BeforeCommit& last) override {
+    WrittenTable& set = tableToChange(number);
+    RowImage image = set.image(entry);
+    ChangeScope scope(base_, Reach::Chains);
+    if (set.set().isMaster()) requireNewKey(set, image, entry);
+    PathIndexes paths(set.table().links.size());
+    std::iota(paths.begin(), paths.end(), 0);
+    const PathIndexes lacking = checkMasters(set, paths, image, entry);
+    for (const std::size_t path : paths) {
+      const Link& link = set.table().links[path];
+      if (link.placeColumn && keepsSortedPlaces(set, path))
+        image.values[*link.placeColumn] = Value(freeSortedPlace(set, path, image.values[link.column].cell(), entry));
+    }
+    const RecordNumber record = insertRow(set, image, choice);
+    completeMasters(set, lacking, image, entry);
+    set.upkeep(UpkeepStep::Advance, {.record = record});
+    requireStored(set, record, entry);
+    conclude(scope, record, last);
+    return record;
+  }
+
+  void update(SetNumber number, RecordNumber record, Bytes given, const std::vector<FieldNumber>& fields,
+              const BeforeCommit& last) override {
+    WrittenTable& set = tableToChange(number);
+    const bool mayRelink = std::ranges::any_of(set.set().paths, [&](const Path& path) {
+      return std::ranges::any_of(fields, [&](FieldNumber f) { return f == path.searchField || f == path.sortField; });
+    });
+    ChangeScope scope(base_, mayRelink ? Reach::Chains : Reach::OneRow);
+    const PresentRow row = rowToUpdate(set, record, scope);
+    ByteBuffer entry = row.entry;
+    for (const FieldNumber field : fields) {
+      const FieldExtent extent = set.extentOf(field);
+      copyBytes(extent.in(given), MutableBytes(entry).subspan(extent.offset));
+    }
+    if (set.set().isMaster() && differsIn(set, set.set().keyField, row, entry))
+      throw Refusal(ConditionWord::CriticalItem);
+    const std::vector<ColumnIndex> columns = columnsToChange(set, row, entry, fields);
+    if (!columns.empty()) rewrite(set, row, entry, columns);
+    conclude(scope, record, last);
+  }
+
+  void erase(SetNumber number, RecordNumber record, const BeforeCommit& last) override {
+    WrittenTable& set = tableToChange(number);
+    ChangeScope scope(base_, Reach::Chains);
+    if (set.set().isMaster() && !set.upkeep(UpkeepStep::FindChild, {.record = record}).empty())
+      throw Refusal(ConditionWord::ChainsNotEmpty);
+    const std::vector<Value> keys = deleteRow(set, record);
+    for (std::size_t path = 0; path < keys.size(); ++path) pruneMaster(set, path, keys[path].cell());
+    if (!set.set().isMaster()) releaseRecord(set, record);
+    conclude(scope, record, last);
+  }
+
+ private:
+  static void conclude(ChangeScope& scope, RecordNumber record, const BeforeCommit& last) {
+    if (last) last(record);
+    scope.commit();
+  }
+
+  // Null if the set was not migrated.
+  WrittenTable* findTable(TableId id) {
+    const Table* table = base_.catalog.plan.find(id);
+    return table == nullptr ? nullptr : &tables_.try_emplace(id, base_, upkeeper_, *table).first->second;
+  }
+
+  WrittenTable& tableToChange(SetNumber number) {
+    WrittenTable* table = findTable(tableOf(number));
+    if (table == nullptr)
+      throw Refusal(ConditionWord::BadSet, base_.catalog.model.set(number).name + " was left out of the migration");
+    if (!triedLog_ && base_.target->dialect().style().targetIsFile) startedLog_ = startWriteAheadLog(*base_.connection);
+    triedLog_ = true;
+    return *table;
+  }
+
+  // A wait for the row would be inside the server, where no one could see a deadlock. Its holder has the turn too.
+  static PresentRow rowToUpdate(WrittenTable& set, RecordNumber record, ChangeScope& scope) {
+    if (!scope.hasTurn()) {
+      if (std::optional<PresentRow> row = set.lockedRowIfFree(record)) return std::move(*row);
+      scope.takeTurn();
+    }
+    return set.lockedRow(record);
+  }
+
+  static bool differsIn(const WrittenTable& set, FieldNumber field, const PresentRow& row, Bytes entry) {
+    return !sameBytes(set.extentOf(field).in(row.entry), set.extentOf(field).in(entry));
+  }
+
+  static WantedKey keyIn(const WrittenTable& set, ColumnIndex column, const RowImage& image, Bytes entry) {
+    return {image.values[column].cell(), set.extentOf(fieldOf(set.table().columns[column])).in(entry)};
+  }
+
+  static void requireNewKey(WrittenTable& master, const RowImage& image, Bytes entry) {
+    const WantedKey key = keyIn(master, master.table().keyColumn.value_or(0), image, entry);
+    const std::optional<KeyMatch> match = matchOfKey(master, key.value);
+    if (match && sameBytes(match->bytes, key.bytes)) throw Refusal(ConditionWord::DuplicateKey);
+    if (match || key.value.isNull()) throw Refusal(ConditionWord::SqlFailure, whyKeyIsUnfit(master, key, match));
+  }
+
+  // Returns the paths whose automatic master lacks the key.
+  PathIndexes checkMasters(const WrittenTable& detail, const PathIndexes& paths, const RowImage& image, Bytes entry) {
+    PathIndexes lacking;
+    for (const std::size_t path : paths) {
+      const Link& link = detail.table().links[path];
+      WrittenTable* master = findTable(link.parent);
+      if (master == nullptr) continue;
+      const WantedKey key = keyIn(detail, link.column, image, entry);
+      const std::optional<KeyMatch> match = matchOfKey(*master, key.value);
+      if (match && sameBytes(match->bytes, key.bytes)) continue;
+      const std::string cause = match || key.value.isNull() ? whyKeyIsUnfit(*master, key, match) : "";
+      if (master->set().kind == SetKind::Manual) throw Refusal(noMasterOnPath(path + 1), cause);
+      if (!cause.empty()) throw Refusal(ConditionWord::SqlFailure, cause);
+      lacking.push_back(path);
+    }
+    return lacking;
+  }
+
+  void completeMasters(const WrittenTable& detail, const PathIndexes& lacking, const RowImage& image, Bytes entry) {
+    std::set<std::pair<TableId, RecordNumber>> completed;
+    for (const std::size_t path : lacking) {
+      const Link& link = detail.table().links[path];
+      WrittenTable& master = tables_.at(link.parent);
+      const WantedKey key = keyIn(detail, link.column, image, entry);
+      const std::optional<KeyMatch> match = matchOfKey(master, key.value);
+      if (!match) throw outputError("no trigger adds rows to {}; run otintegrity --target", master.name());
+      // Two paths can lead to one master, with keys of one value.
+      if (completed.emplace(link.parent, match->record).second) {
+        completeAutomaticEntry(master, match->record, key.bytes);
+      } else if (!sameBytes(match->bytes, key.bytes)) {
+        throw Refusal(ConditionWord::SqlFailure, whyKeyIsUnfit(master, key, match));
+      }
+    }
+  }
+
+  // A detail that was left out of the migration may still have entries with the key.
+  void pruneMaster(const WrittenTable& detail, std::size_t path, const Cell& key) {
+    const TableId parent = detail.table().links[path].parent;
+    WrittenTable* master = findTable(parent);
+    if (master != nullptr && master->set().kind == SetKind::Automatic &&
+        base_.catalog.plan.childrenOf(parent).size() >= master->set().chainHeads)
+      master->upkeep(UpkeepStep::Prune, {.value = key});
+  }
+
+  void rewrite(WrittenTable& set, const PresentRow& row, Bytes entry, const std::vector<ColumnIndex>& columns) {
+    const RowImage image = set.image(entry);
+    PathIndexes moved;
+    PathIndexes resorted;
+    for (std::size_t index = 0; index < set.table().links.size(); ++index) {
+      const Path& path = set.set().paths[index];
+      const bool moves = std::ranges::count(columns, set.table().links[index].column) > 0;
+      if (moves) moved.push_back(index);
+      if (path.sortField && keepsSortedPlaces(set, index) && (moves || differsIn(set, *path.sortField, row, entry)))
+        resorted.push_back(index);
+    }
+    const PathIndexes lacking = checkMasters(set, moved, image, entry);
+    updateRow(set, row.record, image, columns);
+    completeMasters(set, lacking, image, entry);
+    for (const std::size_t path : moved) pruneMaster(set, path, row.values[set.table().links[path].column].cell());
+    for (const std::size_t path : resorted) {
+      const ColumnIndex column = set.table().links[path].column;
+      if (!set.mayRead(set.set().paths[path].searchField)) {
+        throw Refusal(ConditionWord::SqlFailure, fmt::format("this logon may not read {}, so it cannot sort that chain",
+                                                             set.table().columns[column].name));
+      }
+      const Cell key = image.values[column].cell();
+      const std::int64_t place = freeSortedPlace(set, path, key, entry, row.record);
+      set.upkeep(UpkeepStep::Place, {.record = row.record, .first = place, .value = key}, column);
+    }
+    if (!moved.empty() || !resorted.empty()) set.upkeep(UpkeepStep::Advance, {.record = row.record});
+    requireStored(set, row.record, entry);
+  }
+
+  SqlBase& base_;
+  Upkeeper upkeeper_;
+  std::map<TableId, WrittenTable> tables_;
+  bool triedLog_ = false;
+  bool startedLog_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<EntryWriter> makeSqlWriter(SqlBase& base) { return std::make_unique<SqlEntryWriter>(base); }
+
+}  // namespace tf

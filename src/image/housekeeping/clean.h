@@ -1,0 +1,39 @@
+// Deletes the automatic master entries that no detail uses, in one transaction, beside running programs.
+#pragma once
+
+#include "core/base/clock.h"
+#include "core/base/findings.h"
+#include "image/catalog/stored_catalog.h"
+#include "image/housekeeping/clean_log.h"
+
+namespace tf {
+
+struct CleanOptions {
+  bool dryRun = false;
+  // For other writers' transactions to end.
+  Seconds longestWait{600};
+};
+
+struct CleanedSet {
+  std::string set;
+  std::string table;
+  // Before the run.
+  std::uint64_t entries = 0;
+  // Or, in a dry run, to be deleted.
+  std::uint64_t deleted = 0;
+};
+
+struct CleanReport {
+  bool dryRun = false;
+  std::vector<CleanedSet> sets;
+
+  [[nodiscard]] std::uint64_t deleted() const;
+  // "Deleted 2 entries."
+  [[nodiscard]] std::string summary() const;
+};
+
+// The log has each entry before its deletion is committed, and the summary after.
+CleanReport cleanAutomaticMasters(const Target& target, const StoredCatalog& catalog, const CleanOptions& options,
+                                  CleanLog& log, Findings& findings);
+
+}  // namespace tf

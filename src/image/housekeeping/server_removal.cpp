@@ -1,0 +1,125 @@
+#include "image/housekeeping/server_removal.h"
+
+#include "core/base/text.h"
+#include "core/dialects/postgresql_roles.h"
+#include "core/dialects/upkeep_function.h"
+#include "core/engines/postgresql/pg_objects.h"
+#include "image/emulator/locks/server_board.h"
+#include "image/housekeeping/catalog_sql.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kRoleKept{"role-kept", Severity::Warning};
+
+// $1 is the schema and $2 the comment on its roles. Another database of the server may have the same comment on roles
+// with another prefix, so a role counts only if one with its prefix has rights here. A listed role
+// with no comment at all was made by hand for a restored dump.
+constexpr std::string_view kClassRoles = R"(
+  WITH home AS (SELECT oid FROM pg_catalog.pg_namespace WHERE nspname = $1),
+  objects(classid, objid) AS (
+    SELECT 'pg_namespace'::regclass::oid, oid FROM home
+    UNION ALL SELECT 'pg_class'::regclass, oid FROM pg_catalog.pg_class WHERE relnamespace IN (TABLE home)
+    UNION ALL SELECT 'pg_proc'::regclass, oid FROM pg_catalog.pg_proc WHERE pronamespace IN (TABLE home)
+    UNION ALL SELECT 'pg_default_acl'::regclass, oid FROM pg_catalog.pg_default_acl
+      WHERE defaclnamespace IN (TABLE home)),
+  this AS (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database()),
+  ties AS (SELECT refobjid AS holder, (classid, objid) IN (TABLE objects) AND dbid = (TABLE this) AS here
+    FROM pg_catalog.pg_shdepend WHERE refclassid = 'pg_authid'::regclass
+      AND NOT (classid = 'pg_database'::regclass AND objid = (TABLE this) AND deptype = 'a' AND {connects})),
+  roles AS (SELECT *, rtrim(rolname, '0123456789') AS family,
+      coalesce(shobj_description(oid, 'pg_authid') = $2, upper(rolname) IN ({listed})) AS marked FROM pg_catalog.pg_roles)
+  SELECT quote_ident(rolname), (marked AND oid NOT IN (SELECT holder FROM ties WHERE NOT here) AND {is_plain})::int,
+    marked::int, {others} FROM roles r
+  WHERE upper(rolname) IN ({listed}) OR marked AND family IN (
+    SELECT family FROM roles WHERE marked AND oid IN (SELECT holder FROM ties WHERE here))
+  ORDER BY rolname)";
+
+constexpr std::string_view kNotOurRole = "TurboFerry did not make it";
+
+std::string reasonToKeepRole(bool isOurs, std::string_view otherDatabases) {
+  if (!isOurs) return std::string(kNotOurRole);
+  if (otherDatabases.empty()) return "it has rights, objects or members apart from this migration";
+  return fmt::format("it has rights in {}", otherDatabases);
+}
+
+}  // namespace
+
+std::vector<std::string> othersObjectsIn(Connection& connection, const Plan& plan) {
+  return connection.texts(fmt::format("({}) UNION ({}) ORDER BY 1", dependentsQuery(plan), strangersQuery(plan)));
+}
+
+Statements claimSchema(const Plan& plan) {
+  // A killed run's connection may take a moment to end.
+  return {
+      fmt::format("DO $body$ BEGIN\n  FOR attempt IN 1..60 LOOP\n"
+                  "    IF pg_try_advisory_xact_lock({}) THEN RETURN; END IF;\n    PERFORM pg_sleep(0.05);\n"
+                  "  END LOOP;\n  RAISE USING MESSAGE = {};\nEND $body$",
+                  runLockKey(plan.schema),
+                  postgresqlDialect().quoted("another run is at work on " + plan.database + "; wait for it to end")),
+      "SET LOCAL lock_timeout = '10s'"};
+}
+
+Statements requireRemovable(const Plan& plan) {
+  const Dialect& dialect = postgresqlDialect();
+  Statements statements = requireClosedOnServer(plan);
+  append(statements,
+         failIfAny(dialect, dependentsQuery(plan),
+                   plan.database + " has objects that TurboFerry did not make; save and remove them first"));
+  return statements;
+}
+
+Statements removeFromServer(const Plan& plan) {
+  Statements statements = requireRemovable(plan);
+  append(statements, dropMigrationSql(plan));
+  return statements;
+}
+
+void OldRoles::warn(Findings& findings) const {
+  for (const std::string& name : inUse)
+    findings.add({kRoleKept, {}, fmt::format("the role {} stays, because {}", name, reasons.at(name))});
+}
+
+Statements OldRoles::drop(const std::string& schema) const {
+  Statements statements;
+  const auto release = [&](const std::string& name, const std::string& rest) {
+    statements.push_back(
+        fmt::format("DO $body$ DECLARE role$ oid := to_regrole({0}); BEGIN\n  IF role$ IS NULL THEN RETURN; END IF;\n"
+                    "  IF to_regnamespace('{2}') IS NOT NULL THEN REVOKE ALL ON SCHEMA {2} FROM {1}; END IF;\n"
+                    "  {3}\n{4}END $body$",
+                    postgresqlDialect().quoted(name), name, schema, revokeUnusedConnect("role$"), rest));
+  };
+  for (const std::string& name : inUse) {
+    if (reasons.at(name) != kNotOurRole) release(name, "");
+  }
+  for (const std::string& name : unused) {
+    release(name, fmt::format("  IF EXISTS (SELECT FROM pg_catalog.pg_roles r WHERE r.oid = role$ AND {}\n"
+                              "    AND NOT EXISTS (SELECT FROM pg_catalog.pg_shdepend WHERE refobjid = r.oid))\n"
+                              "  THEN DROP ROLE {}; END IF;\n",
+                              kIsPlainRole, name));
+  }
+  return statements;
+}
+
+OldRoles classRolesOf(Connection& connection, const StoredCatalog& catalog) {
+  const Table& table = catalogTable(CatalogTable::Role);
+  const std::string listed = connection.hasTable(catalog.schema, table.name)
+                                 ? "SELECT ROLE_NAME FROM " + postgresqlDialect().qualified(catalog.schema, table)
+                                 : "''";
+  const std::string mark = fmt::format("{}{}", kClassRoleMark, catalog.plan.schema);
+  OldRoles roles;
+  const std::string sql =
+      fmt::format(kClassRoles, fmt::arg("is_plain", kIsPlainRole), fmt::arg("listed", listed),
+                  fmt::arg("connects", hasRevocableConnect("refobjid")), fmt::arg("others", otherDatabasesOf("r.oid")));
+  for (const auto rows = connection.query(sql, textRow(lowerCase(catalog.schema), mark)); rows->next();) {
+    const Row row = rows->row();
+    if (row[1].integer() != 0) {
+      roles.unused.emplace_back(row[0].text());
+    } else {
+      roles.reasons[roles.inUse.emplace_back(row[0].text())] = reasonToKeepRole(row[2].integer() != 0, row[3].text());
+    }
+  }
+  return roles;
+}
+
+}  // namespace tf

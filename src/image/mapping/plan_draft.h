@@ -1,0 +1,31 @@
+// Lays out and names a plan from the model alone. The data then decides NULLs, usual forms and key types.
+#pragma once
+
+#include "core/base/findings.h"
+#include "core/plan/plan.h"
+#include "core/plan/reserved_word_file.h"
+#include "core/plan/rules.h"
+#include "rootfile/model/database_name.h"
+#include "rootfile/model/model.h"
+
+namespace tf {
+
+struct PlanOptions {
+  DatabaseName database;
+  ReservedWords reservedWords;
+  bool chainPlaces = true;
+  bool recordNumbers = true;
+  Rules rules;
+};
+
+inline SetNumber setOf(const Table& table) { return SetNumber{raw(table.id)}; }
+inline TableId tableOf(SetNumber set) { return TableId{raw(set)}; }
+inline FieldNumber fieldOf(const Column& column) { return FieldNumber{raw(column.stored.field)}; }
+
+// A table for each set, in schema order. Throws an output error if a set cannot fit the engine, and an input error
+// for a rule that does not suit the model.
+Plan draftPlan(const Model& model, const PlanOptions& options, const EngineLimits& limits, Findings& findings);
+
+std::string schemaNameFor(const DatabaseName& database, const EngineLimits& limits);
+
+}  // namespace tf

@@ -1,0 +1,39 @@
+// The scripts that build, load and secure a database. Each function returns the paths that it wrote.
+#pragma once
+
+#include "core/base/findings.h"
+#include "core/scripts/script_set.h"
+#include "rootfile/model/model.h"
+
+namespace tf {
+
+// -p and -s. They matter only where a schema is a user.
+struct OwnerOptions {
+  std::string disguisedPassword;
+  std::string tablespace;
+
+  void declare(CommandLine& commandLine);
+  // Throws a usage error for what the dialect cannot take.
+  void check(const Dialect& dialect) const;
+};
+
+std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const FilePath& schemaFile,
+                                           const OwnerOptions& owner, bool firstTime);
+
+struct LoadOptions {
+  // A table's or a set's name, or @ for all.
+  std::string table = "@";
+  bool cacheSequences = true;
+  // Looked in ahead of the usual places.
+  std::string dataFolder;
+  std::string controlFolder;
+};
+
+std::vector<std::string> writeLoadScripts(const ScriptOptions& options, const ScriptPlan& script,
+                                          const LoadOptions& load);
+
+std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, const ScriptPlan& script,
+                                              const Model& model, const OwnerOptions& owner,
+                                              const std::string& rolePrefix, Findings& findings);
+
+}  // namespace tf

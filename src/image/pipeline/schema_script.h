@@ -1,0 +1,17 @@
+// The SQL that creates a migration's empty tables and its catalog, and the SQL that removes them.
+#pragma once
+
+#include "core/plan/catalog_tables.h"
+#include "image/pipeline/script_plan.h"
+#include "rootfile/model/model.h"
+
+namespace tf {
+
+Statements insertCatalogRows(const Dialect& dialect, const Site& site, const Model& model, CatalogTable table);
+
+// The database that it makes is marked unfinished until its load ends.
+std::string formatSchemaScript(const ScriptPlan& script, const Model& model);
+// It stops before dropping anything if a table has an index or trigger that someone else made.
+std::string formatDropScript(const ScriptPlan& script);
+
+}  // namespace tf

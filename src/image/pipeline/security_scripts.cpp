@@ -1,0 +1,87 @@
+#include <algorithm>
+
+#include "core/base/text.h"
+#include "core/dialects/sections.h"
+#include "core/scripts/check_script.h"
+#include "image/mapping/plan_draft.h"
+#include "image/migration/class_security.h"
+#include "image/pipeline/generators.h"
+
+namespace tf {
+namespace {
+
+void requireSameSets(const Plan& plan, const Model& model) {
+  for (const Table& table : plan.tables) {
+    const bool same = indexOf(setOf(table)) < model.sets.size() && model.set(setOf(table)).name == table.sourceName &&
+                      model.entryBytes(model.set(setOf(table))) == table.recordBytes &&
+                      std::all_of(table.columns.begin(), table.columns.end(), [&](const Column& column) {
+                        return raw(column.stored.field) <= model.set(setOf(table)).fields.size();
+                      });
+    if (!same)
+      throw usageError("the TI file does not match the schema of {} at the set {}", plan.database, table.sourceName);
+  }
+}
+
+// For whoever signs the rights off. It shows no password.
+std::string describeRoles(const std::vector<Role>& roles) {
+  std::string text;
+  for (const Role& role : roles) {
+    text += fmt::format("Class {}: {}\n", role.number, role.name);
+    for (const TableRights& rights : role.rights) {
+      const Table& table = *rights.table;
+      text += fmt::format("  {}: read {}", table.name, rights.readsAll() ? "all" : columnList(table, rights.read));
+      if (!rights.update.empty()) text += "; update " + columnList(table, rights.update);
+      text += rights.addAndDelete ? "; add and delete\n" : "\n";
+      if (const LinesView* view = rights.readableLinesView()) text += fmt::format("  {}: read all\n", view->name);
+    }
+  }
+  return text;
+}
+
+// Creating users takes an administrator, which an owner seldom is, so the build's logon comes before the owner's.
+// Returns the shell lines that read it.
+std::string chooseLogon(ScriptSet& files, const ScriptOptions& options, const ScriptPlan& script,
+                        const OwnerOptions& owner) {
+  constexpr std::string_view kBuildLogon = "OTBuildDB.LOGON";
+  if (!options.logon.empty()) return "";
+  if (exists(options.folder() / kBuildLogon)) {
+    return fmt::format(
+        "if [ -z \"$OT_USER\" ]; then\n  logon_file=$(locate {})\n  # shellcheck source=/dev/null\n"
+        "  . \"$logon_file\"\nfi\n",
+        kBuildLogon);
+  }
+  if (!owner.disguisedPassword.empty())
+    files.setDefaultLogon({script.plan.schema, undisguise(owner.disguisedPassword)});
+  return "";
+}
+
+}  // namespace
+
+std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, const ScriptPlan& script,
+                                              const Model& model, const OwnerOptions& owner,
+                                              const std::string& rolePrefix, Findings& findings) {
+  const Dialect& dialect = *script.dialect;
+  const Site site = script.site();
+  options.requireAgreement(script);
+  owner.check(dialect);
+  requireSameSets(script.plan, model);
+  const std::vector<Role> roles = rolesFor(dialect, model, script.plan, rolePrefix, findings);
+
+  Statements statements = checkRoles(dialect, site, roles);
+  append(statements, provideRoles(dialect, site, roles, owner.tablespace));
+  if (dialect.style().hasUsers) append(statements, grantRights(dialect, site, roles));
+  ScriptSet files(options, script, "OTCreateSEC");
+  const std::string logon = dialect.style().schemasAreUsers ? chooseLogon(files, options, script, owner) : "";
+  files.add(".sql",
+            formatScript(dialect, fmt::format("A role for each user class of {}.", script.plan.database), statements),
+            FileMode::Private);
+  files.add(".CLASS", describeRoles(roles));
+  const std::string checking = addCheck(
+      files, dialect, {.step = ScriptStep::Security, .site = site, .roles = roles, .tablespace = owner.tablespace});
+  files.addShellScript(".EXECUTE",
+                       fmt::format("Creates the roles of {} and grants their rights.", script.plan.database),
+                       logon + files.locate("security", ".sql") + checking + "run_sql \"$security\"\n");
+  return files.write();
+}
+
+}  // namespace tf

@@ -1,0 +1,85 @@
+#include "image/restructure/change_reach.h"
+
+#include <algorithm>
+
+#include "image/mapping/plan_draft.h"
+
+namespace tf {
+namespace {
+
+bool sameNameAndType(const Item& left, const Item& right) { return left.name == right.name && sameType(left, right); }
+
+// As otdrv -t1 does.
+bool leavesOutAutomatics(const Model& model, const Plan& plan) {
+  return std::ranges::count(model.sets, SetKind::Automatic, &Set::kind) > 0 &&
+         std::ranges::count(plan.tables, TableKind::AutomaticParent, &Table::kind) == 0;
+}
+
+}  // namespace
+
+ChangeReach::ChangeReach(const ModelMatch& match, const Plan& old, bool rulesAreReplaced) : match_(match), old_(old) {
+  const Model& model = match.after();
+  for (const SetNumber set : model.setNumbers())
+    unsettled_.push_back(model.set(set).isMaster() && (rulesAreReplaced || changesKey(set)));
+  for (const SetNumber set : model.setNumbers()) {
+    const bool sharesKey = unsettlesKey(set) || std::ranges::any_of(model.set(set).paths, [this](const Path& path) {
+                             return unsettlesKey(path.master);
+                           });
+    converted_.push_back(hasTable(set) && (rulesAreReplaced || sharesKey || changesEntry(set) || changesPaths(set)));
+  }
+}
+
+const Table* ChangeReach::oldTable(SetNumber set) const {
+  const std::optional<SetNumber> old = match_.oldSet(set);
+  return old ? old_.find(tableOf(*old)) : nullptr;
+}
+
+bool ChangeReach::hasTable(SetNumber set) const {
+  const bool isAutomatic = match_.after().set(set).kind == SetKind::Automatic;
+  const Set* former = match_.formerSet(set);
+  if (former == nullptr) return !isAutomatic || !leavesOutAutomatics(match_.before(), old_);
+  return oldTable(set) != nullptr || (former->kind == SetKind::Automatic && !isAutomatic);
+}
+
+bool ChangeReach::changesKey(SetNumber master) const {
+  const std::optional<SetNumber> oldNumber = match_.oldSet(master);
+  if (!oldNumber || !match_.keepsKey(master)) return true;
+  const Set& old = match_.before().set(*oldNumber);
+  const Set& set = match_.after().set(master);
+  if (old.name != set.name || hasTable(master) != (oldTable(master) != nullptr) ||
+      !sameNameAndType(match_.before().item(old, old.keyField), match_.after().item(set, set.keyField))) {
+    return true;
+  }
+  const std::vector<DetailPath> paths = pathsTo(match_.after(), master);
+  const auto isNew = [this](const DetailPath& one) { return match_.formerPath(one.detail, *one.path) == nullptr; };
+  const bool mayLoseEntries = set.kind == SetKind::Automatic &&
+                              (old.kind != set.kind || paths.size() != pathsTo(match_.before(), *oldNumber).size());
+  return mayLoseEntries || std::ranges::any_of(paths, isNew);
+}
+
+bool ChangeReach::changesEntry(SetNumber set) const {
+  const Set* old = match_.formerSet(set);
+  const Set& now = match_.after().set(set);
+  if (oldTable(set) == nullptr || old->name != now.name || old->isMaster() != now.isMaster() ||
+      old->fields.size() != now.fields.size()) {
+    return true;
+  }
+  for (std::size_t i = 0; i < now.fields.size(); ++i) {
+    if (match_.oldItem(now.fields[i]) != old->fields[i] ||
+        !sameNameAndType(match_.before().item(old->fields[i]), match_.after().item(now.fields[i]))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Of a set whose entry stays as it is.
+bool ChangeReach::changesPaths(SetNumber set) const {
+  const std::vector<Path>& old = match_.formerSet(set)->paths;
+  const std::vector<Path>& now = match_.after().set(set).paths;
+  return !std::ranges::equal(old, now, [&](const Path& former, const Path& path) {
+    return match_.formerPath(set, path) == &former && former.sortField == path.sortField;
+  });
+}
+
+}  // namespace tf

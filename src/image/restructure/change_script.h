@@ -1,0 +1,14 @@
+// A structure change as a script, to be read first and run later.
+#pragma once
+
+#include "core/scripts/script_set.h"
+#include "image/restructure/proposal.h"
+
+namespace tf {
+
+// The SQL holds the converted rows, and refuses to run if the old ones have changed. `connection` must still be in the
+// transaction that the proposal was made in. Returns the paths written.
+std::vector<std::string> writeChangeScript(Proposal& proposal, const ChangeRequest& request, const Target& target,
+                                           Connection& connection, ScriptOptions options, Progress& progress);
+
+}  // namespace tf

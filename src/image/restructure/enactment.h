@@ -1,0 +1,15 @@
+// Makes the change that a proposal describes.
+#pragma once
+
+#include "image/restructure/proposal.h"
+
+namespace tf {
+
+// What each table that was built should now hold.
+using BuiltDigests = std::vector<std::pair<const Table*, ContentDigest>>;
+
+// It only writes, and reads no result, so the connection may lead to a script. It needs a transaction.
+BuiltDigests enact(Proposal& proposal, const ChangeRequest& request, const Target& target, Connection& connection,
+                   Progress& progress);
+
+}  // namespace tf

@@ -1,0 +1,135 @@
+#include "image/restructure/next_plan.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace tf {
+namespace {
+
+std::vector<ColumnIndex> columnsShowing(const Table& table, FieldNumber field, ColumnRole role) {
+  std::vector<ColumnIndex> columns = table.columnsWith(role);
+  std::erase_if(columns, [&](ColumnIndex i) { return fieldOf(table.columns[i]) != field; });
+  return columns;
+}
+
+// The old column's type goes with it, so that the master and every detail still agree.
+void keepKeyColumn(const ChangeContext& change, const Column& old, ColumnIndex key, Table& table) {
+  table.columns[key].type = old.type;
+  table.columns[key].stored.encoding = old.stored.encoding;
+  const std::vector<ColumnIndex> beside = columnsShowing(table, fieldOf(table.columns[key]), ColumnRole::Derived);
+  if (beside.empty() || formerColumn(change, table, beside[0]) != nullptr) return;
+  std::for_each(beside.rbegin(), beside.rend(), [&](ColumnIndex column) { table.eraseColumn(column); });
+}
+
+void keepSettledKeys(const ChangeContext& change, Table& table) {
+  const SetNumber set = setOf(table);
+  const Table* old = change.reach.oldTable(set);
+  if (old == nullptr) return;
+  if (table.keyColumn && !change.reach.unsettlesKey(set)) keepKeyColumn(change, old->key(), *table.keyColumn, table);
+  const std::vector<Path>& paths = change.match.after().set(set).paths;
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    const Path* former = change.match.formerPath(set, paths[i]);
+    if (former == nullptr) continue;
+    const Link& link = old->links.at(former - change.match.formerSet(set)->paths.data());
+    table.links[i].hasOrphans = link.hasOrphans && change.reach.hasTable(paths[i].master) ==
+                                                       (change.reach.oldTable(paths[i].master) != nullptr);
+    if (!change.reach.unsettlesKey(paths[i].master))
+      keepKeyColumn(change, old->columns[link.column], table.links[i].column, table);
+  }
+}
+
+// A column whose bytes are what they were keeps its usual form, and so its values and its kept bytes.
+void keepUsualForms(const ChangeContext& change, Table& table) {
+  const Table* old = change.reach.oldTable(setOf(table));
+  const Model& before = change.match.before();
+  const Model& after = change.match.after();
+  for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
+    Column& column = table.columns[i];
+    const Column* former = formerColumn(change, table, i);
+    if (former == nullptr || former->stored.encoding != column.stored.encoding ||
+        former->stored.condition.has_value() != column.stored.condition.has_value() ||
+        old->isKeyOrLink(former - old->columns.data()) != table.isKeyOrLink(i)) {
+      continue;
+    }
+    const bool isSameItem = sameType(before.item(before.set(setOf(*old)), fieldOf(*former)),
+                                     after.item(after.set(setOf(table)), fieldOf(column)));
+    if (isSameItem) column.stored.style = former->stored.style;
+    // Bytes that are no number have stood as 0 in a NOT NULL column, and can go on doing so.
+    if (!former->nullable && (!isSameItem || change.rules.areReplaced())) continue;
+    column.nullable = former->nullable;
+    column.stored.nullBytes = former->stored.nullBytes;
+  }
+}
+
+Table renumbered(Table old, const Table& draft) {
+  old.id = draft.id;
+  old.kind = draft.kind;
+  for (std::size_t i = 0; i < old.links.size(); ++i) old.links[i].parent = draft.links.at(i).parent;
+  return old;
+}
+
+}  // namespace
+
+const Column* formerColumn(const ChangeContext& change, const Table& table, ColumnIndex column) {
+  const Table* old = change.reach.oldTable(setOf(table));
+  const Column& now = table.columns[column];
+  if (old == nullptr || now.role == ColumnRole::Place) return nullptr;
+  if (now.role == ColumnRole::Sequence) return &old->columns[old->sequenceColumn()];
+  const std::optional<FieldNumber> field = change.match.oldField(setOf(table), fieldOf(now));
+  if (!field) return nullptr;
+  const std::vector<ColumnIndex> were = columnsShowing(*old, *field, now.role);
+  const std::vector<ColumnIndex> are = columnsShowing(table, fieldOf(now), now.role);
+  const std::size_t nth = std::ranges::find(are, column) - are.begin();
+  return nth < were.size() && (were.size() == 1) == (are.size() == 1) ? &old->columns[were[nth]] : nullptr;
+}
+
+Plan draftNextPlan(const ChangeContext& change, const ReservedWords& reservedWords, const EngineLimits& limits,
+                   Findings& findings) {
+  const Plan& old = change.old.plan;
+  const bool lacksPlaces = std::ranges::any_of(
+      old.tables, [](const Table& table) { return !table.links.empty() && !table.links[0].placeColumn; });
+  Plan plan = draftPlan(
+      change.match.after(),
+      {DatabaseName::parse(old.database), reservedWords, !lacksPlaces, old.keepsRecordNumbers, change.rules.after()},
+      limits, findings);
+  plan.schema = old.schema;
+  return plan;
+}
+
+Plan fitNextPlan(Plan draft, const ChangeContext& change, const ConvertedSets& sets, const EngineLimits& limits,
+                 const Job& job) {
+  // A master without a table still ties its details' columns to one type.
+  Plan trial = draft;
+  std::erase_if(trial.tables, [&](const Table& table) {
+    return !sets.contains(setOf(table)) && !change.reach.unsettlesKey(setOf(table));
+  });
+  std::vector<std::optional<ColumnIndex>> keys;
+  for (Table& table : trial.tables) {
+    keepSettledKeys(change, table);
+    // Without a key column, fitting leaves the key's type alone.
+    keys.push_back(change.reach.unsettlesKey(setOf(table)) ? std::nullopt : std::exchange(table.keyColumn, {}));
+  }
+  const TableScan scan = [&sets](const Table& table, const RecordVisitor& visit) {
+    if (!sets.contains(setOf(table))) return;
+    sets.at(setOf(table)).entries.forEach([&](const SpooledEntry& spooled) {
+      visit(RecordNumber::None, spooled.entry);
+    });
+  };
+  fitPlanToRecords(trial, scan, limits, job);
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    if (keys[i]) trial.tables[i].keyColumn = keys[i];
+  }
+
+  std::erase_if(draft.tables, [&](const Table& table) { return !change.reach.hasTable(setOf(table)); });
+  for (Table& table : draft.tables) {
+    if (sets.contains(setOf(table))) {
+      table = *trial.find(table.id);
+      keepUsualForms(change, table);
+    } else {
+      table = renumbered(*change.reach.oldTable(setOf(table)), table);
+    }
+  }
+  return draft;
+}
+
+}  // namespace tf

@@ -1,0 +1,224 @@
+#include "image/restructure/proposal.h"
+
+#include <algorithm>
+
+#include "core/base/text.h"
+#include "core/target/row_security.h"
+#include "image/catalog/stored_checksums.h"
+#include "image/restructure/chain_numbering.h"
+#include "image/restructure/next_plan.h"
+#include "image/restructure/stable_names.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kValuesRespelled{"values-respelled", Severity::Warning};
+constexpr FindingKind kMasterEntries{"master-entries-changed", Severity::Note};
+
+bool sameLinks(const Plan& before, const Table& old, const Plan& after, const Table& next) {
+  const auto parentName = [](const Plan& plan, const Link& link) {
+    const Table* parent = plan.find(link.parent);
+    return parent == nullptr ? "" : parent->name + "." + parent->key().name;
+  };
+  return std::ranges::equal(old.links, next.links, [&](const Link& was, Link is) {
+    const bool sameParent = parentName(before, was) == parentName(after, is);
+    is.parent = was.parent;
+    return sameParent && was == is;
+  });
+}
+
+bool sameLayout(const Plan& before, const Table& old, const Plan& after, const Table& next) {
+  return old.name == next.name && old.columns == next.columns && old.keyColumn == next.keyColumn &&
+         old.indexes == next.indexes && old.linesView == next.linesView && old.sequenceName == next.sequenceName &&
+         old.triggerNames == next.triggerNames && sameLinks(before, old, after, next);
+}
+
+class Proposer {
+ public:
+  Proposer(Proposal& proposal, const ChangeRequest& request, const Target& target, Connection& connection,
+           const Job& job)
+      : proposal_(proposal),
+        request_(request),
+        target_(target),
+        connection_(connection),
+        job_(job),
+        old_(proposal.requested.old),
+        match_(proposal.requested.match),
+        rules_(match_, old_.plan.rulesText, request.rules),
+        reach_(match_, old_.plan, rules_.areReplaced()),
+        change_{match_, rules_, reach_, old_} {}
+
+  void run() {
+    makePlan();
+    listSteps();
+    const EngineSteps& engine = stepsFor(target_.dialect());
+    const std::vector<std::string> obstacles =
+        engine.obstacles(connection_, old_.plan, proposal_.doomedTables(), proposal_.next.plan);
+    if (!obstacles.empty()) throw wouldHarm(target_, obstacles);
+    requireAllRowsVisible(connection_, target_.dialect(), old_.schema, ownTables(old_.plan));
+    weighStakes();
+
+    proposal_.asOwner = engine.actAsOwner(connection_, old_.site());
+    for (const TableStep& step : proposal_.steps) {
+      if (step.buildsNew()) reportOn(step);
+      if (step.fate != TableFate::Rebuilt) continue;
+      append(proposal_.carriedOver,
+             engine.carryOver(connection_, old_.site(), *step.old, *step.next, proposal_.security.roleNames()));
+    }
+    proposal_.storesChecksums =
+        !request_.tiFile.empty() || !readChecksums(target_, connection_, old_).timestamp.empty();
+  }
+
+ private:
+  void makePlan() {
+    const EngineLimits limits = target_.limits();
+    Plan draft = draftNextPlan(change_, request_.reservedWords, limits, ofPlan_);
+    proposal_.sets = convertSets(change_, connection_, target_.dialect(), job_.progress);
+    std::uint64_t entries = 0;
+    for (const auto& [number, set] : proposal_.sets) entries += set.entries.size();
+    job_.progress.begin("Profiling", entries, "entries");
+    Plan& plan = proposal_.next.plan;
+    plan = fitNextPlan(std::move(draft), change_, proposal_.sets, limits, {ofPlan_, job_.progress, job_.jobs});
+    keepNames(plan, change_, request_.reservedWords, limits);
+    for (auto& [number, set] : proposal_.sets) numberChains(match_.after(), *plan.find(tableOf(number)), set);
+  }
+
+  void listSteps() {
+    const std::map<std::string, std::int64_t> nextNumbers = target_.inspect(connection_, old_.site(), {}).nextNumbers;
+    for (Table& table : proposal_.next.plan.tables) {
+      TableStep step{TableFate::Created, reach_.oldTable(setOf(table)), &table};
+      if (const auto set = proposal_.sets.find(setOf(table)); set != proposal_.sets.end()) {
+        step.converted = &set->second;
+        step.rows = set->second.entries.size();
+      }
+      if (step.old != nullptr) {
+        const auto number = nextNumbers.find(step.old->name);
+        step.lastGiven = SequenceNumber{number != nextNumbers.end() ? number->second - 1 : 0};
+        step.fate = isUntouched(step) ? TableFate::Kept : TableFate::Rebuilt;
+      }
+      if (step.fate == TableFate::Kept) keep(step);
+      proposal_.steps.push_back(step);
+    }
+    for (const Table& table : old_.plan.tables) {
+      if (!match_.newSet(setOf(table)))
+        proposal_.steps.push_back({.fate = TableFate::Dropped, .old = &table, .rows = entriesIn(table)});
+    }
+  }
+
+  void keep(TableStep& step) const {
+    const Table& old = *step.old;
+    Table& next = *step.next;
+    next.records = old.records;
+    next.rejects = old.rejects;
+    next.keptValues = old.keptValues;
+    next.lastSequence = old.lastSequence;
+    next.contentDigest = old.contentDigest;
+    const Dialect& dialect = target_.dialect();
+    step.renewsTriggers = dialect.addAutomation(old_.site(), old) != dialect.addAutomation(proposal_.next.site(), next);
+  }
+
+  [[nodiscard]] bool isUntouched(const TableStep& step) const {
+    return step.converted == nullptr ||
+           (!step.converted->differs && sameLayout(old_.plan, *step.old, proposal_.next.plan, *step.next));
+  }
+
+  std::uint64_t entriesIn(const Table& old) {
+    const Dialect& dialect = target_.dialect();
+    return connection_.integer(
+        fmt::format("SELECT (SELECT count(*) FROM {}) + (SELECT count(*) FROM {} WHERE TABLE_NAME = $1)",
+                    dialect.qualified(old_.schema, old),
+                    dialect.qualified(old_.schema, catalogTable(CatalogTable::Reject))),
+        textRow(old.name));
+  }
+
+  void weighStakes() {
+    Stakes stakes;
+    for (const TableStep& step : proposal_.steps) {
+      if (step.fate != TableFate::Dropped) {
+        weighCapacity(step, stakes);
+      } else if (step.old->kind != TableKind::AutomaticParent) {
+        stakes.add({step.old->sourceName,
+                    "",
+                    {step.rows},
+                    "in the dropped set",
+                    "drops them, and --rename keeps them if the set has only changed its name"});
+      }
+      if (!step.buildsNew()) continue;
+      stakes.add(step.converted->stakes);
+      for (const auto& [column, tally] : step.converted->misfits) {
+        stakes.add({step.next->sourceName, "", tally,
+                    fmt::format("with a value in the column {} that its old item cannot hold", column),
+                    "empties such values, which otintegrity lists"});
+      }
+    }
+    stakes.settle(request_.force, job_.findings);
+  }
+
+  // libot sets no limit, so only a capacity that is being set counts.
+  void weighCapacity(const TableStep& step, Stakes& stakes) {
+    const Set& set = match_.after().set(setOf(*step.next));
+    const Set* former = match_.formerSet(setOf(*step.next));
+    if (former != nullptr && set.capacity >= former->capacity) return;
+    const std::uint64_t rows = step.converted != nullptr ? step.rows : entriesIn(*step.old);
+    if (rows <= set.capacity) return;
+    stakes.add({set.name,
+                "",
+                {rows - set.capacity},
+                fmt::format("beyond the capacity of {}, with {} in the set", set.capacity, rows),
+                "keeps them all, since only TurboIMAGE enforces a capacity"});
+  }
+
+  void reportOn(const TableStep& step) {
+    const std::string& set = step.next->sourceName;
+    const ConvertedSet& converted = *step.converted;
+    for (const Finding& finding : ofPlan_.listed()) {
+      if (finding.place.set == set) job_.findings.add(finding);
+    }
+    for (const auto& [column, tally] : converted.inexact) {
+      job_.findings.add({kValuesRespelled,
+                         {.set = set, .column = column},
+                         fmt::format("{} that SQL stored will be padded or rounded as the item holds them, first at "
+                                     "SEQ_NO {}",
+                                     counted(tally.rows, "value"), tally.first),
+                         tally.rows});
+    }
+    if (converted.masterEntriesAdded + converted.masterEntriesRemoved == 0) return;
+    job_.findings.add({kMasterEntries,
+                       {set},
+                       fmt::format("to match its details it gains {} and loses {}",
+                                   counted(converted.masterEntriesAdded, "row"), converted.masterEntriesRemoved)});
+  }
+
+  Proposal& proposal_;
+  const ChangeRequest& request_;
+  const Target& target_;
+  Connection& connection_;
+  const Job& job_;
+  const StoredCatalog& old_;
+  const ModelMatch& match_;
+  CarriedRules rules_;
+  ChangeReach reach_;
+  ChangeContext change_;
+  // Only those about the tables that are built are news.
+  Findings ofPlan_;
+};
+
+}  // namespace
+
+Proposal::Proposal(RequestedChanges changes, const ChangeRequest& request, const Target& target, Connection& connection,
+                   const Job& job)
+    : requested(std::move(changes)),
+      security(connection, target.dialect(), requested.old, requested.match),
+      next{requested.old.schema, requested.match.after()} {
+  Proposer(*this, request, target, connection, job).run();
+}
+
+Tables Proposal::doomedTables() const {
+  Tables tables;
+  for (const TableStep& step : steps) {
+    if (step.dropsOld()) tables.push_back(step.old);
+  }
+  return tables;
+}
+
+}  // namespace tf

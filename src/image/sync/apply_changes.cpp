@@ -1,0 +1,226 @@
+#include "image/sync/apply_changes.h"
+
+#include <algorithm>
+#include <map>
+
+#include "core/base/text.h"
+#include "core/transfer/content_digest.h"
+#include "core/transfer/entry_match.h"
+#include "image/sync/batch_write.h"
+#include "image/sync/write_obstacles.h"
+
+namespace tf {
+namespace {
+
+class Applier {
+ public:
+  Applier(LiveEdit& edit, const Dialect& dialect, const Source& source, StoredCatalog& catalog,
+          const std::vector<SetChanges>& changes, const Job& job)
+      : edit_(edit),
+        connection_(edit.connection()),
+        dialect_(dialect),
+        source_(source),
+        plan_(catalog.plan),
+        site_(catalog.site()),
+        changes_(changes),
+        job_(job) {}
+
+  // It needs only what is known of changes that are not yet complete. An edit may take a value that a deleted row had
+  // in a user's unique index.
+  void deleteAndEdit() {
+    beginPhase("Editing", {&SetChanges::edits});
+    forEachTable(&Applier::deleteFromDetail);
+    edit_.expect(PageVisits::Once);
+    forEachTable(&Applier::editRows);
+    edit_.expect(PageVisits::Often);
+  }
+
+  // Masters gain their entries before the details need them, and lose them once no detail does.
+  std::vector<Cascade> writeTheRest(UsersObjects& users) {
+    beginPhase("Writing", {&SetChanges::moves, &SetChanges::inserts});
+    forEachTable(&Applier::prepare);
+    forEachTable(&Applier::writeMaster);
+    forEachTable(&Applier::writeDetail);
+    forEachTable(&Applier::deleteFromMaster);
+    forEachTable(&Applier::conclude);
+    std::vector<Cascade> cascades = users.afterWrites();
+    for (const auto& [child, link] : droppedKeys_) connection_.executeAll(dialect_.addForeignKey(site_, *child, *link));
+    return cascades;
+  }
+
+ private:
+  void beginPhase(std::string name, std::initializer_list<Batch SetChanges::*> batches) {
+    std::uint64_t writes = 0;
+    for (const SetChanges& set : changes_) {
+      for (const auto batch : batches) writes += (set.*batch).writes.size();
+    }
+    job_.progress.begin(std::move(name), writes, "entries");
+  }
+
+  void forEachTable(void (Applier::*step)(Table&, const SetChanges&)) {
+    for (std::size_t i = 0; i < changes_.size(); ++i) (this->*step)(plan_.tables[i], changes_[i]);
+  }
+  [[nodiscard]] LiveTable liveOf(const Table& table) const { return {connection_, dialect_, site_.schema, table}; }
+  [[nodiscard]] std::string nameOf(CatalogTable side) const {
+    return dialect_.qualified(site_.schema, catalogTable(side));
+  }
+
+  void deleteFromDetail(Table& table, const SetChanges& changes) {
+    if (table.keyColumn || changes.deletions.empty()) return;
+    edit_.suspendAutomation(site_, table);
+    StagedDeletions(liveOf(table), changes.deletions).remove();
+  }
+
+  void editRows(Table& table, const SetChanges& changes) {
+    if (changes.edits.isEmpty()) return;
+    edit_.suspendAutomation(site_, table);
+    writeBatch(table, changes.edits, {}, [](const StagedRows& rows) { rows.update(UpdatedColumns::OffTheChains); });
+  }
+
+  void prepare(Table& table, const SetChanges& changes) {
+    if (!changes.isEmpty()) edit_.suspendAutomation(site_, table);
+    for (std::size_t i = 0; i < table.links.size(); ++i) {
+      Link& link = table.links[i];
+      if (link.hasOrphans != changes.hasOrphans[i] && plan_.find(link.parent) != nullptr) dropKey({&table, &link});
+      link.hasOrphans = changes.hasOrphans[i];
+    }
+  }
+
+  // A server refuses a new orphan even under a key that spares the old ones.
+  void dropKey(const ChildLink& key) {
+    if (std::any_of(droppedKeys_.begin(), droppedKeys_.end(), [&](const ChildLink& k) { return k.link == key.link; }))
+      return;
+    connection_.executeAll(dialect_.dropForeignKey(site_, *key.child, *key.link));
+    droppedKeys_.push_back(key);
+  }
+
+  void writeMaster(Table& table, const SetChanges& changes) {
+    if (!table.keyColumn) return;
+    write(table, changes);
+    writeRejects(table, changes);
+  }
+
+  void writeDetail(Table& table, const SetChanges& changes) {
+    if (!table.keyColumn) write(table, changes);
+  }
+
+  void deleteFromMaster(Table& table, const SetChanges& changes) {
+    if (!table.keyColumn || changes.deletions.empty()) return;
+    const StagedDeletions deletions(liveOf(table), changes.deletions);
+    for (const ChildLink& child : plan_.childrenOf(table.id)) {
+      if (child.link->hasOrphans && deletions.leavesOrphans(child)) dropKey(child);
+    }
+    deletions.remove();
+  }
+
+  // Rows that move free the places that new rows may want.
+  void write(const Table& table, const SetChanges& changes) {
+    writeBatch(table, changes.moves, changes.edits, [&](const StagedRows& rows) {
+      allowOrphans(table, rows);
+      rows.makeRoom();
+      rows.update(UpdatedColumns::All);
+    });
+    writeBatch(table, changes.inserts, {}, [&](const StagedRows& rows) {
+      allowOrphans(table, rows);
+      rows.insert();
+    });
+    tallies_[table.id].report(source_.model(), table, job_.findings);
+  }
+
+  void writeBatch(const Table& table, const Batch& batch, const Batch& earlier,
+                  const std::function<void(const StagedRows&)>& store) {
+    if (batch.isEmpty()) return;
+    const BatchWrite write(edit_, liveOf(table), source_, batch, earlier, tallies_[table.id]);
+    store(write.staged());
+    write.finish();
+    job_.progress.advance(batch.writes.size());
+  }
+
+  void allowOrphans(const Table& table, const StagedRows& staged) {
+    for (const Link& link : table.links) {
+      const Table* parent = plan_.find(link.parent);
+      if (link.hasOrphans && parent != nullptr && staged.hasOrphans(link, *parent)) dropKey({&table, &link});
+    }
+  }
+
+  // They follow every row in serial order, so that an export still gives each key's first entry first.
+  void writeRejects(Table& table, const SetChanges& changes) {
+    const RepeatedKeys& repeats = source_.repeatedKeys(setOf(table));
+    if (repeats.empty() && !changes.rejectsDiffer) return;
+    connection_.execute(fmt::format("DELETE FROM {} WHERE TABLE_NAME = $1", nameOf(CatalogTable::Reject)),
+                        textRow(table.name));
+    const auto rejects =
+        connection_.bulkLoad(nameOf(CatalogTable::Reject), catalogTable(CatalogTable::Reject), TableAge::Existing);
+    ByteBuffer buffer;
+    for (const RepeatedKey& repeat : repeats)
+      writeReject(table, repeat.record, comparedEntry(source_, table, repeat.record, buffer), changes.highest,
+                  *rejects);
+    rejects->finish();
+  }
+
+  void conclude(Table& table, const SetChanges& changes) {
+    const ChangeCounts& counts = changes.counts;
+    table.records = counts.unchanged + counts.added + counts.changed + counts.relinked;
+    table.rejects = source_.repeatedKeys(setOf(table)).size();
+    table.lastSequence = changes.highest;
+    table.contentDigest = changes.digestAfter;
+    if (changes.isEmpty()) return;
+    table.keptValues = connection_.integer(
+        fmt::format("SELECT count(*) FROM {} WHERE TABLE_NAME = $1", nameOf(CatalogTable::Kept)), textRow(table.name));
+  }
+
+  LiveEdit& edit_;
+  Connection& connection_;
+  const Dialect& dialect_;
+  const Source& source_;
+  Plan& plan_;
+  Site site_;
+  const std::vector<SetChanges>& changes_;
+  const Job& job_;
+  std::vector<ChildLink> droppedKeys_;
+  std::map<TableId, DepartureTally> tallies_;
+};
+
+// The digest leaves out derived columns and rejects.
+bool holdsItsDigest(const LiveTable& live) {
+  ValueComparison values(live.table);
+  ContentSum sum;
+  for (TargetRows rows(live); rows.next();) {
+    if (!values.agree(rows.entry(), rows)) return false;
+    sum.addRow(live.table, rows, hashBytes(rows.entry()));
+  }
+  std::uint64_t rejects = 0;
+  for (TargetRejects held(live); !held.atEnd(); held.advance()) ++rejects;
+  return sum.digest() == live.table.contentDigest && rejects == live.table.rejects;
+}
+
+}  // namespace
+
+std::optional<std::vector<Cascade>> applyChanges(LiveEdit& edit, const Dialect& dialect, const Source& source,
+                                                 StoredCatalog& catalog, const std::vector<SetChanges>& changes,
+                                                 const std::shared_future<bool>& mayGoOn, const Job& job) {
+  const std::vector<std::size_t> restricted = restrictedTables(edit.connection(), dialect, catalog);
+  if (!restricted.empty() && mayGoOn.get())
+    requireNoObstacles(catalog.plan.database, obstaclesToWrites(edit.connection(), catalog, restricted, changes));
+  const std::unique_ptr<UsersObjects> users = usersObjectsIn(edit.connection(), dialect, catalog);
+  users->beforeWrites();
+  Applier applier(edit, dialect, source, catalog, changes, job);
+  applier.deleteAndEdit();
+  if (!mayGoOn.get()) return std::nullopt;
+  return applier.writeTheRest(*users);
+}
+
+void requireChangesHeld(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
+                        const std::vector<std::string>& suspects, Progress& progress) {
+  progress.begin("Verifying", catalog.plan.tables.size(), "tables");
+  for (const Table& table : catalog.plan.tables) {
+    if (!holdsItsDigest({connection, dialect, catalog.schema, table})) {
+      throw outputError(
+          "{} does not hold the source's entries once they are written, so the sync is undone; look at {}", table.name,
+          join(suspects, ", "));
+    }
+    progress.advance(1);
+  }
+}
+
+}  // namespace tf

@@ -1,0 +1,179 @@
+#include <algorithm>
+#include <mutex>
+
+#include "core/transfer/content_digest.h"
+#include "core/transfer/entry_match.h"
+#include "core/transfer/table_pieces.h"
+#include "image/sync/column_strain.h"
+#include "image/sync/compared_path.h"
+#include "image/sync/set_changes.h"
+
+namespace tf {
+namespace {
+
+// The comparison of rows finds the first four, and that of chains the others.
+enum class RowDifference : std::uint8_t { None, Values, Keys, Missing, Places, ValuesAndPlaces };
+
+struct DetailState {
+  // By record number.
+  std::vector<RowDifference> differences;
+  std::vector<ComparedPath> paths;
+  // One for each link.
+  std::vector<FieldExtent> searchFields;
+  // Before any row has moved.
+  ContentSum after;
+};
+
+class PieceComparison final : public EntryMatches {
+ public:
+  PieceComparison(const Table& table, DetailState& state)
+      : strain(table), table_(table), state_(state), values_(table) {}
+
+  void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
+    const bool same = values_.agree(entry, row);
+    const auto keeps = [&](const FieldExtent& key) { return same || sameBytes(key.in(entry), key.in(row.entry())); };
+    // What an unchanged row adds to the digests is worked out once for both.
+    ContentSum kept;
+    bool keepsPlaces = true;
+    for (ComparedPath& path : state_.paths) {
+      const std::int64_t place = row.row()[path.placeColumn].integer();
+      if (place <= 0 || place > INT32_MAX || !keeps(path.search)) {
+        keepsPlaces = false;
+        continue;
+      }
+      path.places[raw(record)] = static_cast<HeldPlace>(place);
+      kept.addPlace(SequenceNumber{raw(record)}, path.link, place);
+    }
+    note(record, entry, kept);
+    if (same && keepsPlaces) {
+      before += kept;
+    } else {
+      before.addRow(table_, row, hashBytes(row.entry()));
+    }
+    if (same) return;
+    const bool keepsKeys = keepsPlaces && row.misfits().empty() && std::ranges::all_of(state_.searchFields, keeps);
+    differs(record, entry, keepsKeys ? RowDifference::Values : RowDifference::Keys);
+  }
+
+  void onlyInSource(RecordNumber record, Bytes entry) override {
+    ContentSum nothingKept;
+    note(record, entry, nothingKept);
+    differs(record, entry, RowDifference::Missing);
+  }
+
+  void onlyInTarget(const TargetRows& row) override {
+    before.addRow(table_, row, hashBytes(row.entry()));
+    deletions.push_back(row.sequence());
+  }
+
+  ContentSum before;
+  ContentSum after;
+  StrainWatch strain;
+  std::vector<SequenceNumber> deletions;
+
+ private:
+  void note(RecordNumber record, Bytes entry, ContentSum& sum) {
+    sum.addEntry(SequenceNumber{raw(record)}, hashBytes(entry));
+    after += sum;
+  }
+
+  void differs(RecordNumber record, Bytes entry, RowDifference difference) {
+    state_.differences[raw(record)] = difference;
+    strain.see(entry);
+  }
+
+  const Table& table_;
+  DetailState& state_;
+  ValueComparison values_;
+};
+
+DetailState emptyStateOf(const Model& model, const DataSet& detail, const Table& table) {
+  const std::size_t records = detail.slots() + 1;
+  DetailState state{std::vector<RowDifference>(records)};
+  for (std::size_t i = 0; i < table.links.size(); ++i) {
+    state.searchFields.push_back(model.extent(detail.set(), detail.set().paths.at(i).searchField));
+    if (const std::optional<ColumnIndex>& place = table.links[i].placeColumn)
+      state.paths.push_back({i, *place, state.searchFields.back(), std::vector<HeldPlace>(records)});
+  }
+  return state;
+}
+
+void noteMoves(DetailState& state) {
+  for (const ComparedPath& path : state.paths) {
+    for (const RecordNumber record : path.moved) {
+      RowDifference& difference = state.differences[raw(record)];
+      if (difference == RowDifference::None) difference = RowDifference::Places;
+      if (difference == RowDifference::Values) difference = RowDifference::ValuesAndPlaces;
+    }
+  }
+}
+
+void addWrite(const DetailState& state, std::uint32_t record, Batch& batch) {
+  batch.writes.push_back({RecordNumber{record}, SequenceNumber{record}});
+  const std::size_t first = batch.places.size();
+  batch.places.resize(first + state.searchFields.size());
+  for (const ComparedPath& path : state.paths) batch.places[first + path.link] = raw(path.places[record]);
+}
+
+Change changeOf(RowDifference difference) {
+  if (difference == RowDifference::Missing) return Change::Added;
+  return difference == RowDifference::Places ? Change::Relinked : Change::Changed;
+}
+
+void listMovesAndInserts(const DetailState& state, SetChanges& changes) {
+  for (const ComparedPath& path : state.paths)
+    changes.highest = std::max(changes.highest, SequenceNumber{raw(std::ranges::max(path.places))});
+  for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
+    const RowDifference difference = state.differences[record];
+    if (difference == RowDifference::None) continue;
+    changes.counts.add(changeOf(difference));
+    changes.highest = std::max(changes.highest, SequenceNumber{record});
+    if (difference != RowDifference::Values)
+      addWrite(state, record, difference == RowDifference::Missing ? changes.inserts : changes.moves);
+  }
+}
+
+void followChains(const Source& source, SetNumber set, DetailState& state, SetChanges& changes, const Job& job) {
+  const ChainNumbers chains(source, set, job.findings, job.jobs);
+  renumberPaths(state.paths, source.dataSet(set), chains, job.jobs);
+  for (const ComparedPath& path : state.paths) state.after += path.gain;
+  noteMoves(state);
+  listMovesAndInserts(state, changes);
+  changes.counts.unchanged = changes.source.records - changes.counts.differences();
+  changes.counts.deleted = changes.deletions.size();
+  changes.digestAfter = state.after.digest();
+  for (std::size_t i = 0; i < state.searchFields.size(); ++i)
+    changes.hasOrphans.push_back(chains.orphans(numberAt<PathNumber>(i)) > 0);
+}
+
+}  // namespace
+
+SetChanges findDetailChanges(const Comparand& both, const Table& table, const ConnectionOf& connectionOf,
+                             const Job& job) {
+  SourceRows rows(both.source, table);
+  DetailState state = emptyStateOf(both.source.model(), rows.dataSet(), table);
+  SetChanges changes{.highest = table.lastSequence};
+  ContentSum before;
+  std::mutex mutex;
+  forEachPiece(rows, job.jobs, [&](SourceRows& part, const SequenceRange& range, std::size_t worker) {
+    PieceComparison piece(table, state);
+    matchDetails(part, both.liveOf(table, connectionOf(worker)), piece, job.progress, range);
+    const std::scoped_lock lock(mutex);
+    before += piece.before;
+    state.after += piece.after;
+    changes.source += part.sum();
+    changes.strainsColumns |= piece.strain.sawStrain();
+    changes.deletions.insert(changes.deletions.end(), piece.deletions.begin(), piece.deletions.end());
+  });
+  changes.digestBefore = before.digest();
+  for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
+    if (state.differences[record] == RowDifference::Values) addWrite(state, record, changes.edits);
+  }
+  changes.followChains = [&source = both.source, set = setOf(table), state = std::move(state)](
+                             SetChanges& incomplete, const Job& later) mutable {
+    followChains(source, set, state, incomplete, later);
+  };
+  return changes;
+}
+
+}  // namespace tf

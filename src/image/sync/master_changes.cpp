@@ -1,0 +1,106 @@
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "core/transfer/content_digest.h"
+#include "core/transfer/entry_match.h"
+#include "image/sync/column_strain.h"
+#include "image/sync/set_changes.h"
+
+namespace tf {
+namespace {
+
+class MasterComparison final : public EntryMatches {
+ public:
+  MasterComparison(const Source& source, const LiveTable& live)
+      : source_(source), live_(live), values_(live.table), strain_(live.table), key_(live.table.key().stored) {
+    changes_.highest = live.table.lastSequence;
+  }
+
+  SetChanges compare(Progress& progress) {
+    matchMasters(source_, live_, *this, progress);
+    for (const auto& [key, sequence] : unmatched_) changes_.deletions.push_back(sequence);
+    changes_.counts.deleted += changes_.deletions.size();
+    std::ranges::sort(changes_.moves.writes, {}, &Write::sequence);
+    compareRejects();
+    for (SetScanner entries(source_.dataSet(setOf(live_.table))); entries.next();) changes_.source.add(entries);
+    changes_.strainsColumns = strain_.sawStrain();
+    changes_.digestBefore = before_.digest();
+    changes_.digestAfter = after_.digest();
+    return std::move(changes_);
+  }
+
+  void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
+    see(row);
+    note(values_.agree(entry, row) ? Change::None : Change::Changed, {record, row.sequence()}, entry, changes_.edits);
+  }
+
+  void onlyInTarget(const TargetRows& row) override {
+    see(row);
+    unmatched_.emplace(identityOf(row.row()[live_.table.keyColumn.value_or(0)]), row.sequence());
+  }
+
+  // These come last. A key in other bytes may be the same SQL value, whose row its details still refer to.
+  void onlyInSource(RecordNumber record, Bytes entry) override {
+    if (const auto twin = unmatched_.extract(identityOf(key_.valueIn(entry)))) {
+      note(Change::Changed, {record, twin.mapped()}, entry, changes_.moves);
+    } else {
+      changes_.highest = SequenceNumber{raw(changes_.highest) + 1};
+      note(Change::Added, {record, changes_.highest}, entry, changes_.inserts);
+    }
+  }
+
+ private:
+  // SQL takes a negative zero for zero.
+  static std::string identityOf(const Cell& key) {
+    if (key.kind() == Cell::Kind::Real) return fmt::format("{}", key.real() + 0.0);
+    return key.borrows() ? std::string(key.text()) : std::to_string(key.integer());
+  }
+
+  void see(const TargetRows& row) {
+    before_.addRow(live_.table, row, hashBytes(row.entry()));
+    changes_.highest = std::max(changes_.highest, row.sequence());
+  }
+
+  void note(Change change, const Write& write, Bytes entry, Batch& batch) {
+    changes_.counts.add(change);
+    after_.addEntry(write.sequence, hashBytes(entry));
+    if (change == Change::None) return;
+    batch.writes.push_back(write);
+    strain_.see(entry);
+  }
+
+  void compareRejects() {
+    std::multiset<std::string> held;
+    for (TargetRejects rejects(live_); !rejects.atEnd(); rejects.advance()) held.emplace(asText(rejects.entry()));
+    const DataSet& master = source_.dataSet(setOf(live_.table));
+    std::uint64_t added = 0;
+    ByteBuffer buffer;
+    for (const RepeatedKey& repeat : source_.repeatedKeys(master.number())) {
+      const bool isHeld = !held.extract(std::string(asText(master.readEntry(repeat.record, buffer)))).empty();
+      changes_.counts.add(isHeld ? Change::None : Change::Added);
+      added += isHeld ? 0 : 1;
+    }
+    changes_.counts.deleted += held.size();
+    changes_.rejectsDiffer = added + held.size() > 0;
+  }
+
+  const Source& source_;
+  const LiveTable& live_;
+  ValueComparison values_;
+  StrainWatch strain_;
+  ColumnCodec key_;
+  std::multimap<std::string, SequenceNumber> unmatched_;
+  ContentSum before_;
+  ContentSum after_;
+  SetChanges changes_;
+};
+
+}  // namespace
+
+SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job) {
+  const LiveTable live = both.liveOf(table, connection);
+  return MasterComparison(both.source, live).compare(job.progress);
+}
+
+}  // namespace tf

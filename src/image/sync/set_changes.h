@@ -1,0 +1,93 @@
+// What must be done for a table to hold a newer copy of its set. Once complete, it grows only with the changes.
+#pragma once
+
+#include "core/plan/plan_fitting.h"
+#include "core/transfer/target_rows.h"
+#include "image/catalog/stored_catalog.h"
+#include "rootfile/sets/record_sum.h"
+
+namespace tf {
+
+// A relinked entry is as it was, but needs another place on a chain.
+enum class Change : std::uint8_t { None, Added, Changed, Relinked };
+
+struct ChangeCounts {
+  std::uint64_t unchanged = 0;
+  std::uint64_t added = 0;
+  std::uint64_t changed = 0;
+  std::uint64_t deleted = 0;
+  std::uint64_t relinked = 0;
+
+  void add(Change change);
+  void operator+=(const ChangeCounts& more);
+  [[nodiscard]] std::uint64_t differences() const { return added + changed + deleted + relinked; }
+};
+
+struct Write {
+  RecordNumber record;
+  SequenceNumber sequence;
+};
+
+struct Batch {
+  // In the order of their sequence numbers.
+  std::vector<Write> writes;
+  // For each write, one for each link.
+  std::vector<std::int64_t> places;
+
+  [[nodiscard]] bool isEmpty() const { return writes.empty(); }
+};
+
+struct SetChanges {
+  // An edit leaves a row's keys and places as they are, and so its index entries too. The row may then move as well.
+  Batch edits;
+  Batch moves;
+  Batch inserts;
+  std::vector<SequenceNumber> deletions;
+  // The entries that repeat a key are not the ones in OT_REJECT.
+  bool rejectsDiffer = false;
+  // An entry among the writes might need a wider column.
+  bool strainsColumns = false;
+  ChangeCounts counts;
+
+  RecordSum source;
+  ContentDigest digestBefore{};
+  ContentDigest digestAfter{};
+  // Of the sequence numbers and places afterwards.
+  SequenceNumber highest{};
+  // For each link, afterwards.
+  std::vector<bool> hasOrphans;
+
+  // While it is set, the moves, inserts, counts and what holds afterwards are unknown. It writes only those, and
+  // does not read the target.
+  std::function<void(SetChanges&, const Job&)> followChains;
+
+  [[nodiscard]] bool isEmpty() const {
+    return edits.isEmpty() && moves.isEmpty() && inserts.isEmpty() && deletions.empty() && !rejectsDiffer;
+  }
+};
+
+// What a comparison borrows. Nobody may be writing to the tables.
+struct Comparand {
+  const Source& source;
+  const StoredCatalog& catalog;
+  const Dialect& dialect;
+
+  [[nodiscard]] LiveTable liveOf(const Table& table, Connection& connection) const {
+    return {connection, dialect, catalog.schema, table, RowAccess::Storage};
+  }
+};
+
+// A worker's connection, which needs a transaction.
+using ConnectionOf = std::function<Connection&(std::size_t)>;
+
+// One for each of the plan's tables. They borrow the source until they are complete.
+std::vector<SetChanges> findChanges(const Comparand& both, const ConnectionOf& connectionOf, const Job& job);
+// Finds what is not yet known, and reports the damage in the source's chains.
+void completeChanges(std::vector<SetChanges>& changes, const Job& job);
+// By key. It needs a transaction.
+SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job);
+// By record number, in as many pieces as the job has threads.
+SetChanges findDetailChanges(const Comparand& both, const Table& table, const ConnectionOf& connectionOf,
+                             const Job& job);
+
+}  // namespace tf

@@ -1,0 +1,255 @@
+#include "rootfile/evidence/source_judgement.h"
+
+#include <algorithm>
+#include <set>
+
+#include "core/base/text.h"
+#include "rootfile/chains/chain_numbers.h"
+#include "rootfile/chains/stranded_entries.h"
+#include "rootfile/detection/set_fit.h"
+#include "rootfile/evidence/count_check.h"
+#include "rootfile/evidence/synonym_check.h"
+
+namespace tf {
+namespace {
+
+constexpr FindingKind kNothingVouches{"nothing-vouches", Severity::Note};
+constexpr FindingKind kLargeFile{"large-file-set", Severity::Warning};
+constexpr std::string_view kInDoubtCode = "set-in-doubt";
+
+// Besides these, every fault of a chain speaks against its detail.
+constexpr std::array<std::string_view, 6> kCodesOfLostEntries = {
+    kRepeatedKey.code, "export-missing", "export-empty", "export-cut", "export-line-rejected", "export-unused"};
+
+bool isChainDamage(std::string_view code) {
+  return code.starts_with("chain-") || code == kStrandedEntry.code || code == kNoMaster.code;
+}
+
+void reportRepeatedKeys(const Source& source, const DataSet& master, Findings& findings) {
+  const Set& set = master.set();
+  ByteBuffer buffer;
+  for (const RepeatedKey& repeat : source.repeatedKeys(master.number())) {
+    const Bytes key = source.model().extent(set, set.keyField).in(master.readEntry(repeat.record, buffer));
+    findings.add({kRepeatedKey,
+                  {set.name, raw(repeat.record)},
+                  fmt::format("its key {} repeats that of record {}",
+                              describeValue(source.model().item(set, set.keyField), key), repeat.original)});
+  }
+}
+
+// HP withdrew these sets because records past the boundary could be damaged. That is no evidence that these are.
+void warnOfLargeFile(const DataSet& dataSet, RecordNumber lastEntry, Findings& findings) {
+  constexpr std::uint64_t kBoundary = std::uint64_t{4} << 30;
+  const std::uint64_t blocksUsed = divideRoundingUp(raw(lastEntry), dataSet.layout().blockingFactor);
+  if (dataSet.files().control || blocksUsed * dataSet.stride() <= kBoundary) return;
+  findings.add({kLargeFile,
+                {dataSet.set().name},
+                "it has entries past 4 GB in one file, where HP warned that TurboIMAGE C.10.03 to C.10.09 could damage "
+                "them; check the newest entries"});
+}
+
+class Judge {
+ public:
+  Judge(const Source& source, const Job& job, std::vector<SetNumber> inQuestion)
+      : source_(source),
+        model_(source.model()),
+        job_(job),
+        sets_(model_.sets.size()),
+        inQuestion_(std::move(inQuestion)) {
+    std::ranges::sort(inQuestion_);
+    for (const SetNumber set : inQuestion_) std::ignore = source.dataSet(set);
+  }
+
+  SourceJudgement run(ChainDamage chains) {
+    job_.progress.begin("Checking the source", sets_.size(), "sets");
+    runInParallel(job_.jobs, sets_.size(), [&](std::size_t i, std::size_t /*worker*/) {
+      if (source_.isReadable(numberAt<SetNumber>(i))) examine(numberAt<SetNumber>(i), chains);
+      job_.progress.advance(1);
+    });
+    job_.progress.clear();
+    weighEvidence();
+    readEarlierFindings(job_.findings);
+    readEarlierFindings(othersChains_);
+    if (source_.isBuiltFromExports()) doubtDerivedMasters();
+    SourceJudgement judgement;
+    for (const SetNumber set : inQuestion_) judgement.sets.push_back(judge(set));
+    source_.requireUnchanged();
+    return judgement;
+  }
+
+ private:
+  struct SetEvidence {
+    std::optional<CountCheck> counts;
+    std::optional<SynonymCheck> synonyms;
+    // What those two report, which goes to the job only if the set is in question.
+    Findings findings;
+    bool chainsWereFollowed = false;
+    bool hasOtherSizeThanSchema = false;
+    std::set<std::string> doubts;
+  };
+
+  [[nodiscard]] bool isInQuestion(SetNumber set) const { return std::ranges::binary_search(inQuestion_, set); }
+  [[nodiscard]] const SetEvidence& of(SetNumber set) const { return sets_[indexOf(set)]; }
+
+  void examine(SetNumber number, ChainDamage chains) {
+    SetEvidence& evidence = sets_[indexOf(number)];
+    const DataSet& dataSet = source_.dataSet(number);
+    const std::vector<Path>& paths = dataSet.set().paths;
+    evidence.counts.emplace(source_, number, evidence.findings);
+    if (dataSet.set().isMaster()) evidence.synonyms.emplace(model_, dataSet, source_.pointerForm());
+    const bool isOurs = isInQuestion(number);
+    if (isOurs) warnOfLargeFile(dataSet, evidence.counts->lastEntry(), job_.findings);
+    if (isOurs && chains == ChainDamage::Unknown && dataSet.set().isMaster())
+      reportRepeatedKeys(source_, dataSet, job_.findings);
+
+    // Another detail's chains are evidence for the masters in question.
+    evidence.chainsWereFollowed =
+        std::ranges::all_of(paths, [&](const Path& path) { return source_.isReadable(path.master); }) &&
+        std::ranges::any_of(paths, [&](const Path& path) { return isOurs || isInQuestion(path.master); });
+    if (evidence.chainsWereFollowed && !(isOurs && chains == ChainDamage::InFindings))
+      std::ignore = ChainNumbers(source_, number, isOurs ? job_.findings : othersChains_, job_.jobs);
+  }
+
+  void weighEvidence() {
+    LabelLayout layout;
+    bool linksAreBorneOut = false;
+    for (const SetEvidence& evidence : sets_) {
+      if (evidence.counts) evidence.counts->testify(layout);
+      linksAreBorneOut = linksAreBorneOut || (evidence.synonyms && evidence.synonyms->hasSoundLinks());
+    }
+    for (const SetNumber set : model_.setNumbers()) {
+      SetEvidence& evidence = sets_[indexOf(set)];
+      if (evidence.counts) evidence.counts->report(layout, evidence.findings);
+      if (evidence.synonyms) evidence.synonyms->report(linksAreBorneOut, evidence.findings);
+      for (const Finding& finding : evidence.findings.listed()) evidence.doubts.emplace(finding.kind.code);
+      if (source_.root().condition != kSoundCondition) evidence.doubts.emplace(kRootCondition.code);
+      if (isInQuestion(set)) job_.findings.addAll(evidence.findings);
+    }
+  }
+
+  void readEarlierFindings(const Findings& findings) {
+    std::map<std::string_view, SetNumber> numbers;
+    for (const SetNumber set : model_.setNumbers()) numbers[model_.set(set).name] = set;
+    std::map<SetNumber, std::uint64_t> orphansListed;
+    for (const Finding& finding : findings.listed()) {
+      const auto named = numbers.find(finding.place.set);
+      const std::string_view code = finding.kind.code;
+      const bool isOfChain = finding.kind.severity == Severity::Fault && finding.place.path && isChainDamage(code);
+      if (named != numbers.end() && code == kResized.code) sets_[indexOf(named->second)].hasOtherSizeThanSchema = true;
+      if (named == numbers.end() || !(isOfChain || std::ranges::count(kCodesOfLostEntries, code) > 0)) continue;
+      sets_[indexOf(named->second)].doubts.emplace(code);
+      if (code != kNoMaster.code) continue;
+      // Once the list is full, it may lack the orphans of any path.
+      const bool isFull = ++orphansListed[named->second] == Findings::kListedPerKind;
+      const std::vector<Path>& paths = model_.set(named->second).paths;
+      for (std::size_t i = 0; i < paths.size(); ++i) {
+        if (isFull || finding.place.path == i + 1) sets_[indexOf(paths[i].master)].doubts.emplace(code);
+      }
+    }
+  }
+
+  // An import makes an automatic master's entries from those of its details.
+  void doubtDerivedMasters() {
+    for (const SetNumber detail : model_.setNumbers()) {
+      for (const Path& path : model_.set(detail).paths) {
+        if (model_.set(path.master).kind == SetKind::Automatic)
+          sets_[indexOf(path.master)].doubts.insert(of(detail).doubts.begin(), of(detail).doubts.end());
+      }
+    }
+  }
+
+  // Two sets that are both empty, and have no labels, agree however much they have lost.
+  [[nodiscard]] bool canBearWitness(SetNumber set) const {
+    const SetEvidence& evidence = of(set);
+    return evidence.counts && evidence.doubts.empty() &&
+           (evidence.counts->entries() > 0 || evidence.counts->labelAgrees());
+  }
+
+  [[nodiscard]] bool chainsVouchFor(SetNumber number) const {
+    const Set& set = model_.set(number);
+    if (set.kind == SetKind::Manual) return false;
+    if (!set.isMaster()) {
+      return of(number).chainsWereFollowed &&
+             std::ranges::any_of(set.paths, [&](const Path& path) { return canBearWitness(path.master); });
+    }
+    bool hasDetails = false;
+    for (const SetNumber detail : model_.setNumbers()) {
+      if (std::ranges::count(model_.set(detail).paths, number, &Path::master) == 0) continue;
+      if (!of(detail).chainsWereFollowed || !of(detail).doubts.empty()) return false;
+      hasDetails = hasDetails || canBearWitness(detail);
+    }
+    return hasDetails;
+  }
+
+  [[nodiscard]] std::string whyNothingVouches(SetNumber number, const CountCheck& counts) const {
+    const Set& set = model_.set(number);
+    if (source_.isBuiltFromExports()) return "an export does not say how many entries it should have";
+    if (counts.labelAgrees())
+      return fmt::format("its label counts {}, but {}, and no chain shows whether it was overwritten",
+                         counted(counts.entries(), "entry", "entries"), counts.signOfOverwriting());
+    if (set.kind == SetKind::Manual) return "it has no label, and no chain would miss an entry without details";
+    if (!set.isMaster() && set.paths.empty()) return "it has no label and no chains";
+    return "it has no label, and the sets at the other end of its chains are empty or in doubt";
+  }
+
+  SetJudgement judge(SetNumber number) {
+    const SetEvidence& evidence = of(number);
+    SetJudgement judgement{number, model_.set(number).name};
+    if (!evidence.counts) return judgement;
+    const CountCheck& counts = *evidence.counts;
+    judgement.entries = counts.entries();
+    judgement.doubts.assign(evidence.doubts.begin(), evidence.doubts.end());
+    if (!judgement.isInDoubt() && !source_.isBuiltFromExports()) {
+      judgement.vouchedByLabel = counts.labelAgrees() && counts.signOfOverwriting().empty();
+      judgement.vouchedByChains = chainsVouchFor(number);
+    }
+    judgement.mayBeZeroed = counts.isAllNuls() && !judgement.isVouchedFor() && !source_.isBuiltFromExports();
+    // A schema may be stale, so its size counts only where nothing better speaks.
+    if (evidence.hasOtherSizeThanSchema && !judgement.isVouchedFor() && !counts.labelAgrees())
+      judgement.doubts.emplace_back(kResized.code);
+    // A run that exits with 1 needs no note to draw the eye to a set in doubt.
+    if (judgement.isVouchedFor() || (judgement.isInDoubt() && job_.findings.count(Severity::Fault) > 0))
+      return judgement;
+    const std::string reason = judgement.isInDoubt() ? fmt::format("it is in doubt ({})", join(judgement.doubts, ", "))
+                                                     : whyNothingVouches(number, counts);
+    job_.findings.add({kNothingVouches, {judgement.name}, "nothing vouches for its completeness: " + reason});
+    return judgement;
+  }
+
+  const Source& source_;
+  const Model& model_;
+  const Job& job_;
+  std::vector<SetEvidence> sets_;
+  std::vector<SetNumber> inQuestion_;
+  Findings othersChains_;
+};
+
+}  // namespace
+
+bool SetJudgement::mayHaveWrongEntries() const {
+  return !std::ranges::all_of(
+      doubts, [](const std::string& code) { return isChainDamage(code) || code == kRootCondition.code; });
+}
+
+SourceJudgement judgeSource(const Source& source, const Job& job, ChainDamage chains,
+                            const std::optional<std::vector<SetNumber>>& sets) {
+  if (!sets) source.requireAllSets();
+  return Judge(source, job, sets.value_or(source.model().setNumbers())).run(chains);
+}
+
+void reportDoubt(const Source& source, SetNumber set, const Job& job) {
+  Findings glance;
+  const CountCheck counts(source, set, glance);
+  counts.report({}, glance);
+  if (counts.labelAgrees() && glance.listed().empty()) return;
+  Findings found;
+  const SetJudgement judged =
+      judgeSource(source, {found, job.progress, job.jobs}, ChainDamage::Unknown, {{set}}).sets[0];
+  if (!judged.isInDoubt()) return;
+  job.findings.add({{kInDoubtCode, faultIf(found.count(Severity::Fault) > 0)},
+                    {judged.name},
+                    fmt::format("it may have lost or gained entries ({}); otintegrity --source says where",
+                                join(judged.doubts, ", "))});
+}
+
+}  // namespace tf

@@ -1,0 +1,96 @@
+#include "core/base/text.h"
+#include "core/base/text_table.h"
+#include "core/scripts/word_commands.h"
+#include "image/catalog/live_options.h"
+#include "image/emulator/locks/census.h"
+
+namespace tf {
+namespace {
+
+constexpr std::string_view kHelp =
+    "SHOW [database] USERS  List the opens\n"
+    "SHOW [database] LOCKS  List the locks that are held or awaited\n"
+    "SHOW [database] ALL    List both\n"
+    "EXIT                   Leave\n";
+
+struct Arguments {
+  LiveOptions live;
+  WordCommands commands;
+};
+
+using Opens = std::vector<ListedOpen>;
+
+std::string usersText(const Opens& opens) {
+  std::vector<std::vector<std::string>> rows{{"PIN", "PATH", "EXECUTING PROGRAM", "HOST", "LOGON", "MODE"}};
+  for (const ListedOpen& open : opens) {
+    rows.push_back({std::to_string(open.user.pid), std::to_string(open.path), open.user.program, open.user.host,
+                    open.user.logon, std::to_string(raw(open.mode))});
+  }
+  return rows.size() > 1 ? formatTextTable(rows, 5) : "No users.\n";
+}
+
+std::string locksText(const Opens& opens) {
+  std::vector<std::vector<std::string>> rows{{"LOCKED ENTITY", "PIN", "PATH", "PROGRAM", "HOST", "STATE"}};
+  for (const ListedOpen& open : opens) {
+    for (const ListedLock& lock : open.locks) {
+      rows.push_back({lockedEntity(lock), std::to_string(open.user.pid), std::to_string(open.path), open.user.program,
+                      open.user.host, lock.waiting ? "waiting" : "held"});
+    }
+  }
+  return rows.size() > 1 ? formatTextTable(rows, 6) : "No locks.\n";
+}
+
+Json locksJson(const Opens& opens) {
+  Json locks = Json::array();
+  for (const ListedOpen& open : opens) {
+    for (const ListedLock& lock : open.locks) locks.append(jsonOf(open, lock));
+  }
+  return locks;
+}
+
+std::string show(const Program& program, const Census& census, std::string_view topic) {
+  if (program.wantsJson()) {
+    Json report = Json::object({{"databases", Json::arrayOf(census.databases())}});
+    if (topic != "LOCKS")
+      report.set("users", Json::arrayOf(census.opens(), [](const ListedOpen& open) { return jsonOf(open); }));
+    if (topic != "USERS") report.set("locks", locksJson(census.opens()));
+    return program.reportText(report);
+  }
+  std::vector<std::string> parts;
+  for (const std::string& database : census.databases()) {
+    Opens opens = census.opens();
+    std::erase_if(opens, [&](const ListedOpen& open) { return open.database != database; });
+    parts.push_back(fmt::format("For database {}\n", database));
+    if (topic != "LOCKS") parts.push_back(usersText(opens));
+    if (topic != "USERS") parts.push_back(locksText(opens));
+  }
+  return join(parts, "\n");
+}
+
+std::string answer(const Program& program, const LiveOptions& live, const CommandWords& words) {
+  if (words[0] == "HELP") return std::string(kHelp);
+  const std::string topic = upperCase(words.back());
+  if (words[0] != "SHOW" || words.size() > 3 || (topic != "USERS" && topic != "LOCKS" && topic != "ALL"))
+    throw usageError("the commands are SHOW [database] USERS, LOCKS or ALL; HELP; and EXIT");
+  const CensusPlace place = findCensusPlace(live.target, words.size() == 3 ? words[1] : live.database);
+  const std::unique_ptr<Target> target = targetWithLogon(place.target.reveal(), Logon::parse(live.logon));
+  return show(program, Census(*target, place.database), topic);
+}
+
+}  // namespace
+}  // namespace tf
+
+int main(int argc, char** argv) {
+  tf::Program program({"otdbutil", "Shows who has a database open through libot, and their locks.",
+                       "otdbutil --target music.db show music locks"},
+                      argc, argv);
+  tf::Arguments arguments;
+  arguments.commands.declare(program.options(), "SHOW [database] USERS, LOCKS or ALL; by default, standard input's");
+  arguments.live.declareTarget(program.options());
+  program.offerJson();
+  return program.run([&] {
+    tf::WordCommands::serve(arguments.commands.given(), ">>",
+                            [&](const tf::CommandWords& words) { return tf::answer(program, arguments.live, words); });
+    return tf::ExitCode::Done;
+  });
+}

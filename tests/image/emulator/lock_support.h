@@ -1,0 +1,72 @@
+// A small migrated base, and other processes that open and lock it.
+#pragma once
+
+#include <functional>
+
+#include "core/base/descriptor.h"
+#include "image/emulator/locks/lock_holder.h"
+#include "support/assertions.h"
+
+namespace tf::test {
+
+// A forked process that takes turns with the test. It dies with this object.
+class Peer {
+ public:
+  explicit Peer(const std::function<void(Peer&)>& work);
+  Peer(const Peer&) = delete;
+  Peer& operator=(const Peer&) = delete;
+  ~Peer() { kill(); }
+
+  // Either side may say a line to the other. When the work throws, the peer says why.
+  void say(const std::string& line) const;
+  // NOLINTNEXTLINE(modernize-use-nodiscard): it is also called only to wait.
+  std::string hear() const;
+  [[nodiscard]] pid_t pid() const { return pid_; }
+  void kill();
+
+ private:
+  Descriptor line_;
+  pid_t pid_ = 0;
+};
+
+// "0", or a refusal's three halfwords: "20 0 1".
+std::string statusOf(const std::function<void()>& action);
+
+struct LockingOpen {
+  explicit LockingOpen(const std::string& address, int mode = 1, std::string_view name = "STORE");
+  // NOLINTBEGIN(modernize-use-nodiscard): tests also call these only to take a lock.
+  std::string tryLock(const std::vector<LockRequest>& requests) const;
+  std::string awaitLock(const std::vector<LockRequest>& requests) const;
+  // NOLINTEND(modernize-use-nodiscard)
+
+  std::unique_ptr<SqlBase> base;
+  std::unique_ptr<LockHolder> locks;
+};
+
+inline constexpr SetNumber kPartsSet{1};
+inline constexpr SetNumber kBinsSet{2};
+inline const LockRequest kWholeBase{};
+inline const LockRequest kAllParts{kPartsSet};
+inline const LockRequest kAllBins{kBinsSet};
+LockRequest partCodes(std::int32_t code, LockRequest::Relation relation = LockRequest::Relation::Equal);
+
+// STORE has a master PARTS (CODE I2, TALLY I2, NOTE X40) with the entry 1, 0, and a master BINS (BIN X4).
+class LockTest : public EngineTest {
+ protected:
+  void SetUp() override { addStore(target.address(), "STORE"); }
+  void addStore(const std::string& address, const std::string& name) const;
+  // Returns once this many opens are waiting for a lock.
+  void awaitWaiters(std::size_t count, std::string_view name = "STORE") const;
+  // Its work is to take these locks, say the status, and keep them.
+  [[nodiscard]] std::unique_ptr<Peer> holderOf(const std::vector<LockRequest>& requests) const;
+  [[nodiscard]] std::string partsTable() const { return GetParam() == Engine::Sqlite ? "PARTS" : "store.parts"; }
+};
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type's name.
+#define LOCKS_ON_BOTH_ENGINES(Suite)                                                       \
+  using Suite = LockTest;                                                                  \
+  INSTANTIATE_TEST_SUITE_P(On, Suite, testing::Values(Engine::Sqlite, Engine::Postgresql), \
+                           testing::PrintToStringParamName())
+// NOLINTEND(bugprone-macro-parentheses)
+
+}  // namespace tf::test
