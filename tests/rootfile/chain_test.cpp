@@ -25,9 +25,9 @@ class Chains : public testing::Test {
     for (unsigned record = 1; record <= 5; ++record)
       text += fmt::format("{}", chains.place(PathNumber{1}, RecordNumber{record}));
     for (const Finding& finding : findings.listed()) {
-      EXPECT_EQ(finding.place.set, "PETS");
-      EXPECT_EQ(finding.place.path, 1U);
-      text += fmt::format(" {}@{}", finding.kind.code, finding.place.record.value_or(0));
+      EXPECT_EQ(finding.location.set, "PETS");
+      EXPECT_EQ(finding.location.path, 1U);
+      text += fmt::format(" {}@{}", finding.kind.code, finding.location.record.value_or(0));
     }
     return text;
   }

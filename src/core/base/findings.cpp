@@ -10,7 +10,7 @@ namespace tf {
 void Findings::add(Finding finding) {
   const std::lock_guard lock(mutex_);
   ++countBySeverity_.at(raw(finding.kind.severity));
-  if (++countByKindAndSet_[{finding.kind.code, finding.place.set}] > kListedPerKind) {
+  if (++countByKindAndSet_[{finding.kind.code, finding.location.set}] > kListedPerKind) {
     ++unlisted_;
   } else {
     listed_.push_back(std::move(finding));
@@ -42,7 +42,7 @@ std::vector<Finding> Findings::listed() const {
   const std::lock_guard lock(mutex_);
   std::vector<Finding> sorted = listed_;
   const auto order = [](const Finding& f) {
-    return std::tie(f.kind.severity, f.place.set, f.place.record, f.place.path, f.place.column, f.message);
+    return std::tie(f.kind.severity, f.location.set, f.location.record, f.location.path, f.location.column, f.message);
   };
   std::sort(sorted.begin(), sorted.end(), [&](const Finding& a, const Finding& b) { return order(a) < order(b); });
   return sorted;
@@ -54,13 +54,13 @@ ExitCode Findings::exitCode(bool strict) const {
 }
 
 std::string describe(const Finding& finding) {
-  const Place& place = finding.place;
-  std::string where = place.set;
-  if (place.record) where += fmt::format(" record {}", *place.record);
-  if (!place.key.empty()) where += fmt::format(", key {}", place.key);
-  if (place.path) where += fmt::format(", path {}", *place.path);
-  if (!place.item.empty() && place.item != place.column) where += fmt::format(", item {}", place.item);
-  if (!place.column.empty()) where += fmt::format(", column {}", place.column);
+  const Location& location = finding.location;
+  std::string where = location.set;
+  if (location.record) where += fmt::format(" record {}", *location.record);
+  if (!location.key.empty()) where += fmt::format(", key {}", location.key);
+  if (location.path) where += fmt::format(", path {}", *location.path);
+  if (!location.item.empty() && location.item != location.column) where += fmt::format(", item {}", location.item);
+  if (!location.column.empty()) where += fmt::format(", column {}", location.column);
   return fmt::format("{}: {}{}{}", kSeverityNames.of(finding.kind.severity), where, where.empty() ? "" : ": ",
                      finding.message);
 }
@@ -70,14 +70,14 @@ void addFindingsTo(Json& report, const Findings& findings) {
   report.set("warnings", findings.count(Severity::Warning));
   report.set(
       "findings", Json::arrayOf(findings.listed(), [](const Finding& finding) {
-        const Place& place = finding.place;
+        const Location& location = finding.location;
         Json json = Json::object({{"severity", kSeverityNames.of(finding.kind.severity)}, {"code", finding.kind.code}});
-        if (!place.set.empty()) json.set("set", place.set);
-        if (place.record) json.set("record", *place.record);
-        if (place.path) json.set("path", *place.path);
-        if (!place.column.empty()) json.set("column", place.column);
-        if (!place.item.empty()) json.set("item", place.item);
-        if (!place.key.empty()) json.set("key", place.key);
+        if (!location.set.empty()) json.set("set", location.set);
+        if (location.record) json.set("record", *location.record);
+        if (location.path) json.set("path", *location.path);
+        if (!location.column.empty()) json.set("column", location.column);
+        if (!location.item.empty()) json.set("item", location.item);
+        if (!location.key.empty()) json.set("key", location.key);
         if (finding.values) {
           json.set("source_value", finding.values->source);
           json.set("target_value", finding.values->target);

@@ -25,7 +25,7 @@ struct FindingKind {
   Severity severity;
 };
 
-struct Place {
+struct Location {
   std::string set;
   std::optional<std::int64_t> record;
   std::optional<unsigned> path;
@@ -42,7 +42,7 @@ struct BothValues {
 
 struct Finding {
   FindingKind kind;
-  Place place;
+  Location location;
   std::string message;
   std::uint64_t count = 1;  // How many values the message speaks of.
   std::optional<BothValues> values;

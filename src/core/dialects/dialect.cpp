@@ -49,29 +49,29 @@ std::string Dialect::columnDefinition(const Table& table, ColumnIndex index) con
   return definition + " NOT NULL";
 }
 
-Statements Dialect::tableConstraints(const Site& /*site*/, const Table& /*table*/) const { return {}; }
+Statements Dialect::tableConstraints(const Schema& /*schema*/, const Table& /*table*/) const { return {}; }
 
-std::string Dialect::createTable(const Site& site, const Table& table) const {
+std::string Dialect::createTable(const Schema& schema, const Table& table) const {
   Statements parts;
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) parts.push_back(columnDefinition(table, i));
-  for (const std::string& constraint : tableConstraints(site, table)) parts.push_back(constraint);
-  return fmt::format("CREATE TABLE {} (\n  {}\n){}", qualified(site.schema, table), join(parts, ",\n  "),
+  for (const std::string& constraint : tableConstraints(schema, table)) parts.push_back(constraint);
+  return fmt::format("CREATE TABLE {} (\n  {}\n){}", qualified(schema.name, table), join(parts, ",\n  "),
                      tableOptions(table));
 }
 
-Statements Dialect::createViews(const Site& site, const Table& table) const {
+Statements Dialect::createViews(const Schema& schema, const Table& table) const {
   if (!table.linesView) return {};
-  return {fmt::format("CREATE VIEW {} AS\n{}", qualified(site.schema, table.linesView->name),
-                      linesQuery(site, table, *table.linesView))};
+  return {fmt::format("CREATE VIEW {} AS\n{}", qualified(schema.name, table.linesView->name),
+                      linesQuery(schema, table, *table.linesView))};
 }
 
-std::string Dialect::groupedLines(const Site& site, const Table& table, const LinesView& view,
+std::string Dialect::groupedLines(const Schema& schema, const Table& table, const LinesView& view,
                                   const std::string& aggregate) const {
   return fmt::format("SELECT {0},\n  {1} AS {2}\nFROM {3} GROUP BY {0}", columnList(table, view.key), aggregate,
-                     table.columns[view.text].name, qualified(site.schema, table));
+                     table.columns[view.text].name, qualified(schema.name, table));
 }
 
-Statements Dialect::provideOwner(const Site& /*site*/, const Secret& /*password*/,
+Statements Dialect::provideOwner(const Schema& /*schema*/, const Secret& /*password*/,
                                  const std::string& /*tablespace*/) const {
   return {};
 }
@@ -80,17 +80,17 @@ Statements Dialect::provideSchema(std::string_view schema) const {
   return limits().hasSchemas ? Statements{fmt::format("CREATE SCHEMA IF NOT EXISTS {}", schema)} : Statements();
 }
 
-std::string Dialect::provideTable(const Site& site, const Table& table) const {
-  return createTable(site, table).insert(std::string_view("CREATE TABLE").size(), " IF NOT EXISTS");
+std::string Dialect::provideTable(const Schema& schema, const Table& table) const {
+  return createTable(schema, table).insert(std::string_view("CREATE TABLE").size(), " IF NOT EXISTS");
 }
 
 // A unique index on NOT NULL columns serves as well, where the engine cannot promote it.
-Statements Dialect::addPrimaryKey(const Site& /*site*/, const Table& /*table*/, const Index& /*index*/) const {
+Statements Dialect::addPrimaryKey(const Schema& /*schema*/, const Table& /*table*/, const Index& /*index*/) const {
   return {};
 }
 
-Statements Dialect::dropForeignKey(const Site& site, const Table& table, const Link& link) const {
-  return {fmt::format("{} DROP CONSTRAINT IF EXISTS {}", alter(site, table), link.foreignKey)};
+Statements Dialect::dropForeignKey(const Schema& schema, const Table& table, const Link& link) const {
+  return {fmt::format("{} DROP CONSTRAINT IF EXISTS {}", alter(schema, table), link.foreignKey)};
 }
 
 std::string Dialect::dropTable(const std::string& qualifiedName) const {
@@ -98,58 +98,59 @@ std::string Dialect::dropTable(const std::string& qualifiedName) const {
 }
 std::string Dialect::emptyTable(const std::string& qualifiedName) const { return "TRUNCATE TABLE " + qualifiedName; }
 
-std::string Dialect::roleIsOurs(const Site& /*site*/, const Role& /*role*/) const { return "1 = 1"; }
-Statements Dialect::provideRole(const Site& /*site*/, const Role& /*role*/, const std::string& /*tablespace*/) const {
+std::string Dialect::roleIsOurs(const Schema& /*schema*/, const Role& /*role*/) const { return "1 = 1"; }
+Statements Dialect::provideRole(const Schema& /*schema*/, const Role& /*role*/,
+                                const std::string& /*tablespace*/) const {
   return {};
 }
 
-Statements Dialect::retireOtherRoles(const Site& site, const std::string& names) const {
+Statements Dialect::retireOtherRoles(const Schema& schema, const std::string& names) const {
   return failUnless(fmt::format("NOT EXISTS (SELECT 1 FROM {} WHERE ROLE_NAME NOT IN ({}))",
-                                qualified(site.schema, catalogTable(CatalogTable::Role)), names),
+                                qualified(schema.name, catalogTable(CatalogTable::Role)), names),
                     "OT_ROLE lists a role that no class has now; drop that role and delete its row");
 }
 
-Statements Dialect::resetRights(const Site& /*site*/, const Role& /*role*/) const { return {}; }
-Statements Dialect::shareKeptBytes(const Site& /*site*/, const std::vector<Role>& /*roles*/) const { return {}; }
+Statements Dialect::resetRights(const Schema& /*schema*/, const Role& /*role*/) const { return {}; }
+Statements Dialect::shareKeptBytes(const Schema& /*schema*/, const std::vector<Role>& /*roles*/) const { return {}; }
 
-Statements Dialect::grant(const Site& site, const Role& role, const TableRights& rights) const {
+Statements Dialect::grant(const Schema& schema, const Role& role, const TableRights& rights) const {
   const Table& table = *rights.table;
   std::vector<std::string> privileges{rights.readsAll() ? "SELECT"
                                                         : fmt::format("SELECT ({})", columnList(table, rights.read))};
   if (!rights.update.empty()) privileges.push_back(fmt::format("UPDATE ({})", columnList(table, rights.update)));
   if (rights.addAndDelete) privileges.emplace_back("INSERT, DELETE");
-  return {fmt::format("GRANT {} ON {} TO {}", join(privileges, ", "), qualified(site.schema, table), grantee(role))};
+  return {fmt::format("GRANT {} ON {} TO {}", join(privileges, ", "), qualified(schema.name, table), grantee(role))};
 }
 
-std::string Dialect::grantLinesView(const Site& site, const Role& role, const LinesView& view) const {
-  return fmt::format("GRANT SELECT ON {} TO {}", qualified(site.schema, view.name), grantee(role));
+std::string Dialect::grantLinesView(const Schema& schema, const Role& role, const LinesView& view) const {
+  return fmt::format("GRANT SELECT ON {} TO {}", qualified(schema.name, view.name), grantee(role));
 }
 
-std::string Dialect::alter(const Site& site, const Table& table) const {
-  return "ALTER TABLE " + qualified(site.schema, table);
+std::string Dialect::alter(const Schema& schema, const Table& table) const {
+  return "ALTER TABLE " + qualified(schema.name, table);
 }
 
-std::string Dialect::createIndex(const Site& site, const Table& table, const Index& index) const {
-  return fmt::format("CREATE UNIQUE INDEX {} ON {} ({})", index.name, qualified(site.schema, table),
+std::string Dialect::createIndex(const Schema& schema, const Table& table, const Index& index) const {
+  return fmt::format("CREATE UNIQUE INDEX {} ON {} ({})", index.name, qualified(schema.name, table),
                      columnList(table, index.columns));
 }
 
-std::string Dialect::foreignKey(const Site& site, const Table& table, const Link& link) const {
-  const Table& parent = *site.plan.find(link.parent);
+std::string Dialect::foreignKey(const Schema& schema, const Table& table, const Link& link) const {
+  const Table& parent = *schema.plan.find(link.parent);
   return fmt::format("CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({})", link.foreignKey,
-                     table.columns[link.column].name, qualified(site.schema, parent), parent.key().name);
+                     table.columns[link.column].name, qualified(schema.name, parent), parent.key().name);
 }
 
-std::string Dialect::parentExists(const Site& site, const Table& table, const Link& link) const {
-  const Table& parent = *site.plan.find(link.parent);
-  return fmt::format("EXISTS (SELECT 1 FROM {} p WHERE p.{} = NEW.{})", qualified(site.schema, parent),
+std::string Dialect::parentExists(const Schema& schema, const Table& table, const Link& link) const {
+  const Table& parent = *schema.plan.find(link.parent);
+  return fmt::format("EXISTS (SELECT 1 FROM {} p WHERE p.{} = NEW.{})", qualified(schema.name, parent),
                      parent.key().name, table.columns[link.column].name);
 }
 
-std::string Dialect::insertMissingParent(const Site& site, const Table& table, const Link& link) const {
-  const Table& parent = *site.plan.find(link.parent);
-  return fmt::format("INSERT INTO {} ({}) SELECT NEW.{}\n    WHERE NOT {}", qualified(site.schema, parent),
-                     parent.key().name, table.columns[link.column].name, parentExists(site, table, link));
+std::string Dialect::insertMissingParent(const Schema& schema, const Table& table, const Link& link) const {
+  const Table& parent = *schema.plan.find(link.parent);
+  return fmt::format("INSERT INTO {} ({}) SELECT NEW.{}\n    WHERE NOT {}", qualified(schema.name, parent),
+                     parent.key().name, table.columns[link.column].name, parentExists(schema, table, link));
 }
 
 std::string columnList(const Table& table, const std::vector<ColumnIndex>& columns) {

@@ -15,10 +15,10 @@ namespace tf {
 using Statements = std::vector<std::string>;
 void append(Statements& statements, const Statements& more);
 
-// A plan, and the schema that its tables are in for now.
-struct Site {
+// A SQL schema, and the plan whose tables are in it. While a load is staged, its name is not the plan's own.
+struct Schema {
   const Plan& plan;
-  std::string schema;
+  std::string name;
   // Honoured only where a cache cannot hand out numbers out of order.
   bool cacheSequences = false;
 };
@@ -37,7 +37,7 @@ struct ScriptStyle {
   // How they find out what would stop them, before they change anything.
   const ScriptCheck* check = nullptr;
   // What must come before any change to the rows of the catalog, if anything.
-  Statements (*prepareCatalog)(const Site& site) = nullptr;
+  Statements (*prepareCatalog)(const Schema& schema) = nullptr;
   // Empty if a control file cannot hold comments.
   std::string_view controlComment = "--";
   bool targetIsFile = false;
@@ -91,88 +91,90 @@ class Dialect {
   [[nodiscard]] std::string qualified(std::string_view schema, const Table& table) const;
 
   // Before the data. The "provide" statements do nothing if the object is there.
-  [[nodiscard]] virtual Statements provideOwner(const Site& site, const Secret& password,
+  [[nodiscard]] virtual Statements provideOwner(const Schema& schema, const Secret& password,
                                                 const std::string& tablespace) const;
   // What the session needs before it makes or indexes the plan's tables.
-  [[nodiscard]] virtual Statements prepareSession(const Site& /*site*/) const { return {}; }
+  [[nodiscard]] virtual Statements prepareSession(const Schema& /*schema*/) const { return {}; }
   [[nodiscard]] virtual Statements provideSchema(std::string_view schema) const;
-  [[nodiscard]] virtual std::string provideTable(const Site& site, const Table& table) const;
-  [[nodiscard]] std::string createTable(const Site& site, const Table& table) const;
+  [[nodiscard]] virtual std::string provideTable(const Schema& schema, const Table& table) const;
+  [[nodiscard]] std::string createTable(const Schema& schema, const Table& table) const;
   // The table's lines view, if it has one. It names its schema, so the table must be in its final one.
-  [[nodiscard]] Statements createViews(const Site& site, const Table& table) const;
+  [[nodiscard]] Statements createViews(const Schema& schema, const Table& table) const;
 
   // It borrows the table.
-  [[nodiscard]] virtual std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
+  [[nodiscard]] virtual std::unique_ptr<RecordFormat> recordFormat(const Schema& schema, const Table& table,
                                                                    const LoadFile& file) const = 0;
 
   // After the data, in this order. Indexes do not depend on each other.
-  [[nodiscard]] virtual std::string createIndex(const Site& site, const Table& table, const Index& index) const;
-  [[nodiscard]] virtual Statements addPrimaryKey(const Site& site, const Table& table, const Index& index) const;
-  [[nodiscard]] virtual Statements addForeignKey(const Site& site, const Table& table, const Link& link) const = 0;
+  [[nodiscard]] virtual std::string createIndex(const Schema& schema, const Table& table, const Index& index) const;
+  [[nodiscard]] virtual Statements addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const;
+  [[nodiscard]] virtual Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const = 0;
   // The sequence and the triggers. They name their schema, so the tables must be in their final one.
-  [[nodiscard]] virtual Statements addAutomation(const Site& site, const Table& table) const = 0;
+  [[nodiscard]] virtual Statements addAutomation(const Schema& schema, const Table& table) const = 0;
   // Lifts the sequence above the table's lastSequence, and never lowers it. Only live targets have this.
-  [[nodiscard]] virtual Statements raiseSequence(const Site& /*site*/, const Table& /*table*/) const { return {}; }
+  [[nodiscard]] virtual Statements raiseSequence(const Schema& /*schema*/, const Table& /*table*/) const { return {}; }
 
   // These do nothing if the object is not there, and never cascade.
-  [[nodiscard]] virtual Statements dropAutomation(const Site& site, const Table& table) const = 0;
-  [[nodiscard]] virtual Statements dropForeignKey(const Site& site, const Table& table, const Link& link) const;
-  [[nodiscard]] virtual Statements dropIndex(const Site& site, const Table& table, const Index& index) const = 0;
+  [[nodiscard]] virtual Statements dropAutomation(const Schema& schema, const Table& table) const = 0;
+  [[nodiscard]] virtual Statements dropForeignKey(const Schema& schema, const Table& table, const Link& link) const;
+  [[nodiscard]] virtual Statements dropIndex(const Schema& schema, const Table& table, const Index& index) const = 0;
   [[nodiscard]] virtual std::string dropTable(const std::string& qualifiedName) const;
   [[nodiscard]] virtual std::string emptyTable(const std::string& qualifiedName) const;
   // A query for the upper-case `name` of each index and trigger that would go with the table.
-  [[nodiscard]] virtual std::string attachedObjects(const Site& site, const Table& table) const = 0;
+  [[nodiscard]] virtual std::string attachedObjects(const Schema& schema, const Table& table) const = 0;
   // A query for the upper-case `name` of each view in the schema.
-  [[nodiscard]] virtual std::string viewNames(const Site& site) const = 0;
+  [[nodiscard]] virtual std::string viewNames(const Schema& schema) const = 0;
   // Drops the views that `names` gives: a query for some of viewNames().
-  [[nodiscard]] virtual Statements dropViews(const Site& site, const std::string& names) const = 0;
+  [[nodiscard]] virtual Statements dropViews(const Schema& schema, const std::string& names) const = 0;
 
   [[nodiscard]] virtual StorageCosts storageCosts() const { return {}; }
   // A query for the bytes of a table and of its indexes. Only the engines that can be live targets have one.
-  [[nodiscard]] virtual std::string spaceQuery(const Site& /*site*/, const Table& /*table*/) const { return ""; }
+  [[nodiscard]] virtual std::string spaceQuery(const Schema& /*schema*/, const Table& /*table*/) const { return ""; }
 
   // Security, in this order. A role's password may be empty, and it then cannot log on.
   [[nodiscard]] virtual bool acceptsPassword(const Secret& /*password*/) const { return true; }
   // A condition: the role is absent, or no other database relies on it.
-  [[nodiscard]] virtual std::string roleIsOurs(const Site& site, const Role& role) const;
+  [[nodiscard]] virtual std::string roleIsOurs(const Schema& schema, const Role& role) const;
   // Fails unless the role is ours. `otherNames` says how to choose other names, and is empty where nothing can.
-  [[nodiscard]] virtual Statements requireOwnRole(const Site& site, const Role& role,
+  [[nodiscard]] virtual Statements requireOwnRole(const Schema& schema, const Role& role,
                                                   std::string_view /*otherNames*/) const {
-    return failUnless(roleIsOurs(site, role), roleIsTaken(role));
+    return failUnless(roleIsOurs(schema, role), roleIsTaken(role));
   }
   // Leaves the role able to log on.
-  [[nodiscard]] virtual Statements provideRole(const Site& site, const Role& role, const std::string& tablespace) const;
+  [[nodiscard]] virtual Statements provideRole(const Schema& schema, const Role& role,
+                                               const std::string& tablespace) const;
   // Shuts out the roles of an earlier run that are not among `names`, a list of literals. By default it only refuses
   // to go on while there are any.
-  [[nodiscard]] virtual Statements retireOtherRoles(const Site& site, const std::string& names) const;
+  [[nodiscard]] virtual Statements retireOtherRoles(const Schema& schema, const std::string& names) const;
   // Takes back any rights that provideRole() left.
-  [[nodiscard]] virtual Statements resetRights(const Site& site, const Role& role) const;
-  [[nodiscard]] virtual Statements grant(const Site& site, const Role& role, const TableRights& rights) const;
-  [[nodiscard]] std::string grantLinesView(const Site& site, const Role& role, const LinesView& view) const;
+  [[nodiscard]] virtual Statements resetRights(const Schema& schema, const Role& role) const;
+  [[nodiscard]] virtual Statements grant(const Schema& schema, const Role& role, const TableRights& rights) const;
+  [[nodiscard]] std::string grantLinesView(const Schema& schema, const Role& role, const LinesView& view) const;
   // Only where the engine can limit each role to the kept bytes of its own columns.
-  [[nodiscard]] virtual Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const;
+  [[nodiscard]] virtual Statements shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const;
   // Takes back what the engine's defaults gave away beyond the class lists. It follows whatever makes objects.
-  [[nodiscard]] virtual Statements withholdRights(const Site& /*site*/) const { return {}; }
+  [[nodiscard]] virtual Statements withholdRights(const Schema& /*schema*/) const { return {}; }
 
  protected:
   // A NULL line counts as a blank one.
-  [[nodiscard]] virtual std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const = 0;
+  [[nodiscard]] virtual std::string linesQuery(const Schema& schema, const Table& table,
+                                               const LinesView& view) const = 0;
   [[nodiscard]] virtual std::string columnDefinition(const Table& table, ColumnIndex index) const;
-  [[nodiscard]] virtual Statements tableConstraints(const Site& site, const Table& table) const;
+  [[nodiscard]] virtual Statements tableConstraints(const Schema& schema, const Table& table) const;
   [[nodiscard]] virtual std::string tableOptions(const Table& /*table*/) const { return ""; }
   // What follows TO in a grant.
   [[nodiscard]] virtual std::string grantee(const Role& role) const { return role.name; }
 
   // The lines view's query, from an aggregate that joins a group's lines.
-  [[nodiscard]] std::string groupedLines(const Site& site, const Table& table, const LinesView& view,
+  [[nodiscard]] std::string groupedLines(const Schema& schema, const Table& table, const LinesView& view,
                                          const std::string& aggregate) const;
   // "ALTER TABLE name"
-  [[nodiscard]] std::string alter(const Site& site, const Table& table) const;
+  [[nodiscard]] std::string alter(const Schema& schema, const Table& table) const;
   // "CONSTRAINT name FOREIGN KEY (column) REFERENCES parent (key)"
-  [[nodiscard]] std::string foreignKey(const Site& site, const Table& table, const Link& link) const;
+  [[nodiscard]] std::string foreignKey(const Schema& schema, const Table& table, const Link& link) const;
   // Adds the automatic parent that the trigger's NEW row needs, unless it is there.
-  [[nodiscard]] std::string insertMissingParent(const Site& site, const Table& table, const Link& link) const;
-  [[nodiscard]] std::string parentExists(const Site& site, const Table& table, const Link& link) const;
+  [[nodiscard]] std::string insertMissingParent(const Schema& schema, const Table& table, const Link& link) const;
+  [[nodiscard]] std::string parentExists(const Schema& schema, const Table& table, const Link& link) const;
 };
 
 // "12", or "12, 2" for a number with decimals.

@@ -143,12 +143,12 @@ class Mysql final : public Dialect {
   }
 
   // In strict mode, InnoDB refuses a table whose longest row would not fit.
-  [[nodiscard]] Statements prepareSession(const Site& site) const override {
-    if (std::ranges::all_of(site.plan.tables, mysqlHoldsEveryRow)) return {};
+  [[nodiscard]] Statements prepareSession(const Schema& schema) const override {
+    if (std::ranges::all_of(schema.plan.tables, mysqlHoldsEveryRow)) return {};
     return {"SET SESSION innodb_strict_mode = OFF"};
   }
 
-  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
+  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Schema& schema, const Table& table,
                                                            const LoadFile& file) const override {
     std::vector<std::string> fields;
     std::vector<std::string> conversions;
@@ -158,7 +158,7 @@ class Mysql final : public Dialect {
       if (isHex) conversions.push_back(fmt::format("{0} = UNHEX(@{0})", column.name));
     }
     Statements statements{fmt::format("LOAD DATA LOCAL INFILE '{}' INTO TABLE {} CHARACTER SET utf8mb4\n  ({}){}{}",
-                                      file.dataName, qualified(site.schema, table), join(fields, ", "),
+                                      file.dataName, qualified(schema.name, table), join(fields, ", "),
                                       conversions.empty() ? "" : "\n  SET ", join(conversions, ", ")),
                           "SHOW WARNINGS LIMIT 5"};
     // A local load only warns of a value that it had to change, or a row that it skipped.
@@ -170,15 +170,15 @@ class Mysql final : public Dialect {
     return std::make_unique<MeasuredFormat>(std::move(format), table);
   }
 
-  [[nodiscard]] Statements addForeignKey(const Site& site, const Table& table, const Link& link) const override {
-    const std::string add = fmt::format("{} ADD {}", alter(site, table), foreignKey(site, table, link));
+  [[nodiscard]] Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    const std::string add = fmt::format("{} ADD {}", alter(schema, table), foreignKey(schema, table, link));
     if (!link.hasOrphans) return {add};
     return {"SET foreign_key_checks = 0", add, "SET foreign_key_checks = 1"};
   }
 
   // MySQL has no sequences, and an AUTO_INCREMENT value is not known in time to be a place.
-  [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
-    const std::string sequence = qualified(site.schema, table.sequenceName);
+  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
+    const std::string sequence = qualified(schema.name, table.sequenceName);
     const std::string next =
         fmt::format("UPDATE {0} SET {1} = {1} + 1; SELECT {1} INTO next$ FROM {0} FOR UPDATE;", sequence, kCounter);
     Statements statements{fmt::format("CREATE TABLE {} ({} BIGINT NOT NULL, ONLY_ROW INT PRIMARY KEY) ENGINE = InnoDB",
@@ -192,10 +192,11 @@ class Mysql final : public Dialect {
     std::string moves;
     for (const Link& link : table.links) {
       const std::string& key = table.columns[link.column].name;
-      if (hasAutomaticParent(site.plan, link)) {
-        const Table& parent = *site.plan.find(link.parent);
-        parents += fmt::format("  IF NOT {} THEN\n    INSERT INTO {} ({}) VALUES (NEW.{});\n  END IF;\n",
-                               parentExists(site, table, link), qualified(site.schema, parent), parent.key().name, key);
+      if (hasAutomaticParent(schema.plan, link)) {
+        const Table& parent = *schema.plan.find(link.parent);
+        parents +=
+            fmt::format("  IF NOT {} THEN\n    INSERT INTO {} ({}) VALUES (NEW.{});\n  END IF;\n",
+                        parentExists(schema, table, link), qualified(schema.name, parent), parent.key().name, key);
       }
       if (!link.placeColumn) continue;
       moves += fmt::format(
@@ -206,7 +207,7 @@ class Mysql final : public Dialect {
       if (body.empty()) return;
       statements.push_back(
           fmt::format("CREATE TRIGGER {} BEFORE {} ON {} FOR EACH ROW\nBEGIN\n  DECLARE next$ BIGINT;\n{}END",
-                      qualified(site.schema, table.trigger(role)), event, qualified(site.schema, table), body));
+                      qualified(schema.name, table.trigger(role)), event, qualified(schema.name, table), body));
     };
     addTrigger(TriggerRole::Insert, "INSERT", numbering);
     addTrigger(TriggerRole::Parents, "INSERT", parents);
@@ -214,48 +215,48 @@ class Mysql final : public Dialect {
     return statements;
   }
 
-  [[nodiscard]] Statements dropAutomation(const Site& site, const Table& table) const override {
+  [[nodiscard]] Statements dropAutomation(const Schema& schema, const Table& table) const override {
     Statements statements;
     for (const TriggerRole role : {TriggerRole::Insert, TriggerRole::Parents, TriggerRole::Update}) {
-      statements.push_back("DROP TRIGGER IF EXISTS " + qualified(site.schema, table.trigger(role)));
+      statements.push_back("DROP TRIGGER IF EXISTS " + qualified(schema.name, table.trigger(role)));
     }
-    statements.push_back(dropTable(qualified(site.schema, table.sequenceName)));
+    statements.push_back(dropTable(qualified(schema.name, table.sequenceName)));
     return statements;
   }
 
-  [[nodiscard]] Statements dropForeignKey(const Site& site, const Table& table, const Link& link) const override {
-    return dropIfListed(site, table, "table_constraints", "constraint_name", link.foreignKey, "FOREIGN KEY");
+  [[nodiscard]] Statements dropForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    return dropIfListed(schema, table, "table_constraints", "constraint_name", link.foreignKey, "FOREIGN KEY");
   }
 
-  [[nodiscard]] Statements dropIndex(const Site& site, const Table& table, const Index& index) const override {
-    return dropIfListed(site, table, "statistics", "index_name", index.name, "INDEX");
+  [[nodiscard]] Statements dropIndex(const Schema& schema, const Table& table, const Index& index) const override {
+    return dropIfListed(schema, table, "statistics", "index_name", index.name, "INDEX");
   }
 
-  [[nodiscard]] std::string viewNames(const Site& site) const override {
+  [[nodiscard]] std::string viewNames(const Schema& schema) const override {
     return fmt::format("SELECT UPPER(table_name) AS name FROM information_schema.views WHERE table_schema = '{}'",
-                       site.schema);
+                       schema.name);
   }
 
-  [[nodiscard]] Statements dropViews(const Site& site, const std::string& names) const override {
+  [[nodiscard]] Statements dropViews(const Schema& schema, const std::string& names) const override {
     return {"SET SESSION group_concat_max_len = 1000000",
             fmt::format("SET @ot_step = COALESCE((SELECT CONCAT('DROP VIEW IF EXISTS ', GROUP_CONCAT('{}.', name))\n  "
                         "FROM ({}) o), 'DO 0')",
-                        site.schema, names),
+                        schema.name, names),
             "PREPARE ot_step FROM @ot_step", "EXECUTE ot_step"};
   }
 
   // my_row_id is the key that MySQL can give to a table that has none.
-  [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
+  [[nodiscard]] std::string attachedObjects(const Schema& schema, const Table& table) const override {
     return fmt::format(
         "SELECT UPPER(index_name) AS name FROM information_schema.statistics\n"
         "    WHERE table_schema = '{0}' AND table_name = '{1}' AND index_comment <> '{2}'\n"
         "    AND NOT (index_name = 'PRIMARY' AND column_name = 'my_row_id')\n"
         "  UNION SELECT UPPER(trigger_name) FROM information_schema.triggers\n"
         "    WHERE event_object_schema = '{0}' AND event_object_table = '{1}'",
-        site.schema, table.name, kOwnKeyComment);
+        schema.name, table.name, kOwnKeyComment);
   }
 
-  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
+  [[nodiscard]] std::string roleIsOurs(const Schema& schema, const Role& role) const override {
     std::vector<std::string> conditions;
     const auto forbid = [&](std::string_view view, const std::string& which) {
       conditions.push_back(
@@ -265,12 +266,12 @@ class Mysql final : public Dialect {
     };
     forbid("user", "privilege_type <> 'USAGE'");
     for (const char* view : {"schema", "table", "column"})
-      forbid(view, fmt::format("table_schema <> '{}'", site.schema));
+      forbid(view, fmt::format("table_schema <> '{}'", schema.name));
     return join(conditions, "\n  AND ");
   }
 
   // Programs have the class passwords built in, so these must not expire. Each server reads its own comment.
-  [[nodiscard]] Statements provideRole(const Site& /*site*/, const Role& role,
+  [[nodiscard]] Statements provideRole(const Schema& /*schema*/, const Role& role,
                                        const std::string& /*tablespace*/) const override {
     return {"DROP USER IF EXISTS " + grantee(role),
             fmt::format("CREATE USER '{0}'@'%' IDENTIFIED BY {1}, '{0}'@'localhost' IDENTIFIED BY {1}\n"
@@ -279,19 +280,19 @@ class Mysql final : public Dialect {
   }
 
   // Grants outlive their tables here, so they, and not the catalog, tell which users an earlier run made.
-  [[nodiscard]] Statements retireOtherRoles(const Site& site, const std::string& names) const override {
+  [[nodiscard]] Statements retireOtherRoles(const Schema& schema, const std::string& names) const override {
     return {"SET SESSION group_concat_max_len = 1000000",
             fmt::format("SET @ot_step = COALESCE((SELECT CONCAT('ALTER USER ', GROUP_CONCAT(DISTINCT grantee), "
                         "' ACCOUNT LOCK')\n  FROM information_schema.table_privileges\n"
                         "  WHERE table_schema = '{0}' AND table_name = '{1}' AND grantee REGEXP '{0}_[0-9]+''@'\n"
                         "    AND SUBSTRING_INDEX(SUBSTRING(grantee, 2), '''', 1) NOT IN ({2})), 'DO 0')",
-                        site.schema, catalogTable(CatalogTable::Database).name, names),
+                        schema.name, catalogTable(CatalogTable::Database).name, names),
             "PREPARE ot_step FROM @ot_step", "EXECUTE ot_step"};
   }
 
  protected:
   // The reader's group_concat_max_len cuts the text with only a warning, so text that is not whole becomes NULL.
-  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
+  [[nodiscard]] std::string linesQuery(const Schema& schema, const Table& table, const LinesView& view) const override {
     const std::string line = fmt::format("COALESCE({}, '')", table.columns[view.text].name);
     const std::string joined =
         fmt::format("GROUP_CONCAT({} ORDER BY {} SEPARATOR {})", line,
@@ -301,7 +302,7 @@ class Mysql final : public Dialect {
                                }),
                     quoted(view.separator));
     return groupedLines(
-        site, table, view,
+        schema, table, view,
         fmt::format("CASE WHEN LENGTH({0})\n    = SUM(LENGTH({1})) + {2} * (COUNT(*) - 1)\n  THEN {0} END", joined,
                     line, view.separator.size()));
   }
@@ -323,7 +324,7 @@ class Mysql final : public Dialect {
            (canCheck ? fmt::format(" CHECK (CHAR_LENGTH({}) <= {})", column.name, column.type.length) : "");
   }
 
-  [[nodiscard]] Statements tableConstraints(const Site& /*site*/, const Table& table) const override {
+  [[nodiscard]] Statements tableConstraints(const Schema& /*schema*/, const Table& table) const override {
     return {fmt::format("PRIMARY KEY ({}) COMMENT '{}'", mysqlPrimaryKey(table), kOwnKeyComment)};
   }
 
@@ -338,12 +339,12 @@ class Mysql final : public Dialect {
 
  private:
   // MariaDB has IF EXISTS for these, but MySQL has not.
-  [[nodiscard]] Statements dropIfListed(const Site& site, const Table& table, std::string_view view,
+  [[nodiscard]] Statements dropIfListed(const Schema& schema, const Table& table, std::string_view view,
                                         std::string_view column, const std::string& name, std::string_view kind) const {
     return {
         fmt::format("SET @ot_step = IF(EXISTS (SELECT 1 FROM information_schema.{}\n"
                     "    WHERE table_schema = '{}' AND table_name = '{}' AND {} = '{}'),\n  '{} DROP {} {}', 'DO 0')",
-                    view, site.schema, table.name, column, name, alter(site, table), kind, name),
+                    view, schema.name, table.name, column, name, alter(schema, table), kind, name),
         "PREPARE ot_step FROM @ot_step", "EXECUTE ot_step"};
   }
 };

@@ -37,7 +37,7 @@ constexpr MysqlTrial kTryView{"CREATE VIEW", "CREATE VIEW {0} AS SELECT absent"}
 
 class MysqlCheck {
  public:
-  explicit MysqlCheck(const ScriptRun& run) : run_(run), plan_(run.site.plan) {
+  explicit MysqlCheck(const ScriptRun& run) : run_(run), plan_(run.schema.plan) {
     statements_.emplace_back("SET SESSION max_error_count = 64");
     checkServer();
     if (run.step != ScriptStep::Build) {
@@ -189,13 +189,13 @@ class MysqlCheck {
       const MysqlLayout layout(table);
       if (layout.longestRowBytes() > kMostInHalfPage || layout.longestKeyBytes() > MysqlLayout::kMaxKeyBytes / 2)
         pageBytes = 16384;
-      packetBytes = std::max(packetBytes, 2 * dialect_.createTable(run_.site, table).size());
+      packetBytes = std::max(packetBytes, 2 * dialect_.createTable(run_.schema, table).size());
     }
     report({fmt::format("@@innodb_page_size < {}", pageBytes),
             "innodb_page_size is too small for these tables; use a server with the default, 16384"});
     report({fmt::format("@@max_allowed_packet < {}", packetBytes),
             fmt::format("max_allowed_packet is too small; raise it to {} or more", packetBytes)});
-    for (const std::string& setting : dialect_.prepareSession(run_.site)) {
+    for (const std::string& setting : dialect_.prepareSession(run_.schema)) {
       attempt(setting);
       report({std::string(kDenied),
               "a table has so many columns that it needs innodb_strict_mode off, which this logon may not set; grant "

@@ -92,46 +92,46 @@ class Oracle final : public Dialect {
                     condition, quoted(message))};
   }
 
-  [[nodiscard]] Statements provideOwner(const Site& site, const Secret& password,
+  [[nodiscard]] Statements provideOwner(const Schema& schema, const Secret& password,
                                         const std::string& tablespace) const override {
     return {tolerating(kUserExists, "CREATE " + userClause(kSharedSchema, Secret(), tablespace)),
-            tolerating(kUserExists, "CREATE " + userClause(site.schema, password, tablespace)),
-            fmt::format("GRANT UNLIMITED TABLESPACE TO {}, {}", kSharedSchema, site.schema),
+            tolerating(kUserExists, "CREATE " + userClause(schema.name, password, tablespace)),
+            fmt::format("GRANT UNLIMITED TABLESPACE TO {}, {}", kSharedSchema, schema.name),
             fmt::format("GRANT CREATE SESSION, CREATE TABLE, CREATE VIEW, CREATE SEQUENCE, CREATE TRIGGER TO {}",
-                        site.schema)};
+                        schema.name)};
   }
 
   [[nodiscard]] Statements provideSchema(std::string_view /*schema*/) const override { return {}; }
 
-  [[nodiscard]] std::string provideTable(const Site& site, const Table& table) const override {
-    return tolerating(kNameInUse, createTable(site, table));
+  [[nodiscard]] std::string provideTable(const Schema& schema, const Table& table) const override {
+    return tolerating(kNameInUse, createTable(schema, table));
   }
 
-  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
+  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Schema& schema, const Table& table,
                                                            const LoadFile& file) const override {
-    return makeSqlLoaderFormat(qualified(plsqlName(site.schema), plsqlName(table.name)), table, file);
+    return makeSqlLoaderFormat(qualified(plsqlName(schema.name), plsqlName(table.name)), table, file);
   }
 
-  [[nodiscard]] std::string createIndex(const Site& site, const Table& table, const Index& index) const override {
-    return Dialect::createIndex(site, table, {qualified(site.schema, index.name), index.columns});
+  [[nodiscard]] std::string createIndex(const Schema& schema, const Table& table, const Index& index) const override {
+    return Dialect::createIndex(schema, table, {qualified(schema.name, index.name), index.columns});
   }
 
-  [[nodiscard]] Statements addPrimaryKey(const Site& site, const Table& table, const Index& index) const override {
-    return {fmt::format("{} ADD CONSTRAINT {} PRIMARY KEY ({}) USING INDEX {}", alter(site, table), index.name,
-                        columnList(table, index.columns), qualified(site.schema, index.name))};
+  [[nodiscard]] Statements addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const override {
+    return {fmt::format("{} ADD CONSTRAINT {} PRIMARY KEY ({}) USING INDEX {}", alter(schema, table), index.name,
+                        columnList(table, index.columns), qualified(schema.name, index.name))};
   }
 
-  [[nodiscard]] Statements addForeignKey(const Site& site, const Table& table, const Link& link) const override {
-    return {fmt::format("{} ADD {}{}", alter(site, table), foreignKey(site, table, link),
+  [[nodiscard]] Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    return {fmt::format("{} ADD {}{}", alter(schema, table), foreignKey(schema, table, link),
                         link.hasOrphans ? " ENABLE NOVALIDATE" : "")};
   }
 
-  [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
+  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
     // Triggers leave the schema out: PL/SQL would take it for a table that has the same name.
     const std::string& sequence = table.sequenceName;
     Statements statements{fmt::format("CREATE SEQUENCE {} INCREMENT BY 1 START WITH {} {} ORDER",
-                                      qualified(site.schema, sequence), raw(table.lastSequence) + 1,
-                                      site.cacheSequences ? "CACHE 20" : "NOCACHE")};
+                                      qualified(schema.name, sequence), raw(table.lastSequence) + 1,
+                                      schema.cacheSequences ? "CACHE 20" : "NOCACHE")};
     std::string numbering = fmt::format("  next_number := {}.NEXTVAL;\n", sequence);
     for (const std::string& column : controlColumnNames(table)) {
       numbering += fmt::format("  IF NVL(:new.{0}, 0) = 0 THEN :new.{0} := next_number; END IF;\n", plsqlName(column));
@@ -140,7 +140,7 @@ class Oracle final : public Dialect {
     std::string moves;
     for (const Link& link : table.links) {
       const std::string key = plsqlName(table.columns[link.column].name);
-      std::string move = hasAutomaticParent(site.plan, link) ? insertParent(site, link, key) : "";
+      std::string move = hasAutomaticParent(schema.plan, link) ? insertParent(schema, link, key) : "";
       parents += move;
       if (link.placeColumn) {
         move += fmt::format("  IF :new.{0} IN (0, :old.{0}) THEN :new.{0} := {1}.NEXTVAL; END IF;\n",
@@ -159,8 +159,8 @@ class Oracle final : public Dialect {
       if (body.empty()) return;
       statements.push_back(
           fmt::format("CREATE TRIGGER {}\nBEFORE {} ON {} FOR EACH ROW\nDECLARE\n  next_number NUMBER;\nBEGIN\n{}END;",
-                      qualified(plsqlName(site.schema), table.trigger(role)), event,
-                      qualified(plsqlName(site.schema), plsqlName(table.name)), body));
+                      qualified(plsqlName(schema.name), table.trigger(role)), event,
+                      qualified(plsqlName(schema.name), plsqlName(table.name)), body));
     };
     addTrigger(TriggerRole::Insert, "INSERT", numbering);
     addTrigger(TriggerRole::Update, "UPDATE", moves);
@@ -170,69 +170,70 @@ class Oracle final : public Dialect {
            failUnless(fmt::format("NOT EXISTS (SELECT 1 FROM ALL_ERRORS e JOIN ALL_TRIGGERS t ON t.OWNER = e.OWNER\n"
                                   "    AND t.TRIGGER_NAME = e.NAME WHERE t.OWNER = '{}' AND t.TABLE_NAME = '{}'\n"
                                   "    AND e.ATTRIBUTE = 'ERROR')",
-                                  site.schema, table.name),
+                                  schema.name, table.name),
                       fmt::format("a trigger of {} does not compile", table.name)));
     return statements;
   }
 
-  [[nodiscard]] Statements dropAutomation(const Site& site, const Table& table) const override {
+  [[nodiscard]] Statements dropAutomation(const Schema& schema, const Table& table) const override {
     Statements statements;
     for (const TriggerRole role : {TriggerRole::Insert, TriggerRole::Update, TriggerRole::Parents}) {
-      statements.push_back(tolerating(kNoSuchTrigger, "DROP TRIGGER " + qualified(site.schema, table.trigger(role))));
+      statements.push_back(tolerating(kNoSuchTrigger, "DROP TRIGGER " + qualified(schema.name, table.trigger(role))));
     }
-    statements.push_back(tolerating(kNoSuchSequence, "DROP SEQUENCE " + qualified(site.schema, table.sequenceName)));
+    statements.push_back(tolerating(kNoSuchSequence, "DROP SEQUENCE " + qualified(schema.name, table.sequenceName)));
     return statements;
   }
 
-  [[nodiscard]] Statements dropForeignKey(const Site& site, const Table& table, const Link& link) const override {
-    return {tolerating(kNoSuchConstraint, fmt::format("{} DROP CONSTRAINT {}", alter(site, table), link.foreignKey))};
+  [[nodiscard]] Statements dropForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    return {tolerating(kNoSuchConstraint, fmt::format("{} DROP CONSTRAINT {}", alter(schema, table), link.foreignKey))};
   }
 
-  [[nodiscard]] Statements dropIndex(const Site& site, const Table& table, const Index& index) const override {
-    const std::string drop = tolerating(kNoSuchIndex, "DROP INDEX " + qualified(site.schema, index.name));
+  [[nodiscard]] Statements dropIndex(const Schema& schema, const Table& table, const Index& index) const override {
+    const std::string drop = tolerating(kNoSuchIndex, "DROP INDEX " + qualified(schema.name, index.name));
     if (!index.primary) return {drop};
-    return {tolerating(kNoSuchConstraint, fmt::format("{} DROP CONSTRAINT {}", alter(site, table), index.name)), drop};
+    return {tolerating(kNoSuchConstraint, fmt::format("{} DROP CONSTRAINT {}", alter(schema, table), index.name)),
+            drop};
   }
 
   [[nodiscard]] std::string dropTable(const std::string& qualifiedName) const override {
     return tolerating(kNoSuchTable, "DROP TABLE " + qualifiedName);
   }
 
-  [[nodiscard]] std::string viewNames(const Site& site) const override {
-    return fmt::format("SELECT VIEW_NAME AS name FROM ALL_VIEWS WHERE OWNER = '{}'", site.schema);
+  [[nodiscard]] std::string viewNames(const Schema& schema) const override {
+    return fmt::format("SELECT VIEW_NAME AS name FROM ALL_VIEWS WHERE OWNER = '{}'", schema.name);
   }
 
-  [[nodiscard]] Statements dropViews(const Site& site, const std::string& names) const override {
+  [[nodiscard]] Statements dropViews(const Schema& schema, const std::string& names) const override {
     return {
         fmt::format("BEGIN\n  FOR own IN ({}) LOOP\n    EXECUTE IMMEDIATE 'DROP VIEW {}.\"' || own.name || '\"';\n  "
                     "END LOOP;\nEND;",
-                    names, site.schema)};
+                    names, schema.name)};
   }
 
-  [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
+  [[nodiscard]] std::string attachedObjects(const Schema& schema, const Table& table) const override {
     return fmt::format(
         "SELECT INDEX_NAME AS name FROM ALL_INDEXES WHERE TABLE_OWNER = '{0}' AND TABLE_NAME = '{1}'\n"
         "    AND INDEX_TYPE <> 'LOB'\n"
         "  UNION SELECT TRIGGER_NAME FROM ALL_TRIGGERS WHERE TABLE_OWNER = '{0}' AND TABLE_NAME = '{1}'",
-        site.schema, table.name);
+        schema.name, table.name);
   }
 
   [[nodiscard]] bool acceptsPassword(const Secret& password) const override {
     return password.reveal().find_first_of("\"\r\n") == std::string::npos;
   }
 
-  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
+  [[nodiscard]] std::string roleIsOurs(const Schema& schema, const Role& role) const override {
     return fmt::format(
         "NOT EXISTS (SELECT 1 FROM DBA_TAB_PRIVS WHERE GRANTEE = '{0}' AND OWNER <> '{1}')\n"
         "    AND NOT EXISTS (SELECT 1 FROM DBA_ROLE_PRIVS WHERE GRANTEE = '{0}')\n"
         "    AND NOT EXISTS (SELECT 1 FROM DBA_SYS_PRIVS WHERE GRANTEE = '{0}'\n"
         "      AND PRIVILEGE NOT IN ('CREATE SESSION', 'CREATE SYNONYM'))\n"
         "    AND NOT EXISTS (SELECT 1 FROM DBA_OBJECTS WHERE OWNER = '{0}' AND OBJECT_TYPE <> 'SYNONYM')",
-        role.name, site.schema);
+        role.name, schema.name);
   }
 
   // A user is altered, never dropped: it may be logged on, or own synonyms.
-  [[nodiscard]] Statements provideRole(const Site& /*site*/, const Role& role,
+  [[nodiscard]] Statements provideRole(const Schema& /*schema*/, const Role& role,
                                        const std::string& tablespace) const override {
     const std::string user =
         fmt::format("{} PROFILE {}", userClause(role.name, role.password, tablespace), kOracleClassProfile);
@@ -246,21 +247,21 @@ class Oracle final : public Dialect {
   }
 
   // Dropped tables keep their grants in the recycle bin, where they cannot be revoked.
-  [[nodiscard]] Statements resetRights(const Site& site, const Role& role) const override {
+  [[nodiscard]] Statements resetRights(const Schema& schema, const Role& role) const override {
     return {fmt::format(
         "BEGIN\n  FOR held IN (SELECT DISTINCT TABLE_NAME FROM DBA_TAB_PRIVS\n"
         "      WHERE GRANTEE = '{0}' AND OWNER = '{1}' AND TABLE_NAME NOT LIKE 'BIN$%') LOOP\n"
         "    EXECUTE IMMEDIATE 'REVOKE ALL ON {1}.\"' || held.TABLE_NAME || '\" FROM {0}';\n  END LOOP;\nEND;",
-        role.name, site.schema)};
+        role.name, schema.name)};
   }
 
   // SELECT cannot be granted by column, so a role that may read only some gets a view of them.
-  [[nodiscard]] Statements grant(const Site& site, const Role& role, const TableRights& rights) const override {
+  [[nodiscard]] Statements grant(const Schema& schema, const Role& role, const TableRights& rights) const override {
     const Table& table = *rights.table;
-    std::string object = qualified(site.schema, table);
+    std::string object = qualified(schema.name, table);
     Statements statements;
     if (!rights.readsAll()) {
-      const std::string view = qualified(site.schema, rights.viewName);
+      const std::string view = qualified(schema.name, rights.viewName);
       statements.push_back(fmt::format("CREATE OR REPLACE VIEW {} AS SELECT\n  {}\nFROM {}", view,
                                        replaceAll(columnList(table, rights.read), ", ", ",\n  "), object));
       object = view;
@@ -279,8 +280,8 @@ class Oracle final : public Dialect {
 
  protected:
   // A blank line is stored as one blank, and LISTAGG skips an empty one, so each line brings its own separator.
-  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
-    return groupedLines(site, table, view,
+  [[nodiscard]] std::string linesQuery(const Schema& schema, const Table& table, const LinesView& view) const override {
+    return groupedLines(schema, table, view,
                         fmt::format("NVL(SUBSTR(LISTAGG({} || NULLIF({}, ' '), '' ON OVERFLOW ERROR)\n    WITHIN GROUP "
                                     "(ORDER BY {}), {}), ' ')",
                                     separatorExpression(view, "CHR"), table.columns[view.text].name,
@@ -294,13 +295,13 @@ class Oracle final : public Dialect {
 
  private:
   // Another session may add the same key at the same moment.
-  [[nodiscard]] std::string insertParent(const Site& site, const Link& link, const std::string& key) const {
-    const Table& parent = *site.plan.find(link.parent);
+  [[nodiscard]] std::string insertParent(const Schema& schema, const Link& link, const std::string& key) const {
+    const Table& parent = *schema.plan.find(link.parent);
     return fmt::format(
         "  BEGIN\n    INSERT INTO {0} ({1}) SELECT :new.{2} FROM SYS.DUAL\n"
         "      WHERE NOT EXISTS (SELECT 1 FROM {0} p WHERE p.{1} = :new.{2});\n"
         "  EXCEPTION WHEN DUP_VAL_ON_INDEX THEN NULL;\n  END;\n",
-        qualified(plsqlName(site.schema), plsqlName(parent.name)), plsqlName(parent.key().name), key);
+        qualified(plsqlName(schema.name), plsqlName(parent.name)), plsqlName(parent.key().name), key);
   }
 };
 

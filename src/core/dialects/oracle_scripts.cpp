@@ -32,12 +32,12 @@ void checkOracleOwners(ScriptObstacles& obstacles, const ScriptRun& run) {
   }
   obstacles.push_back(
       {fmt::format("(SELECT COUNT(*) FROM ALL_USERS WHERE USERNAME IN ('{}', '{}')) < 2", kSharedSchema,
-                   run.site.schema),
-       fmt::format("the user {} or {} does not exist; give -f to otgendb", kSharedSchema, run.site.schema)});
+                   run.schema.name),
+       fmt::format("the user {} or {} does not exist; give -f to otgendb", kSharedSchema, run.schema.name)});
 }
 
 void checkOracleLoad(ScriptObstacles& obstacles, const ScriptRun& run) {
-  const Plan& plan = run.site.plan;
+  const Plan& plan = run.schema.plan;
   // From release 23 on, these can be granted for one schema, and SESSION_PRIVS does not show that.
   const std::string asAnother = fmt::format("\n    AND USER <> '{}' AND {} < 23", plan.schema, kOracleRelease);
   if (run.step == ScriptStep::Build) requirePrivileges(obstacles, "CREATE ANY TABLE", asAnother);
@@ -66,7 +66,7 @@ void checkOracleLoad(ScriptObstacles& obstacles, const ScriptRun& run) {
 }
 
 std::string oracleCheckQueries(const ScriptRun& run) {
-  const Plan& plan = run.site.plan;
+  const Plan& plan = run.schema.plan;
   ScriptObstacles obstacles{
       {"SYS_CONTEXT('USERENV', 'CON_NAME') = 'CDB$ROOT'",
        "the session is in CDB$ROOT, which cannot have these users; name a pluggable database in OT_TARGET, and give "

@@ -83,28 +83,28 @@ class Postgresql final : public PostgresqlSecurity {
                         quoted(message))};
   }
 
-  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& site, const Table& table,
+  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Schema& schema, const Table& table,
                                                            const LoadFile& file) const override {
     return makeTabbedFormat(
         fmt::format("{}\\copy {} ({}) FROM '{}' WITH (FORMAT text, ENCODING 'UTF8')\n{}", style().prologue,
-                    qualified(site.schema, table), columnList(table), file.dataName, style().epilogue),
+                    qualified(schema.name, table), columnList(table), file.dataName, style().epilogue),
         "\\\\x");
   }
 
-  [[nodiscard]] Statements addPrimaryKey(const Site& site, const Table& table, const Index& index) const override {
-    return {fmt::format("{} ADD PRIMARY KEY USING INDEX {}", alter(site, table), index.name)};
+  [[nodiscard]] Statements addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const override {
+    return {fmt::format("{} ADD PRIMARY KEY USING INDEX {}", alter(schema, table), index.name)};
   }
 
-  [[nodiscard]] Statements addForeignKey(const Site& site, const Table& table, const Link& link) const override {
-    return {fmt::format("{} ADD {}{}", alter(site, table), foreignKey(site, table, link),
+  [[nodiscard]] Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    return {fmt::format("{} ADD {}{}", alter(schema, table), foreignKey(schema, table, link),
                         link.hasOrphans ? " NOT VALID" : "")};
   }
 
-  [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
-    const std::string sequence = qualified(site.schema, table.sequenceName);
+  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
+    const std::string sequence = qualified(schema.name, table.sequenceName);
     const std::string& sequenceColumn = table.columns[table.sequenceColumn()].name;
     Statements statements{fmt::format("CREATE SEQUENCE {} START {} OWNED BY {}.{}", sequence,
-                                      raw(table.lastSequence) + 1, qualified(site.schema, table), sequenceColumn)};
+                                      raw(table.lastSequence) + 1, qualified(schema.name, table), sequenceColumn)};
     std::string numbering = fmt::format("  PERFORM nextval('{}');\n", sequence);
     for (const std::string& column : controlColumnNames(table)) {
       numbering +=
@@ -114,8 +114,8 @@ class Postgresql final : public PostgresqlSecurity {
     std::string moves;
     for (const Link& link : table.links) {
       std::string move;
-      if (hasAutomaticParent(site.plan, link)) {
-        move = fmt::format("  {}\n    ON CONFLICT DO NOTHING;\n", insertMissingParent(site, table, link));
+      if (hasAutomaticParent(schema.plan, link)) {
+        move = fmt::format("  {}\n    ON CONFLICT DO NOTHING;\n", insertMissingParent(schema, table, link));
         parents += move;
       }
       if (link.placeColumn) {
@@ -127,58 +127,58 @@ class Postgresql final : public PostgresqlSecurity {
       moves += fmt::format("  IF NEW.{0} <> OLD.{0} THEN\n  {1}END IF;\n", table.columns[link.column].name,
                            replaceAll(move, "\n", "\n  "));
     }
-    addTrigger(statements, site, table, TriggerRole::Insert, "INSERT", numbering);
-    addTrigger(statements, site, table, TriggerRole::Parents, "INSERT", parents);
-    addTrigger(statements, site, table, TriggerRole::Update, "UPDATE OF " + linkColumnList(table), moves);
+    addTrigger(statements, schema, table, TriggerRole::Insert, "INSERT", numbering);
+    addTrigger(statements, schema, table, TriggerRole::Parents, "INSERT", parents);
+    addTrigger(statements, schema, table, TriggerRole::Update, "UPDATE OF " + linkColumnList(table), moves);
     return statements;
   }
 
-  [[nodiscard]] Statements raiseSequence(const Site& site, const Table& table) const override {
+  [[nodiscard]] Statements raiseSequence(const Schema& schema, const Table& table) const override {
     return {fmt::format(
         "DO $body$ BEGIN PERFORM setval('{0}', {1}) FROM {0} WHERE last_value + is_called::int <= {1}; END $body$",
-        qualified(site.schema, table.sequenceName), table.lastSequence)};
+        qualified(schema.name, table.sequenceName), table.lastSequence)};
   }
 
-  [[nodiscard]] Statements dropAutomation(const Site& site, const Table& table) const override {
+  [[nodiscard]] Statements dropAutomation(const Schema& schema, const Table& table) const override {
     Statements statements;
     for (const TriggerRole role : {TriggerRole::Insert, TriggerRole::Parents, TriggerRole::Update}) {
       statements.push_back(
-          fmt::format("DROP TRIGGER IF EXISTS {} ON {}", table.trigger(role), qualified(site.schema, table)));
-      statements.push_back(fmt::format("DROP FUNCTION IF EXISTS {}()", qualified(site.schema, table.trigger(role))));
+          fmt::format("DROP TRIGGER IF EXISTS {} ON {}", table.trigger(role), qualified(schema.name, table)));
+      statements.push_back(fmt::format("DROP FUNCTION IF EXISTS {}()", qualified(schema.name, table.trigger(role))));
     }
-    statements.push_back("DROP SEQUENCE IF EXISTS " + qualified(site.schema, table.sequenceName));
+    statements.push_back("DROP SEQUENCE IF EXISTS " + qualified(schema.name, table.sequenceName));
     return statements;
   }
 
-  [[nodiscard]] Statements dropIndex(const Site& site, const Table& table, const Index& index) const override {
-    const std::string drop = "DROP INDEX IF EXISTS " + qualified(site.schema, index.name);
+  [[nodiscard]] Statements dropIndex(const Schema& schema, const Table& table, const Index& index) const override {
+    const std::string drop = "DROP INDEX IF EXISTS " + qualified(schema.name, index.name);
     if (!index.primary) return {drop};
-    return {fmt::format("{} DROP CONSTRAINT IF EXISTS {}", alter(site, table), index.name), drop};
+    return {fmt::format("{} DROP CONSTRAINT IF EXISTS {}", alter(schema, table), index.name), drop};
   }
 
-  [[nodiscard]] std::string viewNames(const Site& site) const override {
+  [[nodiscard]] std::string viewNames(const Schema& schema) const override {
     return fmt::format(
         "SELECT upper(viewname) AS name FROM pg_views WHERE schemaname = '{}' AND viewname = lower(viewname)",
-        lowerCase(site.schema));
+        lowerCase(schema.name));
   }
 
-  [[nodiscard]] Statements dropViews(const Site& site, const std::string& names) const override {
+  [[nodiscard]] Statements dropViews(const Schema& schema, const std::string& names) const override {
     return {
         fmt::format("DO $body$ DECLARE view$ text; BEGIN\n  FOR view$ IN {} LOOP\n"
                     "    EXECUTE format('DROP VIEW {}.%I', lower(view$));\n  END LOOP;\nEND $body$",
-                    names, site.schema)};
+                    names, schema.name)};
   }
 
-  [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
+  [[nodiscard]] std::string attachedObjects(const Schema& schema, const Table& table) const override {
     return fmt::format(
         "SELECT upper(relname) AS name FROM pg_class JOIN pg_index ON indexrelid = oid\n"
         "    WHERE indrelid = to_regclass('{0}')\n"
         "  UNION SELECT upper(tgname) FROM pg_trigger WHERE tgrelid = to_regclass('{0}') AND NOT tgisinternal",
-        qualified(site.schema, table));
+        qualified(schema.name, table));
   }
 
-  [[nodiscard]] std::string spaceQuery(const Site& site, const Table& table) const override {
-    return fmt::format("SELECT pg_table_size('{0}'), pg_indexes_size('{0}')", qualified(site.schema, table));
+  [[nodiscard]] std::string spaceQuery(const Schema& schema, const Table& table) const override {
+    return fmt::format("SELECT pg_table_size('{0}'), pg_indexes_size('{0}')", qualified(schema.name, table));
   }
 
  protected:
@@ -188,10 +188,10 @@ class Postgresql final : public PostgresqlSecurity {
     return holdsEntries ? fmt::format(" WITH (fillfactor = {})", storageCosts().fillPercent) : "";
   }
 
-  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
+  [[nodiscard]] std::string linesQuery(const Schema& schema, const Table& table, const LinesView& view) const override {
     const Column& text = table.columns[view.text];
     return groupedLines(
-        site, table, view,
+        schema, table, view,
         fmt::format("string_agg({}, {} ORDER BY {})",
                     text.nullable ? fmt::format("coalesce({}, '')", text.name) : text.name,
                     separatorExpression(view, "chr"),
@@ -200,10 +200,10 @@ class Postgresql final : public PostgresqlSecurity {
 
  private:
   // The function runs as its owner, so whoever may insert needs no right to the sequence or the automatic parents.
-  void addTrigger(Statements& statements, const Site& site, const Table& table, TriggerRole role,
+  void addTrigger(Statements& statements, const Schema& schema, const Table& table, TriggerRole role,
                   const std::string& event, const std::string& body) const {
     if (body.empty()) return;
-    const std::string function = qualified(site.schema, table.trigger(role)) + "()";
+    const std::string function = qualified(schema.name, table.trigger(role)) + "()";
     statements.push_back(
         fmt::format("CREATE FUNCTION {} RETURNS trigger LANGUAGE plpgsql\n"
                     "SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $body$\n"
@@ -211,7 +211,7 @@ class Postgresql final : public PostgresqlSecurity {
                     function, body));
     statements.push_back(fmt::format("REVOKE ALL ON FUNCTION {} FROM PUBLIC", function));
     statements.push_back(fmt::format("CREATE TRIGGER {} BEFORE {} ON {}\nFOR EACH ROW EXECUTE FUNCTION {}",
-                                     table.trigger(role), event, qualified(site.schema, table), function));
+                                     table.trigger(role), event, qualified(schema.name, table), function));
   }
 };
 

@@ -52,20 +52,21 @@ END $body$)";
 
 }  // namespace
 
-std::string whyRoleIsTaken(const Site& site, const Role& role, std::string_view otherNames, std::string_view isListed) {
+std::string whyRoleIsTaken(const Schema& schema, const Role& role, std::string_view otherNames,
+                           std::string_view isListed) {
   return fmt::format(kWhyTaken, fmt::arg("name", role.name), fmt::arg("mark", kClassRoleMark),
-                     fmt::arg("schema", lowerCase(site.plan.schema)), fmt::arg("others", otherDatabasesOf("r.oid")),
+                     fmt::arg("schema", lowerCase(schema.plan.schema)), fmt::arg("others", otherDatabasesOf("r.oid")),
                      fmt::arg("is_listed", isListed), fmt::arg("is_plain", kIsPlainRole),
                      fmt::arg("other_names", otherNames.empty() ? "" : replaceAll(otherNames, "'", "''") + ", or "));
 }
 
-std::string roleIsListed(const Site& site, const Role& role) {
+std::string roleIsListed(const Schema& schema, const Role& role) {
   return fmt::format("EXISTS (SELECT FROM {} WHERE ROLE_NAME = '{}')",
-                     postgresqlDialect().qualified(site.schema, catalogTable(CatalogTable::Role)), role.name);
+                     postgresqlDialect().qualified(schema.name, catalogTable(CatalogTable::Role)), role.name);
 }
 
-std::string whyRoleIsShutOut(const Site& site, const Role& role) {
-  return fmt::format(kWhyShutOut, fmt::arg("name", role.name), fmt::arg("schema", lowerCase(site.schema)));
+std::string whyRoleIsShutOut(const Schema& schema, const Role& role) {
+  return fmt::format(kWhyShutOut, fmt::arg("name", role.name), fmt::arg("schema", lowerCase(schema.name)));
 }
 
 std::string otherDatabasesOf(std::string_view roleOid) {

@@ -14,12 +14,13 @@ inline constexpr std::string_view kIsPlainRole =
 
 // A text expression: why the role may not be taken and what to do, or NULL if it may. `otherNames` is as in
 // Dialect::requireOwnRole(), and `isListed` is a condition.
-std::string whyRoleIsTaken(const Site& site, const Role& role, std::string_view otherNames, std::string_view isListed);
-// That condition, for a site that has a catalog.
-std::string roleIsListed(const Site& site, const Role& role);
+std::string whyRoleIsTaken(const Schema& schema, const Role& role, std::string_view otherNames,
+                           std::string_view isListed);
+// That condition, for a schema that has a catalog.
+std::string roleIsListed(const Schema& schema, const Role& role);
 // A text expression: the right without which the role would not reach its tables, and which this logon cannot grant;
 // or NULL. The role need not be there yet.
-std::string whyRoleIsShutOut(const Site& site, const Role& role);
+std::string whyRoleIsShutOut(const Schema& schema, const Role& role);
 // A text expression: "the database a, the database b", where else the role with this OID has rights; or NULL.
 std::string otherDatabasesOf(std::string_view roleOid);
 

@@ -16,7 +16,7 @@ namespace {
 constexpr std::string_view kUseUtf8 = "use a database created with ENCODING 'UTF8'";
 
 PostgresqlNeeds postgresqlNeedsOf(const ScriptRun& run) {
-  const Plan& plan = run.site.plan;
+  const Plan& plan = run.schema.plan;
   PostgresqlNeeds needs{.plan = plan, .createsTables = run.step == ScriptStep::Build, .changesTables = true};
   for (const Role& role : run.roles) needs.roles.push_back(role.name);
   if (!run.loads()) return needs;
@@ -69,7 +69,7 @@ std::string postgresqlColumnCheck(const ScriptRun& run) {
     RAISE WARNING '%', problem;
   END LOOP;
 END $body$)",
-                     lowerCase(run.site.plan.schema), kPlanDocument,
+                     lowerCase(run.schema.plan.schema), kPlanDocument,
                      othersColumn(postgresqlDialect(), "name", "attname"), join(planned, ",\n      "));
 }
 
@@ -78,7 +78,7 @@ Statements postgresqlOthersObjects(const ScriptRun& run) {
   const std::string replaced = fmt::format(
       "WITH replaced AS (SELECT c.oid, upper(relname) AS name FROM pg_catalog.pg_class c\n"
       "    JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace WHERE nspname = '{}' AND relname IN ({}))\n",
-      lowerCase(run.site.plan.schema), lowerCase(replacedTableLiterals(run)));
+      lowerCase(run.schema.plan.schema), lowerCase(replacedTableLiterals(run)));
   const bool builds = run.step == ScriptStep::Build;
   // A load neither fires nor drops a trigger that is disabled.
   Statements queries{
@@ -98,7 +98,7 @@ Statements postgresqlOthersObjects(const ScriptRun& run) {
 
 std::string postgresqlCheckQueries(const ScriptRun& run) {
   const Dialect& dialect = postgresqlDialect();
-  const Plan& plan = run.site.plan;
+  const Plan& plan = run.schema.plan;
   ScriptObstacles obstacles;
   if (run.step != ScriptStep::Build) {
     obstacles.push_back(tablesAreMissing(
@@ -119,7 +119,7 @@ std::string postgresqlCheckQueries(const ScriptRun& run) {
   return checkFile(dialect, "\\pset format unaligned\n\\pset tuples_only on\n", queries);
 }
 
-Statements identifyPublishedRows(const Site& site) { return {identifyCatalogRows(site.schema)}; }
+Statements identifyPublishedRows(const Schema& schema) { return {identifyCatalogRows(schema.name)}; }
 
 constexpr ScriptCheck kPostgresqlCheck{
     .shellFunctions = R"sh(check_client() { require_program psql "install PostgreSQL's client"; }

@@ -95,20 +95,21 @@ Statements PostgresqlSecurity::provideSchema(std::string_view schema) const {
   return statements;
 }
 
-std::string PostgresqlSecurity::roleIsOurs(const Site& site, const Role& role) const {
-  return whyRoleIsTaken(site, role, "", "false") + " IS NULL";
+std::string PostgresqlSecurity::roleIsOurs(const Schema& schema, const Role& role) const {
+  return whyRoleIsTaken(schema, role, "", "false") + " IS NULL";
 }
 
-Statements PostgresqlSecurity::requireOwnRole(const Site& site, const Role& role, std::string_view otherNames) const {
+Statements PostgresqlSecurity::requireOwnRole(const Schema& schema, const Role& role,
+                                              std::string_view otherNames) const {
   return {
       fmt::format("DO $body$ DECLARE listed$ boolean := false; reason$ text; BEGIN\n"
                   "  IF to_regclass('{}') IS NOT NULL THEN listed$ := {}; END IF;\n  reason$ := {};\n"
                   "  IF reason$ IS NOT NULL THEN RAISE USING MESSAGE = reason$; END IF;\nEND $body$",
-                  qualified(site.schema, catalogTable(CatalogTable::Role)), roleIsListed(site, role),
-                  whyRoleIsTaken(site, role, otherNames, "listed$"))};
+                  qualified(schema.name, catalogTable(CatalogTable::Role)), roleIsListed(schema, role),
+                  whyRoleIsTaken(schema, role, otherNames, "listed$"))};
 }
 
-Statements PostgresqlSecurity::provideRole(const Site& site, const Role& role,
+Statements PostgresqlSecurity::provideRole(const Schema& schema, const Role& role,
                                            const std::string& /*tablespace*/) const {
   const std::string& password = role.password.reveal();
   const bool hashes =
@@ -117,59 +118,59 @@ Statements PostgresqlSecurity::provideRole(const Site& site, const Role& role,
       fmt::format("DO $body$ BEGIN\n  IF to_regrole('{0}') IS NULL THEN CREATE ROLE {0}; END IF;\nEND $body$",
                   role.name),
       fmt::format("ALTER ROLE {} LOGIN", role.name),
-      fmt::format("COMMENT ON ROLE {} IS '{}{}'", role.name, kClassRoleMark, site.plan.schema),
-      fmt::format(kAdmitRole, fmt::arg("name", role.name), fmt::arg("lack", whyRoleIsShutOut(site, role)))};
+      fmt::format("COMMENT ON ROLE {} IS '{}{}'", role.name, kClassRoleMark, schema.plan.schema),
+      fmt::format(kAdmitRole, fmt::arg("name", role.name), fmt::arg("lack", whyRoleIsShutOut(schema, role)))};
   append(statements, setRolePassword(role, hashes ? Secret(scramVerifier(role.password)) : role.password));
   return statements;
 }
 
 // The upkeep function is made again for the roles that stay.
-Statements PostgresqlSecurity::retireOtherRoles(const Site& site, const std::string& names) const {
-  Statements statements = dropUpkeepFunction(*this, site);
+Statements PostgresqlSecurity::retireOtherRoles(const Schema& schema, const std::string& names) const {
+  Statements statements = dropUpkeepFunction(*this, schema);
   statements.push_back(fmt::format(kRetireRoles, fmt::arg("names", names),
-                                   fmt::arg("listed", qualified(site.schema, catalogTable(CatalogTable::Role))),
-                                   fmt::arg("mark", fmt::format("{}{}", kClassRoleMark, site.plan.schema)),
-                                   fmt::arg("schema", lowerCase(site.schema)), fmt::arg("tables", ownTableList(site)),
+                                   fmt::arg("listed", qualified(schema.name, catalogTable(CatalogTable::Role))),
+                                   fmt::arg("mark", fmt::format("{}{}", kClassRoleMark, schema.plan.schema)),
+                                   fmt::arg("schema", lowerCase(schema.name)), fmt::arg("tables", ownTableList(schema)),
                                    fmt::arg("revoke_connect", revokeUnusedConnect("stale$"))));
   return statements;
 }
 
-Statements PostgresqlSecurity::withholdRights(const Site& site) const {
+Statements PostgresqlSecurity::withholdRights(const Schema& schema) const {
   std::vector<std::string> shared;
   for (const Table& table : catalogTables()) {
     if (table.kind == TableKind::Shared) shared.push_back(table.name);
   }
   return {fmt::format(
-      kWithholdRights, fmt::arg("schema", lowerCase(site.schema)), fmt::arg("plan_schema", site.plan.schema),
-      fmt::arg("names", lowerCase(join(ownObjectNames(site.plan), ","))),
+      kWithholdRights, fmt::arg("schema", lowerCase(schema.name)), fmt::arg("plan_schema", schema.plan.schema),
+      fmt::arg("names", lowerCase(join(ownObjectNames(schema.plan), ","))),
       fmt::arg("shared_schema", lowerCase(kSharedSchema)), fmt::arg("shared_names", lowerCase(join(shared, ","))),
       fmt::arg("passwords", lowerCase(catalogTable(CatalogTable::Password).name)),
-      fmt::arg("listed", qualified(site.schema, catalogTable(CatalogTable::Role))),
+      fmt::arg("listed", qualified(schema.name, catalogTable(CatalogTable::Role))),
       fmt::arg("upkeep", lowerCase(kUpkeepFunction)), fmt::arg("mark", kClassRoleMark))};
 }
 
-Statements PostgresqlSecurity::resetRights(const Site& site, const Role& role) const {
-  return {fmt::format("REVOKE ALL ON {} FROM {} CASCADE", ownTableList(site), role.name),
-          fmt::format("REVOKE ALL ON SCHEMA {} FROM {} CASCADE", site.schema, role.name),
-          fmt::format("GRANT USAGE ON SCHEMA {} TO {}", site.schema, role.name)};
+Statements PostgresqlSecurity::resetRights(const Schema& schema, const Role& role) const {
+  return {fmt::format("REVOKE ALL ON {} FROM {} CASCADE", ownTableList(schema), role.name),
+          fmt::format("REVOKE ALL ON SCHEMA {} FROM {} CASCADE", schema.name, role.name),
+          fmt::format("GRANT USAGE ON SCHEMA {} TO {}", schema.name, role.name)};
 }
 
-Statements PostgresqlSecurity::shareKeptBytes(const Site& site, const std::vector<Role>& roles) const {
-  const std::string kept = qualified(site.schema, catalogTable(CatalogTable::Kept));
+Statements PostgresqlSecurity::shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const {
+  const std::string kept = qualified(schema.name, catalogTable(CatalogTable::Kept));
   Statements statements{fmt::format("ALTER TABLE {} ENABLE ROW LEVEL SECURITY", kept),
                         fmt::format("DROP POLICY IF EXISTS {} ON {}", kKeptBytesPolicy, kept),
                         fmt::format("CREATE POLICY {} ON {} FOR SELECT\n  USING (has_column_privilege('{}.' || "
                                     "TABLE_NAME, lower(COLUMN_NAME), 'SELECT'))",
-                                    kKeptBytesPolicy, kept, site.schema)};
+                                    kKeptBytesPolicy, kept, schema.name)};
   for (const Role& role : roles) statements.push_back(fmt::format("GRANT SELECT ON {} TO {}", kept, role.name));
-  append(statements, provideUpkeepFunction(site, roles));
+  append(statements, provideUpkeepFunction(schema, roles));
   return statements;
 }
 
-std::string PostgresqlSecurity::ownTableList(const Site& site) const {
+std::string PostgresqlSecurity::ownTableList(const Schema& schema) const {
   std::vector<std::string> tables;
-  for (const Table* table : ownTables(site.plan)) tables.push_back(qualified(site.schema, *table));
-  for (const std::string& view : ownViewNames(site.plan)) tables.push_back(qualified(site.schema, view));
+  for (const Table* table : ownTables(schema.plan)) tables.push_back(qualified(schema.name, *table));
+  for (const std::string& view : ownViewNames(schema.plan)) tables.push_back(qualified(schema.name, view));
   return join(tables, ", ");
 }
 

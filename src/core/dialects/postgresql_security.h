@@ -8,18 +8,18 @@ namespace tf {
 class PostgresqlSecurity : public Dialect {
  public:
   [[nodiscard]] Statements provideSchema(std::string_view schema) const override;
-  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override;
-  [[nodiscard]] Statements requireOwnRole(const Site& site, const Role& role,
+  [[nodiscard]] std::string roleIsOurs(const Schema& schema, const Role& role) const override;
+  [[nodiscard]] Statements requireOwnRole(const Schema& schema, const Role& role,
                                           std::string_view otherNames) const override;
-  [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
+  [[nodiscard]] Statements provideRole(const Schema& schema, const Role& role,
                                        const std::string& tablespace) const override;
-  [[nodiscard]] Statements retireOtherRoles(const Site& site, const std::string& names) const override;
-  [[nodiscard]] Statements resetRights(const Site& site, const Role& role) const override;
-  [[nodiscard]] Statements shareKeptBytes(const Site& site, const std::vector<Role>& roles) const override;
-  [[nodiscard]] Statements withholdRights(const Site& site) const override;
+  [[nodiscard]] Statements retireOtherRoles(const Schema& schema, const std::string& names) const override;
+  [[nodiscard]] Statements resetRights(const Schema& schema, const Role& role) const override;
+  [[nodiscard]] Statements shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const override;
+  [[nodiscard]] Statements withholdRights(const Schema& schema) const override;
 
  private:
-  [[nodiscard]] std::string ownTableList(const Site& site) const;
+  [[nodiscard]] std::string ownTableList(const Schema& schema) const;
 };
 
 }  // namespace tf

@@ -18,7 +18,7 @@ struct TextNeeds {
 // What a script is about to do. A build answers for the load too, since it drops the old rows.
 struct ScriptRun {
   ScriptStep step;
-  Site site;
+  Schema schema;
   TextNeeds text;
   // The tables of sets that it drops or empties.
   std::vector<const Table*> replaced;

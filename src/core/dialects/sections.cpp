@@ -21,38 +21,38 @@ std::vector<ChildLink> foreignKeysTouching(const Plan& plan, const Tables& table
 
 }  // namespace
 
-Statements addKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
-  Statements statements = addPrimaryKeys(dialect, site, tables);
-  append(statements, addForeignKeys(dialect, site, tables));
+Statements addKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
+  Statements statements = addPrimaryKeys(dialect, schema, tables);
+  append(statements, addForeignKeys(dialect, schema, tables));
   return statements;
 }
 
-Statements addPrimaryKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
+Statements addPrimaryKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
   Statements statements;
   for (const Table* table : tables) {
     for (const Index& index : table->indexes) {
-      if (index.primary) append(statements, dialect.addPrimaryKey(site, *table, index));
+      if (index.primary) append(statements, dialect.addPrimaryKey(schema, *table, index));
     }
   }
   return statements;
 }
 
-Statements addForeignKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
+Statements addForeignKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
   Statements statements;
-  for (const auto& [child, link] : foreignKeysTouching(site.plan, tables)) {
-    append(statements, dialect.addForeignKey(site, *child, *link));
+  for (const auto& [child, link] : foreignKeysTouching(schema.plan, tables)) {
+    append(statements, dialect.addForeignKey(schema, *child, *link));
   }
   return statements;
 }
 
-Statements dropKeys(const Dialect& dialect, const Site& site, const Tables& tables) {
+Statements dropKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
   Statements statements;
-  for (const auto& [child, link] : foreignKeysTouching(site.plan, tables)) {
-    append(statements, dialect.dropForeignKey(site, *child, *link));
+  for (const auto& [child, link] : foreignKeysTouching(schema.plan, tables)) {
+    append(statements, dialect.dropForeignKey(schema, *child, *link));
   }
   for (const Table* table : tables) {
-    append(statements, dialect.dropAutomation(site, *table));
-    for (const Index& index : table->indexes) append(statements, dialect.dropIndex(site, *table, index));
+    append(statements, dialect.dropAutomation(schema, *table));
+    for (const Index& index : table->indexes) append(statements, dialect.dropIndex(schema, *table, index));
   }
   return statements;
 }
@@ -65,28 +65,28 @@ Tables tablesInSchema(const Dialect& dialect, const Plan& plan) {
   return tables;
 }
 
-Statements wholeStructure(const Dialect& dialect, const Site& site) {
-  const Tables tables = tablesInSchema(dialect, site.plan);
+Statements wholeStructure(const Dialect& dialect, const Schema& schema) {
+  const Tables tables = tablesInSchema(dialect, schema.plan);
   Statements statements;
   for (const Table* table : tables) {
-    statements.push_back(dialect.createTable(site, *table));
-    for (const Index& index : table->indexes) statements.push_back(dialect.createIndex(site, *table, index));
+    statements.push_back(dialect.createTable(schema, *table));
+    for (const Index& index : table->indexes) statements.push_back(dialect.createIndex(schema, *table, index));
   }
-  append(statements, addKeys(dialect, site, tables));
-  for (const Table& table : site.plan.tables) {
-    append(statements, dialect.addAutomation(site, table));
-    append(statements, dialect.createViews(site, table));
+  append(statements, addKeys(dialect, schema, tables));
+  for (const Table& table : schema.plan.tables) {
+    append(statements, dialect.addAutomation(schema, table));
+    append(statements, dialect.createViews(schema, table));
   }
   return statements;
 }
 
-Statements prepareCatalog(const Dialect& dialect, const Site& site) {
+Statements prepareCatalog(const Dialect& dialect, const Schema& schema) {
   const auto prepare = dialect.style().prepareCatalog;
-  return prepare != nullptr ? prepare(site) : Statements();
+  return prepare != nullptr ? prepare(schema) : Statements();
 }
 
-std::string setState(const Dialect& dialect, const Site& site, MigrationState state) {
-  return fmt::format("UPDATE {} SET STATE = '{}'", dialect.qualified(site.schema, catalogTable(CatalogTable::Database)),
+std::string setState(const Dialect& dialect, const Schema& schema, MigrationState state) {
+  return fmt::format("UPDATE {} SET STATE = '{}'", dialect.qualified(schema.name, catalogTable(CatalogTable::Database)),
                      kMigrationStateNames.of(state));
 }
 

@@ -94,29 +94,29 @@ class SqlServer final : public Dialect {
     return {fmt::format("IF SCHEMA_ID('{0}') IS NULL EXEC ('CREATE SCHEMA {0}')", schema)};
   }
 
-  [[nodiscard]] std::string provideTable(const Site& site, const Table& table) const override {
-    return fmt::format("IF OBJECT_ID('{}') IS NULL {}", qualified(site.schema, table), createTable(site, table));
+  [[nodiscard]] std::string provideTable(const Schema& schema, const Table& table) const override {
+    return fmt::format("IF OBJECT_ID('{}') IS NULL {}", qualified(schema.name, table), createTable(schema, table));
   }
 
-  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& /*site*/, const Table& table,
+  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Schema& /*schema*/, const Table& table,
                                                            const LoadFile& /*file*/) const override {
     return makeBcpFormat(table);
   }
 
-  [[nodiscard]] Statements addForeignKey(const Site& site, const Table& table, const Link& link) const override {
-    return {fmt::format("{} WITH {} ADD {}", alter(site, table), link.hasOrphans ? "NOCHECK" : "CHECK",
-                        foreignKey(site, table, link))};
+  [[nodiscard]] Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    return {fmt::format("{} WITH {} ADD {}", alter(schema, table), link.hasOrphans ? "NOCHECK" : "CHECK",
+                        foreignKey(schema, table, link))};
   }
 
   // There are no BEFORE triggers. Defaults give the numbers, and INSTEAD OF triggers add parents ahead of their rows.
-  [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
-    const std::string sequence = qualified(site.schema, table.sequenceName);
-    const std::string name = qualified(site.schema, table);
+  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
+    const std::string sequence = qualified(schema.name, table.sequenceName);
+    const std::string name = qualified(schema.name, table);
     Statements statements{fmt::format("CREATE SEQUENCE {} AS bigint START WITH {} {}", sequence,
-                                      raw(table.lastSequence) + 1, site.cacheSequences ? "CACHE" : "NO CACHE")};
+                                      raw(table.lastSequence) + 1, schema.cacheSequences ? "CACHE" : "NO CACHE")};
     const std::vector<std::string> controls = controlColumnNames(table);
     for (std::size_t i = 0; i < controls.size(); ++i) {
-      statements.push_back(fmt::format("{} ADD CONSTRAINT {} DEFAULT (NEXT VALUE FOR {}) FOR {}", alter(site, table),
+      statements.push_back(fmt::format("{} ADD CONSTRAINT {} DEFAULT (NEXT VALUE FOR {}) FOR {}", alter(schema, table),
                                        defaultName(table, i), sequence, controls[i]));
     }
     std::string parents;
@@ -124,12 +124,12 @@ class SqlServer final : public Dialect {
     const std::string sameRow = fmt::format("{0} t JOIN inserted i ON i.{1} = t.{1}", name, controls[0]);
     for (const Link& link : table.links) {
       const std::string& key = table.columns[link.column].name;
-      if (hasAutomaticParent(site.plan, link)) {
-        const Table& parent = *site.plan.find(link.parent);
+      if (hasAutomaticParent(schema.plan, link)) {
+        const Table& parent = *schema.plan.find(link.parent);
         parents += fmt::format(
             "  INSERT INTO {0} ({1}) SELECT k.{2} FROM (SELECT DISTINCT {2} FROM inserted) k\n"
             "    WHERE NOT EXISTS (SELECT 1 FROM {0} p WITH (UPDLOCK, HOLDLOCK) WHERE p.{1} = k.{2});\n",
-            qualified(site.schema, parent), parent.key().name, key);
+            qualified(schema.name, parent), parent.key().name, key);
       }
       if (!link.placeColumn) continue;
       moves += fmt::format("  UPDATE t SET {0} = NEXT VALUE FOR {1} FROM {2} WHERE i.{3} <> t.{3};\n",
@@ -137,7 +137,7 @@ class SqlServer final : public Dialect {
     }
     const auto addTrigger = [&](TriggerRole role, std::string_view event, const std::string& body) {
       statements.push_back(fmt::format("CREATE TRIGGER {} ON {} INSTEAD OF {} AS\nBEGIN\n  SET NOCOUNT ON;\n{}END",
-                                       qualified(site.schema, table.trigger(role)), name, event, body));
+                                       qualified(schema.name, table.trigger(role)), name, event, body));
     };
     if (!parents.empty()) {
       addTrigger(
@@ -160,57 +160,57 @@ class SqlServer final : public Dialect {
     return statements;
   }
 
-  [[nodiscard]] Statements dropAutomation(const Site& site, const Table& table) const override {
+  [[nodiscard]] Statements dropAutomation(const Schema& schema, const Table& table) const override {
     Statements statements;
     for (const TriggerRole role : {TriggerRole::Parents, TriggerRole::Update}) {
-      statements.push_back("DROP TRIGGER IF EXISTS " + qualified(site.schema, table.trigger(role)));
+      statements.push_back("DROP TRIGGER IF EXISTS " + qualified(schema.name, table.trigger(role)));
     }
     for (std::size_t i = 0; i <= table.links.size(); ++i)
-      statements.push_back(dropConstraint(site, table, defaultName(table, i)));
-    statements.push_back("DROP SEQUENCE IF EXISTS " + qualified(site.schema, table.sequenceName));
+      statements.push_back(dropConstraint(schema, table, defaultName(table, i)));
+    statements.push_back("DROP SEQUENCE IF EXISTS " + qualified(schema.name, table.sequenceName));
     return statements;
   }
 
-  [[nodiscard]] Statements dropForeignKey(const Site& site, const Table& table, const Link& link) const override {
-    return {dropConstraint(site, table, link.foreignKey)};
+  [[nodiscard]] Statements dropForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    return {dropConstraint(schema, table, link.foreignKey)};
   }
 
-  [[nodiscard]] Statements dropIndex(const Site& site, const Table& table, const Index& index) const override {
-    return {fmt::format("DROP INDEX IF EXISTS {} ON {}", index.name, qualified(site.schema, table))};
+  [[nodiscard]] Statements dropIndex(const Schema& schema, const Table& table, const Index& index) const override {
+    return {fmt::format("DROP INDEX IF EXISTS {} ON {}", index.name, qualified(schema.name, table))};
   }
 
-  [[nodiscard]] std::string viewNames(const Site& site) const override {
+  [[nodiscard]] std::string viewNames(const Schema& schema) const override {
     return fmt::format(
         "SELECT UPPER(name) COLLATE Latin1_General_100_BIN2 AS name FROM sys.views WHERE schema_id = SCHEMA_ID('{}')",
-        site.schema);
+        schema.name);
   }
 
-  [[nodiscard]] Statements dropViews(const Site& site, const std::string& names) const override {
+  [[nodiscard]] Statements dropViews(const Schema& schema, const std::string& names) const override {
     return {
         fmt::format("DECLARE @drops nvarchar(max) = (SELECT STRING_AGG(CAST(N'DROP VIEW {}.' AS nvarchar(max)) + "
                     "QUOTENAME(name), N';')\n"
                     "  FROM ({}) o);\nIF @drops IS NOT NULL EXEC (@drops)",
-                    site.schema, names)};
+                    schema.name, names)};
   }
 
-  [[nodiscard]] std::string attachedObjects(const Site& site, const Table& table) const override {
+  [[nodiscard]] std::string attachedObjects(const Schema& schema, const Table& table) const override {
     return fmt::format(
         "SELECT UPPER(name) AS name FROM sys.indexes WHERE object_id = OBJECT_ID('{0}') AND name IS NOT NULL\n"
         "  UNION SELECT UPPER(name) FROM sys.triggers WHERE parent_id = OBJECT_ID('{0}')",
-        qualified(site.schema, table));
+        qualified(schema.name, table));
   }
 
   // A logon serves the whole server, so ours is known by its user in this database.
-  [[nodiscard]] std::string roleIsOurs(const Site& site, const Role& role) const override {
+  [[nodiscard]] std::string roleIsOurs(const Schema& schema, const Role& role) const override {
     return fmt::format(
         "(SUSER_ID('{0}') IS NULL AND DATABASE_PRINCIPAL_ID('{0}') IS NULL)\n"
         "    OR EXISTS (SELECT 1 FROM sys.database_principals WHERE name = '{0}' AND default_schema_name = '{1}'\n"
         "      AND (SUSER_ID('{0}') IS NULL OR sid = SUSER_SID('{0}')))",
-        role.name, site.schema);
+        role.name, schema.name);
   }
 
   // A new user has no old rights. One transaction, since a login left without its user would no longer be ours.
-  [[nodiscard]] Statements provideRole(const Site& site, const Role& role,
+  [[nodiscard]] Statements provideRole(const Schema& schema, const Role& role,
                                        const std::string& /*tablespace*/) const override {
     const bool logsOn = !role.password.empty();
     Statements steps{"BEGIN TRANSACTION", "DROP USER IF EXISTS " + role.name};
@@ -223,15 +223,15 @@ class SqlServer final : public Dialect {
       steps.push_back(fmt::format("IF SUSER_ID('{0}') IS NOT NULL DROP LOGIN {0}", role.name));
     }
     steps.push_back(fmt::format("CREATE USER {} {} WITH DEFAULT_SCHEMA = {}", role.name,
-                                logsOn ? "FOR LOGIN " + role.name : "WITHOUT LOGIN", site.schema));
+                                logsOn ? "FOR LOGIN " + role.name : "WITHOUT LOGIN", schema.name));
     steps.emplace_back("COMMIT");
     return {join(steps, ";\n")};
   }
 
  protected:
   // STRING_AGG takes no expression as its separator, so each line brings its own. nvarchar(max) lifts its length limit.
-  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
-    return groupedLines(site, table, view,
+  [[nodiscard]] std::string linesQuery(const Schema& schema, const Table& table, const LinesView& view) const override {
+    return groupedLines(schema, table, view,
                         fmt::format("SUBSTRING(STRING_AGG(CAST({} AS nvarchar(max)) + COALESCE({}, N''), N'')\n    "
                                     "WITHIN GROUP (ORDER BY {}), {}, 2147483647)",
                                     quoted(view.separator), table.columns[view.text].name,
@@ -256,9 +256,9 @@ class SqlServer final : public Dialect {
     return fmt::format("{}${}", table.sequenceName, control);
   }
 
-  [[nodiscard]] std::string dropConstraint(const Site& site, const Table& table, const std::string& name) const {
-    return fmt::format("IF OBJECT_ID('{}') IS NOT NULL {} DROP CONSTRAINT {}", qualified(site.schema, name),
-                       alter(site, table), name);
+  [[nodiscard]] std::string dropConstraint(const Schema& schema, const Table& table, const std::string& name) const {
+    return fmt::format("IF OBJECT_ID('{}') IS NOT NULL {} DROP CONSTRAINT {}", qualified(schema.name, name),
+                       alter(schema, table), name);
   }
 };
 

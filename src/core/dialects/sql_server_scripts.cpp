@@ -15,7 +15,7 @@ ScriptObstacle lacksPermission(std::string_view permission, const std::string& a
 }
 
 void checkSqlServerLoad(ScriptObstacles& obstacles, const ScriptRun& run) {
-  const Plan& plan = run.site.plan;
+  const Plan& plan = run.schema.plan;
   if (run.step == ScriptStep::Build) {
     obstacles.push_back(lacksPermission("CREATE TABLE"));
     obstacles.push_back(lacksPermission(
@@ -39,7 +39,7 @@ void checkSqlServerLoad(ScriptObstacles& obstacles, const ScriptRun& run) {
 
 std::string sqlServerCheckQueries(const ScriptRun& run) {
   const Dialect& dialect = sqlServerDialect();
-  const Plan& plan = run.site.plan;
+  const Plan& plan = run.schema.plan;
   ScriptObstacles obstacles{// The editions from 5 on are Azure's, which all say version 12.
                             {"CAST(SERVERPROPERTY('EngineEdition') AS int) < 5 AND @@MICROSOFTVERSION / 0x1000000 < 14",
                              "the server is older than SQL Server 2017; use 2019 or later"},

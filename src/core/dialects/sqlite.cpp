@@ -99,28 +99,29 @@ class Sqlite final : public Dialect {
             "INSERT INTO ot$check SELECT " + condition, "DROP TABLE ot$check"};
   }
 
-  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Site& /*site*/, const Table& table,
+  [[nodiscard]] std::unique_ptr<RecordFormat> recordFormat(const Schema& /*schema*/, const Table& table,
                                                            const LoadFile& file) const override {
     return std::make_unique<InsertFormat>(*this, table, file);
   }
 
   // Foreign keys are part of CREATE TABLE.
-  [[nodiscard]] Statements addForeignKey(const Site& /*site*/, const Table& /*table*/,
+  [[nodiscard]] Statements addForeignKey(const Schema& /*schema*/, const Table& /*table*/,
                                          const Link& /*link*/) const override {
     return {};
   }
-  [[nodiscard]] Statements dropForeignKey(const Site& /*site*/, const Table& /*table*/,
+  [[nodiscard]] Statements dropForeignKey(const Schema& /*schema*/, const Table& /*table*/,
                                           const Link& /*link*/) const override {
     return {};
   }
 
-  [[nodiscard]] Statements dropAutomation(const Site& /*site*/, const Table& table) const override {
+  [[nodiscard]] Statements dropAutomation(const Schema& /*schema*/, const Table& table) const override {
     Statements statements;
     for (const std::string& trigger : table.triggerNames) statements.push_back("DROP TRIGGER IF EXISTS " + trigger);
     return statements;
   }
 
-  [[nodiscard]] Statements dropIndex(const Site& /*site*/, const Table& /*table*/, const Index& index) const override {
+  [[nodiscard]] Statements dropIndex(const Schema& /*schema*/, const Table& /*table*/,
+                                     const Index& index) const override {
     return {"DROP INDEX IF EXISTS " + index.name};
   }
 
@@ -128,12 +129,12 @@ class Sqlite final : public Dialect {
     return "DELETE FROM " + qualifiedName;
   }
 
-  [[nodiscard]] std::string viewNames(const Site& /*site*/) const override {
+  [[nodiscard]] std::string viewNames(const Schema& /*schema*/) const override {
     return "SELECT upper(name) AS name FROM sqlite_master WHERE type = 'view'";
   }
 
   // SQLite has no dynamic SQL, but a view is nothing more than its row in the schema table.
-  [[nodiscard]] Statements dropViews(const Site& /*site*/, const std::string& names) const override {
+  [[nodiscard]] Statements dropViews(const Schema& /*schema*/, const std::string& names) const override {
     Statements statements = failUnless(
         fmt::format("NOT EXISTS (SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND upper(tbl_name) IN ({}))",
                     names),
@@ -146,7 +147,7 @@ class Sqlite final : public Dialect {
     return statements;
   }
 
-  [[nodiscard]] std::string attachedObjects(const Site& /*site*/, const Table& table) const override {
+  [[nodiscard]] std::string attachedObjects(const Schema& /*schema*/, const Table& table) const override {
     return fmt::format(
         "SELECT upper(name) AS name FROM sqlite_master WHERE upper(tbl_name) = '{}' AND type IN ('index', 'trigger')",
         table.name);
@@ -161,7 +162,7 @@ class Sqlite final : public Dialect {
             .packsIntegers = true};
   }
 
-  [[nodiscard]] std::string spaceQuery(const Site& /*site*/, const Table& table) const override {
+  [[nodiscard]] std::string spaceQuery(const Schema& /*schema*/, const Table& table) const override {
     return fmt::format(
         "SELECT sum(iif(m.type = 'table', s.pgsize, 0)), sum(iif(m.type = 'index', s.pgsize, 0)) "
         "FROM sqlite_master m CROSS JOIN dbstat s ON s.name = m.name AND s.aggregate = 1 "
@@ -170,17 +171,17 @@ class Sqlite final : public Dialect {
   }
 
   // SQLite enforces foreign keys only for connections that ask, so triggers enforce them for all.
-  [[nodiscard]] Statements addAutomation(const Site& site, const Table& table) const override {
+  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
     Statements statements;
-    if (table.keyColumn) guardParent(statements, site, table);
+    if (table.keyColumn) guardParent(statements, schema, table);
     std::string parents;
     std::string places;
     std::string beforeMove;
     std::string afterMove;
     for (const Link& link : table.links) {
       const std::string moved = fmt::format("NEW.{0} <> OLD.{0}", table.columns[link.column].name);
-      parents += provideParent(site, table, link, "");
-      beforeMove += provideParent(site, table, link, " AND " + moved);
+      parents += provideParent(schema, table, link, "");
+      beforeMove += provideParent(schema, table, link, " AND " + moved);
       if (!link.placeColumn) continue;
       const PlaceSql sql{table, table.columns[link.column].name, table.columns[*link.placeColumn].name};
       places += sql.putLast("NEW." + sql.sequence(), fmt::format("NEW.{} = 0", sql.place));
@@ -199,7 +200,7 @@ class Sqlite final : public Dialect {
     return statements;
   }
 
-  [[nodiscard]] Statements raiseSequence(const Site& /*site*/, const Table& table) const override {
+  [[nodiscard]] Statements raiseSequence(const Schema& /*schema*/, const Table& table) const override {
     return {
         fmt::format("INSERT INTO sqlite_sequence SELECT '{0}', 0 WHERE '{0}' NOT IN (SELECT name FROM sqlite_sequence)",
                     table.name),
@@ -209,7 +210,7 @@ class Sqlite final : public Dialect {
  protected:
   // Before 3.44, only a window orders an aggregate. group_concat() loses the separators after blank first lines, so
   // each line brings its own.
-  [[nodiscard]] std::string linesQuery(const Site& site, const Table& table, const LinesView& view) const override {
+  [[nodiscard]] std::string linesQuery(const Schema& schema, const Table& table, const LinesView& view) const override {
     const std::string keys = columnList(table, view.key);
     const std::string& text = table.columns[view.text].name;
     const auto joined = [&](const std::string& partition) {
@@ -234,7 +235,7 @@ class Sqlite final : public Dialect {
     for (const ColumnIndex key : view.key)
       sameKey.push_back(fmt::format("line$.{0} IS {1}.{0}", table.columns[key].name, table.name));
     return groupedLines(
-        site, table, view,
+        schema, table, view,
         fmt::format("(SELECT {}\n    FROM {} line$ WHERE {} LIMIT 1)", joined(""), table.name, join(sameKey, " AND ")));
   }
 
@@ -244,9 +245,10 @@ class Sqlite final : public Dialect {
                                                : Dialect::columnDefinition(table, index);
   }
 
-  [[nodiscard]] Statements tableConstraints(const Site& site, const Table& table) const override {
+  [[nodiscard]] Statements tableConstraints(const Schema& schema, const Table& table) const override {
     Statements constraints;
-    for (const Link& link : linksWithParents(site.plan, table)) constraints.push_back(foreignKey(site, table, link));
+    for (const Link& link : linksWithParents(schema.plan, table))
+      constraints.push_back(foreignKey(schema, table, link));
     return constraints;
   }
 
@@ -273,24 +275,24 @@ class Sqlite final : public Dialect {
     }
   };
 
-  [[nodiscard]] std::string provideParent(const Site& site, const Table& table, const Link& link,
+  [[nodiscard]] std::string provideParent(const Schema& schema, const Table& table, const Link& link,
                                           const std::string& andCondition) const {
-    const Table* parent = site.plan.find(link.parent);
+    const Table* parent = schema.plan.find(link.parent);
     if (parent == nullptr) return "";
-    if (hasAutomaticParent(site.plan, link)) {
-      return fmt::format("  {}{};\n", insertMissingParent(site, table, link), andCondition);
+    if (hasAutomaticParent(schema.plan, link)) {
+      return fmt::format("  {}{};\n", insertMissingParent(schema, table, link), andCondition);
     }
     return fmt::format(
         "  SELECT RAISE(ABORT, 'FOREIGN KEY constraint failed: {} has no row with this {}')\n"
         "    WHERE NOT {}{};\n",
-        parent->name, table.columns[link.column].name, parentExists(site, table, link), andCondition);
+        parent->name, table.columns[link.column].name, parentExists(schema, table, link), andCondition);
   }
 
-  static void guardParent(Statements& statements, const Site& site, const Table& table) {
+  static void guardParent(Statements& statements, const Schema& schema, const Table& table) {
     const std::string& key = table.key().name;
     std::string onDelete;
     std::string onUpdate;
-    for (const auto& [child, link] : site.plan.childrenOf(table.id)) {
+    for (const auto& [child, link] : schema.plan.childrenOf(table.id)) {
       const std::string refusal = fmt::format(
           "  SELECT RAISE(ABORT, 'FOREIGN KEY constraint failed: {0} has rows with this {1}')\n"
           "    WHERE EXISTS (SELECT 1 FROM {0} c WHERE c.{1} = OLD.{2})",

@@ -16,7 +16,7 @@ bool holdsReals(const Table& table) {
 }
 
 std::string sqliteCheckQueries(const ScriptRun& run) {
-  const Plan& plan = run.site.plan;
+  const Plan& plan = run.schema.plan;
   // The shell has had the defensive setting since 3.26, and ieee754() since 3.33.
   const int oldest = std::ranges::any_of(plan.tables, holdsReals) ? 33 : 26;
   ScriptObstacles obstacles{

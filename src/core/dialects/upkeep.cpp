@@ -10,15 +10,15 @@ namespace {
 
 class UpkeepSql {
  public:
-  UpkeepSql(const Dialect& dialect, const Site& site, const UpkeepTask& task)
+  UpkeepSql(const Dialect& dialect, const Schema& schema, const UpkeepTask& task)
       : dialect_(dialect),
-        site_(site),
+        schema_(schema),
         table_(*task.table),
         column_(task.column),
-        name_(dialect.qualified(site.schema, table_)),
+        name_(dialect.qualified(schema.name, table_)),
         sequence_(table_.columns[table_.sequenceColumn()].name),
-        kept_(dialect.qualified(site.schema, catalogTable(CatalogTable::Kept))),
-        documents_(dialect.qualified(site.schema, catalogTable(CatalogTable::Document))),
+        kept_(dialect.qualified(schema.name, catalogTable(CatalogTable::Kept))),
+        documents_(dialect.qualified(schema.name, catalogTable(CatalogTable::Document))),
         onServer_(&dialect == &postgresqlDialect()) {}
 
   [[nodiscard]] Statements of(UpkeepStep step) const {
@@ -86,9 +86,9 @@ class UpkeepSql {
   // No table's name has a dollar sign, so the alias cannot hide the parent.
   [[nodiscard]] std::string hasChildren() const {
     std::vector<std::string> tests;
-    for (const auto& [child, link] : site_.plan.childrenOf(table_.id)) {
+    for (const auto& [child, link] : schema_.plan.childrenOf(table_.id)) {
       tests.push_back(fmt::format("EXISTS (SELECT 1 FROM {} child$ WHERE child$.{} = {}.{})",
-                                  dialect_.qualified(site_.schema, *child), child->columns[link->column].name,
+                                  dialect_.qualified(schema_.name, *child), child->columns[link->column].name,
                                   table_.name, table_.key().name));
     }
     return tests.empty() ? "1 = 0" : join(tests, " OR ");
@@ -108,7 +108,7 @@ class UpkeepSql {
   // Each of these steps raises a chain's last place by one at most, and the sequence must stay above every place.
   [[nodiscard]] Statements withNextNumber(Statements statements) const {
     if (onServer_) {
-      statements.push_back(fmt::format("SELECT nextval('{}')", dialect_.qualified(site_.schema, table_.sequenceName)));
+      statements.push_back(fmt::format("SELECT nextval('{}')", dialect_.qualified(schema_.name, table_.sequenceName)));
     }
     return statements;
   }
@@ -141,7 +141,7 @@ class UpkeepSql {
   }
 
   const Dialect& dialect_;
-  const Site& site_;
+  const Schema& schema_;
   const Table& table_;
   ColumnIndex column_;
   std::string name_;
@@ -155,8 +155,8 @@ class UpkeepSql {
 
 std::string UpkeepTask::name() const { return fmt::format("{} {} {}", kUpkeepStepNames.of(step), table->id, column); }
 
-Statements upkeepStatements(const Dialect& dialect, const Site& site, const UpkeepTask& task) {
-  return UpkeepSql(dialect, site, task).of(task.step);
+Statements upkeepStatements(const Dialect& dialect, const Schema& schema, const UpkeepTask& task) {
+  return UpkeepSql(dialect, schema, task).of(task.step);
 }
 
 std::string deleteChainDocument(const Table& table) { return fmt::format("freed {}", table.id); }

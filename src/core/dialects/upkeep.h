@@ -51,7 +51,7 @@ struct UpkeepTask {
 };
 
 // A task that gives text is one query, for at most one row.
-Statements upkeepStatements(const Dialect& dialect, const Site& site, const UpkeepTask& task);
+Statements upkeepStatements(const Dialect& dialect, const Schema& schema, const UpkeepTask& task);
 
 // The catalog document that holds a table's delete chain. Each part is a freed number, a blank, and the highest number
 // in the parts up to that one.

@@ -10,9 +10,9 @@ namespace {
 
 class UpkeepBody {
  public:
-  explicit UpkeepBody(const Site& site) : site_(site) {
+  explicit UpkeepBody(const Schema& schema) : schema_(schema) {
     addPasswordTasks();
-    for (const Table& table : site.plan.tables) {
+    for (const Table& table : schema.plan.tables) {
       if (table.kind == TableKind::AutomaticParent) {
         addAutomaticParent(table);
       } else {
@@ -25,7 +25,7 @@ class UpkeepBody {
 
  private:
   [[nodiscard]] std::string nameOf(const Table& table) const {
-    return postgresqlDialect().qualified(site_.schema, table);
+    return postgresqlDialect().qualified(schema_.name, table);
   }
   [[nodiscard]] std::string mayAdd(const Table& table) const {
     return fmt::format("has_table_privilege(session_user, '{}', 'INSERT')", nameOf(table));
@@ -36,7 +36,7 @@ class UpkeepBody {
   }
   [[nodiscard]] std::string mayLinkTo(const Table& parent) const {
     std::vector<std::string> tests{mayAdd(parent)};
-    for (const auto& [child, link] : site_.plan.childrenOf(parent.id))
+    for (const auto& [child, link] : schema_.plan.childrenOf(parent.id))
       tests.push_back(mayChange(*child, "'" + child->columns[link->column].name + "'"));
     return join(tests, " OR ");
   }
@@ -48,7 +48,7 @@ class UpkeepBody {
         "      WHERE TIBASE_NAME = '{}' AND TISET_NO = {} AND k.COLUMN_NAME = '{}' AND k.TISORT_ITEM_NO > 0\n"
         "        AND f.TIITEM_NO IN (k.TIINDEX_ITEM_NO, k.TISORT_ITEM_NO))",
         mayChange(table, "f.COLUMN_NAME"), nameOf(catalogTable(CatalogTable::SetKey)),
-        nameOf(catalogTable(CatalogTable::SetField)), site_.plan.database, table.id, table.columns[link.column].name);
+        nameOf(catalogTable(CatalogTable::SetField)), schema_.plan.database, table.id, table.columns[link.column].name);
   }
 
   void addPasswordTasks() {
@@ -89,7 +89,7 @@ class UpkeepBody {
 
   void add(const UpkeepTask& task, const std::string& allowed) {
     branches_ += fmt::format("  WHEN '{}' THEN IF {} THEN\n", task.name(), allowed);
-    for (const std::string& sql : upkeepStatements(postgresqlDialect(), site_, task)) {
+    for (const std::string& sql : upkeepStatements(postgresqlDialect(), schema_, task)) {
       if (task.givesText()) {
         branches_ += fmt::format("    RETURN ({});\n", sql);
       } else {
@@ -100,7 +100,7 @@ class UpkeepBody {
     branches_ += task.givesText() ? "  END IF;\n" : "    RETURN NULL;\n  END IF;\n";
   }
 
-  const Site& site_;
+  const Schema& schema_;
   std::string branches_;
 };
 
@@ -114,16 +114,16 @@ std::string upkeepCall(std::string_view schema) {
   return fmt::format("SELECT {}.{}($1, $2, $3, $4, $5, $6, $7)", schema, kUpkeepFunction);
 }
 
-Statements provideUpkeepFunction(const Site& site, const std::vector<Role>& roles) {
-  Statements statements = dropUpkeepFunction(postgresqlDialect(), site);
+Statements provideUpkeepFunction(const Schema& schema, const std::vector<Role>& roles) {
+  Statements statements = dropUpkeepFunction(postgresqlDialect(), schema);
   if (roles.empty()) return statements;
-  const std::string function = upkeepFunctionIn(site.schema);
+  const std::string function = upkeepFunctionIn(schema.name);
   statements.push_back(fmt::format(
       "CREATE FUNCTION {} RETURNS text LANGUAGE plpgsql\n"
       "SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $body$\n#variable_conflict use_column\n"
       "BEGIN\n  CASE $7\n{}  ELSE NULL;\n  END CASE;\n"
       "  RAISE insufficient_privilege USING MESSAGE = 'permission denied for the task ' || $7;\nEND\n$body$",
-      function, UpkeepBody(site).branches()));
+      function, UpkeepBody(schema).branches()));
   statements.push_back(fmt::format("REVOKE ALL ON FUNCTION {} FROM PUBLIC", function));
   for (const Role& role : roles) {
     // A default privilege may have come with the grant option.
@@ -133,9 +133,9 @@ Statements provideUpkeepFunction(const Site& site, const std::vector<Role>& role
   return statements;
 }
 
-Statements dropUpkeepFunction(const Dialect& dialect, const Site& site) {
+Statements dropUpkeepFunction(const Dialect& dialect, const Schema& schema) {
   if (&dialect != &postgresqlDialect()) return {};
-  return {"DROP FUNCTION IF EXISTS " + upkeepFunctionIn(site.schema)};
+  return {"DROP FUNCTION IF EXISTS " + upkeepFunctionIn(schema.name)};
 }
 
 }  // namespace tf

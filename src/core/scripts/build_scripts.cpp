@@ -34,7 +34,8 @@ std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const F
   std::string finding = fmt::format("schema=$(locate {} {})\n{}", shellQuoted(schema.filename().string()),
                                     shellQuoted(schema.parent_path().string()), files.locate("drop", ".DROP"));
   std::string running = "run_sql \"$drop\"\nrun_sql \"$schema\"\n";
-  const Statements users = dialect.provideOwner(script.site(), undisguise(owner.disguisedPassword), owner.tablespace);
+  const Statements users =
+      dialect.provideOwner(script.plannedSchema(), undisguise(owner.disguisedPassword), owner.tablespace);
   if (firstTime && !users.empty()) {
     files.add(".USER", formatScript(dialect, "Creates the users that own the tables.", users), FileMode::Private);
     finding += files.locate("users", ".USER");
@@ -47,7 +48,7 @@ std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const F
   for (const Table& table : script.leftOut) replaced.push_back(&table);
   const std::string checking = addCheck(files, dialect,
                                         {.step = ScriptStep::Build,
-                                         .site = script.site(),
+                                         .schema = script.plannedSchema(),
                                          .text = script.text,
                                          .replaced = replaced,
                                          .createsOwner = firstTime,

@@ -62,16 +62,16 @@ class LoadScripts {
       : script_(script),
         dialect_(*script.dialect),
         options_(options),
-        site_{script.plan, script.plan.schema, options.cacheSequences},
+        schema_{script.plan, script.plan.schema, options.cacheSequences},
         tables_(selectTables(script.plan, options.table)) {}
 
   [[nodiscard]] const Tables& tables() const { return tables_; }
 
   [[nodiscard]] std::string before() const {
-    Statements statements = dialect_.prepareSession(site_);
-    append(statements, prepareCatalog(dialect_, site_));
-    statements.push_back(setState(dialect_, site_, MigrationState::Unfinished));
-    append(statements, dropKeys(dialect_, site_, tables_));
+    Statements statements = dialect_.prepareSession(schema_);
+    append(statements, prepareCatalog(dialect_, schema_));
+    statements.push_back(setState(dialect_, schema_, MigrationState::Unfinished));
+    append(statements, dropKeys(dialect_, schema_, tables_));
     for (const Table* table : tables_) {
       statements.push_back(dialect_.emptyTable(nameOf(*table)));
       for (const auto side : {CatalogTable::Kept, CatalogTable::Reject})
@@ -106,27 +106,27 @@ class LoadScripts {
   }
 
   [[nodiscard]] std::string after() const {
-    Statements statements = dialect_.prepareSession(site_);
+    Statements statements = dialect_.prepareSession(schema_);
     for (const Table* table : tables_) append(statements, requireEveryRow(*table));
     for (const Table* table : tables_) {
-      for (const Index& index : table->indexes) statements.push_back(dialect_.createIndex(site_, *table, index));
+      for (const Index& index : table->indexes) statements.push_back(dialect_.createIndex(schema_, *table, index));
     }
-    append(statements, addKeys(dialect_, site_, tables_));
-    for (const Table* table : tables_) append(statements, dialect_.addAutomation(site_, *table));
+    append(statements, addKeys(dialect_, schema_, tables_));
+    for (const Table* table : tables_) append(statements, dialect_.addAutomation(schema_, *table));
     // Loaded table by table, the database is complete when the last one has its rows.
-    std::string complete = setState(dialect_, site_, MigrationState::Complete);
+    std::string complete = setState(dialect_, schema_, MigrationState::Complete);
     const char* joiner = "\n  WHERE";
     for (const Table& other : script_.plan.tables) {
       if (tables_.size() > 1 || &other == tables_[0] || other.records == 0) continue;
       complete += fmt::format("{} EXISTS (SELECT 1 FROM {})", std::exchange(joiner, "\n  AND"), nameOf(other));
     }
     statements.push_back(complete);
-    append(statements, dialect_.withholdRights(site_));
+    append(statements, dialect_.withholdRights(schema_));
     return formatScript(dialect_, "Counts the rows, then adds indexes, keys, sequences and triggers.", statements);
   }
 
  private:
-  [[nodiscard]] std::string nameOf(const Table& table) const { return dialect_.qualified(site_.schema, table); }
+  [[nodiscard]] std::string nameOf(const Table& table) const { return dialect_.qualified(schema_.name, table); }
   [[nodiscard]] std::string sideRows(CatalogTable side, const Table& table) const {
     return fmt::format("{} WHERE TABLE_NAME = '{}'", nameOf(catalogTable(side)), table.name);
   }
@@ -148,7 +148,7 @@ class LoadScripts {
   const ScriptPlan& script_;
   const Dialect& dialect_;
   const LoadOptions& options_;
-  Site site_;
+  Schema schema_;
   Tables tables_;
 };
 
@@ -163,10 +163,10 @@ std::vector<std::string> writeLoadScripts(const ScriptOptions& options, const Sc
   files.addShellScript(".SQLLDR", "Runs the loader on each data file. With --check, it only looks for the files.",
                        scripts.loader());
   files.add(".GEN", scripts.after());
-  const std::string checking =
-      addCheck(files, *script.dialect,
-               {.step = ScriptStep::Load, .site = script.site(), .text = script.text, .replaced = scripts.tables()},
-               "sh \"$loader\" --check");
+  const std::string checking = addCheck(
+      files, *script.dialect,
+      {.step = ScriptStep::Load, .schema = script.plannedSchema(), .text = script.text, .replaced = scripts.tables()},
+      "sh \"$loader\" --check");
   files.addShellScript(".EXECUTE", fmt::format("Loads {}, in place of any rows that it has.", script.plan.database),
                        files.locate("drop", ".DROP") + files.locate("loader", ".SQLLDR") +
                            files.locate("generate", ".GEN") + checking +

@@ -59,11 +59,11 @@ void requireAllRowsVisible(Connection& connection, const Dialect& dialect, std::
   if (const auto reason = whyRowsMayBeHidden(connection, dialect, schema, tables)) throw outputError("{}", *reason);
 }
 
-void reportRolesThatSeeNoRows(Connection& connection, const Site& site, const std::vector<Role>& roles,
+void reportRolesThatSeeNoRows(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
                               Findings& findings) {
   for (const Role& role : roles) {
     const std::string hiding =
-        tablesFoundBy(kTablesWithoutPolicy, connection, site.schema, ownTables(site.plan), role.name);
+        tablesFoundBy(kTablesWithoutPolicy, connection, schema.name, ownTables(schema.plan), role.name);
     if (hiding.empty()) continue;
     findings.add({kRoleSeesNoRows,
                   {},
@@ -74,15 +74,15 @@ void reportRolesThatSeeNoRows(Connection& connection, const Site& site, const st
   }
 }
 
-void warnIfNewTablesHideRows(Connection& connection, const Site& site, Findings& findings) {
+void warnIfNewTablesHideRows(Connection& connection, const Schema& schema, Findings& findings) {
   if (connection.integer("SELECT count(*) FROM pg_catalog.pg_event_trigger") == 0) return;
-  const std::string schema = site.schema + "$trial";
-  connection.executeAll(postgresqlDialect().provideSchema(schema));
-  connection.execute(fmt::format("CREATE TABLE {}.trial ()", schema));
+  const std::string trial = schema.name + "$trial";
+  connection.executeAll(postgresqlDialect().provideSchema(trial));
+  connection.execute(fmt::format("CREATE TABLE {}.trial ()", trial));
   const std::int64_t hidden = connection.integer(
       "SELECT count(*) FROM pg_catalog.pg_class c WHERE oid = to_regclass($1) AND relrowsecurity "
       "AND NOT EXISTS (SELECT FROM pg_catalog.pg_policy WHERE polrelid = c.oid)",
-      textRow(schema + ".trial"));
+      textRow(trial + ".trial"));
   if (hidden == 0) return;
   findings.add({kNewTablesHideRows,
                 {},

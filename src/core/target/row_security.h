@@ -15,9 +15,9 @@ void requireAllRowsVisible(Connection& connection, const Dialect& dialect, std::
                            const Tables& tables);
 
 // A fault for each role that may select from tables in which no policy shows it any row.
-void reportRolesThatSeeNoRows(Connection& connection, const Site& site, const std::vector<Role>& roles,
+void reportRolesThatSeeNoRows(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
                               Findings& findings);
 // For a load with class roles. It makes a table to find out, so the transaction must be rolled back.
-void warnIfNewTablesHideRows(Connection& connection, const Site& site, Findings& findings);
+void warnIfNewTablesHideRows(Connection& connection, const Schema& schema, Findings& findings);
 
 }  // namespace tf

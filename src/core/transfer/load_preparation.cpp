@@ -21,13 +21,13 @@ IntendedRun intendedLoad(const Source& source, const Target& target, const Plan&
 }
 
 void rehearseRoles(Connection& connection, const Dialect& dialect, const IntendedRun& run, const RunChoices& choices) {
-  const Site site{run.plan, run.plan.schema};
-  if (!choices.security) return warnOfLostRoles(connection, dialect, site, run.job.findings);
+  const Schema schema{run.plan, run.plan.schema};
+  if (!choices.security) return warnOfLostRoles(connection, dialect, schema, run.job.findings);
   if (run.roles.empty()) return;
   const Transaction rehearsal(connection, Intent::Write);
-  provideLiveRoles(connection, dialect, site, run.roles);
-  warnOfShutOutRoles(connection, site, run.roles, run.job.findings);
-  warnIfNewTablesHideRows(connection, site, run.job.findings);
+  provideLiveRoles(connection, dialect, schema, run.roles);
+  warnOfShutOutRoles(connection, schema, run.roles, run.job.findings);
+  warnIfNewTablesHideRows(connection, schema, run.job.findings);
 }
 
 SetReport countSet(const Source& source, const Plan& plan, Table& table, const Job& job) {

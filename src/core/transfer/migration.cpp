@@ -67,7 +67,7 @@ class Migration {
     return intended;
   }
 
-  [[nodiscard]] Site finalSite() const { return {plan_, plan_.schema}; }
+  [[nodiscard]] Schema finalSchema() const { return {plan_, plan_.schema}; }
   RunRecord record() { return {connections_[0], dialect_, staging_->schema()}; }
 
   std::optional<RunChoices> earlierChoices() {
@@ -113,7 +113,7 @@ class Migration {
       staging_->clear();
     }
     Transaction transaction(connections_[0], Intent::Write);
-    staging_->takeTurn(connections_[0], "");
+    staging_->lockStep(connections_[0], "");
     if (!record().choices()) {
       copy_.createCatalog();
       record().create({plan_, staging_->schema()}, choices);
@@ -176,17 +176,17 @@ class Migration {
         choices.security ? rolesFor(dialect_, source_.model(), plan_, choices.rolePrefix, said) : std::vector<Role>();
     adviseOnInterruption("--resume finishes the migration, or confirms that it is finished");
     staging_->publish([&](Connection& connection) {
-      const Site site = finalSite();
+      const Schema schema = finalSchema();
       RunRecord(connection, dialect_, staging_->schema()).drop();
       for (const Table& table : plan_.tables) {
-        connection.executeAll(dialect_.addAutomation(site, table));
-        connection.executeAll(dialect_.createViews(site, table));
+        connection.executeAll(dialect_.addAutomation(schema, table));
+        connection.executeAll(dialect_.createViews(schema, table));
       }
-      publishLiveRoles(connection, dialect_, site, roles);
+      publishLiveRoles(connection, dialect_, schema, roles);
       for (const auto table : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
         copy_.fillCatalogTable(connection, plan_.schema, table);
       }
-      connection.execute(setState(dialect_, site, MigrationState::Complete));
+      connection.execute(setState(dialect_, schema, MigrationState::Complete));
     });
   }
 

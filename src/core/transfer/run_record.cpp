@@ -28,11 +28,11 @@ std::optional<RunChoices> RunRecord::choices() const {
                     valueOf("role prefix")};
 }
 
-void RunRecord::create(const Site& site, const RunChoices& choices) const {
+void RunRecord::create(const Schema& schema, const RunChoices& choices) const {
   const SqlType text{SqlKind::Text, 128};
   const Table table{std::string(kRunTable), TableKind::Support, {{"NAME", text}, {"CONTENT", text}}};
   connection_.executeAll(
-      {dialect_.createTable(site, table), dialect_.createIndex(site, table, {table.name + "_NAME", {0}})});
+      {dialect_.createTable(schema, table), dialect_.createIndex(schema, table, {table.name + "_NAME", {0}})});
   settle("version", std::string(productVersion()));
   settle("replace", choices.ifPresent == IfPresent::Replace ? "yes" : "");
   settle("security", choices.security ? "yes" : "");

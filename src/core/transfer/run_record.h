@@ -22,7 +22,7 @@ class RunRecord {
 
   // Nothing if no run has begun here. Throws an input error if another version of the product began it.
   [[nodiscard]] std::optional<RunChoices> choices() const;
-  void create(const Site& site, const RunChoices& choices) const;
+  void create(const Schema& schema, const RunChoices& choices) const;
   // The first run's plan is noted. Throws a usage error if this one differs from that.
   void requireSamePlan(const Plan& plan, const std::string& where) const;
   // False if an earlier run has done this step. Do it in the same transaction.

@@ -18,13 +18,13 @@ StagedCopy::StagedCopy(const Source& source, Plan& plan, const Dialect& dialect,
       staging_(staging),
       connections_(connections),
       job_(job),
-      site_{plan, staging.schema()} {}
+      schema_{plan, staging.schema()} {}
 
 void StagedCopy::createCatalog() {
-  connections_[0].executeAll(dialect_.provideSchema(site_.schema));
+  connections_[0].executeAll(dialect_.provideSchema(schema_.name));
   for (const Table* table : tablesInSchema(dialect_, Plan()))
-    connections_[0].execute(dialect_.createTable(site_, *table));
-  fillCatalogTable(connections_[0], site_.schema, CatalogTable::Database);
+    connections_[0].execute(dialect_.createTable(schema_, *table));
+  fillCatalogTable(connections_[0], schema_.name, CatalogTable::Database);
 }
 
 std::vector<SetReport> StagedCopy::load(const std::vector<SetNumber>& sets) {
@@ -60,16 +60,16 @@ SetReport StagedCopy::loadSet(Table& table, Connection& connection) {
   SetReport report{table.sourceName, table.name};
   SourceRows rows(source_, plan_, table, job_.findings, job_.jobs);
   Transaction transaction(connection, Intent::Write);
-  staging_.takeTurn(connection, table.name);
-  report.resumed = connection.hasTable(site_.schema, table.name);
+  staging_.lockStep(connection, table.name);
+  report.resumed = connection.hasTable(schema_.name, table.name);
   if (report.resumed) {
     DiscardedRows none;
     report.counts = loadTable(source_, rows, table, {none, none, none}, job_);
   } else {
-    connection.execute(dialect_.createTable(site_, table));
-    const auto data = connection.bulkLoad(dialect_.qualified(site_.schema, table), table, TableAge::JustCreated);
-    const auto kept = writerFor(connection, site_.schema, CatalogTable::Kept);
-    const auto rejects = writerFor(connection, site_.schema, CatalogTable::Reject);
+    connection.execute(dialect_.createTable(schema_, table));
+    const auto data = connection.bulkLoad(dialect_.qualified(schema_.name, table), table, TableAge::JustCreated);
+    const auto kept = writerFor(connection, schema_.name, CatalogTable::Kept);
+    const auto rejects = writerFor(connection, schema_.name, CatalogTable::Reject);
     report.counts = loadTable(source_, rows, table, {*data, *kept, *rejects}, job_);
     for (RowWriter* writer : {data.get(), kept.get(), rejects.get()}) writer->finish();
   }
@@ -82,13 +82,13 @@ SetReport StagedCopy::loadSet(Table& table, Connection& connection) {
 }
 
 void StagedCopy::adoptPathIndexes(const Table& table, const SourceRows& rows, Connection& connection) {
-  if (table.keyColumn && !connection.hasIndex(site_.schema, table.indexes[0].name))
-    connection.execute(dialect_.createIndex(site_, table, table.indexes[0]));
+  if (table.keyColumn && !connection.hasIndex(schema_.name, table.indexes[0].name))
+    connection.execute(dialect_.createIndex(schema_, table, table.indexes[0]));
   for (std::size_t i = 0; i < table.links.size(); ++i) {
-    const LiveTable master{connection, dialect_, site_.schema, *plan_.find(table.links[i].parent)};
+    const LiveTable master{connection, dialect_, schema_.name, *plan_.find(table.links[i].parent)};
     const SortedEntries entries = entriesOfPathIndex(source_, plan_, rows, numberAt<PathNumber>(i), master);
-    if (entries && !connection.hasIndex(site_.schema, table.indexes[i].name))
-      staging_.addSortedIndex(connection, site_, table, table.indexes[i], entries);
+    if (entries && !connection.hasIndex(schema_.name, table.indexes[i].name))
+      staging_.addSortedIndex(connection, schema_, table, table.indexes[i], entries);
   }
 }
 
@@ -109,9 +109,9 @@ void StagedCopy::buildIndexes(const std::vector<const Table*>& tables) {
     const auto [table, index] = indexes[task];
     Connection& connection = connections_[worker];
     Transaction transaction(connection, Intent::Write);
-    staging_.takeTurn(connection, index->name);
-    if (!connection.hasIndex(site_.schema, index->name))
-      connection.execute(dialect_.createIndex(site_, *table, *index));
+    staging_.lockStep(connection, index->name);
+    if (!connection.hasIndex(schema_.name, index->name))
+      connection.execute(dialect_.createIndex(schema_, *table, *index));
     transaction.commit();
     job_.progress.advance(table->records);
   });
@@ -120,18 +120,18 @@ void StagedCopy::buildIndexes(const std::vector<const Table*>& tables) {
 void StagedCopy::seal() {
   Connection& connection = connections_[0];
   if (connection.integer("SELECT count(*) FROM " +
-                         dialect_.qualified(site_.schema, catalogTable(CatalogTable::Document))) > 0)
+                         dialect_.qualified(schema_.name, catalogTable(CatalogTable::Document))) > 0)
     return;
   buildIndexes(ownTables(Plan()));
   Transaction transaction(connection, Intent::Write);
   for (const auto table : {CatalogTable::Document, CatalogTable::Password, CatalogTable::Sync})
-    fillCatalogTable(connection, site_.schema, table);
-  connection.executeAll(addPrimaryKeys(dialect_, site_, ownTables(plan_)));
+    fillCatalogTable(connection, schema_.name, table);
+  connection.executeAll(addPrimaryKeys(dialect_, schema_, ownTables(plan_)));
   transaction.commit();
 }
 
 std::future<void> StagedCopy::addForeignKeys() {
-  Statements keys = tf::addForeignKeys(dialect_, site_, ownTables(plan_));
+  Statements keys = tf::addForeignKeys(dialect_, schema_, ownTables(plan_));
   std::unique_ptr<Connection> spare;
   try {
     if (!keys.empty() && raw(job_.jobs) > 1 && !connections_.serverIsFull()) spare = staging_.connect(Jobs{0});
@@ -145,7 +145,7 @@ std::future<void> StagedCopy::addForeignKeys() {
     Connection& connection = own ? *own : connections_[0];
     Transaction transaction(connection, Intent::Write);
     staging_.favourKeyChecks(connection);
-    if (RunRecord(connection, dialect_, site_.schema).claimStep("foreign keys")) connection.executeAll(keys);
+    if (RunRecord(connection, dialect_, schema_.name).claimStep("foreign keys")) connection.executeAll(keys);
     transaction.commit();
   });
 }

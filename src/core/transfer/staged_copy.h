@@ -44,7 +44,7 @@ class StagedCopy {
   Staging& staging_;
   Connections& connections_;
   const Job& job_;
-  Site site_;
+  Schema schema_;
   std::atomic<bool> holdsWork_ = false;
 };
 

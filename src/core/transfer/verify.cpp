@@ -39,7 +39,7 @@ class TableVerifier {
       }
       while (hasRow_ && target_.sequence() < source.sequence()) skipExtraRow();
       if (!hasRow_ || target_.sequence() != source.sequence()) {
-        report(kMissingRow, placeOf(source), fmt::format("the target has no row with SEQ_NO {}", source.sequence()));
+        report(kMissingRow, locationOf(source), fmt::format("the target has no row with SEQ_NO {}", source.sequence()));
         continue;
       }
       compareValues(source);
@@ -64,9 +64,9 @@ class TableVerifier {
 
   void compareValues(const SourceRows& source) {
     for (const ValueDifference& difference : values_.differences(source.entry(), target_)) {
-      Place place = placeOf(source);
-      place.column = table_.columns[difference.column].name;
-      report(kValue, place,
+      Location location = locationOf(source);
+      location.column = table_.columns[difference.column].name;
+      report(kValue, location,
              fmt::format("the source has {}, but the target has {}", difference.source, difference.target));
     }
   }
@@ -76,9 +76,9 @@ class TableVerifier {
       const std::optional<ColumnIndex>& column = table_.links[i].placeColumn;
       const auto path = numberAt<PathNumber>(i);
       if (!column || target_.row()[*column] == Cell::ofInteger(raw(source.place(path)))) continue;
-      Place place = placeOf(source);
-      place.path = raw(path);
-      report(kPlace, place,
+      Location location = locationOf(source);
+      location.path = raw(path);
+      report(kPlace, location,
              fmt::format("its place on the chain is {}, but the target has {}", source.place(path),
                          describe(target_.row()[*column])));
     }
@@ -88,7 +88,7 @@ class TableVerifier {
     while (!rejects_.atEnd() && rejects_.record() < source.record()) skipExtraReject();
     const bool found = !rejects_.atEnd() && rejects_.record() == source.record();
     if (!found || rejects_.after() != source.sequence() || !sameBytes(rejects_.entry(), source.entry())) {
-      report(kReject, placeOf(source), "OT_REJECT does not hold this entry as it is in the source");
+      report(kReject, locationOf(source), "OT_REJECT does not hold this entry as it is in the source");
     }
     if (found) rejects_.advance();
   }
@@ -104,10 +104,12 @@ class TableVerifier {
     rejects_.advance();
   }
 
-  [[nodiscard]] Place placeOf(const SourceRows& source) const { return {table_.sourceName, raw(source.record())}; }
+  [[nodiscard]] Location locationOf(const SourceRows& source) const {
+    return {table_.sourceName, raw(source.record())};
+  }
 
-  void report(const FindingKind& kind, Place place, std::string message) {
-    findings_.add({kind, std::move(place), std::move(message)});
+  void report(const FindingKind& kind, Location location, std::string message) {
+    findings_.add({kind, std::move(location), std::move(message)});
     ++differences_;
   }
 

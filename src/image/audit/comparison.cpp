@@ -44,11 +44,11 @@ class TableComparison final : public EntryMatches {
     ++counts_.entries;
     for (ValueDifference& difference : values_.differences(entry, row)) {
       const Column& column = live_.table.columns[difference.column];
-      Place place = placeOf(record, entry);
-      place.column = column.name;
-      place.item = source_.model().item(set_, fieldOf(column)).name;
+      Location location = locationOf(record, entry);
+      location.column = column.name;
+      location.item = source_.model().item(set_, fieldOf(column)).name;
       report({.kind = kOtherValue,
-              .place = place,
+              .location = location,
               .message = fmt::format("the source has {}, but the target has {}", difference.source, difference.target),
               .values = BothValues{std::move(difference.source), std::move(difference.target)}});
     }
@@ -57,17 +57,18 @@ class TableComparison final : public EntryMatches {
 
   void onlyInSource(RecordNumber record, Bytes entry) override {
     ++counts_.entries;
-    report({kOnlyInSource, placeOf(record, entry), "the target has no row for this entry"});
+    report({kOnlyInSource, locationOf(record, entry), "the target has no row for this entry"});
   }
 
   void onlyInTarget(const TargetRows& row) override {
-    Place place{set_.name};
+    Location location{set_.name};
     if (live_.table.keyColumn) {
-      place.key = describe(row.row()[*live_.table.keyColumn]);
+      location.key = describe(row.row()[*live_.table.keyColumn]);
     } else {
-      place.record = raw(row.sequence());
+      location.record = raw(row.sequence());
     }
-    report({kOnlyInTarget, place, fmt::format("the source has no entry for the row with SEQ_NO {}", row.sequence())});
+    report(
+        {kOnlyInTarget, location, fmt::format("the source has no entry for the row with SEQ_NO {}", row.sequence())});
   }
 
  private:
@@ -91,12 +92,12 @@ class TableComparison final : public EntryMatches {
       report({kOtherReject, {set_.name, raw(record)}, "OT_REJECT holds an entry that the source does not have"});
   }
 
-  [[nodiscard]] Place placeOf(RecordNumber record, Bytes entry) const {
-    Place place{set_.name, raw(record)};
+  [[nodiscard]] Location locationOf(RecordNumber record, Bytes entry) const {
+    Location location{set_.name, raw(record)};
     const Model& model = source_.model();
     if (set_.isMaster())
-      place.key = describeValue(model.item(set_, set_.keyField), model.extent(set_, set_.keyField).in(entry));
-    return place;
+      location.key = describeValue(model.item(set_, set_.keyField), model.extent(set_, set_.keyField).in(entry));
+    return location;
   }
 
   void report(Finding finding) {

@@ -65,7 +65,7 @@ std::uint64_t ChainOrderComparison::compareOrder(const PathState& path, Findings
     if (sameChain && (tied || chains_.place(path.number, record) < chains_.place(path.number, previous))) {
       const BothValues places{fmt::format("{}", chains_.place(path.number, record)), describe(row[1])};
       findings.add({.kind = kOtherOrder,
-                    .place = {table.sourceName, raw(record), raw(path.number)},
+                    .location = {table.sourceName, raw(record), raw(path.number)},
                     .message = fmt::format(
                         "on the chain of {} its place is {} in the source, but {} in the target, {} record {}",
                         describe(row[0]), places.source, places.target, tied ? "level with" : "behind", previous),

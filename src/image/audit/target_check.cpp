@@ -18,7 +18,7 @@ constexpr FindingKind kIndexNotChecked{"index-not-checked", Severity::Warning};
 
 // Triggers quote the schema as the plan spells it. In a schema that has been renamed they no longer work, and so
 // differ.
-Site siteOf(const StoredCatalog& catalog) {
+Schema schemaOf(const StoredCatalog& catalog) {
   return {catalog.plan, sameIgnoringCase(catalog.schema, catalog.plan.schema) ? catalog.plan.schema : catalog.schema};
 }
 
@@ -28,16 +28,16 @@ class TargetCheck {
       : target_(target),
         catalog_(catalog),
         job_(job),
-        site_(siteOf(catalog)),
+        schema_(schemaOf(catalog)),
         connection_(target.connect(Intent::Read)) {}
 
   TargetCounts run(const TargetReferences& references) {
     const Transaction snapshot(*connection_, Intent::Read);
     std::vector<Role> roles;
     attempt(catalogTable(CatalogTable::Role), [&] { roles = storedRoles(*connection_, target_.dialect(), catalog_); });
-    const Structure planned = target_.plannedStructure(*connection_, site_, roles);
-    const Structure live = target_.inspect(*connection_, site_, roles);
-    reportRolesThatSeeNoRows(*connection_, site_, roles, job_.findings);
+    const Structure planned = target_.plannedStructure(*connection_, schema_, roles);
+    const Structure live = target_.inspect(*connection_, schema_, roles);
+    reportRolesThatSeeNoRows(*connection_, schema_, roles, job_.findings);
     compareStructures(catalog_.plan, planned, live, job_.findings);
     compareRights(catalog_.plan, roles, planned, live, job_.findings);
     if (auto* file = dynamic_cast<SqliteConnection*>(connection_.get())) checkFile(*file);
@@ -63,7 +63,7 @@ class TargetCheck {
     } catch (const Error& error) {
       if (error.code() != ExitCode::OutputFailed) throw;
       connection_->execute("ROLLBACK TO attempt");
-      job_.findings.add({kUnreadableTable, placeInTarget(catalog_.plan, table.name),
+      job_.findings.add({kUnreadableTable, locationInTarget(catalog_.plan, table.name),
                          fmt::format("its rows could not be checked: {}", error.what())});
     }
     connection_->execute("RELEASE attempt");
@@ -112,7 +112,7 @@ class TargetCheck {
   const Target& target_;
   const StoredCatalog& catalog_;
   const Job& job_;
-  Site site_;
+  Schema schema_;
   std::unique_ptr<Connection> connection_;
 };
 

@@ -92,10 +92,10 @@ class RightsComparison {
     const auto& [grantee, object, privilege] = right;
     const auto table = planned_.columns.find(object);
     const bool whole = table == planned_.columns.end() || columns.size() == table->second.size();
-    Place place = object.starts_with("SCHEMA ") ? Place() : placeInTarget(plan_, bareName(object));
-    if (!whole && columns.size() == 1) place.column = *columns.begin();
+    Location location = object.starts_with("SCHEMA ") ? Location() : locationInTarget(plan_, bareName(object));
+    if (!whole && columns.size() == 1) location.column = *columns.begin();
     const std::string list = whole ? "" : fmt::format(" ({})", join({columns.begin(), columns.end()}, ", "));
-    findings_.add({kind, place, fmt::format("{} {} {}{} on {}", grantee, verb, privilege, list, object)});
+    findings_.add({kind, location, fmt::format("{} {} {}{} on {}", grantee, verb, privilege, list, object)});
   }
 
   const Plan& plan_;

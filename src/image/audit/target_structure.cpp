@@ -95,7 +95,7 @@ class StructureComparison {
 
   void report(FindingKind kind, const SchemaObject& object, std::string_view complaint) {
     if (!matters(object)) return;
-    findings_.add({kind, placeInTarget(plan_, object.table.empty() ? object.name : object.table),
+    findings_.add({kind, locationInTarget(plan_, object.table.empty() ? object.name : object.table),
                    fmt::format("{} {}", titleOf(object), complaint)});
   }
 
@@ -107,7 +107,7 @@ class StructureComparison {
         plannedOrder.push_back(column.name);
         compareColumn(table, column, *found);
       } else {
-        findings_.add({kColumnMissing, placeInTarget(plan_, table, column.name), "the column is missing"});
+        findings_.add({kColumnMissing, locationInTarget(plan_, table, column.name), "the column is missing"});
       }
     }
     std::vector<std::string> liveOrder;
@@ -115,19 +115,19 @@ class StructureComparison {
       if (findColumn(planned_, table, column.name) != nullptr) {
         liveOrder.push_back(column.name);
       } else {
-        findings_.add({kColumnExtra, placeInTarget(plan_, table, column.name),
+        findings_.add({kColumnExtra, locationInTarget(plan_, table, column.name),
                        "the column is not part of the migration, so no entry has its values"});
       }
     }
     const auto [wanted, found] = std::ranges::mismatch(plannedOrder, liveOrder);
     if (wanted != plannedOrder.end() && found != liveOrder.end())
-      findings_.add({kColumnOrder, placeInTarget(plan_, table, *wanted), "it should come before " + *found});
+      findings_.add({kColumnOrder, locationInTarget(plan_, table, *wanted), "it should come before " + *found});
   }
 
   void compareColumn(const std::string& table, const ColumnShape& planned, const ColumnShape& live) {
     const auto compare = [&](FindingKind kind, std::string_view what, std::string_view wanted, std::string_view found) {
       if (sameSql(wanted, found)) return;
-      findings_.add({kind, placeInTarget(plan_, table, planned.name),
+      findings_.add({kind, locationInTarget(plan_, table, planned.name),
                      fmt::format("{} is {}, and should be {}", what, found.empty() ? "absent" : found,
                                  wanted.empty() ? "absent" : wanted)});
     };
@@ -149,7 +149,7 @@ void compareStructures(const Plan& plan, const Structure& planned, const Structu
   StructureComparison(plan, planned, live, findings).run();
 }
 
-Place placeInTarget(const Plan& plan, const std::string& object, const std::string& column) {
+Location locationInTarget(const Plan& plan, const std::string& object, const std::string& column) {
   const auto served = std::ranges::find_if(plan.tables, [&](const Table& table) {
     return table.name == object || table.sequenceName == object || std::ranges::count(table.triggerNames, object) > 0 ||
            (table.linesView && table.linesView->name == object);

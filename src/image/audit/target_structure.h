@@ -10,7 +10,7 @@ namespace tf {
 void compareStructures(const Plan& plan, const Structure& planned, const Structure& live, Findings& findings);
 
 // The set that a table, sequence or trigger function serves. Any other object's place is its own name.
-Place placeInTarget(const Plan& plan, const std::string& object, const std::string& column = {});
+Location locationInTarget(const Plan& plan, const std::string& object, const std::string& column = {});
 // Null if there is no such table or column.
 const ColumnShape* findColumn(const Structure& structure, const std::string& table, const std::string& column);
 bool hasEveryColumn(const Structure& structure, const Table& table);

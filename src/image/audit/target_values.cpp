@@ -45,7 +45,7 @@ class ValueCheck {
 
   void compareWith(SequenceNumber next) const {
     const auto report = [&](FindingKind kind, const Highest& highest) {
-      findings_.add({kind, placeOf(highest.row, highest.column),
+      findings_.add({kind, locationOf(highest.row, highest.column),
                      fmt::format("it holds {}, but the next number of its sequence is {}", highest.value, next)});
     };
     if (highestSequence_.value >= raw(next)) return report(kSequenceBehind, highestSequence_);
@@ -61,14 +61,14 @@ class ValueCheck {
     ColumnIndex column = 0;
   };
 
-  [[nodiscard]] Place placeOf(SequenceNumber row, ColumnIndex column) const {
+  [[nodiscard]] Location locationOf(SequenceNumber row, ColumnIndex column) const {
     return {.set = table_.sourceName, .record = raw(row), .column = table_.columns[column].name};
   }
 
   void noteControl(const TargetRows& row, ColumnIndex column, Highest& highest) {
     const Cell& cell = row.row()[column];
     if (cell.kind() != Cell::Kind::Integer) {
-      findings_.add({kMisfit, placeOf(row.sequence(), column), shortened(cell) + " is not an integer"});
+      findings_.add({kMisfit, locationOf(row.sequence(), column), shortened(cell) + " is not an integer"});
     } else if (cell.integer() > highest.value) {
       highest = {cell.integer(), row.sequence(), column};
     }
@@ -81,7 +81,7 @@ class ValueCheck {
       if (cell.isNull()) continue;
       const Cell expected = codec.valueIn(row.entry());
       if (cell == expected) continue;
-      findings_.add({kStaleDerived, placeOf(row.sequence(), column),
+      findings_.add({kStaleDerived, locationOf(row.sequence(), column),
                      fmt::format("it holds {}, but the key beside it gives {}", shortened(cell), shortened(expected))});
     }
   }
@@ -91,11 +91,11 @@ class ValueCheck {
     const bool impossible = misfit.fit == Fit::Impossible;
     if (!impossible && table_.keyColumn != misfit.column) return;
     const Item& item = model_.item(model_.set(setOf(table_)), fieldOf(table_.columns[misfit.column]));
-    Place place = placeOf(row.sequence(), misfit.column);
-    place.item = item.name;
-    if (table_.keyColumn) place.key = shortened(row.row()[*table_.keyColumn]);
+    Location location = locationOf(row.sequence(), misfit.column);
+    location.item = item.name;
+    if (table_.keyColumn) location.key = shortened(row.row()[*table_.keyColumn]);
     findings_.add(
-        {impossible ? kMisfit : kInexactKey, place,
+        {impossible ? kMisfit : kInexactKey, location,
          fmt::format("{} {} the {} item {}", shortened(row.row()[misfit.column]),
                      impossible ? "does not fit" : "would become another key in", item.typeText(), item.name)});
   }

@@ -28,7 +28,7 @@ bool describesSameSets(const Model& model, const Plan& plan) {
 
 }  // namespace
 
-Site StoredCatalog::site() const { return {plan, upperCase(schema)}; }
+Schema StoredCatalog::plannedSchema() const { return {plan, upperCase(schema)}; }
 
 std::optional<CatalogHeader> readCatalogHeader(const Target& target, Connection& connection,
                                                const std::string& schema) {

@@ -19,7 +19,7 @@ struct StoredCatalog {
   Plan plan;
 
   // It borrows the plan, and spells the schema as a plan does, since that spelling is in the triggers' text.
-  [[nodiscard]] Site site() const;
+  [[nodiscard]] Schema plannedSchema() const;
 };
 
 struct CatalogHeader {

@@ -12,7 +12,7 @@ constexpr std::array kSharedTables{CatalogTable::Set, CatalogTable::SetField, Ca
 
 Plan planInPlace(const StoredCatalog& catalog) {
   Plan plan = catalog.plan;
-  if (!catalog.schema.empty()) plan.schema = catalog.site().schema;
+  if (!catalog.schema.empty()) plan.schema = catalog.plannedSchema().name;
   return plan;
 }
 
@@ -35,8 +35,8 @@ Statements requireSameCatalog(Connection& connection, const Dialect& dialect, co
 }
 
 Statements renameCatalog(const Dialect& dialect, const std::string& oldName, const StoredCatalog& copy) {
-  const Site site{copy.plan, copy.schema};
-  const auto nameOf = [&](CatalogTable table) { return dialect.qualified(site.schema, catalogTable(table)); };
+  const Schema schema{copy.plan, copy.schema};
+  const auto nameOf = [&](CatalogTable table) { return dialect.qualified(schema.name, catalogTable(table)); };
   const std::string newName = dialect.quoted(copy.plan.database);
   Statements statements{
       fmt::format("UPDATE {} SET TIBASE_NAME = {}", nameOf(CatalogTable::Database), newName),
@@ -44,11 +44,11 @@ Statements renameCatalog(const Dialect& dialect, const std::string& oldName, con
                   dialect.quoted(oldName)),
       fmt::format("DELETE FROM {} WHERE DOCUMENT_NAME IN ('{}', '{}', '{}', '{}')", nameOf(CatalogTable::Document),
                   kModelDocument, kPlanDocument, kRulesDocument, kViewsDocument)};
-  append(statements, insertCatalogRows(dialect, site, copy.model, CatalogTable::Document));
+  append(statements, insertCatalogRows(dialect, schema, copy.model, CatalogTable::Document));
   // Without schemas, the shared tables were copied too.
   append(statements, deleteSharedRows(dialect, dialect.limits().hasSchemas ? copy.plan.database : oldName));
   for (const CatalogTable table : kSharedTables)
-    append(statements, insertCatalogRows(dialect, site, copy.model, table));
+    append(statements, insertCatalogRows(dialect, schema, copy.model, table));
   return statements;
 }
 

@@ -27,14 +27,14 @@ class ServerCopy final : public DatabaseCopy {
   explicit ServerCopy(CopyTask task)
       : task_(std::move(task)),
         destination_(task_.options.destination ? *task_.options.destination : task_.source),
-        site_{task_.copy.plan, task_.copy.schema},
+        schema_{task_.copy.plan, task_.copy.schema},
         source_(task_.source.connect(Intent::Read)),
         edit_(destination_.edit()),
         connection_(edit_, &edit_->connection()),
         isLocal_(identityOfDatabase(*source_) == identityOfDatabase(*connection_)),
         roles_(copiedRoles(*source_, task_)) {
-    if (isLocal_ &&
-        (sameIgnoringCase(site_.schema, task_.original.schema) || site_.plan.database == task_.original.plan.database))
+    if (isLocal_ && (sameIgnoringCase(schema_.name, task_.original.schema) ||
+                     schema_.plan.database == task_.original.plan.database))
       throw task_.ontoItself();
     examineDestination();
     for (const std::string& object : othersObjectsIn(*source_, planInPlace(task_.original)))
@@ -42,7 +42,7 @@ class ServerCopy final : public DatabaseCopy {
   }
 
   [[nodiscard]] CopyOutline outline() const override {
-    CopyOutline outline{destination_.description(), lowerCase(site_.schema)};
+    CopyOutline outline{destination_.description(), lowerCase(schema_.name)};
     for (const Role& role : roles_.roles) outline.roles.push_back(lowerCase(role.name));
     return outline;
   }
@@ -59,8 +59,8 @@ class ServerCopy final : public DatabaseCopy {
     connection_->executeAll(roles_.creation);
 
     Progress& progress = task_.job.progress;
-    progress.begin("Copying", ownTables(site_.plan).size(), "tables");
-    for (const Table* table : ownTables(site_.plan)) {
+    progress.begin("Copying", ownTables(schema_.plan).size(), "tables");
+    for (const Table* table : ownTables(schema_.plan)) {
       isLocal_ ? connection_->execute(insertRows(*table)) : sendRows(*table);
       progress.advance(1);
     }
@@ -77,17 +77,17 @@ class ServerCopy final : public DatabaseCopy {
   [[nodiscard]] std::vector<std::string> writeScripts(const ScriptRequest& request) const override {
     if (!isLocal_) throw usageError("a script copies only within one PostgreSQL database; leave out -x or --to");
     Statements statements = snapshot();
-    append(statements, checkRoles(dialect_, site_, roles_.roles));
+    append(statements, checkRoles(dialect_, schema_, roles_.roles));
     append(statements, emptyTables());
-    for (const Table* table : ownTables(site_.plan)) statements.push_back(insertRows(*table));
+    for (const Table* table : ownTables(schema_.plan)) statements.push_back(insertRows(*table));
     append(statements, completion());
 
-    std::string security = fmt::format("-- The roles of {}. The .SQL file reads this.\n", site_.plan.database);
+    std::string security = fmt::format("-- The roles of {}. The .SQL file reads this.\n", schema_.plan.database);
     for (const Statements& part : {roles_.creation, rights()}) {
       for (const std::string& statement : part) security += dialect_.terminated(statement);
     }
     const std::string classFile = replaceAll(dialect_.quoted(request.stem(kCopyScriptLead) + ".CLASS"), "\\", "\\\\");
-    ScriptSet files = request.files(kCopyScriptLead, dialect_, site_.plan);
+    ScriptSet files = request.files(kCopyScriptLead, dialect_, schema_.plan);
     files.add(".SQL", formatScript(dialect_, task_.purpose(), statements,
                                    fmt::format("\\ir {}\n", replaceAll(classFile, "\n", "\\n"))));
     files.add(".CLASS", security, FileMode::Private);
@@ -102,7 +102,7 @@ class ServerCopy final : public DatabaseCopy {
       others = dependentsOf(*connection_, old_.emplace(planInPlace(*old)));
       {
         const Transaction snapshot(*connection_, Intent::Read);
-        append(others, settingsLostInReplacing(*connection_, *old_, site_.plan));
+        append(others, settingsLostInReplacing(*connection_, *old_, schema_.plan));
       }
       oldRoles_ = classRolesOf(*connection_, *old);
       const std::vector<std::string> renewed = outline().roles;
@@ -110,13 +110,13 @@ class ServerCopy final : public DatabaseCopy {
         std::erase_if(*names, [&](const std::string& name) { return std::ranges::count(renewed, name) > 0; });
       oldRoles_.warn(task_.job.findings);
     }
-    for (const std::string& clash : nameClashes(*connection_, site_.plan, old_ ? &*old_ : nullptr))
+    for (const std::string& clash : nameClashes(*connection_, schema_.plan, old_ ? &*old_ : nullptr))
       others.push_back(clash);
     if (!others.empty()) throw wouldHarm(destination_, others);
     if (task_.options.ifPresent == IfPresent::Replace)
-      settings_ = transferSettings(*connection_, old_ ? *old_ : site_.plan, site_.plan);
-    requireOwnRoles(*connection_, site_, roles_.roles, kChooseRolePrefix);
-    warnOfShutOutRoles(*connection_, site_, roles_.roles, task_.job.findings);
+      settings_ = transferSettings(*connection_, old_ ? *old_ : schema_.plan, schema_.plan);
+    requireOwnRoles(*connection_, schema_, roles_.roles, kChooseRolePrefix);
+    warnOfShutOutRoles(*connection_, schema_, roles_.roles, task_.job.findings);
   }
 
   [[nodiscard]] std::string originalOf(const Table& table) const {
@@ -126,7 +126,7 @@ class ServerCopy final : public DatabaseCopy {
   // The locks come first, since a table that is rewritten after the snapshot would look empty. No policy may hide rows.
   [[nodiscard]] Statements snapshot() const {
     std::vector<std::string> tables;
-    for (const Table* table : ownTables(site_.plan)) tables.push_back(originalOf(*table));
+    for (const Table* table : ownTables(schema_.plan)) tables.push_back(originalOf(*table));
     Statements statements{"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", "SET LOCAL row_security = off",
                           fmt::format("LOCK TABLE {} IN ACCESS SHARE MODE", join(tables, ", "))};
     append(statements, task_.sameOriginal);
@@ -134,29 +134,29 @@ class ServerCopy final : public DatabaseCopy {
   }
 
   [[nodiscard]] Statements emptyTables() const {
-    Statements statements = claimSchema(site_.plan);
+    Statements statements = claimSchema(schema_.plan);
     const std::string isAbsent = fmt::format("to_regclass('{}') IS NULL",
-                                             dialect_.qualified(site_.schema, catalogTable(CatalogTable::Database)));
+                                             dialect_.qualified(schema_.name, catalogTable(CatalogTable::Database)));
     if (task_.options.ifPresent == IfPresent::Refuse) {
-      append(statements, dialect_.failUnless(isAbsent, site_.plan.database + " is there already; add --replace"));
+      append(statements, dialect_.failUnless(isAbsent, schema_.plan.database + " is there already; add --replace"));
     } else {
       // A script may find another state of things than it was written in.
-      const Plan& old = old_ ? *old_ : site_.plan;
+      const Plan& old = old_ ? *old_ : schema_.plan;
       append(statements,
              dialect_.failUnless(fmt::format("NOT {} OR NOT EXISTS ({})", isAbsent, nameClashesQuery(old, nullptr)),
                                  "the copy's schema has objects that TurboFerry did not make; remove them first"));
       append(statements, settings_.before);
       append(statements, removeFromServer(old));
-      append(statements, oldRoles_.drop(site_.schema));
+      append(statements, oldRoles_.drop(schema_.name));
     }
-    append(statements, dialect_.provideSchema(site_.schema));
+    append(statements, dialect_.provideSchema(schema_.name));
     for (const Table& table : catalogTables()) {
       if (table.kind != TableKind::Shared || connection_->hasTable(kSharedSchema, table.name)) continue;
       append(statements, dialect_.provideSchema(kSharedSchema));
-      statements.push_back(dialect_.provideTable(site_, table));
+      statements.push_back(dialect_.provideTable(schema_, table));
     }
-    for (const Table* table : ownTables(site_.plan)) statements.push_back(dialect_.createTable(site_, *table));
-    statements.push_back(identifyCatalogRows(site_.schema));
+    for (const Table* table : ownTables(schema_.plan)) statements.push_back(dialect_.createTable(schema_, *table));
+    statements.push_back(identifyCatalogRows(schema_.name));
     return statements;
   }
 
@@ -166,10 +166,10 @@ class ServerCopy final : public DatabaseCopy {
     return fmt::format("SELECT {} FROM ONLY {}{}", columnList(table), originalOf(table), wanted ? "" : " WHERE false");
   }
   [[nodiscard]] std::string insertRows(const Table& table) const {
-    return fmt::format("INSERT INTO {}\n  {}", dialect_.qualified(site_.schema, table), selectRows(table));
+    return fmt::format("INSERT INTO {}\n  {}", dialect_.qualified(schema_.name, table), selectRows(table));
   }
   void sendRows(const Table& table) const {
-    const auto writer = connection_->bulkLoad(dialect_.qualified(site_.schema, table), table, TableAge::JustCreated);
+    const auto writer = connection_->bulkLoad(dialect_.qualified(schema_.name, table), table, TableAge::JustCreated);
     for (const auto rows = source_->stream(selectRows(table), {}); rows->next();) writer->write(rows->row());
     writer->finish();
   }
@@ -179,21 +179,21 @@ class ServerCopy final : public DatabaseCopy {
     const std::string next = fmt::format("SELECT last_value + is_called::int FROM {}",
                                          dialect_.qualified(task_.original.schema, table.sequenceName));
     return fmt::format("DO $body$ BEGIN PERFORM setval('{}', ({}), false); END $body$",
-                       dialect_.qualified(site_.schema, table.sequenceName),
+                       dialect_.qualified(schema_.name, table.sequenceName),
                        isLocal_ ? next : std::to_string(source_->integer(next)));
   }
 
   [[nodiscard]] Statements completion() const {
     Statements statements;
-    const Tables tables = ownTables(site_.plan);
+    const Tables tables = ownTables(schema_.plan);
     for (const Table* table : tables) {
-      for (const Index& index : table->indexes) statements.push_back(dialect_.createIndex(site_, *table, index));
+      for (const Index& index : table->indexes) statements.push_back(dialect_.createIndex(schema_, *table, index));
     }
-    append(statements, addKeys(dialect_, site_, tables));
-    for (const Table& table : site_.plan.tables) {
-      append(statements, dialect_.addAutomation(site_, table));
+    append(statements, addKeys(dialect_, schema_, tables));
+    for (const Table& table : schema_.plan.tables) {
+      append(statements, dialect_.addAutomation(schema_, table));
       statements.push_back(carrySequenceOver(table));
-      append(statements, dialect_.createViews(site_, table));
+      append(statements, dialect_.createViews(schema_, table));
     }
     append(statements, renameCatalog(dialect_, task_.original.plan.database, task_.copy));
     return statements;
@@ -201,7 +201,7 @@ class ServerCopy final : public DatabaseCopy {
 
   [[nodiscard]] Statements rights() const {
     Statements statements =
-        roles_.roles.empty() ? dialect_.withholdRights(site_) : grantRights(dialect_, site_, roles_.roles);
+        roles_.roles.empty() ? dialect_.withholdRights(schema_) : grantRights(dialect_, schema_, roles_.roles);
     append(statements, settings_.after);
     return statements;
   }
@@ -209,7 +209,7 @@ class ServerCopy final : public DatabaseCopy {
   const Dialect& dialect_ = postgresqlDialect();
   CopyTask task_;
   const Target& destination_;
-  Site site_;
+  Schema schema_;
   std::unique_ptr<Connection> source_;
   std::shared_ptr<LiveEdit> edit_;
   std::shared_ptr<Connection> connection_;

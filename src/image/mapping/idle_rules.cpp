@@ -163,17 +163,17 @@ void reportIdleConditions(const Table& table, const TableProfile& profile, Findi
     // A condition's first column is a part. Later ones may be gaps, which the user did not name.
     if (std::ranges::any_of(seen, [&](const Condition* other) { return *other == *condition; })) continue;
     seen.push_back(&*condition);
-    const Place place{.set = table.sourceName, .column = table.columns[i].name};
+    const Location location{.set = table.sourceName, .column = table.columns[i].name};
     const auto impossible = std::ranges::find_if(
         condition->values, [&](const std::string& value) { return !canBeRead(value, condition->encoding); });
     if (impossible != condition->values.end()) {
-      findings.add({kIdleRule, place,
+      findings.add({kIdleRule, location,
                     fmt::format("its when never holds for \"{}\", since the tested item {}", printable(*impossible),
                                 condition->encoding.storage == Storage::Text
                                     ? "cannot have that text"
                                     : "reads as a whole number with no plus, point or leading zero")});
     } else if (profile.records > 0 && profile.columns[i].seen() == 0) {
-      findings.add({kIdleRule, place,
+      findings.add({kIdleRule, location,
                     fmt::format("its when holds for no entry, so it is always NULL; the tested item is never \"{}\"",
                                 printable(join(condition->values, "\" or \"")))});
     }

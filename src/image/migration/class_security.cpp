@@ -61,39 +61,41 @@ std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, co
   return roles;
 }
 
-void requireOwnRoles(Connection& connection, const Site& site, const std::vector<Role>& roles,
+void requireOwnRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
                      std::string_view otherNames) {
   if (roles.empty()) return;
-  const bool hasCatalog = connection.hasTable(site.schema, catalogTable(CatalogTable::Role).name);
+  const bool hasCatalog = connection.hasTable(schema.name, catalogTable(CatalogTable::Role).name);
   for (const Role& role : roles)
-    refuseIfTaken(connection, whyRoleIsTaken(site, role, otherNames, hasCatalog ? roleIsListed(site, role) : "false"));
+    refuseIfTaken(connection,
+                  whyRoleIsTaken(schema, role, otherNames, hasCatalog ? roleIsListed(schema, role) : "false"));
 }
 
-void warnOfShutOutRoles(Connection& connection, const Site& site, const std::vector<Role>& roles, Findings& findings) {
+void warnOfShutOutRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
+                        Findings& findings) {
   for (const Role& role : roles) {
-    const std::string reason = connection.texts("SELECT " + whyRoleIsShutOut(site, role)).at(0);
+    const std::string reason = connection.texts("SELECT " + whyRoleIsShutOut(schema, role)).at(0);
     if (!reason.empty()) findings.add({kCannotLogOn, {}, reason});
   }
 }
 
-void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site& site,
+void provideLiveRoles(Connection& connection, const Dialect& dialect, const Schema& schema,
                       const std::vector<Role>& roles) {
-  requireOwnRoles(connection, site, roles, kChooseRolePrefix);
-  connection.executeAll(provideRoles(dialect, site, roles, ""));
+  requireOwnRoles(connection, schema, roles, kChooseRolePrefix);
+  connection.executeAll(provideRoles(dialect, schema, roles, ""));
 }
 
 // The old catalog is gone by now, so only the rehearsal could tell whether it listed a role.
-void publishLiveRoles(Connection& connection, const Dialect& dialect, const Site& site,
+void publishLiveRoles(Connection& connection, const Dialect& dialect, const Schema& schema,
                       const std::vector<Role>& roles) {
-  for (const Role& role : roles) refuseIfTaken(connection, whyRoleIsTaken(site, role, kChooseRolePrefix, "true"));
-  connection.executeAll(provideRoles(dialect, site, roles, ""));
-  connection.executeAll(roles.empty() ? dialect.withholdRights(site) : grantRights(dialect, site, roles));
+  for (const Role& role : roles) refuseIfTaken(connection, whyRoleIsTaken(schema, role, kChooseRolePrefix, "true"));
+  connection.executeAll(provideRoles(dialect, schema, roles, ""));
+  connection.executeAll(roles.empty() ? dialect.withholdRights(schema) : grantRights(dialect, schema, roles));
 }
 
-void warnOfLostRoles(Connection& connection, const Dialect& dialect, const Site& site, Findings& findings) {
+void warnOfLostRoles(Connection& connection, const Dialect& dialect, const Schema& schema, Findings& findings) {
   const Table& table = catalogTable(CatalogTable::Role);
-  if (!dialect.style().hasUsers || !connection.hasTable(site.schema, table.name)) return;
-  if (connection.integer("SELECT count(*) FROM " + dialect.qualified(site.schema, table)) == 0) return;
+  if (!dialect.style().hasUsers || !connection.hasTable(schema.name, table.name)) return;
+  if (connection.integer("SELECT count(*) FROM " + dialect.qualified(schema.name, table)) == 0) return;
   findings.add(
       {kLostRoles, {}, "the old copy's class roles get no rights to the new one; add --security to renew them"});
 }

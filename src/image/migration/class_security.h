@@ -16,16 +16,19 @@ std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, co
 inline constexpr std::string_view kChooseRolePrefix = "choose other names with --role-prefix";
 // These two only read. The first throws a usage error if another database relies on one of the roles, and its
 // `otherNames` is as in Dialect::requireOwnRole(). The second warns of a right that this logon cannot give them.
-void requireOwnRoles(Connection& connection, const Site& site, const std::vector<Role>& roles,
+void requireOwnRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
                      std::string_view otherNames);
-void warnOfShutOutRoles(Connection& connection, const Site& site, const std::vector<Role>& roles, Findings& findings);
+void warnOfShutOutRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
+                        Findings& findings);
 // Creates or resets the roles, if they are our own. It needs a transaction.
-void provideLiveRoles(Connection& connection, const Dialect& dialect, const Site& site, const std::vector<Role>& roles);
+void provideLiveRoles(Connection& connection, const Dialect& dialect, const Schema& schema,
+                      const std::vector<Role>& roles);
 // The same with their rights, for tables that have just taken their place, once provideLiveRoles() has been rehearsed.
 // With no roles it only withholds rights.
-void publishLiveRoles(Connection& connection, const Dialect& dialect, const Site& site, const std::vector<Role>& roles);
+void publishLiveRoles(Connection& connection, const Dialect& dialect, const Schema& schema,
+                      const std::vector<Role>& roles);
 
-// Warns if the migration in `site` has roles, whose rights would go with its tables.
-void warnOfLostRoles(Connection& connection, const Dialect& dialect, const Site& site, Findings& findings);
+// Warns if the migration in `schema` has roles, whose rights would go with its tables.
+void warnOfLostRoles(Connection& connection, const Dialect& dialect, const Schema& schema, Findings& findings);
 
 }  // namespace tf

@@ -7,7 +7,7 @@
 
 namespace tf {
 
-Statements insertCatalogRows(const Dialect& dialect, const Site& site, const Model& model, CatalogTable table);
+Statements insertCatalogRows(const Dialect& dialect, const Schema& schema, const Model& model, CatalogTable table);
 
 // The database that it makes is marked unfinished until its load ends.
 std::string formatSchemaScript(const ScriptPlan& script, const Model& model);

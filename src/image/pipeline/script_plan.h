@@ -19,7 +19,7 @@ struct ScriptPlan {
   // Empty in a plan that did not come from a source.
   TextNeeds text;
 
-  [[nodiscard]] Site site() const { return {plan, plan.schema}; }
+  [[nodiscard]] Schema plannedSchema() const { return {plan, plan.schema}; }
   // SQL comment lines, as both the schema file and the plan file hold it.
   [[nodiscard]] std::string asComments() const;
   // Throws an input error if the file has no plan, or a damaged or newer one.

@@ -61,15 +61,15 @@ std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, cons
                                               const Model& model, const OwnerOptions& owner,
                                               const std::string& rolePrefix, Findings& findings) {
   const Dialect& dialect = *script.dialect;
-  const Site site = script.site();
+  const Schema schema = script.plannedSchema();
   options.requireAgreement(script);
   owner.check(dialect);
   requireSameSets(script.plan, model);
   const std::vector<Role> roles = rolesFor(dialect, model, script.plan, rolePrefix, findings);
 
-  Statements statements = checkRoles(dialect, site, roles);
-  append(statements, provideRoles(dialect, site, roles, owner.tablespace));
-  if (dialect.style().hasUsers) append(statements, grantRights(dialect, site, roles));
+  Statements statements = checkRoles(dialect, schema, roles);
+  append(statements, provideRoles(dialect, schema, roles, owner.tablespace));
+  if (dialect.style().hasUsers) append(statements, grantRights(dialect, schema, roles));
   ScriptSet files(options, script, "OTCreateSEC");
   const std::string logon = dialect.style().schemasAreUsers ? chooseLogon(files, options, script, owner) : "";
   files.add(".sql",
@@ -77,7 +77,7 @@ std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, cons
             FileMode::Private);
   files.add(".CLASS", describeRoles(roles));
   const std::string checking = addCheck(
-      files, dialect, {.step = ScriptStep::Security, .site = site, .roles = roles, .tablespace = owner.tablespace});
+      files, dialect, {.step = ScriptStep::Security, .schema = schema, .roles = roles, .tablespace = owner.tablespace});
   files.addShellScript(".EXECUTE",
                        fmt::format("Creates the roles of {} and grants their rights.", script.plan.database),
                        logon + files.locate("security", ".sql") + checking + "run_sql \"$security\"\n");

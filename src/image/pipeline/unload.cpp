@@ -14,7 +14,7 @@ class LoaderFiles final : public RowWriter {
  public:
   LoaderFiles(const ScriptPlan& script, Table table, const std::string& stem, const UnloadOptions& options)
       : table_(std::move(table)), stem_(stem), options_(options), makeFormat_([this, &script] {
-          return script.dialect->recordFormat(script.site(), table_, {stem_ + ".DAT", options_.asText});
+          return script.dialect->recordFormat(script.plannedSchema(), table_, {stem_ + ".DAT", options_.asText});
         }) {}
 
   void write(Row row) override {

@@ -14,11 +14,11 @@ constexpr std::string_view kShellEnding = ".EXECUTE";
 constexpr std::string_view kSeenRows = "OT$SEEN";
 
 // SQL has no checksum that both engines share, so the script compares the rows themselves.
-void requireSameRows(Connection& live, Connection& script, const Dialect& dialect, const Site& site,
+void requireSameRows(Connection& live, Connection& script, const Dialect& dialect, const Schema& schema,
                      const Table& table) {
-  const std::string name = dialect.qualified(site.schema, table);
+  const std::string name = dialect.qualified(schema.name, table);
   // A server may not let the logon make temporary tables, and the change makes tables in the schema anyway.
-  const std::string seenRows = dialect.qualified(site.schema, kSeenRows);
+  const std::string seenRows = dialect.qualified(schema.name, kSeenRows);
   script.execute(fmt::format("CREATE {} TABLE {} AS SELECT * FROM {} WHERE 1 = 0",
                              dialect.style().targetIsFile ? "TEMP" : "UNLOGGED", seenRows, name));
   const std::unique_ptr<RowWriter> seen = script.bulkLoad(seenRows, table, TableAge::Existing);
@@ -33,25 +33,25 @@ void requireSameRows(Connection& live, Connection& script, const Dialect& dialec
   script.execute(fmt::format("DROP TABLE {}", seenRows));
 }
 
-void requireNothingAttached(Connection& script, const Dialect& dialect, const Site& site, const Table& table) {
+void requireNothingAttached(Connection& script, const Dialect& dialect, const Schema& schema, const Table& table) {
   std::vector<std::string> own(table.triggerNames.begin(), table.triggerNames.end());
   for (const Index& index : table.indexes) own.push_back(index.name);
   script.executeAll(dialect.failUnless(
       fmt::format("NOT EXISTS (SELECT 1 FROM ({}) o\n  WHERE o.name NOT IN ('{}'))",
-                  dialect.attachedObjects(site, table), join(own, "', '")),
+                  dialect.attachedObjects(schema, table), join(own, "', '")),
       fmt::format("{} has an index or trigger that TurboFerry did not make; save and remove it first", table.name)));
 }
 
 void requireSameTarget(const Proposal& proposal, Connection& live, Connection& script, const Dialect& dialect) {
-  const Site site = proposal.requested.old.site();
-  script.executeAll(stepsFor(dialect).lockOut(site));
+  const Schema schema = proposal.requested.old.plannedSchema();
+  script.executeAll(stepsFor(dialect).lockOut(schema));
   for (const CatalogTable side : {CatalogTable::Document, CatalogTable::Kept, CatalogTable::Reject})
-    requireSameRows(live, script, dialect, site, catalogTable(side));
+    requireSameRows(live, script, dialect, schema, catalogTable(side));
   for (const TableStep& step : proposal.steps) {
-    if (step.dropsOld()) requireNothingAttached(script, dialect, site, *step.old);
+    if (step.dropsOld()) requireNothingAttached(script, dialect, schema, *step.old);
     // Even a table that is kept may have its sequence set from what it held.
     if (step.old != nullptr && (step.dropsOld() || step.converted != nullptr || step.renewsTriggers))
-      requireSameRows(live, script, dialect, site, *step.old);
+      requireSameRows(live, script, dialect, schema, *step.old);
   }
 }
 

@@ -25,8 +25,8 @@ class Enactment {
         dialect_(target.dialect()),
         connection_(connection),
         progress_(progress),
-        old_(proposal.requested.old.site()),
-        next_(proposal.next.site()) {}
+        old_(proposal.requested.old.plannedSchema()),
+        next_(proposal.next.plannedSchema()) {}
 
   BuiltDigests run() {
     proposal_.security.provideRoles(connection_, proposal_.next);
@@ -46,7 +46,7 @@ class Enactment {
 
  private:
   [[nodiscard]] std::string nameOf(CatalogTable table) const {
-    return dialect_.qualified(old_.schema, catalogTable(table));
+    return dialect_.qualified(old_.name, catalogTable(table));
   }
 
   void dropOld() {
@@ -57,8 +57,8 @@ class Enactment {
     connection_.executeAll(dropKeys(dialect_, old_, doomed));
     for (const Table* table : doomed) {
       if (table->linesView)
-        connection_.execute("DROP VIEW IF EXISTS " + dialect_.qualified(old_.schema, table->linesView->name));
-      connection_.execute(dialect_.dropTable(dialect_.qualified(old_.schema, *table)));
+        connection_.execute("DROP VIEW IF EXISTS " + dialect_.qualified(old_.name, table->linesView->name));
+      connection_.execute(dialect_.dropTable(dialect_.qualified(old_.name, *table)));
       for (const CatalogTable side : {CatalogTable::Kept, CatalogTable::Reject})
         connection_.execute(fmt::format("DELETE FROM {} WHERE TABLE_NAME = $1", nameOf(side)), textRow(table->name));
     }
@@ -81,7 +81,7 @@ class Enactment {
   void build(TableStep& step) {
     Table& table = *step.next;
     connection_.execute(dialect_.createTable(next_, table));
-    const FilledTable filled = fillTable({connection_, dialect_, next_.schema, table}, *step.converted, progress_);
+    const FilledTable filled = fillTable({connection_, dialect_, next_.name, table}, *step.converted, progress_);
     for (const Index& index : table.indexes) connection_.execute(dialect_.createIndex(next_, table, index));
     table.records = step.rows;
     table.rejects = step.converted->rejects.size();
@@ -121,8 +121,8 @@ class Enactment {
   const Dialect& dialect_;
   Connection& connection_;
   Progress& progress_;
-  Site old_;
-  Site next_;
+  Schema old_;
+  Schema next_;
   BuiltDigests built_;
 };
 

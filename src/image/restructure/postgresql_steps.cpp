@@ -41,20 +41,20 @@ class PostgresqlSteps final : public EngineSteps {
     return found;
   }
 
-  [[nodiscard]] Statements actAsOwner(Connection& connection, const Site& site) const override {
+  [[nodiscard]] Statements actAsOwner(Connection& connection, const Schema& schema) const override {
     return connection.texts(
         "SELECT 'SET LOCAL ROLE ' || relowner::regrole FROM pg_catalog.pg_class WHERE oid = to_regclass($1)",
-        textRow(dialect_.qualified(site.schema, catalogTable(CatalogTable::Database))));
+        textRow(dialect_.qualified(schema.name, catalogTable(CatalogTable::Database))));
   }
 
-  [[nodiscard]] Statements carryOver(Connection& connection, const Site& site, const Table& old, const Table& next,
+  [[nodiscard]] Statements carryOver(Connection& connection, const Schema& schema, const Table& old, const Table& next,
                                      const std::vector<std::string>& classRoles) const override {
-    return carrySettings(connection, site.plan, {{old, next}}, classRoles);
+    return carrySettings(connection, schema.plan, {{old, next}}, classRoles);
   }
 
-  [[nodiscard]] Statements lockOut(const Site& site) const override {
-    Statements statements{keepWritersOutSql(site), identifyCatalogRows(site.schema)};
-    append(statements, requireClosedOnServer(site.plan));
+  [[nodiscard]] Statements lockOut(const Schema& schema) const override {
+    Statements statements{keepWritersOutSql(schema), identifyCatalogRows(schema.name)};
+    append(statements, requireClosedOnServer(schema.plan));
     return statements;
   }
 

@@ -58,12 +58,12 @@ class Proposer {
     requireAllRowsVisible(connection_, target_.dialect(), old_.schema, ownTables(old_.plan));
     weighStakes();
 
-    proposal_.asOwner = engine.actAsOwner(connection_, old_.site());
+    proposal_.asOwner = engine.actAsOwner(connection_, old_.plannedSchema());
     for (const TableStep& step : proposal_.steps) {
       if (step.buildsNew()) reportOn(step);
       if (step.fate != TableFate::Rebuilt) continue;
-      append(proposal_.carriedOver,
-             engine.carryOver(connection_, old_.site(), *step.old, *step.next, proposal_.security.roleNames()));
+      append(proposal_.carriedOver, engine.carryOver(connection_, old_.plannedSchema(), *step.old, *step.next,
+                                                     proposal_.security.roleNames()));
     }
     proposal_.storesChecksums =
         !request_.tiFile.empty() || !readChecksums(target_, connection_, old_).timestamp.empty();
@@ -84,7 +84,8 @@ class Proposer {
   }
 
   void listSteps() {
-    const std::map<std::string, std::int64_t> nextNumbers = target_.inspect(connection_, old_.site(), {}).nextNumbers;
+    const std::map<std::string, std::int64_t> nextNumbers =
+        target_.inspect(connection_, old_.plannedSchema(), {}).nextNumbers;
     for (Table& table : proposal_.next.plan.tables) {
       TableStep step{TableFate::Created, reach_.oldTable(setOf(table)), &table};
       if (const auto set = proposal_.sets.find(setOf(table)); set != proposal_.sets.end()) {
@@ -114,7 +115,8 @@ class Proposer {
     next.lastSequence = old.lastSequence;
     next.contentDigest = old.contentDigest;
     const Dialect& dialect = target_.dialect();
-    step.renewsTriggers = dialect.addAutomation(old_.site(), old) != dialect.addAutomation(proposal_.next.site(), next);
+    step.renewsTriggers =
+        dialect.addAutomation(old_.plannedSchema(), old) != dialect.addAutomation(proposal_.next.plannedSchema(), next);
   }
 
   [[nodiscard]] bool isUntouched(const TableStep& step) const {
@@ -172,7 +174,7 @@ class Proposer {
     const std::string& set = step.next->sourceName;
     const ConvertedSet& converted = *step.converted;
     for (const Finding& finding : ofPlan_.listed()) {
-      if (finding.place.set == set) job_.findings.add(finding);
+      if (finding.location.set == set) job_.findings.add(finding);
     }
     for (const auto& [column, tally] : converted.inexact) {
       job_.findings.add({kValuesRespelled,

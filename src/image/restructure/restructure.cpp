@@ -108,7 +108,7 @@ RestructureReport applyChange(const Target& target, const StoredCatalog& catalog
   const SoleUse alone(target, target.connect(Intent::Read), first.old.plan);
   adviseOnInterruption("a structure change happens whole or not at all; run it again");
   const std::unique_ptr<LiveEdit> edit = target.edit();
-  edit->begin(first.old.site());
+  edit->begin(first.old.plannedSchema());
   Connection& connection = edit->connection();
   Proposal proposal(compareWithTarget(request, target, connection, catalog.schema), request, target, connection, job);
   proposal.security.checkRoles(connection, proposal.next, job.findings);

@@ -67,22 +67,22 @@ std::vector<Role> SecurityChange::rolesToSet(const StoredCatalog& next) const {
 // A change has no way to choose other names.
 void SecurityChange::checkRoles(Connection& connection, const StoredCatalog& next, Findings& findings) const {
   const std::vector<Role> roles = rolesToSet(next);
-  requireOwnRoles(connection, next.site(), roles, "");
-  warnOfShutOutRoles(connection, next.site(), roles, findings);
+  requireOwnRoles(connection, next.plannedSchema(), roles, "");
+  warnOfShutOutRoles(connection, next.plannedSchema(), roles, findings);
 }
 
 void SecurityChange::provideRoles(Connection& connection, const StoredCatalog& next) const {
   const std::vector<Role> roles = rolesToSet(next);
-  const Site site = next.site();
-  for (const Role& role : roles) connection.executeAll(dialect_.requireOwnRole(site, role, ""));
-  connection.executeAll(tf::provideRoles(dialect_, site, roles, ""));
+  const Schema schema = next.plannedSchema();
+  for (const Role& role : roles) connection.executeAll(dialect_.requireOwnRole(schema, role, ""));
+  connection.executeAll(tf::provideRoles(dialect_, schema, roles, ""));
 }
 
 void SecurityChange::store(Connection& connection, const StoredCatalog& next) const {
-  const Site site = next.site();
+  const Schema schema = next.plannedSchema();
   if (before_ != after_) {
     const Table& table = catalogTable(CatalogTable::Password);
-    const std::string name = dialect_.qualified(site.schema, table);
+    const std::string name = dialect_.qualified(schema.name, table);
     connection.execute("DELETE FROM " + name);
     const std::unique_ptr<RowWriter> writer = connection.bulkLoad(name, table, TableAge::Existing);
     writeCatalogRows(CatalogTable::Password, {.passwords = after_}, {}, *writer);
@@ -90,10 +90,10 @@ void SecurityChange::store(Connection& connection, const StoredCatalog& next) co
   }
   if (roleNames_.empty()) return;
   const std::vector<Role> roles = rolesOf(next);
-  connection.executeAll(grantRights(dialect_, site, roles));
+  connection.executeAll(grantRights(dialect_, schema, roles));
   if (!roles.empty()) return;
   // The last role has gone, and the migration is again one without any.
-  const std::string kept = dialect_.qualified(site.schema, catalogTable(CatalogTable::Kept));
+  const std::string kept = dialect_.qualified(schema.name, catalogTable(CatalogTable::Kept));
   connection.executeAll({fmt::format("DROP POLICY {} ON {}", kKeptBytesPolicy, kept),
                          fmt::format("ALTER TABLE {} DISABLE ROW LEVEL SECURITY", kept)});
 }

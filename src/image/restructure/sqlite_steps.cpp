@@ -73,13 +73,15 @@ class SqliteSteps final : public EngineSteps {
     return found;
   }
 
-  [[nodiscard]] Statements actAsOwner(Connection& /*connection*/, const Site& /*site*/) const override { return {}; }
-  [[nodiscard]] Statements carryOver(Connection& /*connection*/, const Site& /*site*/, const Table& /*old*/,
+  [[nodiscard]] Statements actAsOwner(Connection& /*connection*/, const Schema& /*schema*/) const override {
+    return {};
+  }
+  [[nodiscard]] Statements carryOver(Connection& /*connection*/, const Schema& /*schema*/, const Table& /*old*/,
                                      const Table& /*next*/,
                                      const std::vector<std::string>& /*classRoles*/) const override {
     return {};
   }
-  [[nodiscard]] Statements lockOut(const Site& /*site*/) const override { return {}; }
+  [[nodiscard]] Statements lockOut(const Schema& /*schema*/) const override { return {}; }
 };
 
 }  // namespace

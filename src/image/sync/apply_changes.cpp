@@ -21,7 +21,7 @@ class Applier {
         dialect_(dialect),
         source_(source),
         plan_(catalog.plan),
-        site_(catalog.site()),
+        schema_(catalog.plannedSchema()),
         changes_(changes),
         job_(job) {}
 
@@ -44,7 +44,8 @@ class Applier {
     forEachTable(&Applier::deleteFromMaster);
     forEachTable(&Applier::conclude);
     std::vector<Cascade> cascades = users.afterWrites();
-    for (const auto& [child, link] : droppedKeys_) connection_.executeAll(dialect_.addForeignKey(site_, *child, *link));
+    for (const auto& [child, link] : droppedKeys_)
+      connection_.executeAll(dialect_.addForeignKey(schema_, *child, *link));
     return cascades;
   }
 
@@ -60,25 +61,25 @@ class Applier {
   void forEachTable(void (Applier::*step)(Table&, const SetChanges&)) {
     for (std::size_t i = 0; i < changes_.size(); ++i) (this->*step)(plan_.tables[i], changes_[i]);
   }
-  [[nodiscard]] LiveTable liveOf(const Table& table) const { return {connection_, dialect_, site_.schema, table}; }
+  [[nodiscard]] LiveTable liveOf(const Table& table) const { return {connection_, dialect_, schema_.name, table}; }
   [[nodiscard]] std::string nameOf(CatalogTable side) const {
-    return dialect_.qualified(site_.schema, catalogTable(side));
+    return dialect_.qualified(schema_.name, catalogTable(side));
   }
 
   void deleteFromDetail(Table& table, const SetChanges& changes) {
     if (table.keyColumn || changes.deletions.empty()) return;
-    edit_.suspendAutomation(site_, table);
+    edit_.suspendAutomation(schema_, table);
     StagedDeletions(liveOf(table), changes.deletions).remove();
   }
 
   void editRows(Table& table, const SetChanges& changes) {
     if (changes.edits.isEmpty()) return;
-    edit_.suspendAutomation(site_, table);
+    edit_.suspendAutomation(schema_, table);
     writeBatch(table, changes.edits, {}, [](const StagedRows& rows) { rows.update(UpdatedColumns::OffTheChains); });
   }
 
   void prepare(Table& table, const SetChanges& changes) {
-    if (!changes.isEmpty()) edit_.suspendAutomation(site_, table);
+    if (!changes.isEmpty()) edit_.suspendAutomation(schema_, table);
     for (std::size_t i = 0; i < table.links.size(); ++i) {
       Link& link = table.links[i];
       if (link.hasOrphans != changes.hasOrphans[i] && plan_.find(link.parent) != nullptr) dropKey({&table, &link});
@@ -90,7 +91,7 @@ class Applier {
   void dropKey(const ChildLink& key) {
     if (std::any_of(droppedKeys_.begin(), droppedKeys_.end(), [&](const ChildLink& k) { return k.link == key.link; }))
       return;
-    connection_.executeAll(dialect_.dropForeignKey(site_, *key.child, *key.link));
+    connection_.executeAll(dialect_.dropForeignKey(schema_, *key.child, *key.link));
     droppedKeys_.push_back(key);
   }
 
@@ -174,7 +175,7 @@ class Applier {
   const Dialect& dialect_;
   const Source& source_;
   Plan& plan_;
-  Site site_;
+  Schema schema_;
   const std::vector<SetChanges>& changes_;
   const Job& job_;
   std::vector<ChildLink> droppedKeys_;

@@ -40,7 +40,7 @@ class ColumnWidener {
         dialect_(dialect),
         old_(catalog),
         widened_{catalog.schema, catalog.model, wider},
-        site_(widened_.site()),
+        schema_(widened_.plannedSchema()),
         roles_(storedRoles(connection_, dialect, widened_)) {}
 
   void run() {
@@ -50,13 +50,13 @@ class ColumnWidener {
       rewritten.push_back(&table);
       noteSettings(*old_.plan.find(table.id), table);
     }
-    connection_.executeAll(dropKeys(dialect_, site_, rewritten));
+    connection_.executeAll(dropKeys(dialect_, schema_, rewritten));
     for (Table& table : widened_.plan.tables) {
       const Table& before = *old_.plan.find(table.id);
       if (needsRewriting(before, table)) {
         rewriteRows(before, table);
       } else if (before.columns != table.columns) {
-        edit_.alterColumns(site_, before, table);
+        edit_.alterColumns(schema_, before, table);
       }
     }
     if (!rewritten.empty()) restoreObjects(rewritten);
@@ -71,20 +71,20 @@ class ColumnWidener {
     std::vector<std::string> classRoles;
     for (const Role& role : roles_) classRoles.push_back(role.name);
     if (gainsColumn(before, after) || before.linesView)
-      append(settings_, stepsFor(dialect_).carryOver(connection_, site_, before, after, classRoles));
+      append(settings_, stepsFor(dialect_).carryOver(connection_, schema_, before, after, classRoles));
     if (isOnServer() && !gainsColumn(before, after))
       append(settings_, connection_.texts(std::string(kReplicaIdentity), textRow(nameOf(before))));
   }
 
-  [[nodiscard]] std::string nameOf(const Table& table) const { return dialect_.qualified(site_.schema, table); }
+  [[nodiscard]] std::string nameOf(const Table& table) const { return dialect_.qualified(schema_.name, table); }
 
   // Each entry is rebuilt by the old columns, and decoded again by the new.
   void rewriteRows(const Table& before, Table& after) {
-    if (before.linesView) connection_.execute("DROP VIEW " + dialect_.qualified(site_.schema, before.linesView->name));
-    StagedRows staged(edit_, {connection_, dialect_, site_.schema, after});
+    if (before.linesView) connection_.execute("DROP VIEW " + dialect_.qualified(schema_.name, before.linesView->name));
+    StagedRows staged(edit_, {connection_, dialect_, schema_.name, after});
     std::vector<std::int64_t> places(after.links.size());
     after.keptValues = 0;
-    for (TargetRows rows({connection_, dialect_, site_.schema, before}); rows.next();) {
+    for (TargetRows rows({connection_, dialect_, schema_.name, before}); rows.next();) {
       for (std::size_t i = 0; i < places.size(); ++i) {
         if (const std::optional<ColumnIndex>& place = before.links[i].placeColumn)
           places[i] = rows.row()[*place].integer();
@@ -93,12 +93,12 @@ class ColumnWidener {
     }
     staged.finish();
     if (gainsColumn(before, after)) {
-      executeAsOwner({dialect_.dropTable(nameOf(before)), dialect_.createTable(site_, after)});
+      executeAsOwner({dialect_.dropTable(nameOf(before)), dialect_.createTable(schema_, after)});
       staged.insert();
     } else {
       // A published table takes no UPDATE without an identity, and its primary key is gone for now.
       if (isOnServer()) connection_.execute(fmt::format("ALTER TABLE {} REPLICA IDENTITY FULL", nameOf(after)));
-      edit_.alterColumns(site_, before, after);
+      edit_.alterColumns(schema_, before, after);
       staged.update(UpdatedColumns::All);
     }
     staged.replaceKeptBytes();
@@ -108,21 +108,21 @@ class ColumnWidener {
   void restoreObjects(const Tables& tables) {
     Statements statements;
     for (const Table* table : tables) {
-      for (const Index& index : table->indexes) statements.push_back(dialect_.createIndex(site_, *table, index));
+      for (const Index& index : table->indexes) statements.push_back(dialect_.createIndex(schema_, *table, index));
     }
-    append(statements, addKeys(dialect_, site_, tables));
+    append(statements, addKeys(dialect_, schema_, tables));
     for (const Table* table : tables) {
-      append(statements, dialect_.addAutomation(site_, *table));
-      append(statements, dialect_.raiseSequence(site_, *table));
-      append(statements, dialect_.createViews(site_, *table));
+      append(statements, dialect_.addAutomation(schema_, *table));
+      append(statements, dialect_.raiseSequence(schema_, *table));
+      append(statements, dialect_.createViews(schema_, *table));
     }
     executeAsOwner(statements);
-    if (!roles_.empty()) connection_.executeAll(grantRights(dialect_, site_, roles_));
+    if (!roles_.empty()) connection_.executeAll(grantRights(dialect_, schema_, roles_));
     connection_.executeAll(settings_);
   }
 
   void executeAsOwner(const Statements& statements) {
-    const Statements asOwner = stepsFor(dialect_).actAsOwner(connection_, site_);
+    const Statements asOwner = stepsFor(dialect_).actAsOwner(connection_, schema_);
     connection_.executeAll(asOwner);
     connection_.executeAll(statements);
     if (!asOwner.empty()) connection_.execute("SET LOCAL role TO DEFAULT");
@@ -133,7 +133,7 @@ class ColumnWidener {
   const Dialect& dialect_;
   const StoredCatalog& old_;
   StoredCatalog widened_;
-  Site site_;
+  Schema schema_;
   std::vector<Role> roles_;
   Statements settings_;
 };

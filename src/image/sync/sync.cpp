@@ -46,7 +46,7 @@ class Sync {
   SyncReport run() {
     requireSameStructure();
     Plan inPlace = catalog_.plan;
-    inPlace.schema = catalog_.site().schema;
+    inPlace.schema = catalog_.plannedSchema().name;
     requireNoObstacles(report_.target, target_.obstacles({Work::Sync, inPlace, source_, job_}));
     options_.dryRun ? foresee() : carryOut();
     return report_;
@@ -57,7 +57,7 @@ class Sync {
     adviseOnInterruption("a sync happens whole or not at all; run it again");
     std::optional<SoleUse> alone;
     const std::unique_ptr<LiveEdit> edit = target_.edit();
-    edit->begin(catalog_.site());
+    edit->begin(catalog_.plannedSchema());
     examine(edit->connection(), edit.get());
     // Other writes may begin before the source is judged, since a rollback leaves no trace of them.
     if ((needsWidening() || !usersObjects_.empty()) && !complete()) return;
@@ -69,7 +69,7 @@ class Sync {
     const std::optional<std::vector<Cascade>> cascades = write(*edit);
     if (!cascades) return;
     for (std::size_t i = 0; i < changes_.size(); ++i) {
-      if (!changes_[i].isEmpty()) edit->resumeAutomation(catalog_.site(), catalog_.plan.tables[i]);
+      if (!changes_[i].isEmpty()) edit->resumeAutomation(catalog_.plannedSchema(), catalog_.plan.tables[i]);
     }
     source_.requireUnchanged();
     edit->commit();
@@ -97,7 +97,7 @@ class Sync {
         (isFile ? rehearseOnSqlite : rehearseOnPostgresql)(target_.connect(Intent::Write));
     // Changed pages stay in memory, and out of the file.
     if (isFile) edit->connection().execute("PRAGMA cache_spill = OFF");
-    edit->begin(catalog_.site());
+    edit->begin(catalog_.plannedSchema());
     examine(edit->connection(), edit.get());
     if (needsWidening()) widen(*edit);
     return write(*edit).value_or(std::vector<Cascade>());
@@ -215,7 +215,7 @@ class Sync {
       while (readers.size() < raw(job_.jobs)) {
         std::unique_ptr<Connection> reader = target_.connect(Intent::Read);
         if (edit == nullptr) reader->begin(Intent::Read);
-        if (edit != nullptr && !edit->admitReader(*reader, catalog_.site())) break;
+        if (edit != nullptr && !edit->admitReader(*reader, catalog_.plannedSchema())) break;
         readers.push_back(std::move(reader));
       }
     } catch (const Error&) {
@@ -249,7 +249,7 @@ class Sync {
     const bool commits = usersObjects_.empty() && !options_.dryRun;
     if (commits) {
       edit.commit();
-      edit.begin(catalog_.site());
+      edit.begin(catalog_.plannedSchema());
     }
     std::vector<ContentDigest> earlier;
     for (const SetChanges& set : std::exchange(changes_, {})) earlier.push_back(set.digestBefore);

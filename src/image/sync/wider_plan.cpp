@@ -58,7 +58,7 @@ class PlanWidener {
     }
     const std::set<std::string> refitted = refitConvertedKeys(retyped);
     for (const Finding& finding : ofTrial.listed()) {
-      if (!refitted.contains(finding.place.set)) job_.findings.add(finding);
+      if (!refitted.contains(finding.location.set)) job_.findings.add(finding);
     }
     return std::move(wider_);
   }
@@ -100,7 +100,7 @@ class PlanWidener {
       refitted.insert(fresh.find(master)->sourceName);
     }
     for (const Finding& finding : ofFresh.listed()) {
-      if (refitted.contains(finding.place.set)) job_.findings.add(finding);
+      if (refitted.contains(finding.location.set)) job_.findings.add(finding);
     }
     return refitted;
   }

@@ -104,10 +104,10 @@ class ChainWalker {
   }
 
   void report(const FindingKind& kind, RecordNumber record, std::string message) {
-    Place place{path_.detail().set().name, std::nullopt, raw(path_.number())};
-    if (record != RecordNumber::None) place.record = raw(record);
+    Location location{path_.detail().set().name, std::nullopt, raw(path_.number())};
+    if (record != RecordNumber::None) location.record = raw(record);
     foundDamage_ = true;
-    findings_.add({kind, std::move(place), std::move(message)});
+    findings_.add({kind, std::move(location), std::move(message)});
   }
 
   [[nodiscard]] std::string chainKey() const { return path_.describeKey(key_); }

@@ -52,15 +52,15 @@ std::uint64_t placeStrandedEntries(const PathView& path, ChainLinks& links, Find
     StrandedKey* key = links.isPlaced(entries.record()) ? nullptr : keys.find(value);
     if (key == nullptr) continue;
     links.place(entries.record(), ++key->lastPlace);
-    const Place place{path.detail().set().name, raw(entries.record()), raw(path.number())};
+    const Location location{path.detail().set().name, raw(entries.record()), raw(path.number())};
     if (key->hasMaster) {
-      findings.add({kStrandedEntry, place,
+      findings.add({kStrandedEntry, location,
                     fmt::format("it is stranded: the chain of {} does not reach it, so it takes place {}",
                                 path.describeKey(value), key->lastPlace)});
     } else {
       ++orphans;
       findings.add(
-          {kNoMaster, place,
+          {kNoMaster, location,
            fmt::format("its key {} has no entry in the master {}", path.describeKey(value), path.master().set().name)});
     }
   }

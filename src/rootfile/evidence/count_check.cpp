@@ -110,10 +110,10 @@ void CountCheck::reportFreeSpace(const FreeSpace& space, const LabelLayout& layo
   }
   if (space.brokenChain.empty()) return;
   const bool atHead = space.brokenAt == RecordNumber::None;
-  Place place{set_.name};
-  if (!atHead) place.record = raw(space.brokenAt);
+  Location location{set_.name};
+  if (!atHead) location.record = raw(space.brokenAt);
   findings.add({{kDeleteChainCode, faultIf(layout.deleteChain.isBorneOut())},
-                place,
+                location,
                 fmt::format("the delete chain{} {}", atHead ? "'s head" : "", space.brokenChain)});
 }
 

@@ -132,9 +132,9 @@ class Judge {
     for (const SetNumber set : model_.setNumbers()) numbers[model_.set(set).name] = set;
     std::map<SetNumber, std::uint64_t> orphansListed;
     for (const Finding& finding : findings.listed()) {
-      const auto named = numbers.find(finding.place.set);
+      const auto named = numbers.find(finding.location.set);
       const std::string_view code = finding.kind.code;
-      const bool isOfChain = finding.kind.severity == Severity::Fault && finding.place.path && isChainDamage(code);
+      const bool isOfChain = finding.kind.severity == Severity::Fault && finding.location.path && isChainDamage(code);
       if (named != numbers.end() && code == kResized.code) sets_[indexOf(named->second)].hasOtherSizeThanSchema = true;
       if (named == numbers.end() || !(isOfChain || std::ranges::count(kCodesOfLostEntries, code) > 0)) continue;
       sets_[indexOf(named->second)].doubts.emplace(code);
@@ -143,7 +143,7 @@ class Judge {
       const bool isFull = ++orphansListed[named->second] == Findings::kListedPerKind;
       const std::vector<Path>& paths = model_.set(named->second).paths;
       for (std::size_t i = 0; i < paths.size(); ++i) {
-        if (isFull || finding.place.path == i + 1) sets_[indexOf(paths[i].master)].doubts.emplace(code);
+        if (isFull || finding.location.path == i + 1) sets_[indexOf(paths[i].master)].doubts.emplace(code);
       }
     }
   }

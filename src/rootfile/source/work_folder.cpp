@@ -21,7 +21,7 @@ void passOnFindings(const Findings& from, Findings& to, const WorkFolder& work) 
   for (Finding finding : from.listed()) {
     finding.message = work.reword(finding.message);
     ++listed[finding.kind.severity];
-    if (++listedOfKind[{finding.kind.code, finding.place.set}] == Findings::kListedPerKind)
+    if (++listedOfKind[{finding.kind.code, finding.location.set}] == Findings::kListedPerKind)
       lastListable.emplace(finding.kind.severity, finding);
     to.add(std::move(finding));
   }

@@ -142,13 +142,13 @@ TEST_P(SyncOnServer, AdmitsNoReaderOfItsOwnBehindSomeoneWhoWaitsForIt) {
   const std::unique_ptr<Target> place = makeTarget(target.address());
   const std::unique_ptr<LiveEdit> edit = place->edit();
   const StoredCatalog catalog = readCatalog(*place, edit->connection(), "kennel");
-  edit->begin(catalog.site());
-  EXPECT_TRUE(edit->admitReader(*place->connect(Intent::Read), catalog.site()));
+  edit->begin(catalog.plannedSchema());
+  EXPECT_TRUE(edit->admitReader(*place->connect(Intent::Read), catalog.plannedSchema()));
 
   Process waiting({.arguments = {"psql", "-X", target.address(), "-c", "ALTER TABLE kennel.PETS ADD MINE text"}});
   while (target.text("SELECT count(*) FROM pg_locks WHERE NOT granted") == "0") {
   }
-  EXPECT_FALSE(edit->admitReader(*place->connect(Intent::Read), catalog.site()));
+  EXPECT_FALSE(edit->admitReader(*place->connect(Intent::Read), catalog.plannedSchema()));
   edit->commit();
   EXPECT_TRUE(exits(waiting.wait(), 0));
 }

@@ -37,9 +37,10 @@ std::int64_t writersLockOf(std::string_view schema) {
   return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1);
 }
 
-std::string ownTableList(const Site& site) {
+std::string ownTableList(const Schema& schema) {
   std::vector<std::string> tables;
-  for (const Table* table : ownTables(site.plan)) tables.push_back(postgresqlDialect().qualified(site.schema, *table));
+  for (const Table* table : ownTables(schema.plan))
+    tables.push_back(postgresqlDialect().qualified(schema.name, *table));
   return join(tables, ",");
 }
 
@@ -57,20 +58,20 @@ class PgLiveEdit final : public LiveEdit {
 
   Connection& connection() override { return *connection_; }
 
-  void begin(const Site& site) override {
-    schema_ = lowerCase(site.schema);
+  void begin(const Schema& schema) override {
+    schema_ = lowerCase(schema.name);
     // Within the transaction it shuts the catalog's readers out until the end, but it is then undone too.
     if (outcome_ == EditOutcome::RolledBack) transaction_.emplace(*connection_, Intent::Write);
-    connection_->execute(identifyCatalogRows(site.schema));
+    connection_->execute(identifyCatalogRows(schema.name));
     if (outcome_ == EditOutcome::MayCommit) transaction_.emplace(*connection_, Intent::Write);
-    connection_->execute(keepWritersOutSql(site));
+    connection_->execute(keepWritersOutSql(schema));
   }
 
   // Behind someone who waits for the edit's locks, the reader would be in a deadlock that the server cannot see.
-  bool admitReader(Connection& reader, const Site& site) override {
+  bool admitReader(Connection& reader, const Schema& schema) override {
     reader.begin(Intent::Read);
     try {
-      reader.execute(fmt::format("LOCK TABLE {} IN ACCESS SHARE MODE NOWAIT", ownTableList(site)));
+      reader.execute(fmt::format("LOCK TABLE {} IN ACCESS SHARE MODE NOWAIT", ownTableList(schema)));
     } catch (const Error&) {
       return false;
     }
@@ -83,15 +84,17 @@ class PgLiveEdit final : public LiveEdit {
     transaction_.reset();
   }
 
-  void suspendAutomation(const Site& site, const Table& table) override { switchTriggers(site, table, "DISABLE"); }
+  void suspendAutomation(const Schema& schema, const Table& table) override {
+    switchTriggers(schema, table, "DISABLE");
+  }
   std::string_view wordsForNoUndo(const Table& /*table*/) override { return ""; }
 
-  void resumeAutomation(const Site& site, const Table& table) override {
-    switchTriggers(site, table, "ENABLE");
-    connection_->executeAll(dialect_.raiseSequence(site, table));
+  void resumeAutomation(const Schema& schema, const Table& table) override {
+    switchTriggers(schema, table, "ENABLE");
+    connection_->executeAll(dialect_.raiseSequence(schema, table));
   }
 
-  void alterColumns(const Site& site, const Table& before, const Table& after) override {
+  void alterColumns(const Schema& schema, const Table& before, const Table& after) override {
     std::vector<std::string> steps;
     for (ColumnIndex i = 0; i < after.columns.size(); ++i) {
       const Column& column = after.columns[i];
@@ -101,14 +104,14 @@ class PgLiveEdit final : public LiveEdit {
         steps.push_back(fmt::format("ALTER {} TYPE {} USING ''", column.name, dialect_.typeName(column.type)));
     }
     if (!steps.empty())
-      connection_->execute(fmt::format("ALTER TABLE {} {}", dialect_.qualified(site.schema, after), join(steps, ", ")));
+      connection_->execute(fmt::format("ALTER TABLE {} {}", dialect_.qualified(schema.name, after), join(steps, ", ")));
   }
 
  private:
   // Dropping a trigger would shut readers out, and disabling it does not. A table on which a user's deferred constraint
   // is pending cannot be altered, even to no effect.
-  void switchTriggers(const Site& site, const Table& table, std::string_view action) {
-    const std::string name = dialect_.qualified(site.schema, table);
+  void switchTriggers(const Schema& schema, const Table& table, std::string_view action) {
+    const std::string name = dialect_.qualified(schema.name, table);
     for (const std::string& trigger :
          connection_->texts("SELECT upper(tgname) FROM pg_catalog.pg_trigger WHERE tgrelid = to_regclass($1) "
                             "AND (tgenabled = 'D') = ($2 = 'ENABLE')",
@@ -145,8 +148,9 @@ bool tryToKeepWritersOut(Connection& connection, const std::vector<std::string>&
   return connection.texts("SELECT current_setting('turboferry.locked')").at(0) == "yes";
 }
 
-std::string keepWritersOutSql(const Site& site) {
-  return fmt::format(kLockInTheEnd, writersLockOf(lowerCase(site.schema)), fmt::format(kTryToLock, ownTableList(site)));
+std::string keepWritersOutSql(const Schema& schema) {
+  return fmt::format(kLockInTheEnd, writersLockOf(lowerCase(schema.name)),
+                     fmt::format(kTryToLock, ownTableList(schema)));
 }
 
 void announceChange(Connection& connection, std::string_view schema) {

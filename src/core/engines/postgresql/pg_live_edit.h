@@ -14,8 +14,8 @@ bool tryWritersTurn(Connection& connection, std::string_view schema);
 // Locks all the tables or none. Writers take them in any order, so it gives up before the server looks for deadlocks,
 // and no writer's transaction fails on its account.
 bool tryToKeepWritersOut(Connection& connection, const std::vector<std::string>& qualifiedNames);
-// Waits for the writers' turn, and then tries that with all the site's tables until it succeeds.
-std::string keepWritersOutSql(const Site& site);
+// Waits for the writers' turn, and then tries that with all the schema's tables until it succeeds.
+std::string keepWritersOutSql(const Schema& schema);
 // Tells libot's readers of the transaction's changes when it commits.
 void announceChange(Connection& connection, std::string_view schema);
 

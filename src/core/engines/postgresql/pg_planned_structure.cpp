@@ -117,14 +117,14 @@ class StatementReader {
 
 }  // namespace
 
-Structure plannedPostgresqlStructure(Connection& connection, const Site& site, const std::vector<Role>& roles) {
+Structure plannedPostgresqlStructure(Connection& connection, const Schema& schema, const std::vector<Role>& roles) {
   printDefinitionsPlainly(connection);
-  Statements statements = wholeStructure(postgresqlDialect(), site);
-  if (!roles.empty()) append(statements, grantRights(postgresqlDialect(), site, roles));
+  Statements statements = wholeStructure(postgresqlDialect(), schema);
+  if (!roles.empty()) append(statements, grantRights(postgresqlDialect(), schema, roles));
   // Roles that were made before there was an upkeep function are sound without one.
-  if (connection.integer("SELECT count(to_regprocedure($1))", textRow(upkeepFunctionIn(site.schema))) == 0) {
+  if (connection.integer("SELECT count(to_regprocedure($1))", textRow(upkeepFunctionIn(schema.name))) == 0) {
     std::erase_if(statements,
-                  [&](const std::string& sql) { return sql.find(upkeepFunctionIn(site.schema)) != std::string::npos; });
+                  [&](const std::string& sql) { return sql.find(upkeepFunctionIn(schema.name)) != std::string::npos; });
   }
   return StatementReader(connection).read(statements);
 }

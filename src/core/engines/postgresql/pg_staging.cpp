@@ -53,7 +53,7 @@ class PgStaging final : public Staging {
     discard_ = true;
   }
 
-  void takeTurn(Connection& connection, std::string_view step) override {
+  void lockStep(Connection& connection, std::string_view step) override {
     connection.execute(
         fmt::format("SELECT pg_advisory_xact_lock({})", runLockKey(fmt::format("{} step {}", plan_.schema, step))));
   }

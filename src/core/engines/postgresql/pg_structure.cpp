@@ -109,8 +109,8 @@ std::string foldedName(const Cell& name) {
 
 class PgInspection {
  public:
-  PgInspection(Connection& connection, const Site& site)
-      : connection_(connection), site_(site), schema_(lowerCase(site.schema)) {}
+  PgInspection(Connection& connection, const Schema& schema)
+      : connection_(connection), schema_(schema), name_(lowerCase(schema.name)) {}
 
   Structure read(const std::vector<Role>& roles) {
     printDefinitionsPlainly(connection_);
@@ -118,13 +118,13 @@ class PgInspection {
     readColumns();
     readGrants();
     for (const Role& role : roles) readRole(role);
-    for (const Table& table : site_.plan.tables) readNextNumber(table);
+    for (const Table& table : schema_.plan.tables) readNextNumber(table);
     return std::move(structure_);
   }
 
  private:
   std::unique_ptr<RowReader> ask(std::string_view sql) {
-    return connection_.query(fmt::format("{}{}", kSchemaParts, sql), textRow(schema_));
+    return connection_.query(fmt::format("{}{}", kSchemaParts, sql), textRow(name_));
   }
 
   void readObjects(ObjectKind kind, std::string_view sql) {
@@ -166,12 +166,12 @@ class PgInspection {
     if (!found->next()) return;
     structure_.roles[role.name] = {
         found->row()[0].integer() != 0,
-        connection_.texts(fmt::format("{}{}", kSchemaParts, kPowerQuery), textRow(schema_, name)),
+        connection_.texts(fmt::format("{}{}", kSchemaParts, kPowerQuery), textRow(name_, name)),
         connection_.texts(std::string(kObstacleQuery), textRow(name))};
   }
 
   void readNextNumber(const Table& table) {
-    const std::string sequence = postgresqlDialect().qualified(site_.schema, table.sequenceName);
+    const std::string sequence = postgresqlDialect().qualified(schema_.name, table.sequenceName);
     const std::int64_t step =
         connection_.integer("SELECT seqincrement FROM pg_sequence WHERE seqrelid = to_regclass($1)", textRow(sequence));
     if (step <= 0) return;
@@ -180,8 +180,8 @@ class PgInspection {
   }
 
   Connection& connection_;
-  const Site& site_;
-  std::string schema_;
+  const Schema& schema_;
+  std::string name_;
   Structure structure_;
 };
 
@@ -223,8 +223,8 @@ std::string bareQuery(std::string_view sql) {
   return join(kept, " ") + "\n";
 }
 
-Structure inspectPostgresql(Connection& connection, const Site& site, const std::vector<Role>& roles) {
-  return PgInspection(connection, site).read(roles);
+Structure inspectPostgresql(Connection& connection, const Schema& schema, const std::vector<Role>& roles) {
+  return PgInspection(connection, schema).read(roles);
 }
 
 }  // namespace tf

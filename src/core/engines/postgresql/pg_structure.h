@@ -7,8 +7,8 @@
 
 namespace tf {
 
-Structure inspectPostgresql(Connection& connection, const Site& site, const std::vector<Role>& roles);
-Structure plannedPostgresqlStructure(Connection& connection, const Site& site, const std::vector<Role>& roles);
+Structure inspectPostgresql(Connection& connection, const Schema& schema, const std::vector<Role>& roles);
+Structure plannedPostgresqlStructure(Connection& connection, const Schema& schema, const std::vector<Role>& roles);
 
 // For the rest of the transaction, whatever the server's settings: each name with its schema and no needless quotes.
 void printDefinitionsPlainly(Connection& connection);

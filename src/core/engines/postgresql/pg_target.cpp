@@ -37,13 +37,13 @@ class PgTarget final : public Target {
         "AND has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') ORDER BY 1");
   }
 
-  [[nodiscard]] Structure inspect(Connection& connection, const Site& site,
+  [[nodiscard]] Structure inspect(Connection& connection, const Schema& schema,
                                   const std::vector<Role>& roles) const override {
-    return inspectPostgresql(connection, site, roles);
+    return inspectPostgresql(connection, schema, roles);
   }
-  [[nodiscard]] Structure plannedStructure(Connection& connection, const Site& site,
+  [[nodiscard]] Structure plannedStructure(Connection& connection, const Schema& schema,
                                            const std::vector<Role>& roles) const override {
-    return plannedPostgresqlStructure(connection, site, roles);
+    return plannedPostgresqlStructure(connection, schema, roles);
   }
 
   [[nodiscard]] Obstacles obstacles(const IntendedRun& run) const override {

@@ -36,15 +36,15 @@ class SqliteLiveEdit final : public LiveEdit {
 
   Connection& connection() override { return *connection_; }
 
-  void begin(const Site& site) override {
+  void begin(const Schema& schema) override {
     transaction_.emplace(*connection_, Intent::Write);
-    edited_ = editedObjects(*connection_, site.plan);
+    edited_ = editedObjects(*connection_, schema.plan);
     if (!isLogging_) return;
     log_ = Descriptor(::open((file().path() + "-wal").c_str(), O_RDONLY | O_CLOEXEC));
     logHelper_ = writeBehindLog(log_.get());
   }
 
-  bool admitReader(Connection& reader, const Site& /*site*/) override {
+  bool admitReader(Connection& reader, const Schema& /*schema*/) override {
     if (isLogging_) reader.begin(Intent::Read);
     return isLogging_;
   }
@@ -58,8 +58,8 @@ class SqliteLiveEdit final : public LiveEdit {
     logHelper_ = {};
   }
 
-  void suspendAutomation(const Site& site, const Table& table) override {
-    connection_->executeAll(dialect_.dropAutomation(site, table));
+  void suspendAutomation(const Schema& schema, const Table& table) override {
+    connection_->executeAll(dialect_.dropAutomation(schema, table));
   }
 
   // A changed page that leaves the cache goes to the log, and is written there again if it changes again.
@@ -75,15 +75,15 @@ class SqliteLiveEdit final : public LiveEdit {
     return triggers == 0 ? "OR FAIL" : "";
   }
 
-  void resumeAutomation(const Site& site, const Table& table) override {
-    connection_->executeAll(dialect_.addAutomation(site, table));
-    connection_->executeAll(dialect_.raiseSequence(site, table));
+  void resumeAutomation(const Schema& schema, const Table& table) override {
+    connection_->executeAll(dialect_.addAutomation(schema, table));
+    connection_->executeAll(dialect_.raiseSequence(schema, table));
   }
 
   // SQLite has no ALTER COLUMN, and documents this edit of the schema's text in its place. Each column has a line.
-  void alterColumns(const Site& site, const Table& before, const Table& after) override {
-    const std::string oldText = dialect_.createTable(site, before);
-    const std::string newText = dialect_.createTable(site, after);
+  void alterColumns(const Schema& schema, const Table& before, const Table& after) override {
+    const std::string oldText = dialect_.createTable(schema, before);
+    const std::string newText = dialect_.createTable(schema, after);
     const std::vector<std::string_view> oldLines = split(oldText, '\n');
     const std::vector<std::string_view> newLines = split(newText, '\n');
     const std::string thisTable = "type = 'table' AND name = $1 COLLATE NOCASE";

@@ -78,8 +78,8 @@ bool hasOwnHeader(SqliteConnection& connection, int file, std::size_t pageBytes)
 
 }  // namespace
 
-bool addSortedIndex(SqliteConnection& connection, int file, const Site& site, const Table& table, const Index& index,
-                    const SortedEntries& entries, std::size_t pageBytes) {
+bool addSortedIndex(SqliteConnection& connection, int file, const Schema& schema, const Table& table,
+                    const Index& index, const SortedEntries& entries, std::size_t pageBytes) {
   constexpr std::size_t kRoomBesideKey = 64;
   const SqlType& key = table.columns[index.columns[0]].type;
   if (key.kind == SqlKind::Single || key.kind == SqlKind::Double || index.columns.size() != 2 ||
@@ -94,7 +94,7 @@ bool addSortedIndex(SqliteConnection& connection, int file, const Site& site, co
   const PageNumber root = pages.finish();
   appender.commit(root);
 
-  const std::string definition = sqliteDialect().createIndex(site, table, index);
+  const std::string definition = sqliteDialect().createIndex(schema, table, index);
   Transaction transaction(connection, Intent::Write);
   connection.execute("PRAGMA writable_schema = ON");
   connection.execute("INSERT INTO sqlite_master VALUES ('index', $1, $2, $3, $4)",

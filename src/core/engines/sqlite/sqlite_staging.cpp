@@ -44,7 +44,7 @@ class SqliteStaging final : public Staging {
   [[nodiscard]] Jobs writersFor(Jobs /*wanted*/) const override { return Jobs{1}; }
   void keep() override { discard_ = false; }
   [[nodiscard]] bool hasOldCopy() override { return openOld() != nullptr; }
-  void takeTurn(Connection& /*connection*/, std::string_view /*step*/) override {}
+  void lockStep(Connection& /*connection*/, std::string_view /*step*/) override {}
 
   void prepare(IfPresent ifPresent) override {
     ifPresent_ = ifPresent;
@@ -70,9 +70,9 @@ class SqliteStaging final : public Staging {
   }
 
   [[nodiscard]] bool takesSortedIndexes() const override { return true; }
-  void addSortedIndex(Connection& connection, const Site& site, const Table& table, const Index& index,
+  void addSortedIndex(Connection& connection, const Schema& schema, const Table& table, const Index& index,
                       const SortedEntries& entries) override {
-    tf::addSortedIndex(dynamic_cast<SqliteConnection&>(connection), file_.get(), site, table, index, entries);
+    tf::addSortedIndex(dynamic_cast<SqliteConnection&>(connection), file_.get(), schema, table, index, entries);
   }
 
   std::unique_ptr<Connection> connect(Jobs helpers) override {

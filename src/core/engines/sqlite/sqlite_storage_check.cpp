@@ -51,7 +51,7 @@ class EntryOrder {
   std::vector<std::string> bytes_;
 };
 
-Place placeOfTable(const Table& table, std::optional<std::int64_t> rowId = std::nullopt) {
+Location placeOfTable(const Table& table, std::optional<std::int64_t> rowId = std::nullopt) {
   return {table.sourceName.empty() ? table.name : table.sourceName, rowId};
 }
 

@@ -127,10 +127,10 @@ Structure inspectSqlite(Connection& connection, const Plan& plan) {
   return structure;
 }
 
-Structure plannedSqliteStructure(const Site& site) {
+Structure plannedSqliteStructure(const Schema& schema) {
   SqliteConnection scratch(SqliteConnection::InMemory{});
-  scratch.executeAll(wholeStructure(sqliteDialect(), site));
-  return inspectSqlite(scratch, site.plan);
+  scratch.executeAll(wholeStructure(sqliteDialect(), schema));
+  return inspectSqlite(scratch, schema.plan);
 }
 
 }  // namespace tf

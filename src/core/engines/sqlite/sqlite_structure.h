@@ -7,6 +7,6 @@
 namespace tf {
 
 Structure inspectSqlite(Connection& connection, const Plan& plan);
-Structure plannedSqliteStructure(const Site& site);
+Structure plannedSqliteStructure(const Schema& schema);
 
 }  // namespace tf

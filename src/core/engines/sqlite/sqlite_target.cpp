@@ -29,13 +29,13 @@ class SqliteTarget final : public Target {
     return {""};
   }
 
-  [[nodiscard]] Structure inspect(Connection& connection, const Site& site,
+  [[nodiscard]] Structure inspect(Connection& connection, const Schema& schema,
                                   const std::vector<Role>& /*roles*/) const override {
-    return inspectSqlite(connection, site.plan);
+    return inspectSqlite(connection, schema.plan);
   }
-  [[nodiscard]] Structure plannedStructure(Connection& /*connection*/, const Site& site,
+  [[nodiscard]] Structure plannedStructure(Connection& /*connection*/, const Schema& schema,
                                            const std::vector<Role>& /*roles*/) const override {
-    return plannedSqliteStructure(site);
+    return plannedSqliteStructure(schema);
   }
 
   [[nodiscard]] Obstacles obstacles(const IntendedRun& run) const override {

@@ -8,11 +8,11 @@ namespace {
 
 std::string kilobytes(std::uint64_t bytes) { return grouped(divideRoundingUp(bytes, 1024)); }
 
-std::string placeWithinSet(const Place& place) {
+std::string locationWithinSet(const Location& location) {
   std::vector<std::string> parts;
-  if (place.record) parts.push_back(fmt::format("record {}", *place.record));
-  if (place.path) parts.push_back(fmt::format("path {}", *place.path));
-  if (!place.column.empty()) parts.push_back(place.column);
+  if (location.record) parts.push_back(fmt::format("record {}", *location.record));
+  if (location.path) parts.push_back(fmt::format("path {}", *location.path));
+  if (!location.column.empty()) parts.push_back(location.column);
   return join(parts, ", ");
 }
 
@@ -75,8 +75,8 @@ ReportTable findingTable(const Findings& findings) {
   for (const Severity severity : {Severity::Fault, Severity::Warning, Severity::Note}) {
     for (const Finding& finding : listed) {
       if (finding.kind.severity != severity) continue;
-      table.rows.push_back({std::string(kSeverityNames.of(severity)), finding.place.set, placeWithinSet(finding.place),
-                            finding.message});
+      table.rows.push_back({std::string(kSeverityNames.of(severity)), finding.location.set,
+                            locationWithinSet(finding.location), finding.message});
     }
   }
   if (listed.empty()) table.note = "None.";

@@ -19,12 +19,12 @@ std::uint64_t countAt(const RowReader& reader, std::size_t column) {
 
 class TableReporter {
  public:
-  TableReporter(Connection& connection, const Dialect& dialect, const Site& site, const Table& table)
+  TableReporter(Connection& connection, const Dialect& dialect, const Schema& schema, const Table& table)
       : connection_(connection),
         dialect_(dialect),
-        site_(site),
+        schema_(schema),
         table_(table),
-        from_(dialect.qualified(site.schema, table)) {}
+        from_(dialect.qualified(schema.name, table)) {}
 
   [[nodiscard]] PathChains chains(PathNumber path) const {
     PathChains result{setOf(table_), path, table_.name, table_.columns[table_.links[indexOf(path)].column].name};
@@ -38,7 +38,7 @@ class TableReporter {
   }
 
   [[nodiscard]] TableSpace space() const {
-    const auto sizes = connection_.query(dialect_.spaceQuery(site_, table_), {});
+    const auto sizes = connection_.query(dialect_.spaceQuery(schema_, table_), {});
     if (!sizes->next()) return {setOf(table_), table_.name};
     return {setOf(table_), table_.name, countAt(*sizes, 0), countAt(*sizes, 1)};
   }
@@ -63,22 +63,23 @@ class TableReporter {
  private:
   Connection& connection_;
   const Dialect& dialect_;
-  const Site& site_;
+  const Schema& schema_;
   const Table& table_;
   std::string from_;
 };
 
 void judgeCount(const TableCount& count, const Table& table, Findings& findings) {
-  const Place place{table.sourceName};
+  const Location location{table.sourceName};
   if (count.rows != count.loaded) {
     findings.add(
-        {kCountChanged, place,
+        {kCountChanged, location,
          fmt::format("{} has {}, and was loaded with {}", table.name, counted(count.rows, "row"), count.loaded)});
   }
   if (!count.nextSequence) {
-    findings.add({kSequenceGone, place, fmt::format("the sequence {} is missing, or counts down", table.sequenceName)});
+    findings.add(
+        {kSequenceGone, location, fmt::format("the sequence {} is missing, or counts down", table.sequenceName)});
   } else if (*count.nextSequence <= count.largestSequence) {
-    findings.add({kSequenceBehind, place,
+    findings.add({kSequenceBehind, location,
                   fmt::format("the sequence gives {} next, but {} is already in use", *count.nextSequence,
                               count.largestSequence)});
   }
@@ -97,18 +98,18 @@ void addTargetReports(const Target& target, const std::optional<DatabaseName>& n
   analysis.dialect = target.dialect().style().name;
   analysis.target = target.description();
 
-  const Site site{catalog.plan, catalog.schema};
-  const Structure structure = analysis.has(Report::Counts) ? target.inspect(*connection, site, {}) : Structure();
+  const Schema schema{catalog.plan, catalog.schema};
+  const Structure structure = analysis.has(Report::Counts) ? target.inspect(*connection, schema, {}) : Structure();
   job.progress.begin("Analysing", catalog.plan.tables.size(), "tables");
   for (const Table& table : catalog.plan.tables) {
     job.progress.advance(1);
-    if (!connection->hasTable(site.schema, table.name)) {
+    if (!connection->hasTable(schema.name, table.name)) {
       job.findings.add({kTableGone, {table.sourceName}, fmt::format("the table {} is missing", table.name)});
       continue;
     }
     if (analysis.has(Report::Chains) || analysis.has(Report::Counts))
-      requireAllRowsVisible(*connection, target.dialect(), site.schema, {&table});
-    const TableReporter reporter(*connection, target.dialect(), site, table);
+      requireAllRowsVisible(*connection, target.dialect(), schema.name, {&table});
+    const TableReporter reporter(*connection, target.dialect(), schema, table);
     for (std::size_t i = 0; analysis.has(Report::Chains) && i < table.links.size(); ++i)
       analysis.chains.push_back(reporter.chains(numberAt<PathNumber>(i)));
     if (analysis.has(Report::Space)) analysis.space.push_back(reporter.space());

@@ -23,7 +23,7 @@ std::string faultSentence(const Findings& findings) {
   constexpr std::size_t kNamedSets = 5;
   std::set<std::string> sets;
   for (const Finding& finding : findings.listed()) {
-    if (finding.kind.severity == Severity::Fault && !finding.place.set.empty()) sets.insert(finding.place.set);
+    if (finding.kind.severity == Severity::Fault && !finding.location.set.empty()) sets.insert(finding.location.set);
   }
   const std::string where =
       sets.size() > kNamedSets ? counted(sets.size(), "set") : join({sets.begin(), sets.end()}, ", ");

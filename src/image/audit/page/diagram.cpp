@@ -120,7 +120,7 @@ class PanelPainter {
 std::vector<Markup> drawDiagram(const Analysis& analysis, const Findings& findings) {
   std::set<std::string> faulty;
   for (const Finding& finding : findings.listed()) {
-    if (finding.kind.severity == Severity::Fault) faulty.insert(finding.place.set);
+    if (finding.kind.severity == Severity::Fault) faulty.insert(finding.location.set);
   }
   std::vector<Markup> figures;
   for (const Panel& panel : divideIntoPanels(analysis.model))

@@ -62,7 +62,7 @@ class ConfigParser {
   }
 
  private:
-  enum class Place : std::uint8_t { Outside, Heading, Body, Closed };
+  enum class Section : std::uint8_t { Outside, Heading, Body, Closed };
 
   [[nodiscard]] Error fault(const std::string& cause, std::size_t line = 0) const {
     return inputError("{}, line {}: {}", path_.string(), line != 0 ? line : line_, cause);
@@ -122,19 +122,19 @@ class ConfigParser {
   void beginBlock(const DatabaseName& name) {
     requireClosed();
     blocks_.push_back({.database = name, .line = line_});
-    place_ = Place::Heading;
+    section_ = Section::Heading;
   }
 
   void alias(std::string_view word) {
     const DatabaseName name = nameFrom(word);
-    if (place_ != Place::Heading) beginBlock(name);
+    if (section_ != Section::Heading) beginBlock(name);
     blocks_.back().aliases.push_back(name);
   }
 
   ConfigBlock& currentBlock(std::string_view what) {
     if (blocks_.empty() || blocks_.back().aliases.empty())
       throw fault(fmt::format("{} is outside any database's block; begin one with NAME {{", what));
-    if (place_ == Place::Heading) place_ = Place::Body;
+    if (section_ == Section::Heading) section_ = Section::Body;
     return blocks_.back();
   }
 
@@ -147,7 +147,8 @@ class ConfigParser {
                               nearestWord(key.substr(0, 40), known)));
     }
     ConfigBlock& block = currentBlock(key);
-    if (!isForSets && place_ == Place::Closed) throw fault(key + " comes after the } that ends its database's block");
+    if (!isForSets && section_ == Section::Closed)
+      throw fault(key + " comes after the } that ends its database's block");
     if (!isForSets && set_) throw fault(key + " applies to a whole database, so it cannot be between [ and ]");
     ConfigValues& values = isForSets ? block.sets[set_.value_or("@")] : block.values;
     const auto [earlier, isNew] = values.try_emplace(key, ConfigValue{value(), line_});
@@ -170,7 +171,7 @@ class ConfigParser {
   void closeBlock() {
     currentBlock("}");
     requireSetClosed();
-    place_ = Place::Closed;
+    section_ = Section::Closed;
   }
 
   void requireSetClosed() const {
@@ -179,7 +180,7 @@ class ConfigParser {
 
   void requireClosed() const {
     requireSetClosed();
-    if (place_ == Place::Heading || place_ == Place::Body)
+    if (section_ == Section::Heading || section_ == Section::Body)
       throw fault(fmt::format("the block of {} is never closed with }}", blocks_.back().database.text()),
                   blocks_.back().line);
   }
@@ -188,7 +189,7 @@ class ConfigParser {
   std::vector<ConfigBlock> blocks_;
   std::string_view rest_;
   std::size_t line_ = 0;
-  Place place_ = Place::Outside;
+  Section section_ = Section::Outside;
   std::optional<std::string> set_;
   std::size_t setLine_ = 0;
 };

@@ -8,8 +8,8 @@ namespace tf {
 const std::vector<Upkeeper::Renumbered>& Upkeeper::statementsOf(const UpkeepTask& task) {
   if (const auto known = statements_.find(task.name()); known != statements_.end()) return known->second;
   std::vector<Renumbered> statements;
-  const Site site{base_.catalog.plan, base_.catalog.schema};
-  for (const std::string& sql : upkeepStatements(base_.target->dialect(), site, task)) {
+  const Schema schema{base_.catalog.plan, base_.catalog.schema};
+  for (const std::string& sql : upkeepStatements(base_.target->dialect(), schema, task)) {
     Renumbered& statement = statements.emplace_back(Renumbered{sql});
     for (std::size_t argument = 0; argument < kUpkeepArguments; ++argument) {
       const std::string mark = fmt::format("${}", argument + 1);
