@@ -1,4 +1,4 @@
-// The tables in which a target describes itself. docs/catalog.md explains each column.
+// The tables in which a target describes itself. docs/mapping.md explains each column.
 #pragma once
 
 #include <string>
@@ -29,6 +29,9 @@ enum class CatalogTable : std::uint8_t {
   SetField,
   SetKey
 };
+
+// These describe every database on a server.
+inline constexpr std::array kSharedCatalogTables{CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey};
 
 enum class MigrationState : std::uint8_t { Unfinished, Complete };
 inline constexpr auto kMigrationStateNames = enumNames<MigrationState>("unfinished", "complete");

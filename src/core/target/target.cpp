@@ -2,28 +2,29 @@
 
 #include <cstdlib>
 
-#include "core/base/error.h"
-#include "core/base/text.h"
-#include "core/engines/postgresql/pg_target.h"
-#include "core/engines/sqlite/sqlite_target.h"
-#include "core/target/server_url.h"
-
 namespace tf {
 
-std::unique_ptr<Target> makeTarget(const std::string& address) {
-  if (address.empty()) throw usageError("the target is empty; give a SQLite file or a postgresql:// URL");
-  if (!resemblesServerAddress(address)) return makeSqliteTarget(address);
-  if (!isPostgresqlUrl(address))
-    throw usageError("{} is neither a SQLite file nor a postgresql:// URL", describeUrl(address));
-  const std::string_view scheme = UrlParts(address).scheme;
-  return makePostgresqlTarget(lowerCase(scheme) + address.substr(scheme.size()));
+void Target::require(Ability ability) const {
+  if (!can(ability)) throw lacks(ability);
 }
+
+Error Target::lacks(Ability ability) const {
+  constexpr auto kActions = enumNames<Ability>("inspect a migration", "load a migration", "change a migration",
+                                               "copy or purge a migration", "share a migration between programs");
+  return usageError("{} is on an engine where TurboFerry cannot {}", description(), kActions.of(ability));
+}
+
+Structure Target::inspect(Connection&, const Schema&, const std::vector<Role>&) const { throw lacks(Ability::Inspect); }
+Structure Target::plannedStructure(Connection&, const Schema&, const std::vector<Role>&) const {
+  throw lacks(Ability::Inspect);
+}
+Obstacles Target::obstacles(const IntendedRun&) const { throw lacks(Ability::Load); }
+std::unique_ptr<Staging> Target::stage(const Plan&, Start) const { throw lacks(Ability::Load); }
+std::unique_ptr<LiveEdit> Target::edit() const { throw lacks(Ability::Edit); }
 
 std::string givenOrUsualTarget(const std::string& given) {
   const char* variable = std::getenv("OT_TARGET");
   return given.empty() && variable != nullptr ? variable : given;
 }
-
-bool isTargetAddress(const std::string& address) { return resemblesServerAddress(address) || isSqliteFile(address); }
 
 }  // namespace tf

@@ -1,15 +1,23 @@
-// A place that holds migrations: a SQLite file or a PostgreSQL database.
+// The engine seam: all that the rest of the product may ask of SQLite, PostgreSQL or any other engine.
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
+#include "core/base/error.h"
+#include "core/base/input_file.h"
 #include "core/target/live_edit.h"
 #include "core/target/staging.h"
 #include "core/target/structure.h"
 
 namespace tf {
 
+// What an engine may offer besides being read.
+enum class Ability : std::uint8_t { Inspect, Load, Edit, Administer, Share };
+
+// A place that holds migrations, and the one way to its engine. An engine that can only be read implements the first
+// group. Each further group belongs to an ability, and without that ability throws what require() does.
 class Target {
  public:
   virtual ~Target() = default;
@@ -17,29 +25,43 @@ class Target {
   [[nodiscard]] virtual const Dialect& dialect() const = 0;
   // Without any password.
   [[nodiscard]] virtual std::string description() const = 0;
-  // The dialect's limits, as they apply to this database.
-  [[nodiscard]] virtual EngineLimits limits() const = 0;
   [[nodiscard]] virtual std::unique_ptr<Connection> connect(Intent intent) const = 0;
-  // The schemas that have a catalog, finished or not. SQLite's has no name.
+  // The schemas that have a catalog, finished or not. Where the engine has no schemas, that is one without a name.
   [[nodiscard]] virtual std::vector<std::string> catalogSchemas(Connection& connection) const = 0;
+  // The dialect's limits, as they apply to this database.
+  [[nodiscard]] virtual EngineLimits limits() const { return dialect().limits(); }
+  // The file that holds the database, as it was named, unless a server does. It is for paths, not for telling engines
+  // apart.
+  [[nodiscard]] virtual std::optional<FilePath> file() const { return std::nullopt; }
+  // Throws an input error if it is plain without connecting that no migration is there.
+  virtual void requireExisting() const {}
 
-  // What the schema has now, and what its plan and roles call for. These only read, and need a transaction.
+  [[nodiscard]] virtual bool can(Ability /*ability*/) const { return false; }
+  // Throws a usage error that says what the target cannot do. Call it before any long work.
+  void require(Ability ability) const;
+
+  // Inspect: what the schema has now, and what its plan and roles call for. These only read, and need a transaction.
   [[nodiscard]] virtual Structure inspect(Connection& connection, const Schema& schema,
-                                          const std::vector<Role>& roles) const = 0;
+                                          const std::vector<Role>& roles) const;
   [[nodiscard]] virtual Structure plannedStructure(Connection& connection, const Schema& schema,
-                                                   const std::vector<Role>& roles) const = 0;
+                                                   const std::vector<Role>& roles) const;
 
-  // Whatever would stop the run later. It writes nothing, makes no file, and leaves no connection open. For a load, it
-  // throws the usage errors that Staging::prepare() would.
-  [[nodiscard]] virtual Obstacles obstacles(const IntendedRun& /*run*/) const { return {}; }
-
+  // Load: whatever would stop the run later. It writes nothing, makes no file, and leaves no connection open. For a
+  // load, it throws the usage errors that Staging::prepare() would.
+  [[nodiscard]] virtual Obstacles obstacles(const IntendedRun& run) const;
   // Needs only the plan's names, and borrows the plan and this target. Throws an output error if another run is in the
   // way.
-  [[nodiscard]] virtual std::unique_ptr<Staging> stage(const Plan& plan, Start start) const = 0;
-  [[nodiscard]] virtual std::unique_ptr<LiveEdit> edit() const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Staging> stage(const Plan& plan, Start start) const;
+
+  // Edit: changing a finished migration in place.
+  [[nodiscard]] virtual std::unique_ptr<LiveEdit> edit() const;
+
+ private:
+  [[nodiscard]] Error lacks(Ability ability) const;
 };
 
-// A postgresql:// or postgres:// URL, or else a SQLite file. Nothing is opened yet.
+// A postgresql:// or postgres:// URL, or else a SQLite file. Nothing is opened yet. engines/make_target.cpp defines
+// this and isTargetAddress(), and is the only file that names the engines.
 std::unique_ptr<Target> makeTarget(const std::string& address);
 
 // `given`, or else what OT_TARGET says, or else nothing.

@@ -17,12 +17,7 @@ TiFile readModelFile(const std::string& path) {
 }  // namespace
 
 std::unique_ptr<Target> targetWithLogon(std::string address, const Logon& logon) {
-  const ScriptStyle& style = makeTarget(address)->dialect().style();
-  std::error_code ignored;
-  if (style.targetIsFile && !exists(FilePath(address), ignored))
-    throw inputError("{} holds no migration: there is no such file", address);
-  if (style.targetIsFile && !is_empty(FilePath(address), ignored) && !isTargetAddress(address))
-    throw inputError("{} holds no migration: it cannot be read as a SQLite file", address);
+  makeTarget(address)->requireExisting();
   return makeTarget(withLogon(std::move(address), logon));
 }
 

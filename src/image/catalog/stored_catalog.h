@@ -1,11 +1,9 @@
-// Reads what a target says about itself.
+// A target's catalog, read as that of a TurboIMAGE database.
 #pragma once
 
 #include <optional>
 
-#include "core/base/error.h"
-#include "core/plan/catalog_tables.h"
-#include "core/target/target.h"
+#include "core/target/catalog.h"
 #include "rootfile/model/database_name.h"
 #include "rootfile/model/model.h"
 
@@ -18,20 +16,22 @@ struct StoredCatalog {
   Model model;
   Plan plan;
 
-  // It borrows the plan, and spells the schema as a plan does, since that spelling is in the triggers' text.
+  // It borrows the plan, and spells the name as a plan does, since that spelling is in the triggers' text.
   [[nodiscard]] Schema plannedSchema() const;
 };
 
-struct CatalogHeader {
-  std::string database;
-  MigrationState state;
-};
-
-// Nothing if the schema has no catalog. Throws an input error for a newer format.
-std::optional<CatalogHeader> readCatalogHeader(const Target& target, Connection& connection, const std::string& schema);
+inline std::optional<CatalogHeader> readCatalogHeader(const Target& target, Connection& connection,
+                                                      const std::string& schema) {
+  return Catalog(target, connection, schema).header();
+}
 // Whatever the state. Throws an input error if it is damaged.
 StoredCatalog readCatalog(const Target& target, Connection& connection, const std::string& schema);
+// As Catalog::store().
+void storeCatalog(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog);
 
+// As listMigrations(), for a run that wants the database of this name.
+std::vector<CatalogHeader> listMigrationsFor(const Target& target, Connection& connection,
+                                             const std::optional<DatabaseName>& name);
 // The complete migrations that have this name, or whose name begins with these parts; with no name, all of them.
 // Throws an input error if there is none.
 std::vector<StoredCatalog> findMigrations(const Target& target, Connection& connection,
@@ -39,8 +39,13 @@ std::vector<StoredCatalog> findMigrations(const Target& target, Connection& conn
 // Throws a usage error if there are several.
 StoredCatalog onlyMigration(const Target& target, std::vector<StoredCatalog> migrations);
 
-// The usage errors with which a target refuses to be staged.
-Error alreadyHolds(const Target& target, const std::string& database);
-Error wouldHarm(const Target& target, const std::vector<std::string>& objects);
+// The classes that have a stored digest. Each has the password from `known` if that is the one, and else one that no
+// class can have.
+Passwords comparablePasswords(const Model& known, Connection& connection, const Dialect& dialect,
+                              const std::string& schema);
+inline bool holdsPasswordsOf(const Model& model, Connection& connection, const Dialect& dialect,
+                             const std::string& schema) {
+  return comparablePasswords(model, connection, dialect, schema) == model.passwords;
+}
 
 }  // namespace tf

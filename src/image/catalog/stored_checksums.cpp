@@ -1,17 +1,12 @@
 #include "image/catalog/stored_checksums.h"
 
 #include "core/base/json.h"
-#include "core/base/text.h"
 
 namespace tf {
 namespace {
 
 constexpr std::string_view kChecksumDocument = "checksums";
 constexpr int kChecksumFormatVersion = 1;
-
-std::string documentTable(const Target& target, const StoredCatalog& catalog) {
-  return target.dialect().qualified(catalog.schema, catalogTable(CatalogTable::Document));
-}
 
 }  // namespace
 
@@ -27,12 +22,10 @@ Json checksumsToJson(const ChecksumRecord& record) {
 }
 
 ChecksumRecord readChecksums(const Target& target, Connection& connection, const StoredCatalog& catalog) {
-  const std::vector<std::string> parts = connection.texts(
-      fmt::format("SELECT CONTENT FROM {} WHERE DOCUMENT_NAME = $1 ORDER BY PART_NO", documentTable(target, catalog)),
-      textRow(kChecksumDocument));
-  if (parts.empty()) return {checksumsOf(catalog.model)};
+  const std::string text = Catalog(target, connection, catalog.schema).document(kChecksumDocument);
+  if (text.empty()) return {checksumsOf(catalog.model)};
   const std::string origin = "the checksum record in the catalog of " + target.description();
-  const Json json = Json::parse(join(parts, ""), origin);
+  const Json json = Json::parse(text, origin);
   if (const int version = json["format_version"].integer<int>(1); version > kChecksumFormatVersion) {
     throw inputError("{} has format version {}, and this TurboFerry reads up to {}; use a newer one", origin, version,
                      kChecksumFormatVersion);
@@ -48,14 +41,7 @@ void storeChecksums(const Target& target, Connection& connection, const StoredCa
                     const ChecksumRecord& record) {
   Json json = checksumsToJson(record);
   json.set("format_version", kChecksumFormatVersion);
-  const std::string text = json.dump(Json::Layout::CompactAscii);
-  const std::string table = documentTable(target, catalog);
-  connection.execute(fmt::format("DELETE FROM {} WHERE DOCUMENT_NAME = $1", table), textRow(kChecksumDocument));
-  for (std::size_t part = 0; part * kDocumentPartLength < text.size(); ++part) {
-    connection.execute(
-        fmt::format("INSERT INTO {} (DOCUMENT_NAME, PART_NO, CONTENT) VALUES ($1, {}, $2)", table, part + 1),
-        textRow(kChecksumDocument, text.substr(part * kDocumentPartLength, kDocumentPartLength)));
-  }
+  Catalog(target, connection, catalog.schema).storeDocument(kChecksumDocument, json);
 }
 
 }  // namespace tf

@@ -5,7 +5,7 @@
 #include "core/base/text.h"
 #include "core/target/row_security.h"
 #include "core/transfer/content_digest.h"
-#include "image/catalog/catalog_update.h"
+#include "image/catalog/stored_catalog.h"
 #include "image/housekeeping/quiet_details.h"
 #include "image/housekeeping/unused_entries.h"
 #include "image/mapping/plan_draft.h"

@@ -1,6 +1,6 @@
 #include "image/housekeeping/copied_ti_file.h"
 
-#include "image/catalog/catalog_update.h"
+#include "image/catalog/stored_catalog.h"
 
 namespace tf {
 namespace {

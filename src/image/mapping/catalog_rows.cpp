@@ -1,19 +1,11 @@
 #include "image/mapping/catalog_rows.h"
 
-#include "core/base/clock.h"
-#include "core/cli/version.h"
-#include "core/plan/plan_json.h"
 #include "image/mapping/password_digest.h"
 #include "image/mapping/plan_draft.h"
 #include "rootfile/model/model_json.h"
 
 namespace tf {
 namespace {
-
-Cell cellOf(std::string_view text) { return Cell::ofText(text); }
-Cell cellOf(const ByteBuffer& bytes) { return Cell::ofBinary(bytes); }
-Cell cellOf(std::integral auto number) { return Cell::ofInteger(static_cast<std::int64_t>(number)); }
-Cell cellOf(Enumeration auto number) { return cellOf(raw(number)); }
 
 // The manual shows 1 for numbers and 3 for text. The others are the product's own.
 int columnTypeCode(SqlKind kind) {
@@ -28,20 +20,9 @@ class CatalogRows {
   CatalogRows(const Model& model, const Plan& plan, RowWriter& writer) : model_(model), plan_(plan), writer_(writer) {}
 
   void write(CatalogTable which) {
-    if (which == CatalogTable::Database) {
-      add(kCatalogFormatVersion, plan_.database, kMigrationStateNames.of(MigrationState::Unfinished), productVersion(),
-          now_);
-    } else if (which == CatalogTable::Document) {
-      addDocument(kModelDocument, modelToJson(model_));
-      addDocument(kPlanDocument, planToJson(plan_));
-      if (!plan_.rulesText.empty()) addDocument(kRulesDocument, Json::object({{"text", plan_.rulesText}}));
-    } else if (which == CatalogTable::Password) {
-      addPasswords();
-    } else if (which == CatalogTable::Sync) {
-      add("-", 0, "");
-    }
+    if (which == CatalogTable::Document) writeDocument(kModelDocument, modelToJson(model_), writer_);
+    if (which == CatalogTable::Password) addPasswords();
     for (const Table& table : plan_.tables) {
-      if (which == CatalogTable::Document && table.linesView) add(kViewsDocument, table.id, table.linesView->name);
       if (which == CatalogTable::Set) addSet(table);
       if (which == CatalogTable::SetField) addFields(table);
       if (which == CatalogTable::SetKey) addKeys(table);
@@ -51,14 +32,7 @@ class CatalogRows {
  private:
   template <class... Values>
   void add(const Values&... values) {
-    writer_.write(std::array{cellOf(values)...});
-  }
-
-  void addDocument(std::string_view name, const Json& json) {
-    const std::string text = json.dump(Json::Layout::CompactAscii);
-    for (std::size_t part = 0; part * kDocumentPartLength < text.size(); ++part) {
-      add(name, part + 1, std::string_view(text).substr(part * kDocumentPartLength, kDocumentPartLength));
-    }
+    writeValues(writer_, values...);
   }
 
   void addPasswords() {
@@ -104,13 +78,15 @@ class CatalogRows {
   const Model& model_;
   const Plan& plan_;
   RowWriter& writer_;
-  std::string now_ = localTimeNow("%Y%m%d%H%M%S");
+  std::string now_ = catalogTimestamp();
 };
 
 }  // namespace
 
-void writeCatalogRows(CatalogTable table, const Model& model, const Plan& plan, RowWriter& writer) {
-  CatalogRows(model, plan, writer).write(table);
+SourceCatalog catalogRowsOf(const Model& model) {
+  return [&model](CatalogTable table, const Plan& plan, RowWriter& writer) {
+    CatalogRows(model, plan, writer).write(table);
+  };
 }
 
 }  // namespace tf

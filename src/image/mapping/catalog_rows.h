@@ -1,14 +1,16 @@
-// What goes into the catalog tables.
+// What a TurboIMAGE database adds to a catalog: its model, its passwords' digests, and the manual's three tables.
 #pragma once
 
-#include "core/plan/catalog_tables.h"
-#include "core/plan/row_writer.h"
+#include "core/plan/catalog_rows.h"
 #include "rootfile/model/model.h"
 
 namespace tf {
 
-// Writes nothing for the kept bytes and the rejects, which come with the data. The database is marked unfinished.
-// The caller finishes the writer.
-void writeCatalogRows(CatalogTable table, const Model& model, const Plan& plan, RowWriter& writer);
+// It borrows the model.
+SourceCatalog catalogRowsOf(const Model& model);
+
+inline void writeCatalogRows(CatalogTable table, const Model& model, const Plan& plan, RowWriter& writer) {
+  writeCatalogRows(table, plan, catalogRowsOf(model), writer);
+}
 
 }  // namespace tf

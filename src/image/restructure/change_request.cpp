@@ -1,7 +1,7 @@
 #include "image/restructure/change_request.h"
 
 #include "core/base/text.h"
-#include "image/catalog/catalog_update.h"
+#include "image/catalog/stored_catalog.h"
 #include "image/restructure/security_change.h"
 
 namespace tf {

@@ -4,7 +4,7 @@
 
 #include "core/dialects/upkeep.h"
 #include "image/audit/checksum_report.h"
-#include "image/catalog/catalog_update.h"
+#include "image/catalog/stored_catalog.h"
 #include "image/restructure/table_filling.h"
 
 namespace tf {

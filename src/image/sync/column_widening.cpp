@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "image/catalog/catalog_update.h"
+#include "image/catalog/stored_catalog.h"
 #include "image/migration/class_security.h"
 #include "image/restructure/engine_steps.h"
 #include "image/sync/staged_rows.h"

@@ -8,7 +8,7 @@
 #include "core/dialects/upkeep.h"
 #include "core/engines/postgresql/pg_live_edit.h"
 #include "core/engines/sqlite/sqlite_live_edit.h"
-#include "image/catalog/catalog_update.h"
+#include "image/catalog/stored_catalog.h"
 #include "image/emulator/locks/sole_use.h"
 #include "image/sync/apply_changes.h"
 #include "image/sync/batch_write.h"

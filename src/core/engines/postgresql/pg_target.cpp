@@ -17,6 +17,7 @@ class PgTarget final : public Target {
 
   [[nodiscard]] const Dialect& dialect() const override { return postgresqlDialect(); }
   [[nodiscard]] std::string description() const override { return describeUrl(url_.reveal()); }
+  [[nodiscard]] bool can(Ability /*ability*/) const override { return true; }
 
   [[nodiscard]] EngineLimits limits() const override {
     if (!limits_) {

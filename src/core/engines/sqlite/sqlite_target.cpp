@@ -17,7 +17,15 @@ class SqliteTarget final : public Target {
 
   [[nodiscard]] const Dialect& dialect() const override { return sqliteDialect(); }
   [[nodiscard]] std::string description() const override { return path_.string(); }
-  [[nodiscard]] EngineLimits limits() const override { return dialect().limits(); }
+  [[nodiscard]] std::optional<FilePath> file() const override { return path_; }
+  [[nodiscard]] bool can(Ability /*ability*/) const override { return true; }
+
+  void requireExisting() const override {
+    std::error_code ignored;
+    if (!exists(path_, ignored)) throw inputError("{} holds no migration: there is no such file", description());
+    if (!is_empty(path_, ignored) && !isSqliteFile(path_))
+      throw inputError("{} holds no migration: it cannot be read as a SQLite file", description());
+  }
 
   [[nodiscard]] std::unique_ptr<Connection> connect(Intent intent) const override {
     if (intent == Intent::Read) undoStoppedWrite();
