@@ -61,6 +61,11 @@ std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, co
   return roles;
 }
 
+std::optional<std::string> rolePrefixOf(const Role& role, const Plan& plan) {
+  const std::string rest = fmt::format("{}_{}", plan.schema, role.number);
+  return role.name.ends_with(rest) ? std::optional(role.name.substr(0, role.name.size() - rest.size())) : std::nullopt;
+}
+
 void requireOwnRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
                      std::string_view otherNames) {
   if (roles.empty()) return;

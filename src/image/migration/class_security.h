@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/findings.h"
+#include "core/target/security.h"
 #include "image/catalog/stored_catalog.h"
 
 namespace tf {
@@ -13,7 +14,9 @@ std::vector<Role> rolesFor(const Dialect& dialect, const Model& model, const Pla
 // The roles that the catalog lists, with the rights that its model gives them and no passwords. They borrow its plan.
 std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog);
 
-inline constexpr std::string_view kChooseRolePrefix = "choose other names with --role-prefix";
+// What --role-prefix put ahead of this stored role's name. Nothing if the role has been given some other name.
+std::optional<std::string> rolePrefixOf(const Role& role, const Plan& plan);
+
 // These two only read. The first throws a usage error if another database relies on one of the roles, and its
 // `otherNames` is as in Dialect::requireOwnRole(). The second warns of a right that this logon cannot give them.
 void requireOwnRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
