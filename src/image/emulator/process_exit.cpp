@@ -4,7 +4,7 @@
 #include <cstdio>
 
 #include "core/engines/sqlite/sqlite_log.h"
-#include "image/emulator/process_turn.h"
+#include "image/emulator/call_lock.h"
 
 namespace tf {
 namespace {

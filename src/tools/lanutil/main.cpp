@@ -4,7 +4,7 @@
 #include "core/base/text_table.h"
 #include "core/scripts/word_commands.h"
 #include "image/catalog/live_options.h"
-#include "image/emulator/locks/census.h"
+#include "image/emulator/locks/lock_listing.h"
 
 namespace tf {
 namespace {

@@ -1,6 +1,7 @@
+#include "image/emulator/locks/lock_rules.h"
+
 #include <gtest/gtest.h>
 
-#include "image/emulator/locks/claim.h"
 #include "support/places.h"
 
 namespace tf::test {

@@ -9,7 +9,7 @@
 #include <thread>
 #include <utility>
 
-#include "image/emulator/locks/census.h"
+#include "image/emulator/locks/lock_listing.h"
 #include "support/model_builder.h"
 
 namespace tf::test {

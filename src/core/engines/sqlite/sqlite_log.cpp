@@ -9,7 +9,7 @@
 
 #include "core/engines/sqlite/sqlite_checkpoint.h"
 #include "core/engines/sqlite/sqlite_connection.h"
-#include "core/engines/sqlite/sqlite_seats.h"
+#include "core/engines/sqlite/sqlite_lock_table.h"
 
 namespace tf {
 namespace {

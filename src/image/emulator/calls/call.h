@@ -1,10 +1,10 @@
 // What every call has in common: its open, its mode, its status, and that no exception leaves it.
 #pragma once
 
+#include "image/emulator/call_lock.h"
 #include "image/emulator/calls/last_call.h"
 #include "image/emulator/calls/open_table.h"
 #include "image/emulator/calls/set_state.h"
-#include "image/emulator/process_turn.h"
 
 namespace tf {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "image/emulator/calls/info_answer.h"
-#include "image/emulator/locks/notes.h"
+#include "image/emulator/locks/lock_records.h"
 
 namespace tf {
 namespace {

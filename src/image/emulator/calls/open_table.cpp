@@ -8,7 +8,7 @@
 #include <bitset>
 #include <utility>
 
-#include "image/emulator/process_turn.h"
+#include "image/emulator/call_lock.h"
 
 namespace tf {
 namespace {

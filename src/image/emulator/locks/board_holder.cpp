@@ -6,8 +6,8 @@
 #include <thread>
 #include <utility>
 
-#include "image/emulator/locks/verdict.h"
-#include "image/emulator/process_turn.h"
+#include "image/emulator/call_lock.h"
+#include "image/emulator/locks/wait_graph.h"
 
 namespace tf {
 namespace {

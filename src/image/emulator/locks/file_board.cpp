@@ -7,7 +7,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/engines/sqlite/sqlite_seats.h"
+#include "core/engines/sqlite/sqlite_lock_table.h"
 #include "image/emulator/condition.h"
 
 namespace tf {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/input_file.h"
-#include "image/emulator/locks/board.h"
+#include "core/target/lock_table.h"
 
 namespace tf {
 

@@ -2,8 +2,8 @@
 
 #include <fcntl.h>
 
-#include "core/engines/sqlite/sqlite_seats.h"
-#include "image/emulator/locks/claim.h"
+#include "core/engines/sqlite/sqlite_lock_table.h"
+#include "image/emulator/locks/lock_rules.h"
 
 namespace tf {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/engines/postgresql/pg_opens.h"
+#include "core/engines/postgresql/pg_lock_table.h"
 
 namespace tf {
 namespace {

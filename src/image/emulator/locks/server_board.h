@@ -2,7 +2,7 @@
 // open's own connection, so the server frees them only after it has ended that connection's transaction.
 #pragma once
 
-#include "image/emulator/locks/board.h"
+#include "core/target/lock_table.h"
 
 namespace tf {
 

@@ -5,7 +5,7 @@
 
 #include "core/base/clock.h"
 #include "image/emulator/locks/folder_marks.h"
-#include "image/emulator/locks/notes.h"
+#include "image/emulator/locks/lock_records.h"
 
 namespace tf {
 namespace {

@@ -1,7 +1,7 @@
 // Has a base to itself, as an open in mode 3 would, for a program that removes it or changes its structure.
 #pragma once
 
-#include "image/emulator/locks/board.h"
+#include "core/target/lock_table.h"
 
 namespace tf {
 

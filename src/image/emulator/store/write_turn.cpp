@@ -7,7 +7,7 @@
 #include <mutex>
 
 #include "core/engines/postgresql/pg_live_edit.h"
-#include "image/emulator/process_turn.h"
+#include "image/emulator/call_lock.h"
 
 namespace tf {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/engines/postgresql/pg_opens.h"
+#include "core/engines/postgresql/pg_lock_table.h"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/base/json.h"
-#include "image/emulator/locks/notes.h"
+#include "image/emulator/locks/lock_records.h"
 
 namespace tf {
 

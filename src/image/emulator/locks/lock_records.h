@@ -1,8 +1,8 @@
 // What an open posts on a board: its mode first, then the locks that it holds, and last what it waits for.
 #pragma once
 
-#include "image/emulator/locks/board.h"
-#include "image/emulator/locks/claim.h"
+#include "core/target/lock_table.h"
+#include "image/emulator/locks/lock_rules.h"
 #include "image/emulator/store/write_turn.h"
 
 namespace tf {

@@ -1,4 +1,4 @@
-#include "image/emulator/locks/census.h"
+#include "image/emulator/locks/lock_listing.h"
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,4 @@
-#include "image/emulator/locks/board.h"
+#include "core/target/lock_table.h"
 
 #include <unistd.h>
 

@@ -2,7 +2,7 @@
 // A user who may write the lock file keeps them in a region of it, and the seat is alive while the region's first byte
 // is locked. A user who may only read it can still take shared locks, far past its end, and spells the contents in
 // those: one lock for every four bytes, whose offset holds the seat, the place and the value.
-#include "core/engines/sqlite/sqlite_seats.h"
+#include "core/engines/sqlite/sqlite_lock_table.h"
 
 #include <fcntl.h>
 

@@ -1,4 +1,4 @@
-#include "image/emulator/locks/notes.h"
+#include "image/emulator/locks/lock_records.h"
 
 #include <unistd.h>
 

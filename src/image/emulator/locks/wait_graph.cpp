@@ -1,4 +1,4 @@
-#include "image/emulator/locks/verdict.h"
+#include "image/emulator/locks/wait_graph.h"
 
 #include <algorithm>
 #include <set>

@@ -1,4 +1,4 @@
-#include "image/emulator/locks/claim.h"
+#include "image/emulator/locks/lock_rules.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "image/emulator/process_turn.h"
+#include "image/emulator/call_lock.h"
 
 #include <pthread.h>
 

@@ -1,7 +1,7 @@
 // Decides whether an open may have the lock that it wishes for.
 #pragma once
 
-#include "image/emulator/locks/notes.h"
+#include "image/emulator/locks/lock_records.h"
 
 namespace tf {
 
