@@ -8,8 +8,8 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/engines/postgresql/pg_lock_table.h"
 #include "image/emulator/locks/file_board.h"
-#include "image/emulator/locks/server_board.h"
 
 namespace tf {
 namespace {

@@ -3,8 +3,8 @@
 #include "core/base/text.h"
 #include "core/dialects/postgresql_roles.h"
 #include "core/dialects/upkeep_function.h"
+#include "core/engines/postgresql/pg_lock_table.h"
 #include "core/engines/postgresql/pg_objects.h"
-#include "image/emulator/locks/server_board.h"
 #include "image/housekeeping/catalog_sql.h"
 
 namespace tf {

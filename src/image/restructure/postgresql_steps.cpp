@@ -2,9 +2,9 @@
 
 #include "core/dialects/postgresql_replication.h"
 #include "core/engines/postgresql/pg_live_edit.h"
+#include "core/engines/postgresql/pg_lock_table.h"
 #include "core/engines/postgresql/pg_objects.h"
 #include "core/engines/postgresql/pg_table_settings.h"
-#include "image/emulator/locks/server_board.h"
 #include "image/restructure/engine_steps.h"
 
 namespace tf {

@@ -1,9 +1,8 @@
-// How libot's opens show among a server's advisory locks. emulator/locks/server_board.cpp has the whole form.
+// A board in PostgreSQL's advisory locks, which need no rights, show at once and outlast a rollback. They are on the
+// open's own connection, so the server frees them only after it has ended that connection's transaction.
 #pragma once
 
-#include <cstdint>
-
-#include "core/plan/plan.h"
+#include "core/target/lock_table.h"
 
 namespace tf {
 
@@ -16,5 +15,14 @@ inline constexpr std::string_view kOpenLabelLead = "libot ";
 
 // A query for the `pid` of each other session that has the plan's database open.
 std::string opensQuery(const Plan& plan);
+
+std::unique_ptr<Board> openServerBoard(std::shared_ptr<Connection> connection, BaseKey base);
+
+// Call this within a transaction on `host` that does the work of an open whose own connection is `guest`. Should the
+// process die, the base then stays locked until that transaction has ended too.
+void announceGuest(Connection& host, Connection& guest, const Plan& guestPlan);
+
+// For a script, which has no board: fails if another connection has the base open.
+Statements requireClosedOnServer(const Plan& plan);
 
 }  // namespace tf

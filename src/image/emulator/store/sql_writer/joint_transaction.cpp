@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "image/emulator/locks/server_board.h"
+#include "core/engines/postgresql/pg_lock_table.h"
 #include "image/emulator/store/write_turn.h"
 
 namespace tf {
