@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <cstdint>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -19,11 +20,28 @@ enum class ExitCode {
 
 class Error : public std::runtime_error {
  public:
+  // Why a target failed. Its engine sets this, so that no caller has to read a message, which may be translated.
+  enum class Cause : std::uint8_t {
+    Other,
+    // Another connection held a lock for longer than this one would wait.
+    Busy,
+    LogonRefused,
+    NoFreeConnection,
+    ConnectionLost,
+    // The same data would be refused again.
+    DataRefused,
+  };
+
   Error(ExitCode code, const std::string& message) : std::runtime_error(message), code_(code) {}
+  Error(Cause cause, const std::string& message)
+      : std::runtime_error(message), code_(ExitCode::OutputFailed), cause_(cause) {}
+
   [[nodiscard]] ExitCode code() const { return code_; }
+  [[nodiscard]] Cause cause() const { return cause_; }
 
  private:
   ExitCode code_;
+  Cause cause_ = Cause::Other;
 };
 
 template <class... Args>

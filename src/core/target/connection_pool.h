@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/target/connection.h"
 #include "core/target/target_failure.h"
@@ -27,8 +28,8 @@ class Connections {
     for (unsigned worker = 0; worker < std::min(raw(wanted), raw(room_)); ++worker) {
       try {
         (*this)[worker];
-      } catch (const TargetFailure& failure) {
-        if (worker == 0 || failure.cause() != TargetFailure::Cause::NoFreeConnection) throw;
+      } catch (const Error& failure) {
+        if (worker == 0 || failure.cause() != Error::Cause::NoFreeConnection) throw;
         room_ = Jobs{worker};
       }
     }

@@ -18,20 +18,20 @@ constexpr std::chrono::milliseconds kSnapshotInterval{100};
 
 ChangeMark PgCommitWatch::mark(std::string_view schema) {
   if (std::find(schemas_.begin(), schemas_.end(), schema) == schemas_.end()) {
-    session_.heed(schemas_.emplace_back(schema));
+    client_.heed(schemas_.emplace_back(schema));
     ++otherChanges_;
   }
-  if (listening_ == Listening::NotYet && !session_.inTransaction()) listen();
+  if (listening_ == Listening::NotYet && !client_.inTransaction()) listen();
   // One known change is as good as many.
-  if (session_.changesHeardOf() == heard_) catchUp();
-  heard_ = session_.changesHeardOf();
+  if (client_.changesHeardOf() == heard_) catchUp();
+  heard_ = client_.changesHeardOf();
   return ChangeMark{heard_ + otherChanges_};
 }
 
 void PgCommitWatch::listen() {
   ++otherChanges_;
   try {
-    session_.run("LISTEN turboferry");
+    client_.run("LISTEN turboferry");
     listening_ = Listening::Yes;
   } catch (const Error&) {
     // A standby has no notifications.
@@ -43,20 +43,20 @@ void PgCommitWatch::listen() {
 void PgCommitWatch::catchUp() {
   const Clock::time_point now = Clock::now();
   // The server holds notifications back until a transaction ends.
-  if (listening_ != Listening::Yes || session_.inTransaction() || now - comparedAt_ > kSnapshotInterval) {
+  if (listening_ != Listening::Yes || client_.inTransaction() || now - comparedAt_ > kSnapshotInterval) {
     compareSnapshots();
   } else if (now - polledAt_ > kCallersPause) {
     // The server sends what is pending ahead of its answer.
-    session_.runRecurring("SELECT 1", {});
+    client_.runRecurring("SELECT 1", {});
     polledAt_ = Clock::now();
   } else if (now - polledAt_ > kPollInterval) {
-    session_.poll();
+    client_.poll();
     polledAt_ = now;
   }
 }
 
 void PgCommitWatch::compareSnapshots() {
-  const auto rows = readResult(session_.runRecurring("SELECT CAST(pg_catalog.txid_current_snapshot() AS text)", {}));
+  const auto rows = readResult(client_.runRecurring("SELECT CAST(pg_catalog.txid_current_snapshot() AS text)", {}));
   if (rows->next() && rows->row()[0].text() != snapshot_) {
     snapshot_ = rows->row()[0].text();
     ++otherChanges_;

@@ -4,15 +4,15 @@
 #include <chrono>
 #include <vector>
 
-#include "core/engines/postgresql/pg_session.h"
+#include "core/engines/postgresql/pg_client.h"
 #include "core/target/connection.h"
 
 namespace tf {
 
-// It borrows the session.
+// It borrows the client.
 class PgCommitWatch {
  public:
-  explicit PgCommitWatch(PgSession& session) : session_(session) {}
+  explicit PgCommitWatch(PgClient& client) : client_(client) {}
   ChangeMark mark(std::string_view schema);
 
  private:
@@ -23,7 +23,7 @@ class PgCommitWatch {
   void catchUp();
   void compareSnapshots();
 
-  PgSession& session_;
+  PgClient& client_;
   Listening listening_ = Listening::NotYet;
   std::vector<std::string> schemas_;
   // It differs whenever any transaction on the server has ended after writing.

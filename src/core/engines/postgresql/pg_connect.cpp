@@ -11,14 +11,14 @@
 #include <thread>
 
 #include "core/base/clock.h"
+#include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/target/server_url.h"
-#include "core/target/target_failure.h"
 
 namespace tf {
 namespace {
 
-using Cause = TargetFailure::Cause;
+using Cause = Error::Cause;
 using Patience = std::optional<Seconds>;
 
 // A server's time limits are meant for applications: they would cut a load short, or drop the run's lock. The rest
@@ -84,7 +84,7 @@ class SessionOpener {
   }
 
  private:
-  [[nodiscard]] TargetFailure failure(Cause cause, std::string_view reason) const {
+  [[nodiscard]] Error failure(Cause cause, std::string_view reason) const {
     return {cause, fmt::format("cannot connect to {}: {}", description_, oneLine(reason))};
   }
 
@@ -93,7 +93,7 @@ class SessionOpener {
     for (Seconds pause{0.01};; pause *= 2) {
       try {
         return connect();
-      } catch (const TargetFailure& refusal) {
+      } catch (const Error& refusal) {
         if (refusal.cause() != Cause::NoFreeConnection || pause > Seconds(1)) throw;
       }
       std::this_thread::sleep_for(pause);
@@ -129,7 +129,7 @@ class SessionOpener {
     return connection;
   }
 
-  [[nodiscard]] TargetFailure refusalOf(const pg_conn* connection, bool timedOut) const {
+  [[nodiscard]] Error refusalOf(const pg_conn* connection, bool timedOut) const {
     static const std::regex kState(":  ([0-9A-Z]{5}): ");
     static const std::regex kPlaceInServer("\n[^\n]*\\.c:[0-9]+(?=\n)");
     const std::string verbose = PQerrorMessage(connection);
@@ -169,7 +169,7 @@ class SessionOpener {
     PgHandle other;
     try {
       other = connect();
-    } catch (const TargetFailure&) {
+    } catch (const Error&) {
       // This connection's own answers must do.
     }
     for (int round = 0; round < kRounds; ++round) {
@@ -178,7 +178,7 @@ class SessionOpener {
       std::optional<std::string> others;
       try {
         others = serverProcessOf(other.get(), Seconds(1));
-      } catch (const TargetFailure&) {
+      } catch (const Error&) {
         // The pooler could get no second session.
       }
       if (others == process) return true;
@@ -195,7 +195,7 @@ class SessionOpener {
 
 void PgFinisher::operator()(pg_conn* connection) const { PQfinish(connection); }
 
-PgHandle openPgSession(const Secret& url, const std::string& description) {
+PgHandle openPgConnection(const Secret& url, const std::string& description) {
   if (!parseUrl(url.reveal()))
     throw usageError("{} is not a valid URL; check its options, and {}", description, kUrlEncodingAdvice);
   return SessionOpener(url, description).open();

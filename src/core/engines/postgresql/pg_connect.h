@@ -15,9 +15,9 @@ struct PgFinisher {
 };
 using PgHandle = std::unique_ptr<pg_conn, PgFinisher>;
 
-// The usual PG* variables and the password file fill in what the URL leaves out. Throws a TargetFailure, also behind a
+// The usual PG* variables and the password file fill in what the URL leaves out. Throws an output error, also behind a
 // pooler that shares sessions among its clients, in which case nothing has been set.
-PgHandle openPgSession(const Secret& url, const std::string& description);
+PgHandle openPgConnection(const Secret& url, const std::string& description);
 
 // A server's or libpq's message, with semicolons between its lines.
 std::string oneLine(std::string_view message);

@@ -15,31 +15,31 @@ namespace {
 
 class PgConnection final : public Connection {
  public:
-  PgConnection(const Secret& url, const std::string& description) : session_(url, description) {}
+  PgConnection(const Secret& url, const std::string& description) : client_(url, description) {}
 
   std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override {
     if (!cursors_.empty() && !isWorthPreparing(sql)) closeSpentCursors(sql);
-    return readResult(session_.runRecurring(sql, parameters));
+    return readResult(client_.runRecurring(sql, parameters));
   }
 
   std::unique_ptr<ScanPages> pages(OrderedScan scan, std::int64_t from) override {
-    return readPagesAhead(session_, std::move(scan), from);
+    return readPagesAhead(client_, std::move(scan), from);
   }
 
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override {
     const auto cursor = std::make_shared<const std::string>(fmt::format("ot_cursor_{}", ++everDeclared_));
-    session_.run(fmt::format("DECLARE {} NO SCROLL CURSOR FOR {}", *cursor, sql), parameters);
+    client_.run(fmt::format("DECLARE {} NO SCROLL CURSOR FOR {}", *cursor, sql), parameters);
     cursors_.push_back(cursor);
-    return readCursor(session_, cursor);
+    return readCursor(client_, cursor);
   }
 
   std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) override {
-    return makeCopyWriter(session_, qualifiedName, table, age);
+    return makeCopyWriter(client_, qualifiedName, table, age);
   }
 
   void begin(Intent intent) override {
-    session_.run(intent == Intent::Read ? "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-                                        : "BEGIN ISOLATION LEVEL READ COMMITTED");
+    client_.run(intent == Intent::Read ? "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+                                       : "BEGIN ISOLATION LEVEL READ COMMITTED");
   }
 
   bool hasTable(std::string_view schema, std::string_view name) override {
@@ -72,11 +72,11 @@ class PgConnection final : public Connection {
     for (const std::string& name :
          texts("SELECT name FROM pg_catalog.pg_cursors WHERE name = ANY (string_to_array($1, ' '))",
                textRow(join(spent, " "))))
-      session_.run("CLOSE " + name);
+      client_.run("CLOSE " + name);
   }
 
-  PgSession session_;
-  PgCommitWatch commits_{session_};
+  PgClient client_;
+  PgCommitWatch commits_{client_};
   std::vector<std::shared_ptr<const std::string>> cursors_;
   unsigned everDeclared_ = 0;
 };

@@ -30,18 +30,18 @@ class CopyRows {
   std::size_t used_ = 0;
 };
 
-class CopyWriter final : public RowWriter, PgSession::Occupant {
+class CopyWriter final : public RowWriter, PgClient::Occupant {
  public:
   // Frozen rows need no second write when they are first read.
-  CopyWriter(PgSession& session, const std::string& name, const Table& table, TableAge age)
-      : session_(session),
+  CopyWriter(PgClient& client, const std::string& name, const Table& table, TableAge age)
+      : client_(client),
         statement_(fmt::format("COPY {} ({}) FROM STDIN (FORMAT binary{})", name, columnList(table),
                                age == TableAge::JustCreated ? ", FREEZE" : "")) {
     for (const Column& column : table.columns) kinds_.push_back(column.type.kind);
   }
   CopyWriter(const CopyWriter&) = delete;
   CopyWriter& operator=(const CopyWriter&) = delete;
-  ~CopyWriter() override { session_.abandon(*this); }
+  ~CopyWriter() override { client_.abandon(*this); }
 
   void write(Row row) override {
     waiting_.add(row, kinds_);
@@ -52,7 +52,7 @@ class CopyWriter final : public RowWriter, PgSession::Occupant {
 
   void finish() override {
     if (waiting_.size() > 0) send(waiting_.take());
-    if (session_.isOccupiedBy(*this)) vacate();
+    if (client_.isOccupiedBy(*this)) vacate();
   }
 
  private:
@@ -79,24 +79,24 @@ class CopyWriter final : public RowWriter, PgSession::Occupant {
   };
 
   [[nodiscard]] bool isWorthSending(const CopyRows& rows) const {
-    return rows.size() >= (session_.isOccupiedBy(*this) ? kSendBytes : kTakeTurnBytes);
+    return rows.size() >= (client_.isOccupiedBy(*this) ? kSendBytes : kTakeTurnBytes);
   }
 
   void send(Bytes rows) {
-    if (!session_.isOccupiedBy(*this)) {
-      session_.send(statement_, {}, this);
-      session_.receive();
-      session_.sendCopyData(asBytes(kCopyHeader));
+    if (!client_.isOccupiedBy(*this)) {
+      client_.send(statement_, {}, this);
+      client_.receive();
+      client_.sendCopyData(asBytes(kCopyHeader));
     }
-    session_.sendCopyData(rows);
+    client_.sendCopyData(rows);
   }
 
   void vacate() override {
-    session_.sendCopyData(asBytes(kCopyTrailer));
-    session_.endCopy();
+    client_.sendCopyData(asBytes(kCopyTrailer));
+    client_.endCopy();
   }
 
-  PgSession& session_;
+  PgClient& client_;
   std::string statement_;
   std::vector<SqlKind> kinds_;
   CopyRows waiting_;
@@ -104,9 +104,8 @@ class CopyWriter final : public RowWriter, PgSession::Occupant {
 
 }  // namespace
 
-std::unique_ptr<RowWriter> makeCopyWriter(PgSession& session, const std::string& name, const Table& table,
-                                          TableAge age) {
-  return std::make_unique<CopyWriter>(session, name, table, age);
+std::unique_ptr<RowWriter> makeCopyWriter(PgClient& client, const std::string& name, const Table& table, TableAge age) {
+  return std::make_unique<CopyWriter>(client, name, table, age);
 }
 
 }  // namespace tf

@@ -12,7 +12,7 @@ namespace {
 
 class ResultReader final : public RowReader {
  public:
-  explicit ResultReader(PgSession::Result result)
+  explicit ResultReader(PgClient::Result result)
       : result_(std::move(result)),
         rows_(PQntuples(result_.get())),
         row_(PQnfields(result_.get())),
@@ -35,7 +35,7 @@ class ResultReader final : public RowReader {
   [[nodiscard]] Row row() const override { return row_; }
 
  private:
-  PgSession::Result result_;
+  PgClient::Result result_;
   int rows_;
   int next_ = 0;
   std::vector<Cell> row_;
@@ -43,19 +43,19 @@ class ResultReader final : public RowReader {
   std::vector<PgType> types_;
 };
 
-class CursorReader final : public RowReader, PgSession::Occupant {
+class CursorReader final : public RowReader, PgClient::Occupant {
  public:
-  CursorReader(PgSession& session, std::shared_ptr<const std::string> cursor)
-      : session_(session), cursor_(std::move(cursor)) {
+  CursorReader(PgClient& client, std::shared_ptr<const std::string> cursor)
+      : client_(client), cursor_(std::move(cursor)) {
     request();
   }
   CursorReader(const CursorReader&) = delete;
   CursorReader& operator=(const CursorReader&) = delete;
-  ~CursorReader() override { session_.abandon(*this); }
+  ~CursorReader() override { client_.abandon(*this); }
 
   bool next() override {
     while (!batch_ || !batch_->next()) {
-      if (session_.isOccupiedBy(*this)) vacate();
+      if (client_.isOccupiedBy(*this)) vacate();
       if (!arrived_) return false;
       const auto rows = static_cast<std::size_t>(PQntuples(arrived_.get()));
       const std::size_t bytes = PQresultMemorySize(arrived_.get());
@@ -73,24 +73,24 @@ class CursorReader final : public RowReader, PgSession::Occupant {
   // About what a socket holds, so that the server can finish a batch while nobody is listening.
   static constexpr std::size_t kBatchBytes = std::size_t{256} << 10;
 
-  void request() { session_.send(fmt::format("FETCH {} FROM {}", batchRows_, *cursor_), {}, this); }
-  void vacate() override { arrived_ = session_.receive(); }
+  void request() { client_.send(fmt::format("FETCH {} FROM {}", batchRows_, *cursor_), {}, this); }
+  void vacate() override { arrived_ = client_.receive(); }
 
-  PgSession& session_;
+  PgClient& client_;
   std::shared_ptr<const std::string> cursor_;
   std::size_t batchRows_ = 64;
-  PgSession::Result arrived_;
+  PgClient::Result arrived_;
   std::unique_ptr<ResultReader> batch_;
 };
 
 }  // namespace
 
-std::unique_ptr<RowReader> readResult(PgSession::Result result) {
+std::unique_ptr<RowReader> readResult(PgClient::Result result) {
   return std::make_unique<ResultReader>(std::move(result));
 }
 
-std::unique_ptr<RowReader> readCursor(PgSession& session, std::shared_ptr<const std::string> cursor) {
-  return std::make_unique<CursorReader>(session, std::move(cursor));
+std::unique_ptr<RowReader> readCursor(PgClient& client, std::shared_ptr<const std::string> cursor) {
+  return std::make_unique<CursorReader>(client, std::move(cursor));
 }
 
 }  // namespace tf

@@ -1,13 +1,13 @@
 // Rows from PostgreSQL's binary results.
 #pragma once
 
-#include "core/engines/postgresql/pg_session.h"
+#include "core/engines/postgresql/pg_client.h"
 #include "core/target/connection.h"
 
 namespace tf {
 
-std::unique_ptr<RowReader> readResult(PgSession::Result result);
+std::unique_ptr<RowReader> readResult(PgClient::Result result);
 // Asks for each batch while the one before it is being read. The reader holds the name for as long as it lives.
-std::unique_ptr<RowReader> readCursor(PgSession& session, std::shared_ptr<const std::string> cursor);
+std::unique_ptr<RowReader> readCursor(PgClient& client, std::shared_ptr<const std::string> cursor);
 
 }  // namespace tf

@@ -20,21 +20,21 @@ std::int64_t lastValueIn(const pg_result* page) {
   return decodePgValue(PgType{PQftype(page, column)}, asBytes(value), scratch).integer();
 }
 
-class PagesAhead final : public ScanPages, PgSession::Occupant {
+class PagesAhead final : public ScanPages, PgClient::Occupant {
  public:
-  PagesAhead(PgSession& session, OrderedScan scan, std::int64_t from)
-      : session_(session), scan_(std::move(scan)), mostRows_(scan_.limit), sql_(scan_.sql()), from_(from) {}
+  PagesAhead(PgClient& client, OrderedScan scan, std::int64_t from)
+      : client_(client), scan_(std::move(scan)), mostRows_(scan_.limit), sql_(scan_.sql()), from_(from) {}
   PagesAhead(const PagesAhead&) = delete;
   PagesAhead& operator=(const PagesAhead&) = delete;
-  ~PagesAhead() override { session_.abandon(*this); }
+  ~PagesAhead() override { client_.abandon(*this); }
 
   bool visitNext(const RowVisitor& visitor) override {
-    if (session_.isOccupiedBy(*this)) vacate();
-    PgSession::Result page = arrived_ ? std::move(arrived_) : session_.runRecurring(sql_, parameters());
+    if (client_.isOccupiedBy(*this)) vacate();
+    PgClient::Result page = arrived_ ? std::move(arrived_) : client_.runRecurring(sql_, parameters());
     const auto count = static_cast<std::size_t>(PQntuples(page.get()));
     if (count > 0) from_ = lastValueIn(page.get());
     // Within a transaction, a failure that nobody saw would undo the caller's work.
-    if (count == scan_.limit && !session_.inTransaction()) askAhead(PQresultMemorySize(page.get()));
+    if (count == scan_.limit && !client_.inTransaction()) askAhead(PQresultMemorySize(page.get()));
     for (const auto rows = readResult(std::move(page)); rows->next();) visitor(rows->row());
     return true;
   }
@@ -53,29 +53,29 @@ class PagesAhead final : public ScanPages, PgSession::Occupant {
       scan_.limit = limit;
       sql_ = scan_.sql();
     }
-    session_.sendRecurring(sql_, parameters(), *this);
+    client_.sendRecurring(sql_, parameters(), *this);
   }
 
   void vacate() override {
     try {
-      arrived_ = session_.receive();
+      arrived_ = client_.receive();
     } catch (const Error&) {
       // The page is asked for again when it is wanted, and the failure is then its reader's.
     }
   }
 
-  PgSession& session_;
+  PgClient& client_;
   OrderedScan scan_;
   std::size_t mostRows_;
   std::string sql_;
   std::int64_t from_;
-  PgSession::Result arrived_;
+  PgClient::Result arrived_;
 };
 
 }  // namespace
 
-std::unique_ptr<ScanPages> readPagesAhead(PgSession& session, OrderedScan scan, std::int64_t from) {
-  return std::make_unique<PagesAhead>(session, std::move(scan), from);
+std::unique_ptr<ScanPages> readPagesAhead(PgClient& client, OrderedScan scan, std::int64_t from) {
+  return std::make_unique<PagesAhead>(client, std::move(scan), from);
 }
 
 }  // namespace tf

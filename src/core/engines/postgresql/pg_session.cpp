@@ -2,183 +2,195 @@
 
 #include <libpq-fe.h>
 
-#include <algorithm>
-#include <atomic>
+#include <thread>
 
 #include "core/base/text.h"
-#include "core/target/sql_text.h"
-#include "core/target/target_failure.h"
+#include "core/dialects/upkeep_function.h"
 
 namespace tf {
 namespace {
 
-// A notification takes a moment to arrive, and a process must see its own changes at once.
-std::atomic<std::uint64_t>& changesByProcess() {
-  static std::atomic<std::uint64_t> count;
-  return count;
+// Locks all the tables or none. Writers take them in any order, so it gives up before the server looks for deadlocks,
+// and no writer's transaction fails on its account.
+constexpr std::string_view kTryTableLocks = R"(DECLARE
+  deadline timestamptz := clock_timestamp() + current_setting('deadlock_timeout')::interval / 2;
+  usual text := current_setting('lock_timeout');
+  wanted text;
+BEGIN
+  FOREACH wanted IN ARRAY '{{{}}}'::text[] LOOP
+    PERFORM set_config('lock_timeout', greatest(1, extract(epoch FROM deadline - clock_timestamp()) * 1000)::int::text, true);
+    EXECUTE 'LOCK TABLE ' || wanted || ' IN SHARE ROW EXCLUSIVE MODE';
+  END LOOP;
+  PERFORM set_config('lock_timeout', usual, true), set_config('turboferry.locked', 'yes', true);
+EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
+  PERFORM set_config('turboferry.locked', 'no', true);
+END)";
+
+// The writers that queued behind an attempt get some time to themselves.
+constexpr std::string_view kAwaitTableLocks = R"(DO $body$ BEGIN
+PERFORM pg_advisory_xact_lock({});
+LOOP {};
+  EXIT WHEN current_setting('turboferry.locked') = 'yes';
+  PERFORM pg_sleep(0.1);
+END LOOP;
+END $body$)";
+
+// The key of an advisory lock. Every release must compute the same.
+std::int64_t writersLockKey(std::string_view schema) {
+  return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1);
 }
 
-std::string_view stateOf(const pg_result* result) {
-  const char* field = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-  return field != nullptr ? field : "";
+bool tryWritersLock(Connection& connection, std::string_view schema) {
+  return connection.integer("SELECT pg_try_advisory_xact_lock(CAST($1 AS bigint))::int",
+                            std::array{Cell::ofInteger(writersLockKey(schema))}) != 0;
 }
 
-// The classes of data exceptions, broken constraints and limits of the program.
-bool refusesData(std::string_view state) {
-  return state.starts_with("22") || state.starts_with("23") || state.starts_with("54");
+bool tryTableLocks(Connection& connection, const std::vector<std::string>& tables) {
+  connection.execute(fmt::format("DO $body$ {} $body$", fmt::format(kTryTableLocks, join(tables, ","))));
+  return connection.texts("SELECT current_setting('turboferry.locked')").at(0) == "yes";
 }
 
-// What a statement gets if it was prepared for other column types, or is gone: feature_not_supported,
-// invalid_sql_statement_name, undefined_function and datatype_mismatch.
-bool suggestsStaleStatement(std::string_view state) {
-  return state == "0A000" || state == "26000" || state == "42883" || state == "42804";
-}
+class PgSession final : public Session {
+ public:
+  PgSession(const Target& target, const Secret& url) : target_(target), url_(url) {}
+
+  std::unique_ptr<Connection> logOn(const Wrapper& wrap) override { return wrap(target_.connect(Intent::Write)); }
+
+  [[nodiscard]] bool takesLogons() const override {
+    const std::array<const char*, 3> keywords{"connect_timeout", "dbname"};
+    const std::array<const char*, 3> values{"2", url_.reveal().c_str()};
+    return PQpingParams(keywords.data(), values.data(), 1) == PQPING_OK;
+  }
+
+  std::vector<std::string> rolesOf(Connection& connection, std::string_view schema) const override {
+    return connection.texts(
+        "SELECT rolname::text FROM pg_catalog.pg_roles r, substring(shobj_description(r.oid, 'pg_authid') FROM "
+        "'^' || $1 || '(.*)') AS s (home) WHERE starts_with(home || '_', $2 || '_') "
+        "OR starts_with($2 || '_', home || '_') ORDER BY home <> $2, rolname",
+        textRow(kClassRoleMark, schema));
+  }
+
+  bool isConnected(Connection& connection) const override {
+    try {
+      connection.execute("SELECT 1");
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  }
+
+  // The moment at which the server started tells it from any other.
+  Identity identity(Connection& connection) const override {
+    return {connection.texts("SELECT concat(extract(epoch FROM pg_postmaster_start_time()), ' ', current_database())")
+                .at(0),
+            connection.texts("SELECT current_user::text").at(0)};
+  }
+
+  bool owns(Connection& connection, std::string_view schema) const override {
+    return connection.integer(
+               "SELECT count(*) FROM pg_catalog.pg_namespace "
+               "WHERE nspname = $1 AND pg_get_userbyid(nspowner) = current_user",
+               textRow(schema)) > 0;
+  }
+
+  bool mayUse(Connection& connection, std::string_view schema, CatalogTable table, Privilege privilege) const override {
+    const std::string_view word = privilege == Privilege::Select ? "SELECT" : "INSERT";
+    return connection.integer("SELECT has_table_privilege($1::text, $2)::int",
+                              textRow(target_.dialect().qualified(schema, catalogTable(table)), word)) != 0;
+  }
+
+  bool mayCallUpkeep(Connection& connection, std::string_view schema) const override {
+    return connection.integer("SELECT has_function_privilege(to_regprocedure($1), 'EXECUTE')::int",
+                              textRow(upkeepFunctionIn(schema))) != 0;
+  }
+
+  std::set<std::string> hiddenColumns(Connection& connection, std::string_view schema) const override {
+    const std::vector<std::string> names = connection.texts(
+        "SELECT upper(relname || '.' || attname) FROM pg_catalog.pg_class c JOIN pg_catalog.pg_attribute ON attrelid = "
+        "c.oid WHERE relnamespace = to_regnamespace($1) AND relkind = 'r' AND attnum > 0 AND NOT attisdropped "
+        "AND NOT has_column_privilege(c.oid, attnum, 'SELECT')",
+        textRow(schema));
+    return {names.begin(), names.end()};
+  }
+
+  void takeWritersLock(Connection& connection, std::string_view schema, std::unique_ptr<Transaction>& transaction,
+                       const Retry& retry) const override {
+    if (!transaction) transaction = beginUnlocked(connection);
+    retry([&] { return tryWritersLock(connection, schema); });
+  }
+
+  std::unique_ptr<Transaction> beginUnlocked(Connection& connection) const override {
+    return std::make_unique<Transaction>(connection, Intent::Write);
+  }
+
+  [[nodiscard]] std::string_view rowLockClause(LockedRows locked) const override {
+    return locked == LockedRows::Wait ? " FOR NO KEY UPDATE" : " FOR NO KEY UPDATE SKIP LOCKED";
+  }
+
+  // Row locks would come too late: a writer's trigger sees that a key is there before its foreign key locks it.
+  std::unique_ptr<Transaction> lockTables(Connection& connection, std::string_view schema,
+                                          const std::vector<std::string>& tables, Seconds longestWait) const override {
+    for (const Stopwatch waiting;;) {
+      std::unique_ptr<Transaction> transaction = beginUnlocked(connection);
+      const bool hasWritersLock = tryWritersLock(connection, schema);
+      if (hasWritersLock && tryTableLocks(connection, tables)) {
+        connection.execute("SET LOCAL lock_timeout = '10s'");
+        return transaction;
+      }
+      transaction.reset();
+      if (waiting.elapsed() >= longestWait) return nullptr;
+      // Writers have been queueing behind the attempt, and get some time to themselves.
+      std::this_thread::sleep_for(Seconds(hasWritersLock ? 0.5 : 0.002));
+    }
+  }
+
+  // After a failed statement, the server answers COMMIT by rolling back, with no error. Any other statement fails, and
+  // this one also has the deferred constraints checked.
+  void prepareCommit(Connection& connection) const override { connection.execute("SET CONSTRAINTS ALL IMMEDIATE"); }
+
+  void announceChange(Connection& connection, std::string_view schema) const override {
+    notifyReaders(connection, schema);
+  }
+
+  // Whatever stores a plan, or restores one, writes new rows, which have another transaction's number.
+  bool followPlan(Connection& connection, std::string_view schema, const std::function<bool()>& reread) override {
+    const std::vector<std::string> versions = connection.texts(
+        fmt::format("SELECT concat(tableoid, ' ', xmin) FROM {} WHERE DOCUMENT_NAME = '{}' AND PART_NO = 1",
+                    target_.dialect().qualified(schema, catalogTable(CatalogTable::Document)), kPlanDocument));
+    if (versions.empty() || (versions[0] != planVersion_ && !reread())) return false;
+    planVersion_ = versions[0];
+    return true;
+  }
+
+  // Asking takes a round trip, and holds up the rows that are on their way.
+  [[nodiscard]] std::chrono::milliseconds followInterval() const override { return std::chrono::milliseconds(50); }
+
+ private:
+  const Target& target_;
+  const Secret& url_;
+  std::string planVersion_;
+};
 
 }  // namespace
 
-void PgSession::Clearer::operator()(pg_result* result) const { PQclear(result); }
-
-PgSession::PgSession(const Secret& url, std::string description)
-    : description_(std::move(description)),
-      connection_(openPgSession(url, description_)),
-      socket_(PQsocket(connection_.get())) {}
-
-void PgSession::fail(const pg_result* result) const {
-  const char* primary = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
-  std::string message = primary != nullptr ? primary : PQerrorMessage(connection_.get());
-  for (const char field : {PG_DIAG_MESSAGE_DETAIL, PG_DIAG_CONTEXT, PG_DIAG_MESSAGE_HINT}) {
-    if (const char* more = PQresultErrorField(result, field)) message += fmt::format("\n{}", more);
-  }
-  throw TargetFailure(refusesData(stateOf(result)) ? TargetFailure::Cause::DataRefused : TargetFailure::Cause::Other,
-                      fmt::format("{}: {}", description_, oneLine(message)));
+std::unique_ptr<Session> makePostgresqlSession(const Target& target, const Secret& url) {
+  return std::make_unique<PgSession>(target, url);
 }
 
-void PgSession::dispatch(const std::string& name, const std::string& sql, Row parameters) {
-  if (occupant_ != nullptr) occupant_->vacate();
-  sentInTransaction_ = inTransaction();
-  std::vector<std::string> texts;
-  for (const Cell& cell : parameters) {
-    const bool binary = cell.kind() == Cell::Kind::Binary;
-    texts.push_back(binary ? "\\x" + toHex(cell.bytes()) : cell.borrows() ? std::string(cell.text()) : describe(cell));
-  }
-  std::vector<const char*> values;
-  for (std::size_t i = 0; i < texts.size(); ++i) values.push_back(parameters[i].isNull() ? nullptr : texts[i].c_str());
-  constexpr int kBinaryResults = 1;
-  const auto count = static_cast<int>(values.size());
-  pg_conn* const server = connection_.get();
-  const int sent =
-      name.empty()
-          ? PQsendQueryParams(server, sql.c_str(), count, nullptr, values.data(), nullptr, nullptr, kBinaryResults)
-          : PQsendQueryPrepared(server, name.c_str(), count, values.data(), nullptr, nullptr, kBinaryResults);
-  if (sent == 0) fail();
+std::string tablesToLock(const Schema& schema) {
+  std::vector<std::string> tables;
+  for (const Table* table : ownTables(schema.plan))
+    tables.push_back(postgresqlDialect().qualified(schema.name, *table));
+  return join(tables, ",");
 }
 
-void PgSession::send(const std::string& sql, Row parameters, Occupant* occupant) {
-  dispatch("", sql, parameters);
-  occupant_ = occupant;
+std::string lockAllTablesSql(const Schema& schema) {
+  return fmt::format(kAwaitTableLocks, writersLockKey(lowerCase(schema.name)),
+                     fmt::format(kTryTableLocks, tablesToLock(schema)));
 }
 
-PgSession::Result PgSession::receive() {
-  Result result(PQgetResult(connection_.get()));
-  const ExecStatusType status = PQresultStatus(result.get());
-  if (status == PGRES_COPY_IN) return result;
-  occupant_ = nullptr;
-  while (Result(PQgetResult(connection_.get()))) {
-  }
-  takeNotifications();
-  lastFailureWasStale_ = suggestsStaleStatement(stateOf(result.get()));
-  if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) fail(result.get());
-  noteCommand(PQcmdStatus(result.get()));
-  return result;
-}
-
-PgSession::Result PgSession::run(const std::string& sql, Row parameters) {
-  send(sql, parameters, nullptr);
-  return receive();
-}
-
-std::string PgSession::preparedName(const std::string& sql) {
-  constexpr std::size_t kMostPrepared = 512;
-  if (preparedAreStale_ || preparedNames_.size() > kMostPrepared) {
-    if (std::any_of(preparedNames_.begin(), preparedNames_.end(),
-                    [](const auto& entry) { return !entry.second.empty(); }))
-      run("DEALLOCATE ALL");
-    preparedNames_.clear();
-    preparedAreStale_ = false;
-  }
-  const auto [entry, isNew] = preparedNames_.try_emplace(sql);
-  if (isNew || !entry->second.empty()) return entry->second;
-  if (occupant_ != nullptr) occupant_->vacate();
-  const std::string name = fmt::format("ot_statement_{}", ++everPrepared_);
-  if (PQsendPrepare(connection_.get(), name.c_str(), sql.c_str(), 0, nullptr) == 0) fail();
-  receive();
-  return entry->second = name;
-}
-
-PgSession::Result PgSession::runRecurring(const std::string& sql, Row parameters) {
-  const std::string name = isWorthPreparing(sql) ? preparedName(sql) : "";
-  dispatch(name, sql, parameters);
-  try {
-    return receive();
-  } catch (const Error&) {
-    if (name.empty() || !lastFailureWasStale_) throw;
-    preparedAreStale_ = true;
-    // The failure has ended a transaction, so only its owner can try again.
-    if (inTransaction()) throw;
-  }
-  return run(sql, parameters);
-}
-
-void PgSession::sendRecurring(const std::string& sql, Row parameters, Occupant& occupant) {
-  dispatch(preparedName(sql), sql, parameters);
-  occupant_ = &occupant;
-}
-
-void PgSession::noteCommand(std::string_view tag) {
-  const std::string_view verb = tag.substr(0, tag.find(' '));
-  if (verb.empty() || verb == "SELECT" || verb == "FETCH" || verb == "SET" || verb == "LISTEN" || verb == "DEALLOCATE")
-    return;
-  ++changesByProcess();
-  preparedAreStale_ |= verb == "CREATE" || verb == "ALTER" || verb == "DROP" || verb == "DO" || verb == "DISCARD";
-}
-
-bool PgSession::inTransaction() const {
-  const PGTransactionStatusType status = PQtransactionStatus(connection_.get());
-  return status == PQTRANS_ACTIVE ? sentInTransaction_ : status != PQTRANS_IDLE;
-}
-
-void PgSession::poll() {
-  if (PQconsumeInput(connection_.get()) == 0) fail();
-  // Notifications queue behind a result that nobody has taken.
-  if (occupant_ != nullptr && PQisBusy(connection_.get()) == 0) occupant_->vacate();
-  takeNotifications();
-}
-
-void PgSession::takeNotifications() {
-  while (const std::unique_ptr<PGnotify, decltype(&PQfreemem)> notice{PQnotifies(connection_.get()), PQfreemem}) {
-    notifications_ += std::count(heeded_.begin(), heeded_.end(), upperCase(notice->extra));
-  }
-}
-
-std::uint64_t PgSession::changesHeardOf() const { return notifications_ + changesByProcess(); }
-
-void PgSession::heed(std::string_view schema) { heeded_.push_back(upperCase(schema)); }
-
-void PgSession::sendCopyData(Bytes data) {
-  if (PQputCopyData(connection_.get(), asText(data).data(), static_cast<int>(data.size())) != 1) fail();
-}
-
-void PgSession::endCopy() {
-  if (PQputCopyEnd(connection_.get(), nullptr) != 1) fail();
-  receive();
-}
-
-void PgSession::abandon(const Occupant& occupant) noexcept {
-  if (!isOccupiedBy(occupant)) return;
-  occupant_ = nullptr;
-  while (const Result result{PQgetResult(connection_.get())}) {
-    if (PQresultStatus(result.get()) == PGRES_COPY_IN && PQputCopyEnd(connection_.get(), "abandoned") != 1) return;
-  }
+void notifyReaders(Connection& connection, std::string_view schema) {
+  connection.execute("SELECT 1 FROM pg_notify('turboferry', $1)", textRow(schema));
 }
 
 }  // namespace tf

@@ -1,80 +1,20 @@
-// A libpq connection that readers and writers take turns on.
+// A session with a PostgreSQL server, and the locks and notifications that its writers share.
 #pragma once
 
-#include <memory>
-#include <string>
-#include <unordered_map>
-#include <vector>
-
-#include "core/engines/postgresql/pg_connect.h"
-#include "core/target/uninherited.h"
-#include "core/values/cell.h"
-
-struct pg_result;
+#include "core/base/secret.h"
+#include "core/target/session.h"
+#include "core/target/target.h"
 
 namespace tf {
 
-class PgSession {
- public:
-  struct Clearer {
-    void operator()(pg_result* result) const;
-  };
-  using Result = std::unique_ptr<pg_result, Clearer>;
+// It borrows the target and the target's URL.
+std::unique_ptr<Session> makePostgresqlSession(const Target& target, const Secret& url);
 
-  // A COPY or a fetch that is under way. It has to end before anything else can be sent.
-  class Occupant {
-   public:
-    virtual ~Occupant() = default;
-    virtual void vacate() = 0;
-  };
-
-  PgSession(const Secret& url, std::string description);
-
-  // Sends a statement whose results come in binary. `occupant` is asked to collect them if it has not by the next.
-  void send(const std::string& sql, Row parameters, Occupant* occupant);
-  // Waits for the result of what was sent. A COPY gives one result as it starts and another after endCopy().
-  Result receive();
-  Result run(const std::string& sql, Row parameters = {});
-  // The same, but a statement that comes a second time is prepared.
-  Result runRecurring(const std::string& sql, Row parameters);
-  void sendRecurring(const std::string& sql, Row parameters, Occupant& occupant);
-
-  [[nodiscard]] bool inTransaction() const;
-  // Without waiting, takes in the notifications that have arrived.
-  void poll();
-  // Counts the notifications to this session, and this process's changes and rollbacks through any session.
-  [[nodiscard]] std::uint64_t changesHeardOf() const;
-  // Notifications about other schemas are then not counted.
-  void heed(std::string_view schema);
-
-  void sendCopyData(Bytes data);
-  void endCopy();
-  [[nodiscard]] bool isOccupiedBy(const Occupant& occupant) const { return occupant_ == &occupant; }
-  // For an occupant's destructor: cancels its COPY, or drops its result.
-  void abandon(const Occupant& occupant) noexcept;
-
- private:
-  [[noreturn]] void fail(const pg_result* result = nullptr) const;
-  // With a name, `sql` is ignored.
-  void dispatch(const std::string& name, const std::string& sql, Row parameters);
-  // Empty the first time.
-  std::string preparedName(const std::string& sql);
-  void noteCommand(std::string_view tag);
-  void takeNotifications();
-
-  std::string description_;
-  PgHandle connection_;
-  Uninherited socket_;
-  Occupant* occupant_ = nullptr;
-  // While a statement is under way, libpq does not tell.
-  bool sentInTransaction_ = false;
-  std::unordered_map<std::string, std::string> preparedNames_;
-  // The server's statements may no longer match the tables.
-  bool preparedAreStale_ = false;
-  bool lastFailureWasStale_ = false;
-  std::uint64_t everPrepared_ = 0;
-  std::vector<std::string> heeded_;
-  std::uint64_t notifications_ = 0;
-};
+// A statement that waits for the writers' lock, and then keeps every writer out of all the schema's tables.
+std::string lockAllTablesSql(const Schema& schema);
+// The schema's tables, qualified and with commas between.
+std::string tablesToLock(const Schema& schema);
+// As Session::announceChange().
+void notifyReaders(Connection& connection, std::string_view schema);
 
 }  // namespace tf

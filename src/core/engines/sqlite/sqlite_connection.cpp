@@ -9,7 +9,6 @@
 #include "core/engines/sqlite/sqlite_obstacles.h"
 #include "core/engines/sqlite/sqlite_writer.h"
 #include "core/target/sql_text.h"
-#include "core/target/target_failure.h"
 
 namespace tf {
 namespace {
@@ -98,8 +97,9 @@ void SqliteConnection::fail() const {
       fmt::format("{}: {}{}", description_, causeOfFailure(database_.get(), path_),
                   systemError != 0 ? fmt::format(" ({})", std::generic_category().message(systemError)) : "");
   if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) throw SqliteDamage(message);
+  if (code == SQLITE_BUSY) throw Error(Error::Cause::Busy, message);
   const bool isRefused = code == SQLITE_CONSTRAINT || code == SQLITE_TOOBIG || code == SQLITE_MISMATCH;
-  throw TargetFailure(isRefused ? TargetFailure::Cause::DataRefused : TargetFailure::Cause::Other, message);
+  throw Error(isRefused ? Error::Cause::DataRefused : Error::Cause::Other, message);
 }
 
 SqliteConnection::Statement SqliteConnection::prepare(const std::string& sql) {

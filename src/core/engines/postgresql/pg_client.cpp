@@ -1,0 +1,186 @@
+#include "core/engines/postgresql/pg_client.h"
+
+#include <libpq-fe.h>
+
+#include <algorithm>
+#include <atomic>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/target/sql_text.h"
+
+namespace tf {
+namespace {
+
+// A notification takes a moment to arrive, and a process must see its own changes at once.
+std::atomic<std::uint64_t>& changesByProcess() {
+  static std::atomic<std::uint64_t> count;
+  return count;
+}
+
+std::string_view stateOf(const pg_result* result) {
+  const char* field = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+  return field != nullptr ? field : "";
+}
+
+Error::Cause causeOfState(std::string_view state, const pg_conn* connection) {
+  // The classes of data exceptions, broken constraints and limits of the program.
+  if (state.starts_with("22") || state.starts_with("23") || state.starts_with("54")) return Error::Cause::DataRefused;
+  // lock_not_available
+  if (state == "55P03") return Error::Cause::Busy;
+  return PQstatus(connection) == CONNECTION_BAD ? Error::Cause::ConnectionLost : Error::Cause::Other;
+}
+
+// What a statement gets if it was prepared for other column types, or is gone: feature_not_supported,
+// invalid_sql_statement_name, undefined_function and datatype_mismatch.
+bool suggestsStaleStatement(std::string_view state) {
+  return state == "0A000" || state == "26000" || state == "42883" || state == "42804";
+}
+
+}  // namespace
+
+void PgClient::Clearer::operator()(pg_result* result) const { PQclear(result); }
+
+PgClient::PgClient(const Secret& url, std::string description)
+    : description_(std::move(description)),
+      connection_(openPgConnection(url, description_)),
+      socket_(PQsocket(connection_.get())) {}
+
+void PgClient::fail(const pg_result* result) const {
+  const char* primary = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+  std::string message = primary != nullptr ? primary : PQerrorMessage(connection_.get());
+  for (const char field : {PG_DIAG_MESSAGE_DETAIL, PG_DIAG_CONTEXT, PG_DIAG_MESSAGE_HINT}) {
+    if (const char* more = PQresultErrorField(result, field)) message += fmt::format("\n{}", more);
+  }
+  throw Error(causeOfState(stateOf(result), connection_.get()), fmt::format("{}: {}", description_, oneLine(message)));
+}
+
+void PgClient::dispatch(const std::string& name, const std::string& sql, Row parameters) {
+  if (occupant_ != nullptr) occupant_->vacate();
+  sentInTransaction_ = inTransaction();
+  std::vector<std::string> texts;
+  for (const Cell& cell : parameters) {
+    const bool binary = cell.kind() == Cell::Kind::Binary;
+    texts.push_back(binary ? "\\x" + toHex(cell.bytes()) : cell.borrows() ? std::string(cell.text()) : describe(cell));
+  }
+  std::vector<const char*> values;
+  for (std::size_t i = 0; i < texts.size(); ++i) values.push_back(parameters[i].isNull() ? nullptr : texts[i].c_str());
+  constexpr int kBinaryResults = 1;
+  const auto count = static_cast<int>(values.size());
+  pg_conn* const server = connection_.get();
+  const int sent =
+      name.empty()
+          ? PQsendQueryParams(server, sql.c_str(), count, nullptr, values.data(), nullptr, nullptr, kBinaryResults)
+          : PQsendQueryPrepared(server, name.c_str(), count, values.data(), nullptr, nullptr, kBinaryResults);
+  if (sent == 0) fail();
+}
+
+void PgClient::send(const std::string& sql, Row parameters, Occupant* occupant) {
+  dispatch("", sql, parameters);
+  occupant_ = occupant;
+}
+
+PgClient::Result PgClient::receive() {
+  Result result(PQgetResult(connection_.get()));
+  const ExecStatusType status = PQresultStatus(result.get());
+  if (status == PGRES_COPY_IN) return result;
+  occupant_ = nullptr;
+  while (Result(PQgetResult(connection_.get()))) {
+  }
+  takeNotifications();
+  lastFailureWasStale_ = suggestsStaleStatement(stateOf(result.get()));
+  if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) fail(result.get());
+  noteCommand(PQcmdStatus(result.get()));
+  return result;
+}
+
+PgClient::Result PgClient::run(const std::string& sql, Row parameters) {
+  send(sql, parameters, nullptr);
+  return receive();
+}
+
+std::string PgClient::preparedName(const std::string& sql) {
+  constexpr std::size_t kMostPrepared = 512;
+  if (preparedAreStale_ || preparedNames_.size() > kMostPrepared) {
+    if (std::any_of(preparedNames_.begin(), preparedNames_.end(),
+                    [](const auto& entry) { return !entry.second.empty(); }))
+      run("DEALLOCATE ALL");
+    preparedNames_.clear();
+    preparedAreStale_ = false;
+  }
+  const auto [entry, isNew] = preparedNames_.try_emplace(sql);
+  if (isNew || !entry->second.empty()) return entry->second;
+  if (occupant_ != nullptr) occupant_->vacate();
+  const std::string name = fmt::format("ot_statement_{}", ++everPrepared_);
+  if (PQsendPrepare(connection_.get(), name.c_str(), sql.c_str(), 0, nullptr) == 0) fail();
+  receive();
+  return entry->second = name;
+}
+
+PgClient::Result PgClient::runRecurring(const std::string& sql, Row parameters) {
+  const std::string name = isWorthPreparing(sql) ? preparedName(sql) : "";
+  dispatch(name, sql, parameters);
+  try {
+    return receive();
+  } catch (const Error&) {
+    if (name.empty() || !lastFailureWasStale_) throw;
+    preparedAreStale_ = true;
+    // The failure has ended a transaction, so only its owner can try again.
+    if (inTransaction()) throw;
+  }
+  return run(sql, parameters);
+}
+
+void PgClient::sendRecurring(const std::string& sql, Row parameters, Occupant& occupant) {
+  dispatch(preparedName(sql), sql, parameters);
+  occupant_ = &occupant;
+}
+
+void PgClient::noteCommand(std::string_view tag) {
+  const std::string_view verb = tag.substr(0, tag.find(' '));
+  if (verb.empty() || verb == "SELECT" || verb == "FETCH" || verb == "SET" || verb == "LISTEN" || verb == "DEALLOCATE")
+    return;
+  ++changesByProcess();
+  preparedAreStale_ |= verb == "CREATE" || verb == "ALTER" || verb == "DROP" || verb == "DO" || verb == "DISCARD";
+}
+
+bool PgClient::inTransaction() const {
+  const PGTransactionStatusType status = PQtransactionStatus(connection_.get());
+  return status == PQTRANS_ACTIVE ? sentInTransaction_ : status != PQTRANS_IDLE;
+}
+
+void PgClient::poll() {
+  if (PQconsumeInput(connection_.get()) == 0) fail();
+  // Notifications queue behind a result that nobody has taken.
+  if (occupant_ != nullptr && PQisBusy(connection_.get()) == 0) occupant_->vacate();
+  takeNotifications();
+}
+
+void PgClient::takeNotifications() {
+  while (const std::unique_ptr<PGnotify, decltype(&PQfreemem)> notice{PQnotifies(connection_.get()), PQfreemem}) {
+    notifications_ += std::count(heeded_.begin(), heeded_.end(), upperCase(notice->extra));
+  }
+}
+
+std::uint64_t PgClient::changesHeardOf() const { return notifications_ + changesByProcess(); }
+
+void PgClient::heed(std::string_view schema) { heeded_.push_back(upperCase(schema)); }
+
+void PgClient::sendCopyData(Bytes data) {
+  if (PQputCopyData(connection_.get(), asText(data).data(), static_cast<int>(data.size())) != 1) fail();
+}
+
+void PgClient::endCopy() {
+  if (PQputCopyEnd(connection_.get(), nullptr) != 1) fail();
+  receive();
+}
+
+void PgClient::abandon(const Occupant& occupant) noexcept {
+  if (!isOccupiedBy(occupant)) return;
+  occupant_ = nullptr;
+  while (const Result result{PQgetResult(connection_.get())}) {
+    if (PQresultStatus(result.get()) == PGRES_COPY_IN && PQputCopyEnd(connection_.get(), "abandoned") != 1) return;
+  }
+}
+
+}  // namespace tf

@@ -1,0 +1,143 @@
+#include "core/engines/sqlite/sqlite_session.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "core/base/text.h"
+#include "core/engines/sqlite/sqlite_fork.h"
+#include "core/engines/sqlite/sqlite_log.h"
+
+namespace tf {
+namespace {
+
+// An application waits this long for another process's transaction.
+constexpr std::chrono::milliseconds kApplicationsWait = std::chrono::minutes(10);
+
+void waitWhenBusy(Connection& connection, Seconds longest) {
+  connection.execute(fmt::format("PRAGMA busy_timeout = {:.0f}", longest.count() * 1000));
+}
+
+// While it lives, a statement that meets a busy file fails at once.
+class NoBusyWait {
+ public:
+  explicit NoBusyWait(Connection& connection) : connection_(connection) { waitWhenBusy(connection, Seconds(0)); }
+  NoBusyWait(const NoBusyWait&) = delete;
+  NoBusyWait& operator=(const NoBusyWait&) = delete;
+  ~NoBusyWait() {
+    try {
+      waitWhenBusy(connection_, kApplicationsWait);
+    } catch (const std::exception&) {
+      // Only a lack of memory fails here, and the next change sets it again.
+    }
+  }
+
+ private:
+  Connection& connection_;
+};
+
+std::string deviceAndInode(const struct stat& file) { return fmt::format("{}:{}", file.st_dev, file.st_ino); }
+
+class SqliteSession final : public Session {
+ public:
+  SqliteSession(const Target& target, FilePath path) : target_(target), path_(std::move(path)) {}
+
+  std::unique_ptr<Connection> logOn(const Wrapper& wrap) override {
+    separateSqliteFilesAtFork();
+    // Opening and closing the file here would drop the locks that SQLite holds on it for this process's other sessions.
+    struct stat file {};
+    if (::stat(path_.c_str(), &file) != 0) throw inputError("cannot open {}: {}", target_.description(), systemCause());
+    fileId_ = deviceAndInode(file);
+    owner_ = file.st_uid;
+    // SQLite falls back to reading where it may not write.
+    std::unique_ptr<Connection> connection = wrap(target_.connect(Intent::Write));
+    waitWhenBusy(*connection, kApplicationsWait);
+    // For the sake of users' own keys. Triggers see to the migration's.
+    connection->execute("PRAGMA foreign_keys = ON");
+    return connection;
+  }
+
+  Identity identity(Connection& /*connection*/) const override { return {fileId_, ""}; }
+  bool owns(Connection& /*connection*/, std::string_view /*schema*/) const override { return owner_ == ::geteuid(); }
+
+  void takeWritersLock(Connection& connection, std::string_view /*schema*/, std::unique_ptr<Transaction>& transaction,
+                       const Retry& retry) const override {
+    if (transaction) return;
+    const Stopwatch waiting;
+    const NoBusyWait noWait(connection);
+    retry([&] {
+      try {
+        transaction = std::make_unique<Transaction>(connection, Intent::Write);
+      } catch (const Error& error) {
+        if (error.cause() != Error::Cause::Busy || waiting.elapsed() >= kApplicationsWait) throw;
+      }
+      return transaction != nullptr;
+    });
+  }
+
+  std::unique_ptr<Transaction> lockTables(Connection& connection, std::string_view /*schema*/,
+                                          const std::vector<std::string>& /*tables*/,
+                                          Seconds longestWait) const override {
+    waitWhenBusy(connection, longestWait);
+    try {
+      return std::make_unique<Transaction>(connection, Intent::Write);
+    } catch (const Error& error) {
+      if (error.cause() != Error::Cause::Busy) throw;
+      return nullptr;
+    }
+  }
+
+  bool followPlan(Connection& connection, std::string_view schema, const std::function<bool()>& reread) override {
+    if (openedPath_.empty()) openedPath_ = pathOfFile(connection);
+    struct stat file {};
+    if (::stat(openedPath_.c_str(), &file) == 0 ? deviceAndInode(file) != fileId_ : errno == ENOENT) return false;
+    const std::string state = fmt::format("{} {} {}", file.st_size, file.st_ctim.tv_sec, file.st_ctim.tv_nsec);
+    // A file that was copied over this one can have the same change counter, and SQLite would then trust its cache.
+    if (state != fileState_) connection.execute("PRAGMA shrink_memory");
+    const ChangeMark mark = connection.changeMark(schema);
+    if (state == fileState_ && mark == mark_) return true;
+    const std::vector<std::string> versions =
+        connection.texts(fmt::format("SELECT schema_version || ' ' || LOGRECNUM FROM pragma_schema_version, {}",
+                                     target_.dialect().qualified(schema, catalogTable(CatalogTable::Sync))));
+    const std::string version = state + " " + join(versions, " ");
+    if (version != planVersion_ && !reread()) return false;
+    planVersion_ = version;
+    fileState_ = state;
+    mark_ = mark;
+    return true;
+  }
+
+  [[nodiscard]] std::chrono::milliseconds followInterval() const override { return std::chrono::milliseconds(1); }
+
+  bool startLog(Connection& connection) const override { return startWriteAheadLog(connection); }
+  void endLog(Connection& connection) const noexcept override { endWriteAheadLog(connection); }
+  void foldLog(Findings& findings) const override { requireFoldedLog(target_, findings); }
+
+  const ExitCleanup* cleanupAtExit(void (*complain)(const std::string&)) const override {
+    static constexpr ExitCleanup kCleanup{LogKeeper::finishAll, LogKeeper::abandonAll};
+    LogKeeper::complainTo(complain);
+    return &kCleanup;
+  }
+
+ private:
+  const Target& target_;
+  FilePath path_;
+  // As they were at logOn().
+  std::string fileId_;
+  std::optional<uid_t> owner_;
+  // Absolute, since the program may change its working folder.
+  std::string openedPath_;
+  // Signs of a change, from the cheapest to read to the dearest.
+  std::string fileState_;
+  ChangeMark mark_{};
+  std::string planVersion_;
+};
+
+}  // namespace
+
+std::unique_ptr<Session> makeSqliteSession(const Target& target, const FilePath& path) {
+  return std::make_unique<SqliteSession>(target, path);
+}
+
+}  // namespace tf
