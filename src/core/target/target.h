@@ -7,9 +7,9 @@
 
 #include "core/base/error.h"
 #include "core/base/input_file.h"
+#include "core/dialects/structure.h"
 #include "core/target/live_edit.h"
 #include "core/target/staging.h"
-#include "core/target/structure.h"
 
 namespace tf {
 

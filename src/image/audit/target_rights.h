@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/base/findings.h"
+#include "core/dialects/structure.h"
 #include "core/plan/roles.h"
-#include "core/target/structure.h"
 
 namespace tf {
 

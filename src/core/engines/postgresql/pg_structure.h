@@ -2,8 +2,8 @@
 // the statements that the dialect would run.
 #pragma once
 
+#include "core/dialects/structure.h"
 #include "core/target/connection.h"
-#include "core/target/structure.h"
 
 namespace tf {
 

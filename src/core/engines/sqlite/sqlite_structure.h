@@ -1,8 +1,8 @@
 // A SQLite file's structure. What it should be is read in the same way, from an empty copy built in memory.
 #pragma once
 
+#include "core/dialects/structure.h"
 #include "core/target/connection.h"
-#include "core/target/structure.h"
 
 namespace tf {
 
