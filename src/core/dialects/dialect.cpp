@@ -19,10 +19,6 @@ Value omittedValue(const SqlType& type) {
 
 }  // namespace
 
-void append(Statements& statements, const Statements& more) {
-  statements.insert(statements.end(), more.begin(), more.end());
-}
-
 std::string Dialect::literal(const Cell& cell) const {
   if (cell.kind() == Cell::Kind::Text) return fmt::format("'{}'", replaceAll(cell.text(), "'", "''"));
   if (cell.kind() == Cell::Kind::Binary) return fmt::format("X'{}'", toHex(cell.bytes()));
@@ -37,32 +33,42 @@ std::string Dialect::qualified(std::string_view schema, const Table& table) cons
   return qualified(table.kind == TableKind::Shared ? kSharedSchema : schema, table.name);
 }
 
+std::string Dialect::defaultOf(const Table& table, ColumnIndex index) const {
+  const Column& column = table.columns[index];
+  if (column.nullable) return "";
+  if (column.role == ColumnRole::Data && !table.isKeyOrLink(index)) return literal(omittedValue(column.type).cell());
+  return column.role == ColumnRole::Place ? "0" : "";
+}
+
 std::string Dialect::columnDefinition(const Table& table, ColumnIndex index) const {
   const Column& column = table.columns[index];
-  std::string definition = fmt::format("{} {}", column.name, typeName(column.type));
-  if (column.nullable) return definition;
-  if (column.role == ColumnRole::Data && !table.isKeyOrLink(index)) {
-    definition += " DEFAULT " + literal(omittedValue(column.type).cell());
-  } else if (column.role == ColumnRole::Place) {
-    definition += " DEFAULT 0";
-  }
-  return definition + " NOT NULL";
+  const std::string fallback = defaultOf(table, index);
+  return fmt::format("{} {}{}{}{}", column.name, typeName(column.type), fallback.empty() ? "" : " DEFAULT ", fallback,
+                     column.nullable ? "" : " NOT NULL");
 }
 
 Statements Dialect::tableConstraints(const Schema& /*schema*/, const Table& /*table*/) const { return {}; }
 
-std::string Dialect::createTable(const Schema& schema, const Table& table) const {
+Statements Dialect::tableParts(const Schema& schema, const Table& table) const {
   Statements parts;
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) parts.push_back(columnDefinition(table, i));
-  for (const std::string& constraint : tableConstraints(schema, table)) parts.push_back(constraint);
-  return fmt::format("CREATE TABLE {} (\n  {}\n){}", qualified(schema.name, table), join(parts, ",\n  "),
-                     tableOptions(table));
+  append(parts, tableConstraints(schema, table));
+  return parts;
 }
 
-Statements Dialect::createViews(const Schema& schema, const Table& table) const {
+std::string Dialect::createTable(const Schema& schema, const Table& table) const {
+  return fmt::format("CREATE TABLE {} (\n  {}\n){}", qualified(schema.name, table),
+                     join(tableParts(schema, table), ",\n  "), tableOptions(table));
+}
+
+Ddl Dialect::createViews(const Schema& schema, const Table& table) const {
   if (!table.linesView) return {};
-  return {fmt::format("CREATE VIEW {} AS\n{}", qualified(schema.name, table.linesView->name),
-                      linesQuery(schema, table, *table.linesView))};
+  const std::string& name = table.linesView->name;
+  const std::string query = linesQuery(schema, table, *table.linesView);
+  Ddl ddl;
+  ddl.add({ObjectKind::View, "", name, query},
+          fmt::format("CREATE VIEW {} AS\n{}", qualified(schema.name, name), query));
+  return ddl;
 }
 
 std::string Dialect::groupedLines(const Schema& schema, const Table& table, const LinesView& view,
@@ -85,7 +91,7 @@ std::string Dialect::provideTable(const Schema& schema, const Table& table) cons
 }
 
 // A unique index on NOT NULL columns serves as well, where the engine cannot promote it.
-Statements Dialect::addPrimaryKey(const Schema& /*schema*/, const Table& /*table*/, const Index& /*index*/) const {
+Ddl Dialect::addPrimaryKey(const Schema& /*schema*/, const Table& /*table*/, const Index& /*index*/) const {
   return {};
 }
 
@@ -110,20 +116,32 @@ Statements Dialect::retireOtherRoles(const Schema& schema, const std::string& na
                     "OT_ROLE lists a role that no class has now; drop that role and delete its row");
 }
 
-Statements Dialect::resetRights(const Schema& /*schema*/, const Role& /*role*/) const { return {}; }
-Statements Dialect::shareKeptBytes(const Schema& /*schema*/, const std::vector<Role>& /*roles*/) const { return {}; }
+Ddl Dialect::resetRights(const Schema& /*schema*/, const Role& /*role*/) const { return {}; }
+Ddl Dialect::shareKeptBytes(const Schema& /*schema*/, const std::vector<Role>& /*roles*/) const { return {}; }
 
-Statements Dialect::grant(const Schema& schema, const Role& role, const TableRights& rights) const {
+Ddl Dialect::grant(const Schema& schema, const Role& role, const TableRights& rights) const {
   const Table& table = *rights.table;
-  std::vector<std::string> privileges{rights.readsAll() ? "SELECT"
-                                                        : fmt::format("SELECT ({})", columnList(table, rights.read))};
-  if (!rights.update.empty()) privileges.push_back(fmt::format("UPDATE ({})", columnList(table, rights.update)));
-  if (rights.addAndDelete) privileges.emplace_back("INSERT, DELETE");
-  return {fmt::format("GRANT {} ON {} TO {}", join(privileges, ", "), qualified(schema.name, table), grantee(role))};
+  Ddl ddl;
+  std::vector<std::string> privileges;
+  const auto give = [&](const std::string& privilege, const std::vector<ColumnIndex>& columns) {
+    privileges.push_back(columns.empty() ? privilege : fmt::format("{} ({})", privilege, columnList(table, columns)));
+    if (columns.empty()) ddl.grants.push_back({role.name, table.name, privilege});
+    for (const ColumnIndex column : columns)
+      ddl.grants.push_back({role.name, table.name, privilege, table.columns[column].name});
+  };
+  give("SELECT", rights.readsAll() ? std::vector<ColumnIndex>() : rights.read);
+  if (!rights.update.empty()) give("UPDATE", rights.update);
+  if (rights.addAndDelete) {
+    give("INSERT", {});
+    give("DELETE", {});
+  }
+  ddl.add(fmt::format("GRANT {} ON {} TO {}", join(privileges, ", "), qualified(schema.name, table), grantee(role)));
+  return ddl;
 }
 
-std::string Dialect::grantLinesView(const Schema& schema, const Role& role, const LinesView& view) const {
-  return fmt::format("GRANT SELECT ON {} TO {}", qualified(schema.name, view.name), grantee(role));
+Ddl Dialect::grantLinesView(const Schema& schema, const Role& role, const LinesView& view) const {
+  return {.statements = {fmt::format("GRANT SELECT ON {} TO {}", qualified(schema.name, view.name), grantee(role))},
+          .grants = {{role.name, view.name, "SELECT"}}};
 }
 
 std::string Dialect::alter(const Schema& schema, const Table& table) const {
@@ -135,10 +153,14 @@ std::string Dialect::createIndex(const Schema& schema, const Table& table, const
                      columnList(table, index.columns));
 }
 
-std::string Dialect::foreignKey(const Schema& schema, const Table& table, const Link& link) const {
+std::string Dialect::reference(const Schema& schema, const Table& table, const Link& link) const {
   const Table& parent = *schema.plan.find(link.parent);
-  return fmt::format("CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({})", link.foreignKey,
-                     table.columns[link.column].name, qualified(schema.name, parent), parent.key().name);
+  return fmt::format("FOREIGN KEY ({}) REFERENCES {} ({})", table.columns[link.column].name,
+                     qualified(schema.name, parent), parent.key().name);
+}
+
+std::string Dialect::foreignKey(const Schema& schema, const Table& table, const Link& link) const {
+  return fmt::format("CONSTRAINT {} {}", link.foreignKey, reference(schema, table, link));
 }
 
 std::string Dialect::parentExists(const Schema& schema, const Table& table, const Link& link) const {

@@ -5,15 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "core/dialects/ddl.h"
 #include "core/plan/plan.h"
 #include "core/plan/roles.h"
 #include "core/values/cell.h"
 
 namespace tf {
-
-// Without terminators.
-using Statements = std::vector<std::string>;
-void append(Statements& statements, const Statements& more);
 
 // A SQL schema, and the plan whose tables are in it. While a load is staged, its name is not the plan's own.
 struct Schema {
@@ -98,8 +95,12 @@ class Dialect {
   [[nodiscard]] virtual Statements provideSchema(std::string_view schema) const;
   [[nodiscard]] virtual std::string provideTable(const Schema& schema, const Table& table) const;
   [[nodiscard]] std::string createTable(const Schema& schema, const Table& table) const;
+  // What createTable() lists, each on a line of its own: the columns, then any constraints.
+  [[nodiscard]] Statements tableParts(const Schema& schema, const Table& table) const;
+  // The literal that a column holds when an INSERT omits it. Empty if it has no default.
+  [[nodiscard]] std::string defaultOf(const Table& table, ColumnIndex index) const;
   // The table's lines view, if it has one. It names its schema, so the table must be in its final one.
-  [[nodiscard]] Statements createViews(const Schema& schema, const Table& table) const;
+  [[nodiscard]] Ddl createViews(const Schema& schema, const Table& table) const;
 
   // It borrows the table.
   [[nodiscard]] virtual std::unique_ptr<RecordFormat> recordFormat(const Schema& schema, const Table& table,
@@ -107,10 +108,10 @@ class Dialect {
 
   // After the data, in this order. Indexes do not depend on each other.
   [[nodiscard]] virtual std::string createIndex(const Schema& schema, const Table& table, const Index& index) const;
-  [[nodiscard]] virtual Statements addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const;
-  [[nodiscard]] virtual Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const = 0;
+  [[nodiscard]] virtual Ddl addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const;
+  [[nodiscard]] virtual Ddl addForeignKey(const Schema& schema, const Table& table, const Link& link) const = 0;
   // The sequence and the triggers. They name their schema, so the tables must be in their final one.
-  [[nodiscard]] virtual Statements addAutomation(const Schema& schema, const Table& table) const = 0;
+  [[nodiscard]] virtual Ddl addAutomation(const Schema& schema, const Table& table) const = 0;
   // Lifts the sequence above the table's lastSequence, and never lowers it. Only live targets have this.
   [[nodiscard]] virtual Statements raiseSequence(const Schema& /*schema*/, const Table& /*table*/) const { return {}; }
 
@@ -147,11 +148,11 @@ class Dialect {
   // to go on while there are any.
   [[nodiscard]] virtual Statements retireOtherRoles(const Schema& schema, const std::string& names) const;
   // Takes back any rights that provideRole() left.
-  [[nodiscard]] virtual Statements resetRights(const Schema& schema, const Role& role) const;
-  [[nodiscard]] virtual Statements grant(const Schema& schema, const Role& role, const TableRights& rights) const;
-  [[nodiscard]] std::string grantLinesView(const Schema& schema, const Role& role, const LinesView& view) const;
+  [[nodiscard]] virtual Ddl resetRights(const Schema& schema, const Role& role) const;
+  [[nodiscard]] virtual Ddl grant(const Schema& schema, const Role& role, const TableRights& rights) const;
+  [[nodiscard]] Ddl grantLinesView(const Schema& schema, const Role& role, const LinesView& view) const;
   // Only where the engine can limit each role to the kept bytes of its own columns.
-  [[nodiscard]] virtual Statements shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const;
+  [[nodiscard]] virtual Ddl shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const;
   // Takes back what the engine's defaults gave away beyond the class lists. It follows whatever makes objects.
   [[nodiscard]] virtual Statements withholdRights(const Schema& /*schema*/) const { return {}; }
 
@@ -170,7 +171,8 @@ class Dialect {
                                          const std::string& aggregate) const;
   // "ALTER TABLE name"
   [[nodiscard]] std::string alter(const Schema& schema, const Table& table) const;
-  // "CONSTRAINT name FOREIGN KEY (column) REFERENCES parent (key)"
+  // "FOREIGN KEY (column) REFERENCES parent (key)", and the same after "CONSTRAINT name".
+  [[nodiscard]] std::string reference(const Schema& schema, const Table& table, const Link& link) const;
   [[nodiscard]] std::string foreignKey(const Schema& schema, const Table& table, const Link& link) const;
   // Adds the automatic parent that the trigger's NEW row needs, unless it is there.
   [[nodiscard]] std::string insertMissingParent(const Schema& schema, const Table& table, const Link& link) const;

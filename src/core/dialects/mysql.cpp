@@ -170,14 +170,14 @@ class Mysql final : public Dialect {
     return std::make_unique<MeasuredFormat>(std::move(format), table);
   }
 
-  [[nodiscard]] Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+  [[nodiscard]] Ddl addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
     const std::string add = fmt::format("{} ADD {}", alter(schema, table), foreignKey(schema, table, link));
-    if (!link.hasOrphans) return {add};
-    return {"SET foreign_key_checks = 0", add, "SET foreign_key_checks = 1"};
+    if (!link.hasOrphans) return {{add}};
+    return {{"SET foreign_key_checks = 0", add, "SET foreign_key_checks = 1"}};
   }
 
   // MySQL has no sequences, and an AUTO_INCREMENT value is not known in time to be a place.
-  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
+  [[nodiscard]] Ddl addAutomation(const Schema& schema, const Table& table) const override {
     const std::string sequence = qualified(schema.name, table.sequenceName);
     const std::string next =
         fmt::format("UPDATE {0} SET {1} = {1} + 1; SELECT {1} INTO next$ FROM {0} FOR UPDATE;", sequence, kCounter);
@@ -212,7 +212,7 @@ class Mysql final : public Dialect {
     addTrigger(TriggerRole::Insert, "INSERT", numbering);
     addTrigger(TriggerRole::Parents, "INSERT", parents);
     addTrigger(TriggerRole::Update, "UPDATE", parents + moves);
-    return statements;
+    return {statements};
   }
 
   [[nodiscard]] Statements dropAutomation(const Schema& schema, const Table& table) const override {

@@ -116,17 +116,17 @@ class Oracle final : public Dialect {
     return Dialect::createIndex(schema, table, {qualified(schema.name, index.name), index.columns});
   }
 
-  [[nodiscard]] Statements addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const override {
-    return {fmt::format("{} ADD CONSTRAINT {} PRIMARY KEY ({}) USING INDEX {}", alter(schema, table), index.name,
-                        columnList(table, index.columns), qualified(schema.name, index.name))};
+  [[nodiscard]] Ddl addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const override {
+    return {{fmt::format("{} ADD CONSTRAINT {} PRIMARY KEY ({}) USING INDEX {}", alter(schema, table), index.name,
+                         columnList(table, index.columns), qualified(schema.name, index.name))}};
   }
 
-  [[nodiscard]] Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
-    return {fmt::format("{} ADD {}{}", alter(schema, table), foreignKey(schema, table, link),
-                        link.hasOrphans ? " ENABLE NOVALIDATE" : "")};
+  [[nodiscard]] Ddl addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    return {{fmt::format("{} ADD {}{}", alter(schema, table), foreignKey(schema, table, link),
+                         link.hasOrphans ? " ENABLE NOVALIDATE" : "")}};
   }
 
-  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
+  [[nodiscard]] Ddl addAutomation(const Schema& schema, const Table& table) const override {
     // Triggers leave the schema out: PL/SQL would take it for a table that has the same name.
     const std::string& sequence = table.sequenceName;
     Statements statements{fmt::format("CREATE SEQUENCE {} INCREMENT BY 1 START WITH {} {} ORDER",
@@ -172,7 +172,7 @@ class Oracle final : public Dialect {
                                   "    AND e.ATTRIBUTE = 'ERROR')",
                                   schema.name, table.name),
                       fmt::format("a trigger of {} does not compile", table.name)));
-    return statements;
+    return {statements};
   }
 
   [[nodiscard]] Statements dropAutomation(const Schema& schema, const Table& table) const override {
@@ -247,16 +247,16 @@ class Oracle final : public Dialect {
   }
 
   // Dropped tables keep their grants in the recycle bin, where they cannot be revoked.
-  [[nodiscard]] Statements resetRights(const Schema& schema, const Role& role) const override {
-    return {fmt::format(
+  [[nodiscard]] Ddl resetRights(const Schema& schema, const Role& role) const override {
+    return {{fmt::format(
         "BEGIN\n  FOR held IN (SELECT DISTINCT TABLE_NAME FROM DBA_TAB_PRIVS\n"
         "      WHERE GRANTEE = '{0}' AND OWNER = '{1}' AND TABLE_NAME NOT LIKE 'BIN$%') LOOP\n"
         "    EXECUTE IMMEDIATE 'REVOKE ALL ON {1}.\"' || held.TABLE_NAME || '\" FROM {0}';\n  END LOOP;\nEND;",
-        role.name, schema.name)};
+        role.name, schema.name)}};
   }
 
   // SELECT cannot be granted by column, so a role that may read only some gets a view of them.
-  [[nodiscard]] Statements grant(const Schema& schema, const Role& role, const TableRights& rights) const override {
+  [[nodiscard]] Ddl grant(const Schema& schema, const Role& role, const TableRights& rights) const override {
     const Table& table = *rights.table;
     std::string object = qualified(schema.name, table);
     Statements statements;
@@ -275,7 +275,7 @@ class Oracle final : public Dialect {
     } else if (!rights.update.empty()) {
       allow(fmt::format("UPDATE ({})", replaceAll(columnList(table, rights.update), ", ", ",\n  ")));
     }
-    return statements;
+    return {statements};
   }
 
  protected:

@@ -91,20 +91,30 @@ class Postgresql final : public PostgresqlSecurity {
         "\\\\x");
   }
 
-  [[nodiscard]] Statements addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const override {
-    return {fmt::format("{} ADD PRIMARY KEY USING INDEX {}", alter(schema, table), index.name)};
+  [[nodiscard]] Ddl addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const override {
+    const std::string definition = "USING INDEX " + index.name;
+    Ddl ddl;
+    ddl.add({ObjectKind::Key, table.name, std::string(kPrimaryKeyName), definition},
+            fmt::format("{} ADD PRIMARY KEY {}", alter(schema, table), definition));
+    return ddl;
   }
 
-  [[nodiscard]] Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
-    return {fmt::format("{} ADD {}{}", alter(schema, table), foreignKey(schema, table, link),
-                        link.hasOrphans ? " NOT VALID" : "")};
+  [[nodiscard]] Ddl addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    Ddl ddl;
+    ddl.add({ObjectKind::Key, table.name, link.foreignKey, reference(schema, table, link),
+             link.hasOrphans ? "is not validated" : ""},
+            fmt::format("{} ADD {}{}", alter(schema, table), foreignKey(schema, table, link),
+                        link.hasOrphans ? " NOT VALID" : ""));
+    return ddl;
   }
 
-  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
+  [[nodiscard]] Ddl addAutomation(const Schema& schema, const Table& table) const override {
     const std::string sequence = qualified(schema.name, table.sequenceName);
     const std::string& sequenceColumn = table.columns[table.sequenceColumn()].name;
-    Statements statements{fmt::format("CREATE SEQUENCE {} START {} OWNED BY {}.{}", sequence,
-                                      raw(table.lastSequence) + 1, qualified(schema.name, table), sequenceColumn)};
+    Ddl ddl;
+    ddl.add({ObjectKind::Sequence, "", table.sequenceName},
+            fmt::format("CREATE SEQUENCE {} START {} OWNED BY {}.{}", sequence, raw(table.lastSequence) + 1,
+                        qualified(schema.name, table), sequenceColumn));
     std::string numbering = fmt::format("  PERFORM nextval('{}');\n", sequence);
     for (const std::string& column : controlColumnNames(table)) {
       numbering +=
@@ -127,10 +137,10 @@ class Postgresql final : public PostgresqlSecurity {
       moves += fmt::format("  IF NEW.{0} <> OLD.{0} THEN\n  {1}END IF;\n", table.columns[link.column].name,
                            replaceAll(move, "\n", "\n  "));
     }
-    addTrigger(statements, schema, table, TriggerRole::Insert, "INSERT", numbering);
-    addTrigger(statements, schema, table, TriggerRole::Parents, "INSERT", parents);
-    addTrigger(statements, schema, table, TriggerRole::Update, "UPDATE OF " + linkColumnList(table), moves);
-    return statements;
+    addTrigger(ddl, schema, table, TriggerRole::Insert, "INSERT", numbering);
+    addTrigger(ddl, schema, table, TriggerRole::Parents, "INSERT", parents);
+    addTrigger(ddl, schema, table, TriggerRole::Update, "UPDATE OF " + linkColumnList(table), moves);
+    return ddl;
   }
 
   [[nodiscard]] Statements raiseSequence(const Schema& schema, const Table& table) const override {
@@ -200,18 +210,19 @@ class Postgresql final : public PostgresqlSecurity {
 
  private:
   // The function runs as its owner, so whoever may insert needs no right to the sequence or the automatic parents.
-  void addTrigger(Statements& statements, const Schema& schema, const Table& table, TriggerRole role,
-                  const std::string& event, const std::string& body) const {
+  void addTrigger(Ddl& ddl, const Schema& schema, const Table& table, TriggerRole role, const std::string& event,
+                  const std::string& body) const {
     if (body.empty()) return;
     const std::string function = qualified(schema.name, table.trigger(role)) + "()";
-    statements.push_back(
-        fmt::format("CREATE FUNCTION {} RETURNS trigger LANGUAGE plpgsql\n"
-                    "SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $body$\n"
-                    "BEGIN\n{}  RETURN NEW;\nEND\n$body$",
-                    function, body));
-    statements.push_back(fmt::format("REVOKE ALL ON FUNCTION {} FROM PUBLIC", function));
-    statements.push_back(fmt::format("CREATE TRIGGER {} BEFORE {} ON {}\nFOR EACH ROW EXECUTE FUNCTION {}",
-                                     table.trigger(role), event, qualified(schema.name, table), function));
+    ddl.add(ObjectKind::Function, "", table.trigger(role),
+            fmt::format("CREATE FUNCTION {} RETURNS trigger LANGUAGE plpgsql\n"
+                        "SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $body$\n"
+                        "BEGIN\n{}  RETURN NEW;\nEND\n$body$",
+                        function, body));
+    ddl.add(fmt::format("REVOKE ALL ON FUNCTION {} FROM PUBLIC", function));
+    ddl.add(ObjectKind::Trigger, table.name, table.trigger(role),
+            fmt::format("CREATE TRIGGER {} BEFORE {} ON {}\nFOR EACH ROW EXECUTE FUNCTION {}", table.trigger(role),
+                        event, qualified(schema.name, table), function));
   }
 };
 

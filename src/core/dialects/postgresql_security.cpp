@@ -149,22 +149,30 @@ Statements PostgresqlSecurity::withholdRights(const Schema& schema) const {
       fmt::arg("upkeep", lowerCase(kUpkeepFunction)), fmt::arg("mark", kClassRoleMark))};
 }
 
-Statements PostgresqlSecurity::resetRights(const Schema& schema, const Role& role) const {
-  return {fmt::format("REVOKE ALL ON {} FROM {} CASCADE", ownTableList(schema), role.name),
-          fmt::format("REVOKE ALL ON SCHEMA {} FROM {} CASCADE", schema.name, role.name),
-          fmt::format("GRANT USAGE ON SCHEMA {} TO {}", schema.name, role.name)};
+Ddl PostgresqlSecurity::resetRights(const Schema& schema, const Role& role) const {
+  return {.statements = {fmt::format("REVOKE ALL ON {} FROM {} CASCADE", ownTableList(schema), role.name),
+                         fmt::format("REVOKE ALL ON SCHEMA {} FROM {} CASCADE", schema.name, role.name),
+                         fmt::format("GRANT USAGE ON SCHEMA {} TO {}", schema.name, role.name)},
+          .grants = {{role.name, "SCHEMA " + upperCase(schema.name), "USAGE"}}};
 }
 
-Statements PostgresqlSecurity::shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const {
-  const std::string kept = qualified(schema.name, catalogTable(CatalogTable::Kept));
-  Statements statements{fmt::format("ALTER TABLE {} ENABLE ROW LEVEL SECURITY", kept),
-                        fmt::format("DROP POLICY IF EXISTS {} ON {}", kKeptBytesPolicy, kept),
-                        fmt::format("CREATE POLICY {} ON {} FOR SELECT\n  USING (has_column_privilege('{}.' || "
-                                    "TABLE_NAME, lower(COLUMN_NAME), 'SELECT'))",
-                                    kKeptBytesPolicy, kept, schema.name)};
-  for (const Role& role : roles) statements.push_back(fmt::format("GRANT SELECT ON {} TO {}", kept, role.name));
-  append(statements, provideUpkeepFunction(schema, roles));
-  return statements;
+Ddl PostgresqlSecurity::shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const {
+  const Table& table = catalogTable(CatalogTable::Kept);
+  const std::string kept = qualified(schema.name, table);
+  const std::string rule = fmt::format(
+      "FOR SELECT\n  USING (has_column_privilege('{}.' || TABLE_NAME, lower(COLUMN_NAME), 'SELECT'))", schema.name);
+  Ddl ddl;
+  ddl.add({ObjectKind::Policy, table.name, std::string(kRowSecurityName)},
+          fmt::format("ALTER TABLE {} ENABLE {}", kept, kRowSecurityName));
+  ddl.add(fmt::format("DROP POLICY IF EXISTS {} ON {}", kKeptBytesPolicy, kept));
+  ddl.add({ObjectKind::Policy, table.name, std::string(kKeptBytesPolicy), rule},
+          fmt::format("CREATE POLICY {} ON {} {}", kKeptBytesPolicy, kept, rule));
+  for (const Role& role : roles) {
+    ddl.add(fmt::format("GRANT SELECT ON {} TO {}", kept, role.name));
+    ddl.grants.push_back({role.name, table.name, "SELECT"});
+  }
+  ddl.add(provideUpkeepFunction(schema, roles));
+  return ddl;
 }
 
 std::string PostgresqlSecurity::ownTableList(const Schema& schema) const {

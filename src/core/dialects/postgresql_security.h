@@ -14,8 +14,8 @@ class PostgresqlSecurity : public Dialect {
   [[nodiscard]] Statements provideRole(const Schema& schema, const Role& role,
                                        const std::string& tablespace) const override;
   [[nodiscard]] Statements retireOtherRoles(const Schema& schema, const std::string& names) const override;
-  [[nodiscard]] Statements resetRights(const Schema& schema, const Role& role) const override;
-  [[nodiscard]] Statements shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const override;
+  [[nodiscard]] Ddl resetRights(const Schema& schema, const Role& role) const override;
+  [[nodiscard]] Ddl shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const override;
   [[nodiscard]] Statements withholdRights(const Schema& schema) const override;
 
  private:

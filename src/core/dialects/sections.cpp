@@ -21,28 +21,27 @@ std::vector<ChildLink> foreignKeysTouching(const Plan& plan, const Tables& table
 
 }  // namespace
 
-Statements addKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
-  Statements statements = addPrimaryKeys(dialect, schema, tables);
-  append(statements, addForeignKeys(dialect, schema, tables));
-  return statements;
+Ddl addKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
+  Ddl ddl = addPrimaryKeys(dialect, schema, tables);
+  ddl.add(addForeignKeys(dialect, schema, tables));
+  return ddl;
 }
 
-Statements addPrimaryKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
-  Statements statements;
+Ddl addPrimaryKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
+  Ddl ddl;
   for (const Table* table : tables) {
     for (const Index& index : table->indexes) {
-      if (index.primary) append(statements, dialect.addPrimaryKey(schema, *table, index));
+      if (index.primary) ddl.add(dialect.addPrimaryKey(schema, *table, index));
     }
   }
-  return statements;
+  return ddl;
 }
 
-Statements addForeignKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
-  Statements statements;
-  for (const auto& [child, link] : foreignKeysTouching(schema.plan, tables)) {
-    append(statements, dialect.addForeignKey(schema, *child, *link));
-  }
-  return statements;
+Ddl addForeignKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
+  Ddl ddl;
+  for (const auto& [child, link] : foreignKeysTouching(schema.plan, tables))
+    ddl.add(dialect.addForeignKey(schema, *child, *link));
+  return ddl;
 }
 
 Statements dropKeys(const Dialect& dialect, const Schema& schema, const Tables& tables) {
@@ -65,19 +64,20 @@ Tables tablesInSchema(const Dialect& dialect, const Plan& plan) {
   return tables;
 }
 
-Statements wholeStructure(const Dialect& dialect, const Schema& schema) {
+Ddl wholeStructure(const Dialect& dialect, const Schema& schema) {
   const Tables tables = tablesInSchema(dialect, schema.plan);
-  Statements statements;
+  Ddl ddl;
   for (const Table* table : tables) {
-    statements.push_back(dialect.createTable(schema, *table));
-    for (const Index& index : table->indexes) statements.push_back(dialect.createIndex(schema, *table, index));
+    ddl.add({ObjectKind::Table, "", table->name}, dialect.createTable(schema, *table));
+    for (const Index& index : table->indexes)
+      ddl.add(ObjectKind::UniqueIndex, table->name, index.name, dialect.createIndex(schema, *table, index));
   }
-  append(statements, addKeys(dialect, schema, tables));
+  ddl.add(addKeys(dialect, schema, tables));
   for (const Table& table : schema.plan.tables) {
-    append(statements, dialect.addAutomation(schema, table));
-    append(statements, dialect.createViews(schema, table));
+    ddl.add(dialect.addAutomation(schema, table));
+    ddl.add(dialect.createViews(schema, table));
   }
-  return statements;
+  return ddl;
 }
 
 Statements prepareCatalog(const Dialect& dialect, const Schema& schema) {
@@ -88,6 +88,41 @@ Statements prepareCatalog(const Dialect& dialect, const Schema& schema) {
 std::string setState(const Dialect& dialect, const Schema& schema, MigrationState state) {
   return fmt::format("UPDATE {} SET STATE = '{}'", dialect.qualified(schema.name, catalogTable(CatalogTable::Database)),
                      kMigrationStateNames.of(state));
+}
+
+Statements checkRoles(const Dialect& dialect, const Schema& schema, const std::vector<Role>& roles) {
+  Statements statements;
+  for (const Role& role : roles) {
+    append(statements, dialect.requireOwnRole(schema, role, "write this script again with --role-prefix"));
+  }
+  return statements;
+}
+
+Statements provideRoles(const Dialect& dialect, const Schema& schema, const std::vector<Role>& roles,
+                        const std::string& tablespace) {
+  Statements statements;
+  for (const Role& role : roles) append(statements, dialect.provideRole(schema, role, tablespace));
+  return statements;
+}
+
+Ddl grantRights(const Dialect& dialect, const Schema& schema, const std::vector<Role>& roles) {
+  const std::string roleTable = dialect.qualified(schema.name, catalogTable(CatalogTable::Role));
+  std::string names = roles.empty() ? "'-'" : "";
+  for (const Role& role : roles) names += (names.empty() ? "" : ", ") + dialect.quoted(role.name);
+  Ddl ddl{dialect.retireOtherRoles(schema, names)};
+  for (const Role& role : roles) {
+    ddl.add(dialect.resetRights(schema, role));
+    for (const TableRights& rights : role.rights) {
+      ddl.add(dialect.grant(schema, role, rights));
+      if (const LinesView* view = rights.readableLinesView()) ddl.add(dialect.grantLinesView(schema, role, *view));
+    }
+  }
+  ddl.add(dialect.shareKeptBytes(schema, roles));
+  ddl.add("DELETE FROM " + roleTable);
+  for (const Role& role : roles)
+    ddl.add(fmt::format("INSERT INTO {} VALUES ({}, '{}')", roleTable, role.number, role.name));
+  append(ddl.statements, dialect.withholdRights(schema));
+  return ddl;
 }
 
 std::string formatScript(const Dialect& dialect, std::string_view title, const Statements& statements,

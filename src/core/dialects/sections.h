@@ -9,17 +9,17 @@ namespace tf {
 using Tables = std::vector<const Table*>;
 
 // Adds the tables' primary keys, and the foreign keys that begin or end at them. Their indexes must be there.
-Statements addKeys(const Dialect& dialect, const Schema& schema, const Tables& tables);
+Ddl addKeys(const Dialect& dialect, const Schema& schema, const Tables& tables);
 // The two halves of that.
-Statements addPrimaryKeys(const Dialect& dialect, const Schema& schema, const Tables& tables);
-Statements addForeignKeys(const Dialect& dialect, const Schema& schema, const Tables& tables);
+Ddl addPrimaryKeys(const Dialect& dialect, const Schema& schema, const Tables& tables);
+Ddl addForeignKeys(const Dialect& dialect, const Schema& schema, const Tables& tables);
 // Removes the tables' automation, keys and indexes.
 Statements dropKeys(const Dialect& dialect, const Schema& schema, const Tables& tables);
 
 // The migration's own tables, and the shared ones where the engine has no other schema for them.
 Tables tablesInSchema(const Dialect& dialect, const Plan& plan);
 // Everything that a finished migration has in its schema but rows and rights. The integrity check expects just this.
-Statements wholeStructure(const Dialect& dialect, const Schema& schema);
+Ddl wholeStructure(const Dialect& dialect, const Schema& schema);
 
 // What a script needs before it changes the catalog's rows.
 Statements prepareCatalog(const Dialect& dialect, const Schema& schema);
@@ -31,7 +31,7 @@ Statements checkRoles(const Dialect& dialect, const Schema& schema, const std::v
 Statements provideRoles(const Dialect& dialect, const Schema& schema, const std::vector<Role>& roles,
                         const std::string& tablespace);
 // Gives them their rights, and lists them in the catalog.
-Statements grantRights(const Dialect& dialect, const Schema& schema, const std::vector<Role>& roles);
+Ddl grantRights(const Dialect& dialect, const Schema& schema, const std::vector<Role>& roles);
 
 // The text of a script for the dialect's client. `comments` are lines of their own at its end.
 std::string formatScript(const Dialect& dialect, std::string_view title, const Statements& statements,

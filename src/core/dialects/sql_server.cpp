@@ -103,13 +103,13 @@ class SqlServer final : public Dialect {
     return makeBcpFormat(table);
   }
 
-  [[nodiscard]] Statements addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
-    return {fmt::format("{} WITH {} ADD {}", alter(schema, table), link.hasOrphans ? "NOCHECK" : "CHECK",
-                        foreignKey(schema, table, link))};
+  [[nodiscard]] Ddl addForeignKey(const Schema& schema, const Table& table, const Link& link) const override {
+    return {{fmt::format("{} WITH {} ADD {}", alter(schema, table), link.hasOrphans ? "NOCHECK" : "CHECK",
+                         foreignKey(schema, table, link))}};
   }
 
   // There are no BEFORE triggers. Defaults give the numbers, and INSTEAD OF triggers add parents ahead of their rows.
-  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
+  [[nodiscard]] Ddl addAutomation(const Schema& schema, const Table& table) const override {
     const std::string sequence = qualified(schema.name, table.sequenceName);
     const std::string name = qualified(schema.name, table);
     Statements statements{fmt::format("CREATE SEQUENCE {} AS bigint START WITH {} {}", sequence,
@@ -157,7 +157,7 @@ class SqlServer final : public Dialect {
                  fmt::format("{}{}{}  UPDATE t SET {}\n    FROM {};\n", refusals, parents, moves,
                              join(assignments, ", "), sameRow));
     }
-    return statements;
+    return {statements};
   }
 
   [[nodiscard]] Statements dropAutomation(const Schema& schema, const Table& table) const override {

@@ -105,8 +105,8 @@ class Sqlite final : public Dialect {
   }
 
   // Foreign keys are part of CREATE TABLE.
-  [[nodiscard]] Statements addForeignKey(const Schema& /*schema*/, const Table& /*table*/,
-                                         const Link& /*link*/) const override {
+  [[nodiscard]] Ddl addForeignKey(const Schema& /*schema*/, const Table& /*table*/,
+                                  const Link& /*link*/) const override {
     return {};
   }
   [[nodiscard]] Statements dropForeignKey(const Schema& /*schema*/, const Table& /*table*/,
@@ -171,9 +171,9 @@ class Sqlite final : public Dialect {
   }
 
   // SQLite enforces foreign keys only for connections that ask, so triggers enforce them for all.
-  [[nodiscard]] Statements addAutomation(const Schema& schema, const Table& table) const override {
-    Statements statements;
-    if (table.keyColumn) guardParent(statements, schema, table);
+  [[nodiscard]] Ddl addAutomation(const Schema& schema, const Table& table) const override {
+    Ddl ddl;
+    if (table.keyColumn) guardParent(ddl, schema, table);
     std::string parents;
     std::string places;
     std::string beforeMove;
@@ -193,11 +193,11 @@ class Sqlite final : public Dialect {
           sql.putLast(fmt::format("(SELECT seq FROM sqlite_sequence WHERE name = '{}')", table.name), needsPlace);
       afterMove += sql.negate("-NEW." + sql.place, needsPlace);
     }
-    addTrigger(statements, table, TriggerRole::Parents, "BEFORE INSERT", parents);
-    addTrigger(statements, table, TriggerRole::Insert, "AFTER INSERT", places);
-    addTrigger(statements, table, TriggerRole::Update, "BEFORE UPDATE OF " + linkColumnList(table), beforeMove);
-    addTrigger(statements, table, TriggerRole::AfterUpdate, "AFTER UPDATE OF " + linkColumnList(table), afterMove);
-    return statements;
+    addTrigger(ddl, table, TriggerRole::Parents, "BEFORE INSERT", parents);
+    addTrigger(ddl, table, TriggerRole::Insert, "AFTER INSERT", places);
+    addTrigger(ddl, table, TriggerRole::Update, "BEFORE UPDATE OF " + linkColumnList(table), beforeMove);
+    addTrigger(ddl, table, TriggerRole::AfterUpdate, "AFTER UPDATE OF " + linkColumnList(table), afterMove);
+    return ddl;
   }
 
   [[nodiscard]] Statements raiseSequence(const Schema& /*schema*/, const Table& table) const override {
@@ -288,7 +288,7 @@ class Sqlite final : public Dialect {
         parent->name, table.columns[link.column].name, parentExists(schema, table, link), andCondition);
   }
 
-  static void guardParent(Statements& statements, const Schema& schema, const Table& table) {
+  static void guardParent(Ddl& ddl, const Schema& schema, const Table& table) {
     const std::string& key = table.key().name;
     std::string onDelete;
     std::string onUpdate;
@@ -300,15 +300,15 @@ class Sqlite final : public Dialect {
       onDelete += refusal + ";\n";
       onUpdate += fmt::format("{0} AND NEW.{1} <> OLD.{1};\n", refusal, key);
     }
-    addTrigger(statements, table, TriggerRole::Delete, "BEFORE DELETE", onDelete);
-    addTrigger(statements, table, TriggerRole::Update, "BEFORE UPDATE OF " + key, onUpdate);
+    addTrigger(ddl, table, TriggerRole::Delete, "BEFORE DELETE", onDelete);
+    addTrigger(ddl, table, TriggerRole::Update, "BEFORE UPDATE OF " + key, onUpdate);
   }
 
-  static void addTrigger(Statements& statements, const Table& table, TriggerRole role, const std::string& event,
+  static void addTrigger(Ddl& ddl, const Table& table, TriggerRole role, const std::string& event,
                          const std::string& body) {
     if (body.empty()) return;
-    statements.push_back(
-        fmt::format("CREATE TRIGGER {} {} ON {}\nBEGIN\n{}END", table.trigger(role), event, table.name, body));
+    ddl.add(ObjectKind::Trigger, table.name, table.trigger(role),
+            fmt::format("CREATE TRIGGER {} {} ON {}\nBEGIN\n{}END", table.trigger(role), event, table.name, body));
   }
 };
 

@@ -29,6 +29,9 @@ inline constexpr auto kObjectKindNames = enumNames<ObjectKind>("table", "view", 
 // A table has one at most, so it goes by this name.
 inline constexpr std::string_view kPrimaryKeyName = "PRIMARY KEY";
 
+// Row security is switched on for a table as if it were a policy of this name.
+inline constexpr std::string_view kRowSecurityName = "ROW LEVEL SECURITY";
+
 struct SchemaObject {
   ObjectKind kind = ObjectKind::Table;
   // Empty for what stands alone: a table, view, function or sequence.

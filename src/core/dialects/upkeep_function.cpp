@@ -114,23 +114,25 @@ std::string upkeepCall(std::string_view schema) {
   return fmt::format("SELECT {}.{}($1, $2, $3, $4, $5, $6, $7)", schema, kUpkeepFunction);
 }
 
-Statements provideUpkeepFunction(const Schema& schema, const std::vector<Role>& roles) {
-  Statements statements = dropUpkeepFunction(postgresqlDialect(), schema);
-  if (roles.empty()) return statements;
+Ddl provideUpkeepFunction(const Schema& schema, const std::vector<Role>& roles) {
+  Ddl ddl{dropUpkeepFunction(postgresqlDialect(), schema)};
+  if (roles.empty()) return ddl;
   const std::string function = upkeepFunctionIn(schema.name);
-  statements.push_back(fmt::format(
-      "CREATE FUNCTION {} RETURNS text LANGUAGE plpgsql\n"
-      "SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $body$\n#variable_conflict use_column\n"
-      "BEGIN\n  CASE $7\n{}  ELSE NULL;\n  END CASE;\n"
-      "  RAISE insufficient_privilege USING MESSAGE = 'permission denied for the task ' || $7;\nEND\n$body$",
-      function, UpkeepBody(schema).branches()));
-  statements.push_back(fmt::format("REVOKE ALL ON FUNCTION {} FROM PUBLIC", function));
+  ddl.add(ObjectKind::Function, "", std::string(kUpkeepFunction),
+          fmt::format(
+              "CREATE FUNCTION {} RETURNS text LANGUAGE plpgsql\n"
+              "SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $body$\n#variable_conflict use_column\n"
+              "BEGIN\n  CASE $7\n{}  ELSE NULL;\n  END CASE;\n"
+              "  RAISE insufficient_privilege USING MESSAGE = 'permission denied for the task ' || $7;\nEND\n$body$",
+              function, UpkeepBody(schema).branches()));
+  ddl.add(fmt::format("REVOKE ALL ON FUNCTION {} FROM PUBLIC", function));
   for (const Role& role : roles) {
     // A default privilege may have come with the grant option.
-    statements.push_back(fmt::format("REVOKE ALL ON FUNCTION {} FROM {}", function, role.name));
-    statements.push_back(fmt::format("GRANT EXECUTE ON FUNCTION {} TO {}", function, role.name));
+    ddl.add(fmt::format("REVOKE ALL ON FUNCTION {} FROM {}", function, role.name));
+    ddl.add(fmt::format("GRANT EXECUTE ON FUNCTION {} TO {}", function, role.name));
+    ddl.grants.push_back({role.name, fmt::format("FUNCTION {}", kUpkeepFunction), "EXECUTE"});
   }
-  return statements;
+  return ddl;
 }
 
 Statements dropUpkeepFunction(const Dialect& dialect, const Schema& schema) {

@@ -23,7 +23,7 @@ std::string upkeepFunctionIn(std::string_view schema);
 std::string upkeepCall(std::string_view schema);
 
 // Replaces any earlier function, and lets only these roles call it.
-Statements provideUpkeepFunction(const Schema& schema, const std::vector<Role>& roles);
+Ddl provideUpkeepFunction(const Schema& schema, const std::vector<Role>& roles);
 // Nothing for an engine that has no such function.
 Statements dropUpkeepFunction(const Dialect& dialect, const Schema& schema);
 

@@ -5,6 +5,8 @@
 #include <regex>
 
 #include "core/base/text.h"
+#include "core/dialects/sections.h"
+#include "core/dialects/upkeep_function.h"
 #include "core/target/sql_text.h"
 
 namespace tf {
@@ -107,6 +109,65 @@ std::string foldedName(const Cell& name) {
   return lowerCase(name.text()) == name.text() ? upperCase(name.text()) : fmt::format("\"{}\"", name.text());
 }
 
+// For the rest of the transaction, whatever the server's settings: each name with its schema and no needless quotes.
+void printDefinitionsPlainly(Connection& connection) {
+  connection.executeAll({"SET LOCAL search_path = pg_catalog", "SET LOCAL quote_all_identifiers = off",
+                         "SET LOCAL bytea_output = hex", "SET LOCAL standard_conforming_strings = on",
+                         "SET LOCAL DateStyle = ISO"});
+}
+
+// The server prints an expression with casts and parentheses of its own, so both sides are compared without any.
+std::string bareExpression(std::string_view sql) {
+  static const std::regex kCast(R"(::[a-z]+( varying| precision| with(out)? time zone)?)");
+  static const std::regex kQuotedNumber(R"('(-?[0-9.]+)')");
+  const std::string uncast = std::regex_replace(std::string(sql), kCast, "");
+  SqlTokens tokens = sqlTokens(std::regex_replace(uncast, kQuotedNumber, "$1"));
+  std::erase_if(tokens, [](const std::string& token) { return token == "(" || token == ")"; });
+  // DATE '1970-01-01' is printed as a cast.
+  if (tokens.size() == 2 && tokens[1].starts_with('\'') && !sql.ends_with(')')) tokens.erase(tokens.begin());
+  for (std::string& token : tokens) {
+    if (token.starts_with('\'')) token = lowerCase(token);
+  }
+  return join(tokens, " ");
+}
+
+// Likewise for a query of one table, whose name some versions put ahead of each column. It ends in a line feed, as
+// text that is too long to quote in a finding.
+std::string bareQuery(std::string_view sql) {
+  const SqlTokens tokens = sqlTokens(sql);
+  const auto at = [&](std::size_t i) { return i < tokens.size() ? std::string_view(tokens[i]) : ""; };
+  SqlTokens kept;
+  for (std::size_t i = 0; i < tokens.size(); ++i) {
+    if (at(i) == ":" && at(i + 1) == ":") {
+      i += at(i + 3) == "VARYING" ? 3 : 2;
+    } else if (at(i + 1) == "." && !kept.empty() && kept.back() != "FROM") {
+      ++i;
+    } else if (at(i) != "(" && at(i) != ")" && at(i) != ";") {
+      kept.push_back(tokens[i]);
+    }
+  }
+  return join(kept, " ") + "\n";
+}
+
+SchemaObject comparable(SchemaObject object) {
+  if (object.kind == ObjectKind::Policy) object.definition = bareExpression(object.definition);
+  if (object.kind == ObjectKind::View) object.definition = bareQuery(object.definition);
+  return object;
+}
+
+// The server has its own spelling of each type, which a query plan shows.
+std::string printedType(Connection& connection, const std::string& written, std::map<std::string, std::string>& known) {
+  const std::string type = written.substr(0, written.find(" COLLATE "));
+  std::string& printed = known[type];
+  if (printed.empty()) {
+    constexpr std::string_view kCast = "NULL::";
+    for (const std::string& line : connection.texts("EXPLAIN (VERBOSE, COSTS OFF) SELECT NULL::" + type)) {
+      if (const std::size_t at = line.find(kCast); at != std::string::npos) printed = line.substr(at + kCast.size());
+    }
+  }
+  return printed + written.substr(type.size());
+}
+
 class PgInspection {
  public:
   PgInspection(Connection& connection, const Schema& schema)
@@ -130,11 +191,8 @@ class PgInspection {
   void readObjects(ObjectKind kind, std::string_view sql) {
     for (const auto rows = ask(sql); rows->next();) {
       const Row row = rows->row();
-      std::string definition(row[2].text());
-      if (kind == ObjectKind::Policy) definition = bareExpression(definition);
-      if (kind == ObjectKind::View) definition = bareQuery(definition);
-      structure_.objects.push_back(
-          {kind, foldedName(row[0]), foldedName(row[1]), definition, std::string(row[3].text())});
+      structure_.objects.push_back(comparable(
+          {kind, foldedName(row[0]), foldedName(row[1]), std::string(row[2].text()), std::string(row[3].text())}));
     }
   }
 
@@ -143,7 +201,7 @@ class PgInspection {
       const Row row = rows->row();
       structure_.columns[foldedName(row[0])].push_back(
           {foldedName(row[1]), std::string(row[2].text()), row[3].integer() != 0,
-           row[5].integer() != 0 ? std::string(kDerived) : bareExpression(row[4].text())});
+           row[5].integer() != 0 ? "GENERATED" : bareExpression(row[4].text())});
     }
   }
 
@@ -187,44 +245,34 @@ class PgInspection {
 
 }  // namespace
 
-void printDefinitionsPlainly(Connection& connection) {
-  connection.executeAll({"SET LOCAL search_path = pg_catalog", "SET LOCAL quote_all_identifiers = off",
-                         "SET LOCAL bytea_output = hex", "SET LOCAL standard_conforming_strings = on",
-                         "SET LOCAL DateStyle = ISO"});
-}
-
-std::string bareExpression(std::string_view sql) {
-  static const std::regex kCast(R"(::[a-z]+( varying| precision| with(out)? time zone)?)");
-  static const std::regex kQuotedNumber(R"('(-?[0-9.]+)')");
-  const std::string uncast = std::regex_replace(std::string(sql), kCast, "");
-  SqlTokens tokens = sqlTokens(std::regex_replace(uncast, kQuotedNumber, "$1"));
-  std::erase_if(tokens, [](const std::string& token) { return token == "(" || token == ")"; });
-  // DATE '1970-01-01' is printed as a cast.
-  if (tokens.size() == 2 && tokens[1].starts_with('\'') && !sql.ends_with(')')) tokens.erase(tokens.begin());
-  for (std::string& token : tokens) {
-    if (token.starts_with('\'')) token = lowerCase(token);
-  }
-  return join(tokens, " ");
-}
-
-std::string bareQuery(std::string_view sql) {
-  const SqlTokens tokens = sqlTokens(sql);
-  const auto at = [&](std::size_t i) { return i < tokens.size() ? std::string_view(tokens[i]) : ""; };
-  SqlTokens kept;
-  for (std::size_t i = 0; i < tokens.size(); ++i) {
-    if (at(i) == ":" && at(i + 1) == ":") {
-      i += at(i + 3) == "VARYING" ? 3 : 2;
-    } else if (at(i + 1) == "." && !kept.empty() && kept.back() != "FROM") {
-      ++i;
-    } else if (at(i) != "(" && at(i) != ")" && at(i) != ";") {
-      kept.push_back(tokens[i]);
-    }
-  }
-  return join(kept, " ") + "\n";
-}
-
 Structure inspectPostgresql(Connection& connection, const Schema& schema, const std::vector<Role>& roles) {
   return PgInspection(connection, schema).read(roles);
+}
+
+Structure plannedPostgresqlStructure(Connection& connection, const Schema& schema, const std::vector<Role>& roles) {
+  const Dialect& dialect = postgresqlDialect();
+  printDefinitionsPlainly(connection);
+  Ddl ddl = wholeStructure(dialect, schema);
+  if (!roles.empty()) ddl.add(grantRights(dialect, schema, roles));
+  // Roles that were made before there was an upkeep function are sound without one.
+  if (connection.integer("SELECT count(to_regprocedure($1))", textRow(upkeepFunctionIn(schema.name))) == 0) {
+    std::erase_if(ddl.objects, [](const PlannedObject& made) { return made.object.name == kUpkeepFunction; });
+    std::erase_if(ddl.grants, [](const Grant& grant) { return grant.object.ends_with(kUpkeepFunction); });
+  }
+
+  Structure structure{.grants = std::move(ddl.grants)};
+  for (Grant& grant : structure.grants) grant.grantee = upperCase(grant.grantee);
+  for (const PlannedObject& made : ddl.objects) structure.objects.push_back(comparable(made.object));
+  std::map<std::string, std::string> printedTypes;
+  for (const Table* table : tablesInSchema(dialect, schema.plan)) {
+    for (ColumnIndex i = 0; i < table->columns.size(); ++i) {
+      const Column& column = table->columns[i];
+      structure.columns[table->name].push_back({column.name,
+                                                printedType(connection, dialect.typeName(column.type), printedTypes),
+                                                column.nullable, bareExpression(dialect.defaultOf(*table, i))});
+    }
+  }
+  return structure;
 }
 
 }  // namespace tf
