@@ -79,6 +79,12 @@ class Dialect {
   [[nodiscard]] virtual const ScriptStyle& style() const = 0;
   [[nodiscard]] virtual std::string typeName(const SqlType& type) const = 0;
   [[nodiscard]] virtual std::string literal(const Cell& cell) const;
+  // As literal(), for any value that a row may hold.
+  [[nodiscard]] virtual std::string rowLiteral(const Cell& cell) const { return literal(cell); }
+  // The word after CREATE for a table that a script makes in the migration's schema, and drops again.
+  [[nodiscard]] virtual std::string_view scratchTableKind() const { return "TEMP"; }
+  // For a query that picks a few rows by key and is then sorted: keeps the engine from walking a whole index instead.
+  [[nodiscard]] virtual std::string evaluatedFirst(const std::string& query) const { return query; }
   [[nodiscard]] virtual std::string terminated(const std::string& statement) const { return statement + ";\n"; }
   [[nodiscard]] virtual Statements failUnless(const std::string& condition, const std::string& message) const = 0;
 

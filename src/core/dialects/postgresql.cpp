@@ -78,6 +78,16 @@ class Postgresql final : public PostgresqlSecurity {
     return cell.kind() == Cell::Kind::Binary ? fmt::format("'\\x{}'", toHex(cell.bytes())) : Dialect::literal(cell);
   }
 
+  // Infinity is read only from a string.
+  [[nodiscard]] std::string rowLiteral(const Cell& cell) const override {
+    return cell.kind() == Cell::Kind::Real ? quoted(describe(cell)) : literal(cell);
+  }
+  // The logon may lack the right to make temporary tables.
+  [[nodiscard]] std::string_view scratchTableKind() const override { return "UNLOGGED"; }
+  [[nodiscard]] std::string evaluatedFirst(const std::string& query) const override {
+    return fmt::format("WITH wanted$ AS MATERIALIZED ({}) SELECT * FROM wanted$", query);
+  }
+
   [[nodiscard]] Statements failUnless(const std::string& condition, const std::string& message) const override {
     return {fmt::format("DO $body$ BEGIN\n  IF NOT ({}) THEN RAISE USING MESSAGE = {}; END IF;\nEND $body$", condition,
                         quoted(message))};

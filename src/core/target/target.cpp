@@ -2,7 +2,14 @@
 
 #include <cstdlib>
 
+#include "core/target/security.h"
+
 namespace tf {
+
+const Security& Target::security() const {
+  static const Security kNoUsers;
+  return kNoUsers;
+}
 
 void Target::require(Ability ability) const {
   if (!can(ability)) throw lacks(ability);

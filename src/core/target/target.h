@@ -13,6 +13,8 @@
 
 namespace tf {
 
+class Security;
+
 // What an engine may offer besides being read.
 enum class Ability : std::uint8_t { Inspect, Load, Edit, Administer, Share };
 
@@ -35,6 +37,8 @@ class Target {
   [[nodiscard]] virtual std::optional<FilePath> file() const { return std::nullopt; }
   // Throws an input error if it is plain without connecting that no migration is there.
   virtual void requireExisting() const {}
+  // Its roles and row security. By default it has no users.
+  [[nodiscard]] virtual const Security& security() const;
 
   [[nodiscard]] virtual bool can(Ability /*ability*/) const { return false; }
   // Throws a usage error that says what the target cannot do. Call it before any long work.

@@ -3,7 +3,7 @@
 #include "core/base/text.h"
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_storage_check.h"
-#include "core/target/row_security.h"
+#include "core/target/security.h"
 #include "image/audit/target_catalog.h"
 #include "image/audit/target_rights.h"
 #include "image/audit/target_structure.h"
@@ -37,13 +37,13 @@ class TargetCheck {
     attempt(catalogTable(CatalogTable::Role), [&] { roles = storedRoles(*connection_, target_.dialect(), catalog_); });
     const Structure planned = target_.plannedStructure(*connection_, schema_, roles);
     const Structure live = target_.inspect(*connection_, schema_, roles);
-    reportRolesThatSeeNoRows(*connection_, schema_, roles, job_.findings);
+    target_.security().reportRolesThatSeeNoRows(*connection_, schema_, roles, job_.findings);
     compareStructures(catalog_.plan, planned, live, job_.findings);
     compareRights(catalog_.plan, roles, planned, live, job_.findings);
     if (auto* file = dynamic_cast<SqliteConnection*>(connection_.get())) checkFile(*file);
     checkReservedNames(catalog_.plan, references.reservedWords, job_.findings);
     checkChecksums(target_, *connection_, catalog_, references, job_.findings);
-    for (const CatalogTable which : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
+    for (const CatalogTable which : kSharedCatalogTables) {
       attempt(catalogTable(which),
               [&] { checkSharedRows(liveTable(catalogTable(which)), which, catalog_, job_.findings); });
     }
@@ -93,14 +93,14 @@ class TargetCheck {
       if (!hasEveryColumn(live, table)) continue;
       const auto next = live.nextNumbers.find(table.name);
       attempt(table, [&] {
-        requireAllRowsVisible(*connection_, target_.dialect(), catalog_.schema, {&table});
+        target_.security().requireAllRowsVisible(*connection_, catalog_.schema, {&table});
         rows += checkValues(liveTable(table), catalog_.model,
                             next == live.nextNumbers.end() ? std::nullopt : std::optional(SequenceNumber{next->second}),
                             job_);
         for (std::size_t i = 0; i < table.links.size(); ++i) {
           const Table* parent = catalog_.plan.find(table.links[i].parent);
           if (parent != nullptr && hasEveryColumn(live, *parent) &&
-              !whyRowsMayBeHidden(*connection_, target_.dialect(), catalog_.schema, {parent}))
+              !target_.security().whyRowsMayBeHidden(*connection_, catalog_.schema, {parent}))
             checkOrphans(liveTable(table), numberAt<PathNumber>(i), *parent, job_.findings);
         }
       });
@@ -120,6 +120,7 @@ class TargetCheck {
 
 TargetCounts checkTarget(const Target& target, const StoredCatalog& catalog, const TargetReferences& references,
                          const Job& job) {
+  target.require(Ability::Inspect);
   return TargetCheck(target, catalog, job).run(references);
 }
 

@@ -4,6 +4,7 @@
 #include "core/engines/postgresql/pg_connection.h"
 #include "core/engines/postgresql/pg_live_edit.h"
 #include "core/engines/postgresql/pg_obstacles.h"
+#include "core/engines/postgresql/pg_security.h"
 #include "core/engines/postgresql/pg_staging.h"
 #include "core/engines/postgresql/pg_structure.h"
 #include "core/target/server_url.h"
@@ -17,6 +18,7 @@ class PgTarget final : public Target {
 
   [[nodiscard]] const Dialect& dialect() const override { return postgresqlDialect(); }
   [[nodiscard]] std::string description() const override { return describeUrl(url_.reveal()); }
+  [[nodiscard]] const Security& security() const override { return pgSecurity(); }
   [[nodiscard]] bool can(Ability /*ability*/) const override { return true; }
 
   [[nodiscard]] EngineLimits limits() const override {

@@ -1,7 +1,7 @@
 #include "image/audit/analysis/target_reports.h"
 
 #include "core/base/text.h"
-#include "core/target/row_security.h"
+#include "core/target/security.h"
 #include "image/catalog/stored_catalog.h"
 #include "image/mapping/plan_draft.h"
 
@@ -108,7 +108,7 @@ void addTargetReports(const Target& target, const std::optional<DatabaseName>& n
       continue;
     }
     if (analysis.has(Report::Chains) || analysis.has(Report::Counts))
-      requireAllRowsVisible(*connection, target.dialect(), schema.name, {&table});
+      target.security().requireAllRowsVisible(*connection, schema.name, {&table});
     const TableReporter reporter(*connection, target.dialect(), schema, table);
     for (std::size_t i = 0; analysis.has(Report::Chains) && i < table.links.size(); ++i)
       analysis.chains.push_back(reporter.chains(numberAt<PathNumber>(i)));
