@@ -6,6 +6,7 @@
 #include "core/base/bytes.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/plan/catalog_tables.h"
 
 namespace tf {
 namespace {
@@ -77,6 +78,11 @@ std::string NameScope::claim(std::string_view wanted) {
     name = rules_.shortened(fmt::format("{}_{}", legal, clash));
   }
   return name;
+}
+
+std::string schemaNameFor(std::string_view database, const EngineLimits& limits) {
+  const NameRules rules(limits, {.words = {std::string(kSharedSchema)}});
+  return NameScope(rules, NameKind::Schema).claim(database);
 }
 
 }  // namespace tf

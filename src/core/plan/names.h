@@ -45,4 +45,7 @@ class NameScope {
   std::set<std::string> taken_;
 };
 
+// A user's reserved words play no part, so that a database can be found from its name alone.
+std::string schemaNameFor(std::string_view database, const EngineLimits& limits);
+
 }  // namespace tf

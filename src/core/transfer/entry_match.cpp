@@ -5,36 +5,6 @@
 namespace tf {
 namespace {
 
-// Finds a master's entries by key, without TurboIMAGE's unpublished hash. Of equal keys it finds the first.
-class MasterKeyIndex {
- public:
-  MasterKeyIndex(const DataSet& master, FieldExtent key) : master_(master), key_(key) {
-    for (SetScanner entries(master); entries.next();)
-      tagged_.push_back(tagOf(key.in(entries.entry())) | raw(entries.record()));
-    std::sort(tagged_.begin(), tagged_.end());
-  }
-
-  // The entry is valid until the next call.
-  std::pair<RecordNumber, Bytes> find(Bytes key) {
-    const std::uint64_t tag = tagOf(key);
-    for (auto at = std::lower_bound(tagged_.begin(), tagged_.end(), tag); at != tagged_.end() && *at >> 32 == tag >> 32;
-         ++at) {
-      const auto record = static_cast<RecordNumber>(*at & UINT32_MAX);
-      const Bytes entry = master_.readEntry(record, buffer_);
-      if (!entry.empty() && sameBytes(key_.in(entry), key)) return {record, entry};
-    }
-    return {RecordNumber::None, {}};
-  }
-
- private:
-  static std::uint64_t tagOf(Bytes key) { return hashBytes(key) << 32; }
-
-  const DataSet& master_;
-  FieldExtent key_;
-  std::vector<std::uint64_t> tagged_;
-  ByteBuffer buffer_;
-};
-
 bool isMisfit(const TargetRows& row, ColumnIndex column) {
   return std::any_of(row.misfits().begin(), row.misfits().end(), [=](const auto& m) { return m.column == column; });
 }
@@ -65,14 +35,15 @@ void matchMasters(const Source& source, const LiveTable& live, EntryMatches& mat
 
   SetScanner inStep(master);
   std::optional<MasterKeyIndex> index;
-  const auto find = [&](Bytes wanted) {
+  ByteBuffer buffer;
+  const auto find = [&](Bytes wanted) -> MasterKeyIndex::Found {
     while (!index && inStep.next()) {
       if (settled[raw(inStep.record())]) continue;
       if (!sameBytes(key.in(inStep.entry()), wanted)) break;
-      return std::pair(inStep.record(), inStep.entry());
+      return {inStep.record(), inStep.entry()};
     }
-    if (!index) index.emplace(master, key);
-    return index->find(wanted);
+    if (!index) index.emplace(source.model(), master);
+    return index->find(wanted, buffer);
   };
   ProgressTicker ticker(progress);
   for (TargetRows rows(live); rows.next(); ticker.tick()) {

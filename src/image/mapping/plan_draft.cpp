@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/plan/catalog_tables.h"
-#include "core/plan/names.h"
+#include "core/plan/drafting.h"
 #include "image/mapping/field_columns.h"
 #include "image/mapping/idle_rules.h"
 #include "image/mapping/notes_view.h"
@@ -38,11 +37,7 @@ class Drafter {
   [[nodiscard]] Plan draft() const {
     Plan plan{options_.database.text(), schemaNameFor(options_.database, limits_), options_.recordNumbers};
     plan.rulesText = options_.rules.text;
-    NameScope objects(nameRules_, NameKind::Object);
-    for (const std::string& name : ownObjectNames(plan)) objects.exclude(name);
-    for (const Table& table : catalogTables()) {
-      if (!limits_.hasSchemas) objects.exclude(table.name);
-    }
+    NameScope objects = objectNamesOfDraft(nameRules_, limits_);
     // Tables are named first, so that an index never takes a name that a set wants.
     for (const SetNumber set : model_.setNumbers()) {
       Table& table = plan.tables.emplace_back(fittingTable(set));
@@ -50,7 +45,10 @@ class Drafter {
       table.name = rule == nullptr || rule->name.empty() ? objects.claim(table.sourceName)
                                                          : claimGiven(objects, rule->name, table, findings_);
     }
-    for (Table& table : plan.tables) addKeysAndNames(table, objects);
+    for (Table& table : plan.tables) {
+      addKeysAndNames(table, objects, limits_);
+      addLinesView(table, objects);
+    }
     reportIdleRules(rules_, model_, plan, findings_);
     return plan;
   }
@@ -175,21 +173,7 @@ class Drafter {
     return name;
   }
 
-  void addKeysAndNames(Table& table, NameScope& objects) const {
-    const auto addIndex = [&](std::vector<ColumnIndex> columns, bool primary) {
-      table.indexes.push_back(
-          {objects.claim(fmt::format("I{:02}_{}", table.indexes.size() + 1, table.name)), std::move(columns), primary});
-    };
-    if (table.keyColumn) addIndex({*table.keyColumn}, true);
-    for (Link& link : table.links) {
-      addIndex({link.column, link.placeColumn.value_or(table.sequenceColumn())}, false);
-      link.foreignKey = objects.claim(fmt::format("F{:02}_{}", table.indexes.size(), table.name));
-    }
-    if (!limits_.sequenceIsRowId) addIndex({table.sequenceColumn()}, !table.keyColumn);
-    table.sequenceName = objects.claim("S01_" + table.name);
-    for (std::size_t i = 0; i < table.triggerNames.size(); ++i) {
-      table.triggerNames.at(i) = objects.claim(fmt::format("{}_{}", kTriggerPrefixes.words.at(i), table.name));
-    }
+  void addLinesView(Table& table, NameScope& objects) const {
     const SetRule* rule = rules_.of(setOf(table));
     if (rule == nullptr || !rule->notes) return;
     const NotesRule& notes = *rule->notes;
@@ -210,12 +194,6 @@ class Drafter {
 
 Plan draftPlan(const Model& model, const PlanOptions& options, const EngineLimits& limits, Findings& findings) {
   return Drafter(model, options, limits, findings).draft();
-}
-
-// A user's reserved words play no part, so that a database can be found from its name alone.
-std::string schemaNameFor(const DatabaseName& database, const EngineLimits& limits) {
-  const NameRules rules(limits, {.words = {std::string(kSharedSchema)}});
-  return NameScope(rules, NameKind::Schema).claim(database.text());
 }
 
 }  // namespace tf

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/base/findings.h"
+#include "core/plan/names.h"
 #include "core/plan/plan.h"
-#include "core/plan/reserved_word_file.h"
 #include "core/plan/rules.h"
 #include "rootfile/model/database_name.h"
 #include "rootfile/model/model.h"
@@ -26,6 +26,8 @@ inline FieldNumber fieldOf(const Column& column) { return FieldNumber{raw(column
 // for a rule that does not suit the model.
 Plan draftPlan(const Model& model, const PlanOptions& options, const EngineLimits& limits, Findings& findings);
 
-std::string schemaNameFor(const DatabaseName& database, const EngineLimits& limits);
+inline std::string schemaNameFor(const DatabaseName& database, const EngineLimits& limits) {
+  return schemaNameFor(database.text(), limits);
+}
 
 }  // namespace tf

@@ -4,40 +4,65 @@
 #include <map>
 
 namespace tf {
+namespace {
 
-RepeatedKeys findRepeatedKeys(const Model& model, const DataSet& master) {
-  if (!master.set().isMaster()) return {};
-  const FieldExtent key = model.extent(master.set(), master.set().keyField);
-  // The key's hash above its record number: sorting brings equal keys together, in record order.
-  std::vector<std::uint64_t> tagged;
-  for (SetScanner scanner(master); scanner.next();) {
-    tagged.push_back(hashBytes(key.in(scanner.entry())) << 32 | raw(scanner.record()));
+std::uint64_t tagOfKey(Bytes key) { return hashBytes(key) << 32; }
+bool haveSameTag(std::uint64_t a, std::uint64_t b) { return a >> 32 == b >> 32; }
+RecordNumber taggedRecord(std::uint64_t tagged) { return static_cast<RecordNumber>(tagged & UINT32_MAX); }
+
+}  // namespace
+
+MasterKeyIndex::MasterKeyIndex(const Model& model, const DataSet& master)
+    : master_(&master), key_(model.extent(master.set(), master.set().keyField)) {
+  for (SetScanner entries(master); entries.next();)
+    tagged_.push_back(tagOfKey(key_.in(entries.entry())) | raw(entries.record()));
+  std::sort(tagged_.begin(), tagged_.end());
+}
+
+MasterKeyIndex::Found MasterKeyIndex::find(Bytes key, ByteBuffer& buffer) const {
+  const std::uint64_t tag = tagOfKey(key);
+  for (auto at = std::ranges::lower_bound(tagged_, tag); at != tagged_.end() && haveSameTag(*at, tag); ++at) {
+    const Bytes entry = master_->readEntry(taggedRecord(*at), buffer);
+    if (!entry.empty() && sameBytes(key_.in(entry), key)) return {taggedRecord(*at), entry};
   }
-  std::sort(tagged.begin(), tagged.end());
+  return {};
+}
 
-  RepeatedKeys repeats;
+RepeatedKeys MasterKeyIndex::repeats() const {
+  RepeatedKeys found;
   ByteBuffer buffer;
-  for (auto run = tagged.begin(); run != tagged.end();) {
-    const auto end = std::find_if(run, tagged.end(), [&](std::uint64_t other) { return other >> 32 != *run >> 32; });
+  for (auto run = tagged_.begin(); run != tagged_.end();) {
+    const auto end = std::find_if(run, tagged_.end(), [&](std::uint64_t other) { return !haveSameTag(other, *run); });
     std::map<std::string, RecordNumber> originals;
     for (auto member = run; end - run > 1 && member != end; ++member) {
-      const auto record = static_cast<RecordNumber>(*member & UINT32_MAX);
-      const Bytes media = master.readRecord(record, buffer);
-      if (media.empty()) continue;
-      const auto [original, isFirst] =
-          originals.emplace(asText(key.in(media.subspan(master.layout().entryOffset))), record);
-      if (!isFirst) repeats.push_back({record, original->second});
+      const RecordNumber record = taggedRecord(*member);
+      const Bytes entry = master_->readEntry(record, buffer);
+      if (entry.empty()) continue;
+      const auto [original, isFirst] = originals.emplace(asText(key_.in(entry)), record);
+      if (!isFirst) found.push_back({record, original->second});
     }
     run = end;
   }
-  std::sort(repeats.begin(), repeats.end(), [](const auto& a, const auto& b) { return a.record < b.record; });
-  return repeats;
+  std::sort(found.begin(), found.end(), [](const auto& a, const auto& b) { return a.record < b.record; });
+  return found;
+}
+
+RepeatedKeys findRepeatedKeys(const Model& model, const DataSet& master) {
+  return master.set().isMaster() ? MasterKeyIndex(model, master).repeats() : RepeatedKeys();
 }
 
 const RepeatedKey* findRepeat(const RepeatedKeys& repeats, RecordNumber record) {
   const auto found = std::lower_bound(repeats.begin(), repeats.end(), record,
                                       [](const RepeatedKey& repeat, RecordNumber at) { return repeat.record < at; });
   return found != repeats.end() && found->record == record ? &*found : nullptr;
+}
+
+Finding findingOfRepeat(const Model& model, const Set& master, const RepeatedKey& repeat, Bytes entry) {
+  const std::string key =
+      describeValue(model.item(master, master.keyField), model.extent(master, master.keyField).in(entry));
+  return {kRepeatedKey,
+          {master.name, raw(repeat.record)},
+          fmt::format("its key {} repeats that of record {}", key, repeat.original)};
 }
 
 }  // namespace tf

@@ -151,21 +151,10 @@ std::optional<Finding> faultInPages(Connection& connection, const Tables& own) {
 
 }  // namespace
 
-void EntrySum::add(Row row, const std::vector<ColumnIndex>& columns, std::int64_t rowId) {
-  constexpr std::uint64_t kSpread = 0x9E3779B97F4A7C15;
-  std::uint64_t hash = static_cast<std::uint64_t>(rowId) * kSpread;
-  for (const ColumnIndex column : columns) {
-    const Cell& cell = row[column];
-    // Adding zero makes the two zeros of a real alike, as they are to SQLite.
-    const auto number = std::bit_cast<std::array<std::uint8_t, 8>>(
-        cell.kind() == Cell::Kind::Real ? std::bit_cast<std::int64_t>(cell.real() + 0.0) : cell.integer());
-    hash = hashBytes(cell.borrows() ? cell.bytes() : Bytes(number), hash + raw(cell.kind()));
-  }
-  ++count_;
-  sum_ += hash;
-}
-
 SqliteStorageCheck::SqliteStorageCheck(Connection& connection, const Plan& plan) : steps_(1) {
+  const auto& file = dynamic_cast<SqliteConnection&>(connection);
+  path_ = file.path();
+  description_ = file.description();
   std::set<std::string> edited;
   for (const EditedObject& object : editedObjects(connection, plan)) edited.insert(object.table);
   for (const Table* table : tablesInSchema(sqliteDialect(), plan)) {
@@ -190,6 +179,10 @@ bool SqliteStorageCheck::passes(std::size_t step, Connection& connection, Findin
   std::optional<Finding> fault = faultAt(steps_.at(step), connection, sums);
   if (fault) findings.add(*fault);
   return !fault;
+}
+
+std::unique_ptr<Connection> SqliteStorageCheck::connect() const {
+  return std::make_unique<SqliteConnection>(path_, description_, Intent::Read);
 }
 
 std::optional<Finding> SqliteStorageCheck::faultAt(const Step& step, Connection& connection,
