@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "core/target/security.h"
+#include "core/target/session.h"
 
 namespace tf {
 
@@ -28,6 +29,7 @@ Structure Target::plannedStructure(Connection&, const Schema&, const std::vector
 Obstacles Target::obstacles(const IntendedRun&) const { throw lacks(Ability::Load); }
 std::unique_ptr<Staging> Target::stage(const Plan&, Start) const { throw lacks(Ability::Load); }
 std::unique_ptr<LiveEdit> Target::edit() const { throw lacks(Ability::Edit); }
+std::unique_ptr<Session> Target::session() const { throw lacks(Ability::Share); }
 
 std::string givenOrUsualTarget(const std::string& given) {
   const char* variable = std::getenv("OT_TARGET");

@@ -14,6 +14,7 @@
 namespace tf {
 
 class Security;
+class Session;
 
 // What an engine may offer besides being read.
 enum class Ability : std::uint8_t { Inspect, Load, Edit, Administer, Share };
@@ -59,6 +60,9 @@ class Target {
 
   // Edit: changing a finished migration in place.
   [[nodiscard]] virtual std::unique_ptr<LiveEdit> edit() const;
+
+  // Share: working in a finished migration beside other programs. It borrows this target.
+  [[nodiscard]] virtual std::unique_ptr<Session> session() const;
 
  private:
   [[nodiscard]] Error lacks(Ability ability) const;

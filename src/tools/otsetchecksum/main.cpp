@@ -1,5 +1,5 @@
 #include "core/cli/program.h"
-#include "core/engines/sqlite/sqlite_log.h"
+#include "core/target/session.h"
 #include "image/audit/checksum_report.h"
 #include "image/catalog/live_options.h"
 
@@ -29,7 +29,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   storeChecksums(target, *connection, catalog, record);
   const ChecksumReport report{catalog.plan.database, readChecksums(target, *connection, catalog), record};
   transaction.commit();
-  requireFoldedLog(target, program.findings());
+  target.session()->foldLog(program.findings());
 
   Json json = report.json();
   json.set("verdict", "set");

@@ -5,6 +5,7 @@
 #include "core/engines/postgresql/pg_live_edit.h"
 #include "core/engines/postgresql/pg_obstacles.h"
 #include "core/engines/postgresql/pg_security.h"
+#include "core/engines/postgresql/pg_session.h"
 #include "core/engines/postgresql/pg_staging.h"
 #include "core/engines/postgresql/pg_structure.h"
 #include "core/target/server_url.h"
@@ -59,6 +60,7 @@ class PgTarget final : public Target {
     return stagePostgresqlSchema(*this, plan, start);
   }
   [[nodiscard]] std::unique_ptr<LiveEdit> edit() const override { return editPostgresql(connect(Intent::Write)); }
+  [[nodiscard]] std::unique_ptr<Session> session() const override { return makePostgresqlSession(*this, url_); }
 
  private:
   Secret url_;

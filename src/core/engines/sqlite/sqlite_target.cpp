@@ -5,6 +5,7 @@
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_live_edit.h"
 #include "core/engines/sqlite/sqlite_obstacles.h"
+#include "core/engines/sqlite/sqlite_session.h"
 #include "core/engines/sqlite/sqlite_staging.h"
 #include "core/engines/sqlite/sqlite_structure.h"
 
@@ -54,6 +55,7 @@ class SqliteTarget final : public Target {
     return stageSqliteFile(*this, path_, start);
   }
   [[nodiscard]] std::unique_ptr<LiveEdit> edit() const override { return editSqlite(connect(Intent::Write)); }
+  [[nodiscard]] std::unique_ptr<Session> session() const override { return makeSqliteSession(*this, path_); }
 
  private:
   // Nobody can read the file until a connection that may write has played back a stopped program's journal.
