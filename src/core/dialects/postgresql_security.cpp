@@ -9,7 +9,7 @@
 #include "core/dialects/upkeep_function.h"
 #include "core/plan/catalog_tables.h"
 #include "core/plan/names.h"
-#include "image/mapping/password_digest.h"
+#include "core/plan/password_digest.h"
 
 namespace tf {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/target/target.h"
-#include "image/migration/migration_report.h"
+#include "core/transfer/migration_report.h"
 
 namespace tf {
 

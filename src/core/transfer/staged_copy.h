@@ -7,7 +7,7 @@
 #include "core/plan/catalog_tables.h"
 #include "core/target/connection_pool.h"
 #include "core/target/target.h"
-#include "image/migration/migration_report.h"
+#include "core/transfer/migration_report.h"
 
 namespace tf {
 

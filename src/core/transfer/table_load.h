@@ -4,7 +4,7 @@
 #include "core/base/clock.h"
 #include "core/plan/plan_fitting.h"
 #include "core/plan/row_writer.h"
-#include "image/migration/source_rows.h"
+#include "image/migration/set_source.h"
 
 namespace tf {
 

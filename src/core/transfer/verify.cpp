@@ -7,7 +7,7 @@
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_storage_check.h"
 #include "core/target/row_security.h"
-#include "core/transfer/entry_match.h"
+#include "core/transfer/record_match.h"
 #include "core/transfer/table_pieces.h"
 
 namespace tf {

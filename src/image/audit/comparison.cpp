@@ -6,7 +6,7 @@
 #include "core/base/text.h"
 #include "core/target/connection_pool.h"
 #include "core/target/row_security.h"
-#include "core/transfer/entry_match.h"
+#include "core/transfer/record_match.h"
 #include "image/audit/comparison_order.h"
 
 namespace tf {

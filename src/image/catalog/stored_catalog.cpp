@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/plan/password_digest.h"
 #include "image/mapping/catalog_rows.h"
-#include "image/mapping/password_digest.h"
 #include "image/mapping/plan_draft.h"
 #include "rootfile/model/model_json.h"
 

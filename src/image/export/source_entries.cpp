@@ -1,5 +1,5 @@
 #include "image/export/entry_store.h"
-#include "image/migration/source_rows.h"
+#include "image/migration/set_source.h"
 
 namespace tf {
 namespace {

@@ -1,6 +1,6 @@
 #include "image/mapping/catalog_rows.h"
 
-#include "image/mapping/password_digest.h"
+#include "core/plan/password_digest.h"
 #include "image/mapping/plan_draft.h"
 #include "rootfile/model/model_json.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/transfer/target_rows.h"
-#include "image/migration/source_rows.h"
+#include "image/migration/set_source.h"
 
 namespace tf {
 

@@ -1,7 +1,7 @@
 // Writes a source as data and control files for a dialect's loader.
 #pragma once
 
-#include "image/migration/migration_report.h"
+#include "core/transfer/migration_report.h"
 #include "image/pipeline/script_plan.h"
 
 namespace tf {

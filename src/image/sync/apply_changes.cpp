@@ -5,7 +5,7 @@
 
 #include "core/base/text.h"
 #include "core/transfer/content_digest.h"
-#include "core/transfer/entry_match.h"
+#include "core/transfer/record_match.h"
 #include "image/sync/batch_write.h"
 #include "image/sync/write_obstacles.h"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/transfer/entry_match.h"
+#include "core/transfer/record_match.h"
 
 namespace tf {
 

@@ -2,7 +2,7 @@
 #include <mutex>
 
 #include "core/transfer/content_digest.h"
-#include "core/transfer/entry_match.h"
+#include "core/transfer/record_match.h"
 #include "core/transfer/table_pieces.h"
 #include "image/sync/column_strain.h"
 #include "image/sync/compared_path.h"

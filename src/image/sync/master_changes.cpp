@@ -3,7 +3,7 @@
 #include <set>
 
 #include "core/transfer/content_digest.h"
-#include "core/transfer/entry_match.h"
+#include "core/transfer/record_match.h"
 #include "image/sync/column_strain.h"
 #include "image/sync/set_changes.h"
 

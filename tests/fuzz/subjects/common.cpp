@@ -7,7 +7,7 @@
 #include "core/dialects/dialect.h"
 #include "core/plan/row_codec.h"
 #include "image/mapping/plan_draft.h"
-#include "image/migration/source_rows.h"
+#include "image/migration/set_source.h"
 #include "rootfile/model/model_json.h"
 #include "rootfile/schema/schema_text.h"
 #include "subjects.h"

@@ -1,8 +1,8 @@
 #include "core/base/text.h"
 #include "core/dialects/dialect.h"
 #include "core/plan/names.h"
+#include "core/plan/password_digest.h"
 #include "core/plan/plan_fitting.h"
-#include "image/mapping/password_digest.h"
 #include "support/assertions.h"
 #include "support/model_builder.h"
 

@@ -1,7 +1,7 @@
 #include "image/emulator/store/sql_catalog.h"
 
 #include "core/base/text.h"
-#include "image/mapping/password_digest.h"
+#include "core/plan/password_digest.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {

@@ -5,11 +5,11 @@
 #include "core/base/text.h"
 #include "core/dialects/upkeep_function.h"
 #include "core/engines/postgresql/pg_ping.h"
+#include "core/plan/password_digest.h"
 #include "core/target/logon.h"
 #include "core/target/target_failure.h"
 #include "image/emulator/config/trace.h"
 #include "image/emulator/store/sql_catalog.h"
-#include "image/mapping/password_digest.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {

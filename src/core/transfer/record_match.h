@@ -3,7 +3,7 @@
 
 #include "core/base/progress.h"
 #include "core/transfer/target_rows.h"
-#include "image/migration/source_rows.h"
+#include "image/migration/set_source.h"
 
 namespace tf {
 

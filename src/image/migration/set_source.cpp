@@ -1,4 +1,4 @@
-#include "image/migration/source_rows.h"
+#include "image/migration/set_source.h"
 
 #include <numeric>
 

@@ -1,4 +1,4 @@
-#include "core/transfer/entry_match.h"
+#include "core/transfer/record_match.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "image/migration/migration_report.h"
+#include "core/transfer/migration_report.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "image/mapping/password_digest.h"
+#include "core/plan/password_digest.h"
 
 #include <sodium.h>
 
