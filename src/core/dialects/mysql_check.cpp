@@ -166,7 +166,8 @@ class MysqlCheck {
                         kWarningMark)});
   }
 
-  // An earlier release made tables without them. Each server has only one of the two variables.
+  // Tables from an earlier release lack primary keys, which a server may demand. MySQL and MariaDB each have their
+  // own variable for that.
   void checkPrimaryKeys() {
     append(statements_, {"SET @ot_keyed = 0", "SET @ot_keyed = @@sql_require_primary_key",
                          "SET @ot_keyed = @@innodb_force_primary_key"});
@@ -180,7 +181,8 @@ class MysqlCheck {
   }
 
   void checkRowSizes() {
-    // A page holds two rows. The key of the kept bytes is too long for a page of 4 kB.
+    // InnoDB needs room for two rows in a page. With pages of 4 kB, the primary key of OT_KEPT is too long for an
+    // index.
     constexpr std::size_t kMostInHalfPage = 4029;
     // The client sends a data file in packets of its own buffer's size.
     std::size_t packetBytes = 32768;
@@ -265,7 +267,7 @@ class MysqlCheck {
   // A logon whose rights are on single tables gets the benefit of the doubt.
   void requirePrivileges(std::string_view schema, const std::vector<MysqlTrial>& trials) {
     statements_.emplace_back("SET @ot_lacks = NULL");
-    // One refusal can hide another, so the remedy has them all.
+    // The first missing privilege can hide others, so the remedy grants all that the script needs.
     std::vector<std::string> all;
     for (const MysqlTrial& trial : trials) {
       all.emplace_back(trial.privilege);
@@ -283,7 +285,7 @@ class MysqlCheck {
                     kObstacleMark, schema, join(all, ", ")));
   }
 
-  // No name of a plan has a dollar sign, and no client has this address.
+  // The trial objects cannot clash with real ones: no name in a plan has a dollar sign, and no client has this address.
   static std::string absentTable(std::string_view schema) { return fmt::format("{}.ot$absent", schema); }
   static std::string trialUser(std::string_view name) { return fmt::format("'{}'@'0.0.0.0'", name); }
 

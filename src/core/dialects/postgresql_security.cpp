@@ -14,7 +14,7 @@
 namespace tf {
 namespace {
 
-// A password that is set anew is not left expired.
+// Setting a role's password also lifts any expiry that has passed.
 constexpr std::string_view kAdmitRole = R"(DO $body$ DECLARE lack$ text := {lack}; BEGIN
   IF (SELECT rolvaliduntil < now() FROM pg_catalog.pg_roles WHERE oid = to_regrole('{name}')) THEN
     ALTER ROLE {name} VALID UNTIL 'infinity';
@@ -25,7 +25,8 @@ constexpr std::string_view kAdmitRole = R"(DO $body$ DECLARE lack$ text := {lack
   IF lack$ IS NOT NULL THEN RAISE WARNING USING MESSAGE = lack$; END IF;
 END $body$)";
 
-// A copy that replaced another lists none of that one's roles, but they can still use the schema.
+// After --replace, the new catalog does not list the old migration's roles. They are found by their comment and by
+// their right to use the schema.
 constexpr std::string_view kRetireRoles = R"(DO $body$ DECLARE stale$ regrole; BEGIN
   FOR stale$ IN SELECT oid FROM pg_catalog.pg_roles WHERE upper(rolname) NOT IN ({names})
       AND (upper(rolname) IN (SELECT ROLE_NAME FROM {listed}) OR shobj_description(oid, 'pg_authid') = '{mark}'

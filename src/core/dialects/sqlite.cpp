@@ -224,7 +224,8 @@ class Sqlite final : public Dialect {
                      }),
           view.separator.size() + 1);
     };
-    // This form copies a key's text for each of its lines, and the other searches the table for each key.
+    // Without an index on the key, use one window over the table, although that copies a key's text for each of its
+    // lines. With one, it is quicker to look up each key's lines.
     if (!table.isKeyOrLink(view.key.at(0))) {
       return fmt::format(
           "SELECT {0}, {1} FROM (SELECT {0}, row_number() OVER (PARTITION BY {0}) AS line$,\n  {2} AS {1}\nFROM {3}) "

@@ -1,4 +1,4 @@
-// What a change to one row needs done beside it, on the engines that can be live targets. A class role has no right to
+// Upkeep is the bookkeeping around a row's change: kept bytes, the delete chain, places. A class role has no right to
 // these statements, so upkeep_function.h offers them on PostgreSQL under the owner's rights.
 #pragma once
 

@@ -47,7 +47,8 @@ class RightsComparison {
   }
 
  private:
-  // With no class roles, what the owner's default privileges give is left as it is, but for the passwords.
+  // A migration without class roles leaves the owner's default privileges in force, so the rights that they gave are
+  // not reported, except on the passwords.
   [[nodiscard]] bool isOwnersChoice(const HeldRights::key_type& right) const {
     if (!live_.roles.empty() || std::get<1>(right) == catalogTable(CatalogTable::Password).name) return false;
     return std::ranges::any_of(live_.grants, [&](const Grant& grant) {

@@ -9,7 +9,8 @@ namespace tf {
 
 void compareStructures(const Plan& plan, const Structure& planned, const Structure& live, Findings& findings);
 
-// The set that a table, sequence or trigger function serves. Any other object's place is its own name.
+// Where a finding about this object belongs: the set that a table, sequence or trigger function serves, or else the
+// object's own name.
 Location locationInTarget(const Plan& plan, const std::string& object, const std::string& column = {});
 // Null if there is no such table or column.
 const ColumnShape* findColumn(const Structure& structure, const std::string& table, const std::string& column);

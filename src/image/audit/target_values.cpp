@@ -49,7 +49,8 @@ class ValueCheck {
                      fmt::format("it holds {}, but the next number of its sequence is {}", highest.value, next)});
     };
     if (highestSequence_.value >= raw(next)) return report(kSequenceBehind, highestSequence_);
-    // Where rows number themselves, a new place follows the highest on its chain, so it cannot collide.
+    // Where the engine numbers rows without a sequence, a new row takes the place after the highest on its chain, so
+    // high places cannot collide with it.
     if (highestPlace_.value >= raw(next))
       report(live_.dialect.limits().sequenceIsRowId ? kPlaceAhead : kSequenceBehind, highestPlace_);
   }
@@ -86,7 +87,8 @@ class ValueCheck {
     }
   }
 
-  // Rounding and padding are what any program's values undergo. They matter only where two keys could become one.
+  // Any program's values are rounded and padded to fit their item, so that is reported only for a key, where two
+  // different values could become one.
   void reportMisfit(const TargetRows& row, const Misfit& misfit) {
     const bool impossible = misfit.fit == Fit::Impossible;
     if (!impossible && table_.keyColumn != misfit.column) return;

@@ -66,7 +66,7 @@ struct ItemFinding {
   SetNumber set{};
   FieldNumber field{};
   ItemTrait trait{};
-  // So many of the item's values have the trait.
+  // How many of the item's values have the trait.
   std::uint64_t count = 0;
   std::uint64_t values = 0;
   std::string detail;

@@ -74,7 +74,8 @@ class RuleSuggester {
     return suggestion ? suggestion : suggestDecimals(model_, source_.dataSet(number), survey.field);
   }
 
-  // The master has every value of its details, so its values decide, and the details only lend their names.
+  // The master holds every key that its details use, so the rule is chosen from the master's values. The details' item
+  // names serve only as further hints.
   [[nodiscard]] std::optional<Suggestion> forKey(SetNumber master, FieldSurvey survey) const {
     const Item& key = model_.item(survey.item);
     // A compound key is one value in SQL, and the survey is of sub-items.

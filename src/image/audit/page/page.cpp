@@ -5,17 +5,62 @@
 #include "core/base/clock.h"
 #include "core/base/text.h"
 #include "image/audit/analysis/figures.h"
+#include "image/audit/analysis/report_tables.h"
 #include "image/audit/analysis/verdict.h"
 #include "image/audit/page/drawings.h"
-#include "image/audit/page/table_markup.h"
+#include "image/audit/page/markup.h"
 
 namespace tf::analysis {
 namespace {
 
+// With `tones`, a style class for each row, the first column is a coloured tag.
+Markup tableMarkup(const ReportTable& table, const std::vector<std::string>& tones = {});
+
+// A name must not break at its hyphen, and a sentence must be able to.
+constexpr std::size_t kLongestUnbroken = 22;
+constexpr std::size_t kRowsInView = 18;
+
+Markup cellMarkup(const std::string& text, bool isFigure) {
+  if (isFigure) return Markup::of(R"(<td class="figure">{}</td>)", text);
+  if (text.size() <= kLongestUnbroken && text.find('\n') == std::string::npos)
+    return Markup::of(R"(<td class="short">{}</td>)", text);
+  Markup lines;
+  for (const std::string_view line : split(text, '\n')) lines += Markup::of("<div>{}</div>", line);
+  return Markup::of("<td>{}</td>", lines);
+}
+
+Markup rowMarkup(const ReportTable& table, const ReportTable::Cells& cells, std::string_view tone) {
+  Markup row;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    row += i == 0 && !tone.empty()
+               ? Markup::of(R"(<td class="short"><span class="tag {}">{}</span></td>)", tone, cells[i])
+               : cellMarkup(cells[i], i >= table.wordColumns);
+  }
+  return Markup::of("<tr>{}</tr>\n", row);
+}
+
+Markup tableMarkup(const ReportTable& table, const std::vector<std::string>& tones) {
+  if (table.rows.empty()) return {};
+  Markup headings;
+  for (std::size_t i = 0; i < table.headings.size(); ++i)
+    headings += Markup::of(R"(<th class="{}">{}</th>)", i < table.wordColumns ? "short" : "figure", table.headings[i]);
+  Markup rows;
+  for (std::size_t i = 0; i < table.rows.size(); ++i)
+    rows += rowMarkup(table, table.rows[i], tones.empty() ? "" : tones[i]);
+  const Markup total =
+      table.total.empty() ? Markup() : Markup::of("<tfoot>{}</tfoot>", rowMarkup(table, table.total, ""));
+  return Markup::of(
+      R"(<div class="scroll" tabindex="0"><table><thead><tr>{}</tr></thead><tbody>{}</tbody>{}</table></div>{})",
+      headings, rows, total,
+      table.rows.size() > kRowsInView
+          ? Markup::of(R"(<p class="cue">{} rows; the table scrolls.</p>)", table.rows.size())
+          : Markup());
+}
+
 constexpr std::size_t kOpenPanels = 2;
 constexpr std::size_t kOpenHistograms = 10;
 
-// The figures past the first `open` are folded away.
+// Shows the first `open` figures, and puts the rest behind a fold that the reader can open.
 Markup gallery(const std::vector<Markup>& figures, std::string_view style, std::size_t open, std::string_view noun) {
   Markup shown;
   Markup folded;

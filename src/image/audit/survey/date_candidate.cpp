@@ -28,7 +28,8 @@ constexpr std::array<FormatFamily, 7> kFormatFamilies{{
     {DateShape::Loose, "SECONDS-SINCE-1970,MICROSECONDS-SINCE-1970"},
 }};
 
-// Counts and bit fields put every small number in their first years.
+// Formats that count days or pack bits read every small number as a date in their first years, so those years
+// are not believed.
 year firstLikelyYearOf(const DateFormat& format) {
   if (std::holds_alternative<DateCount>(format.layout())) return year{1980};
   return std::holds_alternative<DateBits>(format.layout()) ? year{1902} : year{1880};
@@ -38,7 +39,7 @@ bool extendsAnOlderFormat(std::string_view name) {
   return name.find("AA") != std::string_view::npos || name == "PHDATE8" || name == "YYY+1900MMDD";
 }
 
-// With the year 00 in front, 101 is a date.
+// A small number such as 101 would pass for 00-01-01.
 bool isSmallNumber(const Cell& cell, DateShape shape) {
   if (cell.kind() != Cell::Kind::Integer) return cell.text().starts_with("00");
   const std::int64_t least = shape == DateShape::Loose ? 1'900 : 10'000;
@@ -95,7 +96,8 @@ void DateCandidate::addDate(const DateTime& moment, std::uint64_t times) {
   days_[unsigned{moment.date.day()}] = true;
 }
 
-// A counter that crosses the end of a month leaves the calendar, and codes take too few values or stop at 12.
+// This tells dates from counters and codes. A counter that runs past the end of a month stops being a date, and a
+// code takes few values, or none above 12.
 bool DateCandidate::variesLikeDates() const {
   using std::chrono::months;
   const bool hasLateDays = (days_ >> 21).any();

@@ -55,14 +55,14 @@ class DateCandidate {
   DateConverter converter_;
   DateShape shape_;
   std::chrono::year firstLikelyYear_;
-  // A variant for the years from 2000 on says nothing new without one.
+  // A variant format for the years from 2000 on is suggested only if some value is in those years.
   bool needsNewCentury_;
   DateGuess guess_;
   std::uint64_t likely_ = 0;
   std::uint64_t unlikely_ = 0;
   std::uint64_t likelyRuns_ = 0;
   std::uint64_t unlikelyRuns_ = 0;
-  // These are of the likely values.
+  // The members below describe only the values that are dates of a believable year.
   DateTime first_;
   DateTime last_;
   std::bitset<13> months_;

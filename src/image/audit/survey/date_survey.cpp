@@ -45,7 +45,7 @@ std::optional<DateGuess> DateSurvey::finish() {
   DateGuess guess = best->guess();
   guess.noDate += empty_;
   for (const DateCandidate& other : candidates_) {
-    // The field is now known to hold dates, which is all that its name could have said.
+    // Once the values have shown that the field holds dates, its name adds no further evidence.
     if (&other != best && other.likely() == best->likely() && other.isConvincing(true)) {
       guess.alternatives.push_back(other.guess().format);
     }

@@ -66,7 +66,7 @@ struct RealExample {
 // An R item that holds IEEE numbers. The evidence is roundness: a value is round only in one reading if the other
 // needs clearly more digits.
 struct IeeeGuess {
-  // The values that could tell: not zero, blank or a small multiple of a power of two.
+  // The values that can tell the two readings apart: not zero, blank or a small multiple of a power of two.
   std::uint64_t examined = 0;
   std::uint64_t roundOnlyAsIeee = 0;
   std::uint64_t roundOnlyAsHp = 0;

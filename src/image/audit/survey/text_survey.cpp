@@ -26,7 +26,7 @@ bool isLargelyUnprintable(Bytes text) {
   return 8 * static_cast<std::size_t>(odd) >= text.size();
 }
 
-// Numbers seldom use their top byte, except in one halfword.
+// A binary number wider than one halfword is seldom large enough to use its top byte.
 bool startsLikeInteger(Bytes stored) {
   if (stored.size() == 2) return stored[0] < ' ' || stored[0] == kHighValue;
   return (stored.size() == 4 || stored.size() == 8) && (stored[0] < 8 || stored[0] == kHighValue);
@@ -58,7 +58,7 @@ void TextSurvey::add(RecordNumber record, unsigned subItem, Bytes stored) {
 
 std::optional<BinaryKind> TextSurvey::likelyKind() const {
   const auto reaches = [&](BinaryKind kind, std::uint64_t percent) {
-    // One value is an accident.
+    // One value alone may look like a number by accident.
     return matches(kind).count > 1 && 100 * matches(kind).count >= percent * examined_;
   };
   // "123L" is valid packed decimal, so some values must not be text.
