@@ -4,6 +4,7 @@
 
 #include "core/target/security.h"
 #include "core/target/session.h"
+#include "core/target/storage_check.h"
 
 namespace tf {
 
@@ -11,6 +12,8 @@ const Security& Target::security() const {
   static const Security kNoUsers;
   return kNoUsers;
 }
+
+std::unique_ptr<StorageCheck> Target::storageCheck(Connection&, const Plan&) const { return nullptr; }
 
 void Target::require(Ability ability) const {
   if (!can(ability)) throw lacks(ability);

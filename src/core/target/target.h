@@ -15,6 +15,7 @@ namespace tf {
 
 class Security;
 class Session;
+class StorageCheck;
 
 // What an engine may offer besides being read.
 enum class Ability : std::uint8_t { Inspect, Load, Edit, Administer, Share };
@@ -40,6 +41,8 @@ class Target {
   virtual void requireExisting() const {}
   // Its roles and row security. By default it has no users.
   [[nodiscard]] virtual const Security& security() const;
+  // Null unless a client can check the engine's pages and indexes. It borrows the plan.
+  [[nodiscard]] virtual std::unique_ptr<StorageCheck> storageCheck(Connection& connection, const Plan& plan) const;
 
   [[nodiscard]] virtual bool can(Ability /*ability*/) const { return false; }
   // Throws a usage error that says what the target cannot do. Call it before any long work.

@@ -7,6 +7,7 @@
 #include "core/engines/sqlite/sqlite_obstacles.h"
 #include "core/engines/sqlite/sqlite_session.h"
 #include "core/engines/sqlite/sqlite_staging.h"
+#include "core/engines/sqlite/sqlite_storage_check.h"
 #include "core/engines/sqlite/sqlite_structure.h"
 
 namespace tf {
@@ -36,6 +37,10 @@ class SqliteTarget final : public Target {
   [[nodiscard]] std::vector<std::string> catalogSchemas(Connection& connection) const override {
     requireUtf8(*this, connection);
     return {""};
+  }
+
+  [[nodiscard]] std::unique_ptr<StorageCheck> storageCheck(Connection& connection, const Plan& plan) const override {
+    return std::make_unique<SqliteStorageCheck>(connection, plan);
   }
 
   [[nodiscard]] Structure inspect(Connection& connection, const Schema& schema,
