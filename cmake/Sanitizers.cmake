@@ -16,4 +16,7 @@ if(TURBOFERRY_SANITIZE)
   # The ordinary build is the judge of warnings.
   add_compile_options(${sanitizer_flags} -O1 -gline-tables-only -fno-omit-frame-pointer -Wno-error)
   add_link_options(${sanitizer_flags})
+else()
+  # With a sanitizer, a shared library gets its runtime from the program that loads it.
+  string(APPEND CMAKE_SHARED_LINKER_FLAGS " -Wl,--no-undefined")
 endif()

@@ -14,10 +14,10 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 
 option(CMAKE_UNITY_BUILD "Compile source files in batches" ON)
 
-# The libraries also go into libot.so, which shows only its calls.
+# The code goes into shared libraries. Nothing replaces its functions at run time, so the compiler may inline them.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+add_compile_options(-fno-semantic-interposition)
 
 add_compile_definitions(_FILE_OFFSET_BITS=64)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers

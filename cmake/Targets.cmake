@@ -30,14 +30,28 @@ function(turboferry_library folder)
   turboferry_batch_by_folder(${name})
 endfunction()
 
-# A program is every source file in src/FOLDER, linked to the libraries that follow. It is installed with a man page
-# and bash completion. The names after SPELLED, which differ from its own only in letter case, are installed as links.
+# The target `shared` holds the libraries named, whole, for the programs and the tests. Its interface is no promise, so
+# it has no version and is installed where only our programs look.
+function(turboferry_shared_library)
+  list(TRANSFORM ARGN REPLACE .+ "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
+  add_library(shared SHARED ${objects})
+  target_include_directories(shared INTERFACE ${PROJECT_SOURCE_DIR}/src)
+  target_link_libraries(shared PUBLIC fmt::fmt Threads::Threads PRIVATE ${ARGN})
+  # Calls within it are direct. Variables are left out: a program may hold the one true copy of such a variable.
+  target_link_options(shared PRIVATE LINKER:-Bsymbolic-functions)
+  set_target_properties(shared PROPERTIES OUTPUT_NAME turboferry)
+  install(TARGETS shared LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/turboferry)
+endfunction()
+
+# A program is every source file in src/FOLDER, linked to `shared` and any libraries that follow. It is installed with a
+# man page and bash completion. The names after SPELLED, which differ from its own only in letter case, are installed as
+# links.
 function(turboferry_program folder)
   cmake_parse_arguments(PARSE_ARGV 1 program "" "" SPELLED)
   cmake_path(GET folder FILENAME name)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${folder}/*.cpp)
   add_executable(${name} ${sources})
-  target_link_libraries(${name} PRIVATE ${program_UNPARSED_ARGUMENTS})
+  target_link_libraries(${name} PRIVATE ${program_UNPARSED_ARGUMENTS} shared)
   turboferry_install_program(${name} ${program_SPELLED})
   set_property(GLOBAL APPEND PROPERTY TURBOFERRY_PROGRAMS ${name})
 endfunction()

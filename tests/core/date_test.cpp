@@ -1,6 +1,6 @@
 #include "core/values/date_converter.h"
 #include "support/assertions.h"
-#include "support/random_database.h"
+#include "support/dice.h"
 
 namespace tf::test {
 namespace {

@@ -2,7 +2,7 @@
 #include "core/values/digit_words.h"
 #include "core/values/text_scan.h"
 #include "support/assertions.h"
-#include "support/random_database.h"
+#include "support/dice.h"
 
 namespace tf::test {
 namespace {

@@ -1,6 +1,6 @@
 file(GLOB subject_sources CONFIGURE_DEPENDS subjects/*.cpp)
 add_library(fuzz_subjects STATIC ${subject_sources})
-target_link_libraries(fuzz_subjects PUBLIC driver test_support)
+target_link_libraries(fuzz_subjects PUBLIC driver test_models)
 
 add_executable(fuzz_tests replay_test.cpp)
 target_link_libraries(fuzz_tests PRIVATE fuzz_subjects GTest::gmock_main)

@@ -2,26 +2,11 @@
 #pragma once
 
 #include <map>
-#include <random>
 
 #include "rootfile/writing/database_writer.h"
+#include "support/dice.h"
 
 namespace tf::test {
-
-class Dice {
- public:
-  explicit Dice(unsigned seed) : engine_(seed) {}
-  // From `least` to `most`. The standard distributions differ between libraries, so they are not used.
-  unsigned roll(unsigned least, unsigned most) { return least + static_cast<unsigned>(engine_() % (most - least + 1)); }
-  bool oneIn(unsigned chances) { return roll(1, chances) == 1; }
-  template <class Range>
-  auto pick(const Range& range) {
-    return *std::next(std::begin(range), roll(0, static_cast<unsigned>(std::size(range)) - 1));
-  }
-
- private:
-  std::mt19937 engine_;
-};
 
 // Mostly well-formed, and otherwise in the ways that real data is not.
 std::string randomValue(const Item& item, Dice& dice);
