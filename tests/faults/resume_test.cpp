@@ -3,7 +3,7 @@
 
 #include "core/base/json.h"
 #include "faults/fault_test.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 #include "support/postgres_server.h"
 
 namespace tf::test {

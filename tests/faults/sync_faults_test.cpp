@@ -1,7 +1,7 @@
 #include <csignal>
 
 #include "faults/fault_test.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

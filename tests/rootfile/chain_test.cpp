@@ -1,6 +1,6 @@
 #include "rootfile/chains/chain_numbers.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

@@ -3,8 +3,8 @@
 #include "rootfile/model/model_json.h"
 #include "rootfile/sets/set_files.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "rootfile/schema/schema_text.h"
 #include "rootfile/source/source.h"
 #include "support/assertions.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -3,7 +3,7 @@
 #include "core/base/text.h"
 #include "rootfile/root/root_file.h"
 #include "support/assertions.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -3,7 +3,7 @@
 #include "core/base/json.h"
 #include "rootfile/tape/store_tape.h"
 #include "support/assertions.h"
-#include "support/tape_builder.h"
+#include "support/models/tape_builder.h"
 
 namespace tf::test {
 namespace {

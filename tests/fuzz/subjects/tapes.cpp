@@ -3,8 +3,8 @@
 #include "core/base/json.h"
 #include "rootfile/tape/tape_listing.h"
 #include "subjects.h"
+#include "support/models/tape_builder.h"
 #include "support/places.h"
-#include "support/tape_builder.h"
 
 namespace tf::fuzz {
 namespace {

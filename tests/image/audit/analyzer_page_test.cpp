@@ -1,6 +1,6 @@
 #include "image/audit/analyzer_support.h"
 #include "image/audit/page/diagram_panels.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

@@ -1,5 +1,5 @@
 #include "image/audit/analyzer_support.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

@@ -1,6 +1,6 @@
 #include "image/audit/findings_of.h"
 #include "rootfile/root/root_file.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

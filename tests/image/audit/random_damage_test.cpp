@@ -6,7 +6,7 @@
 #include "core/base/text.h"
 #include "rootfile/evidence/source_judgement.h"
 #include "support/assertions.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -1,6 +1,6 @@
 #include "image/audit/findings_of.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

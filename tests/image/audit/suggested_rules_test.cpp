@@ -2,8 +2,8 @@
 
 #include "analyzer_support.h"
 #include "core/plan/rules.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

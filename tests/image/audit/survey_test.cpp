@@ -5,8 +5,8 @@
 #include "image/audit/survey/item_survey.h"
 #include "rootfile/source/source.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

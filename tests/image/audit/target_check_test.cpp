@@ -1,5 +1,5 @@
 #include "image/audit/target_checked.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

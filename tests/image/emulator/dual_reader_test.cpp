@@ -5,8 +5,8 @@
 #include "image/emulator/condition.h"
 #include "image/emulator/migrated_base.h"
 #include "image/emulator/store/image_reader.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

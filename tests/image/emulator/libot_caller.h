@@ -8,7 +8,7 @@
 
 #include "libot/ot.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 

@@ -8,7 +8,7 @@
 #include "image/emulator/image_model.h"
 #include "image/emulator/libot_caller.h"
 #include "image/emulator/written_base.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "image/emulator/locks/lock_listing.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 

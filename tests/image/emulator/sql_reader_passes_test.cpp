@@ -2,7 +2,7 @@
 #include "image/emulator/store/sql_reader/link_table.h"
 #include "image/mapping/plan_draft.h"
 #include "sql_reader_support.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

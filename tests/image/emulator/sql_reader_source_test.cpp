@@ -5,7 +5,7 @@
 #include "rootfile/sets/path_view.h"
 #include "rootfile/source/source.h"
 #include "sql_reader_support.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

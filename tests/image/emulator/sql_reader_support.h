@@ -4,7 +4,7 @@
 #include "core/base/text.h"
 #include "image/emulator/store/sql_base.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 

@@ -3,7 +3,7 @@
 #include "core/base/text.h"
 #include "image/emulator/written_base.h"
 #include "image/mapping/plan_draft.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -2,7 +2,7 @@
 #include <unistd.h>
 
 #include "image/emulator/written_base.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

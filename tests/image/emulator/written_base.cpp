@@ -1,6 +1,6 @@
 #include "image/emulator/written_base.h"
 
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 

@@ -1,8 +1,8 @@
 #include "core/transfer/content_digest.h"
 #include "housekeeping_test.h"
 #include "image/catalog/catalog_update.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

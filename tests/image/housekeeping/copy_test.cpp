@@ -1,6 +1,6 @@
 #include "housekeeping_test.h"
 #include "rootfile/source/ti_file.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -8,8 +8,8 @@
 #include "core/target/target.h"
 #include "core/target/target_failure.h"
 #include "server_test.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -1,6 +1,6 @@
 // Every program on servers as people configure them.
 #include "server_test.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 #include "support/pgbouncer.h"
 
 namespace tf::test {

@@ -1,6 +1,6 @@
 // What users ordinarily do to a SQLite file.
 #include "housekeeping_test.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

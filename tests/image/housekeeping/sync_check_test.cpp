@@ -1,6 +1,6 @@
 // What a server would refuse a sync, foreseen by the dry run.
 #include "server_test.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

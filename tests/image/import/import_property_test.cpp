@@ -4,7 +4,7 @@
 #include "core/plan/column_codec.h"
 #include "image/import/build_database.h"
 #include "import_support.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -4,7 +4,7 @@
 #include "core/plan/password_digest.h"
 #include "core/plan/plan_fitting.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

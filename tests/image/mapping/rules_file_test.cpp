@@ -4,7 +4,7 @@
 #include "image/mapping/plan_draft.h"
 #include "rootfile/root/root_file.h"
 #include "support/assertions.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

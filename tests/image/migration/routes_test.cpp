@@ -5,7 +5,7 @@
 #include "core/base/scratch_folder.h"
 #include "core/base/text.h"
 #include "support/assertions.h"
-#include "support/tape_builder.h"
+#include "support/models/tape_builder.h"
 
 namespace tf::test {
 namespace {

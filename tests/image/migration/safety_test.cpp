@@ -3,7 +3,7 @@
 
 #include "core/base/text.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

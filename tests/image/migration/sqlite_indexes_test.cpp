@@ -1,7 +1,7 @@
 // SQLite's indexes: written only where that is safe, and held against their tables.
 #include "core/transfer/migration.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

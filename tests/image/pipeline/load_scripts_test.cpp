@@ -1,8 +1,8 @@
 #include "core/base/text.h"
 #include "image/pipeline/script_runner.h"
 #include "support/mariadb_server.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -1,7 +1,7 @@
 // Sets at the limits of InnoDB, and names that only some releases reserve.
 #include "core/base/text.h"
 #include "image/pipeline/script_runner.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

@@ -1,6 +1,6 @@
 // What a DBA or an earlier build has left in the database, and the scripts must neither use nor lose.
 #include "image/pipeline/script_runner.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

@@ -1,7 +1,7 @@
 // A small database and a rules file that between them have every kind of rule.
 #pragma once
 
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 #include "support/test_database.h"
 
 namespace tf::test {

@@ -1,7 +1,7 @@
 // The check with which each script begins, on the engines that the tests can run.
 #include "core/base/text.h"
 #include "image/pipeline/script_runner.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 #include "support/postgres_server.h"
 
 namespace tf::test {

@@ -1,6 +1,6 @@
 // Class roles on PostgreSQL servers that a DBA has configured, restored to or locked down.
 #include "image/pipeline/security_test.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 #include "support/postgres_server.h"
 
 namespace tf::test {

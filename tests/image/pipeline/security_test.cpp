@@ -1,6 +1,6 @@
 #include "image/pipeline/security_test.h"
 
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 #include "support/postgres_server.h"
 
 namespace tf::test {

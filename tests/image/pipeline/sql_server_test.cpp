@@ -7,7 +7,7 @@
 #include "core/dialects/dialect.h"
 #include "sql_server_decoder.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

@@ -1,7 +1,7 @@
 // No Oracle or SQL Server runs here. These tests read the generated files, and run the shell against stand-ins.
 #include "core/base/text.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

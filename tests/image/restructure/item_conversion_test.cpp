@@ -1,7 +1,7 @@
 #include "image/restructure/item_conversion.h"
 
 #include "support/assertions.h"
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 namespace tf::test {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "image/restructure/shop_test.h"
 #include "rootfile/source/ti_file.h"
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

@@ -5,7 +5,7 @@
 #include <bit>
 #include <utility>
 
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

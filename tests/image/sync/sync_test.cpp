@@ -3,8 +3,8 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "support/assertions.h"
-#include "support/model_builder.h"
-#include "support/random_database.h"
+#include "support/models/model_builder.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

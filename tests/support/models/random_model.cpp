@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 namespace tf::test {
 namespace {

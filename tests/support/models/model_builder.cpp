@@ -1,4 +1,4 @@
-#include "support/model_builder.h"
+#include "support/models/model_builder.h"
 
 #include <algorithm>
 

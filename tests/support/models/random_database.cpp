@@ -1,4 +1,4 @@
-#include "support/random_database.h"
+#include "support/models/random_database.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "support/tape_builder.h"
+#include "support/models/tape_builder.h"
 
 #include <fmt/core.h>
 
