@@ -5,8 +5,8 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/base/version.h"
 #include "core/cli/usage.h"
-#include "core/cli/version.h"
 
 namespace tf {
 

@@ -4,8 +4,8 @@
 #include <array>
 
 #include "core/base/text.h"
+#include "core/base/version.h"
 #include "core/cli/usage.h"
-#include "core/cli/version.h"
 
 namespace tf {
 namespace {

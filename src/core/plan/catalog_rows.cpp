@@ -1,7 +1,7 @@
 #include "core/plan/catalog_rows.h"
 
 #include "core/base/clock.h"
-#include "core/cli/version.h"
+#include "core/base/version.h"
 #include "core/plan/plan_json.h"
 
 namespace tf {

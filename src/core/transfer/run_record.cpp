@@ -1,6 +1,6 @@
 #include "core/transfer/run_record.h"
 
-#include "core/cli/version.h"
+#include "core/base/version.h"
 #include "core/plan/plan_json.h"
 
 namespace tf {

@@ -4,7 +4,7 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/base/text_table.h"
-#include "core/cli/version.h"
+#include "core/base/version.h"
 
 namespace tf {
 

@@ -3,7 +3,7 @@
 #include "core/base/output_file.h"
 #include "core/base/text.h"
 #include "core/base/text_file.h"
-#include "core/cli/version.h"
+#include "core/base/version.h"
 #include "rootfile/model/model_json.h"
 #include "rootfile/source/open_source.h"
 

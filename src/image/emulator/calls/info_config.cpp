@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "core/cli/version.h"
+#include "core/base/version.h"
 #include "image/emulator/calls/info_answer.h"
 #include "image/emulator/config/trace.h"
 #include "rootfile/source/ti_file.h"

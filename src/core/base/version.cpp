@@ -1,4 +1,4 @@
-#include "core/cli/version.h"
+#include "core/base/version.h"
 
 namespace tf {
 
