@@ -41,7 +41,7 @@ target_link_options(ot PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/src
 set_target_properties(ot PROPERTIES SOVERSION 1 LINK_DEPENDS ${PROJECT_SOURCE_DIR}/src/libot/exports.map)
 turboferry_install_libot()
 
-set_source_files_properties(src/core/cli/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(src/core/base/version.cpp PROPERTIES COMPILE_DEFINITIONS TURBOFERRY_VERSION="${PROJECT_VERSION}")
 
 turboferry_library(tools/tidrv/driver PUBLIC shared)
 

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 
 #include "core/base/bytes.h"
@@ -41,5 +42,10 @@ class InputFile {
 
 // An advisory lock, held while the result lives. Throws an input error if another program has it.
 Descriptor lockExclusively(const FilePath& path);
+
+// MPE's names are in upper case, and a transfer may have changed that. Two matches are an input error.
+std::optional<FilePath> findIgnoringCase(const FilePath& folder, std::string_view name);
+// The path as given, unless only another letter case of its last part exists.
+FilePath inAnyLetterCase(const FilePath& path);
 
 }  // namespace tf

@@ -2,9 +2,13 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 
 namespace tf {
+
+// A record's place in its file, from 1.
+enum class RecordNumber : std::uint32_t { None = 0 };
 
 template <class T>
 concept Enumeration = std::is_enum_v<T>;

@@ -101,4 +101,6 @@ std::string printable(std::string_view text) {
   return result;
 }
 
+std::string shellQuoted(std::string_view text) { return "'" + replaceAll(text, "'", "'\\''") + "'"; }
+
 }  // namespace tf

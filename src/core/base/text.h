@@ -26,5 +26,7 @@ std::string counted(std::uint64_t count, std::string_view singular, std::string_
 std::string nearestWord(std::string_view word, const std::vector<std::string>& candidates);
 // Writes control characters as \xNN, so that stored text cannot drive a terminal.
 std::string printable(std::string_view text);
+// In single quotes, so that any text stays one word to a shell.
+std::string shellQuoted(std::string_view text);
 
 }  // namespace tf

@@ -5,7 +5,6 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/base/text_file.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf {
 namespace {

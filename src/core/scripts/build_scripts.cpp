@@ -1,3 +1,4 @@
+#include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/plan/names.h"
 #include "core/scripts/check_script.h"

@@ -58,8 +58,6 @@ void ScriptOptions::requireAgreement(const ScriptPlan& script) const {
   }
 }
 
-std::string shellQuoted(std::string_view text) { return "'" + replaceAll(text, "'", "'\\''") + "'"; }
-
 ScriptSet::ScriptSet(const ScriptOptions& options, const ScriptPlan& script, std::string_view defaultStem)
     : style_(script.dialect->style()),
       folder_(options.folder()),

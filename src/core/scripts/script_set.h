@@ -28,9 +28,6 @@ struct ScriptOptions {
   void requireAgreement(const ScriptPlan& script) const;
 };
 
-// In single quotes, so that any text stays one word.
-std::string shellQuoted(std::string_view text);
-
 class ScriptSet {
  public:
   // The files are named STEM.EXECUTE, STEM.DROP and so on, unless -x names the first.

@@ -120,24 +120,4 @@ FilePath underAnySuffix(const FilePath& path) {
   return roots.empty() ? spelt : roots[0];
 }
 
-FilePath inAnyLetterCase(const FilePath& path) {
-  return findIgnoringCase(path.parent_path(), path.filename().string()).value_or(path);
-}
-
-std::optional<FilePath> findIgnoringCase(const FilePath& folder, std::string_view name) {
-  std::error_code error;
-  if (std::filesystem::exists(folder / name, error)) return folder / name;
-  std::optional<FilePath> found;
-  for (const auto& entry : std::filesystem::directory_iterator(folder.empty() ? "." : folder, error)) {
-    const FilePath file = entry.path().filename();
-    if (!sameIgnoringCase(file.string(), name)) continue;
-    if (found) {
-      throw inputError("{} and {} differ only in letter case; remove the one that does not belong", found->string(),
-                       (folder / file).string());
-    }
-    found = folder / file;
-  }
-  return found;
-}
-
 }  // namespace tf

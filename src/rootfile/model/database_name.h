@@ -40,11 +40,7 @@ std::optional<NamedSource> findSource(std::string_view pathOrName);
 // The same, or else a folder. A source that is not there is an input error.
 NamedSource requireSource(std::string_view pathOrName);
 
-// The path as given, unless only another letter case of its last part exists.
-FilePath inAnyLetterCase(const FilePath& path);
-// The same, and failing that, a root file whose name goes on with a suffix. Several such files are a usage error.
+// The path in any letter case, or else a root file whose name goes on with a suffix. Several are a usage error.
 FilePath underAnySuffix(const FilePath& path);
-// The entry of `folder` with this name, in any letter case.
-std::optional<FilePath> findIgnoringCase(const FilePath& folder, std::string_view name);
 
 }  // namespace tf

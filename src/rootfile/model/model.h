@@ -9,6 +9,7 @@
 
 #include "core/base/bytes.h"
 #include "core/base/enum_names.h"
+#include "core/base/numbers.h"
 #include "core/base/secret.h"
 #include "core/values/encoding.h"
 
@@ -19,7 +20,6 @@ enum class ItemNumber : std::uint16_t {};
 enum class SetNumber : std::uint16_t {};
 enum class FieldNumber : std::uint16_t {};
 enum class PathNumber : std::uint16_t {};
-enum class RecordNumber : std::uint32_t { None = 0 };
 
 // From 0, which has no password, to 63.
 enum class UserClass : std::uint8_t {};
