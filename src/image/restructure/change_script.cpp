@@ -1,6 +1,7 @@
 #include "image/restructure/change_script.h"
 
 #include "core/base/text.h"
+#include "core/target/editor.h"
 #include "image/restructure/enactment.h"
 #include "image/restructure/script_connection.h"
 
@@ -13,14 +14,13 @@ constexpr std::string_view kShellEnding = ".EXECUTE";
 // No name of a user's can have a dollar sign.
 constexpr std::string_view kSeenRows = "OT$SEEN";
 
-// SQL has no checksum that both engines share, so the script compares the rows themselves.
+// SQL has no checksum that all engines share, so the script compares the rows themselves.
 void requireSameRows(Connection& live, Connection& script, const Dialect& dialect, const Schema& schema,
                      const Table& table) {
   const std::string name = dialect.qualified(schema.name, table);
-  // A server may not let the logon make temporary tables, and the change makes tables in the schema anyway.
   const std::string seenRows = dialect.qualified(schema.name, kSeenRows);
-  script.execute(fmt::format("CREATE {} TABLE {} AS SELECT * FROM {} WHERE 1 = 0",
-                             dialect.style().targetIsFile ? "TEMP" : "UNLOGGED", seenRows, name));
+  script.execute(
+      fmt::format("CREATE {} TABLE {} AS SELECT * FROM {} WHERE 1 = 0", dialect.scratchTableKind(), seenRows, name));
   const std::unique_ptr<RowWriter> seen = script.bulkLoad(seenRows, table, TableAge::Existing);
   for (const auto rows = live.stream(fmt::format("SELECT {} FROM {}", columnList(table), name), {}); rows->next();)
     seen->write(rows->row());
@@ -42,9 +42,10 @@ void requireNothingAttached(Connection& script, const Dialect& dialect, const Sc
       fmt::format("{} has an index or trigger that TurboFerry did not make; save and remove it first", table.name)));
 }
 
-void requireSameTarget(const Proposal& proposal, Connection& live, Connection& script, const Dialect& dialect) {
+void requireSameTarget(const Proposal& proposal, const Target& target, Connection& live, Connection& script) {
+  const Dialect& dialect = target.dialect();
   const Schema schema = proposal.requested.old.plannedSchema();
-  script.executeAll(stepsFor(dialect).lockOut(schema));
+  script.executeAll(editorFor(target)->lockForScript(schema));
   for (const CatalogTable side : {CatalogTable::Document, CatalogTable::Kept, CatalogTable::Reject})
     requireSameRows(live, script, dialect, schema, catalogTable(side));
   for (const TableStep& step : proposal.steps) {
@@ -76,7 +77,7 @@ std::vector<std::string> writeChangeScript(Proposal& proposal, const ChangeReque
   sql.write(fmt::format("{}\n-- The rows below were converted from these, which must not have changed.\n",
                         dialect.style().prologue));
   const std::unique_ptr<Connection> script = connectToScript(dialect, sql);
-  requireSameTarget(proposal, connection, *script, dialect);
+  requireSameTarget(proposal, target, connection, *script);
   sql.write("\n-- The change itself.\n");
   enact(proposal, request, target, *script, progress);
   sql.write(dialect.style().epilogue);

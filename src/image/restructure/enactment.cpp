@@ -26,7 +26,8 @@ class Enactment {
         connection_(connection),
         progress_(progress),
         old_(proposal.requested.old.plannedSchema()),
-        next_(proposal.next.plannedSchema()) {}
+        next_(proposal.next.plannedSchema()),
+        catalog_(target, connection, old_.name) {}
 
   BuiltDigests run() {
     proposal_.security.provideRoles(connection_, proposal_.next);
@@ -45,10 +46,6 @@ class Enactment {
   }
 
  private:
-  [[nodiscard]] std::string nameOf(CatalogTable table) const {
-    return dialect_.qualified(old_.name, catalogTable(table));
-  }
-
   void dropOld() {
     for (const TableStep& step : proposal_.steps) {
       if (step.renewsTriggers) connection_.executeAll(dialect_.dropAutomation(old_, *step.old));
@@ -59,8 +56,7 @@ class Enactment {
       if (table->linesView)
         connection_.execute("DROP VIEW IF EXISTS " + dialect_.qualified(old_.name, table->linesView->name));
       connection_.execute(dialect_.dropTable(dialect_.qualified(old_.name, *table)));
-      for (const CatalogTable side : {CatalogTable::Kept, CatalogTable::Reject})
-        connection_.execute(fmt::format("DELETE FROM {} WHERE TABLE_NAME = $1", nameOf(side)), textRow(table->name));
+      for (const CatalogTable side : {CatalogTable::Kept, CatalogTable::Reject}) catalog_.removeRows(side, *table);
     }
   }
 
@@ -102,19 +98,17 @@ class Enactment {
 
   // They are named for their sets' numbers, and go by way of other names, since sets may have changed places.
   void moveDeleteChains() {
-    const std::string documents = nameOf(CatalogTable::Document);
-    const std::string rename = fmt::format("UPDATE {} SET DOCUMENT_NAME = $2 WHERE DOCUMENT_NAME = $1", documents);
     std::vector<std::string> moved;
     for (const TableStep& step : proposal_.steps) {
       if (step.old == nullptr || step.old->kind != TableKind::Child) continue;
       const std::string was = deleteChainDocument(*step.old);
       if (step.next == nullptr || step.next->kind != TableKind::Child) {
-        connection_.execute(fmt::format("DELETE FROM {} WHERE DOCUMENT_NAME = $1", documents), textRow(was));
+        catalog_.removeDocument(was);
       } else if (step.next->id != step.old->id) {
-        connection_.execute(rename, textRow(was, "+" + moved.emplace_back(deleteChainDocument(*step.next))));
+        catalog_.renameDocument(was, "+" + moved.emplace_back(deleteChainDocument(*step.next)));
       }
     }
-    for (const std::string& name : moved) connection_.execute(rename, textRow("+" + name, name));
+    for (const std::string& name : moved) catalog_.renameDocument("+" + name, name);
   }
 
   Proposal& proposal_;
@@ -123,6 +117,7 @@ class Enactment {
   Progress& progress_;
   Schema old_;
   Schema next_;
+  Catalog catalog_;
   BuiltDigests built_;
 };
 

@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/target/row_security.h"
+#include "core/target/editor.h"
+#include "core/target/security.h"
 #include "image/catalog/stored_checksums.h"
 #include "image/restructure/chain_numbering.h"
 #include "image/restructure/next_plan.h"
@@ -51,19 +52,19 @@ class Proposer {
   void run() {
     makePlan();
     listSteps();
-    const EngineSteps& engine = stepsFor(target_.dialect());
-    const std::vector<std::string> obstacles =
-        engine.obstacles(connection_, old_.plan, proposal_.doomedTables(), proposal_.next.plan);
+    const std::unique_ptr<Editor> editor = editorFor(target_);
+    const UsersObjects obstacles =
+        editor->objectsInTheWay(connection_, old_.plan, proposal_.doomedTables(), proposal_.next.plan);
     if (!obstacles.empty()) throw wouldHarm(target_, obstacles);
-    requireAllRowsVisible(connection_, target_.dialect(), old_.schema, ownTables(old_.plan));
+    target_.security().requireAllRowsVisible(connection_, old_.schema, ownTables(old_.plan));
     weighStakes();
 
-    proposal_.asOwner = engine.actAsOwner(connection_, old_.plannedSchema());
+    proposal_.asOwner = editor->actAsOwner(connection_, old_.plannedSchema());
     for (const TableStep& step : proposal_.steps) {
       if (step.buildsNew()) reportOn(step);
       if (step.fate != TableFate::Rebuilt) continue;
-      append(proposal_.carriedOver, engine.carryOver(connection_, old_.plannedSchema(), *step.old, *step.next,
-                                                     proposal_.security.roleNames()));
+      append(proposal_.carriedOver, editor->restoreSettings(connection_, old_.plannedSchema(), *step.old, *step.next,
+                                                            Rebuild::WholeTable, proposal_.security.roleNames()));
     }
     proposal_.storesChecksums =
         !request_.tiFile.empty() || !readChecksums(target_, connection_, old_).timestamp.empty();
@@ -129,7 +130,7 @@ class Proposer {
     return connection_.integer(
         fmt::format("SELECT (SELECT count(*) FROM {}) + (SELECT count(*) FROM {} WHERE TABLE_NAME = $1)",
                     dialect.qualified(old_.schema, old),
-                    dialect.qualified(old_.schema, catalogTable(CatalogTable::Reject))),
+                    Catalog(target_, connection_, old_.schema).nameOf(CatalogTable::Reject)),
         textRow(old.name));
   }
 
@@ -210,7 +211,7 @@ class Proposer {
 Proposal::Proposal(RequestedChanges changes, const ChangeRequest& request, const Target& target, Connection& connection,
                    const Job& job)
     : requested(std::move(changes)),
-      security(connection, target.dialect(), requested.old, requested.match),
+      security(target, connection, requested.old, requested.match),
       next{requested.old.schema, requested.match.after()} {
   Proposer(*this, request, target, connection, job).run();
 }

@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "core/base/interruption.h"
-#include "core/engines/sqlite/sqlite_edited_objects.h"
-#include "core/engines/sqlite/sqlite_objects.h"
+#include "core/target/editor.h"
 #include "core/transfer/content_digest.h"
 #include "image/emulator/locks/sole_use.h"
 #include "image/restructure/change_script.h"
@@ -31,6 +30,7 @@ RestructureReport reportOf(const Target& target, const Proposal& proposal, Chang
 // Works the change out in a snapshot of its own, and hands it to `use`.
 RestructureReport withProposal(const Target& target, const StoredCatalog& catalog, const ChangeRequest& request,
                                const Job& job, const std::function<RestructureReport(Proposal&, Connection&)>& use) {
+  target.require(Ability::Edit);
   const std::unique_ptr<Connection> connection = target.connect(Intent::Read);
   const Transaction snapshot(*connection, Intent::Read);
   RequestedChanges requested = compareWithTarget(request, target, *connection, catalog.schema);
@@ -39,24 +39,18 @@ RestructureReport withProposal(const Target& target, const StoredCatalog& catalo
   return use(proposal, *connection);
 }
 
-bool canCostData(const StructureChange& change) {
+bool canLoseData(const StructureChange& change) {
   constexpr std::array kCostly{ChangeKind::ItemResized,  ChangeKind::ItemRetyped, ChangeKind::SetDropped,
                                ChangeKind::SetRetyped,   ChangeKind::KeyItem,     ChangeKind::PathAdded,
                                ChangeKind::FieldDropped, ChangeKind::Capacity};
   return std::ranges::count(kCostly, change.kind) > 0;
 }
 
-bool hasOthersWork(Connection& file, const Plan& plan) {
-  return !file.texts(othersObjectsQuery(&plan)).empty() || !editedObjects(file, plan).empty();
-}
-
-// An edit changes a SQLite file's header even if it is rolled back, so a likely refusal is looked for beforehand.
+// Throws whatever a dry run would, where a refusal from within the edit would leave a trace in the target.
 void refuseWithoutWriting(const Target& target, const RequestedChanges& requested, const ChangeRequest& request,
                           const Job& job) {
-  if (!target.dialect().style().targetIsFile) return;
-  if (!hasOthersWork(*target.connect(Intent::Read), requested.old.plan) &&
-      (request.force || std::ranges::none_of(requested.changes, canCostData)))
-    return;
+  const bool mayLoseData = !request.force && std::ranges::any_of(requested.changes, canLoseData);
+  if (!editorFor(target)->wantsDryRunFirst(requested.old.plan, mayLoseData)) return;
   Findings findings;
   try {
     rehearseChange(target, requested.old, request, {findings, job.progress, job.jobs});
@@ -100,6 +94,7 @@ RestructureReport scriptChange(const Target& target, const StoredCatalog& catalo
 
 RestructureReport applyChange(const Target& target, const StoredCatalog& catalog, const ChangeRequest& request,
                               const Job& job) {
+  target.require(Ability::Edit);
   const RequestedChanges first = compareWithTarget(request, target, *target.connect(Intent::Read), catalog.schema);
   if (first.changes.empty()) return reportOfNoChange(target, first.old);
   refuseWithoutWriting(target, first, request, job);
@@ -107,7 +102,7 @@ RestructureReport applyChange(const Target& target, const StoredCatalog& catalog
   // A program reads the layout once, when it opens the database.
   const SoleUse alone(target, target.connect(Intent::Read), first.old.plan);
   adviseOnInterruption("a structure change happens whole or not at all; run it again");
-  const std::unique_ptr<LiveEdit> edit = target.edit();
+  const std::unique_ptr<LiveEdit> edit = editorFor(target)->open(EditPurpose::Change);
   edit->begin(first.old.plannedSchema());
   Connection& connection = edit->connection();
   Proposal proposal(compareWithTarget(request, target, connection, catalog.schema), request, target, connection, job);

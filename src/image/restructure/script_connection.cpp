@@ -10,12 +10,6 @@
 namespace tf {
 namespace {
 
-// A server reads infinity only from a string.
-std::string scriptLiteral(const Dialect& dialect, const Cell& cell) {
-  const bool isQuoted = cell.kind() == Cell::Kind::Real && !dialect.style().targetIsFile;
-  return isQuoted ? dialect.quoted(describe(cell)) : dialect.literal(cell);
-}
-
 class NoRows final : public RowReader {
  public:
   bool next() override { return false; }
@@ -31,8 +25,7 @@ class InsertWriter final : public RowWriter {
 
   void write(Row row) override {
     statement_ += statement_.empty() ? opening_ : ",";
-    for (const Cell& cell : row)
-      statement_.append(&cell == row.data() ? "\n(" : ",").append(scriptLiteral(dialect_, cell));
+    for (const Cell& cell : row) statement_.append(&cell == row.data() ? "\n(" : ",").append(dialect_.rowLiteral(cell));
     statement_ += ")";
     if (statement_.size() >= kStatementBytes) finish();
   }
@@ -62,7 +55,7 @@ class ScriptConnection final : public Connection {
       if (number == 0 || number > parameters.size()) {
         statement += sql[i];
       } else {
-        statement += scriptLiteral(dialect_, parameters[number - 1]);
+        statement += dialect_.rowLiteral(parameters[number - 1]);
         ++i;
       }
     }

@@ -23,13 +23,12 @@ Model withOldClassLists(const ModelMatch& match) {
   return model;
 }
 
-SecurityChange::SecurityChange(Connection& connection, const Dialect& dialect, const StoredCatalog& old,
+SecurityChange::SecurityChange(const Target& target, Connection& connection, const StoredCatalog& old,
                                const ModelMatch& match)
-    : dialect_(dialect), before_(match.before().passwords), after_(match.after().passwords) {
-  for (const Role& role : storedRoles(connection, dialect, old)) {
+    : target_(target), dialect_(target.dialect()), before_(match.before().passwords), after_(match.after().passwords) {
+  for (const Role& role : storedRoles(connection, dialect_, old)) {
     roleNames_[static_cast<UserClass>(role.number)] = role.name;
-    const std::string ending = fmt::format("{}_{}", old.plan.schema, role.number);
-    if (role.name.ends_with(ending)) rolePrefix_ = role.name.substr(0, role.name.size() - ending.size());
+    rolePrefix_ = rolePrefixOf(role, old.plan).value_or(rolePrefix_);
   }
 }
 
@@ -66,9 +65,7 @@ std::vector<Role> SecurityChange::rolesToSet(const StoredCatalog& next) const {
 
 // A change has no way to choose other names.
 void SecurityChange::checkRoles(Connection& connection, const StoredCatalog& next, Findings& findings) const {
-  const std::vector<Role> roles = rolesToSet(next);
-  requireOwnRoles(connection, next.plannedSchema(), roles, "");
-  warnOfShutOutRoles(connection, next.plannedSchema(), roles, findings);
+  target_.security().checkRoles(connection, next.plannedSchema(), rolesToSet(next), "", findings);
 }
 
 void SecurityChange::provideRoles(Connection& connection, const StoredCatalog& next) const {
@@ -80,22 +77,9 @@ void SecurityChange::provideRoles(Connection& connection, const StoredCatalog& n
 
 void SecurityChange::store(Connection& connection, const StoredCatalog& next) const {
   const Schema schema = next.plannedSchema();
-  if (before_ != after_) {
-    const Table& table = catalogTable(CatalogTable::Password);
-    const std::string name = dialect_.qualified(schema.name, table);
-    connection.execute("DELETE FROM " + name);
-    const std::unique_ptr<RowWriter> writer = connection.bulkLoad(name, table, TableAge::Existing);
-    writeCatalogRows(CatalogTable::Password, {.passwords = after_}, {}, *writer);
-    writer->finish();
-  }
-  if (roleNames_.empty()) return;
-  const std::vector<Role> roles = rolesOf(next);
-  connection.executeAll(grantRights(dialect_, schema, roles));
-  if (!roles.empty()) return;
-  // The last role has gone, and the migration is again one without any.
-  const std::string kept = dialect_.qualified(schema.name, catalogTable(CatalogTable::Kept));
-  connection.executeAll({fmt::format("DROP POLICY {} ON {}", kKeptBytesPolicy, kept),
-                         fmt::format("ALTER TABLE {} DISABLE ROW LEVEL SECURITY", kept)});
+  if (before_ != after_)
+    Catalog(target_, connection, schema.name).refill(CatalogTable::Password, {}, catalogRowsOf({.passwords = after_}));
+  if (!roleNames_.empty()) target_.security().renewRights(connection, schema, rolesOf(next));
 }
 
 }  // namespace tf

@@ -13,7 +13,7 @@ Model withOldClassLists(const ModelMatch& match);
 class SecurityChange {
  public:
   // It reads the stored roles.
-  SecurityChange(Connection& connection, const Dialect& dialect, const StoredCatalog& old, const ModelMatch& match);
+  SecurityChange(const Target& target, Connection& connection, const StoredCatalog& old, const ModelMatch& match);
 
   [[nodiscard]] std::vector<std::string> roleNames() const;
   // Throws a usage error if provideRoles() would change a role that another database relies on. It only reads.
@@ -28,6 +28,7 @@ class SecurityChange {
   // Those that are new, or have a new password.
   [[nodiscard]] std::vector<Role> rolesToSet(const StoredCatalog& next) const;
 
+  const Target& target_;
   const Dialect& dialect_;
   Passwords before_;
   Passwords after_;

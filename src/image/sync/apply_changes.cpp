@@ -7,7 +7,6 @@
 #include "core/transfer/content_digest.h"
 #include "core/transfer/record_match.h"
 #include "image/sync/batch_write.h"
-#include "image/sync/write_obstacles.h"
 
 namespace tf {
 namespace {
@@ -22,6 +21,7 @@ class Applier {
         source_(source),
         plan_(catalog.plan),
         schema_(catalog.plannedSchema()),
+        catalog_(dialect, connection_, schema_.name),
         changes_(changes),
         job_(job) {}
 
@@ -36,14 +36,14 @@ class Applier {
   }
 
   // Masters gain their entries before the details need them, and lose them once no detail does.
-  std::vector<Cascade> writeTheRest(UsersObjects& users) {
+  std::vector<Cascade> writeTheRest() {
     beginPhase("Writing", {&SetChanges::moves, &SetChanges::inserts});
     forEachTable(&Applier::prepare);
     forEachTable(&Applier::writeMaster);
     forEachTable(&Applier::writeDetail);
     forEachTable(&Applier::deleteFromMaster);
     forEachTable(&Applier::conclude);
-    std::vector<Cascade> cascades = users.afterWrites();
+    std::vector<Cascade> cascades = edit_.enforceUsersConstraints(schema_);
     for (const auto& [child, link] : droppedKeys_)
       connection_.executeAll(dialect_.addForeignKey(schema_, *child, *link));
     return cascades;
@@ -62,14 +62,11 @@ class Applier {
     for (std::size_t i = 0; i < changes_.size(); ++i) (this->*step)(plan_.tables[i], changes_[i]);
   }
   [[nodiscard]] LiveTable liveOf(const Table& table) const { return {connection_, dialect_, schema_.name, table}; }
-  [[nodiscard]] std::string nameOf(CatalogTable side) const {
-    return dialect_.qualified(schema_.name, catalogTable(side));
-  }
 
   void deleteFromDetail(Table& table, const SetChanges& changes) {
     if (table.keyColumn || changes.deletions.empty()) return;
     edit_.suspendAutomation(schema_, table);
-    StagedDeletions(liveOf(table), changes.deletions).remove();
+    StagedDeletions(edit_, liveOf(table), changes.deletions).remove();
   }
 
   void editRows(Table& table, const SetChanges& changes) {
@@ -107,7 +104,7 @@ class Applier {
 
   void deleteFromMaster(Table& table, const SetChanges& changes) {
     if (!table.keyColumn || changes.deletions.empty()) return;
-    const StagedDeletions deletions(liveOf(table), changes.deletions);
+    const StagedDeletions deletions(edit_, liveOf(table), changes.deletions);
     for (const ChildLink& child : plan_.childrenOf(table.id)) {
       if (child.link->hasOrphans && deletions.leavesOrphans(child)) dropKey(child);
     }
@@ -148,10 +145,8 @@ class Applier {
   void writeRejects(Table& table, const SetChanges& changes) {
     const RepeatedKeys& repeats = source_.repeatedKeys(setOf(table));
     if (repeats.empty() && !changes.rejectsDiffer) return;
-    connection_.execute(fmt::format("DELETE FROM {} WHERE TABLE_NAME = $1", nameOf(CatalogTable::Reject)),
-                        textRow(table.name));
-    const auto rejects =
-        connection_.bulkLoad(nameOf(CatalogTable::Reject), catalogTable(CatalogTable::Reject), TableAge::Existing);
+    catalog_.removeRows(CatalogTable::Reject, table);
+    const std::unique_ptr<RowWriter> rejects = catalog_.writer(CatalogTable::Reject);
     ByteBuffer buffer;
     for (const RepeatedKey& repeat : repeats)
       writeReject(table, repeat.record, comparedEntry(source_, table, repeat.record, buffer), changes.highest,
@@ -166,8 +161,7 @@ class Applier {
     table.lastSequence = changes.highest;
     table.contentDigest = changes.digestAfter;
     if (changes.isEmpty()) return;
-    table.keptValues = connection_.integer(
-        fmt::format("SELECT count(*) FROM {} WHERE TABLE_NAME = $1", nameOf(CatalogTable::Kept)), textRow(table.name));
+    table.keptValues = catalog_.rowCount(CatalogTable::Kept, table);
   }
 
   LiveEdit& edit_;
@@ -176,6 +170,7 @@ class Applier {
   const Source& source_;
   Plan& plan_;
   Schema schema_;
+  Catalog catalog_;
   const std::vector<SetChanges>& changes_;
   const Job& job_;
   std::vector<ChildLink> droppedKeys_;
@@ -200,15 +195,18 @@ bool holdsItsDigest(const LiveTable& live) {
 std::optional<std::vector<Cascade>> applyChanges(LiveEdit& edit, const Dialect& dialect, const Source& source,
                                                  StoredCatalog& catalog, const std::vector<SetChanges>& changes,
                                                  const std::shared_future<bool>& mayGoOn, const Job& job) {
-  const std::vector<std::size_t> restricted = restrictedTables(edit.connection(), dialect, catalog);
-  if (!restricted.empty() && mayGoOn.get())
-    requireNoObstacles(catalog.plan.database, obstaclesToWrites(edit.connection(), catalog, restricted, changes));
-  const std::unique_ptr<UsersObjects> users = usersObjectsIn(edit.connection(), dialect, catalog);
-  users->beforeWrites();
+  const Schema schema = catalog.plannedSchema();
+  const auto plannedWrites = [&](const Table& table) {
+    if (!mayGoOn.get()) return WriteKinds();
+    const SetChanges& set = changes[&table - catalog.plan.tables.data()];
+    return WriteKinds{!set.inserts.isEmpty(), !set.edits.isEmpty() || !set.moves.isEmpty(), !set.deletions.empty()};
+  };
+  requireNoObstacles(catalog.plan.database, edit.obstaclesToWrites(schema, plannedWrites));
+  edit.watchUsersConstraints(schema);
   Applier applier(edit, dialect, source, catalog, changes, job);
   applier.deleteAndEdit();
   if (!mayGoOn.get()) return std::nullopt;
-  return applier.writeTheRest(*users);
+  return applier.writeTheRest();
 }
 
 void requireChangesHeld(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,

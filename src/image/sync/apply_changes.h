@@ -3,8 +3,8 @@
 
 #include <future>
 
+#include "core/target/live_edit.h"
 #include "image/sync/set_changes.h"
-#include "image/sync/users_objects.h"
 
 namespace tf {
 

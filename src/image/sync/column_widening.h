@@ -1,6 +1,7 @@
 // Changes the columns of a live migration so that they can take a newer source's values.
 #pragma once
 
+#include "core/target/editor.h"
 #include "image/catalog/stored_catalog.h"
 
 namespace tf {
@@ -20,10 +21,10 @@ struct ColumnWidening {
 std::vector<ColumnWidening> wideningsBetween(const Plan& plan, const Plan& wider, const Dialect& dialect);
 
 // The users' objects that would have to go. It only reads.
-Obstacles obstaclesToWidening(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
+Obstacles obstaclesToWidening(const Editor& editor, Connection& connection, const StoredCatalog& catalog,
                               const Plan& wider);
 
 // Every entry stays as it is. It needs the edit's transaction, and stores the catalog.
-void widenColumns(LiveEdit& edit, const Dialect& dialect, const StoredCatalog& catalog, const Plan& wider);
+void widenColumns(LiveEdit& edit, const Target& target, const StoredCatalog& catalog, const Plan& wider);
 
 }  // namespace tf

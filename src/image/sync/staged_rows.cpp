@@ -11,11 +11,12 @@ constexpr std::string_view kRowsStage = "OT$ROWS";
 constexpr std::string_view kKeptStage = "OT$KEPT";
 constexpr std::string_view kDeletionsStage = "OT$DELETIONS";
 
-std::unique_ptr<RowWriter> createStage(const LiveTable& live, std::string_view name, const Table& like) {
+std::unique_ptr<RowWriter> createStage(const LiveEdit& edit, const LiveTable& live, std::string_view name,
+                                       const Table& like) {
   std::vector<std::string> columns(like.columns.size());
   std::transform(like.columns.begin(), like.columns.end(), columns.begin(), [&](const Column& column) {
-    const bool isRowId = column.role == ColumnRole::Sequence && live.dialect.style().targetIsFile;
-    return fmt::format("{} {}{}", column.name, live.dialect.typeName(column.type), isRowId ? " PRIMARY KEY" : "");
+    return fmt::format("{} {}{}", column.name, live.dialect.typeName(column.type),
+                       column.role == ColumnRole::Sequence ? edit.wordsForJoinColumn() : "");
   });
   live.connection.execute(fmt::format("CREATE TEMP TABLE {} ({})", name, join(columns, ", ")));
   return live.connection.bulkLoad(std::string(name), like, TableAge::Existing);
@@ -35,20 +36,19 @@ void deleteKeptBytes(const LiveTable& live, const std::string& sequences) {
 }  // namespace
 
 StagedRows::StagedRows(LiveEdit& edit, const LiveTable& live)
-    : live_(live),
+    : edit_(edit),
+      live_(live),
       name_(tableNameOf(live, live.table)),
       sequence_(sequenceNameOf(live.table)),
       noUndo_(edit.wordsForNoUndo(live.table)),
-      rows_(createStage(live, kRowsStage, live.table)),
-      kept_(createStage(live, kKeptStage, catalogTable(CatalogTable::Kept))),
+      rows_(createStage(edit, live, kRowsStage, live.table)),
+      kept_(createStage(edit, live, kKeptStage, catalogTable(CatalogTable::Kept))),
       maker_(live.table, *rows_, *kept_) {}
 
 void StagedRows::finish() {
   rows_->finish();
   kept_->finish();
-  // Without statistics, a server would take the few rows for many, and read the whole table to join them.
-  if (!live_.dialect.style().targetIsFile)
-    live_.connection.execute(fmt::format("ANALYZE {} ({})", kRowsStage, sequence_));
+  edit_.analyze(kRowsStage, sequence_);
 }
 
 bool StagedRows::hasOrphans(const Link& link, const Table& parent) const {
@@ -57,7 +57,7 @@ bool StagedRows::hasOrphans(const Link& link, const Table& parent) const {
              tableNameOf(live_, parent), parent.key().name, live_.table.columns[link.column].name)) > 0;
 }
 
-// Places are unique at every step of a statement, so those in the way wait below zero.
+// A unique index checks places row by row, so rows whose places others want are first parked at negative ones.
 void StagedRows::makeRoom() const {
   std::vector<std::string> columns{sequence_};
   std::vector<std::string> assignments;
@@ -68,7 +68,7 @@ void StagedRows::makeRoom() const {
     const std::string& place = live_.table.columns[*link.placeColumn].name;
     columns.insert(columns.end(), {key, place});
     assignments.push_back(fmt::format("{} = -{}", place, sequence_));
-    // Neither side has an index, so SQLite would join every row with every other.
+    // Neither side has an index, so a plain join might pair every row with every other.
     inTheWay.push_back(
         fmt::format("SELECT {0} FROM (SELECT {0}, {2}, {3} FROM old$ EXCEPT SELECT {0}, {2}, {3} FROM {1}) moved$ "
                     "WHERE ({2}, {3}) IN (SELECT {2}, {3} FROM {1})",
@@ -90,13 +90,8 @@ void StagedRows::update(UpdatedColumns which) const {
       names.push_back(column.name);
   }
   if (names.empty()) return;
-  const std::string match = fmt::format("FROM {0} s WHERE t.{1} = s.{1}", kRowsStage, sequence_);
-  // For an UPDATE with FROM, SQLite would read each page once to join and again to write.
-  const std::string values =
-      live_.dialect.style().targetIsFile
-          ? fmt::format("(SELECT {} {}) WHERE {} IN ({})", join(names, ", "), match, sequence_, range().among)
-          : fmt::format("ROW(s.{}) {}", join(names, ", s."), match);
-  live_.connection.execute(fmt::format("UPDATE {} {} AS t SET ({}) = {}", noUndo_, name_, join(names, ", "), values));
+  live_.connection.execute(fmt::format("UPDATE {} {} AS t SET ({}) = {}", noUndo_, name_, join(names, ", "),
+                                       edit_.valuesFrom(kRowsStage, names, sequence_)));
 }
 
 void StagedRows::insert() const {
@@ -116,12 +111,13 @@ void StagedRows::drop() const {
   live_.connection.executeAll({fmt::format("DROP TABLE {}", kRowsStage), fmt::format("DROP TABLE {}", kKeptStage)});
 }
 
-StagedDeletions::StagedDeletions(const LiveTable& live, const std::vector<SequenceNumber>& sequences) : live_(live) {
+StagedDeletions::StagedDeletions(LiveEdit& edit, const LiveTable& live, const std::vector<SequenceNumber>& sequences)
+    : live_(live) {
   const Table numbers{.columns = {{"SEQ_NO", {SqlKind::BigInt}}}};
-  const std::unique_ptr<RowWriter> writer = createStage(live, kDeletionsStage, numbers);
+  const std::unique_ptr<RowWriter> writer = createStage(edit, live, kDeletionsStage, numbers);
   for (const SequenceNumber sequence : sequences) writer->write(std::array{Cell::ofInteger(raw(sequence))});
   writer->finish();
-  if (!live.dialect.style().targetIsFile) live.connection.execute(fmt::format("ANALYZE {}", kDeletionsStage));
+  edit.analyze(kDeletionsStage, "SEQ_NO");
 }
 
 bool StagedDeletions::leavesOrphans(const ChildLink& child) const {

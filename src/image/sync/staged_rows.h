@@ -7,7 +7,7 @@
 
 namespace tf {
 
-// Giving a column its old value still costs SQLite the work on its indexes.
+// Even giving a column its old value may cost the work on its indexes.
 enum class UpdatedColumns : std::uint8_t { All, OffTheChains };
 
 // It needs a transaction, whose rollback also removes the temporary tables. One of each may exist at a time.
@@ -30,6 +30,7 @@ class StagedRows {
   void drop() const;
 
  private:
+  LiveEdit& edit_;
   LiveTable live_;
   std::string name_;
   std::string sequence_;
@@ -41,7 +42,7 @@ class StagedRows {
 
 class StagedDeletions {
  public:
-  StagedDeletions(const LiveTable& live, const std::vector<SequenceNumber>& sequences);
+  StagedDeletions(LiveEdit& edit, const LiveTable& live, const std::vector<SequenceNumber>& sequences);
 
   // Whether the child has rows under any of these.
   [[nodiscard]] bool leavesOrphans(const ChildLink& child) const;

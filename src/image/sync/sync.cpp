@@ -6,9 +6,6 @@
 #include "core/base/interruption.h"
 #include "core/base/text.h"
 #include "core/dialects/upkeep.h"
-#include "core/engines/postgresql/pg_live_edit.h"
-#include "core/engines/sqlite/sqlite_live_edit.h"
-#include "image/catalog/stored_catalog.h"
 #include "image/emulator/locks/sole_use.h"
 #include "image/sync/apply_changes.h"
 #include "image/sync/batch_write.h"
@@ -38,6 +35,7 @@ class Sync {
       : source_(source),
         target_(target),
         dialect_(target.dialect()),
+        editor_(editorFor(target)),
         catalog_(std::move(catalog)),
         options_(options),
         job_(job),
@@ -56,7 +54,7 @@ class Sync {
   void carryOut() {
     adviseOnInterruption("a sync happens whole or not at all; run it again");
     std::optional<SoleUse> alone;
-    const std::unique_ptr<LiveEdit> edit = target_.edit();
+    const std::unique_ptr<LiveEdit> edit = editor_->open(EditPurpose::Change);
     edit->begin(catalog_.plannedSchema());
     examine(edit->connection(), edit.get());
     // Other writes may begin before the source is judged, since a rollback leaves no trace of them.
@@ -92,11 +90,7 @@ class Sync {
 
   // Only the engine can tell what users' triggers and constraints make of the writes. None of them is committed.
   std::vector<Cascade> rehearse() {
-    const bool isFile = dialect_.style().targetIsFile;
-    const std::unique_ptr<LiveEdit> edit =
-        (isFile ? rehearseOnSqlite : rehearseOnPostgresql)(target_.connect(Intent::Write));
-    // Changed pages stay in memory, and out of the file.
-    if (isFile) edit->connection().execute("PRAGMA cache_spill = OFF");
+    const std::unique_ptr<LiveEdit> edit = editor_->open(EditPurpose::Rehearsal);
     edit->begin(catalog_.plannedSchema());
     examine(edit->connection(), edit.get());
     if (needsWidening()) widen(*edit);
@@ -128,7 +122,7 @@ class Sync {
       job_.findings.add(
           {kOtherSecurity, {}, "the source's passwords or class lists have changed; tisqlchg applies them"});
     }
-    usersObjects_ = usersObjectsIn(connection, dialect_, catalog_)->affectingWrites();
+    usersObjects_ = editor_->objectsAffectingWrites(connection, catalog_.plannedSchema());
     compare(connection, openReaders(edit));
     if (std::ranges::any_of(changes_, &SetChanges::strainsColumns) ||
         holdsStrainedRows(connection, dialect_, catalog_)) {
@@ -140,7 +134,7 @@ class Sync {
       complete();
     refuseToOverwrite();
     if (needsWidening())
-      requireNoObstacles(report_.target, obstaclesToWidening(connection, dialect_, catalog_, wider_));
+      requireNoObstacles(report_.target, obstaclesToWidening(*editor_, connection, catalog_, wider_));
   }
 
   // Without readers, the connection serves.
@@ -245,7 +239,7 @@ class Sync {
   // A transaction of its own keeps readers waiting only that long, and another writer may come between the two. But
   // where users' objects may yet stop the run, it must be undone with the rest.
   void widen(LiveEdit& edit) {
-    widenColumns(edit, dialect_, catalog_, wider_);
+    widenColumns(edit, target_, catalog_, wider_);
     const bool commits = usersObjects_.empty() && !options_.dryRun;
     if (commits) {
       edit.commit();
@@ -279,32 +273,27 @@ class Sync {
   }
 
   void record(Connection& connection) {
-    const auto nameOf = [&](CatalogTable table) { return dialect_.qualified(catalog_.schema, catalogTable(table)); };
+    const Catalog stored(target_, connection, catalog_.schema);
     // The records that libot had freed may be in use again.
-    for (const Table& table : catalog_.plan.tables) {
-      connection.execute(fmt::format("DELETE FROM {} WHERE DOCUMENT_NAME = $1", nameOf(CatalogTable::Document)),
-                         textRow(deleteChainDocument(table)));
-    }
+    for (const Table& table : catalog_.plan.tables) stored.removeDocument(deleteChainDocument(table));
     // The places now have gaps, so this is no longer the migration that a resumed run would make of any source.
     catalog_.plan.sourceDigest.clear();
     storeCatalog(connection, dialect_, catalog_);
     std::vector<RecordSum> sums;
     for (const SetChanges& set : changes_) sums.push_back(set.source);
-    report_.run = connection.integer("SELECT max(LOGRECNUM) FROM " + nameOf(CatalogTable::Sync)) + 1;
-    connection.execute("DELETE FROM " + nameOf(CatalogTable::Sync));
-    connection.execute(fmt::format("INSERT INTO {} VALUES ($1, {}, $2)", nameOf(CatalogTable::Sync), report_.run),
-                       textRow(report_.database, localTimeNow("%Y%m%d%H%M%S") + digestOfSource(source_, sums)));
+    report_.run = stored.recordSync(report_.database, digestOfSource(source_, sums));
   }
 
   const Source& source_;
   const Target& target_;
   const Dialect& dialect_;
+  std::unique_ptr<Editor> editor_;
   StoredCatalog catalog_;
   const SyncOptions& options_;
   const Job& job_;
   SyncReport report_;
   // Those that affect writes.
-  std::vector<std::string> usersObjects_;
+  UsersObjects usersObjects_;
   Plan wider_;
   std::vector<SetChanges> changes_;
 };
@@ -326,6 +315,7 @@ StoredCatalog migrationOf(const Target& target, std::vector<StoredCatalog> migra
 
 SyncReport syncMigration(const Source& source, const Target& target, const StoredCatalog& catalog,
                          const SyncOptions& options, const Job& job) {
+  target.require(Ability::Edit);
   const Stopwatch watch;
   source.requireAllSets();
   SyncReport report = Sync(source, target, catalog, options, job).run();

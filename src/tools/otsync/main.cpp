@@ -1,5 +1,5 @@
 #include "core/cli/program.h"
-#include "core/engines/sqlite/sqlite_log.h"
+#include "core/target/session.h"
 #include "image/catalog/live_options.h"
 #include "image/migration/any_source.h"
 #include "image/sync/sync.h"
@@ -58,7 +58,7 @@ ExitCode run(Program& program, Arguments& arguments) {
   opened->requireStoredCharset(parseRules(catalog.plan.rulesText, "the stored rules"));
 
   const SyncReport report = syncMigration(opened->source(), *target, catalog, arguments.sync, job);
-  if (report.run != 0) requireFoldedLog(*target, program.findings());
+  if (report.run != 0) target->session()->foldLog(program.findings());
   program.addResult(report.json(program.exitCode()), report.text(program.findings()));
   return program.exitCode();
 }

@@ -1,6 +1,6 @@
 // Gives a live migration a new structure.
 #include "core/cli/program.h"
-#include "core/engines/sqlite/sqlite_log.h"
+#include "core/target/session.h"
 #include "image/catalog/live_options.h"
 #include "image/pipeline/generators.h"
 #include "image/restructure/restructure.h"
@@ -79,7 +79,7 @@ OpenMigration openFor(const ChangeRequest& request, const LiveOptions& live) {
 void checkOutputs(const Arguments& arguments, const ChangeRequest& request, const Target& target) {
   for (const std::string& output : {arguments.newTiFile, arguments.script}) {
     if (output.empty()) continue;
-    if (target.dialect().style().targetIsFile) refuseToOverwrite(target.description(), output);
+    if (const std::optional<FilePath> file = target.file()) refuseToOverwrite(*file, output);
     if (!isTiFile(request.next.path)) refuseToOverwriteDatabase(request.next.path, request.next.contents.model, output);
   }
   if (!arguments.script.empty()) refuseToOverwrite(request.next.path, arguments.script);
@@ -132,7 +132,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
                                                         : scriptChange(target, catalog, request, script, job);
   if (!arguments.dryRun && !request.tiFile.empty()) writeNewTiFile(request, report);
   // With nothing to change, it may be the repeat of a run that was killed after its commit.
-  if (!arguments.dryRun && arguments.script.empty()) requireFoldedLog(target, program.findings());
+  if (!arguments.dryRun && arguments.script.empty()) target.session()->foldLog(program.findings());
   if (program.wantsJson()) {
     program.addReport(report.json());
   } else {

@@ -2,13 +2,45 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <map>
+
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/dialects/postgresql_replication.h"
-#include "core/plan/catalog_tables.h"
+#include "core/engines/postgresql/pg_session.h"
 
 namespace tf {
 namespace {
+
+// The server's counts for this transaction need no right to read the tables, and cover a cascade of any depth.
+constexpr std::string_view kRowsTouched = R"(
+  SELECT DISTINCT conrelid::regclass::text,
+      pg_stat_get_xact_tuples_deleted(conrelid) + pg_stat_get_xact_tuples_updated(conrelid)
+    FROM pg_catalog.pg_constraint WHERE contype = 'f' AND (confdeltype IN ('c', 'n', 'd') OR confupdtype IN ('c', 'n', 'd'))
+      AND conrelid NOT IN (SELECT to_regclass(unnest(string_to_array($1::text, ',')))::oid))";
+
+// A publication has had a row filter and a column list only since version 15.
+constexpr std::string_view kRestrictedTables = R"(
+  SELECT relname FROM pg_catalog.pg_class c WHERE relnamespace = to_regnamespace($1) AND relkind = 'r'
+    AND (relreplident = 'n'
+      OR c.oid IN (SELECT prrelid FROM pg_catalog.pg_publication_rel r
+        WHERE jsonb_strip_nulls(to_jsonb(r)) ?| '{prqual,prattrs}')
+      OR NOT (has_table_privilege(c.oid, 'INSERT') AND has_table_privilege(c.oid, 'UPDATE')
+        AND has_table_privilege(c.oid, 'DELETE'))))";
+
+// The server checks rights and the replica identity for EXPLAIN as it does for the statement itself.
+std::optional<std::string> whyRefused(Connection& connection, const std::string& statement) {
+  std::optional<std::string> reason;
+  connection.execute("SAVEPOINT trial");
+  try {
+    connection.execute("EXPLAIN " + statement);
+  } catch (const Error& error) {
+    reason = error.what();
+  }
+  connection.executeAll({"ROLLBACK TO trial", "RELEASE trial"});
+  return reason;
+}
 
 constexpr std::string_view kTryToLock = R"(DECLARE
   deadline timestamptz := clock_timestamp() + current_setting('deadlock_timeout')::interval / 2;
@@ -24,35 +56,17 @@ EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
   PERFORM set_config('turboferry.locked', 'no', true);
 END)";
 
-// The writers that queued behind an attempt get some time to themselves.
-constexpr std::string_view kLockInTheEnd = R"(DO $body$ BEGIN
-PERFORM pg_advisory_xact_lock({});
-LOOP {};
-  EXIT WHEN current_setting('turboferry.locked') = 'yes';
-  PERFORM pg_sleep(0.1);
-END LOOP;
-END $body$)";
-
 std::int64_t writersLockOf(std::string_view schema) {
   return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1);
 }
 
-std::string ownTableList(const Schema& schema) {
-  std::vector<std::string> tables;
-  for (const Table* table : ownTables(schema.plan))
-    tables.push_back(postgresqlDialect().qualified(schema.name, *table));
-  return join(tables, ",");
-}
-
-enum class EditOutcome : std::uint8_t { MayCommit, RolledBack };
-
 class PgLiveEdit final : public LiveEdit {
  public:
-  PgLiveEdit(std::unique_ptr<Connection> connection, EditOutcome outcome)
-      : connection_(std::move(connection)), outcome_(outcome) {
+  PgLiveEdit(std::unique_ptr<Connection> connection, EditPurpose purpose)
+      : connection_(std::move(connection)), purpose_(purpose) {
     connection_->execute(
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'");
-    // At the usual cost, a change to one row in a hundred would scan the table for each of its statements.
+    // At the usual random_page_cost, a change to one row in a hundred would scan the table for each of its statements.
     connection_->executeAll({"SET jit = off", "SET random_page_cost = 1"});
   }
 
@@ -60,18 +74,20 @@ class PgLiveEdit final : public LiveEdit {
 
   void begin(const Schema& schema) override {
     schema_ = lowerCase(schema.name);
-    // Within the transaction it shuts the catalog's readers out until the end, but it is then undone too.
-    if (outcome_ == EditOutcome::RolledBack) transaction_.emplace(*connection_, Intent::Write);
+    // Setting a replica identity shuts the catalog's readers out until its transaction ends, so a change commits that
+    // first. A rehearsal must be able to undo it.
+    if (purpose_ == EditPurpose::Rehearsal) transaction_.emplace(*connection_, Intent::Write);
     connection_->execute(identifyCatalogRows(schema.name));
-    if (outcome_ == EditOutcome::MayCommit) transaction_.emplace(*connection_, Intent::Write);
-    connection_->execute(keepWritersOutSql(schema));
+    if (purpose_ == EditPurpose::Change) transaction_.emplace(*connection_, Intent::Write);
+    connection_->execute(lockAllTablesSql(schema));
   }
 
-  // Behind someone who waits for the edit's locks, the reader would be in a deadlock that the server cannot see.
+  // If the reader queued behind someone who waits for the edit's locks, the edit would wait for the reader in turn.
+  // The server cannot see that deadlock, so the reader takes all its locks now or gives up.
   bool admitReader(Connection& reader, const Schema& schema) override {
     reader.begin(Intent::Read);
     try {
-      reader.execute(fmt::format("LOCK TABLE {} IN ACCESS SHARE MODE NOWAIT", ownTableList(schema)));
+      reader.execute(fmt::format("LOCK TABLE {} IN ACCESS SHARE MODE NOWAIT", tablesToLock(schema)));
     } catch (const Error&) {
       return false;
     }
@@ -79,22 +95,69 @@ class PgLiveEdit final : public LiveEdit {
   }
 
   void commit() override {
-    announceChange(*connection_, schema_);
+    notifyReaders(*connection_, schema_);
     if (transaction_) transaction_->commit();
     transaction_.reset();
+  }
+
+  Obstacles obstaclesToWrites(const Schema& schema, const PlannedWrites& writes) override {
+    Obstacles obstacles;
+    for (const Table* table : restrictedTables(*connection_, schema)) {
+      const std::string name = lowerCase(dialect_.qualified(schema.name, *table));
+      const auto attempt = [&](std::string_view verb, const std::string& statement) {
+        const std::optional<std::string> reason = whyRefused(*connection_, statement);
+        if (!reason) return;
+        const bool hasRight =
+            connection_->integer("SELECT has_table_privilege($1::text, $2::text)::int", textRow(name, verb)) != 0;
+        obstacles.push_back({fmt::format("{} takes no {} ({})", name, verb, *reason),
+                             hasRight
+                                 ? "make its replica identity agree with its publications' row filters and column lists"
+                                 : fmt::format("grant {} on it to this logon", verb)});
+      };
+      const WriteKinds kinds = writes(*table);
+      if (kinds.inserts) attempt("INSERT", fmt::format("INSERT INTO {} DEFAULT VALUES", name));
+      if (kinds.updates) attempt("UPDATE", fmt::format("UPDATE {0} SET {1} = {1}", name, table->columns.front().name));
+      if (kinds.deletes) attempt("DELETE", "DELETE FROM " + name);
+    }
+    return obstacles;
+  }
+
+  void watchUsersConstraints(const Schema& schema) override { touchedBefore_ = rowsTouched(schema); }
+
+  std::vector<Cascade> enforceUsersConstraints(const Schema& schema) override {
+    connection_->execute("SET CONSTRAINTS ALL IMMEDIATE");
+    std::vector<Cascade> cascades;
+    for (const auto& [table, rows] : rowsTouched(schema)) {
+      if (rows > touchedBefore_[table]) cascades.push_back({table, rows - touchedBefore_[table]});
+    }
+    return cascades;
   }
 
   void suspendAutomation(const Schema& schema, const Table& table) override {
     switchTriggers(schema, table, "DISABLE");
   }
-  std::string_view wordsForNoUndo(const Table& /*table*/) override { return ""; }
 
   void resumeAutomation(const Schema& schema, const Table& table) override {
     switchTriggers(schema, table, "ENABLE");
     connection_->executeAll(dialect_.raiseSequence(schema, table));
   }
 
+  // Without statistics, the server would take the few rows for many, and read the whole table to join them.
+  void analyze(std::string_view temporary, std::string_view column) override {
+    connection_->execute(fmt::format("ANALYZE {} ({})", temporary, column));
+  }
+
+  [[nodiscard]] std::string valuesFrom(std::string_view temporary, const std::vector<std::string>& columns,
+                                       std::string_view sequence) const override {
+    return fmt::format("ROW(s.{0}) FROM {1} s WHERE t.{2} = s.{2}", join(columns, ", s."), temporary, sequence);
+  }
+
   void alterColumns(const Schema& schema, const Table& before, const Table& after) override {
+    const std::string name = dialect_.qualified(schema.name, after);
+    const auto sameEncoding = [](const Column& a, const Column& b) { return a.stored.encoding == b.stored.encoding; };
+    // A published table takes no UPDATE without a replica identity, and its primary key is gone for now.
+    if (!std::ranges::equal(before.columns, after.columns, sameEncoding))
+      connection_->execute(fmt::format("ALTER TABLE {} REPLICA IDENTITY FULL", name));
     std::vector<std::string> steps;
     for (ColumnIndex i = 0; i < after.columns.size(); ++i) {
       const Column& column = after.columns[i];
@@ -103,11 +166,26 @@ class PgLiveEdit final : public LiveEdit {
       if (before.columns[i].type != column.type)
         steps.push_back(fmt::format("ALTER {} TYPE {} USING ''", column.name, dialect_.typeName(column.type)));
     }
-    if (!steps.empty())
-      connection_->execute(fmt::format("ALTER TABLE {} {}", dialect_.qualified(schema.name, after), join(steps, ", ")));
+    if (!steps.empty()) connection_->execute(fmt::format("ALTER TABLE {} {}", name, join(steps, ", ")));
+  }
+
+  void executeAsOwner(const Schema& schema, const Statements& statements) override {
+    const Statements setRole = setRoleToOwner(*connection_, schema);
+    connection_->executeAll(setRole);
+    connection_->executeAll(statements);
+    if (!setRole.empty()) connection_->execute("SET LOCAL role TO DEFAULT");
   }
 
  private:
+  using RowsByTable = std::map<std::string, std::uint64_t>;
+
+  RowsByTable rowsTouched(const Schema& schema) {
+    RowsByTable touched;
+    for (const auto rows = connection_->query(std::string(kRowsTouched), textRow(tablesToLock(schema))); rows->next();)
+      touched.emplace(rows->row()[0].text(), static_cast<std::uint64_t>(rows->row()[1].integer()));
+    return touched;
+  }
+
   // Dropping a trigger would shut readers out, and disabling it does not. A table on which a user's deferred constraint
   // is pending cannot be altered, even to no effect.
   void switchTriggers(const Schema& schema, const Table& table, std::string_view action) {
@@ -123,19 +201,32 @@ class PgLiveEdit final : public LiveEdit {
 
   const Dialect& dialect_ = postgresqlDialect();
   std::unique_ptr<Connection> connection_;
-  EditOutcome outcome_;
+  EditPurpose purpose_;
   std::optional<Transaction> transaction_;
   std::string schema_;
+  RowsByTable touchedBefore_;
 };
 
 }  // namespace
 
-std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection) {
-  return std::make_unique<PgLiveEdit>(std::move(connection), EditOutcome::MayCommit);
+std::unique_ptr<LiveEdit> editPostgresql(std::unique_ptr<Connection> connection, EditPurpose purpose) {
+  return std::make_unique<PgLiveEdit>(std::move(connection), purpose);
 }
 
-std::unique_ptr<LiveEdit> rehearseOnPostgresql(std::unique_ptr<Connection> connection) {
-  return std::make_unique<PgLiveEdit>(std::move(connection), EditOutcome::RolledBack);
+Tables restrictedTables(Connection& connection, const Schema& schema) {
+  const std::vector<std::string> names =
+      connection.texts(std::string(kRestrictedTables), textRow(lowerCase(schema.name)));
+  Tables tables;
+  for (const Table& table : schema.plan.tables) {
+    if (std::ranges::count(names, lowerCase(table.name)) > 0) tables.push_back(&table);
+  }
+  return tables;
+}
+
+Statements setRoleToOwner(Connection& connection, const Schema& schema) {
+  return connection.texts(
+      "SELECT 'SET LOCAL ROLE ' || relowner::regrole FROM pg_catalog.pg_class WHERE oid = to_regclass($1)",
+      textRow(postgresqlDialect().qualified(schema.name, catalogTable(CatalogTable::Database))));
 }
 
 bool tryWritersTurn(Connection& connection, std::string_view schema) {
@@ -148,13 +239,6 @@ bool tryToKeepWritersOut(Connection& connection, const std::vector<std::string>&
   return connection.texts("SELECT current_setting('turboferry.locked')").at(0) == "yes";
 }
 
-std::string keepWritersOutSql(const Schema& schema) {
-  return fmt::format(kLockInTheEnd, writersLockOf(lowerCase(schema.name)),
-                     fmt::format(kTryToLock, ownTableList(schema)));
-}
-
-void announceChange(Connection& connection, std::string_view schema) {
-  connection.execute("SELECT 1 FROM pg_notify('turboferry', $1)", textRow(schema));
-}
+void announceChange(Connection& connection, std::string_view schema) { notifyReaders(connection, schema); }
 
 }  // namespace tf

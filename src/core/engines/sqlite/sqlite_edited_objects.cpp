@@ -13,12 +13,10 @@
 namespace tf {
 namespace {
 
-std::map<std::string, std::string> plannedDefinitions(const Plan& plan) {
-  std::map<std::string, std::string> byName;
-  for (std::string& statement : wholeStructure(sqliteDialect(), {plan, ""})) {
-    const SqlTokens start = sqlTokens(std::string_view(statement).substr(0, statement.find_first_of("(\n")));
-    byName[start.at(start.at(1) == "UNIQUE" ? 3 : 2)] = std::move(statement);
-  }
+std::map<std::string, PlannedObject> plannedObjectsByName(const Plan& plan) {
+  std::map<std::string, PlannedObject> byName;
+  for (const PlannedObject& planned : wholeStructure(sqliteDialect(), {plan, ""}).objects)
+    byName[planned.object.name] = planned;
   return byName;
 }
 
@@ -67,17 +65,17 @@ void compareTable(const EditedObject& table, const std::string& plannedSql, std:
 }  // namespace
 
 std::vector<EditedObject> editedObjects(Connection& connection, const Plan& plan) {
-  const std::map<std::string, std::string> planned = plannedDefinitions(plan);
+  const std::map<std::string, PlannedObject> planned = plannedObjectsByName(plan);
   std::vector<EditedObject> edited;
   for (const auto rows = connection.query(
            "SELECT type, upper(name), upper(tbl_name), sql FROM main.sqlite_master ORDER BY rowid", {});
        rows->next();) {
     const Row row = rows->row();
     const auto own = planned.find(std::string(row[1].text()));
-    if (own == planned.end() || own->second == row[3].text() || sameSql(own->second, row[3].text())) continue;
+    if (own == planned.end() || own->second.sql == row[3].text() || sameSql(own->second.sql, row[3].text())) continue;
     EditedObject object{std::string(row[0].text()), own->first, std::string(row[2].text()), std::string(row[3].text())};
-    if (object.type == "table" && own->second.starts_with("CREATE TABLE")) {
-      compareTable(object, own->second, edited);
+    if (object.type == "table" && own->second.object.kind == ObjectKind::Table) {
+      compareTable(object, own->second.sql, edited);
     } else {
       object.description = fmt::format("the changed {} {}", object.type, object.name);
       edited.push_back(std::move(object));

@@ -8,12 +8,12 @@
 #include "core/base/text.h"
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_edited_objects.h"
+#include "core/engines/sqlite/sqlite_log.h"
+#include "core/engines/sqlite/sqlite_users_keys.h"
 #include "core/engines/sqlite/sqlite_write_behind.h"
 
 namespace tf {
 namespace {
-
-enum class EditPurpose : std::uint8_t { Change, Rehearsal };
 
 class SqliteLiveEdit final : public LiveEdit {
  public:
@@ -23,6 +23,8 @@ class SqliteLiveEdit final : public LiveEdit {
         isLogging_(isLogging(*connection_)) {
     connection_->execute("PRAGMA synchronous = FULL");
     expect(PageVisits::Often);
+    // Changed pages stay in memory, and out of the file.
+    if (purpose == EditPurpose::Rehearsal) connection_->execute("PRAGMA cache_spill = OFF");
   }
   SqliteLiveEdit(const SqliteLiveEdit&) = delete;
   SqliteLiveEdit& operator=(const SqliteLiveEdit&) = delete;
@@ -58,21 +60,17 @@ class SqliteLiveEdit final : public LiveEdit {
     logHelper_ = {};
   }
 
+  void watchUsersConstraints(const Schema& schema) override {
+    usersKeys_ = std::make_unique<UsersKeys>(*connection_, schema.plan);
+    usersKeys_->noteDanglingValues();
+  }
+
+  std::vector<Cascade> enforceUsersConstraints(const Schema& /*schema*/) override {
+    return std::exchange(usersKeys_, nullptr)->enforce();
+  }
+
   void suspendAutomation(const Schema& schema, const Table& table) override {
     connection_->executeAll(dialect_.dropAutomation(schema, table));
-  }
-
-  // A changed page that leaves the cache goes to the log, and is written there again if it changes again.
-  void expect(PageVisits visits) override {
-    connection_->execute(fmt::format("PRAGMA cache_size = -{}", 1024 * (visits == PageVisits::Once ? 8 : 384)));
-  }
-
-  // Without them SQLite copies each page that the statement changes. They would overrule those in a user's trigger.
-  std::string_view wordsForNoUndo(const Table& table) override {
-    const std::int64_t triggers = connection_->integer(
-        "SELECT count(*) FROM sqlite_master WHERE type = 'trigger' AND tbl_name = $1 COLLATE NOCASE",
-        textRow(table.name));
-    return triggers == 0 ? "OR FAIL" : "";
   }
 
   void resumeAutomation(const Schema& schema, const Table& table) override {
@@ -80,21 +78,45 @@ class SqliteLiveEdit final : public LiveEdit {
     connection_->executeAll(dialect_.raiseSequence(schema, table));
   }
 
-  // SQLite has no ALTER COLUMN, and documents this edit of the schema's text in its place. Each column has a line.
+  // A changed page that leaves the cache goes to the log, and is written there again if it changes again.
+  void expect(PageVisits visits) override {
+    connection_->execute(fmt::format("PRAGMA cache_size = -{}", 1024 * (visits == PageVisits::Once ? 8 : 384)));
+  }
+
+  // The column becomes the rowid, and so needs no index.
+  [[nodiscard]] std::string_view wordsForJoinColumn() const override { return " PRIMARY KEY"; }
+
+  // For an UPDATE with FROM, SQLite would read each page once to join and again to write.
+  [[nodiscard]] std::string valuesFrom(std::string_view temporary, const std::vector<std::string>& columns,
+                                       std::string_view sequence) const override {
+    return fmt::format("(SELECT {0} FROM {1} s WHERE t.{2} = s.{2}) WHERE {2} IN (SELECT {2} FROM {1})",
+                       join(columns, ", "), temporary, sequence);
+  }
+
+  // Without OR FAIL, SQLite keeps a copy of each page that the statement changes. But it would also override the
+  // conflict clauses within a user's trigger.
+  std::string_view wordsForNoUndo(const Table& table) override {
+    const std::int64_t triggers = connection_->integer(
+        "SELECT count(*) FROM sqlite_master WHERE type = 'trigger' AND tbl_name = $1 COLLATE NOCASE",
+        textRow(table.name));
+    return triggers == 0 ? "OR FAIL" : "";
+  }
+
+  // SQLite has no ALTER COLUMN, and documents this edit of the schema's text in its place.
   void alterColumns(const Schema& schema, const Table& before, const Table& after) override {
-    const std::string oldText = dialect_.createTable(schema, before);
-    const std::string newText = dialect_.createTable(schema, after);
-    const std::vector<std::string_view> oldLines = split(oldText, '\n');
-    const std::vector<std::string_view> newLines = split(newText, '\n');
+    const Statements oldParts = dialect_.tableParts(schema, before);
+    const Statements newParts = dialect_.tableParts(schema, after);
     const std::string thisTable = "type = 'table' AND name = $1 COLLATE NOCASE";
     std::string stored =
         connection_->texts("SELECT sql FROM sqlite_master WHERE " + thisTable, textRow(after.name)).at(0);
-    for (std::size_t i = 0; i < oldLines.size(); ++i) {
-      if (oldLines[i] == newLines.at(i)) continue;
-      const std::size_t at = stored.find(oldLines[i]);
+    for (std::size_t i = 0; i < oldParts.size(); ++i) {
+      if (oldParts[i] == newParts.at(i)) continue;
+      // The indent and the comma keep it from matching part of another column.
+      const std::string line = fmt::format("  {}{}", oldParts[i], i + 1 < oldParts.size() ? "," : "");
+      const std::size_t at = stored.find(line);
       if (at == std::string::npos)
-        throw outputError("{} no longer has \"{}\"; run otintegrity", after.name, trimmed(oldLines[i]));
-      stored.replace(at, oldLines[i].size(), newLines[i]);
+        throw outputError("{} no longer has \"{}\"; run otintegrity", after.name, trimmed(line));
+      stored.replace(at + line.find(oldParts[i]), oldParts[i].size(), newParts[i]);
     }
     connection_->execute("PRAGMA writable_schema = ON");
     connection_->execute("UPDATE sqlite_master SET sql = $2 WHERE " + thisTable, textRow(after.name, stored));
@@ -115,24 +137,22 @@ class SqliteLiveEdit final : public LiveEdit {
   }
 
   const Dialect& dialect_ = sqliteDialect();
-  // Freeing a large log takes a while. This puts that off until its removal no longer shuts readers out.
+  // Deleting a large log is slow, and SQLite shuts readers out meanwhile. While this is open the deletion is quick, and
+  // the space is freed afterwards.
   Descriptor log_;
   std::unique_ptr<Connection> connection_;
   bool startedLog_;
   bool isLogging_;
   std::optional<Transaction> transaction_;
   std::vector<EditedObject> edited_;
+  std::unique_ptr<UsersKeys> usersKeys_;
   std::jthread logHelper_;
 };
 
 }  // namespace
 
-std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection) {
-  return std::make_unique<SqliteLiveEdit>(std::move(connection), EditPurpose::Change);
-}
-
-std::unique_ptr<LiveEdit> rehearseOnSqlite(std::unique_ptr<Connection> connection) {
-  return std::make_unique<SqliteLiveEdit>(std::move(connection), EditPurpose::Rehearsal);
+std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection, EditPurpose purpose) {
+  return std::make_unique<SqliteLiveEdit>(std::move(connection), purpose);
 }
 
 }  // namespace tf

@@ -6,8 +6,7 @@
 
 namespace tf {
 
-std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection);
-// For an edit that is never committed. It leaves the journal mode alone, so that the file keeps its bytes.
-std::unique_ptr<LiveEdit> rehearseOnSqlite(std::unique_ptr<Connection> connection);
+// A rehearsal leaves the journal mode alone, so that the file keeps its bytes.
+std::unique_ptr<LiveEdit> editSqlite(std::unique_ptr<Connection> connection, EditPurpose purpose = EditPurpose::Change);
 
 }  // namespace tf

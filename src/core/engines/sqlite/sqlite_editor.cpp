@@ -1,12 +1,14 @@
-#include <fmt/core.h>
+#include "core/engines/sqlite/sqlite_editor.h"
 
 #include <algorithm>
 #include <set>
 
 #include "core/base/text.h"
 #include "core/engines/sqlite/sqlite_edited_objects.h"
+#include "core/engines/sqlite/sqlite_live_edit.h"
+#include "core/engines/sqlite/sqlite_objects.h"
+#include "core/engines/sqlite/sqlite_users_keys.h"
 #include "core/target/sql_text.h"
-#include "image/restructure/engine_steps.h"
 
 namespace tf {
 namespace {
@@ -38,15 +40,52 @@ bool getsOtherTriggers(const std::string& table, const Plan& old, const Plan& ne
   return triggersIn(old) != triggersIn(next);
 }
 
-class SqliteSteps final : public EngineSteps {
+class SqliteEditor final : public Editor {
  public:
-  [[nodiscard]] std::vector<std::string> obstacles(Connection& connection, const Plan& old, const Tables& doomed,
-                                                   const Plan& next) const override {
+  explicit SqliteEditor(const Target& target) : target_(target) {}
+
+  [[nodiscard]] std::unique_ptr<LiveEdit> open(EditPurpose purpose) const override {
+    return editSqlite(target_.connect(Intent::Write), purpose);
+  }
+
+  [[nodiscard]] UsersObjects objectsAffectingWrites(Connection& connection, const Schema& schema) const override {
+    const UsersKeys keys(connection, schema.plan);
+    const Tables tables = ownTables(schema.plan);
+    const std::vector<std::string> names = ownObjectNames(schema.plan);
+    const std::set<std::string> own(names.begin(), names.end());
+    UsersObjects found;
+    // An added column can bring a constraint with it.
+    for (const auto rows = connection.query(
+             "SELECT type, name, tbl_name FROM sqlite_master "
+             "WHERE type = 'trigger' OR type = 'index' AND sql LIKE 'CREATE UNIQUE %' "
+             "UNION ALL SELECT 'column', c.name, m.name FROM sqlite_master m CROSS JOIN pragma_table_xinfo(m.name) c "
+             "WHERE m.type = 'table' AND m.rootpage > 0",
+             {});
+         rows->next();) {
+      const Row row = rows->row();
+      const Table* table = tableNamed(tables, row[2].text());
+      const std::string name = upperCase(row[1].text());
+      if (table == nullptr || (row[0].text() == "column" ? std::ranges::count(table->columns, name, &Column::name) > 0
+                                                         : own.contains(name)))
+        continue;
+      found.push_back(printable(fmt::format("{} {} on {}", row[0].text(), row[1].text(), table->name)));
+    }
+    append(found, keys.toOwnTables());
+    return found;
+  }
+
+  [[nodiscard]] UsersObjects objectsRelyingOnType(Connection& connection, const Schema& schema, const Table& table,
+                                                  const Column& column) const override {
+    return UsersKeys(connection, schema.plan).toColumn(table, column);
+  }
+
+  [[nodiscard]] UsersObjects objectsInTheWay(Connection& connection, const Plan& old, const Tables& dropped,
+                                             const Plan& next) const override {
     const std::set<std::string> own = namesInFile(old);
     const std::set<std::string> wanted = namesInFile(next);
     std::set<std::string> going;
-    std::vector<std::string> found;
-    for (const Table* table : doomed) {
+    UsersObjects found;
+    for (const Table* table : dropped) {
       going.insert(table->name);
       if (table->linesView) going.insert(table->linesView->name);
       for (const std::string& column :
@@ -73,22 +112,18 @@ class SqliteSteps final : public EngineSteps {
     return found;
   }
 
-  [[nodiscard]] Statements actAsOwner(Connection& /*connection*/, const Schema& /*schema*/) const override {
-    return {};
+  // Opening an edit changes the journal mode, and so the file's header.
+  [[nodiscard]] bool wantsDryRunFirst(const Plan& plan, bool mayLoseData) const override {
+    const std::unique_ptr<Connection> file = target_.connect(Intent::Read);
+    return !file->texts(othersObjectsQuery(&plan)).empty() || !editedObjects(*file, plan).empty() || mayLoseData;
   }
-  [[nodiscard]] Statements carryOver(Connection& /*connection*/, const Schema& /*schema*/, const Table& /*old*/,
-                                     const Table& /*next*/,
-                                     const std::vector<std::string>& /*classRoles*/) const override {
-    return {};
-  }
-  [[nodiscard]] Statements lockOut(const Schema& /*schema*/) const override { return {}; }
+
+ private:
+  const Target& target_;
 };
 
 }  // namespace
 
-const EngineSteps& sqliteSteps() {
-  static const SqliteSteps kSteps;
-  return kSteps;
-}
+std::unique_ptr<Editor> makeSqliteEditor(const Target& target) { return std::make_unique<SqliteEditor>(target); }
 
 }  // namespace tf
