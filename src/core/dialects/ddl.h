@@ -42,8 +42,6 @@ struct Ddl {
     grants.insert(grants.end(), more.grants.begin(), more.grants.end());
   }
 
-  auto begin() { return statements.begin(); }
-  auto end() { return statements.end(); }
   // Most callers only run them.
   operator const Statements&() const { return statements; }  // NOLINT(google-explicit-constructor)
   friend bool operator==(const Ddl& left, const Ddl& right) { return left.statements == right.statements; }

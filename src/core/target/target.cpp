@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 
+#include "core/target/editor.h"
 #include "core/target/security.h"
 #include "core/target/session.h"
 #include "core/target/storage_check.h"
@@ -31,7 +32,8 @@ Structure Target::plannedStructure(Connection&, const Schema&, const std::vector
 }
 Obstacles Target::obstacles(const IntendedRun&) const { throw lacks(Ability::Load); }
 std::unique_ptr<Staging> Target::stage(const Plan&, Start) const { throw lacks(Ability::Load); }
-std::unique_ptr<LiveEdit> Target::edit() const { throw lacks(Ability::Edit); }
+std::unique_ptr<Editor> Target::editor() const { throw lacks(Ability::Edit); }
+std::unique_ptr<LiveEdit> Target::edit() const { return editor()->open(EditPurpose::Change); }
 std::unique_ptr<Session> Target::session() const { throw lacks(Ability::Share); }
 
 std::string givenOrUsualTarget(const std::string& given) {

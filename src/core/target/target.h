@@ -13,6 +13,7 @@
 
 namespace tf {
 
+class Editor;
 class Security;
 class Session;
 class StorageCheck;
@@ -61,8 +62,9 @@ class Target {
   // way.
   [[nodiscard]] virtual std::unique_ptr<Staging> stage(const Plan& plan, Start start) const;
 
-  // Edit: changing a finished migration in place.
-  [[nodiscard]] virtual std::unique_ptr<LiveEdit> edit() const;
+  // Edit: changing a finished migration in place. It borrows this target.
+  [[nodiscard]] virtual std::unique_ptr<Editor> editor() const;
+  [[nodiscard]] std::unique_ptr<LiveEdit> edit() const;
 
   // Share: working in a finished migration beside other programs. It borrows this target.
   [[nodiscard]] virtual std::unique_ptr<Session> session() const;

@@ -2,7 +2,7 @@
 
 #include "core/base/secret.h"
 #include "core/engines/postgresql/pg_connection.h"
-#include "core/engines/postgresql/pg_live_edit.h"
+#include "core/engines/postgresql/pg_editor.h"
 #include "core/engines/postgresql/pg_obstacles.h"
 #include "core/engines/postgresql/pg_security.h"
 #include "core/engines/postgresql/pg_session.h"
@@ -59,7 +59,7 @@ class PgTarget final : public Target {
   [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& plan, Start start) const override {
     return stagePostgresqlSchema(*this, plan, start);
   }
-  [[nodiscard]] std::unique_ptr<LiveEdit> edit() const override { return editPostgresql(connect(Intent::Write)); }
+  [[nodiscard]] std::unique_ptr<Editor> editor() const override { return makePostgresqlEditor(*this); }
   [[nodiscard]] std::unique_ptr<Session> session() const override { return makePostgresqlSession(*this, url_); }
 
  private:

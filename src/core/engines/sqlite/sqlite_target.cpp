@@ -3,7 +3,7 @@
 #include "core/base/error.h"
 #include "core/base/output_file.h"
 #include "core/engines/sqlite/sqlite_connection.h"
-#include "core/engines/sqlite/sqlite_live_edit.h"
+#include "core/engines/sqlite/sqlite_editor.h"
 #include "core/engines/sqlite/sqlite_obstacles.h"
 #include "core/engines/sqlite/sqlite_session.h"
 #include "core/engines/sqlite/sqlite_staging.h"
@@ -59,7 +59,7 @@ class SqliteTarget final : public Target {
   [[nodiscard]] std::unique_ptr<Staging> stage(const Plan& /*plan*/, Start start) const override {
     return stageSqliteFile(*this, path_, start);
   }
-  [[nodiscard]] std::unique_ptr<LiveEdit> edit() const override { return editSqlite(connect(Intent::Write)); }
+  [[nodiscard]] std::unique_ptr<Editor> editor() const override { return makeSqliteEditor(*this); }
   [[nodiscard]] std::unique_ptr<Session> session() const override { return makeSqliteSession(*this, path_); }
 
  private:
