@@ -6,10 +6,9 @@
 #include <cerrno>
 #include <charconv>
 
-#include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/engines/postgresql/pg_lock_table.h"
-#include "image/emulator/locks/file_board.h"
+#include "core/engines/sqlite/sqlite_lock_table.h"
 
 namespace tf {
 namespace {
@@ -25,24 +24,30 @@ std::string labelWord(std::string_view text) {
 
 }  // namespace
 
-BaseKey baseKeyOf(const Plan& plan) { return BaseKey{static_cast<std::uint32_t>(hashBytes(asBytes(plan.database)))}; }
+DatabaseKey databaseKeyOf(const Plan& plan) {
+  return DatabaseKey{static_cast<std::uint32_t>(hashBytes(asBytes(plan.database)))};
+}
 
-std::string BoardUser::ownLabel() {
+std::string LockClient::ownLabel() {
   std::array<char, 256> name{};
   ::gethostname(name.data(), name.size() - 1);
   return fmt::format("{} {} {}", ::getpid(), labelWord(program_invocation_short_name), labelWord(name.data()));
 }
 
-BoardUser BoardUser::fromLabel(std::string_view label) {
+LockClient LockClient::fromLabel(std::string_view label) {
   std::vector<std::string_view> words = split(label, ' ');
   words.resize(3);
-  BoardUser user{.program = printable(words[1]), .host = printable(words[2])};
-  std::from_chars(words[0].data(), words[0].data() + words[0].size(), user.pid);
-  return user;
+  LockClient client{.program = printable(words[1]), .host = printable(words[2])};
+  std::from_chars(words[0].data(), words[0].data() + words[0].size(), client.pid);
+  return client;
 }
 
-Turn::Turn(Board& board) : board_(board) {
-  board.enter();
+std::string LockClient::description() const { return fmt::format("{} (process {} on {})", program, pid, host); }
+
+LockTable::Latch::Latch(LockTable& table) : table_(table), isOutermost_(!table.isLatched_) {
+  if (!isOutermost_) return;
+  table.acquireLatch();
+  table.isLatched_ = true;
   // A program that was suspended from its terminal here would hold up every other.
   sigset_t suspension;
   sigemptyset(&suspension);
@@ -50,19 +55,21 @@ Turn::Turn(Board& board) : board_(board) {
   ::pthread_sigmask(SIG_BLOCK, &suspension, &signals_);
 }
 
-Turn::~Turn() {
+LockTable::Latch::~Latch() {
+  if (!isOutermost_) return;
+  table_.isLatched_ = false;
   try {
-    board_.leave();
+    table_.releaseLatch();
   } catch (const std::exception&) {
-    // Only a lost connection fails here, and that has ended the turn.
+    // Only a lost connection fails here, and that has released the latch.
   }
   ::pthread_sigmask(SIG_SETMASK, &signals_, nullptr);
 }
 
-std::unique_ptr<Board> openBoard(const Target& target, std::shared_ptr<Connection> connection, BaseKey base,
-                                 BoardRole role) {
-  if (target.dialect().style().targetIsFile) return openFileBoard(target.description(), role);
-  return openServerBoard(std::move(connection), base);
+std::unique_ptr<LockTable> openLockTable(const Target& target, std::shared_ptr<Connection> connection,
+                                         DatabaseKey database) {
+  if (const auto file = target.file()) return makeSqliteLockTable(*file);
+  return makePostgresqlLockTable(std::move(connection), database);
 }
 
 }  // namespace tf

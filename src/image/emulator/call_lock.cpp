@@ -9,7 +9,7 @@
 namespace tf {
 namespace {
 
-struct TurnState {
+struct CallMutex {
   std::mutex mutex;
   std::atomic<std::thread::id> holder;
 
@@ -24,20 +24,20 @@ struct TurnState {
   }
 };
 
-TurnState& turnState() {
-  static TurnState state;
-  [[maybe_unused]] static const int kRegistered = pthread_atfork(nullptr, nullptr, [] { new (&state) TurnState; });
+CallMutex& callMutex() {
+  static CallMutex state;
+  [[maybe_unused]] static const int kRegistered = pthread_atfork(nullptr, nullptr, [] { new (&state) CallMutex; });
   return state;
 }
 
 }  // namespace
 
-ProcessTurn::ProcessTurn() noexcept { turnState().take(); }
-ProcessTurn::~ProcessTurn() { turnState().give(); }
+CallLock::CallLock() noexcept { callMutex().take(); }
+CallLock::~CallLock() { callMutex().give(); }
 
-bool runInTurnIfFree(void (*work)() noexcept) {
+bool runUnderCallLockIfFree(void (*work)() noexcept) {
   constexpr int kTries = 1000;
-  TurnState& state = turnState();
+  CallMutex& state = callMutex();
   if (state.holder.load(std::memory_order_relaxed) == std::this_thread::get_id()) return false;
   for (int tries = 0; tries < kTries; ++tries) {
     if (const std::unique_lock lock(state.mutex, std::try_to_lock); lock) {
@@ -49,12 +49,12 @@ bool runInTurnIfFree(void (*work)() noexcept) {
   return false;
 }
 
-void sleepOutsideTurn(std::chrono::microseconds pause) {
-  TurnState& state = turnState();
-  const bool hasTurn = state.holder.load(std::memory_order_relaxed) == std::this_thread::get_id();
-  if (hasTurn) state.give();
+void sleepWithoutCallLock(std::chrono::microseconds pause) {
+  CallMutex& state = callMutex();
+  const bool isHolder = state.holder.load(std::memory_order_relaxed) == std::this_thread::get_id();
+  if (isHolder) state.give();
   std::this_thread::sleep_for(pause);
-  if (hasTurn) state.take();
+  if (isHolder) state.take();
 }
 
 }  // namespace tf

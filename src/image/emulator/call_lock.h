@@ -6,19 +6,23 @@
 
 namespace tf {
 
-// Holds the turn while it lives. A forked child finds it free.
-class ProcessTurn {
+// Holds the process's one mutex for calls while it lives. A forked child finds that free.
+class CallLock {
  public:
-  ProcessTurn() noexcept;
-  ProcessTurn(const ProcessTurn&) = delete;
-  ProcessTurn& operator=(const ProcessTurn&) = delete;
-  ~ProcessTurn();
+  CallLock() noexcept;
+  CallLock(const CallLock&) = delete;
+  CallLock& operator=(const CallLock&) = delete;
+  ~CallLock();
 };
 
 // For the end of the process. False if this thread is within a call, or another's call lasts for a second.
-bool runInTurnIfFree(void (*work)() noexcept);
+bool runUnderCallLockIfFree(void (*work)() noexcept);
 
-// Sleeps, and meanwhile gives up the turn if this thread has it.
-void sleepOutsideTurn(std::chrono::microseconds pause);
+// Sleeps, and meanwhile releases the mutex if this thread holds it.
+void sleepWithoutCallLock(std::chrono::microseconds pause);
+
+using ProcessTurn = CallLock;
+inline constexpr auto runInTurnIfFree = runUnderCallLockIfFree;
+inline constexpr auto sleepOutsideTurn = sleepWithoutCallLock;
 
 }  // namespace tf

@@ -44,38 +44,37 @@ class Console {
 
  private:
   void turnTo(std::string_view setting, const std::string& value) {
-    std::string address = place().target.reveal();
-    if (makeTarget(address)->dialect().style().targetIsFile)
-      throw usageError("{} is a SQLite file, which has no {}", address, setting);
+    std::string address = scope().target.reveal();
+    if (makeTarget(address)->file()) throw usageError("{} is a SQLite file, which has no {}", address, setting);
     if (value.find_first_of("&=?%@") != std::string::npos) throw usageError("that is not a {}", setting);
     addUrlSetting(address, setting, value);
-    place().target = Secret(address);
+    scope().target = Secret(address);
   }
 
-  CensusPlace& place() {
-    if (!place_) place_ = findCensusPlace(live_.target, live_.database);
-    return *place_;
+  ListingScope& scope() {
+    if (!scope_) scope_ = findListingScope(live_.target, live_.database);
+    return *scope_;
   }
 
-  Census takeCensus() {
-    return {*targetWithLogon(place().target.reveal(), Logon::parse(live_.logon)), place().database};
+  LockListing readListing() {
+    return {*targetWithLogon(scope().target.reveal(), Logon::parse(live_.logon)), scope().database};
   }
 
   std::string list() {
-    const Opens opens = takeCensus().opens();
+    const Opens opens = readListing().opens();
     if (program_.wantsJson()) return program_.reportText(Json::object({{"users", opensJson(opens)}}));
     std::vector<std::vector<std::string>> rows{{"ID", "DATABASE", "PIN", "PROGRAM", "HOST", "LOGON", "MODE"}};
     for (const ListedOpen& open : opens) {
-      rows.push_back({std::to_string(open.user.id), open.database, std::to_string(open.user.pid), open.user.program,
-                      open.user.host, open.user.logon, std::to_string(raw(open.mode))});
+      rows.push_back({std::to_string(open.client.id), open.database, std::to_string(open.client.pid),
+                      open.client.program, open.client.host, open.client.logon, std::to_string(raw(open.mode))});
     }
     return opens.empty() ? "No users.\n" : formatTextTable(rows, 6);
   }
 
   std::string end(const std::optional<std::string>& id) {
-    Census census = takeCensus();
-    Opens chosen = census.opens();
-    std::erase_if(chosen, [&](const ListedOpen& open) { return id && *id != std::to_string(open.user.id); });
+    LockListing listing = readListing();
+    Opens chosen = listing.opens();
+    std::erase_if(chosen, [&](const ListedOpen& open) { return id && *id != std::to_string(open.client.id); });
     if (id && chosen.empty()) throw usageError("no connection of libot's has that id; LIST shows them");
     // Waiters go first, or they would get the locks and set to work.
     std::stable_partition(chosen.begin(), chosen.end(),
@@ -83,7 +82,7 @@ class Console {
     std::vector<std::string> failures;
     for (const ListedOpen& open : chosen) {
       try {
-        census.evict(open);
+        listing.terminate(open);
       } catch (const Error& error) {
         failures.emplace_back(error.what());
       }
@@ -95,7 +94,7 @@ class Console {
 
   const Program& program_;
   const LiveOptions& live_;
-  std::optional<CensusPlace> place_;
+  std::optional<ListingScope> scope_;
 };
 
 ExitCode run(const Program& program, const LiveOptions& live, CommandWords command) {

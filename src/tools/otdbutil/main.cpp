@@ -23,8 +23,8 @@ using Opens = std::vector<ListedOpen>;
 std::string usersText(const Opens& opens) {
   std::vector<std::vector<std::string>> rows{{"PIN", "PATH", "EXECUTING PROGRAM", "HOST", "LOGON", "MODE"}};
   for (const ListedOpen& open : opens) {
-    rows.push_back({std::to_string(open.user.pid), std::to_string(open.path), open.user.program, open.user.host,
-                    open.user.logon, std::to_string(raw(open.mode))});
+    rows.push_back({std::to_string(open.client.pid), std::to_string(open.path), open.client.program, open.client.host,
+                    open.client.logon, std::to_string(raw(open.mode))});
   }
   return rows.size() > 1 ? formatTextTable(rows, 5) : "No users.\n";
 }
@@ -33,8 +33,8 @@ std::string locksText(const Opens& opens) {
   std::vector<std::vector<std::string>> rows{{"LOCKED ENTITY", "PIN", "PATH", "PROGRAM", "HOST", "STATE"}};
   for (const ListedOpen& open : opens) {
     for (const ListedLock& lock : open.locks) {
-      rows.push_back({lockedEntity(lock), std::to_string(open.user.pid), std::to_string(open.path), open.user.program,
-                      open.user.host, lock.waiting ? "waiting" : "held"});
+      rows.push_back({lockedEntity(lock), std::to_string(open.client.pid), std::to_string(open.path),
+                      open.client.program, open.client.host, lock.waiting ? "waiting" : "held"});
     }
   }
   return rows.size() > 1 ? formatTextTable(rows, 6) : "No locks.\n";
@@ -48,17 +48,17 @@ Json locksJson(const Opens& opens) {
   return locks;
 }
 
-std::string show(const Program& program, const Census& census, std::string_view topic) {
+std::string show(const Program& program, const LockListing& listing, std::string_view topic) {
   if (program.wantsJson()) {
-    Json report = Json::object({{"databases", Json::arrayOf(census.databases())}});
+    Json report = Json::object({{"databases", Json::arrayOf(listing.databases())}});
     if (topic != "LOCKS")
-      report.set("users", Json::arrayOf(census.opens(), [](const ListedOpen& open) { return jsonOf(open); }));
-    if (topic != "USERS") report.set("locks", locksJson(census.opens()));
+      report.set("users", Json::arrayOf(listing.opens(), [](const ListedOpen& open) { return jsonOf(open); }));
+    if (topic != "USERS") report.set("locks", locksJson(listing.opens()));
     return program.reportText(report);
   }
   std::vector<std::string> parts;
-  for (const std::string& database : census.databases()) {
-    Opens opens = census.opens();
+  for (const std::string& database : listing.databases()) {
+    Opens opens = listing.opens();
     std::erase_if(opens, [&](const ListedOpen& open) { return open.database != database; });
     parts.push_back(fmt::format("For database {}\n", database));
     if (topic != "LOCKS") parts.push_back(usersText(opens));
@@ -72,9 +72,9 @@ std::string answer(const Program& program, const LiveOptions& live, const Comman
   const std::string topic = upperCase(words.back());
   if (words[0] != "SHOW" || words.size() > 3 || (topic != "USERS" && topic != "LOCKS" && topic != "ALL"))
     throw usageError("the commands are SHOW [database] USERS, LOCKS or ALL; HELP; and EXIT");
-  const CensusPlace place = findCensusPlace(live.target, words.size() == 3 ? words[1] : live.database);
-  const std::unique_ptr<Target> target = targetWithLogon(place.target.reveal(), Logon::parse(live.logon));
-  return show(program, Census(*target, place.database), topic);
+  const ListingScope scope = findListingScope(live.target, words.size() == 3 ? words[1] : live.database);
+  const std::unique_ptr<Target> target = targetWithLogon(scope.target.reveal(), Logon::parse(live.logon));
+  return show(program, LockListing(*target, scope.database), topic);
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 namespace tf::test {
 namespace {
 
-Claim claimOn(ItemType type, LockRequest::Relation relation, std::string_view hex) {
+Lock lockOn(ItemType type, LockRequest::Relation relation, std::string_view hex) {
   return {{SetNumber{1}, FieldNumber{1}, relation, fromHex(hex)}, type};
 }
 
@@ -29,12 +29,12 @@ TEST(LockRanges, FollowTheOrderOfEachType) {
     for (std::size_t i = 0; i < values.size(); ++i) {
       for (std::size_t j = 0; j < values.size(); ++j) {
         SCOPED_TRACE(std::string(values[i]) + " against " + std::string(values[j]));
-        const Claim upTo = claimOn(type, AtMost, values[i]);
+        const Lock upTo = lockOn(type, AtMost, values[i]);
         EXPECT_EQ(inRange(upTo, fromHex(values[j])), j <= i);
-        EXPECT_EQ(conflictBetween(upTo, claimOn(type, AtLeast, values[j])).has_value(), j <= i);
-        EXPECT_EQ(conflictBetween(claimOn(type, Equal, values[j]), claimOn(type, AtLeast, values[i])).has_value(),
+        EXPECT_EQ(conflictBetween(upTo, lockOn(type, AtLeast, values[j])).has_value(), j <= i);
+        EXPECT_EQ(conflictBetween(lockOn(type, Equal, values[j]), lockOn(type, AtLeast, values[i])).has_value(),
                   j >= i);
-        EXPECT_EQ(conflictBetween(upTo, claimOn(type, AtMost, values[j])), LockConflict::SameEntries);
+        EXPECT_EQ(conflictBetween(upTo, lockOn(type, AtMost, values[j])), LockConflict::SameEntries);
       }
     }
   }
@@ -42,11 +42,11 @@ TEST(LockRanges, FollowTheOrderOfEachType) {
 
 TEST(LockRanges, SpellingsOfOneNumberAreOneValue) {
   using enum LockRequest::Relation;
-  EXPECT_TRUE(inRange(claimOn(ItemType::P, Equal, "005C"), fromHex("005F")));
-  EXPECT_TRUE(inRange(claimOn(ItemType::P, Equal, "000D"), fromHex("000C")));
-  EXPECT_TRUE(inRange(claimOn(ItemType::Z, Equal, "3045"), fromHex("3035")));
-  EXPECT_TRUE(inRange(claimOn(ItemType::E, Equal, "80000000"), fromHex("00000000")));
-  EXPECT_FALSE(inRange(claimOn(ItemType::P, Equal, "005C"), fromHex("005D")));
+  EXPECT_TRUE(inRange(lockOn(ItemType::P, Equal, "005C"), fromHex("005F")));
+  EXPECT_TRUE(inRange(lockOn(ItemType::P, Equal, "000D"), fromHex("000C")));
+  EXPECT_TRUE(inRange(lockOn(ItemType::Z, Equal, "3045"), fromHex("3035")));
+  EXPECT_TRUE(inRange(lockOn(ItemType::E, Equal, "80000000"), fromHex("00000000")));
+  EXPECT_FALSE(inRange(lockOn(ItemType::P, Equal, "005C"), fromHex("005D")));
 }
 
 }  // namespace

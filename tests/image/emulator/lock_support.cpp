@@ -94,8 +94,8 @@ void LockTest::addStore(const std::string& address, const std::string& name) con
 void LockTest::awaitWaiters(std::size_t count, std::string_view name) const {
   const auto waits = [](const ListedOpen& open) { return !open.locks.empty() && open.locks.back().waiting; };
   for (int tries = 0; tries < 2000; ++tries) {
-    const Census census(*makeTarget(target.address()), DatabaseName::parse(name));
-    if (std::cmp_equal(std::ranges::count_if(census.opens(), waits), count)) return;
+    const LockListing listing(*makeTarget(target.address()), DatabaseName::parse(name));
+    if (std::cmp_equal(std::ranges::count_if(listing.opens(), waits), count)) return;
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
   throw std::runtime_error(fmt::format("there never were {} waiters", count));

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "image/emulator/calls/info_answer.h"
-#include "image/emulator/locks/lock_records.h"
 
 namespace tf {
 namespace {
@@ -31,14 +30,7 @@ void addTransactionBases(const OpenBase& base, InfoAnswer& answer) {
 }
 
 // An open of the source files shares nothing, so it knows of no other.
-std::int64_t opensEverywhere(const OpenBase& base) {
-  if (!base.sql) return 1;
-  const BaseKey key = baseKeyOf(base.sql->catalog.plan);
-  const std::unique_ptr<Board> board = openBoard(*base.sql->target, base.sql->connection, key, BoardRole::Onlooker);
-  if (!board) return 1;
-  return std::ranges::count_if(readOpeners(*board, key),
-                               [&](const Opener& opener) { return opener.base == key && opener.mode; });
-}
+std::int64_t opensEverywhere(const OpenBase& base) { return base.sql ? countOpens(*base.sql) : 1; }
 
 // They agree with the other modes: every master has a B-tree, and no set is expandable or has chunks.
 int featureBitsOf(const Model& model) {

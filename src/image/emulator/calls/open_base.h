@@ -70,7 +70,7 @@ struct OpenBase {
   std::shared_ptr<CallerTransaction> transaction;
   // The thread of its latest DBLOCK.
   std::thread::id lockedBy;
-  // A call is under way that may wait for a lock, or for its turn to write.
+  // A call is under way that may wait for a DBLOCK, or for the write lock.
   bool isLocking = false;
   // By set.
   std::vector<SetState> sets;
@@ -82,7 +82,7 @@ struct OpenBase {
   [[nodiscard]] SetNumber visibleSet(InParameter parameter) const;
 };
 
-// How many opens this process has, of any base. The caller has the ProcessTurn.
+// How many opens this process has, of any base. The caller has the CallLock.
 std::size_t openCount();
 
 }  // namespace tf

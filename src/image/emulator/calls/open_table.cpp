@@ -53,7 +53,7 @@ void removeOpen(BaseId id) { const std::unique_ptr<OpenBase> closing(std::exchan
 OpenBase* findOpen(BaseId id) { return opensById[slotOfId(id)]; }
 
 OpenBase* findIdleOpen(BaseId id) {
-  while (findOpen(id) != nullptr && findOpen(id)->isLocking) sleepOutsideTurn(std::chrono::milliseconds(1));
+  while (findOpen(id) != nullptr && findOpen(id)->isLocking) sleepWithoutCallLock(std::chrono::milliseconds(1));
   return findOpen(id);
 }
 

@@ -1,4 +1,4 @@
-// The process's opens, for the thread that has the ProcessTurn. A forked child starts with none.
+// The process's opens, for the thread that has the CallLock. A forked child starts with none.
 #pragma once
 
 #include <memory>

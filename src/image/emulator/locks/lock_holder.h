@@ -42,4 +42,7 @@ class LockHolder {
 // Throws a Refusal if another open's mode forbids this one. It borrows the base.
 std::unique_ptr<LockHolder> admitOpen(SqlBase& base, const BaseConfig& config, OpenMode mode);
 
+// How many opens the base has, in all processes.
+std::int64_t countOpens(const SqlBase& base);
+
 }  // namespace tf

@@ -12,9 +12,8 @@ namespace {
 
 constexpr auto kLockRelationNames = enumNames<LockRequest::Relation>("=", "<=", ">=");
 
-ListedLock listLock(const Model& model, const Claim& claim, bool waiting) {
-  ListedLock lock{claim, waiting};
-  const LockRequest& request = claim.request;
+ListedLock listLock(const Model& model, const LockRequest& request, bool waiting) {
+  ListedLock lock{request, waiting};
   if (!request.set) return lock;
   // The base may have been replaced since the lock was taken.
   lock.set = fmt::format("#{}", raw(*request.set));
@@ -30,7 +29,7 @@ ListedLock listLock(const Model& model, const Claim& claim, bool waiting) {
 
 }  // namespace
 
-CensusPlace findCensusPlace(const std::string& target, const std::string& database) {
+ListingScope findListingScope(const std::string& target, const std::string& database) {
   if (database.empty()) {
     const std::string address = givenOrUsualTarget(target);
     if (address.empty()) throw usageError("give --target, or set OT_TARGET, or name a database that CONFIG lists");
@@ -46,32 +45,33 @@ CensusPlace findCensusPlace(const std::string& target, const std::string& databa
   }
 }
 
-Census::Census(const Target& target, const std::optional<DatabaseName>& database) {
+LockListing::LockListing(const Target& target, const std::optional<DatabaseName>& database) {
   const std::shared_ptr<Connection> connection = target.connect(Intent::Read);
   catalogs_ = database ? std::vector{migrationNamed(target, *connection, *database)}
                        : findMigrations(target, *connection, std::nullopt);
-  board_ = openBoard(target, connection, BaseKey{}, BoardRole::Onlooker);
-  if (!board_) return;
-  const std::vector<Opener> openers = readOpeners(*board_, BaseKey{});
-  std::map<std::pair<BaseKey, ProcessKey>, std::size_t> paths;
-  for (const BoardUser& user : board_->users()) {
-    const auto opener = std::ranges::find(openers, user.seat, &Opener::seat);
-    if (opener == openers.end()) continue;
+  table_ = openLockTable(target, connection, DatabaseKey{});
+  if (!table_->exists()) return;
+  const std::vector<LockOwner> owners = readOwners(*table_, DatabaseKey{});
+  std::map<std::pair<DatabaseKey, ProcessKey>, std::size_t> paths;
+  for (const LockClient& client : table_->clients()) {
+    const auto owner = std::ranges::find(owners, client.slot, &LockOwner::slot);
+    if (owner == owners.end()) continue;
     const auto catalog =
-        std::ranges::find(catalogs_, opener->base, [](const StoredCatalog& each) { return baseKeyOf(each.plan); });
+        std::ranges::find(catalogs_, owner->base, [](const StoredCatalog& each) { return databaseKeyOf(each.plan); });
     if (catalog == catalogs_.end()) continue;
-    ListedOpen open{user, catalog->plan.database, opener->mode.value_or(OpenMode{}),
-                    ++paths[{opener->base, opener->process}]};
-    for (const Claim& claim : opener->held) open.locks.push_back(listLock(catalog->model, claim, false));
-    if (const auto& wish = opener->wish) open.locks.push_back(listLock(catalog->model, wish->claim, true));
+    ListedOpen open{client, catalog->plan.database, owner->mode.value_or(OpenMode{}),
+                    ++paths[{owner->base, owner->process}]};
+    for (const Lock& lock : owner->held) open.locks.push_back(listLock(catalog->model, lock.request, false));
+    if (const auto& awaited = owner->awaited)
+      open.locks.push_back(listLock(catalog->model, awaited->lock.request, true));
     opens_.push_back(std::move(open));
   }
   std::ranges::sort(opens_, {}, [](const ListedOpen& open) {
-    return std::tie(open.database, open.user.host, open.user.pid, open.path);
+    return std::tie(open.database, open.client.host, open.client.pid, open.path);
   });
 }
 
-std::vector<std::string> Census::databases() const {
+std::vector<std::string> LockListing::databases() const {
   std::vector<std::string> names;
   names.reserve(catalogs_.size());
   for (const StoredCatalog& catalog : catalogs_) names.push_back(catalog.plan.database);
@@ -82,17 +82,17 @@ std::string lockedEntity(const ListedLock& lock) {
   if (lock.set.empty()) return "DATA BASE";
   if (lock.item.empty()) return "DATA SET " + lock.set;
   return printable(
-      fmt::format("{}: {} {} {}", lock.set, lock.item, kLockRelationNames.of(lock.claim.request.relation), lock.value));
+      fmt::format("{}: {} {} {}", lock.set, lock.item, kLockRelationNames.of(lock.request.relation), lock.value));
 }
 
 Json jsonOf(const ListedOpen& open) {
-  return Json::object({{"id", open.user.id},
+  return Json::object({{"id", open.client.id},
                        {"database", open.database},
-                       {"pid", open.user.pid},
+                       {"pid", open.client.pid},
                        {"path", open.path},
-                       {"program", open.user.program},
-                       {"host", open.user.host},
-                       {"logon", open.user.logon},
+                       {"program", open.client.program},
+                       {"host", open.client.host},
+                       {"logon", open.client.logon},
                        {"mode", raw(open.mode)}});
 }
 
@@ -105,9 +105,9 @@ Json jsonOf(const ListedOpen& open, const ListedLock& lock) {
   json.set("set", lock.set);
   if (lock.item.empty()) return json;
   json.set("item", lock.item);
-  json.set("relation", kLockRelationNames.of(lock.claim.request.relation));
+  json.set("relation", kLockRelationNames.of(lock.request.relation));
   json.set("value", lock.value);
-  json.set("value_hex", toHex(lock.claim.request.value));
+  json.set("value_hex", toHex(lock.request.value));
   return json;
 }
 

@@ -8,7 +8,7 @@
 namespace tf {
 
 struct ListedLock {
-  Claim claim;
+  LockRequest request;
   bool waiting = false;
   // Names and the value as text, each empty where the lock has none.
   std::string set;
@@ -17,7 +17,7 @@ struct ListedLock {
 };
 
 struct ListedOpen {
-  BoardUser user;
+  LockClient client;
   std::string database;
   OpenMode mode{};
   // Counts a process's opens of the base, from 1.
@@ -25,28 +25,28 @@ struct ListedOpen {
   std::vector<ListedLock> locks;
 };
 
-struct CensusPlace {
+struct ListingScope {
   Secret target;
   std::optional<DatabaseName> database;
 };
 // Without `target`, a base is found as libot finds it; without either, $OT_TARGET serves. Throws usage and input
 // errors.
-CensusPlace findCensusPlace(const std::string& target, const std::string& database);
+ListingScope findListingScope(const std::string& target, const std::string& database);
 
-class Census {
+class LockListing {
  public:
   // With no name, it covers every base in the target.
-  Census(const Target& target, const std::optional<DatabaseName>& database);
+  LockListing(const Target& target, const std::optional<DatabaseName>& database);
 
   [[nodiscard]] std::vector<std::string> databases() const;
   // As they were at construction, by base and process.
   [[nodiscard]] const std::vector<ListedOpen>& opens() const { return opens_; }
-  // Ends its connection to PostgreSQL, or on SQLite its process.
-  void evict(const ListedOpen& open) { board_->evict(open.user); }
+  // Ends its connection to the server, or its process where there is no server.
+  void terminate(const ListedOpen& open) { table_->terminate(open.client); }
 
  private:
   std::vector<StoredCatalog> catalogs_;
-  std::unique_ptr<Board> board_;
+  std::unique_ptr<LockTable> table_;
   std::vector<ListedOpen> opens_;
 };
 

@@ -10,90 +10,92 @@
 namespace tf {
 namespace {
 
-// A note's first byte. Its upper half is the format's version.
-enum class NoteKind : std::uint8_t { Open = 0x10, Held = 0x11, Wish = 0x12, Turns = 0x13 };
+// A record's first byte. Its upper half is the format's version.
+enum class RecordKind : std::uint8_t { Open = 0x10, Held = 0x11, Waiting = 0x12, WriteLocks = 0x13 };
 
-void appendToNote(ByteBuffer& note, std::size_t bytes, std::uint64_t value) {
-  note.resize(note.size() + bytes);
-  storeBigEndian(MutableBytes(note).last(bytes), value);
+void appendNumber(ByteBuffer& record, std::size_t bytes, std::uint64_t value) {
+  record.resize(record.size() + bytes);
+  storeBigEndian(MutableBytes(record).last(bytes), value);
 }
 
-// Room on a server is scarce, so padding is left out: a value's last byte stands for all that follow.
-void appendClaim(ByteBuffer& note, const Claim& claim) {
-  const LockRequest& request = claim.request;
-  appendToNote(note, sizeof(ThreadKey), raw(ownThreadKey()));
-  appendToNote(note, 2, raw(request.set.value_or(SetNumber{})));
+// Room on a server is scarce, so a value's trailing run of equal bytes, such as its padding, is cut to one byte.
+void appendLock(ByteBuffer& record, const Lock& lock) {
+  const LockRequest& request = lock.request;
+  appendNumber(record, sizeof(ThreadKey), raw(ownThreadKey()));
+  appendNumber(record, 2, raw(request.set.value_or(SetNumber{})));
   if (!request.field) return;
-  appendToNote(note, 2, raw(*request.field));
-  appendToNote(note, 1, raw(claim.type) << 4 | raw(request.relation));
-  appendToNote(note, 2, request.value.size());
+  appendNumber(record, 2, raw(*request.field));
+  appendNumber(record, 1, raw(lock.type) << 4 | raw(request.relation));
+  appendNumber(record, 2, request.value.size());
   Bytes value = request.value;
   while (value.size() > 1 && value.back() == value[value.size() - 2]) value = value.first(value.size() - 1);
-  note.insert(note.end(), value.begin(), value.end());
+  record.insert(record.end(), value.begin(), value.end());
 }
 
-Error foreignNote() { return outputError("another version of libot has the database open; close its programs first"); }
+Error foreignRecord() {
+  return outputError("another version of libot has the database open; close its programs first");
+}
 
-class NoteReader {
+class LockRecordReader {
  public:
-  explicit NoteReader(Bytes note) : rest_(note) {}
+  explicit LockRecordReader(Bytes record) : rest_(record) {}
 
   template <class T>
   T take() {
-    if (rest_.size() < sizeof(T)) throw foreignNote();
+    if (rest_.size() < sizeof(T)) throw foreignRecord();
     const std::uint64_t value = loadBigEndian(rest_.first(sizeof(T)));
     rest_ = rest_.subspan(sizeof(T));
     return static_cast<T>(value);
   }
 
-  Claim takeClaim(ThreadKey& thread) {
+  Lock takeLock(ThreadKey& thread) {
     thread = take<ThreadKey>();
-    Claim claim;
-    if (const auto set = take<SetNumber>(); set != SetNumber{}) claim.request.set = set;
-    if (rest_.empty()) return claim;
-    claim.request.field = take<FieldNumber>();
+    Lock lock;
+    if (const auto set = take<SetNumber>(); set != SetNumber{}) lock.request.set = set;
+    if (rest_.empty()) return lock;
+    lock.request.field = take<FieldNumber>();
     const auto typeAndRelation = take<std::uint8_t>();
-    claim.type = static_cast<ItemType>(typeAndRelation >> 4);
-    claim.request.relation = static_cast<LockRequest::Relation>(typeAndRelation & 0x0F);
+    lock.type = static_cast<ItemType>(typeAndRelation >> 4);
+    lock.request.relation = static_cast<LockRequest::Relation>(typeAndRelation & 0x0F);
     const auto size = take<std::uint16_t>();
-    claim.request.value = copyOf(rest_);
-    claim.request.value.resize(size, rest_.empty() ? 0 : rest_.back());
-    return claim;
+    lock.request.value = copyOf(rest_);
+    lock.request.value.resize(size, rest_.empty() ? 0 : rest_.back());
+    return lock;
   }
 
-  WriteTurns takeTurns(ThreadKey& thread) {
+  WriteLocks takeWriteLocks(ThreadKey& thread) {
     thread = take<ThreadKey>();
-    WriteTurns turns;
-    if (take<std::uint8_t>() != 0) turns.wanted = take<TurnKey>();
-    while (!rest_.empty()) turns.held.push_back(take<TurnKey>());
-    return turns;
+    WriteLocks writeLocks;
+    if (take<std::uint8_t>() != 0) writeLocks.wanted = take<TurnKey>();
+    while (!rest_.empty()) writeLocks.held.push_back(take<TurnKey>());
+    return writeLocks;
   }
 
  private:
   Bytes rest_;
 };
 
-Opener openerOf(const Posting& posting) {
-  Opener opener{posting.seat};
-  for (const ByteBuffer& note : posting.notes) {
-    NoteReader reader(note);
-    switch (reader.take<NoteKind>()) {
-      case NoteKind::Open:
-        opener.mode = reader.take<OpenMode>();
-        opener.base = reader.take<BaseKey>();
-        opener.process = reader.take<ProcessKey>();
+LockOwner ownerOf(const LockTable::Slot& slot) {
+  LockOwner owner{slot.number};
+  for (const ByteBuffer& record : slot.records) {
+    LockRecordReader reader(record);
+    switch (reader.take<RecordKind>()) {
+      case RecordKind::Open:
+        owner.mode = reader.take<OpenMode>();
+        owner.base = reader.take<DatabaseKey>();
+        owner.process = reader.take<ProcessKey>();
         break;
-      case NoteKind::Held: opener.held.push_back(reader.takeClaim(opener.thread)); break;
-      case NoteKind::Wish: {
+      case RecordKind::Held: owner.held.push_back(reader.takeLock(owner.thread)); break;
+      case RecordKind::Waiting: {
         const auto ticket = reader.take<Ticket>();
-        opener.wish = Wish{reader.takeClaim(opener.thread), ticket};
+        owner.awaited = QueuedLock{reader.takeLock(owner.thread), ticket};
         break;
       }
-      case NoteKind::Turns: opener.turns = reader.takeTurns(opener.thread); break;
-      default: throw foreignNote();
+      case RecordKind::WriteLocks: owner.writeLocks = reader.takeWriteLocks(owner.thread); break;
+      default: throw foreignRecord();
     }
   }
-  return opener;
+  return owner;
 }
 
 }  // namespace
@@ -111,47 +113,60 @@ ProcessKey ownProcessKey() {
 
 ThreadKey ownThreadKey() { return static_cast<ThreadKey>(::gettid()); }
 
-ByteBuffer openNote(BaseKey base, OpenMode mode) {
-  ByteBuffer note{raw(NoteKind::Open), raw(mode)};
-  appendToNote(note, sizeof base, raw(base));
-  appendToNote(note, sizeof(ProcessKey), raw(ownProcessKey()));
-  return note;
+ByteBuffer openRecord(DatabaseKey base, OpenMode mode) {
+  ByteBuffer record{raw(RecordKind::Open), raw(mode)};
+  appendNumber(record, sizeof base, raw(base));
+  appendNumber(record, sizeof(ProcessKey), raw(ownProcessKey()));
+  return record;
 }
 
-ByteBuffer heldNote(const Claim& claim) {
-  ByteBuffer note{raw(NoteKind::Held)};
-  appendClaim(note, claim);
-  return note;
+ByteBuffer heldRecord(const Lock& lock) {
+  ByteBuffer record{raw(RecordKind::Held)};
+  appendLock(record, lock);
+  return record;
 }
 
-ByteBuffer wishNote(const Wish& wish) {
-  ByteBuffer note{raw(NoteKind::Wish)};
-  appendToNote(note, sizeof wish.ticket, raw(wish.ticket));
-  appendClaim(note, wish.claim);
-  return note;
+ByteBuffer waitingRecord(const QueuedLock& awaited) {
+  ByteBuffer record{raw(RecordKind::Waiting)};
+  appendNumber(record, sizeof awaited.ticket, raw(awaited.ticket));
+  appendLock(record, awaited.lock);
+  return record;
 }
 
-ByteBuffer turnsNote(const WriteTurns& turns) {
-  ByteBuffer note{raw(NoteKind::Turns)};
-  appendToNote(note, sizeof(ThreadKey), raw(ownThreadKey()));
-  appendToNote(note, 1, turns.wanted ? 1 : 0);
-  if (turns.wanted) appendToNote(note, sizeof(TurnKey), raw(*turns.wanted));
-  for (const TurnKey turn : turns.held) appendToNote(note, sizeof turn, raw(turn));
-  return note;
+ByteBuffer writeLocksRecord(const WriteLocks& writeLocks) {
+  ByteBuffer record{raw(RecordKind::WriteLocks)};
+  appendNumber(record, sizeof(ThreadKey), raw(ownThreadKey()));
+  appendNumber(record, 1, writeLocks.wanted ? 1 : 0);
+  if (writeLocks.wanted) appendNumber(record, sizeof(TurnKey), raw(*writeLocks.wanted));
+  for (const TurnKey key : writeLocks.held) appendNumber(record, sizeof key, raw(key));
+  return record;
 }
 
-std::vector<Opener> readOpeners(Board& board, BaseKey base) {
-  const BoardContents contents = board.read();
-  std::vector<Opener> openers;
-  for (const Posting& posting : contents.postings) {
-    if (Opener opener = openerOf(posting); opener.mode) openers.push_back(std::move(opener));
+void appendRecord(LockTable& table, Bytes record) {
+  if (!table.append(record)) throw Refusal(ConditionWord::NoRoomForLocks, "one open's locks may take at most 64 KiB");
+}
+
+void truncateQuietly(LockTable& table, std::size_t count) noexcept {
+  try {
+    table.truncate(count);
+  } catch (const std::exception&) {
+    // The records go with the connection or the file, at the latest.
   }
-  // Nothing says any more what a dead guest had locked, so it keeps the whole base.
-  for (const Seat guest : contents.guests) {
-    if (std::ranges::count(openers, guest, &Opener::seat) == 0)
-      openers.push_back({.seat = guest, .base = base, .held = {Claim{}}});
+}
+
+std::vector<LockOwner> readOwners(LockTable& table, DatabaseKey base) {
+  const LockTable::Contents contents = table.read();
+  std::vector<LockOwner> owners;
+  for (const LockTable::Slot& slot : contents.slots) {
+    if (LockOwner owner = ownerOf(slot); owner.mode) owners.push_back(std::move(owner));
   }
-  return openers;
+  // A dead open's changes may live on in another connection's transaction. Its records are gone, so until that
+  // transaction ends it is taken to hold the whole base.
+  for (const LockSlot slot : contents.extended) {
+    if (std::ranges::count(owners, slot, &LockOwner::slot) == 0)
+      owners.push_back({.slot = slot, .base = base, .held = {Lock{}}});
+  }
+  return owners;
 }
 
 }  // namespace tf

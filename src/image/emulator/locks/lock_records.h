@@ -1,4 +1,5 @@
-// What an open posts on a board: its mode first, then the locks that it holds, and last what it waits for.
+// The records that an open keeps in the lock table: its mode first, then the locks that it holds, and last what it
+// waits for.
 #pragma once
 
 #include "core/target/lock_table.h"
@@ -19,40 +20,46 @@ ThreadKey ownThreadKey();
 // Lower ones have waited longer.
 enum class Ticket : std::uint64_t {};
 
-struct Wish {
-  Claim claim;
+struct QueuedLock {
+  Lock lock;
   Ticket ticket{};
 };
 
-// Posted only while a thread waits, since one that runs is part of no deadlock.
-struct WriteTurns {
+// The bases whose write lock a thread holds, and the one that it waits for. They are recorded only while the thread
+// waits, since one that runs is part of no deadlock.
+struct WriteLocks {
   std::vector<TurnKey> held;
   std::optional<TurnKey> wanted;
 };
 
-struct Opener {
-  Seat seat{};
+// One open, as its records show it.
+struct LockOwner {
+  LockSlot slot{};
   ProcessKey process{};
-  BaseKey base{};
+  DatabaseKey base{};
   // Absent for an open that has died, but whose transaction has yet to end.
   std::optional<OpenMode> mode;
-  std::vector<Claim> held;
-  std::optional<Wish> wish;
-  // Tells boards apart where several are judged together.
-  std::size_t board = 0;
-  // The one that last asked for a lock or waited through it, and is expected to unlock.
+  std::vector<Lock> held;
+  std::optional<QueuedLock> awaited;
+  // Tells lock tables apart, where several targets' owners are considered together.
+  std::size_t table = 0;
+  // The thread that last locked or waited through this open, which is the one expected to unlock it.
   ThreadKey thread{};
   // Those of its thread, on any base.
-  WriteTurns turns;
+  WriteLocks writeLocks;
 };
 
-ByteBuffer openNote(BaseKey base, OpenMode mode);
-ByteBuffer heldNote(const Claim& claim);
-ByteBuffer wishNote(const Wish& wish);
-ByteBuffer turnsNote(const WriteTurns& turns);
+ByteBuffer openRecord(DatabaseKey base, OpenMode mode);
+ByteBuffer heldRecord(const Lock& lock);
+ByteBuffer waitingRecord(const QueuedLock& awaited);
+ByteBuffer writeLocksRecord(const WriteLocks& writeLocks);
 
-// The opens of every base on the board, which was opened for `base`. Throws an output error for notes of another
+// Throws a Refusal if the slot is full.
+void appendRecord(LockTable& table, Bytes record);
+void truncateQuietly(LockTable& table, std::size_t count) noexcept;
+
+// The opens of every base in the table, which was opened for `base`. Throws an output error for records of another
 // version.
-std::vector<Opener> readOpeners(Board& board, BaseKey base);
+std::vector<LockOwner> readOwners(LockTable& table, DatabaseKey base);
 
 }  // namespace tf

@@ -12,7 +12,7 @@ namespace {
 
 using LockRelation = LockRequest::Relation;
 
-bool rangesMeet(const Claim& left, const Claim& right) {
+bool rangesMeet(const Lock& left, const Lock& right) {
   const bool bothOpenEnded =
       left.request.relation == right.request.relation && left.request.relation != LockRelation::Equal;
   return bothOpenEnded || inRange(left, right.request.value) || inRange(right, left.request.value);
@@ -20,22 +20,22 @@ bool rangesMeet(const Claim& left, const Claim& right) {
 
 }  // namespace
 
-Claim claimFor(const Model& model, LockRequest request) {
+Lock lockFor(const Model& model, LockRequest request) {
   if (!request.set || !request.field) return {{.set = request.set}};
   const ItemType type = model.item(model.set(*request.set), *request.field).type;
   return {std::move(request), type};
 }
 
-bool takenBefore(const Claim& left, const Claim& right) {
-  const auto place = [](const Claim& claim) {
-    const LockRequest& request = claim.request;
+bool takenBefore(const Lock& left, const Lock& right) {
+  const auto place = [](const Lock& lock) {
+    const LockRequest& request = lock.request;
     return std::tuple(request.set, request.field,
-                      request.relation == LockRelation::AtMost ? "" : rankOfValue(claim.type, request.value));
+                      request.relation == LockRelation::AtMost ? "" : rankOfValue(lock.type, request.value));
   };
   return place(left) < place(right);
 }
 
-std::optional<LockConflict> conflictBetween(const Claim& wanted, const Claim& other) {
+std::optional<LockConflict> conflictBetween(const Lock& wanted, const Lock& other) {
   if (!wanted.request.set || !other.request.set) return LockConflict::Base;
   if (wanted.request.set != other.request.set) return std::nullopt;
   if (!other.request.field) return LockConflict::Set;
@@ -45,9 +45,9 @@ std::optional<LockConflict> conflictBetween(const Claim& wanted, const Claim& ot
   return std::nullopt;
 }
 
-bool inRange(const Claim& claim, Bytes value) {
-  const int order = rankOfValue(claim.type, value).compare(rankOfValue(claim.type, claim.request.value));
-  return order == 0 || claim.request.relation == (order < 0 ? LockRelation::AtMost : LockRelation::AtLeast);
+bool inRange(const Lock& lock, Bytes value) {
+  const int order = rankOfValue(lock.type, value).compare(rankOfValue(lock.type, lock.request.value));
+  return order == 0 || lock.request.relation == (order < 0 ? LockRelation::AtMost : LockRelation::AtLeast);
 }
 
 std::optional<Refusal> modeClash(OpenMode wanted, OpenMode held) {

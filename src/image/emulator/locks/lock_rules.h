@@ -7,23 +7,23 @@
 
 namespace tf {
 
-// A request with its item's type, so that it can be judged without the base's model.
-struct Claim {
+// A request with its item's type, so that it can be compared with others without the base's model.
+struct Lock {
   LockRequest request;
   ItemType type = ItemType::X;
-  friend bool operator==(const Claim&, const Claim&) = default;
+  friend bool operator==(const Lock&, const Lock&) = default;
 };
 
 // The values are DBLOCK's conditions.
 enum class LockConflict : std::uint8_t { Base = 20, Set = 22, EntriesInSet = 23, OtherItem = 24, SameEntries = 25 };
 
-// Drops the parts of the request that mean nothing.
-Claim claimFor(const Model& model, LockRequest request);
+// A lock on a base or a set keeps nothing of the request's field, relation and value.
+Lock lockFor(const Model& model, LockRequest request);
 // By set, then by lower bound.
-bool takenBefore(const Claim& left, const Claim& right);
-std::optional<LockConflict> conflictBetween(const Claim& wanted, const Claim& other);
+bool takenBefore(const Lock& left, const Lock& right);
+std::optional<LockConflict> conflictBetween(const Lock& wanted, const Lock& other);
 // Whether an entry lock's range has this value of its item.
-bool inRange(const Claim& claim, Bytes value);
+bool inRange(const Lock& lock, Bytes value);
 
 // What DBOPEN reports for `wanted` while another open has `held`, unless the two go together.
 std::optional<Refusal> modeClash(OpenMode wanted, OpenMode held);

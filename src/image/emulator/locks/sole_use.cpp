@@ -4,7 +4,6 @@
 #include <thread>
 
 #include "core/base/clock.h"
-#include "image/emulator/locks/folder_marks.h"
 #include "image/emulator/locks/lock_records.h"
 
 namespace tf {
@@ -12,13 +11,13 @@ namespace {
 
 constexpr OpenMode kSoleMode{3};
 
-enum class WhenFree : std::uint8_t { Post, Leave };
+enum class WhenFree : std::uint8_t { Take, Leave };
 
-std::vector<Opener> rivalsOn(Board& board, BaseKey base, WhenFree whenFree) {
-  const Turn turn(board);
-  std::vector<Opener> rivals = readOpeners(board, base);
-  std::erase_if(rivals, [base](const Opener& opener) { return opener.base != base; });
-  if (rivals.empty() && whenFree == WhenFree::Post) board.push(openNote(base, kSoleMode));
+std::vector<LockOwner> rivalsOn(LockTable& table, DatabaseKey base, WhenFree whenFree) {
+  const LockTable::Latch latch(table);
+  std::vector<LockOwner> rivals = readOwners(table, base);
+  std::erase_if(rivals, [base](const LockOwner& owner) { return owner.base != base; });
+  if (rivals.empty() && whenFree == WhenFree::Take) appendRecord(table, openRecord(base, kSoleMode));
   return rivals;
 }
 
@@ -27,51 +26,40 @@ Error stillOpen(const Target& target, const Plan& plan, const std::string& users
                      users);
 }
 
-void requireNoRivals(const Target& target, const Plan& plan, Board& board, WhenFree whenFree) {
+void requireNoRivals(const Target& target, const Plan& plan, LockTable& table, WhenFree whenFree) {
   // A server takes a moment to notice that a process has died.
   constexpr Seconds kGrace{0.5};
   const Stopwatch waiting;
-  for (std::vector<Opener> rivals; !(rivals = rivalsOn(board, baseKeyOf(plan), whenFree)).empty();) {
+  for (std::vector<LockOwner> rivals; !(rivals = rivalsOn(table, databaseKeyOf(plan), whenFree)).empty();) {
     std::this_thread::sleep_for(Seconds(0.02));
     if (waiting.elapsed() < kGrace) continue;
     std::string users;
-    for (const BoardUser& user : board.users()) {
-      if (std::ranges::count(rivals, user.seat, &Opener::seat) > 0)
-        users += fmt::format("\n  {} (process {} on {})", user.program, user.pid, user.host);
+    for (const LockClient& client : table.clients()) {
+      if (std::ranges::count(rivals, client.slot, &LockOwner::slot) > 0) users += "\n  " + client.description();
     }
     throw stillOpen(target, plan, users);
   }
 }
 
-void requireNoMarks(const Target& target, const Plan& plan) {
-  try {
-    if (target.dialect().style().targetIsFile) FolderMarks(target.description()).admit(kSoleMode);
-  } catch (const Refusal&) {
-    throw stillOpen(target, plan, "");
-  }
+void requireNoneWithoutSlot(const Target& target, const Plan& plan, const LockTable& table) {
+  if (!table.modesHeldWithoutSlot().empty()) throw stillOpen(target, plan, "");
 }
 
 }  // namespace
 
 SoleUse::SoleUse(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan)
-    : board_(openBoard(target, std::move(connection), baseKeyOf(plan), BoardRole::Member)) {
-  board_->join();
-  requireNoRivals(target, plan, *board_, WhenFree::Post);
-  requireNoMarks(target, plan);
+    : table_(openLockTable(target, std::move(connection), databaseKeyOf(plan))) {
+  table_->join();
+  requireNoRivals(target, plan, *table_, WhenFree::Take);
+  requireNoneWithoutSlot(target, plan, *table_);
 }
 
-SoleUse::~SoleUse() {
-  try {
-    board_->keep(0);
-  } catch (const std::exception&) {
-    // The note goes with the connection or the file.
-  }
-}
+SoleUse::~SoleUse() { truncateQuietly(*table_, 0); }
 
 void requireNotOpen(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan) {
-  if (const auto board = openBoard(target, std::move(connection), baseKeyOf(plan), BoardRole::Onlooker))
-    requireNoRivals(target, plan, *board, WhenFree::Leave);
-  requireNoMarks(target, plan);
+  const std::unique_ptr<LockTable> table = openLockTable(target, std::move(connection), databaseKeyOf(plan));
+  if (table->exists()) requireNoRivals(target, plan, *table, WhenFree::Leave);
+  requireNoneWithoutSlot(target, plan, *table);
 }
 
 }  // namespace tf

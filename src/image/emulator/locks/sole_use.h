@@ -15,10 +15,10 @@ class SoleUse {
   ~SoleUse();
 
  private:
-  std::unique_ptr<Board> board_;
+  std::unique_ptr<LockTable> table_;
 };
 
-// Throws what SoleUse would, but posts nothing and creates nothing.
+// Throws what SoleUse would, but keeps no one out and creates nothing.
 void requireNotOpen(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan);
 
 }  // namespace tf

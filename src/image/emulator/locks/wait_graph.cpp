@@ -6,49 +6,50 @@
 namespace tf {
 namespace {
 
-bool areRivals(const Opener& left, const Opener& right) {
-  return left.board == right.board && left.base == right.base && left.seat != right.seat;
+bool areRivals(const LockOwner& left, const LockOwner& right) {
+  return left.table == right.table && left.base == right.base && left.slot != right.slot;
 }
 
-std::vector<const Claim*> heldAgainst(const Opener& waiter, const Opener& other) {
-  std::vector<const Claim*> claims;
-  if (!waiter.wish || !areRivals(waiter, other)) return claims;
-  for (const Claim& claim : other.held) {
-    if (conflictBetween(waiter.wish->claim, claim)) claims.push_back(&claim);
+std::vector<const Lock*> heldAgainst(const LockOwner& waiter, const LockOwner& other) {
+  std::vector<const Lock*> locks;
+  if (!waiter.awaited || !areRivals(waiter, other)) return locks;
+  for (const Lock& lock : other.held) {
+    if (conflictBetween(waiter.awaited->lock, lock)) locks.push_back(&lock);
   }
-  return claims;
+  return locks;
 }
 
-const Claim* queuedAgainst(const Opener& waiter, const Opener& other) {
-  if (!waiter.wish || !other.wish || !areRivals(waiter, other)) return nullptr;
-  const bool earlier = other.wish->ticket < waiter.wish->ticket;
-  return earlier && conflictBetween(waiter.wish->claim, other.wish->claim) ? &other.wish->claim : nullptr;
+const Lock* queuedAgainst(const LockOwner& waiter, const LockOwner& other) {
+  if (!waiter.awaited || !other.awaited || !areRivals(waiter, other)) return nullptr;
+  const bool earlier = other.awaited->ticket < waiter.awaited->ticket;
+  return earlier && conflictBetween(waiter.awaited->lock, other.awaited->lock) ? &other.awaited->lock : nullptr;
 }
 
-// Each takes in those before it.
-enum class WaitCause : std::uint8_t { Turns, HeldLocks, Queues };
+// Which waits count as edges of the graph. Each includes those before it.
+enum class WaitCause : std::uint8_t { WriteLocks, HeldLocks, Queues };
 
-bool waitsFor(const Opener& waiter, const Opener& obstacle, WaitCause cause) {
-  if (waiter.turns.wanted && std::ranges::count(obstacle.turns.held, *waiter.turns.wanted) > 0) return true;
+bool waitsFor(const LockOwner& waiter, const LockOwner& obstacle, WaitCause cause) {
+  if (waiter.writeLocks.wanted && std::ranges::count(obstacle.writeLocks.held, *waiter.writeLocks.wanted) > 0)
+    return true;
   if (cause >= WaitCause::HeldLocks && !heldAgainst(waiter, obstacle).empty()) return true;
   return cause == WaitCause::Queues && queuedAgainst(waiter, obstacle) != nullptr;
 }
 
-using Locker = std::pair<ProcessKey, ThreadKey>;
-Locker lockerOf(const Opener& opener) { return {opener.process, opener.thread}; }
+using ProcessThread = std::pair<ProcessKey, ThreadKey>;
+ProcessThread threadOf(const LockOwner& owner) { return {owner.process, owner.thread}; }
 
-// The threads that wait for the asker's, however indirectly. A thread that waits can unlock none of its opens.
-std::set<Locker> stuckBehind(const std::vector<Opener>& openers, const Opener& asker, WaitCause cause) {
-  std::set<Locker> stuck;
-  std::vector<Locker> pending{lockerOf(asker)};
+// The threads that wait for the requester's, however indirectly. A thread that waits can unlock none of its opens.
+std::set<ProcessThread> stuckBehind(const std::vector<LockOwner>& owners, const LockOwner& requester, WaitCause cause) {
+  std::set<ProcessThread> stuck;
+  std::vector<ProcessThread> pending{threadOf(requester)};
   while (!pending.empty()) {
-    const Locker locker = pending.back();
+    const ProcessThread thread = pending.back();
     pending.pop_back();
-    for (const Opener& obstacle : openers) {
-      if (lockerOf(obstacle) != locker) continue;
-      for (const Opener& waiter : openers) {
-        if (waitsFor(waiter, obstacle, cause) && stuck.insert(lockerOf(waiter)).second)
-          pending.push_back(lockerOf(waiter));
+    for (const LockOwner& obstacle : owners) {
+      if (threadOf(obstacle) != thread) continue;
+      for (const LockOwner& waiter : owners) {
+        if (waitsFor(waiter, obstacle, cause) && stuck.insert(threadOf(waiter)).second)
+          pending.push_back(threadOf(waiter));
       }
     }
   }
@@ -57,29 +58,30 @@ std::set<Locker> stuckBehind(const std::vector<Opener>& openers, const Opener& a
 
 }  // namespace
 
-LockVerdict judgeWish(const std::vector<Opener>& openers, const Opener& asker) {
-  LockVerdict verdict;
-  if (!asker.wish) return verdict;
-  const std::set<Locker> behind = stuckBehind(openers, asker, WaitCause::Queues);
-  std::vector<const Claim*> held;
-  std::vector<const Claim*> queued;
-  for (const Opener& other : openers) {
-    std::ranges::copy(heldAgainst(asker, other), std::back_inserter(held));
-    const Claim* wished = queuedAgainst(asker, other);
-    if (wished != nullptr && !behind.contains(lockerOf(other))) queued.push_back(wished);
+LockDecision decideRequest(const std::vector<LockOwner>& owners, const LockOwner& requester) {
+  LockDecision decision;
+  if (!requester.awaited) return decision;
+  const std::set<ProcessThread> behind = stuckBehind(owners, requester, WaitCause::Queues);
+  std::vector<const Lock*> held;
+  std::vector<const Lock*> queued;
+  for (const LockOwner& other : owners) {
+    std::ranges::copy(heldAgainst(requester, other), std::back_inserter(held));
+    const Lock* awaited = queuedAgainst(requester, other);
+    if (awaited != nullptr && !behind.contains(threadOf(other))) queued.push_back(awaited);
   }
-  for (const Claim* claim : held.empty() ? queued : held) {
-    const std::optional<LockConflict> conflict = conflictBetween(asker.wish->claim, *claim);
-    if (!verdict.conflict || conflict < verdict.conflict) verdict.conflict = conflict;
-    verdict.wholeBaseInTheWay = verdict.wholeBaseInTheWay || !claim->request.set;
+  for (const Lock* lock : held.empty() ? queued : held) {
+    const std::optional<LockConflict> conflict = conflictBetween(requester.awaited->lock, *lock);
+    if (!decision.conflict || conflict < decision.conflict) decision.conflict = conflict;
+    decision.wholeBaseInTheWay = decision.wholeBaseInTheWay || !lock->request.set;
   }
-  verdict.waitersAhead = queued.size();
-  verdict.deadlock = !held.empty() && stuckBehind(openers, asker, WaitCause::HeldLocks).contains(lockerOf(asker));
-  return verdict;
+  decision.waitersAhead = queued.size();
+  decision.deadlock =
+      !held.empty() && stuckBehind(owners, requester, WaitCause::HeldLocks).contains(threadOf(requester));
+  return decision;
 }
 
-bool closesCircleOfWriters(const std::vector<Opener>& openers, const Opener& asker) {
-  return stuckBehind(openers, asker, WaitCause::Turns).contains(lockerOf(asker));
+bool closesCycleOfWriters(const std::vector<LockOwner>& owners, const LockOwner& requester) {
+  return stuckBehind(owners, requester, WaitCause::WriteLocks).contains(threadOf(requester));
 }
 
 }  // namespace tf

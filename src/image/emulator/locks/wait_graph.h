@@ -1,11 +1,11 @@
-// Decides whether an open may have the lock that it wishes for.
+// Who waits for whom: decides whether a lock can be granted, and finds deadlocks.
 #pragma once
 
 #include "image/emulator/locks/lock_records.h"
 
 namespace tf {
 
-struct LockVerdict {
+struct LockDecision {
   // Absent if the lock can be granted.
   std::optional<LockConflict> conflict;
   bool wholeBaseInTheWay = false;
@@ -15,11 +15,12 @@ struct LockVerdict {
   std::size_t waitersAhead = 0;
 };
 
-// `asker` is one of `openers`. Waiters are served in arrival order, except that no one queues behind a waiter that is
-// itself waiting for them.
-LockVerdict judgeWish(const std::vector<Opener>& openers, const Opener& asker);
+// `requester` is one of `owners`. Waiters are served in arrival order, except that no one queues behind a waiter that
+// is itself waiting for them.
+LockDecision decideRequest(const std::vector<LockOwner>& owners, const LockOwner& requester);
 
-// Whether the asker's wait for a turn closes a circle of writers alone. In any other circle, a DBLOCK gives way.
-bool closesCircleOfWriters(const std::vector<Opener>& openers, const Opener& asker);
+// Whether the requester's wait for a write lock closes a cycle made only of such waits. A cycle that includes a DBLOCK
+// is left for that DBLOCK to break.
+bool closesCycleOfWriters(const std::vector<LockOwner>& owners, const LockOwner& requester);
 
 }  // namespace tf
