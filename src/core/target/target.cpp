@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "core/target/editor.h"
+#include "core/target/lock_table.h"
 #include "core/target/security.h"
 #include "core/target/session.h"
 #include "core/target/storage_check.h"
@@ -35,6 +36,9 @@ std::unique_ptr<Staging> Target::stage(const Plan&, Start) const { throw lacks(A
 std::unique_ptr<Editor> Target::editor() const { throw lacks(Ability::Edit); }
 std::unique_ptr<LiveEdit> Target::edit() const { return editor()->open(EditPurpose::Change); }
 std::unique_ptr<Session> Target::session() const { throw lacks(Ability::Share); }
+std::unique_ptr<LockTable> Target::lockTable(const std::shared_ptr<Connection>&, DatabaseKey) const {
+  throw lacks(Ability::Share);
+}
 
 std::string givenOrUsualTarget(const std::string& given) {
   const char* variable = std::getenv("OT_TARGET");

@@ -14,9 +14,11 @@
 namespace tf {
 
 class Editor;
+class LockTable;
 class Security;
 class Session;
 class StorageCheck;
+enum class DatabaseKey : std::uint32_t;
 
 // What an engine may offer besides being read.
 enum class Ability : std::uint8_t { Inspect, Load, Edit, Administer, Share };
@@ -68,6 +70,9 @@ class Target {
 
   // Share: working in a finished migration beside other programs. It borrows this target.
   [[nodiscard]] virtual std::unique_ptr<Session> session() const;
+  // A handle on the lock table, for a client of that database whose own connection this is.
+  [[nodiscard]] virtual std::unique_ptr<LockTable> lockTable(const std::shared_ptr<Connection>& connection,
+                                                             DatabaseKey database) const;
 
  private:
   [[nodiscard]] Error lacks(Ability ability) const;

@@ -3,6 +3,7 @@
 #include "core/base/secret.h"
 #include "core/engines/postgresql/pg_connection.h"
 #include "core/engines/postgresql/pg_editor.h"
+#include "core/engines/postgresql/pg_lock_table.h"
 #include "core/engines/postgresql/pg_obstacles.h"
 #include "core/engines/postgresql/pg_security.h"
 #include "core/engines/postgresql/pg_session.h"
@@ -61,6 +62,10 @@ class PgTarget final : public Target {
   }
   [[nodiscard]] std::unique_ptr<Editor> editor() const override { return makePostgresqlEditor(*this); }
   [[nodiscard]] std::unique_ptr<Session> session() const override { return makePostgresqlSession(*this, url_); }
+  [[nodiscard]] std::unique_ptr<LockTable> lockTable(const std::shared_ptr<Connection>& connection,
+                                                     DatabaseKey database) const override {
+    return makePostgresqlLockTable(connection, database);
+  }
 
  private:
   Secret url_;

@@ -4,6 +4,7 @@
 #include "core/base/output_file.h"
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_editor.h"
+#include "core/engines/sqlite/sqlite_lock_table.h"
 #include "core/engines/sqlite/sqlite_obstacles.h"
 #include "core/engines/sqlite/sqlite_session.h"
 #include "core/engines/sqlite/sqlite_staging.h"
@@ -61,6 +62,10 @@ class SqliteTarget final : public Target {
   }
   [[nodiscard]] std::unique_ptr<Editor> editor() const override { return makeSqliteEditor(*this); }
   [[nodiscard]] std::unique_ptr<Session> session() const override { return makeSqliteSession(*this, path_); }
+  [[nodiscard]] std::unique_ptr<LockTable> lockTable(const std::shared_ptr<Connection>& /*connection*/,
+                                                     DatabaseKey /*database*/) const override {
+    return makeSqliteLockTable(path_);
+  }
 
  private:
   // Nobody can read the file until a connection that may write has played back a stopped program's journal.
