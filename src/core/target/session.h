@@ -21,6 +21,8 @@ struct Identity {
   std::string database;
   // The engine's name for the user. Empty where it has no users.
   std::string user;
+
+  bool operator==(const Identity&) const = default;
 };
 
 enum class Privilege : std::uint8_t { Select, Insert };
@@ -36,8 +38,8 @@ struct ExitCleanup {
   void (*abandon)() noexcept;
 };
 
-// It borrows its target, and serves one schema and one thread. The connection is an argument because sessions of one
-// Identity share a connection while they are in one transaction.
+// It borrows its target, and serves one schema, and one thread at a time. The connection is an argument because
+// sessions of one Identity share a connection while they are in one transaction.
 class Session {
  public:
   using Wrapper = std::function<std::unique_ptr<Connection>(std::unique_ptr<Connection>)>;

@@ -1,9 +1,12 @@
-// Leaves a program's SQLite files whole when it ends without DBCLOSE, as by exit() or STOP RUN.
+// Leaves a program's databases whole when it ends without DBCLOSE, as by exit() or STOP RUN.
 #pragma once
+
+#include "core/target/session.h"
 
 namespace tf {
 
-// From now on, a log that cannot be folded into its file, at DBCLOSE or at the end, is told on standard error.
-void foldLogsAtExit();
+// From now on, a log that cannot be folded into its database, at DBCLOSE or at the end, is reported on standard error.
+void cleanUpAtExit(const Session& session);
+inline void foldLogsAtExit() {}
 
 }  // namespace tf

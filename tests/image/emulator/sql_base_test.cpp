@@ -55,7 +55,7 @@ TEST_P(SqlRoles, ThePasswordAloneLogsOnAsItsClassesRole) {
   for (const char* logon : {"nobody", "outsider:out", "ledger_7:TELLER", "ledger_6:SORTER"}) {
     const WrittenBase ledger(urlFor(logon), "LEDGER", "SORTER");
     EXPECT_EQ(raw(ledger.base->user), 6) << logon;
-    EXPECT_EQ(ledger.base->logon, "ledger_6") << logon;
+    EXPECT_EQ(ledger.base->identity.user, "ledger_6") << logon;
     EXPECT_EQ(ledger.base->readable[0], std::vector<bool>(2, false));
     EXPECT_EQ(ledger.base->readable[2], std::vector<bool>(4, true));
   }

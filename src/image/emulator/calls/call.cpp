@@ -29,17 +29,7 @@ ByteOrder likelyOrder(InParameter mode) {
   return mode != nullptr && (mode[0] == 0) != (mode[1] == 0) ? orderOfMode(mode) : threadsLastCall.order;
 }
 
-bool hasLostServer(SqlBase& base) {
-  if (base.target->dialect().style().targetIsFile) return false;
-  try {
-    base.connection->execute("SELECT 1");
-    return false;
-  } catch (const Error&) {
-    return true;
-  }
-}
-
-// The usual reason for SQL to fail under a plan that has gone is no help to anyone.
+// If the plan has gone, the report says so in place of the SQL error, such as a missing table, that this led to.
 bool hasLostPlan(SqlBase& base) {
   try {
     base.planWatch.check(base);
@@ -95,7 +85,7 @@ OpenBase& Call::takeCurrentOpen() {
 
 std::vector<OpenBase*> Call::takeOpens(const std::vector<BaseId>& ids) {
   const auto isBusy = [](BaseId id) { return findOpen(id) != nullptr && findOpen(id)->isLocking; };
-  while (std::any_of(ids.begin(), ids.end(), isBusy)) sleepOutsideTurn(std::chrono::milliseconds(1));
+  while (std::any_of(ids.begin(), ids.end(), isBusy)) sleepWithoutCallLock(std::chrono::milliseconds(1));
   std::vector<OpenBase*> opens;
   for (const BaseId id : ids) opens.push_back(findOpen(id));
   if (opens.empty() || std::find(opens.begin(), opens.end(), nullptr) != opens.end()) return {};
@@ -146,7 +136,7 @@ ConditionWord Call::conditionOfStorageFailure() {
     open_->transaction->work.reset();
   }
   if (!open_->sql) return ConditionWord::SqlFailure;
-  if (hasLostServer(*open_->sql)) return ConditionWord::ServerLost;
+  if (!open_->sql->session->isConnected(*open_->sql->connection)) return ConditionWord::ServerLost;
   return hasLostPlan(*open_->sql) ? ConditionWord::LayoutChanged : ConditionWord::SqlFailure;
 }
 

@@ -72,7 +72,7 @@ class Call {
   ConditionWord conditionOfStorageFailure();
   void finish(ConditionWord condition) noexcept;
 
-  ProcessTurn turn_;
+  CallLock lock_;
   Procedure procedure_;
   InParameter base_;
   InParameter modeParameter_;

@@ -11,8 +11,8 @@ OpenBase::OpenBase() = default;
 OpenBase::~OpenBase() = default;
 
 bool OpenBase::sharesDataWith(const OpenBase& other) const {
-  return sql && other.sql && sql->storage == other.sql->storage && sql->catalog.schema == other.sql->catalog.schema &&
-         sets.size() == other.sets.size();
+  return sql && other.sql && sql->identity.database == other.sql->identity.database &&
+         sql->catalog.schema == other.sql->catalog.schema && sets.size() == other.sets.size();
 }
 
 SetNumber OpenBase::visibleSet(InParameter parameter) const {

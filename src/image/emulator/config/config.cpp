@@ -96,7 +96,7 @@ class Settings {
 std::string addressIn(const Settings& settings) {
   std::string address = settings.has("OT_TARGET") ? settings.text("OT_TARGET") : "postgresql://";
   try {
-    if (makeTarget(address)->dialect().style().targetIsFile) return settings.path("OT_TARGET").string();
+    if (makeTarget(address)->file()) return settings.path("OT_TARGET").string();
   } catch (const Error& error) {
     throw settings.fault("OT_TARGET", fmt::format("is wrong: {}", error.what()));
   }

@@ -4,10 +4,7 @@
 
 #include <chrono>
 #include <set>
-#include <string>
 
-#include "core/base/input_file.h"
-#include "core/target/connection.h"
 #include "rootfile/model/model.h"
 
 namespace tf {
@@ -35,19 +32,11 @@ class PlanWatch {
   using Clock = std::chrono::steady_clock;
   static constexpr std::chrono::milliseconds kCallersPause{1};
 
-  // Each is false if the plan is no longer the base's.
-  bool followFile(SqlBase& base);
-  bool followServer(SqlBase& base);
-  bool followStamp(SqlBase& base, const std::string& stamp);
+  // False if the stored plan is no longer the base's.
+  bool reread(SqlBase& base);
 
-  // Signs of a change, from the cheapest to read to the dearest.
-  std::string fileState_;
-  ChangeMark mark_{};
-  std::string stamp_;
   std::uint64_t documentsHash_ = 0;
-
   std::multiset<SetNumber> synced_;
-  FilePath file_;
   Clock::time_point askedAt_;
   Clock::time_point dueAt_;
   bool isStale_ = false;

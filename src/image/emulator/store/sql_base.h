@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "core/target/session.h"
 #include "image/catalog/stored_catalog.h"
 #include "image/emulator/config/config.h"
 #include "image/emulator/store/entry_reader.h"
@@ -17,26 +18,34 @@ inline constexpr UserClass kCreatorClass{64};
 // It borrows nothing. Readers and writers borrow it.
 struct SqlBase {
   std::shared_ptr<const Target> target;
+  std::unique_ptr<Session> session;
   // Opens that take part in one transaction over several bases come to share a connection, so look here for each call.
   std::shared_ptr<Connection> connection;
   StoredCatalog catalog;
   PlanWatch planWatch;
   UserClass user{};
-  // For each set, by field: what the server lets this logon read.
+  // For each set, by field: what the engine lets this logon read.
   std::vector<std::vector<bool>> readable;
-  // The connection is within a dynamic transaction.
-  bool inTransaction = false;
-  // Equal for opens of one SQLite file, or of one PostgreSQL database.
-  std::string storage;
-  // The server's name for the user. Empty on SQLite.
-  std::string logon;
+  Identity identity;
   // The logon is a class role, which keeps the side tables and chains through a function of the owner's.
   bool needsUpkeepFunction = false;
   // The dynamic transaction that it takes part in, if any.
   class JointTransaction* transaction = nullptr;
-  // What holds its locks, if anything does.
-  class TurnWatcher* turnWatcher = nullptr;
+  // What holds its DBLOCK locks, if anything does.
+  union {
+    class WaitWatcher* waitWatcher = nullptr;
+    class WaitWatcher* turnWatcher;
+  };
+
+  // It borrows the present connection.
+  [[nodiscard]] Catalog liveCatalog() const { return {*target, *connection, catalog.schema}; }
+  [[nodiscard]] std::string qualified(const Table& table) const {
+    return target->dialect().qualified(catalog.schema, table);
+  }
 };
+
+// The migration of this very name, or else the only one whose name has more or fewer parts. Throws an Error.
+StoredCatalog migrationNamed(const Target& target, Connection& connection, const DatabaseName& name);
 
 // `password` is DBOPEN's, without its terminator, in UTF-8; ";" asks for the creator's class. Throws a Refusal.
 std::unique_ptr<SqlBase> openSqlBase(const BaseConfig& config, const Secret& password);
@@ -44,7 +53,7 @@ std::unique_ptr<SqlBase> openSqlBase(const BaseConfig& config, const Secret& pas
 std::unique_ptr<EntryReader> makeSqlReader(SqlBase& base);
 std::unique_ptr<EntryWriter> makeSqlWriter(SqlBase& base);
 
-// A dynamic transaction. Bases in one PostgreSQL database commit as one; others commit one after another. Destroying
+// A dynamic transaction. Bases that have one Identity commit as one; others commit one after another. Destroying
 // it undoes what was not committed.
 class DynamicTransaction {
  public:

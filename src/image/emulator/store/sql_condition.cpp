@@ -61,8 +61,7 @@ std::vector<Match> findMatches(SqlBase& base, const Table& table, const Search& 
   const Filter filter = filterFor(search.test, table);
   std::vector<Cell> parameters;
   std::ranges::transform(filter.parameters, std::back_inserter(parameters), &Value::cell);
-  const std::string sql = fmt::format("SELECT {} FROM {}{}{}", columnList(table, columns),
-                                      base.target->dialect().qualified(base.catalog.schema, table),
+  const std::string sql = fmt::format("SELECT {} FROM {}{}{}", columnList(table, columns), base.qualified(table),
                                       filter.sql.empty() ? "" : " WHERE ", filter.sql);
   std::vector<Match> matches;
   Operands operands(table.columns.size());

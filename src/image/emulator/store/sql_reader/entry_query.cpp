@@ -18,7 +18,7 @@ std::string neighbourSql(const PathColumns& path, Direction direction) {
 }  // namespace
 
 PathColumns::PathColumns(const SqlBase& base, const Table& detail, PathNumber path)
-    : table(base.target->dialect().qualified(base.catalog.schema, detail)),
+    : table(base.qualified(detail)),
       sequence(detail.columns[detail.sequenceColumn()].name),
       key(detail.columns[detail.links.at(indexOf(path)).column].name),
       place(detail.columns[detail.links.at(indexOf(path)).placeColumn.value_or(detail.sequenceColumn())].name) {}

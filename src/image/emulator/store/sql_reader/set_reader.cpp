@@ -24,7 +24,7 @@ std::optional<Value> keyValueOf(const Column& column, Bytes key) {
 SetReader::SetReader(SqlBase& base, const Table& table)
     : base_(base),
       table_(table),
-      qualifiedName_(base.target->dialect().qualified(base.catalog.schema, table)),
+      qualifiedName_(base.qualified(table)),
       sequence_(table.columns[table.sequenceColumn()].name),
       paths_(table.links.size()),
       query_(base, table, base.readable.at(indexOf(setOf(table)))) {

@@ -45,7 +45,7 @@ bool anyDetailHasKey(SqlBase& base, SetNumber master, Bytes key) {
     const Column& column = detail.columns[child.link->column];
     const std::optional<Value> value = keyValueOf(column, key);
     if (!value || !base.readable.at(indexOf(setOf(detail))).at(indexOf(fieldOf(column)))) return false;
-    const std::string table = base.target->dialect().qualified(base.catalog.schema, detail);
+    const std::string table = base.qualified(detail);
     return base.connection->integer(fmt::format("SELECT 1 FROM {} WHERE {} = $1 LIMIT 1", table, column.name),
                                     std::array{value->cell()}) != 0;
   });

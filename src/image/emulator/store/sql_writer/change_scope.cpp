@@ -1,30 +1,25 @@
 #include "image/emulator/store/sql_writer/change_scope.h"
 
-#include "core/engines/postgresql/pg_live_edit.h"
 #include "image/emulator/store/sql_writer/joint_transaction.h"
-#include "image/emulator/store/write_turn.h"
+#include "image/emulator/store/writers_lock.h"
 
 namespace tf {
 
 ChangeScope::ChangeScope(SqlBase& base, Reach reach) : base_(base) {
   if (base.transaction != nullptr) {
-    base.transaction->takeTurns();
+    base.transaction->takeWritersLocks();
     base.connection->execute("SAVEPOINT ot_call");
     return;
   }
-  requireTurnIsNotOwn(base);
-  if (base.target->dialect().style().targetIsFile) {
-    own_ = beginWithFileTurn(base);
-    return;
-  }
-  own_ = std::make_unique<Transaction>(*base.connection, Intent::Write);
-  hasTurn_ = false;
-  if (reach == Reach::Chains) takeTurn();
+  refuseSelfDeadlock(base);
+  if (reach == Reach::OneRow) own_ = base.session->beginUnlocked(*base.connection);
+  hasWritersLock_ = false;
+  if (!own_) takeWritersLock();
 }
 
-void ChangeScope::takeTurn() {
-  takeServerTurn(base_);
-  hasTurn_ = true;
+void ChangeScope::takeWritersLock() {
+  awaitWritersLock(base_, own_);
+  hasWritersLock_ = true;
 }
 
 ChangeScope::~ChangeScope() {
@@ -38,7 +33,7 @@ ChangeScope::~ChangeScope() {
 
 void ChangeScope::commit() {
   base_.planWatch.check(base_);
-  if (!base_.target->dialect().style().targetIsFile) announceChange(*base_.connection, base_.catalog.schema);
+  base_.session->announceChange(*base_.connection, base_.catalog.schema);
   if (own_) {
     own_->commit();
   } else {

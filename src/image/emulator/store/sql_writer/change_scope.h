@@ -1,12 +1,12 @@
-// Makes one change atomic, and gives writers their turns. A dynamic transaction takes the turns of all its bases at its
-// first change, in one order for every process, and keeps them to its end.
+// Makes one call's change atomic, and takes the writers' lock for it. A dynamic transaction takes the locks of all its
+// bases at its first change, in one order for every process, and keeps them to its end.
 #pragma once
 
 #include "image/emulator/store/sql_base.h"
 
 namespace tf {
 
-// What a change can touch. One that moves no entry need not wait its turn on PostgreSQL.
+// What a change can touch. One that moves no entry does without the writers' lock, if the engine locks rows.
 enum class Reach : std::uint8_t { OneRow, Chains };
 
 // Undoes the change unless it is committed. It borrows the base.
@@ -17,9 +17,9 @@ class ChangeScope {
   ChangeScope& operator=(const ChangeScope&) = delete;
   ~ChangeScope();
 
-  [[nodiscard]] bool hasTurn() const { return hasTurn_; }
-  // For a change to one row that finds the row in another writer's hands.
-  void takeTurn();
+  [[nodiscard]] bool hasWritersLock() const { return hasWritersLock_; }
+  // For a change to one row that finds the row locked by another writer.
+  void takeWritersLock();
   // Throws a Refusal if the change was made by a plan that the target no longer has.
   void commit();
 
@@ -27,7 +27,7 @@ class ChangeScope {
   SqlBase& base_;
   // Absent within a dynamic transaction, where a savepoint serves.
   std::unique_ptr<Transaction> own_;
-  bool hasTurn_ = true;
+  bool hasWritersLock_ = true;
   bool committed_ = false;
 };
 

@@ -2,39 +2,26 @@
 
 #include <algorithm>
 
-#include "core/engines/postgresql/pg_lock_table.h"
-#include "image/emulator/store/write_turn.h"
+#include "core/target/lock_table.h"
+#include "image/emulator/store/writers_lock.h"
 
 namespace tf {
-namespace {
-
-std::string turnNameOf(const SqlBase& base) { return base.storage + " " + base.catalog.schema; }
-
-bool isInFile(const SqlBase& base) { return base.target->dialect().style().targetIsFile; }
-
-}  // namespace
 
 JointTransaction::JointTransaction(std::vector<SqlBase*> bases) {
-  std::ranges::stable_sort(bases, {}, [](const SqlBase* base) { return turnNameOf(*base); });
+  std::ranges::stable_sort(bases, {}, [](const SqlBase* base) { return writersLockName(*base); });
   try {
     for (SqlBase* base : bases) {
       if (base->transaction == this) continue;
-      const auto leader = std::ranges::find_if(members_, [&](const Member& member) {
-        return member.base->storage == base->storage && member.base->logon == base->logon;
-      });
-      const bool leads = leader == members_.end();
-      const std::shared_ptr<Connection> shared = leads ? base->connection : leader->own;
-      Member& member = members_.emplace_back(Member{base, base->connection, leads, nullptr});
-      base->connection = shared;
+      const auto host = static_cast<std::size_t>(
+          std::ranges::find(members_, base->identity, [](const Member& other) { return other.base->identity; }) -
+          members_.begin());
+      Member& member = members_.emplace_back(Member{base, base->connection, host, nullptr});
+      base->connection = members_[host].own;
       base->transaction = this;
-      base->inTransaction = true;
-      // On SQLite, beginning takes the turn, and the program may yet wait for a DBLOCK that another writer holds.
-      if (isInFile(*base)) continue;
-      if (leads) {
-        member.transaction = std::make_unique<Transaction>(*shared, Intent::Write);
-      } else {
-        announceGuest(*shared, *member.own, base->catalog.plan);
-      }
+      // The writers' lock is left for the first change, since the program may yet wait for a DBLOCK that another writer
+      // holds.
+      if (base->connection == member.own) member.transaction = base->session->beginUnlocked(*member.own);
+      extendLocksToHost(member);
     }
   } catch (...) {
     end();
@@ -48,34 +35,36 @@ void JointTransaction::requireIntact() const {
   if (lost_) throw outputError("a failure has undone the dynamic transaction's changes; call DBXUNDO");
 }
 
-void JointTransaction::takeTurns() {
+// Should the process die, the member's base must stay locked until the host's transaction has ended too.
+void JointTransaction::extendLocksToHost(const Member& member) {
+  const SqlBase& base = *member.base;
+  if (base.connection != member.own)
+    base.target->lockTable(member.own, databaseKeyOf(base.catalog.plan))->extendInto(*base.connection);
+}
+
+void JointTransaction::takeWritersLocks() {
   requireIntact();
-  if (hasTurns_) return;
-  for (const Member& member : members_) requireTurnIsNotOwn(*member.base, this);
-  const auto sameTurn = [](const Member& left, const Member& right) {
-    return turnNameOf(*left.base) == turnNameOf(*right.base) && left.base->connection != right.base->connection;
+  if (hasWritersLocks_) return;
+  for (const Member& member : members_) refuseSelfDeadlock(*member.base, this);
+  const auto excludeEachOther = [](const Member& left, const Member& right) {
+    return writersLockName(*left.base) == writersLockName(*right.base) && left.host != right.host;
   };
-  if (std::ranges::adjacent_find(members_, sameTurn) != members_.end())
+  if (std::ranges::adjacent_find(members_, excludeEachOther) != members_.end())
     throw Refusal(ConditionWord::Deadlock, "the transaction has two opens of one base under different class roles");
-  for (Member& member : members_) {
-    if (!isInFile(*member.base)) {
-      takeServerTurn(*member.base);
-      if (!member.leads) announceGuest(*member.base->connection, *member.own, member.base->catalog.plan);
-    } else if (member.leads && !member.transaction) {
-      member.transaction = beginWithFileTurn(*member.base);
-    }
-    noteTurnKept(*member.base, *this);
+  for (const Member& member : members_) {
+    awaitWritersLock(*member.base, members_[member.host].transaction);
+    extendLocksToHost(member);
+    noteWritersLockHeld(*member.base, *this);
   }
-  hasTurns_ = true;
+  hasWritersLocks_ = true;
 }
 
 void JointTransaction::commit() {
   requireIntact();
-  // After a failed statement, PostgreSQL answers COMMIT by rolling back, with no error. Any other statement fails.
-  // This one also has the deferred constraints checked before any base commits.
+  // Whatever can fail should do so before any base commits.
   for (const Member& member : members_) {
-    if (member.transaction && !isInFile(*member.base)) member.own->execute("SET CONSTRAINTS ALL IMMEDIATE");
-    if (hasTurns_) member.base->planWatch.check(*member.base);
+    if (member.transaction) member.base->session->prepareCommit(*member.own);
+    if (hasWritersLocks_) member.base->planWatch.check(*member.base);
   }
   for (const Member& member : members_) {
     if (member.transaction) member.transaction->commit();
@@ -88,10 +77,9 @@ void JointTransaction::end() noexcept {
     member.transaction.reset();
     member.base->connection = member.own;
     member.base->transaction = nullptr;
-    member.base->inTransaction = false;
   }
   members_.clear();
-  noteTurnsGivenUp(*this);
+  noteWritersLocksReleased(*this);
 }
 
 std::unique_ptr<DynamicTransaction> beginTransaction(const std::vector<SqlBase*>& bases) {

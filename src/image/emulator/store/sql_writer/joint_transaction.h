@@ -1,4 +1,4 @@
-// A dynamic transaction over one or more opens. Those with the same storage and logon share a connection until it ends.
+// A dynamic transaction over one or more opens. Those with the same Identity share a connection until it ends.
 #pragma once
 
 #include "image/emulator/store/sql_base.h"
@@ -15,7 +15,7 @@ class JointTransaction final : public DynamicTransaction {
 
   void commit() override;
   // Call it before each change.
-  void takeTurns();
+  void takeWritersLocks();
   // The engine has lost the earlier changes, so that nothing more can be changed or committed.
   void markLost() { lost_ = true; }
 
@@ -24,16 +24,19 @@ class JointTransaction final : public DynamicTransaction {
     SqlBase* base;
     // The base's own connection, which may hold its locks.
     std::shared_ptr<Connection> own;
-    bool leads;
-    // The leader of a connection has this while the connection is in a transaction.
+    // The index of the member whose connection it works through. That is its own, unless an earlier one has its
+    // Identity.
+    std::size_t host;
+    // A host has this while its connection is in a transaction.
     std::unique_ptr<Transaction> transaction;
   };
 
+  static void extendLocksToHost(const Member& member);
   void requireIntact() const;
   void end() noexcept;
 
   std::vector<Member> members_;
-  bool hasTurns_ = false;
+  bool hasWritersLocks_ = false;
   bool lost_ = false;
 };
 

@@ -12,13 +12,9 @@ struct DeleteChainHead {
 
 DeleteChainHead deleteChainHeadOf(const WrittenTable& set) {
   if (set.set().isMaster()) return {};
-  const SqlBase& base = set.base();
-  const std::vector<std::string> parts = base.connection->texts(
-      fmt::format("SELECT CONTENT FROM {} WHERE DOCUMENT_NAME = $1 ORDER BY PART_NO DESC LIMIT 1",
-                  base.target->dialect().qualified(base.catalog.schema, catalogTable(CatalogTable::Document))),
-      textRow(deleteChainDocument(set.table())));
   DeleteChainHead head;
-  if (!parts.empty()) std::istringstream(parts[0]) >> head.latest >> head.highest;
+  std::istringstream(set.base().liveCatalog().lastPartOf(deleteChainDocument(set.table()))) >> head.latest >>
+      head.highest;
   return head;
 }
 

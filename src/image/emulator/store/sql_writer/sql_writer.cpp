@@ -1,7 +1,6 @@
 #include <numeric>
 #include <set>
 
-#include "core/engines/sqlite/sqlite_live_edit.h"
 #include "image/emulator/store/sql_writer/change_scope.h"
 #include "image/emulator/store/sql_writer/master_keys.h"
 #include "image/emulator/store/sql_writer/record_numbers.h"
@@ -21,7 +20,7 @@ class SqlEntryWriter final : public EntryWriter {
   SqlEntryWriter(const SqlEntryWriter&) = delete;
   SqlEntryWriter& operator=(const SqlEntryWriter&) = delete;
   ~SqlEntryWriter() override {
-    if (startedLog_ && !base_.inTransaction) endWriteAheadLog(*base_.connection);
+    if (startedLog_ && base_.transaction == nullptr) base_.session->endLog(*base_.connection);
   }
 
   RecordNumber put(SetNumber number, Bytes entry, RecordChoice choice, const BeforeCommit& last) override {
@@ -92,18 +91,20 @@ class SqlEntryWriter final : public EntryWriter {
     WrittenTable* table = findTable(tableOf(number));
     if (table == nullptr)
       throw Refusal(ConditionWord::BadSet, base_.catalog.model.set(number).name + " was left out of the migration");
-    if (!triedLog_ && base_.target->dialect().style().targetIsFile) startedLog_ = startWriteAheadLog(*base_.connection);
+    if (!triedLog_) startedLog_ = base_.session->startLog(*base_.connection);
     triedLog_ = true;
     return *table;
   }
 
-  // A wait for the row would be inside the server, where no one could see a deadlock. Its holder has the turn too.
+  // A wait for the row's lock would be inside the engine, where a deadlock with DBLOCK's locks could not be seen. A
+  // transaction that keeps a row locked has the writers' lock too, so this waits for that instead.
   static PresentRow rowToUpdate(WrittenTable& set, RecordNumber record, ChangeScope& scope) {
-    if (!scope.hasTurn()) {
-      if (std::optional<PresentRow> row = set.lockedRowIfFree(record)) return std::move(*row);
-      scope.takeTurn();
+    if (!scope.hasWritersLock()) {
+      if (std::optional<PresentRow> row = set.lockedRow(record, LockedRows::Skip)) return std::move(*row);
+      scope.takeWritersLock();
     }
-    return set.lockedRow(record);
+    if (std::optional<PresentRow> row = set.lockedRow(record, LockedRows::Wait)) return std::move(*row);
+    throw Refusal(ConditionWord::NoEntry);
   }
 
   static bool differsIn(const WrittenTable& set, FieldNumber field, const PresentRow& row, Bytes entry) {

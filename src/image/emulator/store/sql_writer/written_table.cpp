@@ -6,11 +6,7 @@
 namespace tf {
 
 WrittenTable::WrittenTable(SqlBase& base, Upkeeper& upkeeper, const Table& table)
-    : base_(base),
-      upkeeper_(upkeeper),
-      table_(table),
-      name_(base.target->dialect().qualified(base.catalog.schema, table)),
-      codec_(table) {
+    : base_(base), upkeeper_(upkeeper), table_(table), name_(base.qualified(table)), codec_(table) {
   std::vector<std::string> names;
   for (const Column& column : table.columns)
     names.push_back(!column.showsField() || mayRead(fieldOf(column)) ? column.name : "NULL");
@@ -49,8 +45,7 @@ std::vector<PresentRow> WrittenTable::rows(const std::string& selection, Row par
   const std::string keptSql = fmt::format(
       "SELECT SEQ_NO, COLUMN_NAME, HELD_AS_ZERO, STORED_BYTES FROM {} WHERE TABLE_NAME = '{}' AND SEQ_NO IN (SELECT {} "
       "{})",
-      base_.target->dialect().qualified(base_.catalog.schema, catalogTable(CatalogTable::Kept)), table_.name,
-      sequenceName(), from);
+      base_.qualified(catalogTable(CatalogTable::Kept)), table_.name, sequenceName(), from);
   for (const auto rows = connection.query(keptSql, parameters); rows->next();) {
     const Row row = rows->row();
     const auto column = std::ranges::find(table_.columns, row[1].text(), &Column::name) - table_.columns.begin();
@@ -70,18 +65,9 @@ std::vector<PresentRow> WrittenTable::rows(const std::string& selection, Row par
   return found;
 }
 
-PresentRow WrittenTable::lockedRow(RecordNumber record) {
-  const bool locksWholeFile = base_.target->dialect().style().targetIsFile;
+std::optional<PresentRow> WrittenTable::lockedRow(RecordNumber record, LockedRows locked) {
   std::vector<PresentRow> found =
-      rows(fmt::format("{} = CAST($1 AS bigint){}", sequenceName(), locksWholeFile ? "" : " FOR NO KEY UPDATE"),
-           std::array{Cell::ofInteger(raw(record))});
-  if (found.empty()) throw Refusal(ConditionWord::NoEntry);
-  return std::move(found[0]);
-}
-
-std::optional<PresentRow> WrittenTable::lockedRowIfFree(RecordNumber record) {
-  std::vector<PresentRow> found =
-      rows(fmt::format("{} = CAST($1 AS bigint) FOR NO KEY UPDATE SKIP LOCKED", sequenceName()),
+      rows(fmt::format("{} = CAST($1 AS bigint){}", sequenceName(), base_.session->rowLockClause(locked)),
            std::array{Cell::ofInteger(raw(record))});
   if (found.empty()) return std::nullopt;
   return std::move(found[0]);

@@ -35,10 +35,8 @@ class WrittenTable {
 
   // `selection` is what follows WHERE.
   std::vector<PresentRow> rows(const std::string& selection, Row parameters);
-  // No other writer can change it until the scope ends. Throws a Refusal if it is not there.
-  PresentRow lockedRow(RecordNumber record);
-  // The same on a server, without waiting. Nothing if another writer has the row, or if it is not there.
-  std::optional<PresentRow> lockedRowIfFree(RecordNumber record);
+  // No other writer can change it until the scope ends. Nothing if it is not there, or is skipped.
+  std::optional<PresentRow> lockedRow(RecordNumber record, LockedRows locked);
 
  private:
   SqlBase& base_;
