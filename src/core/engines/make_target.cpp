@@ -19,4 +19,10 @@ std::unique_ptr<Target> makeTarget(const std::string& address) {
 
 bool isTargetAddress(const std::string& address) { return resemblesServerAddress(address) || isSqliteFile(address); }
 
+const Dialect* dialectOfAddress(const std::string& address) {
+  if (isSqliteFile(address)) return &sqliteDialect();
+  const std::optional<UrlSettings> settings = parseUrl(address);
+  return isPostgresqlUrl(address) || (settings && !settings->empty()) ? &postgresqlDialect() : nullptr;
+}
+
 }  // namespace tf

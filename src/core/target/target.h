@@ -87,5 +87,7 @@ std::string givenOrUsualTarget(const std::string& given);
 
 // True for a URL or a SQLite file, as against a root file.
 bool isTargetAddress(const std::string& address);
+// Null unless the address shows its engine. A bare word may be a connect identifier, a server or a file to come.
+const Dialect* dialectOfAddress(const std::string& address);
 
 }  // namespace tf
