@@ -53,7 +53,4 @@ class Editor {
   [[nodiscard]] virtual Statements lockForScript(const Schema& /*schema*/) const { return {}; }
 };
 
-class Target;
-std::unique_ptr<Editor> editorFor(const Target& target);
-
 }  // namespace tf

@@ -45,7 +45,7 @@ void requireNothingAttached(Connection& script, const Dialect& dialect, const Sc
 void requireSameTarget(const Proposal& proposal, const Target& target, Connection& live, Connection& script) {
   const Dialect& dialect = target.dialect();
   const Schema schema = proposal.requested.old.plannedSchema();
-  script.executeAll(editorFor(target)->lockForScript(schema));
+  script.executeAll(target.editor()->lockForScript(schema));
   for (const CatalogTable side : {CatalogTable::Document, CatalogTable::Kept, CatalogTable::Reject})
     requireSameRows(live, script, dialect, schema, catalogTable(side));
   for (const TableStep& step : proposal.steps) {

@@ -52,7 +52,7 @@ class Proposer {
   void run() {
     makePlan();
     listSteps();
-    const std::unique_ptr<Editor> editor = editorFor(target_);
+    const std::unique_ptr<Editor> editor = target_.editor();
     const UsersObjects obstacles =
         editor->objectsInTheWay(connection_, old_.plan, proposal_.doomedTables(), proposal_.next.plan);
     if (!obstacles.empty()) throw wouldHarm(target_, obstacles);

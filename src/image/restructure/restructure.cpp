@@ -50,7 +50,7 @@ bool canLoseData(const StructureChange& change) {
 void refuseWithoutWriting(const Target& target, const RequestedChanges& requested, const ChangeRequest& request,
                           const Job& job) {
   const bool mayLoseData = !request.force && std::ranges::any_of(requested.changes, canLoseData);
-  if (!editorFor(target)->wantsDryRunFirst(requested.old.plan, mayLoseData)) return;
+  if (!target.editor()->wantsDryRunFirst(requested.old.plan, mayLoseData)) return;
   Findings findings;
   try {
     rehearseChange(target, requested.old, request, {findings, job.progress, job.jobs});
@@ -102,7 +102,7 @@ RestructureReport applyChange(const Target& target, const StoredCatalog& catalog
   // A program reads the layout once, when it opens the database.
   const SoleUse alone(target, target.connect(Intent::Read), first.old.plan);
   adviseOnInterruption("a structure change happens whole or not at all; run it again");
-  const std::unique_ptr<LiveEdit> edit = editorFor(target)->open(EditPurpose::Change);
+  const std::unique_ptr<LiveEdit> edit = target.editor()->open(EditPurpose::Change);
   edit->begin(first.old.plannedSchema());
   Connection& connection = edit->connection();
   Proposal proposal(compareWithTarget(request, target, connection, catalog.schema), request, target, connection, job);

@@ -24,7 +24,7 @@ class ColumnWidener {
       : edit_(edit),
         connection_(edit.connection()),
         dialect_(target.dialect()),
-        editor_(editorFor(target)),
+        editor_(target.editor()),
         old_(catalog),
         widened_{catalog.schema, catalog.model, wider},
         schema_(widened_.plannedSchema()),

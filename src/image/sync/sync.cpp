@@ -35,7 +35,7 @@ class Sync {
       : source_(source),
         target_(target),
         dialect_(target.dialect()),
-        editor_(editorFor(target)),
+        editor_(target.editor()),
         catalog_(std::move(catalog)),
         options_(options),
         job_(job),

@@ -1,4 +1,5 @@
 // A sync beside the programs and objects of others, and from the other forms of a source.
+#include "core/target/editor.h"
 #include "core/target/target.h"
 #include "image/catalog/stored_catalog.h"
 #include "image/emulator/libot_caller.h"
@@ -140,7 +141,7 @@ TEST_P(SyncOnServer, GivesWayToAWriterThatTakesTheTablesInAnotherOrder) {
 TEST_P(SyncOnServer, AdmitsNoReaderOfItsOwnBehindSomeoneWhoWaitsForIt) {
   ASSERT_TRUE(exits(migrate(kennel("old", {{"01"}, {"01bb"}})), 0));
   const std::unique_ptr<Target> place = makeTarget(target.address());
-  const std::unique_ptr<LiveEdit> edit = place->edit();
+  const std::unique_ptr<LiveEdit> edit = place->editor()->open(EditPurpose::Change);
   const StoredCatalog catalog = readCatalog(*place, edit->connection(), "kennel");
   edit->begin(catalog.plannedSchema());
   EXPECT_TRUE(edit->admitReader(*place->connect(Intent::Read), catalog.plannedSchema()));
