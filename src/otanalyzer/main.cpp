@@ -7,6 +7,7 @@
 #include "image/audit/page/page.h"
 #include "image/catalog/live_options.h"
 #include "image/migration/any_source.h"
+#include "rootfile/source/named_source.h"
 
 namespace tf::analysis {
 namespace {

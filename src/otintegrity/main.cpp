@@ -5,6 +5,7 @@
 #include "image/audit/target_check.h"
 #include "image/catalog/live_options.h"
 #include "image/migration/any_source.h"
+#include "rootfile/source/named_source.h"
 
 namespace tf {
 namespace {

@@ -1,6 +1,7 @@
 #include "image/restructure/structure_file.h"
 
 #include "rootfile/schema/schema_text.h"
+#include "rootfile/source/named_source.h"
 
 namespace tf {
 namespace {

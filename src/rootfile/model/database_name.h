@@ -1,4 +1,4 @@
-// MPE names: DB, DB.GROUP or DB.GROUP.ACCOUNT.
+// A migration's name, in MPE's form: DB, DB.GROUP or DB.GROUP.ACCOUNT.
 #pragma once
 
 #include <optional>
@@ -29,18 +29,7 @@ class DatabaseName {
   std::string text_;
 };
 
-struct NamedSource {
-  FilePath root;
-  // Present when the source was given by a qualified MPE name.
-  std::optional<DatabaseName> name;
-};
-
-// What -d means: a path, or an MPE name whose first part is a root file here or in $OT_MPE_ROOT/ACCOUNT/GROUP.
-std::optional<NamedSource> findSource(std::string_view pathOrName);
-// The same, or else a folder. A source that is not there is an input error.
-NamedSource requireSource(std::string_view pathOrName);
-
-// The path in any letter case, or else a root file whose name goes on with a suffix. Several are a usage error.
-FilePath underAnySuffix(const FilePath& path);
+// MUSIC04; past 99 a letter and a digit, MUSICA0.
+std::string numberedFileName(std::string_view database, unsigned number);
 
 }  // namespace tf

@@ -3,6 +3,7 @@
 #include "core/base/output_file.h"
 #include "core/base/text.h"
 #include "rootfile/model/block_layout.h"
+#include "rootfile/model/database_name.h"
 #include "rootfile/root/ascii_transfer.h"
 #include "rootfile/sets/set_search.h"
 
@@ -34,11 +35,7 @@ void refuseAsciiTransfer(const InputFile& file, const Model& model, const Set& s
 
 }  // namespace
 
-std::string setFileName(std::string_view database, SetNumber set) {
-  constexpr unsigned kFirstLettered = 100;
-  if (raw(set) < kFirstLettered) return fmt::format("{}{:02}", database, set);
-  return fmt::format("{}{}{}", database, static_cast<char>('A' + (raw(set) - kFirstLettered) / 10), raw(set) % 10);
-}
+std::string setFileName(std::string_view database, SetNumber set) { return numberedFileName(database, raw(set)); }
 
 std::string chunkFileName(std::string_view setFile, std::size_t index) {
   return fmt::format("{}.{:03}", setFile, index + 1);

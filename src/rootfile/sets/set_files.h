@@ -10,7 +10,7 @@
 
 namespace tf {
 
-// MUSIC04; past set 99 a letter and a digit, MUSICA0.
+// MUSIC04 for set 4.
 std::string setFileName(std::string_view database, SetNumber set);
 // MUSIC04.001 for index 0.
 std::string chunkFileName(std::string_view setFile, std::size_t index);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "rootfile/source/folder_search.h"
+#include "rootfile/source/named_source.h"
 #include "rootfile/source/source.h"
 
 namespace tf {

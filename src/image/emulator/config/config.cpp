@@ -10,6 +10,7 @@
 #include "core/target/target.h"
 #include "image/emulator/condition.h"
 #include "image/emulator/config/config_file.h"
+#include "rootfile/source/named_source.h"
 #include "rootfile/source/ti_file.h"
 
 namespace tf {

@@ -10,6 +10,7 @@
 #include "core/base/text.h"
 #include "core/base/text_file.h"
 #include "rootfile/model/database_name.h"
+#include "rootfile/source/named_source.h"
 
 namespace tf {
 namespace {
