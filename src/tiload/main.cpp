@@ -1,7 +1,7 @@
 #include "core/base/clock.h"
 #include "core/base/output_file.h"
+#include "core/cli/name_option.h"
 #include "core/cli/program.h"
-#include "rootfile/model/name_option.h"
 #include "rootfile/schema/schema_map.h"
 #include "rootfile/schema/schema_text.h"
 #include "rootfile/source/open_source.h"

@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "core/base/database_name.h"
 #include "core/target/catalog.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/model/model.h"
 
 namespace tf {

@@ -4,9 +4,9 @@
 #include <functional>
 #include <memory>
 
+#include "core/base/database_name.h"
 #include "core/plan/rules.h"
 #include "core/target/target.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/source/source.h"
 
 namespace tf {

@@ -1,11 +1,11 @@
 // Lays out and names a plan from the model alone. The data then decides NULLs, usual forms and key types.
 #pragma once
 
+#include "core/base/database_name.h"
 #include "core/base/findings.h"
 #include "core/plan/names.h"
 #include "core/plan/plan.h"
 #include "core/plan/rules.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/model/model.h"
 
 namespace tf {

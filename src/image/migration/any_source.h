@@ -2,10 +2,10 @@
 // sets with schema text; and any of these compressed or in an archive. Every route ends in the one reader, Source.
 #pragma once
 
+#include "core/base/database_name.h"
 #include "core/plan/plan_fitting.h"
 #include "core/plan/rules.h"
 #include "image/import/import_options.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/source/source_options.h"
 
 namespace tf {

@@ -1,9 +1,9 @@
 // A batch file that copies the generated files to the machine with the database. Nothing here connects to it.
 #pragma once
 
+#include "core/base/database_name.h"
 #include "core/base/findings.h"
 #include "core/target/logon.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <set>
 
+#include "core/base/database_name.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "rootfile/model/block_layout.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf {
 namespace {

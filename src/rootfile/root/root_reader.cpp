@@ -1,5 +1,5 @@
+#include "core/base/database_name.h"
 #include "core/base/text.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/model/model_check.h"
 #include "rootfile/root/ascii_transfer.h"
 #include "rootfile/root/root_labels.h"

@@ -1,6 +1,6 @@
 #include "rootfile/schema/clauses.h"
 
-#include "rootfile/model/database_name.h"
+#include "core/base/database_name.h"
 #include "rootfile/model/model_check.h"
 
 namespace tf::schema {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "core/base/database_name.h"
 #include "core/base/text.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/model/model_check.h"
 #include "rootfile/schema/blocking.h"
 #include "rootfile/schema/languages.h"

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "rootfile/model/database_name.h"
+#include "core/base/database_name.h"
 #include "rootfile/model/model.h"
 
 namespace tf {

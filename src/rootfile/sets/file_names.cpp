@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
+#include "core/base/database_name.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf {
 namespace {

@@ -1,9 +1,9 @@
 #include "rootfile/sets/set_files.h"
 
+#include "core/base/database_name.h"
 #include "core/base/output_file.h"
 #include "core/base/text.h"
 #include "rootfile/model/block_layout.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/root/ascii_transfer.h"
 #include "rootfile/sets/set_search.h"
 

@@ -2,7 +2,7 @@
 // A user's folder is searched with its ACCOUNT/GROUP folders, and an archive throughout. The nearest answer wins.
 #pragma once
 
-#include "rootfile/model/database_name.h"
+#include "core/base/database_name.h"
 #include "rootfile/source/work_folder.h"
 
 namespace tf {

@@ -1,8 +1,8 @@
 // Finds the root file that a path or an MPE name means.
 #pragma once
 
+#include "core/base/database_name.h"
 #include "core/base/input_file.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf {
 

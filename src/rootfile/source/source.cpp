@@ -1,9 +1,9 @@
 #include "rootfile/source/source.h"
 
+#include "core/base/database_name.h"
 #include "core/base/text.h"
 #include "rootfile/detection/pointer_detection.h"
 #include "rootfile/detection/set_fit.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf {
 namespace {

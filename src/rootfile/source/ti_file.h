@@ -1,8 +1,8 @@
 // The TI file: a database's name, model, passwords and reserved words as versioned JSON.
 #pragma once
 
+#include "core/base/database_name.h"
 #include "core/plan/reserved_word_file.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/model/model.h"
 
 namespace tf {

@@ -1,7 +1,7 @@
 #include "rootfile/tape/file_label.h"
 
+#include "core/base/database_name.h"
 #include "core/base/text.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/root/checked_bytes.h"
 
 namespace tf {

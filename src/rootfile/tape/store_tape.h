@@ -1,7 +1,7 @@
 // A classic (TRANSPORT) STORE tape in a SIMH image: its files, and the databases among them.
 #pragma once
 
-#include "rootfile/model/database_name.h"
+#include "core/base/database_name.h"
 #include "rootfile/tape/tape_index.h"
 
 namespace tf {

@@ -1,6 +1,6 @@
 #include "core/base/text.h"
 #include "core/base/text_table.h"
-#include "core/scripts/word_commands.h"
+#include "core/cli/word_commands.h"
 #include "image/catalog/live_options.h"
 #include "image/emulator/locks/lock_listing.h"
 

@@ -1,10 +1,10 @@
 #include "core/base/output_file.h"
+#include "core/cli/name_option.h"
 #include "core/cli/program.h"
 #include "format_arguments.h"
 #include "image/export/entry_export.h"
 #include "image/migration/any_source.h"
 #include "rootfile/evidence/source_judgement.h"
-#include "rootfile/model/name_option.h"
 
 namespace tf {
 namespace {

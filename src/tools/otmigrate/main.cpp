@@ -1,7 +1,7 @@
+#include "core/cli/name_option.h"
 #include "core/cli/program.h"
 #include "image/migration/any_source.h"
 #include "image/migration/dry_run.h"
-#include "rootfile/model/name_option.h"
 #include "rootfile/model/set_selection.h"
 
 namespace tf {

@@ -1,9 +1,9 @@
+#include "core/cli/name_option.h"
 #include "core/cli/program.h"
 #include "core/target/session.h"
 #include "image/catalog/live_options.h"
 #include "image/migration/any_source.h"
 #include "image/sync/sync.h"
-#include "rootfile/model/name_option.h"
 
 namespace tf {
 namespace {

@@ -1,7 +1,7 @@
 #include "core/base/output_file.h"
 #include "core/base/text.h"
+#include "core/cli/name_option.h"
 #include "core/cli/program.h"
-#include "rootfile/model/name_option.h"
 #include "rootfile/source/folder_search.h"
 #include "rootfile/tape/tape_extraction.h"
 #include "rootfile/tape/tape_listing.h"

@@ -1,10 +1,10 @@
 // Runs the reports on a source, a target or both. It only reads.
 #pragma once
 
+#include "core/base/database_name.h"
 #include "core/plan/plan_fitting.h"
 #include "core/target/target.h"
 #include "image/audit/analysis/analysis.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf::analysis {
 

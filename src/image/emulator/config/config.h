@@ -6,10 +6,10 @@
 #include <string>
 
 #include "core/base/clock.h"
+#include "core/base/database_name.h"
 #include "core/base/input_file.h"
 #include "core/base/secret.h"
 #include "image/emulator/config/site_texts.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "rootfile/model/database_name.h"
+#include "core/base/database_name.h"
 
 namespace tf {
 

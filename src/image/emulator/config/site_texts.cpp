@@ -6,10 +6,10 @@
 #include <mutex>
 
 #include "core/base/bytes.h"
+#include "core/base/database_name.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/base/text_file.h"
-#include "rootfile/model/database_name.h"
 #include "rootfile/source/named_source.h"
 
 namespace tf {

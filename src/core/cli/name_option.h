@@ -1,8 +1,8 @@
 // --name, with which a program is told which database is meant, or what to call it.
 #pragma once
 
+#include "core/base/database_name.h"
 #include "core/cli/command_line.h"
-#include "rootfile/model/database_name.h"
 
 namespace tf {
 

@@ -1,4 +1,4 @@
-#include "rootfile/model/database_name.h"
+#include "core/base/database_name.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "core/scripts/word_commands.h"
+#include "core/cli/word_commands.h"
 
 #include <unistd.h>
 
