@@ -1,13 +1,16 @@
 #include "image/housekeeping/clean.h"
 
+#include <algorithm>
 #include <set>
 
 #include "core/base/text.h"
-#include "core/target/row_security.h"
+#include "core/target/administration.h"
+#include "core/target/editor.h"
+#include "core/target/security.h"
+#include "core/target/session.h"
 #include "core/transfer/content_digest.h"
+#include "core/transfer/target_rows.h"
 #include "image/catalog/stored_catalog.h"
-#include "image/housekeeping/quiet_details.h"
-#include "image/housekeeping/unused_entries.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {
@@ -15,6 +18,84 @@ namespace {
 
 constexpr FindingKind kDetailLeftOut{"clean-skipped", Severity::Warning};
 constexpr FindingKind kLogCutShort{"log-incomplete", Severity::Warning};
+
+// A list of sequence numbers as SQL: "3,4,9".
+using NumberList = std::string;
+
+// Each list is short enough for a statement.
+std::vector<NumberList> listsOf(RowReader& rows) {
+  constexpr std::size_t kPerList = 5000;
+  std::vector<NumberList> lists;
+  for (std::size_t count = 0; rows.next(); ++count) {
+    if (count % kPerList == 0) lists.emplace_back();
+    lists.back() += fmt::format("{}{}", lists.back().empty() ? "" : ",", rows.row()[0].integer());
+  }
+  return lists;
+}
+
+// The entries of one automatic master that nothing refers to: no detail, and no foreign key that others have added.
+class UnusedEntries {
+ public:
+  UnusedEntries(const Administration& administration, const LiveTable& master, const Plan& plan)
+      : master_(master),
+        name_(master.dialect.qualified(master.schema, master.table)),
+        sequence_(master.table.columns[master.table.sequenceColumn()].name),
+        wordsToLock_(administration.wordsToLockFreeRows()) {
+    const auto exclude = [this](std::string_view users) {
+      isUnused_ += fmt::format(" AND NOT EXISTS (SELECT 1 FROM {})", users);
+    };
+    for (const auto& [child, link] : plan.childrenOf(master.table.id)) {
+      exclude(fmt::format("{} user$ WHERE user$.{} = master$.{}", master.dialect.qualified(master.schema, *child),
+                          child->columns[link->column].name, master.table.key().name));
+    }
+    for (const std::string& users :
+         administration.othersReferences(master.connection, {plan, master.schema}, master.table))
+      exclude(users);
+  }
+
+  // In order. It needs a transaction.
+  [[nodiscard]] std::vector<NumberList> find() const {
+    return listsOf(*master_.connection.stream(
+        fmt::format("SELECT {} FROM {} master$ WHERE {} ORDER BY 1", sequence_, name_, isUnused_), {}));
+  }
+
+  // Those that are still unused, and that no other transaction has locked. They then stay so until this one ends.
+  [[nodiscard]] NumberList lockIfUnused(const NumberList& numbers) const {
+    // Whoever has locked an entry is about to use it. The check for uses is a second statement, since only one that
+    // starts after the locks are taken is sure to see every use that was committed before.
+    return among(wordsToLock_.empty() ? numbers : among(numbers, wordsToLock_), "AND " + isUnused_);
+  }
+
+  // With their kept bytes. Throws an output error if one stays.
+  void remove(const NumberList& numbers) const {
+    master_.connection.executeAll(
+        {fmt::format("DELETE FROM {} WHERE TABLE_NAME = '{}' AND SEQ_NO IN ({})",
+                     master_.dialect.qualified(master_.schema, catalogTable(CatalogTable::Kept)), master_.table.name,
+                     numbers),
+         fmt::format("DELETE FROM {} WHERE {} IN ({})", name_, sequence_, numbers)});
+    if (master_.connection.integer(fmt::format("SELECT count(*) FROM {} WHERE {} IN ({})", name_, sequence_, numbers)) >
+        0) {
+      throw outputError(
+          "{} still has rows that were deleted, so the run is undone; has it a trigger, rule or policy of yours?",
+          master_.table.name);
+    }
+  }
+
+ private:
+  [[nodiscard]] NumberList among(const NumberList& numbers, std::string_view ending) const {
+    if (numbers.empty()) return "";
+    const std::vector<NumberList> lists = listsOf(*master_.connection.query(
+        fmt::format("SELECT {0} FROM {1} master$ WHERE {0} IN ({2}) {3}", sequence_, name_, numbers, ending), {}));
+    return lists.empty() ? "" : lists[0];
+  }
+
+  LiveTable master_;
+  std::string name_;
+  std::string sequence_;
+  std::string_view wordsToLock_;
+  // A condition on the row master$.
+  std::string isUnused_ = "1 = 1";
+};
 
 // The search reads whole tables, so it comes first and keeps no one waiting. Writers wait only while what it found is
 // checked again and deleted.
@@ -36,31 +117,37 @@ class Cleaning {
       }
       Tables read{&table};
       for (const ChildLink& user : catalog_.plan.childrenOf(table.id)) read.push_back(user.child);
-      requireAllRowsVisible(connection_, target_.dialect(), schema_, read);
+      target_.security().requireAllRowsVisible(connection_, schema_, read);
       const std::int64_t entries =
           connection_.integer("SELECT count(*) FROM " + target_.dialect().qualified(schema_, table));
       CleanedSet& set =
           report_.sets.emplace_back(CleanedSet{table.sourceName, table.name, static_cast<std::uint64_t>(entries)});
-      found_.push_back({i, UnusedEntries(liveOf(table), catalog_.plan).find()});
+      found_.push_back({i, UnusedEntries(*administration_, liveOf(table), catalog_.plan).find()});
       if (!report_.dryRun) continue;
-      for (const NumberList& numbers : found_.back().lists) note(table, numbers, set);
+      for (const NumberList& numbers : found_.back().lists) logEntries(table, numbers, set);
     }
     return std::ranges::any_of(found_, [](const Found& found) { return !found.lists.empty(); });
   }
 
   void remove(Seconds longestWait) {
-    QuietDetails quiet(target_, connection_, schema_, detailsAtStake(), longestWait);
+    const std::unique_ptr<Session> session = target_.session();
+    const std::unique_ptr<Transaction> transaction =
+        session->lockTables(connection_, schema_, detailsToLock(), longestWait);
+    if (!transaction) {
+      throw outputError("{}: another program's transaction has not ended; try later, or raise --wait",
+                        target_.description());
+    }
     StoredCatalog now = readCatalog(target_, connection_, schema_);
     if (now.model != catalog_.model)
       throw outputError("the structure of {} changed during this run; run it again", now.plan.database);
     bool digestsChanged = false;
     for (std::size_t i = 0; i < found_.size(); ++i) {
       Table& table = now.plan.tables.at(found_[i].table);
-      const UnusedEntries unused(liveOf(table), now.plan);
+      const UnusedEntries unused(*administration_, liveOf(table), now.plan);
       for (const NumberList& candidates : found_[i].lists) {
-        const NumberList numbers = unused.claim(candidates);
+        const NumberList numbers = unused.lockIfUnused(candidates);
         if (numbers.empty()) continue;
-        const ContentDigest gone = note(table, numbers, report_.sets[i]);
+        const ContentDigest gone = logEntries(table, numbers, report_.sets[i]);
         unused.remove(numbers);
         // The digest is a sum over the rows, so it then matches the table exactly if it did before.
         if (table.contentDigest) table.contentDigest = ContentDigest{raw(*table.contentDigest) - raw(gone)};
@@ -69,20 +156,21 @@ class Cleaning {
     }
     if (digestsChanged) storeCatalog(connection_, target_.dialect(), now);
     log_.save();
-    quiet.commit();
+    session->announceChange(connection_, schema_);
+    transaction->commit();
   }
 
  private:
-  // For each set of the report.
+  // One for each of CleanReport::sets.
   struct Found {
-    // A place in Plan::tables.
+    // An index into Plan::tables.
     std::size_t table = 0;
     std::vector<NumberList> lists;
   };
 
   [[nodiscard]] LiveTable liveOf(const Table& table) const { return {connection_, target_.dialect(), schema_, table}; }
 
-  [[nodiscard]] std::vector<std::string> detailsAtStake() const {
+  [[nodiscard]] std::vector<std::string> detailsToLock() const {
     std::set<std::string> names;
     for (const Found& found : found_) {
       if (found.lists.empty()) continue;
@@ -93,7 +181,7 @@ class Cleaning {
   }
 
   // Logs and counts the entries, and returns their part of the table's digest.
-  ContentDigest note(const Table& table, const NumberList& numbers, CleanedSet& set) {
+  ContentDigest logEntries(const Table& table, const NumberList& numbers, CleanedSet& set) {
     ContentSum sum;
     for (TargetRows rows(liveOf(table), {.among = numbers}); rows.next(); ++set.deleted) {
       sum.addRow(table, rows, hashBytes(rows.entry()));
@@ -104,6 +192,7 @@ class Cleaning {
   }
 
   const Target& target_;
+  std::unique_ptr<Administration> administration_ = administrationFor(target_);
   Connection& connection_;
   std::string schema_;
   CleanLog& log_;
@@ -112,7 +201,7 @@ class Cleaning {
   std::vector<Found> found_;
 };
 
-// By now the run's outcome is settled, whatever becomes of the log.
+// The deletions have been committed or undone by now, so a log that cannot be written is only a warning.
 void closeLog(CleanLog& log, const std::vector<std::string>& lines, Findings& findings) {
   try {
     for (const std::string& line : lines) log.add(line);
@@ -144,7 +233,7 @@ CleanReport cleanAutomaticMasters(const Target& target, const StoredCatalog& cat
     if (options.dryRun) {
       Cleaning(target, *target.connect(Intent::Read), catalog.schema, log, report).search(findings);
     } else {
-      const std::unique_ptr<LiveEdit> edit = target.edit();
+      const std::unique_ptr<LiveEdit> edit = target.editor()->open(EditPurpose::Change);
       Cleaning cleaning(target, edit->connection(), catalog.schema, log, report);
       if (cleaning.search(findings)) cleaning.remove(options.longestWait);
     }

@@ -13,7 +13,7 @@ class CleanLog {
   // Throws a usage error for a file that is not text.
   explicit CleanLog(FilePath path);
 
-  // After the time.
+  // The line begins with the time.
   void add(std::string_view line);
   // Afterwards the lines survive a power cut.
   void save();

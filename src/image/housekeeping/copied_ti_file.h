@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/interruption.h"
-#include "image/housekeeping/copy.h"
+#include "image/housekeeping/copy_and_purge.h"
 
 namespace tf {
 

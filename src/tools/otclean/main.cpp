@@ -1,7 +1,7 @@
 #include "core/base/interruption.h"
 #include "core/base/text_table.h"
 #include "core/cli/program.h"
-#include "core/engines/sqlite/sqlite_log.h"
+#include "core/target/session.h"
 #include "image/catalog/live_options.h"
 #include "image/housekeeping/clean.h"
 
@@ -38,7 +38,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   adviseOnInterruption("a cleaning happens whole or not at all; run it again");
   const CleanReport report =
       cleanAutomaticMasters(*migration.target, migration.catalog, arguments.clean, log, program.findings());
-  if (!report.dryRun) requireFoldedLog(*migration.target, program.findings());
+  if (!report.dryRun) migration.target->session()->foldLog(program.findings());
 
   if (program.wantsJson()) {
     program.addReport(Json::object({{"database", database},

@@ -1,5 +1,6 @@
 #include "core/base/text.h"
 #include "core/cli/program.h"
+#include "core/scripts/script_set.h"
 #include "image/housekeeping/copied_ti_file.h"
 #include "image/pipeline/generators.h"
 
@@ -45,13 +46,12 @@ CopyOptions optionsFor(const Arguments& arguments, const OpenMigration& original
   return options;
 }
 
-void report(Program& program, const Arguments& arguments, const Plan& original, const DatabaseName& name,
-            const CopyOutline& copy) {
+void report(Program& program, const Arguments& arguments, const Plan& original, const Outline& copy) {
   if (program.wantsJson()) {
     Json json = Json::object({{"original", original.database},
-                              {"database", name.text()},
+                              {"database", copy.database},
                               {"target", copy.target},
-                              {"tables", original.tables.size()},
+                              {"tables", copy.tables},
                               {"roles", Json::arrayOf(copy.roles)},
                               {"verdict", "copied"},
                               {"exit_code", raw(ExitCode::Done)}});
@@ -59,9 +59,9 @@ void report(Program& program, const Arguments& arguments, const Plan& original, 
     if (!arguments.newTiFile.empty()) json.set("ti_file", arguments.newTiFile);
     return program.addReport(json);
   }
-  program.addText(fmt::format("Copied {} as {} in {}{}: {}, {}.\n", original.database, name.text(), copy.target,
-                              copy.schema.empty() ? "" : ", schema " + copy.schema,
-                              counted(original.tables.size(), "table"), counted(copy.roles.size(), "role")));
+  program.addText(fmt::format("Copied {} as {} in {}{}: {}, {}.\n", original.database, copy.database, copy.target,
+                              copy.schema.empty() ? "" : ", schema " + copy.schema, counted(copy.tables, "table"),
+                              counted(copy.roles.size(), "role")));
   if (!arguments.newTiFile.empty()) reportFiles(program, {arguments.newTiFile});
 }
 
@@ -71,7 +71,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   Progress progress(stderr);
   const Job job{program.findings(), progress, Jobs{1}};
   const CopyOptions options = optionsFor(arguments, original, job.findings);
-  const std::unique_ptr<DatabaseCopy> copy = planCopy(*original.target, original.catalog, options, job);
+  const std::unique_ptr<Operation> copy = planCopy(*original.target, original.catalog.schema, options, job);
   std::optional<CopiedTiFile> tiFile;
   if (!arguments.newTiFile.empty()) {
     if (resolvedPath(arguments.newTiFile) == resolvedPath(copy->outline().target))
@@ -80,7 +80,8 @@ ExitCode run(Program& program, const Arguments& arguments) {
   }
 
   if (!arguments.script.empty()) {
-    std::vector<std::string> files = copy->writeScripts({arguments.script, arguments.live});
+    std::vector<std::string> files =
+        writeScripts(*copy, original.target->dialect(), arguments.live, "OTCopyDB", arguments.script);
     if (tiFile) tiFile->commit();
     if (tiFile) files.push_back(arguments.newTiFile);
     reportFiles(program, files);
@@ -89,7 +90,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   adviseOnInterruption("a copy is made whole or not at all; run it again");
   copy->run();
   if (tiFile) tiFile->commit();
-  report(program, arguments, original.catalog.plan, options.name, copy->outline());
+  report(program, arguments, original.catalog.plan, copy->outline());
   return ExitCode::Done;
 }
 

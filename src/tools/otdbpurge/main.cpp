@@ -2,7 +2,8 @@
 
 #include "core/base/text.h"
 #include "core/cli/program.h"
-#include "image/housekeeping/purge.h"
+#include "core/scripts/script_set.h"
+#include "image/housekeeping/copy_and_purge.h"
 
 namespace tf {
 namespace {
@@ -39,9 +40,9 @@ std::optional<DatabaseName> nameToPurge(const LiveOptions& live) {
 }
 
 // "MUSIC from music.db: 5 tables, 0 roles"
-std::string describe(const PurgeOutline& outline, const Target& target) {
+std::string describe(const Outline& outline) {
   return fmt::format("{} from {}: {}, {}{}", outline.database.empty() ? "an unfinished run" : outline.database,
-                     target.description(), counted(outline.tables, "table"), counted(outline.roles.size(), "role"),
+                     outline.target, counted(outline.tables, "table"), counted(outline.roles.size(), "role"),
                      outline.unfinishedCopy.empty() ? "" : ", the unfinished copy " + outline.unfinishedCopy);
 }
 
@@ -57,17 +58,17 @@ void requireConsent(const std::string& subject) {
 ExitCode run(Program& program, const Arguments& arguments) {
   const LiveOptions& live = arguments.live;
   const std::unique_ptr<Target> target = makeTarget(withLogon(live.address(), Logon::parse(live.logon)));
-  const std::unique_ptr<Purge> purge = planPurge(*target, nameToPurge(live), program.findings());
+  const std::unique_ptr<Operation> purge = planPurge(*target, nameToPurge(live), program.findings());
   if (!arguments.script.empty()) {
-    reportFiles(program, purge->writeScripts({arguments.script, live}));
+    reportFiles(program, writeScripts(*purge, target->dialect(), live, "OTPurgeDB", arguments.script));
     return ExitCode::Done;
   }
-  const PurgeOutline outline = purge->outline();
-  if (!arguments.yes) requireConsent(describe(outline, *target));
+  const Outline outline = purge->outline();
+  if (!arguments.yes) requireConsent(describe(outline));
   purge->run();
   if (program.wantsJson()) {
     program.addReport(Json::object({{"database", outline.database},
-                                    {"target", target->description()},
+                                    {"target", outline.target},
                                     {"tables", outline.tables},
                                     {"roles", Json::arrayOf(outline.roles)},
                                     {"kept_roles", Json::arrayOf(outline.keptRoles)},
@@ -75,7 +76,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
                                     {"verdict", "purged"},
                                     {"exit_code", raw(ExitCode::Done)}}));
   } else {
-    program.addText(fmt::format("Purged {}.\n", describe(outline, *target)));
+    program.addText(fmt::format("Purged {}.\n", describe(outline)));
   }
   return ExitCode::Done;
 }

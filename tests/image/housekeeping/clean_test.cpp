@@ -1,6 +1,6 @@
 #include "core/transfer/content_digest.h"
 #include "housekeeping_test.h"
-#include "image/catalog/catalog_update.h"
+#include "image/catalog/stored_catalog.h"
 #include "support/models/model_builder.h"
 #include "support/models/random_database.h"
 

@@ -6,7 +6,6 @@
 
 #include "core/base/descriptor.h"
 #include "core/target/target.h"
-#include "core/target/target_failure.h"
 #include "server_test.h"
 #include "support/models/model_builder.h"
 #include "support/models/random_database.h"
@@ -161,16 +160,16 @@ TEST_F(ServerCheck, ARefusedLogonIsKnownByItsCodeAndNotItsWords) {
   const auto causeOf = [](const std::string& address) {
     try {
       std::ignore = makeTarget(address)->connect(Intent::Read);
-    } catch (const TargetFailure& failure) {
+    } catch (const Error& failure) {
       EXPECT_TRUE(lacks(failure.what(), {"LOCATION", ".c:"}));
       return std::optional(failure.cause());
     }
-    return std::optional<TargetFailure::Cause>();
+    return std::optional<Error::Cause>();
   };
-  EXPECT_EQ(causeOf(server.url(target.name(), role + ":wrong")), TargetFailure::Cause::LogonRefused);
-  EXPECT_EQ(causeOf(server.url("absent", role + ":pw")), TargetFailure::Cause::Other);
+  EXPECT_EQ(causeOf(server.url(target.name(), role + ":wrong")), Error::Cause::LogonRefused);
+  EXPECT_EQ(causeOf(server.url("absent", role + ":pw")), Error::Cause::Other);
   target.query(fmt::format("ALTER ROLE {} CONNECTION LIMIT 0", role));
-  EXPECT_EQ(causeOf(url), TargetFailure::Cause::NoFreeConnection);
+  EXPECT_EQ(causeOf(url), Error::Cause::NoFreeConnection);
   EXPECT_TRUE(exits(migrate(), 4, {"CONNECTION LIMIT"}));
 }
 

@@ -57,7 +57,7 @@ constexpr std::string_view kDependents = R"(,
   ORDER BY 1)";
 
 // A default privilege goes quietly with its schema, and is no object of anyone's.
-constexpr std::string_view kStrangers = R"(
+constexpr std::string_view kOthersInSchema = R"(
   SELECT pg_describe_object(classid, objid, 0) FROM (
     SELECT classid::regclass, objid FROM pg_catalog.pg_depend
       WHERE refclassid = 'pg_namespace'::regclass AND refobjid IN (TABLE home) AND deptype = 'n'
@@ -115,7 +115,6 @@ std::int64_t runLockKey(std::string_view schema) {
 }
 
 std::string dependentsQuery(const Plan& plan) { return namedObjectsQuery(plan, ownObjectNames(plan), kDependents); }
-std::string strangersQuery(const Plan& plan) { return namedObjectsQuery(plan, ownObjectNames(plan), kStrangers); }
 
 std::string nameClashesQuery(const Plan& plan, const Plan* old) {
   std::vector<std::string> names = ownObjectNames(plan);
@@ -129,6 +128,11 @@ std::string nameClashesQuery(const Plan& plan, const Plan* old) {
 
 std::vector<std::string> dependentsOf(Connection& connection, const Plan& plan) {
   return connection.texts(dependentsQuery(plan));
+}
+
+std::vector<std::string> othersObjectsIn(Connection& connection, const Plan& plan) {
+  const std::string inSchema = namedObjectsQuery(plan, ownObjectNames(plan), kOthersInSchema);
+  return connection.texts(fmt::format("({}) UNION ({}) ORDER BY 1", dependentsQuery(plan), inSchema));
 }
 
 std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, const Plan* old) {

@@ -15,14 +15,14 @@ std::int64_t runLockKey(std::string_view schema);
 
 // What others have built on the plan's tables, views, sequences and functions, or added to them.
 std::vector<std::string> dependentsOf(Connection& connection, const Plan& plan);
+// The same, and whatever else they have put in the plan's schema.
+std::vector<std::string> othersObjectsIn(Connection& connection, const Plan& plan);
 // What already has one of the plan's names in its schema, apart from the objects of `old`.
 std::vector<std::string> nameClashes(Connection& connection, const Plan& plan, const Plan* old);
 
-// The same as queries, for scripts.
+// dependentsOf() and nameClashes() as queries, for scripts.
 std::string dependentsQuery(const Plan& plan);
 std::string nameClashesQuery(const Plan& plan, const Plan* old);
-// Whatever else is in the plan's schema.
-std::string strangersQuery(const Plan& plan);
 
 // These never cascade: they fail if anything depends on what they drop.
 Statements dropMigrationSql(const Plan& plan);

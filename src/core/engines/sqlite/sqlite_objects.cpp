@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 
+#include "core/base/output_file.h"
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 
@@ -34,6 +35,8 @@ std::string othersObjectsQuery(const Plan* plan) {
   ORDER BY 1)",
                      listOf(own), listOf(views), listOf(columns));
 }
+
+FilePath unfinishedFileOf(const FilePath& database) { return resolvedPath(database).string() + ".unfinished"; }
 
 bool removeJournals(const FilePath& database) {
   return std::ranges::all_of(std::array{"-journal", "-wal", "-shm"}, [&](const char* suffix) {

@@ -2,30 +2,33 @@
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/engines/sqlite/lock_file.h"
+#include "core/engines/sqlite/sqlite_administration.h"
 #include "core/engines/sqlite/sqlite_objects.h"
-#include "image/emulator/locks/sole_use.h"
-#include "image/housekeeping/file_removal.h"
-#include "image/housekeeping/purge_engines.h"
+#include "core/target/catalog_sql.h"
 
 namespace tf {
 namespace {
 
-class FilePurge final : public Purge {
+class SqlitePurge final : public Operation {
  public:
-  FilePurge(const Target& target, const std::optional<DatabaseName>& name)
-      : target_(target), path_(resolvedPath(target.description())), unfinished_(unfinishedFileOf(path_)) {
+  SqlitePurge(const Target& target, const std::string& name, SourceHooks hooks)
+      : target_(target),
+        hooks_(hooks),
+        path_(resolvedPath(target.description())),
+        unfinished_(unfinishedFileOf(path_)) {
     std::error_code ignored;
     const bool hasUnfinished = is_regular_file(unfinished_, ignored);
     std::optional<CatalogHeader> header;
     std::set<std::string> held;
     if (!hasUnfinished || exists(path_, ignored)) {
+      target.requireExisting();
       // For writing, so that a killed program's journal is played back.
-      connection_ = targetWithLogon(target.description(), {})->connect(Intent::Write);
-      header = readCatalogHeader(target, *connection_, "");
+      connection_ = target.connect(Intent::Write);
+      header = Catalog(target, *connection_, "").header();
     }
     if (header) held.insert(header->database);
     std::string begun = hasUnfinished ? nameInUnfinished(unfinished_) : "";
-    if (hasUnfinished && begun.empty() && (header || name)) begun = header ? header->database : name->text();
+    if (hasUnfinished && begun.empty()) begun = header ? header->database : name;
     if (hasUnfinished) held.insert(begun);
 
     plan_.database = chooseToPurge(target, held, name);
@@ -34,12 +37,15 @@ class FilePurge final : public Purge {
       connection_.reset();
       return;
     }
-    plan_ = readCatalogToPurge(target, *connection_, "", *header).plan;
+    plan_ = planToRemove(target, *connection_, *header, hooks);
     refuseToHarm();
   }
 
-  [[nodiscard]] PurgeOutline outline() const override {
-    return {plan_.database, plan_.tables.size(), removesUnfinished_ ? unfinished_.string() : ""};
+  [[nodiscard]] Outline outline() const override {
+    return {.database = plan_.database,
+            .target = target_.description(),
+            .tables = plan_.tables.size(),
+            .unfinishedCopy = removesUnfinished_ ? unfinished_.string() : ""};
   }
 
   void run() override {
@@ -48,11 +54,10 @@ class FilePurge final : public Purge {
     if (removesUnfinished_) otherRunsKeptOut->clear();
   }
 
-  [[nodiscard]] std::vector<std::string> writeScripts(const ScriptRequest& request) const override {
+  [[nodiscard]] ShellScript script(const std::string& /*stem*/) const override {
     const Dialect& dialect = target_.dialect();
-    ScriptSet files = request.files(kPurgeScriptLead, dialect, plan_);
     Statements statements;
-    std::string body = fmt::format("{}require_idle \"$OT_TARGET\"\n", kRequireIdleFunction);
+    std::string body;
     const auto remove = [&](std::string_view file, std::string_view more) {
       body += fmt::format("rm -f -- \"{0}\" \"{0}-journal\" \"{0}-wal\" \"{0}-shm\"{1}\n", file, more);
     };
@@ -61,15 +66,17 @@ class FilePurge final : public Purge {
       append(statements, requireOnlyOwnObjects({&plan_}));
       for (const std::string& view : ownViewNames(plan_)) statements.push_back("DROP VIEW IF EXISTS " + view);
       for (const Table* table : tablesInSchema(dialect, plan_)) statements.push_back(dialect.dropTable(table->name));
-      body += files.locate("purge", ".SQL") +
-              "[ -f \"$OT_TARGET\" ] || { printf '%s: there is no %s\\n' \"$0\" \"$OT_TARGET\" >&2; exit 3; }\n"
-              "run_sql \"$purge\"\n";
+      body =
+          "[ -f \"$OT_TARGET\" ] || { printf '%s: there is no %s\\n' \"$0\" \"$OT_TARGET\" >&2; exit 3; }\n"
+          "run_sql \"$purge\"\n";
       remove("$OT_TARGET", " \"$OT_TARGET-locks\"");
     }
     if (removesUnfinished_) remove("$OT_TARGET.unfinished", "");
-    files.add(".SQL", formatScript(dialect, fmt::format("Drops the tables of {}.", plan_.database), statements));
-    files.addShellScript(".EXECUTE", fmt::format("Removes {} and its file.", plan_.database), body);
-    return files.write();
+    const std::string sql = formatScript(dialect, fmt::format("Drops the tables of {}.", plan_.database), statements);
+    return {fmt::format("Removes {} and its file.", plan_.database),
+            {{".SQL", sql, connection_ ? "purge" : ""}},
+            fmt::format("{}require_idle \"$OT_TARGET\"\n", kRequireIdleFunction),
+            body};
   }
 
  private:
@@ -82,7 +89,7 @@ class FilePurge final : public Purge {
     // The file may have been replaced while the user was being asked.
     connection_.reset();
     connection_ = target_.connect(Intent::Write);
-    const SoleUse soleUse(target_, connection_, plan_);
+    const auto soleUse = hooks_.shutOutPrograms(target_, connection_, plan_);
     try {
       // Leaving WAL mode fails while another program has the file open, and the lock waits for readers and writers.
       connection_->executeAll({"PRAGMA journal_mode = DELETE", "BEGIN EXCLUSIVE"});
@@ -97,6 +104,7 @@ class FilePurge final : public Purge {
   }
 
   const Target& target_;
+  SourceHooks hooks_;
   FilePath path_;
   FilePath unfinished_;
   // Null if only an unfinished copy is to go.
@@ -107,8 +115,9 @@ class FilePurge final : public Purge {
 
 }  // namespace
 
-std::unique_ptr<Purge> planFilePurge(const Target& target, const std::optional<DatabaseName>& name) {
-  return std::make_unique<FilePurge>(target, name);
+std::unique_ptr<Operation> SqliteAdministration::planPurge(const std::string& name, SourceHooks hooks,
+                                                           Findings& /*findings*/) const {
+  return std::make_unique<SqlitePurge>(target_, name, hooks);
 }
 
 }  // namespace tf

@@ -1,15 +1,13 @@
-#include "image/housekeeping/server_removal.h"
+#include "core/engines/postgresql/pg_roles.h"
 
 #include "core/base/text.h"
 #include "core/dialects/postgresql_roles.h"
 #include "core/dialects/upkeep_function.h"
-#include "core/engines/postgresql/pg_lock_table.h"
-#include "core/engines/postgresql/pg_objects.h"
-#include "image/housekeeping/catalog_sql.h"
 
 namespace tf {
 namespace {
 
+constexpr FindingKind kPasswordUnknown{"role-without-password", Severity::Warning};
 constexpr FindingKind kRoleKept{"role-kept", Severity::Warning};
 
 // $1 is the schema and $2 the comment on its roles. Another database of the server may have the same comment on roles
@@ -43,35 +41,44 @@ std::string reasonToKeepRole(bool isOurs, std::string_view otherDatabases) {
   return fmt::format("it has rights in {}", otherDatabases);
 }
 
+// The role's SCRAM verifier, which only a superuser may read. Unlike an MD5 hash, it does not depend on the role's
+// name.
+std::optional<Secret> verifierOf(Connection& connection, const std::string& role) {
+  if (sendsPlainPasswords()) return {};
+  if (connection.integer("SELECT has_table_privilege('pg_catalog.pg_authid', 'SELECT')::int") == 0) return {};
+  const std::vector<std::string> found = connection.texts(
+      "SELECT rolpassword FROM pg_catalog.pg_authid WHERE rolname = $1 AND rolpassword LIKE 'SCRAM-%'", textRow(role));
+  return found.empty() ? std::nullopt : std::optional(Secret(found[0]));
+}
+
+bool cannotLogOn(Connection& connection, const std::string& role) {
+  return connection.integer("SELECT count(*) FROM pg_catalog.pg_roles WHERE rolname = $1 AND NOT rolcanlogin",
+                            textRow(role)) > 0;
+}
+
 }  // namespace
 
-std::vector<std::string> othersObjectsIn(Connection& connection, const Plan& plan) {
-  return connection.texts(fmt::format("({}) UNION ({}) ORDER BY 1", dependentsQuery(plan), strangersQuery(plan)));
-}
-
-Statements claimSchema(const Plan& plan) {
-  // A killed run's connection may take a moment to end.
-  return {
-      fmt::format("DO $body$ BEGIN\n  FOR attempt IN 1..60 LOOP\n"
-                  "    IF pg_try_advisory_xact_lock({}) THEN RETURN; END IF;\n    PERFORM pg_sleep(0.05);\n"
-                  "  END LOOP;\n  RAISE USING MESSAGE = {};\nEND $body$",
-                  runLockKey(plan.schema),
-                  postgresqlDialect().quoted("another run is at work on " + plan.database + "; wait for it to end")),
-      "SET LOCAL lock_timeout = '10s'"};
-}
-
-Statements requireRemovable(const Plan& plan) {
-  const Dialect& dialect = postgresqlDialect();
-  Statements statements = requireClosedOnServer(plan);
-  append(statements,
-         failIfAny(dialect, dependentsQuery(plan),
-                   plan.database + " has objects that TurboFerry did not make; save and remove them first"));
-  return statements;
-}
-
-Statements removeFromServer(const Plan& plan) {
-  Statements statements = requireRemovable(plan);
-  append(statements, dropMigrationSql(plan));
+Statements provideCopiedRoles(Connection& connection, const Schema& copy, const CopiedRoles& copied,
+                              Findings& findings) {
+  Statements statements;
+  std::vector<std::string> withoutPassword;
+  for (std::size_t i = 0; i < copied.roles.size(); ++i) {
+    const Role& role = copied.roles[i];
+    const std::string original = lowerCase(copied.originals.at(i));
+    append(statements, postgresqlDialect().provideRole(copy, role, ""));
+    if (cannotLogOn(connection, original)) statements.push_back(fmt::format("ALTER ROLE {} NOLOGIN", role.name));
+    if (!role.password.empty()) continue;
+    const std::optional<Secret> verifier = verifierOf(connection, original);
+    if (verifier) append(statements, setRolePassword(role, *verifier));
+    if (!verifier) withoutPassword.push_back(role.name);
+  }
+  if (!withoutPassword.empty()) {
+    findings.add({kPasswordUnknown,
+                  {},
+                  fmt::format("the catalog has only digests of the passwords, so these roles have none: {}; "
+                              "give the TI file with -t, or set them with tigensec",
+                              join(withoutPassword, ", "))});
+  }
   return statements;
 }
 
@@ -101,17 +108,16 @@ Statements OldRoles::drop(const std::string& schema) const {
   return statements;
 }
 
-OldRoles classRolesOf(Connection& connection, const StoredCatalog& catalog) {
-  const Table& table = catalogTable(CatalogTable::Role);
-  const std::string listed = connection.hasTable(catalog.schema, table.name)
-                                 ? "SELECT ROLE_NAME FROM " + postgresqlDialect().qualified(catalog.schema, table)
-                                 : "''";
-  const std::string mark = fmt::format("{}{}", kClassRoleMark, catalog.plan.schema);
+OldRoles classRolesOf(Connection& connection, const Schema& schema) {
+  const Catalog catalog(postgresqlDialect(), connection, schema.name);
+  const std::string listed =
+      catalog.has(CatalogTable::Role) ? "SELECT ROLE_NAME FROM " + catalog.nameOf(CatalogTable::Role) : "''";
+  const std::string mark = fmt::format("{}{}", kClassRoleMark, schema.plan.schema);
   OldRoles roles;
   const std::string sql =
       fmt::format(kClassRoles, fmt::arg("is_plain", kIsPlainRole), fmt::arg("listed", listed),
                   fmt::arg("connects", hasRevocableConnect("refobjid")), fmt::arg("others", otherDatabasesOf("r.oid")));
-  for (const auto rows = connection.query(sql, textRow(lowerCase(catalog.schema), mark)); rows->next();) {
+  for (const auto rows = connection.query(sql, textRow(lowerCase(schema.name), mark)); rows->next();) {
     const Row row = rows->row();
     if (row[1].integer() != 0) {
       roles.unused.emplace_back(row[0].text());

@@ -3,14 +3,13 @@
 
 #include "core/base/text.h"
 #include "core/dialects/postgresql_replication.h"
-#include "core/dialects/sections.h"
+#include "core/engines/postgresql/pg_administration.h"
+#include "core/engines/postgresql/pg_live_edit.h"
 #include "core/engines/postgresql/pg_objects.h"
+#include "core/engines/postgresql/pg_roles.h"
+#include "core/engines/postgresql/pg_security.h"
 #include "core/engines/postgresql/pg_table_settings.h"
-#include "image/emulator/locks/sole_use.h"
-#include "image/housekeeping/catalog_sql.h"
-#include "image/housekeeping/copied_roles.h"
-#include "image/housekeeping/server_removal.h"
-#include "image/migration/class_security.h"
+#include "core/target/catalog_sql.h"
 
 namespace tf {
 namespace {
@@ -22,43 +21,47 @@ std::vector<std::string> identityOfDatabase(Connection& connection) {
   return connection.texts("SELECT extract(epoch FROM pg_postmaster_start_time()) || ' ' || current_database()");
 }
 
-class ServerCopy final : public DatabaseCopy {
+class PgCopy final : public Operation {
  public:
-  explicit ServerCopy(CopyTask task)
+  PgCopy(const Target& source, CopyTask task, SourceHooks hooks, const Job& job)
       : task_(std::move(task)),
-        destination_(task_.options.destination ? *task_.options.destination : task_.source),
-        schema_{task_.copy.plan, task_.copy.schema},
-        source_(task_.source.connect(Intent::Read)),
-        edit_(destination_.edit()),
+        hooks_(hooks),
+        job_(job),
+        originalSchema_(lowerCase(task_.original.schema)),
+        destination_(task_.destination ? *task_.destination : source),
+        schema_{task_.copy, task_.copy.schema},
+        source_(source.connect(Intent::Read)),
+        edit_(editPostgresql(destination_.connect(Intent::Write))),
         connection_(edit_, &edit_->connection()),
         isLocal_(identityOfDatabase(*source_) == identityOfDatabase(*connection_)),
-        roles_(copiedRoles(*source_, task_)) {
-    if (isLocal_ && (sameIgnoringCase(schema_.name, task_.original.schema) ||
-                     schema_.plan.database == task_.original.plan.database))
+        roles_(task_.roles(*source_, task_.copy)),
+        roleCreation_(provideCopiedRoles(*source_, schema_, roles_, job.findings)) {
+    if (isLocal_ &&
+        (sameIgnoringCase(schema_.name, originalSchema_) || schema_.plan.database == task_.original.database))
       throw task_.ontoItself();
     examineDestination();
-    for (const std::string& object : othersObjectsIn(*source_, planInPlace(task_.original)))
-      task_.job.findings.add({kNotCopied, {}, fmt::format("{} is not TurboFerry's, and is not copied", object)});
+    for (const std::string& object : othersObjectsIn(*source_, task_.original))
+      job_.findings.add({kNotCopied, {}, fmt::format("{} is not TurboFerry's, and is not copied", object)});
   }
 
-  [[nodiscard]] CopyOutline outline() const override {
-    CopyOutline outline{destination_.description(), lowerCase(schema_.name)};
+  [[nodiscard]] Outline outline() const override {
+    Outline outline{schema_.plan.database, destination_.description(), lowerCase(schema_.name),
+                    schema_.plan.tables.size()};
     for (const Role& role : roles_.roles) outline.roles.push_back(lowerCase(role.name));
     return outline;
   }
 
   void run() override {
-    std::optional<SoleUse> soleUse;
-    if (old_) soleUse.emplace(destination_, connection_, *old_);
+    const auto soleUse = old_ ? hooks_.shutOutPrograms(destination_, connection_, *old_) : nullptr;
     std::optional<Transaction> remoteSnapshot;
     if (!isLocal_) remoteSnapshot.emplace(*source_, Intent::Read);
     Transaction transaction(*connection_, Intent::Write);
     (isLocal_ ? *connection_ : *source_).executeAll(snapshot());
     connection_->executeAll(emptyTables());
     // Before the rows, so that a missing right shows at once.
-    connection_->executeAll(roles_.creation);
+    connection_->executeAll(roleCreation_);
 
-    Progress& progress = task_.job.progress;
+    Progress& progress = job_.progress;
     progress.begin("Copying", ownTables(schema_.plan).size(), "tables");
     for (const Table* table : ownTables(schema_.plan)) {
       isLocal_ ? connection_->execute(insertRows(*table)) : sendRows(*table);
@@ -74,7 +77,7 @@ class ServerCopy final : public DatabaseCopy {
     transaction.commit();
   }
 
-  [[nodiscard]] std::vector<std::string> writeScripts(const ScriptRequest& request) const override {
+  [[nodiscard]] ShellScript script(const std::string& stem) const override {
     if (!isLocal_) throw usageError("a script copies only within one PostgreSQL database; leave out -x or --to");
     Statements statements = snapshot();
     append(statements, checkRoles(dialect_, schema_, roles_.roles));
@@ -83,45 +86,42 @@ class ServerCopy final : public DatabaseCopy {
     append(statements, completion());
 
     std::string security = fmt::format("-- The roles of {}. The .SQL file reads this.\n", schema_.plan.database);
-    for (const Statements& part : {roles_.creation, rights()}) {
+    for (const Statements& part : {roleCreation_, rights()}) {
       for (const std::string& statement : part) security += dialect_.terminated(statement);
     }
-    const std::string classFile = replaceAll(dialect_.quoted(request.stem(kCopyScriptLead) + ".CLASS"), "\\", "\\\\");
-    ScriptSet files = request.files(kCopyScriptLead, dialect_, schema_.plan);
-    files.add(".SQL", formatScript(dialect_, task_.purpose(), statements,
-                                   fmt::format("\\ir {}\n", replaceAll(classFile, "\n", "\\n"))));
-    files.add(".CLASS", security, FileMode::Private);
-    files.addShellScript(".EXECUTE", task_.purpose(), files.locate("copy", ".SQL") + "run_sql \"$copy\"\n");
-    return files.write();
+    const std::string classFile = replaceAll(dialect_.quoted(stem + ".CLASS"), "\\", "\\\\");
+    const std::string sql = formatScript(dialect_, task_.purpose(), statements,
+                                         fmt::format("\\ir {}\n", replaceAll(classFile, "\n", "\\n")));
+    return {task_.purpose(),
+            {{".SQL", sql, "copy"}, {".CLASS", security, "", FileMode::Private}},
+            "",
+            "run_sql \"$copy\"\n"};
   }
 
  private:
   void examineDestination() {
     std::vector<std::string> others;
-    if (const std::optional<StoredCatalog> old = catalogToReplace(destination_, *connection_, task_)) {
-      others = dependentsOf(*connection_, old_.emplace(planInPlace(*old)));
+    if (const std::optional<Plan> old = planToReplace(destination_, *connection_, task_, hooks_)) {
+      others = dependentsOf(*connection_, old_.emplace(planInPlace(*old, schema_.name)));
       {
         const Transaction snapshot(*connection_, Intent::Read);
         append(others, settingsLostInReplacing(*connection_, *old_, schema_.plan));
       }
-      oldRoles_ = classRolesOf(*connection_, *old);
+      oldRoles_ = classRolesOf(*connection_, {*old, schema_.name});
       const std::vector<std::string> renewed = outline().roles;
       for (std::vector<std::string>* names : {&oldRoles_.unused, &oldRoles_.inUse})
         std::erase_if(*names, [&](const std::string& name) { return std::ranges::count(renewed, name) > 0; });
-      oldRoles_.warn(task_.job.findings);
+      oldRoles_.warn(job_.findings);
     }
     for (const std::string& clash : nameClashes(*connection_, schema_.plan, old_ ? &*old_ : nullptr))
       others.push_back(clash);
     if (!others.empty()) throw wouldHarm(destination_, others);
-    if (task_.options.ifPresent == IfPresent::Replace)
+    if (task_.ifPresent == IfPresent::Replace)
       settings_ = transferSettings(*connection_, old_ ? *old_ : schema_.plan, schema_.plan);
-    requireOwnRoles(*connection_, schema_, roles_.roles, kChooseRolePrefix);
-    warnOfShutOutRoles(*connection_, schema_, roles_.roles, task_.job.findings);
+    pgSecurity().checkRoles(*connection_, schema_, roles_.roles, kChooseRolePrefix, job_.findings);
   }
 
-  [[nodiscard]] std::string originalOf(const Table& table) const {
-    return dialect_.qualified(task_.original.schema, table);
-  }
+  [[nodiscard]] std::string originalOf(const Table& table) const { return dialect_.qualified(originalSchema_, table); }
 
   // The locks come first, since a table that is rewritten after the snapshot would look empty. No policy may hide rows.
   [[nodiscard]] Statements snapshot() const {
@@ -134,10 +134,10 @@ class ServerCopy final : public DatabaseCopy {
   }
 
   [[nodiscard]] Statements emptyTables() const {
-    Statements statements = claimSchema(schema_.plan);
+    Statements statements = lockOutOtherRunsSql(schema_.plan);
     const std::string isAbsent = fmt::format("to_regclass('{}') IS NULL",
                                              dialect_.qualified(schema_.name, catalogTable(CatalogTable::Database)));
-    if (task_.options.ifPresent == IfPresent::Refuse) {
+    if (task_.ifPresent == IfPresent::Refuse) {
       append(statements, dialect_.failUnless(isAbsent, schema_.plan.database + " is there already; add --replace"));
     } else {
       // A script may find another state of things than it was written in.
@@ -146,7 +146,8 @@ class ServerCopy final : public DatabaseCopy {
              dialect_.failUnless(fmt::format("NOT {} OR NOT EXISTS ({})", isAbsent, nameClashesQuery(old, nullptr)),
                                  "the copy's schema has objects that TurboFerry did not make; remove them first"));
       append(statements, settings_.before);
-      append(statements, removeFromServer(old));
+      append(statements, requireRemovable(old));
+      append(statements, dropMigrationSql(old));
       append(statements, oldRoles_.drop(schema_.name));
     }
     append(statements, dialect_.provideSchema(schema_.name));
@@ -174,10 +175,10 @@ class ServerCopy final : public DatabaseCopy {
     writer->finish();
   }
 
-  // A sequence stands outside the snapshot, and is never behind it.
+  // A sequence is read as it is now, whatever the snapshot, so it is at least as high as every copied row's number.
   [[nodiscard]] std::string carrySequenceOver(const Table& table) const {
     const std::string next = fmt::format("SELECT last_value + is_called::int FROM {}",
-                                         dialect_.qualified(task_.original.schema, table.sequenceName));
+                                         dialect_.qualified(originalSchema_, table.sequenceName));
     return fmt::format("DO $body$ BEGIN PERFORM setval('{}', ({}), false); END $body$",
                        dialect_.qualified(schema_.name, table.sequenceName),
                        isLocal_ ? next : std::to_string(source_->integer(next)));
@@ -195,19 +196,21 @@ class ServerCopy final : public DatabaseCopy {
       statements.push_back(carrySequenceOver(table));
       append(statements, dialect_.createViews(schema_, table));
     }
-    append(statements, renameCatalog(dialect_, task_.original.plan.database, task_.copy));
+    append(statements, renameCatalog(dialect_, task_.original.database, task_.copy, task_.catalogRows));
     return statements;
   }
 
   [[nodiscard]] Statements rights() const {
-    Statements statements =
-        roles_.roles.empty() ? dialect_.withholdRights(schema_) : grantRights(dialect_, schema_, roles_.roles);
+    Statements statements = rightsOnNewTables(schema_, roles_.roles);
     append(statements, settings_.after);
     return statements;
   }
 
   const Dialect& dialect_ = postgresqlDialect();
   CopyTask task_;
+  SourceHooks hooks_;
+  const Job& job_;
+  std::string originalSchema_;
   const Target& destination_;
   Schema schema_;
   std::unique_ptr<Connection> source_;
@@ -215,6 +218,7 @@ class ServerCopy final : public DatabaseCopy {
   std::shared_ptr<Connection> connection_;
   bool isLocal_;
   CopiedRoles roles_;
+  Statements roleCreation_;
   std::optional<Plan> old_;
   OldRoles oldRoles_;
   SettingsTransfer settings_;
@@ -222,6 +226,8 @@ class ServerCopy final : public DatabaseCopy {
 
 }  // namespace
 
-std::unique_ptr<DatabaseCopy> planServerCopy(CopyTask task) { return std::make_unique<ServerCopy>(std::move(task)); }
+std::unique_ptr<Operation> PgAdministration::planCopy(CopyTask task, SourceHooks hooks, const Job& job) const {
+  return std::make_unique<PgCopy>(target_, std::move(task), hooks, job);
+}
 
 }  // namespace tf

@@ -2,16 +2,15 @@
 #include <fcntl.h>
 
 #include "core/base/descriptor.h"
+#include "core/base/interruption.h"
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/engines/sqlite/file_access.h"
+#include "core/engines/sqlite/sqlite_administration.h"
 #include "core/engines/sqlite/sqlite_objects.h"
 #include "core/engines/sqlite/sqlite_obstacles.h"
 #include "core/engines/sqlite/sqlite_target.h"
-#include "image/emulator/locks/sole_use.h"
-#include "image/housekeeping/catalog_sql.h"
-#include "image/housekeeping/copy_engines.h"
-#include "image/housekeeping/file_removal.h"
+#include "core/target/catalog_sql.h"
 
 namespace tf {
 namespace {
@@ -39,30 +38,32 @@ rm -f -- "$copy-journal" "$copy-wal" "$copy-shm"
 mv -f -T -- "$scratch" "$copy"
 )sh";
 
-class FileCopy final : public DatabaseCopy {
+class SqliteCopy final : public Operation {
  public:
-  explicit FileCopy(CopyTask task) : task_(std::move(task)), original_(task_.source.description()) {
-    if (!task_.options.destination)
-      task_.options.destination = makeSqliteTarget(original_.parent_path() / (lowerCase(task_.copy.schema) + ".db"));
+  SqliteCopy(const Target& source, CopyTask task, SourceHooks hooks, const Job& job)
+      : source_(source), task_(std::move(task)), hooks_(hooks), job_(job), original_(source.description()) {
+    if (!task_.destination)
+      task_.destination = makeSqliteTarget(original_.parent_path() / (lowerCase(task_.copy.schema) + ".db"));
     const FilePath path = destination().description();
     std::error_code ignored;
     if (equivalent(path, original_, ignored)) throw task_.ontoItself();
     const std::string begun = nameInUnfinished(unfinishedFileOf(path));
-    if (!begun.empty() && task_.options.ifPresent == IfPresent::Refuse)
+    if (!begun.empty() && task_.ifPresent == IfPresent::Refuse)
       throw alreadyHolds(destination(), "an unfinished migration of " + begun);
     if (!is_regular_file(path, ignored) || is_empty(path, ignored)) return;
     const std::unique_ptr<Connection> connection = destination().connect(Intent::Write);
-    old_ = catalogToReplace(destination(), *connection, task_);
+    old_ = planToReplace(destination(), *connection, task_, hooks_);
     requireReplaceable(destination(), *connection, IfPresent::Replace);
   }
 
-  [[nodiscard]] CopyOutline outline() const override { return {destination().description()}; }
+  [[nodiscard]] Outline outline() const override {
+    return {.database = task_.copy.database, .target = destination().description(), .tables = task_.copy.tables.size()};
+  }
 
   void run() override {
-    const std::unique_ptr<Staging> staging = destination().stage(task_.copy.plan, Start::Afresh);
-    staging->prepare(task_.options.ifPresent);
-    std::optional<SoleUse> soleUse;
-    if (old_) soleUse.emplace(destination(), nullptr, old_->plan);
+    const std::unique_ptr<Staging> staging = destination().stage(task_.copy, Start::Afresh);
+    staging->prepare(task_.ifPresent);
+    const auto soleUse = old_ ? hooks_.shutOutPrograms(destination(), nullptr, *old_) : nullptr;
     staging->clear();
     const FilePath scratch = staging->description();
     const RemovedOnInterruption scratchFile(scratch);
@@ -70,8 +71,8 @@ class FileCopy final : public DatabaseCopy {
     // Like cp, it makes the copy no more widely readable than the original.
     if (!old_) shareLikeOriginal(scratch);
 
-    task_.job.progress.begin("Copying", 1, "files");
-    const std::unique_ptr<Connection> source = task_.source.connect(Intent::Read);
+    job_.progress.begin("Copying", 1, "files");
+    const std::unique_ptr<Connection> source = source_.connect(Intent::Read);
     try {
       source->execute("VACUUM INTO $1", textRow(scratch.string()));
     } catch (const Error& error) {
@@ -80,36 +81,34 @@ class FileCopy final : public DatabaseCopy {
     staging->publish([this](Connection& connection) { connection.executeAll(renaming()); });
   }
 
-  [[nodiscard]] std::vector<std::string> writeScripts(const ScriptRequest& request) const override {
+  [[nodiscard]] ShellScript script(const std::string& /*stem*/) const override {
     const Dialect& dialect = sqliteDialect();
-    ScriptSet files = request.files(kCopyScriptLead, dialect, task_.original.plan);
-    files.add(".SQL",
-              formatScript(dialect, "Gives the copied file its name, " + task_.copy.plan.database + ".", renaming()));
-    files.add(".CLASS", "-- SQLite has no users. The class lists and password digests are copied with the catalog.\n");
-
-    std::string body =
-        fmt::format("original=$OT_TARGET\ncopy={}\n{}", shellQuoted(resolvedPath(destination().description()).string()),
-                    files.locate("rename", ".SQL"));
+    const std::string title = "Gives the copied file its name, " + task_.copy.database + ".";
+    ShellScript script{
+        task_.purpose(),
+        {{".SQL", formatScript(dialect, title, renaming()), "rename"},
+         {".CLASS", "-- SQLite has no users. The class lists and password digests are copied with the catalog.\n"}},
+        fmt::format("original=$OT_TARGET\ncopy={}\n", shellQuoted(resolvedPath(destination().description()).string()))};
     std::string ifTaken =
         "printf '%s: %s is there already; write the script with --replace\\n' \"$0\" \"$copy\" >&2\n  exit 2";
-    if (task_.options.ifPresent == IfPresent::Replace) {
-      std::vector<const Plan*> plans{&task_.copy.plan};
-      if (old_) plans.push_back(&old_->plan);
-      files.add(".CHECK", formatScript(dialect, "Fails if the old copy holds more than a migration.",
-                                       requireOnlyOwnObjects(plans)));
-      body += files.locate("check", ".CHECK");
+    if (task_.ifPresent == IfPresent::Replace) {
+      std::vector<const Plan*> plans{&task_.copy};
+      if (old_) plans.push_back(&*old_);
+      script.files.push_back(
+          {".CHECK",
+           formatScript(dialect, "Fails if the old copy holds more than a migration.", requireOnlyOwnObjects(plans)),
+           "check"});
       ifTaken = "OT_TARGET=$copy\n  run_sql \"$check\"";
     }
-    body += fmt::format(
+    script.body = fmt::format(
         "{}require_room() {{\n  require_idle \"$copy\"\n  [ -s \"$copy\" ] || return 0\n  {}\n}}\n"
         "require_room\n{}",
         kRequireIdleFunction, ifTaken, kCopyIntoScratch);
-    files.addShellScript(".EXECUTE", task_.purpose(), body);
-    return files.write();
+    return script;
   }
 
  private:
-  [[nodiscard]] const Target& destination() const { return *task_.options.destination; }
+  [[nodiscard]] const Target& destination() const { return *task_.destination; }
 
   void shareLikeOriginal(const FilePath& copy) const {
     const Descriptor file(::open(copy.c_str(), O_RDONLY | O_NOFOLLOW | O_CLOEXEC));
@@ -119,17 +118,22 @@ class FileCopy final : public DatabaseCopy {
 
   [[nodiscard]] Statements renaming() const {
     Statements statements = task_.sameOriginal;
-    append(statements, renameCatalog(sqliteDialect(), task_.original.plan.database, task_.copy));
+    append(statements, renameCatalog(sqliteDialect(), task_.original.database, task_.copy, task_.catalogRows));
     return statements;
   }
 
+  const Target& source_;
   CopyTask task_;
+  SourceHooks hooks_;
+  const Job& job_;
   FilePath original_;
-  std::optional<StoredCatalog> old_;
+  std::optional<Plan> old_;
 };
 
 }  // namespace
 
-std::unique_ptr<DatabaseCopy> planFileCopy(CopyTask task) { return std::make_unique<FileCopy>(std::move(task)); }
+std::unique_ptr<Operation> SqliteAdministration::planCopy(CopyTask task, SourceHooks hooks, const Job& job) const {
+  return std::make_unique<SqliteCopy>(target_, std::move(task), hooks, job);
+}
 
 }  // namespace tf

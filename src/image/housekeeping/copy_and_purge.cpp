@@ -1,0 +1,91 @@
+#include "image/housekeeping/copy_and_purge.h"
+
+#include "core/plan/names.h"
+#include "core/scripts/script_set.h"
+#include "core/target/catalog_sql.h"
+#include "image/emulator/locks/sole_use.h"
+#include "image/mapping/catalog_rows.h"
+#include "image/mapping/class_roles.h"
+#include "image/migration/class_security.h"
+
+namespace tf {
+namespace {
+
+constexpr SourceHooks kImageHooks{
+    .readPlan = [](const Target& target, Connection& connection,
+                   const std::string& schema) { return readCatalog(target, connection, schema).plan; },
+    .shutOutPrograms = [](const Target& target, std::shared_ptr<Connection> connection, const Plan& plan)
+        -> std::shared_ptr<void> { return std::make_shared<SoleUse>(target, std::move(connection), plan); }};
+
+// One for each role that the original's catalog lists.
+CopiedRoles rolesOfCopy(Connection& connection, const Dialect& dialect, const StoredCatalog& original, const Plan& copy,
+                        const CopyOptions& options) {
+  const std::vector<Role> stored = storedRoles(connection, dialect, original);
+  if (stored.empty()) return {};
+  CopiedRoles copied;
+  Model model = original.model;
+  for (const Role& role : stored) {
+    const auto user = static_cast<UserClass>(role.number);
+    const auto known = options.passwords.find(user);
+    model.passwords[user] = known != options.passwords.end() ? known->second : Secret();
+    copied.originals.push_back(role.name);
+  }
+  const std::string prefix =
+      options.rolePrefix.empty() ? rolePrefixOf(stored[0], original.plan).value_or("") : options.rolePrefix;
+  copied.roles = planRoles(model, copy, dialect.limits(), prefix);
+  return copied;
+}
+
+}  // namespace
+
+std::unique_ptr<Operation> planCopy(const Target& target, const std::string& schema, const CopyOptions& options,
+                                    const Job& job) {
+  const std::unique_ptr<Administration> administration = administrationFor(target);
+  const Dialect& dialect = target.dialect();
+  if (options.destination && &options.destination->dialect() != &dialect) {
+    throw usageError("{} is on another engine than {}, with other types and names; otmigrate loads that one",
+                     options.destination->description(), target.description());
+  }
+  CopyTask task{.destination = options.destination, .ifPresent = options.ifPresent};
+  const auto original = std::make_shared<StoredCatalog>();
+  {
+    const std::unique_ptr<Connection> connection = target.connect(Intent::Read);
+    const Transaction snapshot(*connection, Intent::Read);
+    *original = readCatalog(target, *connection, schema);
+    task.sameOriginal = requireSameCatalog(*connection, dialect, {original->plan, schema});
+  }
+  task.original = planInPlace(original->plan, schema);
+  task.copy = original->plan;
+  task.copy.database = options.name.text();
+  task.copy.schema = schemaNameFor(task.copy.database, dialect.limits());
+  task.catalogRows = [original](CatalogTable table, const Plan& plan, RowWriter& writer) {
+    catalogRowsOf(original->model)(table, plan, writer);
+  };
+  task.roles = [original, options, &dialect](Connection& connection, const Plan& copy) {
+    return rolesOfCopy(connection, dialect, *original, copy, options);
+  };
+  return administration->planCopy(std::move(task), kImageHooks, job);
+}
+
+std::unique_ptr<Operation> planPurge(const Target& target, const std::optional<DatabaseName>& name,
+                                     Findings& findings) {
+  return administrationFor(target)->planPurge(name ? name->text() : "", kImageHooks, findings);
+}
+
+std::vector<std::string> writeScripts(const Operation& operation, const Dialect& dialect, const LiveOptions& live,
+                                      std::string_view lead, const FilePath& value) {
+  const std::string stem = fmt::format("{}_{}", lead, value.filename().string());
+  ShellScript script = operation.script(stem);
+  if (!value.has_filename())
+    throw usageError("-x takes a word for the scripts' names, such as test, not only a folder");
+  ScriptSet files({.logon = live.logon, .target = live.address(), .output = value.parent_path() / (stem + ".EXECUTE")},
+                  {&dialect}, lead);
+  for (const ShellScript::File& file : script.files) {
+    files.add(file.suffix, file.contents, file.mode);
+    if (!file.variable.empty()) script.setup += files.locate(file.variable, file.suffix);
+  }
+  files.addShellScript(".EXECUTE", script.purpose, script.setup + script.body);
+  return files.write();
+}
+
+}  // namespace tf
