@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 
+#include "core/target/administration.h"
 #include "core/target/editor.h"
 #include "core/target/lock_table.h"
 #include "core/target/security.h"
@@ -34,7 +35,7 @@ Structure Target::plannedStructure(Connection&, const Schema&, const std::vector
 Obstacles Target::obstacles(const IntendedRun&) const { throw lacks(Ability::Load); }
 std::unique_ptr<Staging> Target::stage(const Plan&, Start) const { throw lacks(Ability::Load); }
 std::unique_ptr<Editor> Target::editor() const { throw lacks(Ability::Edit); }
-std::unique_ptr<LiveEdit> Target::edit() const { return editor()->open(EditPurpose::Change); }
+std::unique_ptr<Administration> Target::administration() const { throw lacks(Ability::Administer); }
 std::unique_ptr<Session> Target::session() const { throw lacks(Ability::Share); }
 std::unique_ptr<LockTable> Target::lockTable(const std::shared_ptr<Connection>&, DatabaseKey) const {
   throw lacks(Ability::Share);

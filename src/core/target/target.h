@@ -13,6 +13,7 @@
 
 namespace tf {
 
+class Administration;
 class Editor;
 class LockTable;
 class Security;
@@ -66,7 +67,9 @@ class Target {
 
   // Edit: changing a finished migration in place. It borrows this target.
   [[nodiscard]] virtual std::unique_ptr<Editor> editor() const;
-  [[nodiscard]] std::unique_ptr<LiveEdit> edit() const;
+
+  // Administer: copying and purging whole migrations. It borrows this target.
+  [[nodiscard]] virtual std::unique_ptr<Administration> administration() const;
 
   // Share: working in a finished migration beside other programs. It borrows this target.
   [[nodiscard]] virtual std::unique_ptr<Session> session() const;

@@ -1,6 +1,7 @@
 #include "core/engines/postgresql/pg_target.h"
 
 #include "core/base/secret.h"
+#include "core/engines/postgresql/pg_administration.h"
 #include "core/engines/postgresql/pg_connection.h"
 #include "core/engines/postgresql/pg_editor.h"
 #include "core/engines/postgresql/pg_lock_table.h"
@@ -61,6 +62,9 @@ class PgTarget final : public Target {
     return stagePostgresqlSchema(*this, plan, start);
   }
   [[nodiscard]] std::unique_ptr<Editor> editor() const override { return makePostgresqlEditor(*this); }
+  [[nodiscard]] std::unique_ptr<Administration> administration() const override {
+    return std::make_unique<PgAdministration>(*this);
+  }
   [[nodiscard]] std::unique_ptr<Session> session() const override { return makePostgresqlSession(*this, url_); }
   [[nodiscard]] std::unique_ptr<LockTable> lockTable(const std::shared_ptr<Connection>& connection,
                                                      DatabaseKey database) const override {

@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/output_file.h"
+#include "core/engines/sqlite/sqlite_administration.h"
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_editor.h"
 #include "core/engines/sqlite/sqlite_lock_table.h"
@@ -61,6 +62,9 @@ class SqliteTarget final : public Target {
     return stageSqliteFile(*this, path_, start);
   }
   [[nodiscard]] std::unique_ptr<Editor> editor() const override { return makeSqliteEditor(*this); }
+  [[nodiscard]] std::unique_ptr<Administration> administration() const override {
+    return std::make_unique<SqliteAdministration>(*this);
+  }
   [[nodiscard]] std::unique_ptr<Session> session() const override { return makeSqliteSession(*this, path_); }
   [[nodiscard]] std::unique_ptr<LockTable> lockTable(const std::shared_ptr<Connection>& /*connection*/,
                                                      DatabaseKey /*database*/) const override {
