@@ -3,11 +3,29 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 
 #include "core/base/text.h"
 
 namespace tf {
 namespace {
+
+struct DecimalParts {
+  bool negative = false;
+  std::string_view whole;
+  std::string_view fraction;
+};
+
+// Nothing unless it is digits, with an optional sign and point.
+std::optional<DecimalParts> decimalPartsOf(std::string_view text) {
+  const bool negative = text.starts_with('-');
+  if (negative || text.starts_with('+')) text.remove_prefix(1);
+  const std::string_view whole = text.substr(0, text.find('.'));
+  const std::string_view fraction = text.substr(std::min(text.size(), whole.size() + 1));
+  const auto isDigits = [](std::string_view part) { return std::all_of(part.begin(), part.end(), isDigit); };
+  if ((whole.empty() && fraction.empty()) || !isDigits(whole) || !isDigits(fraction)) return std::nullopt;
+  return DecimalParts{negative, whole, fraction};
+}
 
 void addOne(std::string& digits) {
   auto digit = digits.rbegin();
@@ -36,13 +54,9 @@ std::optional<Unscaled> unscaled(const Cell& cell, std::size_t scale) {
   std::string spelled;
   if (cell.kind() == Cell::Kind::Integer) spelled = std::to_string(cell.integer());
   if (cell.kind() == Cell::Kind::Real) spelled = fmt::format("{:.{}f}", cell.real(), scale);
-  std::string_view text = cell.kind() == Cell::Kind::Text ? cell.text() : spelled;
-  const bool negative = text.starts_with('-');
-  if (negative || text.starts_with('+')) text.remove_prefix(1);
-  const std::string_view whole = text.substr(0, text.find('.'));
-  const std::string_view fraction = text.substr(std::min(text.size(), whole.size() + 1));
-  const auto isDigits = [](std::string_view part) { return std::all_of(part.begin(), part.end(), isDigit); };
-  if ((whole.empty() && fraction.empty()) || !isDigits(whole) || !isDigits(fraction)) return std::nullopt;
+  const std::optional<DecimalParts> parts = decimalPartsOf(cell.kind() == Cell::Kind::Text ? cell.text() : spelled);
+  if (!parts) return std::nullopt;
+  const auto [negative, whole, fraction] = *parts;
 
   Unscaled result{std::string(whole).append(fraction.substr(0, scale))};
   result.text.resize(whole.size() + scale, '0');
@@ -57,6 +71,48 @@ std::optional<Unscaled> unscaled(const Cell& cell, std::size_t scale) {
     result.text.insert(0, "-");
   }
   return result;
+}
+
+std::optional<ExactNumber> ExactNumber::parse(std::string_view text) {
+  const std::optional<DecimalParts> parts = decimalPartsOf(text);
+  if (!parts) return std::nullopt;
+  const auto [minus, whole, fraction] = *parts;
+  ExactNumber number;
+  number.whole_ = whole.substr(std::min(whole.find_first_not_of('0'), whole.size()));
+  number.fraction_ = fraction.substr(0, fraction.find_last_not_of('0') + 1);
+  number.negative_ = minus && !(number.whole_.empty() && number.fraction_.empty());
+  return number;
+}
+
+std::optional<ExactNumber> ExactNumber::of(const Cell& cell) {
+  switch (cell.kind()) {
+    case Cell::Kind::Integer: return parse(std::to_string(cell.integer()));
+    case Cell::Kind::Real: return parse(fmt::format("{}", cell.real()));
+    case Cell::Kind::Text: return parse(cell.text());
+    default: return std::nullopt;
+  }
+}
+
+std::optional<std::int64_t> ExactNumber::integer() const {
+  const std::string digits = text();
+  std::int64_t value = 0;
+  if (!fraction_.empty() || std::from_chars(digits.data(), digits.data() + digits.size(), value).ec != std::errc()) {
+    return std::nullopt;
+  }
+  return value;
+}
+
+std::string ExactNumber::text() const {
+  return fmt::format("{}{}{}{}", negative_ ? "-" : "", whole_.empty() ? "0" : whole_, fraction_.empty() ? "" : ".",
+                     fraction_);
+}
+
+std::strong_ordering ExactNumber::operator<=>(const ExactNumber& other) const {
+  if (negative_ != other.negative_) return other.negative_ <=> negative_;
+  const ExactNumber& left = negative_ ? other : *this;
+  const ExactNumber& right = negative_ ? *this : other;
+  if (left.whole_.size() != right.whole_.size()) return left.whole_.size() <=> right.whole_.size();
+  return left.whole_ != right.whole_ ? left.whole_ <=> right.whole_ : left.fraction_ <=> right.fraction_;
 }
 
 }  // namespace tf

@@ -1,9 +1,8 @@
 // What libot and tidrv parse: CONFIG files, scripts, and the conditions of DBFIND 80, 88 and 89.
 #include "common.h"
 #include "core/base/text.h"
-#include "image/emulator/condition.h"
 #include "image/emulator/config/config_file.h"
-#include "image/emulator/store/sql_condition_syntax.h"
+#include "image/emulator/store/sql_condition.h"
 #include "subjects.h"
 #include "tools/tidrv/driver/script_parser.h"
 
@@ -31,13 +30,9 @@ void readCondition(std::string_view text) {
   const Table& table = *kPlan.find(tableOf(number));
   std::vector<bool> readable(set.fields.size(), true);
   readable.back() = false;
-  try {
-    for (const ColumnIndex i : where::parseSearch(text, {music.model(), set, table, readable}).columns) {
-      const Column& column = table.columns.at(i);
-      require(!column.showsField() || readable.at(indexOf(fieldOf(column))), "a condition reaches no hidden column");
-    }
-  } catch (const Refusal& refusal) {
-    throw inputError("{}", refusal.what());
+  for (const ColumnIndex i : search::parseWhereClause(text, scopeOfSet(music.model(), table, readable)).columns) {
+    const Column& column = table.columns.at(i);
+    require(!column.showsField() || readable.at(indexOf(fieldOf(column))), "a condition reaches no hidden column");
   }
 }
 

@@ -5,14 +5,14 @@
 #include <string_view>
 #include <vector>
 
-#include "image/emulator/condition.h"
+#include "core/base/error.h"
 
-namespace tf::where {
+namespace tf::search {
 
 struct Token {
   enum class Kind : std::uint8_t { Word, QuotedName, Number, String, Symbol, End };
   Kind kind = Kind::End;
-  // The program's own bytes, without any quotes.
+  // The condition's own bytes, without any quotes.
   std::string text;
   // From 1.
   std::size_t place = 0;
@@ -20,6 +20,11 @@ struct Token {
 
 // The last is End.
 std::vector<Token> tokensOf(std::string_view condition);
-[[nodiscard]] Refusal badCondition(std::size_t place, std::string_view cause);
 
-}  // namespace tf::where
+// An input error that gives the place. `cause` may quote the condition's own bytes.
+class BadCondition : public Error {
+ public:
+  BadCondition(std::size_t place, std::string_view cause);
+};
+
+}  // namespace tf::search

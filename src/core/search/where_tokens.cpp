@@ -1,11 +1,11 @@
-#include "image/emulator/store/sql_condition_tokens.h"
+#include "core/search/where_tokens.h"
 
 #include <fmt/core.h>
 
 #include "core/base/text.h"
 #include "core/values/charset.h"
 
-namespace tf::where {
+namespace tf::search {
 namespace {
 
 // There is no arithmetic, so the signs that item names may hold need no quotes.
@@ -42,7 +42,7 @@ std::size_t readQuoted(std::string_view rest, Token& token) {
     if (rest[at] == quote && (++at == rest.size() || rest[at] != quote)) return at;
     token.text += rest[at];
   }
-  throw badCondition(token.place, "this quote is never closed");
+  throw BadCondition(token.place, "this quote is never closed");
 }
 
 std::size_t readToken(std::string_view rest, Token& token) {
@@ -58,7 +58,7 @@ std::size_t readToken(std::string_view rest, Token& token) {
     token.kind = Token::Kind::Symbol;
     length = symbolLength(rest);
   }
-  if (length == 0) throw badCondition(token.place, fmt::format("{} has no meaning here", rest.substr(0, 1)));
+  if (length == 0) throw BadCondition(token.place, fmt::format("{} has no meaning here", rest.substr(0, 1)));
   token.text = rest.substr(0, length);
   return length;
 }
@@ -76,9 +76,8 @@ std::vector<Token> tokensOf(std::string_view condition) {
   return tokens;
 }
 
-Refusal badCondition(std::size_t place, std::string_view cause) {
-  return Refusal(ConditionWord::BadIndexArgument, fmt::format("the condition, at character {}: {}", place,
-                                                              printable(Charset::roman8().toUtf8(asBytes(cause)))));
-}
+BadCondition::BadCondition(std::size_t place, std::string_view cause)
+    : Error(inputError("the condition, at character {}: {}", place,
+                       printable(Charset::roman8().toUtf8(asBytes(cause))))) {}
 
-}  // namespace tf::where
+}  // namespace tf::search

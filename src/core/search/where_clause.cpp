@@ -1,44 +1,47 @@
-#include "image/emulator/store/sql_condition_syntax.h"
+#include "core/search/where_clause.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 
 #include "core/base/text.h"
+#include "core/values/charset.h"
 
-namespace tf::where {
+namespace tf::search {
 namespace {
 
 constexpr int kMaxNesting = 32;
 
-// A place on a chain is as visible as its search item.
+// A link's place column may be read by whoever may read the column that it links by.
 bool isVisible(const Scope& scope, ColumnIndex index) {
   for (const Link& link : scope.table.links) {
     if (link.placeColumn == index) index = link.column;
   }
   const Column& column = scope.table.columns[index];
-  return column.showsField() ? scope.readable.at(indexOf(column.stored.field)) : column.role == ColumnRole::Sequence;
+  return column.showsField() ? scope.fields.at(indexOf(column.stored.field)).readable
+                             : column.role == ColumnRole::Sequence;
 }
 
 // A hidden column is refused in the same words as an unknown one.
 ColumnIndex columnNamed(const Scope& scope, const Token& name) {
-  std::vector<ColumnIndex> ofItem;
+  std::vector<ColumnIndex> ofField;
   for (ColumnIndex index = 0; index < scope.table.columns.size(); ++index) {
     const Column& column = scope.table.columns[index];
     if (!isVisible(scope, index)) continue;
     if (sameIgnoringCase(column.name, name.text)) return index;
     if (column.role == ColumnRole::Data &&
-        sameIgnoringCase(scope.model.item(scope.set, FieldNumber{raw(column.stored.field)}).name, name.text)) {
-      ofItem.push_back(index);
+        sameIgnoringCase(scope.fields.at(indexOf(column.stored.field)).name, name.text)) {
+      ofField.push_back(index);
     }
   }
-  if (ofItem.size() == 1) return ofItem[0];
-  if (ofItem.empty()) {
-    throw badCondition(name.place,
-                       fmt::format("{} has no column or item {} that this class may read", scope.set.name, name.text));
+  if (ofField.size() == 1) return ofField[0];
+  if (ofField.empty()) {
+    throw BadCondition(name.place,
+                       fmt::format("{} has no column or item {} that this class may read", scope.name, name.text));
   }
-  throw badCondition(name.place, fmt::format("{} has several columns; name one, such as {}", name.text,
-                                             scope.table.columns[ofItem[0]].name));
+  throw BadCondition(name.place, fmt::format("{} has several columns; name one, such as {}", name.text,
+                                             scope.table.columns[ofField[0]].name));
 }
 
 Test groupOf(Test::Kind kind) {
@@ -47,15 +50,73 @@ Test groupOf(Test::Kind kind) {
   return group;
 }
 
-void negate(Test& test) {
-  if (test.kind == Test::Kind::All || test.kind == Test::Kind::Any) {
-    test.kind = test.kind == Test::Kind::All ? Test::Kind::Any : Test::Kind::All;
-    for (Test& part : test.parts) negate(part);
-    return;
+const Charset& charsetOf(const Column& column) { return Charset::named(column.stored.encoding.conversion.charset); }
+
+bool looksLikeDate(std::string_view text) {
+  constexpr std::string_view kShape = "9999-99-99 99:99:99.999999";
+  if (text.size() < kShape.find(' ') || text.size() > kShape.size() || !isDigit(text.back())) return false;
+  return std::equal(text.begin(), text.end(), kShape.begin(), [](char c, char wanted) {
+    return wanted == '9' ? isDigit(c) : c == wanted || (wanted == ' ' && c == 'T');
+  });
+}
+
+Operand realLiteral(const Column& column, std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && end == text.data() + text.size() ? operandOf(column, Cell::ofReal(value)) : Operand();
+}
+
+Operand hexLiteral(std::string_view text) {
+  if (text.size() % 2 != 0 || text.find_first_not_of("0123456789ABCDEFabcdef") != std::string_view::npos) return {};
+  return std::string(asText(fromHex(text)));
+}
+
+// Columns hold no trailing blanks, and a COBOL program's values have them.
+std::string_view unpadded(const Token& token) {
+  return std::string_view(token.text).substr(0, token.text.find_last_not_of(' ') + 1);
+}
+
+Operand literalFor(const Column& column, const Token& literal) {
+  const bool quoted = literal.kind == Token::Kind::String;
+  const std::string_view text = unpadded(literal);
+  const auto required = [&](Operand operand, std::string_view wanted) {
+    if (isNull(operand)) throw BadCondition(literal.place, fmt::format("{} takes {}", column.name, wanted));
+    return operand;
+  };
+  switch (column.type.kind) {
+    case SqlKind::Text: return required(quoted ? charsetOf(column).toUtf8(asBytes(text)) : Operand(), "text in quotes");
+    case SqlKind::Binary: return required(quoted ? hexLiteral(text) : Operand(), "pairs of hex digits in quotes");
+    case SqlKind::Date:
+    case SqlKind::Timestamp:
+      return required(looksLikeDate(text) ? operandOf(column, Cell::ofText(text)) : Operand(),
+                      "a date as 'YYYY-MM-DD', and any time as HH:MM:SS");
+    case SqlKind::Single:
+    case SqlKind::Double: return required(realLiteral(column, trimmed(text)), "a number");
+    default: return required(operandOf(column, Cell::ofText(trimmed(text))), "a number");
   }
-  // Opposite relations are neighbours.
-  test.relation = static_cast<Relation>(raw(test.relation) ^ 1U);
-  test.negated = !test.negated;
+}
+
+// `escape` may be null.
+LikePattern patternFor(const Column& column, const Token& pattern, const Token* escape) {
+  using Kind = LikePattern::Part::Kind;
+  if (column.type.kind != SqlKind::Text) {
+    throw BadCondition(pattern.place, fmt::format("LIKE needs text, and {} is not", column.name));
+  }
+  if (escape != nullptr && escape->text.size() != 1) throw BadCondition(escape->place, "ESCAPE takes one character");
+  const Charset& charset = charsetOf(column);
+  const std::string_view text = unpadded(pattern);
+  LikePattern like;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    Kind kind = Kind::Character;
+    if (escape != nullptr && text[at] == escape->text[0]) {
+      if (++at == text.size()) throw BadCondition(pattern.place, "the pattern ends with its escape character");
+    } else if (text[at] == '%' || text[at] == '_') {
+      kind = text[at] == '%' ? Kind::AnyRun : Kind::AnyCharacter;
+    }
+    like.parts.push_back({kind, charset.toUtf8(asBytes(text.substr(at, 1)))});
+  }
+  return like;
 }
 
 class ConditionParser {
@@ -90,8 +151,8 @@ class ConditionParser {
   void expect(std::string_view word) {
     if (!take(word)) throw expected(word);
   }
-  [[nodiscard]] Refusal expected(std::string_view what) const {
-    return badCondition(tokens_[at_].place, fmt::format("expected {}", what));
+  [[nodiscard]] BadCondition expected(std::string_view what) const {
+    return {tokens_[at_].place, fmt::format("expected {}", what)};
   }
   const Token& next(Token::Kind kind, Token::Kind orKind, std::string_view what) {
     if (tokens_[at_].kind != kind && tokens_[at_].kind != orKind) throw expected(what);
@@ -119,7 +180,7 @@ class ConditionParser {
     bool negated = false;
     while (take("NOT")) negated = !negated;
     if (isAt("(") && nesting == kMaxNesting) {
-      throw badCondition(tokens_[at_].place, fmt::format("parentheses may nest {} deep", kMaxNesting));
+      throw BadCondition(tokens_[at_].place, fmt::format("parentheses may nest {} deep", kMaxNesting));
     }
     const bool nested = take("(");
     Test test = nested ? anyOf(nesting + 1) : predicate(column());
@@ -152,7 +213,7 @@ class ConditionParser {
       Test like = groupOf(Test::Kind::Like);
       like.column = column;
       const Token& pattern = quotedText();
-      like.pattern = LikePattern(scope_.table.columns[column], pattern, take("ESCAPE") ? &quotedText() : nullptr);
+      like.pattern = patternFor(scope_.table.columns[column], pattern, take("ESCAPE") ? &quotedText() : nullptr);
       return like;
     }
     if (take("BETWEEN")) {
@@ -177,7 +238,7 @@ class ConditionParser {
     test.column = column;
     test.relation = relation;
     const Token& literal = next(Token::Kind::Number, Token::Kind::String, "a number, or text in quotes");
-    test.value = operandOf(scope_.table.columns[column], literal);
+    test.value = literalFor(scope_.table.columns[column], literal);
     return test;
   }
 
@@ -189,6 +250,6 @@ class ConditionParser {
 
 }  // namespace
 
-Search parseSearch(std::string_view text, const Scope& scope) { return ConditionParser(text, scope).parse(); }
+Search parseWhereClause(std::string_view text, const Scope& scope) { return ConditionParser(text, scope).parse(); }
 
-}  // namespace tf::where
+}  // namespace tf::search

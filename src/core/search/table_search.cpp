@@ -1,16 +1,19 @@
-#include "image/emulator/store/sql_condition_filter.h"
+#include "core/search/table_search.h"
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/base/text.h"
 
-namespace tf::where {
+namespace tf::search {
 namespace {
 
 // These keep the statement well within what SQLite's parser takes.
 constexpr std::size_t kMaxFilterTerms = 256;
 constexpr int kMaxFilterDepth = 8;
 
+// Writes SQL that passes every row that the test does, and perhaps others. Values go in as parameters, never as text.
 // Each function returns the empty string for "every row".
 class FilterWriter {
  public:
@@ -84,12 +87,53 @@ class FilterWriter {
   std::size_t terms_ = 0;
 };
 
-}  // namespace
+struct Match {
+  RecordNumber record;
+  std::vector<Operand> sortValues;
+};
 
-Filter filterFor(const Test& test, const Table& table) {
-  Filter filter;
-  filter.sql = FilterWriter(table, filter.parameters).write(test, 0);
-  return filter;
+// NULL counts as the highest value, as in Oracle.
+bool comesFirst(const Match& left, const Match& right, const std::vector<SortKey>& order) {
+  for (std::size_t index = 0; index < order.size(); ++index) {
+    const Operand& ours = left.sortValues[index];
+    const Operand& theirs = right.sortValues[index];
+    if (ours == theirs) continue;
+    const bool isLower = isNull(theirs) || (!isNull(ours) && ours < theirs);
+    return isLower != order[index].descending;
+  }
+  return left.record < right.record;
 }
 
-}  // namespace tf::where
+}  // namespace
+
+std::vector<RecordNumber> findRows(Connection& connection, const std::string& qualifiedName, const Table& table,
+                                   const Search& search) {
+  std::vector<ColumnIndex> columns{table.sequenceColumn()};
+  for (const ColumnIndex column : search.columns) {
+    if (std::ranges::find(columns, column) == columns.end()) columns.push_back(column);
+  }
+  std::vector<Value> values;
+  const std::string filter = FilterWriter(table, values).write(search.test, 0);
+  std::vector<Cell> parameters;
+  std::ranges::transform(values, std::back_inserter(parameters), &Value::cell);
+  const std::string sql = fmt::format("SELECT {} FROM {}{}{}", columnList(table, columns), qualifiedName,
+                                      filter.empty() ? "" : " WHERE ", filter);
+  std::vector<Match> matches;
+  std::vector<Operand> operands(table.columns.size());
+  for (const auto rows = connection.query(sql, parameters); rows->next();) {
+    const Row row = rows->row();
+    for (std::size_t index = 0; index < columns.size(); ++index) {
+      operands[columns[index]] = operandOf(table.columns[columns[index]], row[index]);
+    }
+    if (!passes(search.test, operands)) continue;
+    Match& match = matches.emplace_back(Match{static_cast<RecordNumber>(row[0].integer()), {}});
+    for (const SortKey& key : search.order) match.sortValues.push_back(operands[key.column]);
+  }
+  std::ranges::sort(matches,
+                    [&](const auto& left, const auto& right) { return comesFirst(left, right, search.order); });
+  std::vector<RecordNumber> records;
+  std::ranges::transform(matches, std::back_inserter(records), &Match::record);
+  return records;
+}
+
+}  // namespace tf::search
