@@ -1,12 +1,10 @@
 #include "core/target/server_url.h"
 
 #include <fmt/core.h>
-#include <libpq-fe.h>
 
 #include <algorithm>
 #include <array>
 #include <filesystem>
-#include <memory>
 
 #include "core/base/text.h"
 
@@ -19,19 +17,6 @@ constexpr std::string_view kAfterScheme = "://";
 constexpr std::array<std::string_view, 12> kDriverPrefixes{
     "postgresql:", "postgres:", "pgsql:", "jdbc:",      "odbc:", "mysql:",
     "mariadb:",    "oracle:",   "mssql:", "sqlserver:", "host=", "dbname="};
-
-using LibpqOptions = std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)>;
-
-LibpqOptions libpqOptionsOf(const std::string& url) { return {PQconninfoParse(url.c_str(), nullptr), PQconninfoFree}; }
-
-// libpq marks the settings that a dialog should hide.
-bool isSecretKeyword(std::string_view keyword) {
-  const LibpqOptions options = libpqOptionsOf("");
-  for (const PQconninfoOption* option = options.get(); option != nullptr && option->keyword != nullptr; ++option) {
-    if (option->keyword == keyword) return option->dispchar[0] == '*';
-  }
-  return false;
-}
 
 }  // namespace
 
@@ -49,16 +34,6 @@ std::vector<std::string_view> UrlParts::settings() const {
   std::vector<std::string_view> found = split(query.substr(1), '&');
   std::erase(found, "");
   return found;
-}
-
-std::optional<UrlSettings> parseUrl(const std::string& url) {
-  const LibpqOptions options = libpqOptionsOf(url);
-  if (!options) return std::nullopt;
-  UrlSettings settings;
-  for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
-    if (option->val != nullptr) settings.emplace(option->keyword, Secret(option->val));
-  }
-  return settings;
 }
 
 std::string nameOfUrlSetting(std::string_view setting) {
@@ -86,7 +61,7 @@ std::string describeUrl(const std::string& url) {
   std::string text = withoutPassword(url);
   if (text.find(kAfterScheme) == std::string::npos) return text;
   for (const std::string_view setting : UrlParts(text).settings()) {
-    if (!isSecretKeyword(nameOfUrlSetting(setting))) continue;
+    if (!isSecretUrlSetting(nameOfUrlSetting(setting))) continue;
     const auto start = static_cast<std::size_t>(setting.data() - text.data());
     return fmt::format("{}{}=***", text.substr(0, start), setting.substr(0, setting.find('=')));
   }
@@ -100,7 +75,7 @@ bool mayMisreadPassword(const std::string& url) {
   const std::string_view meant = rest.substr(0, rest.rfind('@') + 1);
   if (meant.size() > parts.logon.size() && meant.find(':') != std::string_view::npos) return true;
   return std::ranges::any_of(parseUrl(url).value_or(UrlSettings()), [](const auto& setting) {
-    return !isSecretKeyword(setting.first) && withoutPassword(setting.second.reveal()) != setting.second.reveal();
+    return !isSecretUrlSetting(setting.first) && withoutPassword(setting.second.reveal()) != setting.second.reveal();
   });
 }
 

@@ -18,6 +18,7 @@ using UrlSettings = std::map<std::string, Secret, std::less<>>;
 std::optional<UrlSettings> parseUrl(const std::string& url);
 // The keyword that one NAME=VALUE of a query sets. Empty if libpq refuses the name.
 std::string nameOfUrlSetting(std::string_view setting);
+bool isSecretUrlSetting(std::string_view keyword);
 
 bool isPostgresqlUrl(std::string_view address);
 // A URL of any scheme, or a connection string. Taken for a file name, it would quietly become a SQLite database.

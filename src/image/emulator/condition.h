@@ -112,7 +112,8 @@ class Refusal : public std::runtime_error {
  public:
   // `cause` adds to DBEXPLAIN's text what the code alone cannot say. It holds no password.
   explicit Refusal(ConditionWord condition, const std::string& cause = "", std::int16_t second = 0,
-                   std::int16_t third = 0);
+                   std::int16_t third = 0)
+      : std::runtime_error(cause), condition_(condition), second_(second), third_(third) {}
 
   [[nodiscard]] ConditionWord condition() const { return condition_; }
   // For the few conditions that set the status's second and third halfwords.

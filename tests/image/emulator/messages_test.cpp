@@ -1,4 +1,4 @@
-#include "image/emulator/messages/messages.h"
+#include "image/emulator/calls/messages.h"
 
 #include "core/base/text.h"
 #include "image/emulator/named_conditions.h"

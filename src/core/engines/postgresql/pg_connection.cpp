@@ -2,16 +2,96 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <chrono>
+
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/engines/postgresql/pg_commit_watch.h"
 #include "core/engines/postgresql/pg_copy_writer.h"
 #include "core/engines/postgresql/pg_readers.h"
-#include "core/engines/postgresql/pg_scan_pages.h"
 #include "core/target/sql_text.h"
 
 namespace tf {
 namespace {
+
+// Notices commits: at once by libot's notifications, and plain SQL's by the server's snapshot. It borrows the client.
+class PgCommitWatch {
+ public:
+  explicit PgCommitWatch(PgClient& client) : client_(client) {}
+  ChangeMark mark(std::string_view schema);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  enum class Listening : std::uint8_t { NotYet, Yes, Refused };
+
+  void listen();
+  void catchUp();
+  void compareSnapshots();
+
+  PgClient& client_;
+  Listening listening_ = Listening::NotYet;
+  std::vector<std::string> schemas_;
+  // It differs whenever any transaction on the server has ended after writing.
+  std::string snapshot_;
+  std::uint64_t otherChanges_ = 0;
+  std::uint64_t heard_ = 0;
+  Clock::time_point polledAt_;
+  Clock::time_point comparedAt_;
+};
+
+// About as long as a notification takes to arrive.
+constexpr std::chrono::microseconds kPollInterval{50};
+// A caller that has been away this long may have been told of a commit whose notification is still on its way.
+constexpr std::chrono::milliseconds kCallersPause{2};
+constexpr std::chrono::milliseconds kSnapshotInterval{100};
+
+ChangeMark PgCommitWatch::mark(std::string_view schema) {
+  if (std::find(schemas_.begin(), schemas_.end(), schema) == schemas_.end()) {
+    client_.heed(schemas_.emplace_back(schema));
+    ++otherChanges_;
+  }
+  if (listening_ == Listening::NotYet && !client_.inTransaction()) listen();
+  // If a change is known already, the mark will differ, and the server need not be asked for more.
+  if (client_.changesHeardOf() == heard_) catchUp();
+  heard_ = client_.changesHeardOf();
+  return ChangeMark{heard_ + otherChanges_};
+}
+
+void PgCommitWatch::listen() {
+  ++otherChanges_;
+  try {
+    client_.run("LISTEN turboferry");
+    listening_ = Listening::Yes;
+  } catch (const Error&) {
+    // A standby has no notifications.
+    listening_ = Listening::Refused;
+  }
+  compareSnapshots();
+}
+
+void PgCommitWatch::catchUp() {
+  const Clock::time_point now = Clock::now();
+  // The server holds notifications back until a transaction ends.
+  if (listening_ != Listening::Yes || client_.inTransaction() || now - comparedAt_ > kSnapshotInterval) {
+    compareSnapshots();
+  } else if (now - polledAt_ > kCallersPause) {
+    // The server sends what is pending ahead of its answer.
+    client_.runRecurring("SELECT 1", {});
+    polledAt_ = Clock::now();
+  } else if (now - polledAt_ > kPollInterval) {
+    client_.poll();
+    polledAt_ = now;
+  }
+}
+
+void PgCommitWatch::compareSnapshots() {
+  const auto rows = readResult(client_.runRecurring("SELECT CAST(pg_catalog.txid_current_snapshot() AS text)", {}));
+  if (rows->next() && rows->row()[0].text() != snapshot_) {
+    snapshot_ = rows->row()[0].text();
+    ++otherChanges_;
+  }
+  polledAt_ = comparedAt_ = Clock::now();
+}
 
 class PgConnection final : public Connection {
  public:

@@ -1,12 +1,14 @@
 #include "core/engines/sqlite/sqlite_session.h"
 
+#include <pthread.h>
+#include <sqlite3.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdint>
 
 #include "core/base/text.h"
-#include "core/engines/sqlite/sqlite_fork.h"
 #include "core/engines/sqlite/sqlite_log.h"
 
 namespace tf {
@@ -36,6 +38,36 @@ class NoBusyWait {
  private:
   Connection& connection_;
 };
+
+using StatusCall = int (*)(int, struct stat*);
+
+sqlite3_vfs* unixFiles = nullptr;
+StatusCall plainStatusCall = nullptr;
+std::uint64_t forksSinceFirstUse = 0;
+
+// SQLite finds its record of a file by device and inode, and uses the device for nothing else. So in a child, a changed
+// device number hides the parent's records.
+int statusOnAnotherDevice(int descriptor, struct stat* status) {
+  const int result = plainStatusCall(descriptor, status);
+  if (result == 0) status->st_dev += forksSinceFirstUse << 48;
+  return result;
+}
+
+void disownParentsFiles() {
+  if (unixFiles == nullptr || forksSinceFirstUse++ > 0) return;
+  plainStatusCall = reinterpret_cast<StatusCall>(unixFiles->xGetSystemCall(unixFiles, "fstat"));
+  unixFiles->xSetSystemCall(unixFiles, "fstat", reinterpret_cast<sqlite3_syscall_ptr>(&statusOnAnotherDevice));
+}
+
+// SQLite keeps one record of a process's locks for each file. A child inherits the record but not the locks, so it
+// would wait for a writer that is not there, or lose its changes when its parent removed a log that seemed unused.
+// After this call, each child starts with no record. It must still leave the inherited connections alone.
+void separateSqliteFilesAtFork() {
+  [[maybe_unused]] static const int kRegistered = [] {
+    unixFiles = sqlite3_vfs_find("unix");
+    return ::pthread_atfork(nullptr, nullptr, disownParentsFiles);
+  }();
+}
 
 std::string deviceAndInode(const struct stat& file) { return fmt::format("{}:{}", file.st_dev, file.st_ino); }
 

@@ -24,7 +24,7 @@ struct ThreadsLastCall {
 };
 thread_local ThreadsLastCall threadsLastCall;
 
-// A mode with one zero byte shows its order. DBINFO has others.
+// A mode below 256 has one zero byte, which shows its byte order. For DBINFO's larger modes, the last call's must do.
 ByteOrder likelyOrder(InParameter mode) {
   return mode != nullptr && (mode[0] == 0) != (mode[1] == 0) ? orderOfMode(mode) : threadsLastCall.order;
 }

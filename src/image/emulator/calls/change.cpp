@@ -9,7 +9,8 @@
 namespace tf {
 namespace {
 
-// A change lets other threads pass while it waits its turn, but not into its open or the rest of its transaction.
+// While a change waits for the writers' lock, other threads make their calls. This keeps them out of its open, and of
+// the other opens in its transaction.
 class OpensInUse {
  public:
   explicit OpensInUse(const OpenBase& changed) {
@@ -155,7 +156,7 @@ class Changer : SetCall {
 
   void noteChange(bool changesChains = true) {
     if (open_.transaction) open_.transaction->hasChanges = true;
-    // Reading ahead must not hide it from the process's other opens either.
+    // The process's other opens must drop what they have read ahead too, or they would miss the change.
     for (OpenBase* open : allOpens()) {
       if (!open->sharesDataWith(open_)) continue;
       open->reader->forget(number_);

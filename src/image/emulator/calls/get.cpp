@@ -101,7 +101,8 @@ class Getter {
     return deliver(entry, ConditionWord::BrokenChain);
   }
 
-  // Steps over empty chains, and entries that have gone since the search. Below 0, the place wraps round.
+  // Steps over empty chains, and entries that have gone since the search. Stepping back from place 0 wraps round to
+  // a huge one, which also ends the walk.
   ConditionWord nextQualified(Qualified& qualified, Direction direction, ConditionWord atEnd) {
     const bool forward = direction == Direction::Forward;
     const std::size_t step = forward ? 1 : SIZE_MAX;

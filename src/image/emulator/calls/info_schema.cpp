@@ -143,7 +143,8 @@ class SchemaView {
     return *item;
   }
 
-  // A table never fills, and programs stop when the entries reach the capacity, so a full one reports room.
+  // Programs stop adding when the entries reach the capacity. A table never fills, so a set that has reached its
+  // capacity reports a larger one.
   [[nodiscard]] Size namedSize() const {
     const SetFill fill = base_.reader->fill(base_.visibleSet(qualifier_));
     const Set& set = namedSet();

@@ -6,8 +6,8 @@
 #include "image/emulator/calls/call.h"
 #include "image/emulator/calls/calls.h"
 #include "image/emulator/calls/info.h"
+#include "image/emulator/calls/messages.h"
 #include "image/emulator/config/trace.h"
-#include "image/emulator/messages/messages.h"
 
 namespace tf {
 namespace {

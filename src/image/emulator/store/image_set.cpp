@@ -1,7 +1,6 @@
 #include "image/emulator/store/image_set.h"
 
 #include <algorithm>
-#include <span>
 
 #include "image/emulator/store/value_rank.h"
 
@@ -9,8 +8,6 @@ namespace tf {
 namespace {
 
 constexpr std::size_t kImageReadAheadBytes = std::size_t{64} << 10;
-
-std::uint32_t shortKeyHash(Bytes key) { return static_cast<std::uint32_t>(hashBytes(key)); }
 
 }  // namespace
 
@@ -60,47 +57,18 @@ SetFill ImageSet::fill() {
 }
 
 RecordNumber ImageSet::withKey(Bytes key) {
-  const FieldExtent extent = keyExtent();
-  if (recordsByHash_.empty()) {
-    decltype(recordsByHash_) all;
-    for (SetScanner scanner(*dataSet_); scanner.next();) {
-      all.emplace_back(shortKeyHash(extent.in(scanner.entry())), scanner.record());
-    }
-    std::ranges::sort(all);
-    recordsByHash_ = std::move(all);
-  }
+  if (!keys_) keys_.emplace(*model_, *dataSet_);
   ByteBuffer buffer;
-  const auto hashOf = [](const auto& pair) { return pair.first; };
-  const std::span candidates(std::ranges::lower_bound(recordsByHash_, shortKeyHash(key), {}, hashOf),
-                             std::ranges::upper_bound(recordsByHash_, shortKeyHash(key), {}, hashOf));
-  for (const auto& [hash, record] : candidates) {
-    const Bytes stored = dataSet_->readRecord(record, buffer);
-    if (!stored.empty() && sameBytes(extent.in(stored.subspan(dataSet_->layout().entryOffset)), key)) return record;
-  }
-  return RecordNumber::None;
+  return keys_->find(key, buffer).record;
 }
 
 std::vector<ByteBuffer> ImageSet::keysIn(const KeyRange& range) const {
-  const ItemType type = model_->item(dataSet_->set(), dataSet_->set().keyField).type;
-  const std::string low = range.low ? rankOfValue(type, range.low->key) : "";
-  const std::string high = range.high ? rankOfValue(type, range.high->key) : "";
-  const auto isWanted = [&](const std::string& rank, Bytes key) {
-    if (range.prefix) return asText(key).starts_with(asText(*range.prefix));
-    if (range.low && (range.low->inclusive ? rank < low : rank <= low)) return false;
-    return !range.high || (range.high->inclusive ? rank <= high : rank < high);
-  };
-  const FieldExtent extent = keyExtent();
-  std::vector<std::pair<std::string, std::string>> found;
-  for (SetScanner scanner(*dataSet_); scanner.next();) {
-    const Bytes key = extent.in(scanner.entry());
-    std::string rank = rankOfValue(type, key);
-    if (isWanted(rank, key)) found.emplace_back(std::move(rank), asText(key));
-  }
-  std::sort(found.begin(), found.end());
-  std::vector<ByteBuffer> keys;
-  for (const auto& [rank, key] : found) {
-    if (keys.empty() || asText(keys.back()) != key) keys.push_back(copyOf(asBytes(key)));
-  }
+  const Set& set = dataSet_->set();
+  const FieldExtent extent = model_->extent(set, set.keyField);
+  KeysInRange found(model_->item(set, set.keyField).type, range);
+  for (SetScanner scanner(*dataSet_); scanner.next();) found.offer(extent.in(scanner.entry()));
+  std::vector<ByteBuffer> keys = found.sorted();
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
   return keys;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "image/emulator/store/entry_reader.h"
-#include "rootfile/sets/data_set.h"
+#include "rootfile/sets/repeated_keys.h"
 
 namespace tf {
 
@@ -24,15 +24,13 @@ class ImageSet {
  private:
   // Reads ahead in `direction`, if one is given.
   Bytes mediaAt(std::uint64_t index, std::optional<Direction> direction);
-  [[nodiscard]] FieldExtent keyExtent() const { return model_->extent(dataSet_->set(), dataSet_->set().keyField); }
 
   const Model* model_;
   const DataSet* dataSet_;
   ByteBuffer blocks_;
   std::uint64_t firstBlock_ = 0;
   std::uint64_t endBlock_ = 0;
-  // Sorted, so that of a repeated key the first record is found.
-  std::vector<std::pair<std::uint32_t, RecordNumber>> recordsByHash_;
+  std::optional<MasterKeyIndex> keys_;
   std::optional<SetFill> fill_;
 };
 

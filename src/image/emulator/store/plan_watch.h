@@ -11,13 +11,13 @@ namespace tf {
 
 struct SqlBase;
 
-// What a sync changes in a plan, such as its counts, is taken into the base's own. After any other change these throw
-// a Refusal with LayoutChanged, then and ever after. A failure of the storage is an Error.
+// A sync changes only the plan's counts and digests, which are copied into the open's plan. After any other change,
+// every check throws a Refusal with LayoutChanged. A failure of the storage is an Error.
 class PlanWatch {
  public:
   // Within a change, what it finds holds until the commit.
   void check(SqlBase& base);
-  // The same, but a caller that comes straight back is spared most checks.
+  // The same, but while calls follow each other without a pause, it checks only as often as the session advises.
   void checkIfDue(SqlBase& base) {
     const Clock::time_point now = Clock::now();
     const bool hasPaused = now - askedAt_ > kCallersPause;

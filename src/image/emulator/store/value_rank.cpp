@@ -37,4 +37,28 @@ std::string rankOfValue(ItemType type, Bytes stored) {
   return std::string(asText(bytes));
 }
 
+KeysInRange::KeysInRange(ItemType type, const KeyRange& range)
+    : type_(type),
+      range_(range),
+      lowRank_(range.low ? rankOfValue(type, range.low->key) : ""),
+      highRank_(range.high ? rankOfValue(type, range.high->key) : "") {}
+
+bool KeysInRange::isWithin(const std::string& rank, Bytes key) const {
+  if (range_.prefix) return asText(key).starts_with(asText(*range_.prefix));
+  if (range_.low && (range_.low->inclusive ? rank < lowRank_ : rank <= lowRank_)) return false;
+  return !range_.high || (range_.high->inclusive ? rank <= highRank_ : rank < highRank_);
+}
+
+void KeysInRange::offer(Bytes key) {
+  std::string rank = rankOfValue(type_, key);
+  if (isWithin(rank, key)) ranked_.emplace_back(std::move(rank), asText(key));
+}
+
+std::vector<ByteBuffer> KeysInRange::sorted() {
+  std::sort(ranked_.begin(), ranked_.end());
+  std::vector<ByteBuffer> keys;
+  for (const auto& [rank, key] : ranked_) keys.push_back(copyOf(asBytes(key)));
+  return keys;
+}
+
 }  // namespace tf

@@ -42,7 +42,7 @@ Error wrongForm(const CallForm& form) {
   return inputError("the form is {}{}{}", form.word, form.parameters.empty() ? "" : ",", form.parameters);
 }
 
-// The manual's summary lists these, and its examples leave them out.
+// Parameters that a script need not supply: the manual's summary of a call lists them, and its examples leave them out.
 bool isPlaceholder(const Parameter& parameter) {
   const std::string word = upperCase(parameter.value);
   return parameter.key.empty() && !parameter.quoted && (word == "STATUS" || word == "TEXTLEN" || word.empty());
@@ -97,7 +97,7 @@ void takeParameters(const CallForm& form, std::vector<Parameter> parameters, con
     }
   }
   while (positional.size() > roles.size() && isPlaceholder(positional.back())) positional.pop_back();
-  // There is one status, so the baseID that these may have changes nothing.
+  // A call without parameters may still be given a baseID. All bases share one status, so it is ignored.
   if (roles.empty() && positional.size() == 1 && integerIn(positional[0].value)) return;
   // A qualifier may come without its key, and an empty DATA= may be left as two commas.
   if (positional.size() == 3 && roles.size() == 2) {
@@ -127,7 +127,7 @@ bool parseCall(std::string_view rest, const Variables& variables, Command& comma
   if (!rest.empty() && rest[0] != ',') throw wrongForm(*form);
   takeParameters(*form, parametersOf(rest.substr(rest.empty() ? 0 : 1)), variables, command);
   if (command.verb == Verb::Open) {
-    // What follows a name's end may be a password that lacks its comma.
+    // The name is shown in the output, and text after its terminator may be a password whose comma was left out.
     const std::size_t end = command.name.find_first_of("; ");
     if (end != std::string::npos && end + 1 < trimmed(command.name).size()) throw wrongForm(*form);
     command.shown = fmt::format("DBOPEN,{},********,{}", command.name, command.mode);

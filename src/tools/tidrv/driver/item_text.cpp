@@ -26,7 +26,7 @@ std::size_t shownDigits(const Encoding& encoding) {
   return std::min(encoding.bytes() / kHalfword * 5, kMaxIntegerDigits);
 }
 
-// Hex digits are nibbles, so replacing them places a sub-item wherever it begins.
+// It edits the item as hex digits, one for each nibble, since a sub-item may begin in the middle of a byte.
 Fit storeHex(const Item& item, std::size_t index, std::string_view hex, ByteBuffer& stored) {
   if (hex.size() != item.subItemNibbles() ||
       hex.find_first_not_of("0123456789ABCDEFabcdef") != std::string_view::npos) {

@@ -21,7 +21,7 @@ struct ScriptStatus {
   }
 };
 
-// DBLOCK's third and fourth halfwords are no pair.
+// The third and fourth halfwords of a status are one 32-bit number, except after DBLOCK.
 enum class ThirdHalfword : std::uint8_t { Paired, Alone };
 
 std::string statusLines(const ScriptStatus& status, ThirdHalfword third = ThirdHalfword::Paired);

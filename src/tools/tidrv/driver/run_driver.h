@@ -1,4 +1,4 @@
-// tidrv's work: a session between its input and its output.
+// tidrv's work: runs a script from its input, and lists the results on its output.
 #pragma once
 
 #include <string>

@@ -67,7 +67,7 @@ const ByteBuffer& ScriptBase::info(std::int16_t mode, std::string_view qualifier
   return known->second;
 }
 
-// The sign only tells whether the class may write.
+// DBINFO negates a set's or item's number if the class may write it, so the sign is dropped.
 int ScriptBase::numberAt(const ByteBuffer& answer, std::size_t index) const {
   return index < answer.size() / kHalfword ? std::abs(loadHalfword(&answer[index * kHalfword], order_)) : 0;
 }

@@ -40,7 +40,7 @@ class ScriptBase {
   // Each set's name and kind.
   std::vector<std::pair<std::string, char>> sets();
 
-  // What the list "*;" means. After an error there is no telling whether the library took a new one.
+  // What the list "*;" means. It is in doubt after a call that failed, which may or may not have made its list current.
   struct CurrentList {
     std::vector<Item> items;
     bool isInDoubt = false;

@@ -10,7 +10,7 @@
 namespace tf::driver {
 namespace {
 
-// Between blanks or commas.
+// Words are separated by blanks or commas.
 std::vector<std::string> upperCaseWords(std::string_view text) {
   std::vector<std::string> words;
   const std::string spaced = replaceAll(replaceAll(upperCase(text), ",", " "), "\t", " ");

@@ -10,7 +10,7 @@
 namespace tf::driver {
 namespace {
 
-// The text's length if there is none.
+// The first such character with no backslash before it, or else the text's length.
 std::size_t findUnguarded(std::string_view text, char wanted) {
   std::size_t at = 0;
   while (at < text.size() && text[at] != wanted) at += text[at] == '\\' ? 2 : 1;

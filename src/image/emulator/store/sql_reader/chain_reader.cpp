@@ -16,7 +16,8 @@ ChainReader::ChainReader(SqlBase& base, const Table& table, PathNumber path, Set
                             "(SELECT {2} FROM {0} WHERE {1} = $1 ORDER BY {3} DESC LIMIT 1)",
                             columns_.table, columns_.key, columns_.sequence, columns_.place)) {}
 
-// A caller tends to read as much of this chain as of the last. A chain that arrives whole need not be counted.
+// A caller tends to read as much of this chain as it did of the last, so that much is fetched now. If the whole chain
+// comes, its length and ends are known without the query that counts it.
 ChainReader::Head ChainReader::head(Bytes key) {
   constexpr std::size_t kMargin = 4;
   const std::size_t lastRun = std::max(std::exchange(run_, 0), std::exchange(earlierRun_, 0));
@@ -53,7 +54,7 @@ bool ChainReader::fetchEnd(Row key, std::size_t limit) {
   return batch_.size() <= limit;
 }
 
-// The stretch starts one entry short of the record, and the chain is whichever the record is on now.
+// Fetches along whichever chain the record is on now. It starts one entry before the record, to learn that neighbour.
 void ChainReader::fetchFrom(RecordNumber record, std::size_t limit) {
   const bool forward = direction_ == Direction::Forward;
   const auto select = [&] {

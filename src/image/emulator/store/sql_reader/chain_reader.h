@@ -15,13 +15,14 @@ class ChainReader {
     // An entry was seen to hold the very bytes that were asked for, and not only their SQL value.
     bool spellsKey = false;
   };
-  // Of the rows that have the key's SQL value.
+  // The chain is the rows that have the key's SQL value.
   Head head(Bytes key);
   std::optional<FoundEntry> read(RecordNumber record, Direction direction);
   void forget();
 
  private:
-  // The rows at its two ends are known only as neighbours, unless the chain ends there.
+  // The part of the batch that can be handed out. The batch's first and last rows are left out, since one neighbour of
+  // each is unknown, unless the chain ends there.
   struct Stretch {
     std::size_t begin = 0;
     std::size_t end = 0;

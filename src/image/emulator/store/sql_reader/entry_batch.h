@@ -8,8 +8,8 @@
 
 namespace tf {
 
-// A caller that has read `run` entries in a row is given about as many again, so little is ever fetched in vain.
-// There are few sizes, because each is a statement of its own.
+// How many entries to read ahead for a caller that has read `run` in a row. It grows with the run, so that a caller who
+// stops early wastes little. It takes few values, because each different limit is another statement to prepare.
 std::size_t batchSizeAfter(std::size_t run, std::size_t entryBytes);
 
 class EntryBatch {
@@ -22,7 +22,7 @@ class EntryBatch {
 
   // Bytes that were handed out stay as they are until the next add().
   void clear();
-  // Returns the new entry's bytes, which hold anything.
+  // Returns the new entry's bytes, for the caller to fill.
   MutableBytes add(const Links& links, std::size_t entryBytes);
   // The last entry cannot be rebuilt. That is an error only for a caller who gets as far.
   void markUnreadable(const std::string& why) { faults_.try_emplace(size() - 1, why); }

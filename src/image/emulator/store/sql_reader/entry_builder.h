@@ -25,7 +25,8 @@ class EntryBuilder {
   std::optional<ColumnIndex> buildUnconditional(Row cells, std::span<const KeptValue> kept, MutableBytes entry);
 
   std::vector<const Column*> columns_;
-  // Columns whose condition tests a field that was not taken. Of those that share bytes, the one with a value counts.
+  // Columns that apply only under a condition on a field that was not taken, so that it cannot be tested. Where several
+  // of them share bytes, the one that is not NULL supplies them.
   std::vector<Unconditional> unconditional_;
   bool takesEveryField_;
   RowCodec codec_;

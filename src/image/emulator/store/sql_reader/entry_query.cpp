@@ -1,5 +1,6 @@
-// A row has the builder's columns, the sequence number and perhaps two neighbours. After those comes one kept value, in
-// three columns, or else a flag that says whether the table has any.
+// A result's row has the builder's columns, then the sequence number, then the two neighbours if they were asked for.
+// If the statement joins the kept bytes, the row ends with one kept value, in three columns. Otherwise it ends with a
+// flag that says whether the table has gained kept bytes, in which case the statement is made again with the join.
 #include "image/emulator/store/sql_reader/entry_query.h"
 
 #include <algorithm>
@@ -36,11 +37,11 @@ EntryQuery::EntryQuery(SqlBase& base, const Table& table, const std::vector<bool
 
 EntryQuery::Statement EntryQuery::statementFor(const RowSelection& selection) const {
   const Dialect& dialect = base_.target->dialect();
-  const std::string kept = dialect.qualified(base_.catalog.schema, catalogTable(CatalogTable::Kept));
+  const std::string kept = base_.qualified(catalogTable(CatalogTable::Kept));
   const std::string descending = selection.direction == Direction::Forward ? "" : " DESC";
   std::string columns;
   for (const Column* column : builder_.columns()) columns += fmt::format("t.{}, ", column->name);
-  // No name in a plan has a dollar sign.
+  // These aliases cannot clash with a column, since no name in a plan has a dollar sign.
   columns += fmt::format("t.{} AS record$", table_.columns[table_.sequenceColumn()].name);
   const bool hasNeighbours = selection.neighbours != nullptr;
   if (hasNeighbours) {
@@ -48,10 +49,10 @@ EntryQuery::Statement EntryQuery::statementFor(const RowSelection& selection) co
         fmt::format(", {} AS backward$, {} AS forward$", neighbourSql(*selection.neighbours, Direction::Backward),
                     neighbourSql(*selection.neighbours, Direction::Forward));
   }
-  // With the limit as a parameter, PostgreSQL would plan the statement anew each time.
-  const std::string rows = fmt::format(
-      "FROM {} t WHERE {} ORDER BY t.{}{}{}", dialect.qualified(base_.catalog.schema, table_), selection.condition,
-      selection.order, descending, selection.limit ? fmt::format(" LIMIT {}", *selection.limit) : "");
+  // The limit is in the text. As a parameter, it would make PostgreSQL plan the statement anew each time.
+  const std::string rows =
+      fmt::format("FROM {} t WHERE {} ORDER BY t.{}{}{}", base_.qualified(table_), selection.condition, selection.order,
+                  descending, selection.limit ? fmt::format(" LIMIT {}", *selection.limit) : "");
   const std::string ofTable = "k.TABLE_NAME = " + dialect.quoted(table_.name);
   if (!joinsKeptBytes_)
     return {fmt::format("SELECT {}, EXISTS (SELECT 1 FROM {} k WHERE {}) {}", columns, kept, ofTable, rows),
@@ -66,17 +67,17 @@ void EntryQuery::fetch(const RowSelection& selection, Row parameters, EntryBatch
   while (!tryFetch(statementFor(selection), parameters, batch)) statements_.clear();
 }
 
-// Kept bytes turn the bound into NULL, which costs nothing for each row as a flag would.
+// This scan does not read kept bytes, so it must give no rows if the table has gained any. The subquery that gives its
+// starting point is then NULL, which no row passes. That is tested once, whereas a flag would be sent with every row.
 OrderedScan EntryQuery::sweepingScan(Direction direction, std::size_t limit) const {
   const Dialect& dialect = base_.target->dialect();
   const std::string& sequence = table_.columns[table_.sequenceColumn()].name;
   const bool forward = direction == Direction::Forward;
   OrderedScan scan{
-      .table = dialect.qualified(base_.catalog.schema, table_),
+      .table = base_.qualified(table_),
       .start = fmt::format(
           "{} {} (SELECT CAST($1 AS bigint) WHERE NOT EXISTS (SELECT 1 FROM {} k WHERE k.TABLE_NAME = {}))", sequence,
-          forward ? '>' : '<', dialect.qualified(base_.catalog.schema, catalogTable(CatalogTable::Kept)),
-          dialect.quoted(table_.name)),
+          forward ? '>' : '<', base_.qualified(catalogTable(CatalogTable::Kept)), dialect.quoted(table_.name)),
       .order = forward ? sequence : sequence + " DESC",
       .limit = limit};
   for (const Column* column : builder_.columns()) scan.columns.push_back(column->name);
@@ -120,7 +121,8 @@ void EntryQuery::addWithoutKeptBytes(Row row, bool hasNeighbours, EntryBatch& ba
   if (const auto misfit = builder_.build(row, {}, addEntry(row, hasNeighbours, batch))) noteMisfit(row, *misfit, batch);
 }
 
-// A row comes once for each of its kept values. One that has any is copied, and built when the next begins.
+// The join repeats a row for each of its kept values. Such a row's cells are copied, since the reader must move past
+// all of its repeats before the entry can be built.
 void EntryQuery::readWithKeptBytes(RowReader& rows, bool hasNeighbours, EntryBatch& batch) {
   const std::size_t sequence = builder_.columns().size();
   std::vector<Value> values;

@@ -34,7 +34,7 @@ RecordNumber recordNumberOf(const Cell& sequence, const Table& table);
 // It borrows the base.
 class EntryQuery {
  public:
-  // Tells one of a caller's selections from its others, so that each one's SQL is put together only once.
+  // The key under which a selection's SQL is cached, so that it is put together only once.
   struct Shape {
     enum class Kind : std::uint8_t { Record, Key, Serial, ChainEnd, ChainPart } kind;
     std::optional<PathNumber> path;
@@ -58,15 +58,15 @@ class EntryQuery {
     } while (true);
   }
   void fetch(const RowSelection& selection, Row parameters, EntryBatch& batch);
-  // The quick way to the entries beyond a record number, without neighbours. If it returns false, as it does for a
-  // table with kept bytes and at the table's end, the batch holds anything and fetch() must be asked.
+  // The quick way to the entries beyond a record number, without neighbours. It returns false for a table with kept
+  // bytes, and at the table's end. The batch is then undefined, and the caller must use fetch() instead.
   bool sweep(const Cell& from, Direction direction, std::size_t limit, EntryBatch& batch);
-  // A sweep that goes on from the last may have been read already. This drops it.
+  // The engine may have read the sweep's next page ahead. This drops it.
   void forget() { sweep_.reset(); }
 
  private:
   struct Sweep {
-    // The base may change connections, and the pages need theirs to the end.
+    // Keeps the pages' connection alive, since a dynamic transaction may give the base another.
     std::shared_ptr<Connection> connection;
     std::unique_ptr<ScanPages> pages;
     Direction direction;
@@ -91,7 +91,7 @@ class EntryQuery {
   SqlBase& base_;
   const Table& table_;
   EntryBuilder builder_;
-  // Most tables have none, and are spared the join.
+  // Most tables have no kept bytes, and are spared the join.
   bool joinsKeptBytes_;
   std::vector<KeptValue> kept_;
   std::map<Shape, Statement> statements_;

@@ -21,7 +21,7 @@ class ChainNumbers {
       return static_cast<std::uint32_t>(key.integer());
     spelling_.assign(key.text());
     if (!key.borrows()) {
-      // The two zeros are one key.
+      // A real +0 and -0 are one key, although their bits differ.
       const std::int64_t bits = key.real() != 0 ? std::bit_cast<std::int64_t>(key.real()) : key.integer();
       spelling_.assign(reinterpret_cast<const char*>(&bits), sizeof bits);
     }
@@ -52,7 +52,7 @@ std::vector<ChainMember> membersInRecordOrder(Connection& connection, const Path
   members.reserve(expected);
   ChainNumbers chains;
   for (bool hasRows = true; std::exchange(hasRows, false);) {
-    // Only SQLite gives up on an order, and never on that of its row ids.
+    // A scan gives up only if its index is gone, and the order of sequence numbers is always to be had.
     std::ignore = pages->visitNext([&](Row row) {
       hasRows = true;
       if (!row[0].isNull())
@@ -70,7 +70,8 @@ bool LinkTable::paysOff(std::size_t run, RecordNumber highest) {
   return raw(highest) <= kMostRecords && run * kLinksPerProbe >= raw(highest);
 }
 
-// An index without the record numbers would send the engine to another page of the table for each row.
+// Where the sequence number is the row id, the path's index holds it, and can be read alone. Elsewhere the engine would
+// visit another page of the table for each index entry, so it is quicker to read the table and sort here.
 LinkTable::Source LinkTable::cheapestSource(const Dialect& dialect, RecordNumber highest) {
   if (dialect.limits().sequenceIsRowId) return Source::WholeIndex;
   return raw(highest) <= kMostRecordsSorted ? Source::SortedRows : Source::IndexPages;

@@ -7,7 +7,7 @@ namespace tf {
 
 class LinkTable {
  public:
-  // True once probing for `run` entries has cost a fair part of what the table would.
+  // True once looking up the neighbours of `run` entries, one by one, has cost a fair part of what this table would.
   static bool paysOff(std::size_t run, RecordNumber highest);
 
   // They all give the same table.

@@ -1,4 +1,5 @@
-// SQL's order is not the stored bytes' or the item type's, so SQL only narrows the search, and never decides it.
+// SQL orders keys neither as their stored bytes nor as their item's type would, so it only narrows a search, and the
+// keys that it gives are then tested and sorted here.
 #include "image/emulator/store/sql_reader/master_keys.h"
 
 #include <algorithm>
@@ -17,7 +18,7 @@ struct SqlKeyBounds {
   std::optional<Value> greatest;
 };
 
-// Only printable ASCII keeps its place in UTF-8.
+// The part of a key that is sure to sort in UTF-8 as it does when stored: its printable ASCII, up to any other byte.
 std::string leadingAscii(Bytes key, std::uint8_t lowest) {
   std::string text(key.begin(), std::find_if(key.begin(), key.end(),
                                              [lowest](std::uint8_t byte) { return byte < lowest || byte > '~'; }));
@@ -31,7 +32,7 @@ SqlKeyBounds textKeyBounds(const KeyRange& range) {
     least = greatest = leadingAscii(*range.prefix, ' ');
   } else {
     if (range.low) least = leadingAscii(range.low->key, ' ');
-    // A NUL is below a blank, but SQL has it as one.
+    // A stored NUL sorts below a blank but is loaded as one, so the upper bound stops short of any blank.
     if (range.high) greatest = leadingAscii(range.high->key, '!');
   }
   if (greatest.empty()) return {Value(least), std::nullopt};
@@ -69,24 +70,6 @@ void appendKeys(SqlBase& base, const Table& table, const Column& column, const s
   for (std::size_t i = 0; i < batch.size(); ++i) keys.push_back(copyOf(batch.entry(i).bytes));
 }
 
-}  // namespace
-
-std::vector<ByteBuffer> storedKeysIn(SqlBase& base, const Table& master, const KeyRange& range) {
-  const Model& model = base.catalog.model;
-  const Item& item = model.item(model.set(setOf(master)), fieldOf(master.key()));
-  const SqlKeyBounds bounds = sqlKeyBounds(item, master.key(), range);
-  std::string condition = "1 = 1";
-  std::vector<Cell> parameters;
-  for (const auto& [bound, relation] : {std::pair{&bounds.least, ">="}, {&bounds.greatest, "<="}}) {
-    if (!*bound) continue;
-    parameters.push_back((*bound)->cell());
-    condition += fmt::format(" AND t.{} {} ${}", master.key().name, relation, parameters.size());
-  }
-  std::vector<ByteBuffer> keys;
-  appendKeys(base, master, master.key(), condition, parameters, keys);
-  return keysWithin(std::move(keys), item, range);
-}
-
 std::vector<ByteBuffer> keysOfDetails(SqlBase& base, SetNumber master) {
   std::vector<ByteBuffer> keys;
   for (const auto& [detail, link] : base.catalog.plan.childrenOf(tableOf(master))) {
@@ -102,23 +85,76 @@ std::vector<ByteBuffer> keysOfDetails(SqlBase& base, SetNumber master) {
   return keys;
 }
 
-std::vector<ByteBuffer> keysWithin(std::vector<ByteBuffer> keys, const Item& item, const KeyRange& range) {
-  const std::string low = range.low ? rankOfValue(item.type, range.low->key) : "";
-  const std::string high = range.high ? rankOfValue(item.type, range.high->key) : "";
-  const auto isWanted = [&](const std::string& rank, Bytes key) {
-    if (range.prefix) return asText(key).starts_with(asText(*range.prefix));
-    if (range.low && (range.low->inclusive ? rank < low : rank <= low)) return false;
-    return !range.high || (range.high->inclusive ? rank <= high : rank < high);
-  };
-  std::vector<std::pair<std::string, std::string>> ranked;
-  for (const ByteBuffer& key : keys) {
-    std::string rank = rankOfValue(item.type, key);
-    if (isWanted(rank, key)) ranked.emplace_back(std::move(rank), asText(key));
+std::vector<ByteBuffer> keysWithin(const std::vector<ByteBuffer>& keys, const Item& item, const KeyRange& range) {
+  KeysInRange found(item.type, range);
+  for (const ByteBuffer& key : keys) found.offer(key);
+  return found.sorted();
+}
+
+}  // namespace
+
+std::vector<ByteBuffer> storedKeysIn(SqlBase& base, const Table& master, const KeyRange& range) {
+  const Model& model = base.catalog.model;
+  const Item& item = model.item(model.set(setOf(master)), fieldOf(master.key()));
+  const SqlKeyBounds bounds = sqlKeyBounds(item, master.key(), range);
+  std::string condition = "1 = 1";
+  std::vector<Cell> parameters;
+  for (const auto& [bound, relation] : {std::pair{&bounds.least, ">="}, {&bounds.greatest, "<="}}) {
+    if (!*bound) continue;
+    parameters.push_back((*bound)->cell());
+    condition += fmt::format(" AND t.{} {} ${}", master.key().name, relation, parameters.size());
   }
-  std::sort(ranked.begin(), ranked.end());
-  keys.clear();
-  for (const auto& [rank, key] : ranked) keys.push_back(copyOf(asBytes(key)));
-  return keys;
+  std::vector<ByteBuffer> keys;
+  appendKeys(base, master, master.key(), condition, parameters, keys);
+  return keysWithin(keys, item, range);
+}
+
+const std::vector<ByteBuffer>& TablelessMaster::keys() {
+  if (!isCurrent_) keys_ = keysOfDetails(base_, master_);
+  isCurrent_ = true;
+  return keys_;
+}
+
+std::optional<FoundEntry> TablelessMaster::at(RecordNumber record) {
+  if (record == RecordNumber::None || raw(record) > keys().size()) return std::nullopt;
+  entry_ = keys_[indexOf(record)];
+  return FoundEntry{.record = record, .bytes = entry_, .synonyms = 1};
+}
+
+std::optional<FoundEntry> TablelessMaster::serial(RecordNumber from, Direction direction) {
+  if (direction == Direction::Forward) return at(RecordNumber{raw(from) + 1});
+  const RecordNumber last = fill().highest;
+  return at(from == RecordNumber::None ? last : std::min(last, RecordNumber{raw(from) - 1}));
+}
+
+std::optional<FoundEntry> TablelessMaster::byKey(Bytes key) {
+  const std::vector<ByteBuffer>& all = keys();
+  const auto found = std::lower_bound(all.begin(), all.end(), copyOf(key));
+  if (found == all.end() || !sameBytes(*found, key)) return std::nullopt;
+  return at(numberAt<RecordNumber>(found - all.begin()));
+}
+
+std::vector<ByteBuffer> TablelessMaster::keysIn(const KeyRange& range) {
+  const Set& set = base_.catalog.model.set(master_);
+  return keysWithin(keys(), base_.catalog.model.item(set, set.keyField), range);
+}
+
+SetFill TablelessMaster::fill() {
+  const auto count = static_cast<std::uint32_t>(keys().size());
+  return {count, RecordNumber{count}};
+}
+
+bool anyDetailHasKey(SqlBase& base, SetNumber master, Bytes key) {
+  const std::vector<ChildLink> children = base.catalog.plan.childrenOf(tableOf(master));
+  return std::any_of(children.begin(), children.end(), [&](const ChildLink& child) {
+    const Table& detail = *child.child;
+    const Column& column = detail.columns[child.link->column];
+    const std::optional<Value> value = keyValueOf(column, key);
+    if (!value || !base.readable.at(indexOf(setOf(detail))).at(indexOf(fieldOf(column)))) return false;
+    const std::string table = base.qualified(detail);
+    return base.connection->integer(fmt::format("SELECT 1 FROM {} WHERE {} = $1 LIMIT 1", table, column.name),
+                                    std::array{value->cell()}) != 0;
+  });
 }
 
 }  // namespace tf

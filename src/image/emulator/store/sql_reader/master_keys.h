@@ -1,14 +1,37 @@
-// Lists a master's keys as they are stored, in the order of their type.
+// A master's keys, from its own table or, if it has none, from its details.
 #pragma once
 
 #include "image/emulator/store/sql_base.h"
 
 namespace tf {
 
-// From the master's table.
+// As they are stored, in the order of their type.
 std::vector<ByteBuffer> storedKeysIn(SqlBase& base, const Table& master, const KeyRange& range);
-// For a master that has no table: the values of its details' search items.
-std::vector<ByteBuffer> keysOfDetails(SqlBase& base, SetNumber master);
-std::vector<ByteBuffer> keysWithin(std::vector<ByteBuffer> keys, const Item& item, const KeyRange& range);
+
+// An automatic master that was left out of the migration. Its entries are its details' keys, numbered in byte order, so
+// their record numbers change as keys come and go. It borrows the base.
+class TablelessMaster {
+ public:
+  TablelessMaster(SqlBase& base, SetNumber master) : base_(base), master_(master) {}
+
+  std::optional<FoundEntry> at(RecordNumber record);
+  std::optional<FoundEntry> serial(RecordNumber from, Direction direction);
+  std::optional<FoundEntry> byKey(Bytes key);
+  std::vector<ByteBuffer> keysIn(const KeyRange& range);
+  SetFill fill();
+  void forget() { isCurrent_ = false; }
+
+ private:
+  const std::vector<ByteBuffer>& keys();
+
+  SqlBase& base_;
+  SetNumber master_;
+  std::vector<ByteBuffer> keys_;
+  bool isCurrent_ = false;
+  ByteBuffer entry_;
+};
+
+// On any of the master's paths that the logon may read.
+bool anyDetailHasKey(SqlBase& base, SetNumber master, Bytes key);
 
 }  // namespace tf

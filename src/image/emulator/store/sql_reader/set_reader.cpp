@@ -55,7 +55,8 @@ std::optional<FoundEntry> SetReader::at(RecordNumber record, std::optional<PathN
   return withSynonyms(single_.entry(0));
 }
 
-// Several spellings share a SQL value, and only the one that the row was stored with is its key.
+// Different bytes can have one SQL value, as a signed and an unsigned 5 do. Only the bytes that the row was stored with
+// are its key.
 bool SetReader::fetchByKey(Bytes key, EntryBatch& batch) {
   const Column& column = table_.key();
   const std::optional<Value> value = keyValueOf(column, key);

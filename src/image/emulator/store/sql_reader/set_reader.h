@@ -16,7 +16,7 @@ class SetReader {
   std::optional<FoundEntry> at(RecordNumber record, std::optional<PathNumber> path);
   std::optional<FoundEntry> serial(RecordNumber from, std::optional<PathNumber> path, Direction direction);
   std::optional<FoundEntry> byKey(Bytes key);
-  // This leaves the bytes of the last read alone, and does not mind what the other items hold.
+  // Unlike byKey(), this keeps the last read's bytes valid, and does not fail if another item cannot be rebuilt.
   bool hasKey(Bytes key) { return fetchByKey(key, probed_); }
   SetFill fill();
   void forget();
@@ -32,7 +32,7 @@ class SetReader {
     RecordNumber last = RecordNumber::None;
     // Entries given since the scan began, or since the table changed.
     std::size_t run = 0;
-    // In the batch.
+    // The next entry's index in the batch.
     std::size_t next = 0;
     std::optional<RecordNumber> highest;
     std::optional<LinkTable> links;

@@ -3,7 +3,6 @@
 
 #include "image/emulator/store/sql_reader/chain_reader.h"
 #include "image/emulator/store/sql_reader/master_keys.h"
-#include "image/emulator/store/sql_reader/tableless_master.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {
@@ -40,15 +39,14 @@ class SqlEntryReader final : public EntryReader {
     noticeChanges();
     const ChainReader::Head head = chainsOf(detail, path).head(key);
     const Link& link = tableFor(detail).links.at(indexOf(path));
-    // The foreign key vouches for the master entry.
+    // A detail has this very key, so its foreign key proves that the master entry exists.
     if (head.spellsKey && !link.hasOrphans) return head.chain;
     return hasMasterEntry(SetNumber{raw(link.parent)}, key, head.chain) ? std::optional(head.chain) : std::nullopt;
   }
 
   std::vector<ByteBuffer> keysIn(SetNumber master, const KeyRange& range) override {
     if (readersOf(master).table) return storedKeysIn(base_, tableFor(master), range);
-    const Set& set = base_.catalog.model.set(master);
-    return keysWithin(tableless(master).keys(), base_.catalog.model.item(set, set.keyField), range);
+    return tableless(master).keysIn(range);
   }
 
   SetFill fill(SetNumber set) override {
@@ -120,7 +118,7 @@ class SqlEntryReader final : public EntryReader {
     return *chains;
   }
 
-  // Where the master cannot be asked, the details' own keys answer for it.
+  // If the master has no table, or the logon may not read its key, the entry exists if any detail has the key.
   bool hasMasterEntry(SetNumber master, Bytes key, const ChainHead& chain) {
     const Table* table = base_.catalog.plan.find(tableOf(master));
     if (table != nullptr && base_.readable.at(indexOf(master)).at(indexOf(fieldOf(table->key()))))

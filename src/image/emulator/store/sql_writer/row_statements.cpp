@@ -1,11 +1,49 @@
 #include "image/emulator/store/sql_writer/row_statements.h"
 
+#include <sstream>
+
 #include "core/base/text.h"
-#include "image/emulator/store/sql_writer/record_numbers.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {
 namespace {
+
+struct DeleteChainHead {
+  std::int64_t latest = 0;
+  std::int64_t highest = 0;
+};
+
+DeleteChainHead deleteChainHeadOf(const WrittenTable& set) {
+  if (set.set().isMaster()) return {};
+  DeleteChainHead head;
+  std::istringstream(set.base().liveCatalog().lastPartOf(deleteChainDocument(set.table()))) >> head.latest >>
+      head.highest;
+  return head;
+}
+
+// Without a column for its places, a chain is in the order of its record numbers.
+bool chainsAllowReuse(const Table& table) {
+  return std::ranges::all_of(table.links, [](const Link& link) { return link.placeColumn.has_value(); });
+}
+
+// The number for a new entry. One from the delete chain is taken off that chain, but plain SQL may have used it since.
+// The high-water mark is not stored: each number up to it is in use, on the delete chain, or no higher than the last
+// one migrated. So a rollback leaves no gap, as a sequence would. Throws a Refusal when the numbers run out.
+RecordNumber claimRecord(WrittenTable& set, RecordChoice choice) {
+  const DeleteChainHead head = deleteChainHeadOf(set);
+  if (head.latest <= 0 || choice == RecordChoice::HighWaterMark || !chainsAllowReuse(set.table())) {
+    const std::int64_t inUse =
+        set.base().connection->integer(fmt::format("SELECT max({}) FROM {}", set.sequenceName(), set.name()));
+    const std::int64_t mark = std::max({inUse, head.highest, raw(set.table().lastSequence)});
+    if (mark < INT32_MAX) return static_cast<RecordNumber>(mark + 1);
+    if (head.latest <= 0) {
+      throw Refusal(ConditionWord::SetFull,
+                    fmt::format("{} has used every record number up to {}", set.table().sourceName, INT32_MAX));
+    }
+  }
+  set.upkeep(UpkeepStep::Reuse, {});
+  return static_cast<RecordNumber>(head.latest);
+}
 
 // False if plain SQL has taken the row's number.
 bool insertUnlessTaken(const WrittenTable& set, const RowImage& image) {
@@ -131,6 +169,11 @@ std::vector<Value> deleteRow(WrittenTable& set, RecordNumber record) {
   keys.resize(set.table().links.size());
   set.upkeep(UpkeepStep::Forget, {.record = record});
   return keys;
+}
+
+void releaseRecord(WrittenTable& detail, RecordNumber record) {
+  detail.upkeep(UpkeepStep::Free,
+                {.record = record, .first = std::max<std::int64_t>(deleteChainHeadOf(detail).highest, raw(record))});
 }
 
 }  // namespace tf

@@ -5,7 +5,7 @@
 
 namespace tf {
 
-// The image's places are NULL where the entry goes last.
+// Where the image's place on a chain is NULL, the entry goes last on that chain.
 RecordNumber insertRow(WrittenTable& set, RowImage& image, RecordChoice choice);
 
 // The columns that differ between a row and `entry`, or hold nothing usable for one of `fields`.
@@ -18,5 +18,7 @@ void requireStored(WrittenTable& set, RecordNumber record, Bytes entry);
 
 // Returns its value for each path. Throws a Refusal if it is not there, or stays there.
 std::vector<Value> deleteRow(WrittenTable& set, RecordNumber record);
+// Puts a detail's record on the delete chain, once its row is deleted.
+void releaseRecord(WrittenTable& detail, RecordNumber record);
 
 }  // namespace tf

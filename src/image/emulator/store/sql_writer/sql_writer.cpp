@@ -1,11 +1,10 @@
 #include <numeric>
 #include <set>
 
-#include "image/emulator/store/sql_writer/change_scope.h"
-#include "image/emulator/store/sql_writer/master_keys.h"
-#include "image/emulator/store/sql_writer/record_numbers.h"
+#include "core/base/text.h"
 #include "image/emulator/store/sql_writer/row_statements.h"
 #include "image/emulator/store/sql_writer/sorted_place.h"
+#include "image/emulator/store/sql_writer/write_transactions.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {
@@ -13,6 +12,47 @@ namespace {
 
 // Places in Table::links, which are in the order of the set's paths.
 using PathIndexes = std::vector<std::size_t>;
+
+// TurboIMAGE compares keys by their bytes, and SQL by their values, so a key is needed in both forms. Both are
+// borrowed. The value is NULL if the bytes are no value of the key's type.
+struct WantedKey {
+  Cell value;
+  Bytes bytes;
+};
+
+// The master's entry whose key has the same value.
+struct KeyMatch {
+  RecordNumber record;
+  ByteBuffer bytes;
+};
+
+std::optional<KeyMatch> matchOfKey(WrittenTable& master, const Cell& value) {
+  if (value.isNull()) return std::nullopt;
+  const std::string found = master.upkeep(UpkeepStep::FindKey, {.value = value});
+  if (found.empty()) return std::nullopt;
+  ColumnCodec codec(master.table().key().stored);
+  ByteBuffer entry(master.table().recordBytes);
+  codec.rebuild(value, entry);
+  codec.restore(fromHex(std::string_view(found).substr(found.find(' ') + 1)), false, value, entry);
+  return KeyMatch{static_cast<RecordNumber>(std::stoll(found)), copyOf(codec.slice(entry))};
+}
+
+// Why the master cannot take this key: it is no value, or `match` has its value in other bytes.
+std::string whyKeyIsUnfit(const WrittenTable& master, const WantedKey& key, const std::optional<KeyMatch>& match) {
+  const std::string subject = fmt::format("the key hex {} of {}", toHex(key.bytes), master.table().sourceName);
+  const std::string& column = master.table().key().name;
+  if (!match) return fmt::format("{} is no value that the column {} can hold", subject, column);
+  return fmt::format("{} differs from the existing key hex {}, but both are {} in the column {}", subject,
+                     toHex(match->bytes), printable(describe(key.value)), column);
+}
+
+// Gives an automatic master's entry, which a trigger has just added, its kept bytes and derived columns.
+void completeAutomaticEntry(WrittenTable& master, RecordNumber record, Bytes key) {
+  const RowImage image = master.image(key);
+  for (const BytesToKeep& bytes : image.kept) master.keep(record, bytes);
+  for (const ColumnIndex column : master.table().columnsWith(ColumnRole::Derived))
+    master.upkeep(UpkeepStep::Derive, {.record = record, .value = image.values[column].cell()}, column);
+}
 
 class SqlEntryWriter final : public EntryWriter {
  public:

@@ -23,7 +23,7 @@ class WrittenTable {
   [[nodiscard]] const Table& table() const { return table_; }
   [[nodiscard]] const SqlBase& base() const { return base_; }
   [[nodiscard]] const Set& set() const;
-  // With any schema.
+  // Qualified.
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::string& sequenceName() const { return table_.columns[table_.sequenceColumn()].name; }
   [[nodiscard]] bool mayRead(FieldNumber field) const;

@@ -1,4 +1,4 @@
-#include "image/emulator/store/sql_writer/joint_transaction.h"
+#include "image/emulator/store/sql_writer/write_transactions.h"
 
 #include <algorithm>
 
@@ -6,6 +6,42 @@
 #include "image/emulator/store/writers_lock.h"
 
 namespace tf {
+
+// A dynamic transaction over one or more opens, which it borrows. Those with the same Identity share a connection until
+// it ends.
+class JointTransaction final : public DynamicTransaction {
+ public:
+  explicit JointTransaction(std::vector<SqlBase*> bases);
+  JointTransaction(const JointTransaction&) = delete;
+  JointTransaction& operator=(const JointTransaction&) = delete;
+  ~JointTransaction() override;
+
+  void commit() override;
+  // Call it before each change.
+  void takeWritersLocks();
+  // The engine has lost the earlier changes, so that nothing more can be changed or committed.
+  void markLost() { lost_ = true; }
+
+ private:
+  struct Member {
+    SqlBase* base;
+    // The base's own connection, which may hold its locks.
+    std::shared_ptr<Connection> own;
+    // The index of the member whose connection it works through. That is its own, unless an earlier one has its
+    // Identity.
+    std::size_t host;
+    // A host has this while its connection is in a transaction.
+    std::unique_ptr<Transaction> transaction;
+  };
+
+  static void extendLocksToHost(const Member& member);
+  void requireIntact() const;
+  void end() noexcept;
+
+  std::vector<Member> members_;
+  bool hasWritersLocks_ = false;
+  bool lost_ = false;
+};
 
 JointTransaction::JointTransaction(std::vector<SqlBase*> bases) {
   std::ranges::stable_sort(bases, {}, [](const SqlBase* base) { return writersLockName(*base); });
@@ -84,6 +120,43 @@ void JointTransaction::end() noexcept {
 
 std::unique_ptr<DynamicTransaction> beginTransaction(const std::vector<SqlBase*>& bases) {
   return std::make_unique<JointTransaction>(bases);
+}
+
+ChangeScope::ChangeScope(SqlBase& base, Reach reach) : base_(base) {
+  if (base.transaction != nullptr) {
+    base.transaction->takeWritersLocks();
+    base.connection->execute("SAVEPOINT ot_call");
+    return;
+  }
+  refuseSelfDeadlock(base);
+  if (reach == Reach::OneRow) own_ = base.session->beginUnlocked(*base.connection);
+  hasWritersLock_ = false;
+  if (!own_) takeWritersLock();
+}
+
+void ChangeScope::takeWritersLock() {
+  awaitWritersLock(base_, own_);
+  hasWritersLock_ = true;
+}
+
+ChangeScope::~ChangeScope() {
+  if (own_ || committed_) return;
+  try {
+    base_.connection->executeAll({"ROLLBACK TO ot_call", "RELEASE ot_call"});
+  } catch (const std::exception&) {
+    base_.transaction->markLost();
+  }
+}
+
+void ChangeScope::commit() {
+  base_.planWatch.check(base_);
+  base_.session->announceChange(*base_.connection, base_.catalog.schema);
+  if (own_) {
+    own_->commit();
+  } else {
+    base_.connection->execute("RELEASE ot_call");
+  }
+  committed_ = true;
 }
 
 }  // namespace tf
