@@ -2,8 +2,8 @@
 
 #include "core/base/text.h"
 #include "core/target/editor.h"
-#include "image/restructure/enactment.h"
-#include "image/restructure/script_connection.h"
+#include "core/target/script_connection.h"
+#include "image/restructure/change_applier.h"
 
 namespace tf {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/scripts/script_set.h"
-#include "image/restructure/proposal.h"
+#include "image/restructure/planned_change.h"
 
 namespace tf {
 

@@ -3,8 +3,8 @@
 
 #include <map>
 
+#include "image/restructure/data_loss.h"
 #include "image/restructure/entry_spool.h"
-#include "image/restructure/stakes.h"
 #include "rootfile/model/model.h"
 
 namespace tf {

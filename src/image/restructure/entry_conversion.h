@@ -2,7 +2,7 @@
 #pragma once
 
 #include "image/restructure/carried_rules.h"
-#include "image/restructure/stakes.h"
+#include "image/restructure/data_loss.h"
 
 namespace tf {
 

@@ -6,8 +6,8 @@
 #include "core/target/editor.h"
 #include "core/transfer/content_digest.h"
 #include "image/emulator/locks/sole_use.h"
+#include "image/restructure/change_applier.h"
 #include "image/restructure/change_script.h"
-#include "image/restructure/enactment.h"
 
 namespace tf {
 namespace {

@@ -1,7 +1,7 @@
 // What a structure change did, or would do.
 #pragma once
 
-#include "image/restructure/proposal.h"
+#include "image/restructure/planned_change.h"
 
 namespace tf {
 

@@ -3,8 +3,8 @@
 
 #include "core/base/progress.h"
 #include "image/catalog/stored_catalog.h"
+#include "image/restructure/affected_sets.h"
 #include "image/restructure/carried_rules.h"
-#include "image/restructure/change_reach.h"
 #include "image/restructure/converted_set.h"
 
 namespace tf {

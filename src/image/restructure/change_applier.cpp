@@ -1,4 +1,4 @@
-#include "image/restructure/enactment.h"
+#include "image/restructure/change_applier.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Makes the change that a proposal describes.
 #pragma once
 
-#include "image/restructure/proposal.h"
+#include "image/restructure/planned_change.h"
 
 namespace tf {
 

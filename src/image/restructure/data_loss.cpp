@@ -1,4 +1,4 @@
-#include "image/restructure/stakes.h"
+#include "image/restructure/data_loss.h"
 
 #include "core/base/text.h"
 

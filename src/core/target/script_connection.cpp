@@ -1,4 +1,4 @@
-#include "image/restructure/script_connection.h"
+#include "core/target/script_connection.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "image/restructure/change_reach.h"
+#include "image/restructure/affected_sets.h"
 
 #include <algorithm>
 

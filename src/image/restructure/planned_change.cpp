@@ -1,4 +1,4 @@
-#include "image/restructure/proposal.h"
+#include "image/restructure/planned_change.h"
 
 #include <algorithm>
 
