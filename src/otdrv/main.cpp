@@ -1,12 +1,15 @@
 #include "core/base/output_file.h"
 #include "core/cli/name_option.h"
 #include "core/cli/program.h"
+#include "image/mapping/plan_draft.h"
 #include "image/pipeline/schema_script.h"
 #include "image/pipeline/text_needs.h"
 #include "image/pipeline/unload.h"
+#include "rootfile/evidence/source_judgement.h"
 #include "rootfile/model/set_selection.h"
 #include "rootfile/schema/schema_text.h"
 #include "rootfile/source/open_source.h"
+#include "rootfile/source/source_options.h"
 #include "rootfile/source/ti_file.h"
 
 namespace tf {

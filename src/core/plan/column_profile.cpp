@@ -69,9 +69,9 @@ ByteBuffer ColumnProfile::usualNullBytes(const Encoding& encoding) const {
 
 namespace {
 
-class SliceProfiler {
+class PartProfiler {
  public:
-  explicit SliceProfiler(const Table& table) {
+  explicit PartProfiler(const Table& table) {
     for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
       const StoredForm& form = table.columns[i].stored;
       if (table.columns[i].showsField() && (form.condition || !isAlwaysExact(form.encoding)))
@@ -89,14 +89,14 @@ class SliceProfiler {
     seen_.lastRecord = record;
   }
 
-  void profile(SetScanner entries) {
-    while (entries.next()) {
-      add(entries.record(), entries.entry());
-      seen_.sum.add(entries);
+  void profile(RecordCursor& records) {
+    while (const SourceRecord* record = records.next()) {
+      add(record->number, record->bytes);
+      seen_.sum.add(*record);
     }
   }
 
-  // Slices are added in order, so the result does not depend on the threads.
+  // Parts are added in order, so the result does not depend on the threads.
   void addTo(TableProfile& whole, Progress& progress) {
     for (auto& [column, codec, profile] : inexact_) whole.columns[column].merge(std::exchange(profile, {}));
     whole.records += seen_.records;
@@ -114,23 +114,23 @@ class SliceProfiler {
 
 TableProfile profileTable(const TableScan& scan, const Table& table, Progress& progress) {
   TableProfile whole{std::vector<ColumnProfile>(table.columns.size())};
-  SliceProfiler profiler(table);
+  PartProfiler profiler(table);
   scan(table, [&](RecordNumber record, Bytes entry) { profiler.add(record, entry); });
   profiler.addTo(whole, progress);
   return whole;
 }
 
-TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress, Jobs jobs) {
+TableProfile profileTable(const TableSource& records, const Table& table, Progress& progress, Jobs jobs) {
   TableProfile whole{std::vector<ColumnProfile>(table.columns.size())};
-  const Jobs threads = threadsForSlices(dataSet, jobs);
-  std::vector<std::unique_ptr<SliceProfiler>> profilers(raw(threads));
+  const Jobs threads = threadsFor(records, jobs);
+  std::vector<std::unique_ptr<PartProfiler>> profilers(raw(threads));
   runInOrder(
-      threads, dataSet.slices(),
-      [&](std::size_t slice, std::size_t worker) {
-        if (!profilers[worker]) profilers[worker] = std::make_unique<SliceProfiler>(table);
-        profilers[worker]->profile(SetScanner(dataSet, {slice, slice + 1}));
+      threads, records.parts(),
+      [&](std::size_t part, std::size_t worker) {
+        if (!profilers[worker]) profilers[worker] = std::make_unique<PartProfiler>(table);
+        profilers[worker]->profile(*records.read({part, part + 1}));
       },
-      [&](std::size_t /*slice*/, std::size_t worker) { profilers[worker]->addTo(whole, progress); });
+      [&](std::size_t /*part*/, std::size_t worker) { profilers[worker]->addTo(whole, progress); });
   return whole;
 }
 

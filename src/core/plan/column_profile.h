@@ -5,9 +5,8 @@
 #include <functional>
 #include <vector>
 
-#include "core/base/progress.h"
 #include "core/plan/column_codec.h"
-#include "rootfile/sets/record_sum.h"
+#include "core/plan/record_source.h"
 
 namespace tf {
 
@@ -61,6 +60,6 @@ using TableScan = std::function<void(const Table&, const RecordVisitor&)>;
 
 TableProfile profileTable(const TableScan& scan, const Table& table, Progress& progress);
 // The same, but faster and with the sum.
-TableProfile profileTable(const DataSet& dataSet, const Table& table, Progress& progress, Jobs jobs);
+TableProfile profileTable(const TableSource& records, const Table& table, Progress& progress, Jobs jobs);
 
 }  // namespace tf

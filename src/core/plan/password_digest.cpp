@@ -65,8 +65,7 @@ StretchedPassword::StretchedPassword(const Secret& password, Bytes salt) : key_(
   }
 }
 
-ByteBuffer StretchedPassword::digestFor(UserClass user) const {
-  const std::uint8_t number = raw(user);
+ByteBuffer StretchedPassword::digestOfNumber(std::uint8_t number) const {
   ByteBuffer digest(crypto_generichash_BYTES);
   crypto_generichash(digest.data(), digest.size(), &number, 1, key_.data(), key_.size());
   return digest;

@@ -3,7 +3,9 @@
 
 #include <string_view>
 
-#include "rootfile/model/model.h"
+#include "core/base/bytes.h"
+#include "core/base/numbers.h"
+#include "core/base/secret.h"
 
 namespace tf {
 
@@ -21,9 +23,12 @@ class StretchedPassword {
  public:
   // `salt` came from newSalt().
   StretchedPassword(const Secret& password, Bytes salt);
-  [[nodiscard]] ByteBuffer digestFor(UserClass user) const;
+  // `user` is the source's one-byte number for a class of users.
+  [[nodiscard]] ByteBuffer digestFor(Enumeration auto user) const { return digestOfNumber(raw(user)); }
 
  private:
+  [[nodiscard]] ByteBuffer digestOfNumber(std::uint8_t number) const;
+
   ByteBuffer key_;
 };
 

@@ -1,17 +1,105 @@
 #include "core/plan/plan_fitting.h"
 
 #include <algorithm>
+#include <bit>
+#include <unordered_map>
 
-#include "core/plan/key_collisions.h"
-#include "image/mapping/idle_rules.h"
-#include "rootfile/model/model_json.h"
+#include "core/base/text.h"
+#include "core/plan/rules.h"
+#include "core/values/charset.h"
 
 namespace tf {
 namespace {
 
 constexpr FindingKind kKeyFallback{"key-fallback", Severity::Warning};
-
 constexpr FindingKind kKeyNotConverted{"key-not-converted", Severity::Warning};
+
+constexpr std::uint64_t kKeysPerPass = 1'000'000;
+
+std::uint64_t hashValue(const Cell& cell) {
+  return hashBytes(cell.bytes(), cell.integer() ^ std::bit_cast<std::int64_t>(cell.real()));
+}
+
+// A parent's key column, or the column by which a child refers to it.
+struct KeyColumn {
+  const Table* table;
+  const StoredForm* form;
+};
+
+// The first key for which `test` is true.
+template <class Test>
+std::optional<ByteBuffer> findKey(const TableScan& scan, const std::vector<KeyColumn>& columns, Test test) {
+  std::optional<ByteBuffer> found;
+  for (const KeyColumn& column : columns) {
+    if (found) break;
+    ColumnCodec codec(*column.form);
+    scan(*column.table, [&](RecordNumber /*record*/, Bytes entry) {
+      const Bytes stored = codec.slice(entry);
+      if (!found && test(codec.read(stored), stored)) found = copyOf(stored);
+    });
+  }
+  return found;
+}
+
+// The bytes of a key that has the same SQL value as another with other bytes. `combined` profiles all the columns
+// together. Within one style each value has one spelling, so one of any two such keys departs from the usual style.
+// Where many do, it makes several passes, which bounds its memory.
+std::optional<ByteBuffer> findKeyCollision(const TableScan& scan, const std::vector<KeyColumn>& columns,
+                                           const ColumnProfile& combined) {
+  const Style usual = combined.usualStyle();
+  const std::uint64_t passes = divideRoundingUp(combined.departures(usual), kKeysPerPass);
+  for (std::uint64_t pass = 0; pass < passes; ++pass) {
+    std::unordered_map<std::uint64_t, std::uint64_t> spellingByValue;
+    findKey(scan, columns, [&](const Reading& reading, Bytes stored) {
+      if (reading.styles.has(usual)) return false;
+      const std::uint64_t value = hashValue(reading.cell);
+      if (value % passes == pass) spellingByValue.try_emplace(value, hashBytes(stored));
+      return false;
+    });
+    auto twin = findKey(scan, columns, [&](const Reading& reading, Bytes stored) {
+      const auto known = spellingByValue.find(hashValue(reading.cell));
+      return known != spellingByValue.end() && known->second != hashBytes(stored);
+    });
+    if (twin) return twin;
+  }
+  return std::nullopt;
+}
+
+// A condition compares text, and a number reads with no plus, no point and no leading zero.
+bool canBeRead(const std::string& value, const Encoding& encoding) {
+  if (encoding.storage == Storage::Text) {
+    const std::optional<std::string> bytes = Charset::named(encoding.conversion.charset).fromUtf8(value);
+    return bytes && bytes->size() <= encoding.bytes();
+  }
+  const std::string_view digits = std::string_view(value).substr(value.starts_with('-') ? 1 : 0);
+  return value == "0" || (!digits.empty() && digits[0] != '0' && std::ranges::all_of(digits, isDigit));
+}
+
+// Reports the conditions that no record meets, and values in them that no record could have.
+void reportIdleConditions(const Table& table, const TableProfile& profile, Findings& findings) {
+  std::vector<const Condition*> seen;
+  for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
+    const std::optional<Condition>& condition = table.columns[i].stored.condition;
+    if (!condition || condition->negated) continue;
+    // A condition's first column is a part. Later ones may be gaps, which the user did not name.
+    if (std::ranges::any_of(seen, [&](const Condition* other) { return *other == *condition; })) continue;
+    seen.push_back(&*condition);
+    const Location location{.set = table.sourceName, .column = table.columns[i].name};
+    const auto impossible = std::ranges::find_if(
+        condition->values, [&](const std::string& value) { return !canBeRead(value, condition->encoding); });
+    if (impossible != condition->values.end()) {
+      findings.add({kIdleRule, location,
+                    fmt::format("its when never holds for \"{}\", since the tested item {}", printable(*impossible),
+                                condition->encoding.storage == Storage::Text
+                                    ? "cannot have that text"
+                                    : "reads as a whole number with no plus, point or leading zero")});
+    } else if (profile.records > 0 && profile.columns[i].seen() == 0) {
+      findings.add({kIdleRule, location,
+                    fmt::format("its when holds for no entry, so it is always NULL; the tested item is never \"{}\"",
+                                printable(join(condition->values, "\" or \"")))});
+    }
+  }
+}
 
 enum class PlanAge : std::uint8_t { Draft, InUse };
 
@@ -60,7 +148,8 @@ class PlanFitter {
     if (age_ == PlanAge::InUse || !convertKey(parent, members)) settleKeyType(parent, members);
   }
 
-  // The draft has what a rule makes of a key in the column beside it. That becomes the key if it keeps all keys apart.
+  // Where a rule converts a key, the draft has the converted value in a derived column after the key's. That column
+  // becomes the key, provided that it keeps all keys distinct.
   bool convertKey(const Table& parent, const std::vector<Member>& members) {
     std::vector<Member> beside;
     for (const Member& member : members) {
@@ -149,7 +238,7 @@ class PlanFitter {
       if (column.nullable) column.stored.nullBytes = profile.columns[i].usualNullBytes(column.stored.encoding);
     }
     table.records = profile.records;
-    const bool byRecord = table.kind == TableKind::Child && plan_.keepsRecordNumbers;
+    const bool byRecord = isNumberedByRecord(plan_, table);
     table.lastSequence = static_cast<SequenceNumber>(byRecord ? raw(profile.lastRecord) : profile.records);
   }
 
@@ -164,38 +253,41 @@ class PlanFitter {
   std::vector<Member> promoted_;
 };
 
-void fitToSource(Plan& plan, PlanAge age, const Source& source, const EngineLimits& limits, const Job& job) {
+void fitToSource(Plan& plan, PlanAge age, const RecordSource& source, const EngineLimits& limits, const Job& job) {
   std::uint64_t total = 0;
-  for (const Table& table : plan.tables) total += source.dataSet(setOf(table)).estimatedEntries();
+  for (const Table& table : plan.tables) total += source.open(table)->estimatedRecords();
   job.progress.begin("Profiling", total, "entries");
   const TableScan scan = [&source](const Table& table, const RecordVisitor& visit) {
-    for (SetScanner entries(source.dataSet(setOf(table))); entries.next();) visit(entries.record(), entries.entry());
+    const std::unique_ptr<TableSource> records = source.open(table);
+    for (const auto cursor = records->readAll(); const SourceRecord* record = cursor->next();)
+      visit(record->number, record->bytes);
   };
   PlanFitter fitter(
       plan, age, scan,
-      [&](const Table& table) { return profileTable(source.dataSet(setOf(table)), table, job.progress, job.jobs); },
-      limits, job);
+      [&](const Table& table) { return profileTable(*source.open(table), table, job.progress, job.jobs); }, limits,
+      job);
   fitter.run();
   std::vector<RecordSum> sums;
   for (const TableProfile& profile : fitter.profiles()) sums.push_back(profile.sum);
   plan.sourceDigest = digestOfSource(source, sums);
   for (Table& table : plan.tables) {
-    table.lastSequence = SequenceNumber{raw(table.lastSequence) - std::ssize(source.repeatedKeys(setOf(table)))};
+    if (!isNumberedByRecord(plan, table))
+      table.lastSequence = static_cast<SequenceNumber>(table.records - source.rejectsOf(table));
   }
 }
 
 }  // namespace
 
-void fitPlanToData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job) {
+void fitPlanToData(Plan& plan, const RecordSource& source, const EngineLimits& limits, const Job& job) {
   fitToSource(plan, PlanAge::Draft, source, limits, job);
 }
 
-void widenPlanForData(Plan& plan, const Source& source, const EngineLimits& limits, const Job& job) {
+void widenPlanForData(Plan& plan, const RecordSource& source, const EngineLimits& limits, const Job& job) {
   fitToSource(plan, PlanAge::InUse, source, limits, job);
 }
 
-std::string digestOfSource(const Source& source, const std::vector<RecordSum>& sums) {
-  std::string contents = modelToJson(source.model()).dump() + std::string(kPointerFormNames.of(source.pointerForm()));
+std::string digestOfSource(const RecordSource& source, const std::vector<RecordSum>& sums) {
+  std::string contents = source.definition();
   for (const RecordSum& sum : sums) contents += fmt::format(" {} {}", sum.records, sum.hash);
   return fmt::format("{:016X}", hashBytes(asBytes(contents)));
 }

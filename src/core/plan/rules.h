@@ -5,13 +5,16 @@
 #include <string>
 #include <vector>
 
-#include "core/base/error.h"
+#include "core/base/findings.h"
 #include "core/base/input_file.h"
 #include "core/values/encoding.h"
 
 namespace tf {
 
 inline constexpr int kRulesFormatVersion = 1;
+
+// A rule is valid but does nothing, which its author would not otherwise learn.
+inline constexpr FindingKind kIdleRule{"rule-no-effect", Severity::Warning};
 
 enum class LineNumber : std::uint32_t {};
 

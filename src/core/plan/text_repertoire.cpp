@@ -7,7 +7,6 @@
 
 #include "core/base/text.h"
 #include "core/plan/column_codec.h"
-#include "image/mapping/plan_draft.h"
 
 namespace tf {
 namespace {
@@ -28,7 +27,7 @@ void noteCharacters(const Cell& cell, CharacterPlaces& places, DescribePlace des
 
 }  // namespace
 
-CharacterPlaces nonAsciiCharacters(const Source& source, const Plan& plan, Progress& progress) {
+CharacterPlaces nonAsciiCharacters(const RecordSource& source, const Plan& plan, Progress& progress) {
   CharacterPlaces places;
   progress.begin("Reading characters", plan.tables.size(), "sets");
   for (const Table& table : plan.tables) {
@@ -37,10 +36,12 @@ CharacterPlaces nonAsciiCharacters(const Source& source, const Plan& plan, Progr
       if (column.showsField() && column.type.kind == SqlKind::Text)
         texts.emplace_back(lowerCase(table.name + "." + column.name), column.stored);
     }
-    for (SetScanner entries(source.dataSet(setOf(table))); !texts.empty() && entries.next();) {
+    const std::unique_ptr<TableSource> records = source.open(table);
+    const std::unique_ptr<RecordCursor> cursor = records->readAll();
+    while (const SourceRecord* record = texts.empty() ? nullptr : cursor->next()) {
       for (auto& text : texts) {
-        noteCharacters(text.second.valueIn(entries.entry()), places, [&] {
-          return fmt::format("{} record {}, column {}", table.sourceName, entries.record(), text.first);
+        noteCharacters(text.second.valueIn(record->bytes), places, [&] {
+          return fmt::format("{} record {}, column {}", table.sourceName, record->number, text.first);
         });
       }
     }

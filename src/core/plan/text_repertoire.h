@@ -3,14 +3,12 @@
 
 #include <map>
 
-#include "core/base/progress.h"
-#include "core/plan/plan.h"
-#include "rootfile/source/source.h"
+#include "core/plan/record_source.h"
 
 namespace tf {
 
 // Each character of the text columns that is not ASCII, in UTF-8, with the first place that has it:
-// "PARTS record 3, column parts.descr". It reads every set that has text.
-std::map<std::string, std::string> nonAsciiCharacters(const Source& source, const Plan& plan, Progress& progress);
+// "PARTS record 3, column parts.descr". It reads every table that has text.
+std::map<std::string, std::string> nonAsciiCharacters(const RecordSource& source, const Plan& plan, Progress& progress);
 
 }  // namespace tf

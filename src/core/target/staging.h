@@ -11,7 +11,7 @@
 
 namespace tf {
 
-class Source;
+class RecordSource;
 struct Job;
 
 enum class IfPresent : std::uint8_t { Refuse, Replace };
@@ -26,7 +26,7 @@ struct IntendedRun {
   Work work;
   // For a load, a draft. For a sync, the plan in use, with the schema that its tables are in.
   const Plan& plan;
-  const Source& source;
+  const RecordSource& source;
   const Job& job;
   // The rest is for a load.
   IfPresent ifPresent = IfPresent::Refuse;
@@ -59,6 +59,10 @@ class Staging {
   virtual void clear() = 0;
   // Waits until no other run is at this step, and keeps them from it until the connection's transaction ends.
   virtual void lockStep(Connection& connection, std::string_view step) = 0;
+
+  // Whether an earlier run has loaded all of this table's rows, kept bytes and rejects. Ask it after lockStep(), in the
+  // transaction that would otherwise create and load the table.
+  [[nodiscard]] virtual bool isLoaded(Connection& connection, const Table& table) = 0;
 
   // Some engines can be spared the sort of an index. Even so, an index may be left for CREATE INDEX.
   [[nodiscard]] virtual bool takesSortedIndexes() const { return false; }

@@ -39,6 +39,8 @@ class StorageCheck {
   [[nodiscard]] virtual std::size_t steps() const = 0;
   // Threads may take steps at once, each in a transaction on its own connection. False if it has reported a fault.
   virtual bool passes(std::size_t step, Connection& connection, Findings& findings, const IndexSums& sums) const = 0;
+  // Reports committed writes that still lie outside the main storage, so that a copy of that alone would lack them.
+  virtual void reportPendingWrites(Connection& connection, Findings& findings) const = 0;
   // One more reading connection to the same storage, published or not.
   [[nodiscard]] virtual std::unique_ptr<Connection> connect() const = 0;
 };

@@ -1,7 +1,6 @@
 #include "core/transfer/departure_tally.h"
 
 #include "core/base/text.h"
-#include "image/mapping/plan_draft.h"
 
 namespace tf {
 namespace {
@@ -57,22 +56,22 @@ std::uint64_t DepartureTally::corruptValues(ColumnIndex column) const {
   return values;
 }
 
-void DepartureTally::report(const Model& model, const Table& table, Findings& findings) const {
+void DepartureTally::report(const TableSource& source, const Table& table, Findings& findings) const {
   constexpr std::uint64_t kEnoughToJudge = 4;
   for (const auto& [key, count] : counts_) {
     const auto [index, reason, outcome] = key;
     const Column& column = table.columns[index];
-    const Item& item = model.item(model.set(setOf(table)), fieldOf(column));
+    const FieldDescription field = source.describe(column.stored.field);
     const bool corrupt = outcome != Outcome::Kept && !meansUnset(reason);
     const char* result = outcome == Outcome::Kept        ? "kept as bytes"
                          : outcome == Outcome::UsualNull ? "loaded as NULL"
                                                          : "loaded as NULL and kept as bytes";
     std::string message =
-        fmt::format("{} of {} {} ({}), first at record {}: hex {}", counted(count.values, "value"), item.name, result,
+        fmt::format("{} of {} {} ({}), first at record {}: hex {}", counted(count.values, "value"), field.name, result,
                     kDepartureNames.of(reason), count.firstRecord, example(count.firstBytes));
     if (corrupt && table.records >= kEnoughToJudge && 2 * corruptValues(index) > table.records) {
       message += fmt::format("; most values fail, so its type {} or the entry's layout, or a rule for it, may be wrong",
-                             item.typeText());
+                             field.type);
     }
     findings.add({kindOf(reason, outcome), {.set = table.sourceName, .column = column.name}, message, count.values});
   }

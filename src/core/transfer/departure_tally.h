@@ -4,9 +4,7 @@
 #include <map>
 #include <tuple>
 
-#include "core/base/findings.h"
-#include "core/plan/plan.h"
-#include "rootfile/model/model.h"
+#include "core/plan/record_source.h"
 
 namespace tf {
 
@@ -16,7 +14,7 @@ class DepartureTally {
  public:
   void add(ColumnIndex column, Departure reason, Outcome outcome, RecordNumber record, Bytes stored);
   void merge(const DepartureTally& other);
-  void report(const Model& model, const Table& table, Findings& findings) const;
+  void report(const TableSource& source, const Table& table, Findings& findings) const;
 
  private:
   struct Count {

@@ -5,17 +5,69 @@
 #include "core/base/interruption.h"
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
-#include "core/transfer/load_preparation.h"
+#include "core/plan/plan_fitting.h"
+#include "core/target/security.h"
+#include "core/transfer/run_record.h"
 #include "core/transfer/staged_copy.h"
 #include "core/transfer/verify.h"
-#include "image/migration/class_security.h"
 
 namespace tf {
 namespace {
 
+// These steps are common to a migration and its dry run.
+
+// Starts the report, and drafts the plan.
+Plan beginRun(const MigrationSource& source, const Target& target, const Job& job, MigrationReport& report) {
+  target.require(Ability::Load);
+  report = {source.examine(job.findings), target.description()};
+  const EngineLimits limits = target.limits();
+  Plan plan = source.draftPlan(limits, job.findings);
+  report.database = plan.database;
+  if (limits.hasSchemas) report.schema = lowerCase(plan.schema);
+  return plan;
+}
+
+IntendedRun intendedLoad(const MigrationSource& source, const Target& target, const Plan& plan, Start start,
+                         const RunChoices& choices, const Job& job) {
+  IntendedRun run{Work::Load, plan, source, job, choices.ifPresent, start};
+  if (choices.security) run.roles = source.roles(target.dialect(), plan, choices.rolePrefix, job.findings);
+  return run;
+}
+
+// A role that is taken, or a missing right, shows now and not after the load.
+void rehearseRoles(const Target& target, Connection& connection, const IntendedRun& run, const RunChoices& choices) {
+  const Schema schema{run.plan, run.plan.schema};
+  if (!choices.security) return target.security().warnOfLostRoles(connection, schema, run.job.findings);
+  target.security().rehearseRoles(connection, schema, run.roles, run.job.findings);
+}
+
+std::vector<Table*> chosenTables(Plan& plan, const TableChoice& choice) {
+  std::vector<Table*> tables;
+  if (choice) {
+    for (const TableId id : *choice) tables.push_back(&*std::ranges::find(plan.tables, id, &Table::id));
+  } else {
+    for (Table& table : plan.tables) tables.push_back(&table);
+  }
+  return tables;
+}
+
+// Reads a table as a load would, for its counts and findings.
+SetReport countTable(const RecordSource& source, const Plan& plan, Table& table, const Job& job) {
+  const Stopwatch watch;
+  DiscardedRows none;
+  const LoadCounts counts =
+      loadTable(*source.openNumbered(plan, table, job.findings, job.jobs), table, {none, none, none}, job);
+  return {table.sourceName, table.name, counts, watch.elapsed()};
+}
+
+void judge(const MigrationSource& source, const TableChoice& tables, const Job& job, MigrationReport& report) {
+  report.completeness = source.judge(tables, job);
+  report.damaged = job.findings.count(Severity::Fault) > 0;
+}
+
 class Migration {
  public:
-  Migration(const Source& source, const Target& target, const MigrationOptions& options, const Job& job,
+  Migration(const MigrationSource& source, const Target& target, const MigrationOptions& options, const Job& job,
             MigrationReport& report)
       : source_(source),
         target_(target),
@@ -23,15 +75,12 @@ class Migration {
         options_(options),
         job_(job),
         report_(report),
-        limits_(target.limits()),
-        plan_(draftPlan(source.model(), options.plan, limits_, job.findings)),
+        plan_(beginRun(source, target, job, report)),
         staging_(checkAndStage()),
         connections_(
             job.jobs, [this] { return staging_->connect(Jobs{raw(job_.jobs) > 1 ? raw(job_.jobs) : 0}); },
             staging_->ownConnection()),
-        copy_(source, plan_, dialect_, *staging_, connections_, job) {
-    if (limits_.hasSchemas) report.schema = lowerCase(plan_.schema);
-  }
+        copy_(source, plan_, dialect_, *staging_, connections_, job) {}
 
   void run() {
     const std::optional<RunChoices> earlier = options_.start() == Start::Afresh ? std::nullopt : earlierChoices();
@@ -39,13 +88,12 @@ class Migration {
     const RunChoices choices = choicesAfter(earlier);
     const IntendedRun& intended = checked_ ? *checked_ : check(choices, &connections_[0]);
     staging_->prepare(choices.ifPresent);
-    rehearseRoles(connections_[0], dialect_, intended, choices);
+    rehearseRoles(target_, connections_[0], intended, choices);
     begin(choices);
     try {
       build(choices);
     } catch (const Error& error) {
-      const bool mayPass =
-          error.code() == ExitCode::OutputFailed && !hasCause(error, TargetFailure::Cause::DataRefused);
+      const bool mayPass = error.code() == ExitCode::OutputFailed && error.cause() != Error::Cause::DataRefused;
       if (!mayPass || !(earlier || copy_.holdsWork())) throw;
       staging_->keep();
       throw outputError("{}\nwhat was loaded is in {}; add --resume to go on from there", error.what(),
@@ -54,7 +102,7 @@ class Migration {
   }
 
  private:
-  // A run that joins another is checked once it knows that one's choices.
+  // A run that resumes or joins another inherits its choices, so it is checked later, once it has read them.
   std::unique_ptr<Staging> checkAndStage() {
     if (options_.start() == Start::Afresh) check(choicesAfter(std::nullopt), nullptr);
     return target_.stage(plan_, options_.start());
@@ -67,7 +115,6 @@ class Migration {
     return intended;
   }
 
-  [[nodiscard]] Schema finalSchema() const { return {plan_, plan_.schema}; }
   RunRecord record() { return {connections_[0], dialect_, staging_->schema()}; }
 
   std::optional<RunChoices> earlierChoices() {
@@ -75,9 +122,10 @@ class Migration {
       staging_->keep();
       return choices;
     }
-    // A run that was stopped just as it moved its copy into place had leave to do so.
-    const std::optional<CatalogHeader> header = readCatalogHeader(target_, connections_[0], staging_->schema());
-    wasBeingPublished_ = header && header->state == MigrationState::Complete;
+    // A complete copy without a run record was stopped while it was being published. That run had already been allowed
+    // to replace the old copy, so this one may too.
+    const std::optional<CatalogHeader> header = Catalog(target_, connections_[0], staging_->schema()).header();
+    wasBeingPublished_ = header && header->isComplete();
     return std::nullopt;
   }
 
@@ -93,17 +141,17 @@ class Migration {
     if (wasBeingPublished_ || !staging_->hasOldCopy()) return false;
     Connections live(
         job_.jobs, [this] { return target_.connect(Intent::Read); }, staging_->ownConnection());
-    const std::optional<CatalogHeader> header = readCatalogHeader(target_, live[0], plan_.schema);
-    if (!header || header->state != MigrationState::Complete) return false;
-    const StoredCatalog stored = readCatalog(target_, live[0], plan_.schema);
-    if (stored.plan.database != plan_.database) return false;
-    fitPlanToData(plan_, source_, limits_, job_);
+    const std::optional<CatalogHeader> header = Catalog(target_, live[0], plan_.schema).header();
+    if (!header || !header->isComplete()) return false;
+    const Plan stored = source_.readPlan(target_, live[0], plan_.schema);
+    if (stored.database != plan_.database) return false;
+    fitPlanToData(plan_, source_, target_.limits(), job_);
     const std::string where = "the migration in " + target_.description();
-    if (stored.plan.sourceDigest != plan_.sourceDigest) throw cannotResume("the source", where);
-    if (stored.plan.rulesText != plan_.rulesText) throw cannotResume("the rules file", where);
-    for (Table& table : plan_.tables) report_.sets.emplace_back(countSet(source_, plan_, table, job_)).resumed = true;
-    judge();
-    if (options_.verify) verify(stored, live);
+    if (stored.sourceDigest != plan_.sourceDigest) throw cannotResume("the source", where);
+    if (stored.rulesText != plan_.rulesText) throw cannotResume("the rules file", where);
+    for (Table& table : plan_.tables) report_.sets.emplace_back(countTable(source_, plan_, table, job_)).resumed = true;
+    judge(source_, options_.onlyTables, job_, report_);
+    if (options_.verify) verify({stored, plan_.schema}, live);
     return true;
   }
 
@@ -119,17 +167,17 @@ class Migration {
       record().create({plan_, staging_->schema()}, choices);
     }
     transaction.commit();
-    if (options_.onlySets) staging_->keep();
+    if (options_.onlyTables) staging_->keep();
     adviseOnInterruption("the target is as it was, and --resume goes on from here");
   }
 
   void build(const RunChoices& choices) {
-    fitPlanToData(plan_, source_, limits_, job_);
+    fitPlanToData(plan_, source_, target_.limits(), job_);
     source_.requireUnchanged();
     record().requireSamePlan(plan_, staging_->description());
-    report_.sets = copy_.load(options_.onlySets.value_or(source_.model().setNumbers()));
-    judge();
-    if (options_.onlySets) {
+    report_.sets = copy_.load(chosenTables(plan_, options_.onlyTables));
+    judge(source_, options_.onlyTables, job_, report_);
+    if (options_.onlyTables) {
       connections_.close();
       staging_->save();
       report_.unfinishedCopy = staging_->description();
@@ -140,11 +188,10 @@ class Migration {
     std::future<void> foreignKeys = copy_.addForeignKeys();
     if (options_.verify) {
       // Using the plan as the target has it proves that the target describes itself.
-      const StoredCatalog stored = readCatalog(target_, connections_[0], staging_->schema());
-      if (stored.plan != plan_)
-        throw TargetFailure(TargetFailure::Cause::DataRefused,
-                            target_.description() + " does not give back the plan that was stored");
-      verify(stored, connections_);
+      const Plan stored = source_.readPlan(target_, connections_[0], staging_->schema());
+      if (stored != plan_)
+        throw Error(Error::Cause::DataRefused, target_.description() + " does not give back the plan that was stored");
+      verify({stored, staging_->schema()}, connections_);
     }
     job_.progress.begin("Adding keys", 1, "steps");
     foreignKeys.get();
@@ -154,14 +201,8 @@ class Migration {
     report_.unfinishedCopy = staging_->description();
   }
 
-  // The load has followed the chains.
-  void judge() {
-    report_.judgement = judgeSource(source_, job_, ChainDamage::InFindings, options_.onlySets);
-    report_.damaged = job_.findings.count(Severity::Fault) > 0;
-  }
-
-  void verify(const StoredCatalog& stored, Connections& connections) {
-    const Verification found = verifyMigration(source_, stored, dialect_, connections,
+  void verify(const Schema& stored, Connections& connections) {
+    const Verification found = verifyMigration(source_, target_, stored, connections,
                                                {job_.findings, job_.progress, connections.open(job_.jobs)});
     report_.differences = found.differences;
     for (std::size_t i = 0; i < found.times.size() && i < report_.sets.size(); ++i)
@@ -171,32 +212,30 @@ class Migration {
   void publish(const RunChoices& choices) {
     connections_.close();
     // Fitting the plan can move its columns, so the roles are worked out again.
-    Findings said;
+    Findings alreadyReported;
     const std::vector<Role> roles =
-        choices.security ? rolesFor(dialect_, source_.model(), plan_, choices.rolePrefix, said) : std::vector<Role>();
+        choices.security ? source_.roles(dialect_, plan_, choices.rolePrefix, alreadyReported) : std::vector<Role>();
     adviseOnInterruption("--resume finishes the migration, or confirms that it is finished");
     staging_->publish([&](Connection& connection) {
-      const Schema schema = finalSchema();
+      const Schema schema{plan_, plan_.schema};
       RunRecord(connection, dialect_, staging_->schema()).drop();
       for (const Table& table : plan_.tables) {
         connection.executeAll(dialect_.addAutomation(schema, table));
         connection.executeAll(dialect_.createViews(schema, table));
       }
-      publishLiveRoles(connection, dialect_, schema, roles);
-      for (const auto table : {CatalogTable::Set, CatalogTable::SetField, CatalogTable::SetKey}) {
-        copy_.fillCatalogTable(connection, plan_.schema, table);
-      }
+      target_.security().publishRoles(connection, schema, roles);
+      for (const CatalogTable table : kSharedCatalogTables)
+        Catalog(target_, connection, plan_.schema).fill(table, plan_, source_.catalogRows());
       connection.execute(setState(dialect_, schema, MigrationState::Complete));
     });
   }
 
-  const Source& source_;
+  const MigrationSource& source_;
   const Target& target_;
   const Dialect& dialect_;
   const MigrationOptions& options_;
   const Job& job_;
   MigrationReport& report_;
-  EngineLimits limits_;
   Plan plan_;
   bool wasBeingPublished_ = false;
   std::optional<IntendedRun> checked_;
@@ -208,12 +247,40 @@ class Migration {
 
 }  // namespace
 
-MigrationReport migrate(const Source& source, const Target& target, const MigrationOptions& options, const Job& job) {
+MigrationReport migrate(const MigrationSource& source, const Target& target, const MigrationOptions& options,
+                        const Job& job) {
   const Stopwatch watch;
-  MigrationReport report = beginReport(source, target, options, job.findings);
+  MigrationReport report;
   Migration(source, target, options, job, report).run();
   job.progress.clear();
   report.time = watch.elapsed();
+  return report;
+}
+
+DryRunReport rehearseMigration(const MigrationSource& source, const Target& target, const MigrationOptions& options,
+                               const Job& job) {
+  const Stopwatch watch;
+  DryRunReport report;
+  Plan plan = beginRun(source, target, job, report.expected);
+
+  // The earlier run's choices are not looked up, so a dry run of a resume assumes that it may replace.
+  const RunChoices choices{options.resume ? IfPresent::Replace : options.ifPresent, options.security,
+                           options.rolePrefix};
+  const IntendedRun run = intendedLoad(source, target, plan, options.start(), choices, job);
+  report.obstacles = target.obstacles(run);
+  if (report.obstacles.empty() && target.dialect().style().hasUsers)
+    rehearseRoles(target, *target.connect(Intent::Write), run, choices);
+
+  fitPlanToData(plan, source, target.limits(), job);
+  std::uint64_t entries = 0;
+  for (const Table& table : plan.tables) entries += table.records;
+  job.progress.begin("Reading", entries, "entries");
+  for (Table* table : chosenTables(plan, options.onlyTables))
+    report.expected.sets.push_back(countTable(source, plan, *table, job));
+  judge(source, options.onlyTables, job, report.expected);
+  source.requireUnchanged();
+  job.progress.clear();
+  report.expected.time = watch.elapsed();
   return report;
 }
 

@@ -34,6 +34,23 @@ Json withCounts(Json json, const LoadCounts& counts, Seconds time) {
   return json;
 }
 
+// All that comes before the verdict.
+std::string bodyOf(const MigrationReport& report) {
+  return fmt::format("Source: {} ({})\nTarget: {}{}\n\n{}\n{}", report.source.path, report.source.form, report.target,
+                     report.schema.empty() ? "" : ", schema " + report.schema,
+                     formatSetReports(report.sets, report.time), report.completeness.text);
+}
+
+std::string caveatsOf(const MigrationReport& report, const Findings& findings) {
+  std::string text;
+  if (report.damaged)
+    text = fmt::format(" The source is DAMAGED: {}.", counted(findings.count(Severity::Fault), "fault"));
+  text += report.completeness.caveat;
+  if (const std::uint64_t warnings = findings.count(Severity::Warning))
+    text += fmt::format(" {}.", counted(warnings, "warning"));
+  return text;
+}
+
 std::string verdictText(const MigrationReport& report, const Findings& findings) {
   if (report.differences.value_or(0) > 0 && report.unfinishedCopy.empty())
     return fmt::format("FAILED: the finished migration now has {} from its source.",
@@ -53,13 +70,7 @@ std::string verdictText(const MigrationReport& report, const Findings& findings)
   const auto resumed =
       std::count_if(report.sets.begin(), report.sets.end(), [](const SetReport& set) { return set.resumed; });
   if (resumed > 0) text += fmt::format(" An earlier run had loaded {}.", counted(resumed, "set"));
-  if (report.damaged) {
-    text += fmt::format(" The source is DAMAGED: {}.", counted(findings.count(Severity::Fault), "fault"));
-  }
-  text += report.judgement.caveat();
-  if (const std::uint64_t warnings = findings.count(Severity::Warning))
-    text += fmt::format(" {}.", counted(warnings, "warning"));
-  return text;
+  return text + caveatsOf(report, findings);
 }
 
 std::string_view verdictCode(const MigrationReport& report) {
@@ -88,9 +99,7 @@ Json withSetReports(Json report, const std::vector<SetReport>& sets, Seconds tim
 }
 
 std::string MigrationReport::text(const Findings& findings) const {
-  return fmt::format("Source: {} ({})\nTarget: {}{}\n\n{}\n{}{}\n", source, form.text(), target,
-                     schema.empty() ? "" : ", schema " + schema, formatSetReports(sets, time), judgement.text(),
-                     verdictText(*this, findings));
+  return bodyOf(*this) + verdictText(*this, findings) + "\n";
 }
 
 Json MigrationReport::json(ExitCode exitCode) const {
@@ -99,12 +108,31 @@ Json MigrationReport::json(ExitCode exitCode) const {
                               {"verified", differences == 0U},
                               {"differences", differences ? Json(*differences) : Json()},
                               {"database", database},
-                              {"source", source},
-                              {"form", form.json()},
-                              {"completeness", judgement.json()},
+                              {"source", source.path},
+                              {"form", source.formJson},
+                              {"completeness", completeness.json},
                               {"target", target},
                               {"schema", schema.empty() ? Json() : Json(schema)}});
   return withSetReports(report, sets, time);
+}
+
+std::string DryRunReport::text(const Findings& findings) const {
+  const std::string verdict = obstacles.empty()
+                                  ? fmt::format("Nothing stands in the way of migrating {}.", expected.database)
+                                  : fmt::format("The target is NOT READY: {}.", counted(obstacles.size(), "obstacle"));
+  return fmt::format("{}Dry run: nothing was written. {}{}{}\n", bodyOf(expected), verdict,
+                     caveatsOf(expected, findings), listOf(obstacles));
+}
+
+Json DryRunReport::json(ExitCode ofFindings) const {
+  Json report = expected.json(exitCode(ofFindings));
+  const char* const ofSource = expected.damaged ? "damaged" : "ready";
+  report.set("verdict", obstacles.empty() ? ofSource : "not-ready");
+  report.set("dry_run", true);
+  report.set("obstacles", Json::arrayOf(obstacles, [](const Obstacle& obstacle) {
+               return Json::object({{"problem", obstacle.problem}, {"remedy", obstacle.remedy}});
+             }));
+  return report;
 }
 
 }  // namespace tf

@@ -1,11 +1,10 @@
-// What a migration did, as text and as JSON.
+// What a migration did, or what a dry run expects of one, as text and as JSON.
 #pragma once
 
 #include <optional>
 
+#include "core/transfer/migration_source.h"
 #include "core/transfer/table_load.h"
-#include "rootfile/evidence/source_judgement.h"
-#include "rootfile/source/source_options.h"
 
 namespace tf {
 
@@ -24,14 +23,13 @@ std::string formatSetReports(const std::vector<SetReport>& sets, Seconds time);
 Json withSetReports(Json report, const std::vector<SetReport>& sets, Seconds time);
 
 struct MigrationReport {
-  std::string database;
-  std::string source;
-  SourceForm form;
+  SourceDescription source;
   std::string target;
+  std::string database;
   // Empty where the engine has none.
   std::string schema;
   std::vector<SetReport> sets;
-  SourceJudgement judgement;
+  Completeness completeness;
   // The source has faults. Every entry was still loaded or rejected.
   bool damaged = false;
   // Absent if verification was skipped.
@@ -42,6 +40,18 @@ struct MigrationReport {
 
   [[nodiscard]] std::string text(const Findings& findings) const;
   [[nodiscard]] Json json(ExitCode exitCode) const;
+};
+
+struct DryRunReport {
+  // The counts are those that a load would give.
+  MigrationReport expected;
+  Obstacles obstacles;
+
+  [[nodiscard]] ExitCode exitCode(ExitCode ofFindings) const {
+    return obstacles.empty() ? ofFindings : ExitCode::OutputFailed;
+  }
+  [[nodiscard]] std::string text(const Findings& findings) const;
+  [[nodiscard]] Json json(ExitCode ofFindings) const;
 };
 
 }  // namespace tf

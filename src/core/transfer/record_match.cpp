@@ -3,61 +3,25 @@
 #include <algorithm>
 
 namespace tf {
-namespace {
 
-bool isMisfit(const TargetRows& row, ColumnIndex column) {
-  return std::any_of(row.misfits().begin(), row.misfits().end(), [=](const auto& m) { return m.column == column; });
+bool isWorthSharing(const TableSource& records) {
+  constexpr std::size_t kPartsWorthSharing = 8;
+  return records.parts() >= kPartsWorthSharing;
 }
 
-}  // namespace
-
-void matchDetails(SourceRows& source, const LiveTable& live, EntryMatches& matches, Progress& progress,
-                  const SequenceRange& range) {
-  TargetRows rows(live, range);
-  bool hasRow = rows.next();
-  for (ProgressTicker ticker(progress); source.next(); ticker.tick()) {
-    for (; hasRow && rows.sequence() < source.sequence(); hasRow = rows.next()) matches.onlyInTarget(rows);
-    if (hasRow && rows.sequence() == source.sequence()) {
-      matches.inBoth(source.record(), source.entry(), rows);
-      hasRow = rows.next();
-    } else {
-      matches.onlyInSource(source.record(), source.entry());
-    }
-  }
-  for (; hasRow; hasRow = rows.next()) matches.onlyInTarget(rows);
-}
-
-void matchMasters(const Source& source, const LiveTable& live, EntryMatches& matches, Progress& progress) {
-  const DataSet& master = source.dataSet(setOf(live.table));
-  const FieldExtent key = source.model().extent(master.set(), master.set().keyField);
-  std::vector<bool> settled(master.slots() + 1);
-  for (const RepeatedKey& repeat : source.repeatedKeys(master.number())) settled[raw(repeat.record)] = true;
-
-  SetScanner inStep(master);
-  std::optional<MasterKeyIndex> index;
-  ByteBuffer buffer;
-  const auto find = [&](Bytes wanted) -> MasterKeyIndex::Found {
-    while (!index && inStep.next()) {
-      if (settled[raw(inStep.record())]) continue;
-      if (!sameBytes(key.in(inStep.entry()), wanted)) break;
-      return {inStep.record(), inStep.entry()};
-    }
-    if (!index) index.emplace(source.model(), master);
-    return index->find(wanted, buffer);
-  };
-  ProgressTicker ticker(progress);
-  for (TargetRows rows(live); rows.next(); ticker.tick()) {
-    const auto [record, entry] = find(key.in(rows.entry()));
-    if (entry.empty() || settled[raw(record)] || isMisfit(rows, live.table.keyColumn.value_or(0))) {
-      matches.onlyInTarget(rows);
-      continue;
-    }
-    settled[raw(record)] = true;
-    matches.inBoth(record, entry, rows);
-  }
-  for (SetScanner entries(master); entries.next();) {
-    if (!settled[raw(entries.record())]) matches.onlyInSource(entries.record(), entries.entry());
-  }
+void forEachPiece(const TableSource& records, Jobs jobs,
+                  const std::function<void(RecordCursor&, const SequenceRange&, std::size_t)>& visit) {
+  // With one piece each, the quicker threads would wait long for the slowest.
+  constexpr std::size_t kPiecesPerThread = 12;
+  const std::size_t pieces =
+      raw(jobs) == 1 ? 1 : std::clamp<std::size_t>(records.parts(), 1, raw(jobs) * kPiecesPerThread);
+  const auto start = [&](std::size_t piece) { return records.parts() * piece / pieces; };
+  runInParallel(jobs, pieces, [&](std::size_t piece, std::size_t worker) {
+    SequenceRange range;
+    if (piece > 0) range.bounds.after = records.sequenceBefore(start(piece));
+    if (piece + 1 < pieces) range.bounds.upTo = records.sequenceBefore(start(piece + 1));
+    visit(*records.read({start(piece), start(piece + 1)}), range, worker);
+  });
 }
 
 ValueComparison::ValueComparison(const Table& table)
@@ -77,7 +41,7 @@ std::vector<ValueDifference> ValueComparison::differences(Bytes entry, const Tar
     const bool holdsBytes = isData && codec.appliesTo(entry);
     const ByteBuffer rebuilt = copyOf(codec.slice(row.entry()));
     const ByteBuffer stored = copyOf(codec.slice(entry));
-    if (holdsBytes && !isMisfit(row, i) && stored == rebuilt) continue;
+    if (holdsBytes && !row.isMisfit(i) && stored == rebuilt) continue;
     const Cell expected = codec.valueIn(entry);
     if (expected != row.row()[i]) {
       found.push_back({i, describe(expected), describe(row.row()[i])});

@@ -1,26 +1,47 @@
-// Pairs a source's entries with a live table's rows: a master's by key, and a detail's by sequence number.
+// Pairs a source's records with a live table's rows, and tells how a pair differs.
 #pragma once
 
-#include "core/base/progress.h"
+#include "core/plan/record_source.h"
 #include "core/transfer/target_rows.h"
-#include "image/migration/set_source.h"
 
 namespace tf {
 
 // What it is given is valid only during the call.
-class EntryMatches {
+class RecordMatches {
  public:
-  virtual ~EntryMatches() = default;
-  virtual void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) = 0;
-  virtual void onlyInSource(RecordNumber record, Bytes entry) = 0;
+  virtual ~RecordMatches() = default;
+  virtual void inBoth(const SourceRecord& record, const TargetRows& row) = 0;
+  virtual void onlyInSource(const SourceRecord& record) = 0;
   virtual void onlyInTarget(const TargetRows& row) = 0;
+  virtual void rejected(const SourceRecord& /*record*/) {}
 };
 
-// Each needs a transaction, and leaves out the entries that repeat a key.
-void matchDetails(SourceRows& source, const LiveTable& live, EntryMatches& matches, Progress& progress,
-                  const SequenceRange& range = {});
-// Once the two orders part, it needs 8 bytes for each entry.
-void matchMasters(const Source& source, const LiveTable& live, EntryMatches& matches, Progress& progress);
+// Merges the two by sequence number, and needs a transaction. As a template, it calls a final class directly.
+template <std::derived_from<RecordMatches> Matches>
+void matchBySequence(RecordCursor& records, TargetRows rows, Matches& matches, Progress& progress) {
+  bool hasRow = rows.next();
+  for (ProgressTicker ticker(progress); const SourceRecord* record = records.next(); ticker.tick()) {
+    if (record->isRejected) {
+      matches.rejected(*record);
+      continue;
+    }
+    for (; hasRow && rows.sequence() < record->sequence; hasRow = rows.next()) matches.onlyInTarget(rows);
+    if (hasRow && rows.sequence() == record->sequence) {
+      matches.inBoth(*record, rows);
+      hasRow = rows.next();
+    } else {
+      matches.onlyInSource(*record);
+    }
+  }
+  for (; hasRow; hasRow = rows.next()) matches.onlyInTarget(rows);
+}
+
+// False for a table so small that matching it in pieces, on several connections, would only be slower.
+bool isWorthSharing(const TableSource& records);
+// Calls visit(records, range of their rows, worker) for each piece of a table, `jobs` at a time. The first and last
+// ranges are open-ended, so that no extra row is missed.
+void forEachPiece(const TableSource& records, Jobs jobs,
+                  const std::function<void(RecordCursor&, const SequenceRange&, std::size_t)>& visit);
 
 struct ValueDifference {
   ColumnIndex column;

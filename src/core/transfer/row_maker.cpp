@@ -1,6 +1,6 @@
 #include "core/transfer/row_maker.h"
 
-#include "image/mapping/plan_draft.h"
+#include "core/plan/catalog_rows.h"
 
 namespace tf {
 
@@ -12,9 +12,7 @@ unsigned RowMaker::write(RecordNumber record, Bytes entry, SequenceNumber sequen
     const Outcome kept = row[value.column].isNull() ? Outcome::NullAndKept : Outcome::Kept;
     tally_.add(value.column, value.reason, value.mustBeKept ? kept : Outcome::UsualNull, record, value.stored);
     if (!value.mustBeKept) continue;
-    kept_.write(std::array{
-        Cell::ofText(table_.name), Cell::ofInteger(raw(sequence)), Cell::ofText(table_.columns[value.column].name),
-        Cell::ofText(kDepartureNames.of(value.reason)), Cell::ofInteger(0), Cell::ofBinary(value.stored)});
+    writeKeptValue(table_, sequence, value, false, kept_);
     ++keptValues;
   }
   for (std::size_t i = 0; i < table_.links.size(); ++i) {
@@ -26,24 +24,15 @@ unsigned RowMaker::write(RecordNumber record, Bytes entry, SequenceNumber sequen
   return keptValues;
 }
 
-void writeReject(const Table& table, RecordNumber record, Bytes entry, SequenceNumber after, RowWriter& rejects) {
-  rejects.write(std::array{Cell::ofText(table.name), Cell::ofInteger(raw(record)), Cell::ofInteger(raw(after)),
-                           Cell::ofText("repeated key"), Cell::ofBinary(entry)});
+void writeKeptValue(const Table& table, SequenceNumber sequence, const UnusualValue& value, bool heldAsZero,
+                    RowWriter& kept) {
+  kept.write(std::array{cellOf(table.name), cellOf(sequence), cellOf(table.columns[value.column].name),
+                        cellOf(kDepartureNames.of(value.reason)), cellOf(heldAsZero), Cell::ofBinary(value.stored)});
 }
 
-Finding rejectRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry,
-                     SequenceNumber after, RowWriter& rejects) {
-  writeReject(table, repeat.record, entry, after, rejects);
-  return findingOfRepeat(model, table, repeat, entry);
-}
-
-Finding findingOfRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry) {
-  const Set& set = model.set(setOf(table));
-  const std::string key = describeValue(model.item(set, set.keyField), model.extent(set, set.keyField).in(entry));
-  return {kRepeatedKey,
-          {set.name, raw(repeat.record)},
-          fmt::format("its key {} repeats that of record {}, so the entry is kept whole in OT_REJECT", key,
-                      repeat.original)};
+void writeReject(const Table& table, RecordNumber record, Bytes bytes, SequenceNumber after, std::string_view reason,
+                 RowWriter& rejects) {
+  rejects.write(std::array{cellOf(table.name), cellOf(record), cellOf(after), cellOf(reason), Cell::ofBinary(bytes)});
 }
 
 }  // namespace tf

@@ -1,10 +1,9 @@
-// Turns entries into rows and kept bytes, and counts their unusual values. Each thread needs its own.
+// Turns records into rows and kept bytes, and counts their unusual values. Each thread needs its own.
 #pragma once
 
 #include "core/plan/row_codec.h"
 #include "core/plan/row_writer.h"
 #include "core/transfer/departure_tally.h"
-#include "rootfile/sets/repeated_keys.h"
 
 namespace tf {
 
@@ -27,12 +26,13 @@ class RowMaker {
   DepartureTally tally_;
 };
 
-// Writes the row of OT_REJECT for an entry that repeats a key.
-void writeReject(const Table& table, RecordNumber record, Bytes entry, SequenceNumber after, RowWriter& rejects);
-// The same, and returns the fault to report.
-Finding rejectRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry,
-                     SequenceNumber after, RowWriter& rejects);
-// The finding alone.
-Finding findingOfRepeat(const Model& model, const Table& table, const RepeatedKey& repeat, Bytes entry);
+// Writes a row of OT_KEPT. `heldAsZero` is as in KeptValue.
+void writeKeptValue(const Table& table, SequenceNumber sequence, const UnusualValue& value, bool heldAsZero,
+                    RowWriter& kept);
+// Writes a row of OT_REJECT. `after` is the sequence number of the row that the record follows.
+void writeReject(const Table& table, RecordNumber record, Bytes bytes, SequenceNumber after, std::string_view reason,
+                 RowWriter& rejects);
+// Ends the message of a rejected record's fault.
+inline constexpr std::string_view kKeptWhole = ", so the entry is kept whole in OT_REJECT";
 
 }  // namespace tf

@@ -5,12 +5,10 @@
 
 #include "core/dialects/sections.h"
 #include "core/transfer/run_record.h"
-#include "image/mapping/catalog_rows.h"
-#include "image/migration/path_index.h"
 
 namespace tf {
 
-StagedCopy::StagedCopy(const Source& source, Plan& plan, const Dialect& dialect, Staging& staging,
+StagedCopy::StagedCopy(const MigrationSource& source, const Plan& plan, const Dialect& dialect, Staging& staging,
                        Connections& connections, const Job& job)
     : source_(source),
       plan_(plan),
@@ -24,15 +22,14 @@ void StagedCopy::createCatalog() {
   connections_[0].executeAll(dialect_.provideSchema(schema_.name));
   for (const Table* table : tablesInSchema(dialect_, Plan()))
     connections_[0].execute(dialect_.createTable(schema_, *table));
-  fillCatalogTable(connections_[0], schema_.name, CatalogTable::Database);
+  catalogOn(connections_[0]).fill(CatalogTable::Database, plan_, source_.catalogRows());
 }
 
-std::vector<SetReport> StagedCopy::load(const std::vector<SetNumber>& sets) {
-  std::vector<const Table*> tables;
+std::vector<SetReport> StagedCopy::load(const std::vector<Table*>& tables) {
   std::uint64_t entries = 0;
-  for (const SetNumber set : sets) entries += tables.emplace_back(plan_.find(tableOf(set)))->records;
-  // The largest first, so that none is left to run alone at the end. A path's sorted index needs its master, though.
-  std::vector<std::size_t> order(sets.size());
+  for (const Table* table : tables) entries += table->records;
+  // The largest first, so that none is left to run alone at the end. But a sorted index needs its parent loaded.
+  std::vector<std::size_t> order(tables.size());
   std::iota(order.begin(), order.end(), 0);
   const auto urgency = [&](std::size_t i) {
     return std::pair(staging_.takesSortedIndexes() && tables[i]->keyColumn,
@@ -41,11 +38,11 @@ std::vector<SetReport> StagedCopy::load(const std::vector<SetNumber>& sets) {
   std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return urgency(a) > urgency(b); });
 
   job_.progress.begin("Loading", entries, "entries");
-  std::vector<SetReport> reports(sets.size());
+  std::vector<SetReport> reports(tables.size());
   runInParallel(writersFor(order.size()), order.size(), [&](std::size_t task, std::size_t worker) {
-    reports[order[task]] = loadSet(plan_.tables[indexOf(sets[order[task]])], connections_[worker]);
+    reports[order[task]] = loadOne(*tables[order[task]], connections_[worker]);
   });
-  buildIndexes(tables);
+  buildIndexes({tables.begin(), tables.end()});
   return reports;
 }
 
@@ -54,41 +51,60 @@ Jobs StagedCopy::writersFor(std::size_t tasks) {
   return connections_.open(staging_.writersFor(useful));
 }
 
-// A set that is there already is read all the same, for its counts and findings.
-SetReport StagedCopy::loadSet(Table& table, Connection& connection) {
+// A table that is loaded already is read all the same, for its counts and findings.
+SetReport StagedCopy::loadOne(Table& table, Connection& connection) {
   const Stopwatch watch;
   SetReport report{table.sourceName, table.name};
-  SourceRows rows(source_, plan_, table, job_.findings, job_.jobs);
+  const std::unique_ptr<TableSource> records = source_.openNumbered(plan_, table, job_.findings, job_.jobs);
   Transaction transaction(connection, Intent::Write);
   staging_.lockStep(connection, table.name);
-  report.resumed = connection.hasTable(schema_.name, table.name);
+  report.resumed = staging_.isLoaded(connection, table);
   if (report.resumed) {
     DiscardedRows none;
-    report.counts = loadTable(source_, rows, table, {none, none, none}, job_);
+    report.counts = loadTable(*records, table, {none, none, none}, job_);
   } else {
     connection.execute(dialect_.createTable(schema_, table));
     const auto data = connection.bulkLoad(dialect_.qualified(schema_.name, table), table, TableAge::JustCreated);
-    const auto kept = writerFor(connection, schema_.name, CatalogTable::Kept);
-    const auto rejects = writerFor(connection, schema_.name, CatalogTable::Reject);
-    report.counts = loadTable(source_, rows, table, {*data, *kept, *rejects}, job_);
+    const auto kept = catalogOn(connection).writer(CatalogTable::Kept);
+    const auto rejects = catalogOn(connection).writer(CatalogTable::Reject);
+    report.counts = loadTable(*records, table, {*data, *kept, *rejects}, job_);
     for (RowWriter* writer : {data.get(), kept.get(), rejects.get()}) writer->finish();
   }
   source_.requireUnchanged();
   transaction.commit();
   holdsWork_ = true;
-  if (staging_.takesSortedIndexes()) adoptPathIndexes(table, rows, connection);
+  if (staging_.takesSortedIndexes()) addSortedIndexes(table, *records, connection);
   report.time = watch.elapsed();
   return report;
 }
 
-void StagedCopy::adoptPathIndexes(const Table& table, const SourceRows& rows, Connection& connection) {
+// A parent's key gets its index at once, since its children's indexes are built from its keys in order.
+void StagedCopy::addSortedIndexes(const Table& table, const TableSource& records, Connection& connection) {
   if (table.keyColumn && !connection.hasIndex(schema_.name, table.indexes[0].name))
     connection.execute(dialect_.createIndex(schema_, table, table.indexes[0]));
   for (std::size_t i = 0; i < table.links.size(); ++i) {
-    const LiveTable master{connection, dialect_, schema_.name, *plan_.find(table.links[i].parent)};
-    const SortedEntries entries = entriesOfPathIndex(source_, plan_, rows, numberAt<PathNumber>(i), master);
-    if (entries && !connection.hasIndex(schema_.name, table.indexes[i].name))
-      staging_.addSortedIndex(connection, schema_, table, table.indexes[i], entries);
+    const Table* parent = plan_.find(table.links[i].parent);
+    const LinkOrder order = parent != nullptr && table.links[i].placeColumn ? records.orderOf(i) : LinkOrder();
+    if (!order || connection.hasIndex(schema_.name, table.indexes[i].name)) continue;
+    staging_.addSortedIndex(connection, schema_, table, table.indexes[i],
+                            [&](const RowVisitor& add) { listLinkIndex(*parent, order, connection, add); });
+  }
+}
+
+// The source has each parent's children in order already, so only the parents' keys need sorting.
+void StagedCopy::listLinkIndex(const Table& parent, const LinkOrder& order, Connection& connection,
+                               const RowVisitor& add) const {
+  // Enough for a source to overlap its waits for memory, by following several parents' children at once.
+  constexpr std::size_t kParentsAtOnce = 32;
+  const auto keys = connection.stream(
+      fmt::format("SELECT {}, {} FROM {} ORDER BY 1", parent.key().name, parent.columns[parent.sequenceColumn()].name,
+                  dialect_.qualified(schema_.name, parent)),
+      {});
+  std::vector<ParentKey> parents;
+  for (bool more = true; more; parents.clear()) {
+    while (parents.size() < kParentsAtOnce && (more = keys->next()))
+      parents.push_back({Value(keys->row()[0]), SequenceNumber{keys->row()[1].integer()}});
+    order(parents, add);
   }
 }
 
@@ -119,13 +135,11 @@ void StagedCopy::buildIndexes(const std::vector<const Table*>& tables) {
 
 void StagedCopy::seal() {
   Connection& connection = connections_[0];
-  if (connection.integer("SELECT count(*) FROM " +
-                         dialect_.qualified(schema_.name, catalogTable(CatalogTable::Document))) > 0)
-    return;
+  if (catalogOn(connection).rowCount(CatalogTable::Document) > 0) return;
   buildIndexes(ownTables(Plan()));
   Transaction transaction(connection, Intent::Write);
   for (const auto table : {CatalogTable::Document, CatalogTable::Password, CatalogTable::Sync})
-    fillCatalogTable(connection, schema_.name, table);
+    catalogOn(connection).fill(table, plan_, source_.catalogRows());
   connection.executeAll(addPrimaryKeys(dialect_, schema_, ownTables(plan_)));
   transaction.commit();
 }
@@ -135,8 +149,8 @@ std::future<void> StagedCopy::addForeignKeys() {
   std::unique_ptr<Connection> spare;
   try {
     if (!keys.empty() && raw(job_.jobs) > 1 && !connections_.serverIsFull()) spare = staging_.connect(Jobs{0});
-  } catch (const TargetFailure& failure) {
-    if (failure.cause() != TargetFailure::Cause::NoFreeConnection) throw;
+  } catch (const Error& failure) {
+    if (failure.cause() != Error::Cause::NoFreeConnection) throw;
   }
   const std::launch when = spare ? std::launch::async : std::launch::deferred;
   return std::async(when, [this, keys = std::move(keys), spare = std::move(spare)]() mutable {
@@ -148,17 +162,6 @@ std::future<void> StagedCopy::addForeignKeys() {
     if (RunRecord(connection, dialect_, schema_.name).claimStep("foreign keys")) connection.executeAll(keys);
     transaction.commit();
   });
-}
-
-std::unique_ptr<RowWriter> StagedCopy::writerFor(Connection& connection, const std::string& schema,
-                                                 CatalogTable which) const {
-  return connection.bulkLoad(dialect_.qualified(schema, catalogTable(which)), catalogTable(which), TableAge::Existing);
-}
-
-void StagedCopy::fillCatalogTable(Connection& connection, const std::string& schema, CatalogTable table) const {
-  const std::unique_ptr<RowWriter> writer = writerFor(connection, schema, table);
-  writeCatalogRows(table, source_.model(), plan_, *writer);
-  writer->finish();
 }
 
 }  // namespace tf

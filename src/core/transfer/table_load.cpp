@@ -8,87 +8,81 @@
 namespace tf {
 namespace {
 
-// One thread's share of a table. It turns slices into rows, which wait in its batches for their turn.
-class SliceLoader {
+// One thread's share of a table. It turns a part into rows, and holds them until the parts before it are written.
+class PartLoader {
  public:
-  SliceLoader(const Model& model, const Table& table, const TableWriters& writers, Findings& findings)
-      : model_(model),
+  PartLoader(const TableSource& records, const Table& table, const TableWriters& writers)
+      : records_(records),
         table_(table),
         rows_(writers.rows.batch()),
         kept_(writers.kept.batch()),
         rejects_(writers.rejects.batch()),
-        findings_(findings),
-        maker_(table, *rows_, *kept_),
-        places_(table.links.size()) {}
+        maker_(table, *rows_, *kept_) {}
 
-  void load(SourceRows rows, Progress& progress) {
-    for (ProgressTicker ticker(progress); rows.next(); ticker.tick()) {
+  void load(std::size_t part, Progress& progress) {
+    const std::unique_ptr<RecordCursor> cursor = records_.read({part, part + 1});
+    for (ProgressTicker ticker(progress); const SourceRecord* record = cursor->next(); ticker.tick()) {
       ++counts_.read;
-      if (rows.repeat() != nullptr) {
-        repeats_.push_back(rejectRepeat(model_, table_, *rows.repeat(), rows.entry(), rows.sequence(), *rejects_));
-        ++counts_.rejected;
-      } else {
-        write(rows);
-      }
+      record->isRejected ? reject(*record) : write(*record);
     }
   }
 
-  void handOver(LoadCounts& counts, DepartureTally& tally, ContentSum& content) {
+  void handOver(LoadCounts& counts, DepartureTally& tally, ContentSum& content, Findings& findings) {
     for (RowWriter* batch : {rows_.get(), kept_.get(), rejects_.get()}) batch->finish();
     counts += std::exchange(counts_, {});
     tally.merge(maker_.takeTally());
     content += std::exchange(content_, {});
-    for (Finding& finding : std::exchange(repeats_, {})) findings_.add(std::move(finding));
+    for (Finding& fault : std::exchange(faults_, {})) findings.add(std::move(fault));
   }
 
  private:
-  void write(const SourceRows& rows) {
-    content_.addEntry(rows.sequence(), hashBytes(rows.entry()));
-    for (std::size_t i = 0; i < places_.size(); ++i) {
-      if (!table_.links[i].placeColumn) continue;
-      places_[i] = raw(rows.place(numberAt<PathNumber>(i)));
-      content_.addPlace(rows.sequence(), i, places_[i]);
+  void write(const SourceRecord& record) {
+    content_.addEntry(record.sequence, hashBytes(record.bytes));
+    for (std::size_t i = 0; i < table_.links.size(); ++i) {
+      if (table_.links[i].placeColumn) content_.addPlace(record.sequence, i, record.places[i]);
     }
-    counts_.kept += maker_.write(rows.record(), rows.entry(), rows.sequence(), places_);
+    counts_.kept += maker_.write(record.number, record.bytes, record.sequence, record.places);
     ++counts_.loaded;
   }
 
-  const Model& model_;
+  void reject(const SourceRecord& record) {
+    Rejection why = records_.whyRejected(record);
+    writeReject(table_, record.number, record.bytes, record.sequence, why.reason, *rejects_);
+    faults_.emplace_back(std::move(why.fault)).message += kKeptWhole;
+    ++counts_.rejected;
+  }
+
+  const TableSource& records_;
   const Table& table_;
   std::unique_ptr<RowWriter> rows_;
   std::unique_ptr<RowWriter> kept_;
   std::unique_ptr<RowWriter> rejects_;
-  Findings& findings_;
   RowMaker maker_;
-  std::vector<std::int64_t> places_;
   ContentSum content_;
   LoadCounts counts_;
-  std::vector<Finding> repeats_;
+  std::vector<Finding> faults_;
 };
 
 }  // namespace
 
-LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const TableWriters& writers,
-                     const Job& job) {
-  for (std::size_t i = 0; i < table.links.size(); ++i) {
-    table.links[i].hasOrphans = rows.chains().orphans(numberAt<PathNumber>(i)) > 0;
-  }
-  const Jobs threads = threadsForSlices(rows.dataSet(), job.jobs);
-  rows.prepareParts(threads);
+LoadCounts loadTable(const TableSource& records, Table& table, const TableWriters& writers, const Job& job) {
+  for (std::size_t i = 0; i < table.links.size(); ++i) table.links[i].hasOrphans = records.hasOrphans(i);
+  const Jobs threads = threadsFor(records, job.jobs);
   // Each thread makes its own, so that their buffers share no cache line.
-  std::vector<std::unique_ptr<SliceLoader>> loaders(raw(threads));
+  std::vector<std::unique_ptr<PartLoader>> loaders(raw(threads));
   LoadCounts counts;
   DepartureTally tally;
   ContentSum content;
   runInOrder(
-      threads, rows.dataSet().slices(),
-      [&](std::size_t slice, std::size_t worker) {
-        if (!loaders[worker])
-          loaders[worker] = std::make_unique<SliceLoader>(source.model(), table, writers, job.findings);
-        loaders[worker]->load(rows.part({slice, slice + 1}), job.progress);
+      threads, records.parts(),
+      [&](std::size_t part, std::size_t worker) {
+        if (!loaders[worker]) loaders[worker] = std::make_unique<PartLoader>(records, table, writers);
+        loaders[worker]->load(part, job.progress);
       },
-      [&](std::size_t /*slice*/, std::size_t worker) { loaders[worker]->handOver(counts, tally, content); });
-  tally.report(source.model(), table, job.findings);
+      [&](std::size_t /*part*/, std::size_t worker) {
+        loaders[worker]->handOver(counts, tally, content, job.findings);
+      });
+  tally.report(records, table, job.findings);
   table.rejects = counts.rejected;
   table.keptValues = counts.kept;
   table.contentDigest = content.digest();

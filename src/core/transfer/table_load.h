@@ -1,10 +1,8 @@
-// Turns one set into rows, kept bytes and rejects. It does not know where they go.
+// Turns one table's records into rows, kept bytes and rejects. It does not know where they go.
 #pragma once
 
-#include "core/base/clock.h"
-#include "core/plan/plan_fitting.h"
+#include "core/plan/record_source.h"
 #include "core/plan/row_writer.h"
-#include "image/migration/set_source.h"
 
 namespace tf {
 
@@ -29,7 +27,7 @@ struct LoadCounts {
   }
 };
 
-// Notes the orphans, rejects, kept values and content digest in the table. `rows` are that table's.
-LoadCounts loadTable(const Source& source, SourceRows& rows, Table& table, const TableWriters& writers, const Job& job);
+// Notes the orphans, rejects, kept values and content digest in the table. `records` are its own, numbered.
+LoadCounts loadTable(const TableSource& records, Table& table, const TableWriters& writers, const Job& job);
 
 }  // namespace tf

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/plan/catalog_tables.h"
+#include "core/target/catalog.h"
 
 namespace tf {
 namespace {
@@ -20,7 +20,7 @@ std::unique_ptr<RowReader> streamSideTable(const LiveTable& live, CatalogTable s
                                            const SequenceRange& range = {}) {
   return live.connection.stream(
       fmt::format("SELECT {} FROM {} WHERE TABLE_NAME = $1 AND {} ORDER BY 1", columns,
-                  live.dialect.qualified(live.schema, catalogTable(side)), within(range, "SEQ_NO")),
+                  Catalog(live.dialect, live.connection, live.schema).nameOf(side), within(range, "SEQ_NO")),
       textRow(live.table.name));
 }
 
@@ -31,9 +31,7 @@ std::unique_ptr<RowReader> streamRows(const LiveTable& live, const SequenceRange
   const std::string& sequence = live.table.columns[live.table.sequenceColumn()].name;
   std::string rows = fmt::format("SELECT {} FROM {} WHERE {}", columnList(live.table),
                                  live.dialect.qualified(live.schema, live.table), within(range, sequence));
-  // For the sake of a cursor's first row, a server would rather walk the whole index than look up a few rows.
-  if (!range.among.empty() && !live.dialect.style().targetIsFile)
-    rows = fmt::format("WITH wanted$ AS MATERIALIZED ({}) SELECT * FROM wanted$", rows);
+  if (!range.among.empty()) rows = live.dialect.evaluatedFirst(rows);
   return live.connection.stream(fmt::format("{} ORDER BY {}", rows, sequence), {});
 }
 

@@ -1,15 +1,16 @@
-// A table's entries, rebuilt from the target alone, in the order of their sequence numbers.
+// A table's records, rebuilt from the target alone, in the order of their sequence numbers.
 #pragma once
 
+#include <algorithm>
 #include <unordered_map>
 
 #include "core/plan/row_codec.h"
 #include "core/target/connection.h"
-#include "rootfile/model/model.h"
 
 namespace tf {
 
-// A check of the target asks for its rows as a user would. Storage is quicker, where the engine allows it.
+// A check of the target reads its rows by a query, as a user would. Reading the engine's storage directly is quicker,
+// and falls back to a query where the engine does not allow it.
 enum class RowAccess : std::uint8_t { Query, Storage };
 
 // One table of a live migration. Reading it needs a transaction.
@@ -36,6 +37,9 @@ class TargetRows {
   [[nodiscard]] Row row() const { return row_; }
   [[nodiscard]] Bytes entry() const { return entry_; }
   [[nodiscard]] const std::vector<Misfit>& misfits() const { return codec_.misfits(); }
+  [[nodiscard]] bool isMisfit(ColumnIndex column) const {
+    return std::ranges::count(misfits(), column, &Misfit::column) > 0;
+  }
 
  private:
   void gatherKeptBytes();
@@ -51,7 +55,7 @@ class TargetRows {
   std::vector<KeptValue> keptValues_;
 };
 
-// The entries that could not be rows, in record order.
+// The records that could not be rows, in record order.
 class TargetRejects {
  public:
   explicit TargetRejects(const LiveTable& live);

@@ -4,11 +4,9 @@
 #include <future>
 #include <mutex>
 
-#include "core/engines/sqlite/sqlite_connection.h"
-#include "core/engines/sqlite/sqlite_storage_check.h"
-#include "core/target/row_security.h"
+#include "core/target/security.h"
+#include "core/target/storage_check.h"
 #include "core/transfer/record_match.h"
-#include "core/transfer/table_pieces.h"
 
 namespace tf {
 namespace {
@@ -19,34 +17,19 @@ constexpr FindingKind kValue{"verify-value", Severity::Fault};
 constexpr FindingKind kPlace{"verify-chain-place", Severity::Fault};
 constexpr FindingKind kReject{"verify-reject", Severity::Fault};
 
-class TableVerifier {
+class TableVerifier final : public RecordMatches {
  public:
-  TableVerifier(const LiveTable& live, const SequenceRange& range, Findings& findings)
-      : table_(live.table),
+  TableVerifier(const LiveTable& live, bool sumsIndexes, Findings& findings)
+      : live_(live),
+        table_(live.table),
         findings_(findings),
         values_(live.table),
         rejects_(live),
-        target_(live, range),
-        sums_(live.dialect.style().targetIsFile ? live.table.indexes.size() : 0) {
-    nextRow();
-  }
+        sums_(sumsIndexes ? live.table.indexes.size() : 0) {}
 
-  std::uint64_t verify(SourceRows& source, Progress& progress) {
-    for (ProgressTicker ticker(progress); source.next(); ticker.tick()) {
-      if (source.repeat() != nullptr) {
-        compareReject(source);
-        continue;
-      }
-      while (hasRow_ && target_.sequence() < source.sequence()) skipExtraRow();
-      if (!hasRow_ || target_.sequence() != source.sequence()) {
-        report(kMissingRow, locationOf(source), fmt::format("the target has no row with SEQ_NO {}", source.sequence()));
-        continue;
-      }
-      compareValues(source);
-      comparePlaces(source);
-      nextRow();
-    }
-    while (hasRow_) skipExtraRow();
+  // Returns the number of differences.
+  std::uint64_t verify(RecordCursor& records, const SequenceRange& range, Progress& progress) {
+    matchBySequence(records, TargetRows(live_, range), *this, progress);
     while (!rejects_.atEnd()) skipExtraReject();
     return differences_;
   }
@@ -55,48 +38,56 @@ class TableVerifier {
     for (std::size_t i = 0; i < sums_.size(); ++i) sums[&table_.indexes[i]] += sums_[i];
   }
 
- private:
-  void nextRow() {
-    hasRow_ = target_.next();
-    for (std::size_t i = 0; hasRow_ && i < sums_.size(); ++i)
-      sums_[i].add(target_.row(), table_.indexes[i].columns, raw(target_.sequence()));
+  void inBoth(const SourceRecord& record, const TargetRows& row) override {
+    addToSums(row);
+    compareValues(record, row);
+    comparePlaces(record, row.row());
   }
 
-  void compareValues(const SourceRows& source) {
-    for (const ValueDifference& difference : values_.differences(source.entry(), target_)) {
-      Location location = locationOf(source);
+  void onlyInSource(const SourceRecord& record) override {
+    report(kMissingRow, locationOf(record), fmt::format("the target has no row with SEQ_NO {}", record.sequence));
+  }
+
+  void onlyInTarget(const TargetRows& row) override {
+    addToSums(row);
+    report(kExtraRow, {table_.sourceName},
+           fmt::format("the target has a row with SEQ_NO {}, which the source does not", row.sequence()));
+  }
+
+  void rejected(const SourceRecord& record) override {
+    while (!rejects_.atEnd() && rejects_.record() < record.number) skipExtraReject();
+    const bool found = !rejects_.atEnd() && rejects_.record() == record.number;
+    if (!found || rejects_.after() != record.sequence || !sameBytes(rejects_.entry(), record.bytes)) {
+      report(kReject, locationOf(record), "OT_REJECT does not hold this entry as it is in the source");
+    }
+    if (found) rejects_.advance();
+  }
+
+ private:
+  void addToSums(const TargetRows& row) {
+    for (std::size_t i = 0; i < sums_.size(); ++i)
+      sums_[i].add(row.row(), table_.indexes[i].columns, raw(row.sequence()));
+  }
+
+  void compareValues(const SourceRecord& record, const TargetRows& row) {
+    for (const ValueDifference& difference : values_.differences(record.bytes, row)) {
+      Location location = locationOf(record);
       location.column = table_.columns[difference.column].name;
       report(kValue, location,
              fmt::format("the source has {}, but the target has {}", difference.source, difference.target));
     }
   }
 
-  void comparePlaces(const SourceRows& source) {
+  void comparePlaces(const SourceRecord& record, Row row) {
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
       const std::optional<ColumnIndex>& column = table_.links[i].placeColumn;
-      const auto path = numberAt<PathNumber>(i);
-      if (!column || target_.row()[*column] == Cell::ofInteger(raw(source.place(path)))) continue;
-      Location location = locationOf(source);
-      location.path = raw(path);
-      report(kPlace, location,
-             fmt::format("its place on the chain is {}, but the target has {}", source.place(path),
-                         describe(target_.row()[*column])));
+      if (!column || row[*column] == Cell::ofInteger(record.places[i])) continue;
+      Location location = locationOf(record);
+      location.path = static_cast<unsigned>(i + 1);
+      report(
+          kPlace, location,
+          fmt::format("its place on the chain is {}, but the target has {}", record.places[i], describe(row[*column])));
     }
-  }
-
-  void compareReject(const SourceRows& source) {
-    while (!rejects_.atEnd() && rejects_.record() < source.record()) skipExtraReject();
-    const bool found = !rejects_.atEnd() && rejects_.record() == source.record();
-    if (!found || rejects_.after() != source.sequence() || !sameBytes(rejects_.entry(), source.entry())) {
-      report(kReject, locationOf(source), "OT_REJECT does not hold this entry as it is in the source");
-    }
-    if (found) rejects_.advance();
-  }
-
-  void skipExtraRow() {
-    report(kExtraRow, {table_.sourceName},
-           fmt::format("the target has a row with SEQ_NO {}, which the source does not", target_.sequence()));
-    nextRow();
   }
 
   void skipExtraReject() {
@@ -104,8 +95,8 @@ class TableVerifier {
     rejects_.advance();
   }
 
-  [[nodiscard]] Location locationOf(const SourceRows& source) const {
-    return {table_.sourceName, raw(source.record())};
+  [[nodiscard]] Location locationOf(const SourceRecord& record) const {
+    return {table_.sourceName, raw(record.number)};
   }
 
   void report(const FindingKind& kind, Location location, std::string message) {
@@ -113,34 +104,29 @@ class TableVerifier {
     ++differences_;
   }
 
+  const LiveTable& live_;
   const Table& table_;
   Findings& findings_;
   ValueComparison values_;
   TargetRejects rejects_;
-  TargetRows target_;
-  // For each index, on SQLite.
+  // One for each index, or none.
   std::vector<EntrySum> sums_;
-  bool hasRow_ = false;
   std::uint64_t differences_ = 0;
 };
 
 // The pages are checked on a thread of their own, while the rows are read. The indexes need the rows' sums.
 class StorageVerifier {
  public:
-  StorageVerifier(SqliteConnection& file, const Plan& plan, const Job& job) : check_(file, plan), job_(job) {
-    const auto checkPages = [this, &file] {
-      SqliteConnection own(file.path(), file.description(), Intent::Read);
-      return passes(SqliteStorageCheck::kPagesStep, own, {});
-    };
+  StorageVerifier(std::unique_ptr<StorageCheck> check, const Job& job) : check_(std::move(check)), job_(job) {
+    const auto checkPages = [this] { return passes(StorageCheck::kPagesStep, *check_->connect(), {}); };
     pagesPass_ = std::async(raw(job.jobs) > 1 ? std::launch::async : std::launch::deferred, checkPages);
   }
 
   std::uint64_t countFaults(const IndexSums& sums, Connections& connections) {
-    job_.progress.begin("Verifying indexes", check_.steps(), "steps");
+    job_.progress.begin("Verifying indexes", check_->steps(), "steps");
     std::atomic<std::uint64_t> faults = 0;
-    runInParallel(job_.jobs, check_.steps(), [&](std::size_t step, std::size_t worker) {
-      if (step == SqliteStorageCheck::kPagesStep ? !pagesPass_.get() : !passes(step, connections[worker], sums))
-        ++faults;
+    runInParallel(job_.jobs, check_->steps(), [&](std::size_t step, std::size_t worker) {
+      if (step == StorageCheck::kPagesStep ? !pagesPass_.get() : !passes(step, connections[worker], sums)) ++faults;
       job_.progress.advance(1);
     });
     return faults;
@@ -149,43 +135,43 @@ class StorageVerifier {
  private:
   bool passes(std::size_t step, Connection& connection, const IndexSums& sums) const {
     const Transaction snapshot(connection, Intent::Read);
-    return check_.passes(step, connection, job_.findings, sums);
+    return check_->passes(step, connection, job_.findings, sums);
   }
 
-  SqliteStorageCheck check_;
+  std::unique_ptr<StorageCheck> check_;
   const Job& job_;
   std::future<bool> pagesPass_;
 };
 
 }  // namespace
 
-Verification verifyMigration(const Source& source, const StoredCatalog& stored, const Dialect& dialect,
+Verification verifyMigration(const RecordSource& source, const Target& target, const Schema& schema,
                              Connections& connections, const Job& job) {
-  const std::vector<Table>& tables = stored.plan.tables;
+  const std::vector<Table>& tables = schema.plan.tables;
   std::uint64_t entries = 0;
   Tables read;
   for (const Table& table : tables) {
     entries += table.records;
     read.push_back(&table);
   }
-  requireAllRowsVisible(connections[0], dialect, stored.schema, read);
+  target.security().requireAllRowsVisible(connections[0], schema.name, read);
   job.progress.begin("Verifying", entries, "entries");
   std::vector<Seconds> times(tables.size());
   std::atomic<std::uint64_t> differences = 0;
   std::optional<StorageVerifier> storage;
-  if (auto* file = dynamic_cast<SqliteConnection*>(&connections[0])) storage.emplace(*file, stored.plan, job);
+  if (auto check = target.storageCheck(connections[0], schema.plan)) storage.emplace(std::move(check), job);
   IndexSums sums;
   std::mutex sumsMutex;
   const auto verifyOn = [&](std::size_t i, std::size_t firstWorker, Jobs jobs) {
     const Stopwatch watch;
-    // The chains are walked afresh, but their damage is the load's to report.
+    // The links are followed afresh, but their damage is the load's to report.
     Findings knownDamage;
-    SourceRows rows(source, stored.plan, tables[i], knownDamage, jobs);
-    forEachPiece(rows, jobs, [&](SourceRows& part, const SequenceRange& range, std::size_t worker) {
-      const LiveTable live{connections[firstWorker + worker], dialect, stored.schema, tables[i]};
+    const std::unique_ptr<TableSource> records = source.openNumbered(schema.plan, tables[i], knownDamage, jobs);
+    forEachPiece(*records, jobs, [&](RecordCursor& piece, const SequenceRange& range, std::size_t worker) {
+      const LiveTable live{connections[firstWorker + worker], target.dialect(), schema.name, tables[i]};
       const Transaction snapshot(live.connection, Intent::Read);
-      TableVerifier verifier(live, range, job.findings);
-      differences += verifier.verify(part, job.progress);
+      TableVerifier verifier(live, storage.has_value(), job.findings);
+      differences += verifier.verify(piece, range, job.progress);
       const std::scoped_lock lock(sumsMutex);
       verifier.addSumsTo(sums);
     });
@@ -193,7 +179,8 @@ Verification verifyMigration(const Source& source, const StoredCatalog& stored, 
   };
   std::vector<std::size_t> whole;
   for (std::size_t i = 0; i < tables.size(); ++i) {
-    if (tables[i].rejects == 0 && isWorthSharing(source.dataSet(setOf(tables[i])))) {
+    // Rejects are read for the whole table, so one that has any cannot be taken in pieces.
+    if (tables[i].rejects == 0 && isWorthSharing(*source.open(tables[i]))) {
       verifyOn(i, 0, job.jobs);
     } else {
       whole.push_back(i);

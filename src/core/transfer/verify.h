@@ -1,10 +1,10 @@
-// Proves a migration: rebuilds every entry from the target and holds it, and its chain places, against the source.
-// On SQLite it also holds the indexes against the rows.
+// Proves a migration: rebuilds every record from the target and holds it, and its places, against the source. Where the
+// engine has a storage check, it also holds the indexes against the rows.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/plan/record_source.h"
 #include "core/target/connection_pool.h"
-#include "image/catalog/stored_catalog.h"
+#include "core/target/target.h"
 
 namespace tf {
 
@@ -14,8 +14,8 @@ struct Verification {
   std::vector<Seconds> times;
 };
 
-// Reports each difference. There must be a connection for each of the job's threads.
-Verification verifyMigration(const Source& source, const StoredCatalog& stored, const Dialect& dialect,
+// Reports each difference. There must be a connection to the schema for each of the job's threads.
+Verification verifyMigration(const RecordSource& source, const Target& target, const Schema& schema,
                              Connections& connections, const Job& job);
 
 }  // namespace tf

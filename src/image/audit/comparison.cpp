@@ -5,9 +5,10 @@
 
 #include "core/base/text.h"
 #include "core/target/connection_pool.h"
-#include "core/target/row_security.h"
-#include "core/transfer/record_match.h"
+#include "core/target/security.h"
 #include "image/audit/comparison_order.h"
+#include "image/migration/master_match.h"
+#include "image/migration/set_source.h"
 
 namespace tf {
 namespace {
@@ -19,7 +20,7 @@ constexpr FindingKind kOnlyInTarget{"only-in-target", Severity::Fault};
 constexpr FindingKind kOtherValue{"differs-value", Severity::Fault};
 constexpr FindingKind kOtherReject{"differs-reject", Severity::Fault};
 
-class TableComparison final : public EntryMatches {
+class TableComparison final : public RecordMatches {
  public:
   TableComparison(const Source& source, const LiveTable& live, const Job& job)
       : source_(source), set_(source.model().set(setOf(live.table))), live_(live), job_(job), values_(live.table) {}
@@ -31,20 +32,20 @@ class TableComparison final : public EntryMatches {
     } else {
       // The chains' damage is the source check's to report.
       Findings knownDamage;
-      SourceRows rows(source_, plan, live_.table, knownDamage);
-      ChainOrderComparison& order = order_.emplace(source_, plan, live_, rows.chains());
-      matchDetails(rows, live_, *this, job_.progress);
+      const SetSource entries(source_, plan, live_.table, knownDamage);
+      ChainOrderComparison& order = order_.emplace(source_, plan, live_, *entries.chains());
+      matchBySequence(*entries.readAll(), TargetRows(live_), *this, job_.progress);
       counts_.differences += order.finish(job_.findings);
     }
     compareRejects();
     return counts_;
   }
 
-  void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
+  void inBoth(const SourceRecord& entry, const TargetRows& row) override {
     ++counts_.entries;
-    for (ValueDifference& difference : values_.differences(entry, row)) {
+    for (ValueDifference& difference : values_.differences(entry.bytes, row)) {
       const Column& column = live_.table.columns[difference.column];
-      Location location = locationOf(record, entry);
+      Location location = locationOf(entry);
       location.column = column.name;
       location.item = source_.model().item(set_, fieldOf(column)).name;
       report({.kind = kOtherValue,
@@ -52,12 +53,12 @@ class TableComparison final : public EntryMatches {
               .message = fmt::format("the source has {}, but the target has {}", difference.source, difference.target),
               .values = BothValues{std::move(difference.source), std::move(difference.target)}});
     }
-    if (order_) order_->add(record, entry, row);
+    if (order_) order_->add(entry.number, entry.bytes, row);
   }
 
-  void onlyInSource(RecordNumber record, Bytes entry) override {
+  void onlyInSource(const SourceRecord& entry) override {
     ++counts_.entries;
-    report({kOnlyInSource, locationOf(record, entry), "the target has no row for this entry"});
+    report({kOnlyInSource, locationOf(entry), "the target has no row for this entry"});
   }
 
   void onlyInTarget(const TargetRows& row) override {
@@ -92,11 +93,11 @@ class TableComparison final : public EntryMatches {
       report({kOtherReject, {set_.name, raw(record)}, "OT_REJECT holds an entry that the source does not have"});
   }
 
-  [[nodiscard]] Location locationOf(RecordNumber record, Bytes entry) const {
-    Location location{set_.name, raw(record)};
+  [[nodiscard]] Location locationOf(const SourceRecord& entry) const {
+    Location location{set_.name, raw(entry.number)};
     const Model& model = source_.model();
     if (set_.isMaster())
-      location.key = describeValue(model.item(set_, set_.keyField), model.extent(set_, set_.keyField).in(entry));
+      location.key = describeValue(model.item(set_, set_.keyField), model.extent(set_, set_.keyField).in(entry.bytes));
     return location;
   }
 
@@ -123,7 +124,7 @@ ComparisonCounts compareSet(const Source& source, const Target& target, const St
   try {
     if (table == nullptr) throw outputError("the database was migrated without it");
     const LiveTable live{connection(), target.dialect(), catalog.schema, *table};
-    requireAllRowsVisible(live.connection, live.dialect, live.schema, {table});
+    target.security().requireAllRowsVisible(live.connection, live.schema, {table});
     return TableComparison(source, live, job).compare(catalog.plan);
   } catch (const Error& error) {
     if (error.code() != ExitCode::OutputFailed) throw;

@@ -1,8 +1,9 @@
 // Holds every entry and chain of a source against a live migration, however that was loaded.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
 #include "image/catalog/stored_catalog.h"
+#include "rootfile/source/source.h"
 
 namespace tf {
 

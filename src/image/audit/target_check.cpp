@@ -1,9 +1,8 @@
 #include "image/audit/target_check.h"
 
 #include "core/base/text.h"
-#include "core/engines/sqlite/sqlite_connection.h"
-#include "core/engines/sqlite/sqlite_storage_check.h"
 #include "core/target/security.h"
+#include "core/target/storage_check.h"
 #include "image/audit/target_catalog.h"
 #include "image/audit/target_rights.h"
 #include "image/audit/target_structure.h"
@@ -40,7 +39,7 @@ class TargetCheck {
     target_.security().reportRolesThatSeeNoRows(*connection_, schema_, roles, job_.findings);
     compareStructures(catalog_.plan, planned, live, job_.findings);
     compareRights(catalog_.plan, roles, planned, live, job_.findings);
-    if (auto* file = dynamic_cast<SqliteConnection*>(connection_.get())) checkFile(*file);
+    if (const auto storage = target_.storageCheck(*connection_, catalog_.plan)) checkStorage(*storage);
     checkReservedNames(catalog_.plan, references.reservedWords, job_.findings);
     checkChecksums(target_, *connection_, catalog_, references, job_.findings);
     for (const CatalogTable which : kSharedCatalogTables) {
@@ -69,13 +68,12 @@ class TargetCheck {
     connection_->execute("RELEASE attempt");
   }
 
-  void checkFile(SqliteConnection& file) {
-    reportUnfoldedLog(file, job_.findings);
-    const SqliteStorageCheck storage(file, catalog_.plan);
+  void checkStorage(const StorageCheck& storage) {
+    storage.reportPendingWrites(*connection_, job_.findings);
     job_.progress.begin("Checking pages and indexes", storage.steps(), "steps");
     for (std::size_t step = 0; step < storage.steps(); ++step) {
       try {
-        storage.passes(step, file, job_.findings);
+        storage.passes(step, *connection_, job_.findings, {});
       } catch (const Error& error) {
         job_.findings.add({kIndexNotChecked, {}, fmt::format("an index could not be checked: {}", error.what())});
       }

@@ -1,7 +1,7 @@
 // Holds a live migration against the plan in its own catalog.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
 #include "core/plan/reserved_word_file.h"
 #include "image/catalog/stored_catalog.h"
 

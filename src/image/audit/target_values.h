@@ -1,8 +1,9 @@
 // Checks a live table's rows. Each finding's record is the row's SEQ_NO.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
 #include "core/transfer/target_rows.h"
+#include "rootfile/model/model.h"
 
 namespace tf {
 

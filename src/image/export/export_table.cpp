@@ -5,6 +5,7 @@
 
 #include "core/dialects/dialect.h"
 #include "core/plan/plan_fitting.h"
+#include "image/mapping/plan_draft.h"
 
 namespace tf {
 namespace {

@@ -26,12 +26,11 @@ class SourceEntries final : public EntryStore {
     const Set& set = model().set(number);
     const Table table{.kind = set.isMaster() ? TableKind::Parent : TableKind::Child, .id = tableOf(number)};
     std::vector<Cell> control(set.paths.size() + 1);
-    for (SourceRows rows(source_, Plan(), table, findings_); rows.next();) {
-      for (std::size_t i = 0; i < set.paths.size(); ++i) {
-        control[i] = Cell::ofInteger(raw(rows.place(numberAt<PathNumber>(i))));
-      }
-      control.back() = rows.repeat() == nullptr ? Cell::ofInteger(raw(rows.sequence())) : Cell();
-      consume({rows.entry(), control});
+    const SetSource entries(source_, Plan(), table, findings_);
+    for (const auto cursor = entries.readAll(); const SourceRecord* entry = cursor->next();) {
+      std::ranges::transform(entry->places, control.begin(), Cell::ofInteger);
+      control.back() = entry->isRejected ? Cell() : Cell::ofInteger(raw(entry->sequence));
+      consume({entry->bytes, control});
     }
   }
 

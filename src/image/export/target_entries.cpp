@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/target/row_security.h"
+#include "core/target/security.h"
 #include "core/transfer/target_rows.h"
 #include "image/catalog/stored_catalog.h"
 #include "image/export/entry_store.h"
@@ -59,7 +59,7 @@ class TargetEntries final : public EntryStore {
 
   void scan(SetNumber set, Control control, const EntryConsumer& consume) override {
     const Table& table = tableFor(set);
-    requireAllRowsVisible(*connection_, target_.dialect(), catalog_.schema, {&table});
+    target_.security().requireAllRowsVisible(*connection_, catalog_.schema, {&table});
     if (control == Control::Numbered) warnOfMissingPlaces(table);
     const LiveTable live{*connection_, target_.dialect(), catalog_.schema, table};
     const std::vector<Cell> none(table.links.size() + 1);

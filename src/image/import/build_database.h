@@ -1,8 +1,8 @@
 // Builds a database's files from a model and a folder of exports.
 #pragma once
 
+#include "core/base/job.h"
 #include "core/base/json.h"
-#include "core/plan/plan_fitting.h"
 #include "image/import/import_options.h"
 #include "rootfile/model/model.h"
 

@@ -1,7 +1,7 @@
 // Makes room in a model for what the exports hold.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
 #include "image/import/entry_reader.h"
 
 namespace tf::imports {

@@ -3,14 +3,12 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/values/charset.h"
 #include "core/values/date_format.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {
 namespace {
 
-constexpr FindingKind kIdleRule{"rule-no-effect", Severity::Warning};
 constexpr FindingKind kIdleDefault{"rule-no-effect", Severity::Note};
 
 bool usesPivot(const Encoding& encoding) {
@@ -139,45 +137,10 @@ class IdleRuleSearch {
   std::map<FieldOfSet, std::vector<const Column*>> columns_;
 };
 
-// A condition compares text, and a number reads with no plus, no point and no leading zero.
-bool canBeRead(const std::string& value, const Encoding& encoding) {
-  if (encoding.storage == Storage::Text) {
-    const std::optional<std::string> bytes = Charset::named(encoding.conversion.charset).fromUtf8(value);
-    return bytes && bytes->size() <= encoding.bytes();
-  }
-  const std::string_view digits = std::string_view(value).substr(value.starts_with('-') ? 1 : 0);
-  return value == "0" || (!digits.empty() && digits[0] != '0' && std::ranges::all_of(digits, isDigit));
-}
-
 }  // namespace
 
 void reportIdleRules(const FieldRules& rules, const Model& model, const Plan& plan, Findings& findings) {
   if (!rules.file().text.empty()) IdleRuleSearch(rules, model, plan, findings).run();
-}
-
-void reportIdleConditions(const Table& table, const TableProfile& profile, Findings& findings) {
-  std::vector<const Condition*> seen;
-  for (ColumnIndex i = 0; i < table.columns.size(); ++i) {
-    const std::optional<Condition>& condition = table.columns[i].stored.condition;
-    if (!condition || condition->negated) continue;
-    // A condition's first column is a part. Later ones may be gaps, which the user did not name.
-    if (std::ranges::any_of(seen, [&](const Condition* other) { return *other == *condition; })) continue;
-    seen.push_back(&*condition);
-    const Location location{.set = table.sourceName, .column = table.columns[i].name};
-    const auto impossible = std::ranges::find_if(
-        condition->values, [&](const std::string& value) { return !canBeRead(value, condition->encoding); });
-    if (impossible != condition->values.end()) {
-      findings.add({kIdleRule, location,
-                    fmt::format("its when never holds for \"{}\", since the tested item {}", printable(*impossible),
-                                condition->encoding.storage == Storage::Text
-                                    ? "cannot have that text"
-                                    : "reads as a whole number with no plus, point or leading zero")});
-    } else if (profile.records > 0 && profile.columns[i].seen() == 0) {
-      findings.add({kIdleRule, location,
-                    fmt::format("its when holds for no entry, so it is always NULL; the tested item is never \"{}\"",
-                                printable(join(condition->values, "\" or \"")))});
-    }
-  }
 }
 
 }  // namespace tf

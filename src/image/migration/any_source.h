@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/base/database_name.h"
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
 #include "core/plan/rules.h"
 #include "image/import/import_options.h"
 #include "rootfile/source/source_options.h"

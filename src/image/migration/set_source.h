@@ -1,60 +1,52 @@
-// A set's entries in serial order, with the sequence numbers and chain places that the plan gives them.
+// A set's entries in serial order, as the records of its table. A part is one of the data set's slices.
 #pragma once
 
-#include <memory>
-
+#include "core/plan/record_source.h"
 #include "image/mapping/plan_draft.h"
 #include "rootfile/chains/chain_numbers.h"
-#include "rootfile/sets/record_sum.h"
 
 namespace tf {
 
+// What OT_REJECT says of a master's entry whose key an earlier one has. No other entry is ever rejected.
+inline constexpr std::string_view kRepeatedKeyReason = "repeated key";
+
 // It borrows the source.
-class SourceRows {
+class SetSource final : public TableSource {
  public:
-  // Numbers the chains, and reports their damage.
-  SourceRows(const Source& source, const Plan& plan, const Table& table, Findings& findings, Jobs jobs = Jobs{1});
-  // A detail by record number, with no chains or places. It sums up the records that it reads.
-  SourceRows(const Source& source, const Table& detail);
+  // As RecordSource::open(). Each entry's sequence number is its record number.
+  SetSource(const Source& source, const Table& table);
+  // As RecordSource::openNumbered(). It follows the chains.
+  SetSource(const Source& source, const Plan& plan, const Table& table, Findings& findings, Jobs jobs = Jobs{1});
 
-  // Threads can each read some of the data set's slices. Call this once before any part().
-  void prepareParts(Jobs jobs);
-  [[nodiscard]] SourceRows part(SliceRange slices) const;
-  // The highest sequence number that the slices ahead of this one can have.
-  [[nodiscard]] SequenceNumber sequenceBefore(std::size_t slice) const;
+  [[nodiscard]] std::uint64_t estimatedRecords() const override { return dataSet_.estimatedEntries(); }
+  [[nodiscard]] std::size_t parts() const override { return dataSet_.slices(); }
+  [[nodiscard]] SequenceNumber sequenceBefore(std::size_t part) const override;
+  [[nodiscard]] std::unique_ptr<RecordCursor> read(PartRange parts) const override;
+  [[nodiscard]] FieldDescription describe(FieldId field) const override;
+  [[nodiscard]] Rejection whyRejected(const SourceRecord& record) const override;
+  [[nodiscard]] bool hasOrphans(std::size_t link) const override;
+  [[nodiscard]] LinkOrder orderOf(std::size_t link) const override;
 
-  bool next() {
-    if (!scanner_.next()) return false;
-    if (!chains_) sum_.add(scanner_);
-    repeat_ = repeats_.empty() ? nullptr : findRepeat(repeats_, record());
-    if (repeat_ == nullptr) sequence_ = SequenceNumber{byRecord_ ? raw(record()) : raw(sequence_) + 1};
-    return true;
-  }
-
-  [[nodiscard]] RecordNumber record() const { return scanner_.record(); }
-  [[nodiscard]] Bytes entry() const { return scanner_.entry(); }
-  // Set if the entry cannot be a row, because an earlier one has its key.
-  [[nodiscard]] const RepeatedKey* repeat() const { return repeat_; }
-  // For a repeat, that of the row before it.
-  [[nodiscard]] SequenceNumber sequence() const { return sequence_; }
-  [[nodiscard]] const DataSet& dataSet() const { return dataSet_; }
-  [[nodiscard]] const RecordSum& sum() const { return sum_; }
-  [[nodiscard]] const ChainNumbers& chains() const { return *chains_; }
-  [[nodiscard]] ChainPlace place(PathNumber path) const { return chains_->place(path, record()); }
+  // Null unless it is numbered.
+  [[nodiscard]] const ChainNumbers* chains() const { return chains_.get(); }
 
  private:
-  SourceRows(const SourceRows& whole, SliceRange slices);
+  class Cursor;
 
+  [[nodiscard]] bool isRepeat(RecordNumber record) const {
+    return repeats_ != nullptr && findRepeat(*repeats_, record) != nullptr;
+  }
+  [[nodiscard]] std::int64_t rowsIn(std::size_t slice) const;
+  [[nodiscard]] std::vector<RecordNumber> firstOfEachChain(PathNumber path) const;
+
+  const Source& source_;
   const DataSet& dataSet_;
-  std::shared_ptr<const ChainNumbers> chains_;
-  const RepeatedKeys& repeats_;
-  bool byRecord_;
+  std::unique_ptr<const ChainNumbers> chains_;
+  // Null if there are none to reject.
+  const RepeatedKeys* repeats_ = nullptr;
+  bool byRecord_ = true;
   // For each slice and then the end, unless rows are numbered by record.
   std::vector<std::int64_t> rowsBefore_;
-  SetScanner scanner_;
-  const RepeatedKey* repeat_ = nullptr;
-  SequenceNumber sequence_{};
-  RecordSum sum_;
 };
 
 }  // namespace tf

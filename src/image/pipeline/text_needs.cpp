@@ -4,7 +4,7 @@
 
 #include "core/plan/column_codec.h"
 #include "core/plan/text_repertoire.h"
-#include "image/mapping/plan_draft.h"
+#include "image/migration/image_source.h"
 
 namespace tf {
 namespace {
@@ -27,7 +27,7 @@ bool textOutgrowsBytes(const Source& source, const Table& table) {
 TextNeeds textNeedsOf(const Source& source, const Dialect& dialect, const Plan& plan, Progress& progress) {
   TextNeeds needs;
   if (!dialect.style().check->checksEncoding) return needs;
-  for (const auto& [character, place] : nonAsciiCharacters(source, plan, progress))
+  for (const auto& [character, place] : nonAsciiCharacters(ImageSource(source), plan, progress))
     needs.characters.push_back(character);
   progress.clear();
   needs.outgrowsBytes = !needs.characters.empty() && std::ranges::any_of(plan.tables, [&](const Table& table) {

@@ -5,6 +5,9 @@
 #include "core/base/output_file.h"
 #include "core/base/text.h"
 #include "core/plan/catalog_tables.h"
+#include "core/plan/plan_fitting.h"
+#include "image/migration/image_source.h"
+#include "image/migration/set_source.h"
 
 namespace tf {
 namespace {
@@ -83,8 +86,8 @@ LoadCounts unloadTable(const Source& source, const ScriptPlan& script, Table& ta
   LoaderFiles rows(script, table, stem, options);
   LoaderFiles kept(script, sideTableFor(CatalogTable::Kept, table), stem + "K", options);
   LoaderFiles rejects(script, sideTableFor(CatalogTable::Reject, table), stem + "R", options);
-  SourceRows entries(source, script.plan, table, job.findings, job.jobs);
-  const LoadCounts counts = loadTable(source, entries, table, {rows, kept, rejects}, job);
+  const SetSource entries(source, script.plan, table, job.findings, job.jobs);
+  const LoadCounts counts = loadTable(entries, table, {rows, kept, rejects}, job);
   source.requireUnchanged();
   if (counts.kept > 0) kept.finish();
   if (counts.rejected > 0) rejects.finish();
@@ -112,7 +115,7 @@ std::vector<SetReport> unload(const Source& source, ScriptPlan& script, const st
     if (folder) requireWritableFolder(*folder);
   }
   std::vector<Table>& tables = script.plan.tables;
-  fitPlanToData(script.plan, source, script.dialect->limits(), job);
+  fitPlanToData(script.plan, ImageSource(source), script.dialect->limits(), job);
   std::erase_if(tables, [&](const Table& table) { return std::count(sets.begin(), sets.end(), setOf(table)) == 0; });
 
   std::uint64_t entries = 0;

@@ -3,6 +3,7 @@
 
 #include "core/transfer/migration_report.h"
 #include "image/pipeline/script_plan.h"
+#include "rootfile/source/source.h"
 
 namespace tf {
 

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/plan/plan_fitting.h"
+#include "image/mapping/plan_draft.h"
+
 namespace tf {
 namespace {
 

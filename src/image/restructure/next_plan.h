@@ -1,7 +1,7 @@
 // The plan for the new model, as close to the old plan as the changes and the data allow.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
 #include "image/restructure/set_conversion.h"
 
 namespace tf {

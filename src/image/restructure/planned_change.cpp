@@ -6,6 +6,7 @@
 #include "core/target/editor.h"
 #include "core/target/security.h"
 #include "image/catalog/stored_checksums.h"
+#include "image/mapping/plan_draft.h"
 #include "image/restructure/chain_numbering.h"
 #include "image/restructure/next_plan.h"
 #include "image/restructure/stable_names.h"

@@ -1,8 +1,8 @@
 // A structure change that has been worked out in full, and not yet made.
 #pragma once
 
+#include "core/base/job.h"
 #include "core/dialects/sections.h"
-#include "core/plan/plan_fitting.h"
 #include "image/restructure/change_request.h"
 #include "image/restructure/converted_set.h"
 #include "image/restructure/security_change.h"

@@ -1,6 +1,7 @@
 #include "image/restructure/stable_names.h"
 
 #include "core/plan/names.h"
+#include "image/mapping/plan_draft.h"
 #include "image/restructure/next_plan.h"
 
 namespace tf {

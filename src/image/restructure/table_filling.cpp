@@ -1,22 +1,19 @@
 #include "image/restructure/table_filling.h"
 
-#include "core/plan/catalog_tables.h"
+#include "core/target/catalog.h"
 #include "core/transfer/content_digest.h"
 #include "core/transfer/row_maker.h"
 #include "image/emulator/store/sql_writer/row_image.h"
+#include "image/migration/set_source.h"
 
 namespace tf {
 namespace {
 
-std::unique_ptr<RowWriter> loadSideTable(const LiveTable& live, CatalogTable which) {
-  const Table& table = catalogTable(which);
-  return live.connection.bulkLoad(live.dialect.qualified(live.schema, table), table, TableAge::Existing);
-}
-
 void writeRejectedEntries(const LiveTable& live, const std::vector<RejectedEntry>& rejects) {
-  const std::unique_ptr<RowWriter> writer = loadSideTable(live, CatalogTable::Reject);
+  const std::unique_ptr<RowWriter> writer =
+      Catalog(live.dialect, live.connection, live.schema).writer(CatalogTable::Reject);
   for (const RejectedEntry& reject : rejects)
-    writeReject(live.table, reject.record, reject.entry, reject.after, *writer);
+    writeReject(live.table, reject.record, reject.entry, reject.after, kRepeatedKeyReason, *writer);
   writer->finish();
 }
 
@@ -26,7 +23,8 @@ FilledTable fillTable(const LiveTable& live, const ConvertedSet& set, Progress& 
   const Table& table = live.table;
   const std::unique_ptr<RowWriter> rows =
       live.connection.bulkLoad(live.dialect.qualified(live.schema, table), table, TableAge::Existing);
-  const std::unique_ptr<RowWriter> kept = loadSideTable(live, CatalogTable::Kept);
+  const std::unique_ptr<RowWriter> kept =
+      Catalog(live.dialect, live.connection, live.schema).writer(CatalogTable::Kept);
   const ColumnIndex sequenceColumn = table.sequenceColumn();
   RowCodec codec(table);
   std::vector<Cell> cells(table.columns.size());
@@ -49,11 +47,8 @@ FilledTable fillTable(const LiveTable& live, const ConvertedSet& set, Progress& 
       filled.highestPlace = std::max(filled.highestPlace, place);
     }
     rows->write(cells);
-    for (const auto& [value, reason] : image.kept) {
-      kept->write(std::array{Cell::ofText(table.name), cells[sequenceColumn],
-                             Cell::ofText(table.columns[value.column].name), Cell::ofText(kDepartureNames.of(reason)),
-                             Cell::ofInteger(value.heldAsZero ? 1 : 0), Cell::ofBinary(value.bytes)});
-    }
+    for (const auto& [value, reason] : image.kept)
+      writeKeptValue(table, spooled.sequence, {value.column, value.bytes, reason, true}, value.heldAsZero, *kept);
     filled.keptValues += image.kept.size();
     ++turn;
     ticker.tick();

@@ -6,6 +6,7 @@
 #include "core/base/text.h"
 #include "core/transfer/content_digest.h"
 #include "core/transfer/record_match.h"
+#include "image/migration/set_source.h"
 #include "image/sync/batch_write.h"
 
 namespace tf {
@@ -122,7 +123,7 @@ class Applier {
       allowOrphans(table, rows);
       rows.insert();
     });
-    tallies_[table.id].report(source_.model(), table, job_.findings);
+    tallies_[table.id].report(SetSource(source_, table), table, job_.findings);
   }
 
   void writeBatch(const Table& table, const Batch& batch, const Batch& earlier,
@@ -150,7 +151,7 @@ class Applier {
     ByteBuffer buffer;
     for (const RepeatedKey& repeat : repeats)
       writeReject(table, repeat.record, comparedEntry(source_, table, repeat.record, buffer), changes.highest,
-                  *rejects);
+                  kRepeatedKeyReason, *rejects);
     rejects->finish();
   }
 

@@ -3,7 +3,7 @@
 
 #include "core/transfer/content_digest.h"
 #include "core/transfer/record_match.h"
-#include "core/transfer/table_pieces.h"
+#include "image/migration/set_source.h"
 #include "image/sync/column_strain.h"
 #include "image/sync/compared_path.h"
 #include "image/sync/set_changes.h"
@@ -24,12 +24,14 @@ struct DetailState {
   ContentSum after;
 };
 
-class PieceComparison final : public EntryMatches {
+class PieceComparison final : public RecordMatches {
  public:
   PieceComparison(const Table& table, DetailState& state)
       : strain(table), table_(table), state_(state), values_(table) {}
 
-  void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
+  void inBoth(const SourceRecord& stored, const TargetRows& row) override {
+    const RecordNumber record = stored.number;
+    const Bytes entry = stored.bytes;
     const bool same = values_.agree(entry, row);
     const auto keeps = [&](const FieldExtent& key) { return same || sameBytes(key.in(entry), key.in(row.entry())); };
     // What an unchanged row adds to the digests is worked out once for both.
@@ -44,7 +46,7 @@ class PieceComparison final : public EntryMatches {
       path.places[raw(record)] = static_cast<HeldPlace>(place);
       kept.addPlace(SequenceNumber{raw(record)}, path.link, place);
     }
-    note(record, entry, kept);
+    note(stored, kept);
     if (same && keepsPlaces) {
       before += kept;
     } else {
@@ -55,10 +57,10 @@ class PieceComparison final : public EntryMatches {
     differs(record, entry, keepsKeys ? RowDifference::Values : RowDifference::Keys);
   }
 
-  void onlyInSource(RecordNumber record, Bytes entry) override {
+  void onlyInSource(const SourceRecord& stored) override {
     ContentSum nothingKept;
-    note(record, entry, nothingKept);
-    differs(record, entry, RowDifference::Missing);
+    note(stored, nothingKept);
+    differs(stored.number, stored.bytes, RowDifference::Missing);
   }
 
   void onlyInTarget(const TargetRows& row) override {
@@ -66,14 +68,16 @@ class PieceComparison final : public EntryMatches {
     deletions.push_back(row.sequence());
   }
 
+  RecordSum source;
   ContentSum before;
   ContentSum after;
   StrainWatch strain;
   std::vector<SequenceNumber> deletions;
 
  private:
-  void note(RecordNumber record, Bytes entry, ContentSum& sum) {
-    sum.addEntry(SequenceNumber{raw(record)}, hashBytes(entry));
+  void note(const SourceRecord& stored, ContentSum& sum) {
+    source.add(stored);
+    sum.addEntry(stored.sequence, hashBytes(stored.bytes));
     after += sum;
   }
 
@@ -150,18 +154,18 @@ void followChains(const Source& source, SetNumber set, DetailState& state, SetCh
 
 SetChanges findDetailChanges(const Comparand& both, const Table& table, const ConnectionOf& connectionOf,
                              const Job& job) {
-  SourceRows rows(both.source, table);
-  DetailState state = emptyStateOf(both.source.model(), rows.dataSet(), table);
+  const SetSource entries(both.source, table);
+  DetailState state = emptyStateOf(both.source.model(), both.source.dataSet(setOf(table)), table);
   SetChanges changes{.highest = table.lastSequence};
   ContentSum before;
   std::mutex mutex;
-  forEachPiece(rows, job.jobs, [&](SourceRows& part, const SequenceRange& range, std::size_t worker) {
+  forEachPiece(entries, job.jobs, [&](RecordCursor& part, const SequenceRange& range, std::size_t worker) {
     PieceComparison piece(table, state);
-    matchDetails(part, both.liveOf(table, connectionOf(worker)), piece, job.progress, range);
+    matchBySequence(part, TargetRows(both.liveOf(table, connectionOf(worker)), range), piece, job.progress);
     const std::scoped_lock lock(mutex);
     before += piece.before;
     state.after += piece.after;
-    changes.source += part.sum();
+    changes.source += piece.source;
     changes.strainsColumns |= piece.strain.sawStrain();
     changes.deletions.insert(changes.deletions.end(), piece.deletions.begin(), piece.deletions.end());
   });

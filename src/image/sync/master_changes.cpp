@@ -3,14 +3,15 @@
 #include <set>
 
 #include "core/transfer/content_digest.h"
-#include "core/transfer/record_match.h"
+#include "image/migration/master_match.h"
+#include "image/migration/set_source.h"
 #include "image/sync/column_strain.h"
 #include "image/sync/set_changes.h"
 
 namespace tf {
 namespace {
 
-class MasterComparison final : public EntryMatches {
+class MasterComparison final : public RecordMatches {
  public:
   MasterComparison(const Source& source, const LiveTable& live)
       : source_(source), live_(live), values_(live.table), strain_(live.table), key_(live.table.key().stored) {
@@ -23,16 +24,19 @@ class MasterComparison final : public EntryMatches {
     changes_.counts.deleted += changes_.deletions.size();
     std::ranges::sort(changes_.moves.writes, {}, &Write::sequence);
     compareRejects();
-    for (SetScanner entries(source_.dataSet(setOf(live_.table))); entries.next();) changes_.source.add(entries);
+    const SetSource entries(source_, live_.table);
+    for (const auto cursor = entries.readAll(); const SourceRecord* entry = cursor->next();)
+      changes_.source.add(*entry);
     changes_.strainsColumns = strain_.sawStrain();
     changes_.digestBefore = before_.digest();
     changes_.digestAfter = after_.digest();
     return std::move(changes_);
   }
 
-  void inBoth(RecordNumber record, Bytes entry, const TargetRows& row) override {
+  void inBoth(const SourceRecord& entry, const TargetRows& row) override {
     see(row);
-    note(values_.agree(entry, row) ? Change::None : Change::Changed, {record, row.sequence()}, entry, changes_.edits);
+    note(values_.agree(entry.bytes, row) ? Change::None : Change::Changed, {entry.number, row.sequence()}, entry.bytes,
+         changes_.edits);
   }
 
   void onlyInTarget(const TargetRows& row) override {
@@ -41,12 +45,12 @@ class MasterComparison final : public EntryMatches {
   }
 
   // These come last. A key in other bytes may be the same SQL value, whose row its details still refer to.
-  void onlyInSource(RecordNumber record, Bytes entry) override {
-    if (const auto twin = unmatched_.extract(identityOf(key_.valueIn(entry)))) {
-      note(Change::Changed, {record, twin.mapped()}, entry, changes_.moves);
+  void onlyInSource(const SourceRecord& entry) override {
+    if (const auto twin = unmatched_.extract(identityOf(key_.valueIn(entry.bytes)))) {
+      note(Change::Changed, {entry.number, twin.mapped()}, entry.bytes, changes_.moves);
     } else {
       changes_.highest = SequenceNumber{raw(changes_.highest) + 1};
-      note(Change::Added, {record, changes_.highest}, entry, changes_.inserts);
+      note(Change::Added, {entry.number, changes_.highest}, entry.bytes, changes_.inserts);
     }
   }
 

@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "core/transfer/table_pieces.h"
+#include "core/transfer/record_match.h"
+#include "image/migration/set_source.h"
 
 namespace tf {
 
@@ -31,7 +32,7 @@ std::vector<SetChanges> findChanges(const Comparand& both, const ConnectionOf& c
   std::vector<SetChanges> changes(tables.size());
   std::vector<std::size_t> whole;
   for (std::size_t i = 0; i < tables.size(); ++i) {
-    if (!tables[i].keyColumn && isWorthSharing(both.source.dataSet(setOf(tables[i])))) {
+    if (!tables[i].keyColumn && isWorthSharing(SetSource(both.source, tables[i]))) {
       changes[i] = findDetailChanges(both, tables[i], connectionOf, job);
     } else {
       whole.push_back(i);

@@ -1,10 +1,11 @@
 // What must be done for a table to hold a newer copy of its set. Once complete, it grows only with the changes.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/plan/record_source.h"
 #include "core/transfer/target_rows.h"
 #include "image/catalog/stored_catalog.h"
-#include "rootfile/sets/record_sum.h"
+#include "image/mapping/plan_draft.h"
+#include "rootfile/source/source.h"
 
 namespace tf {
 

@@ -6,9 +6,11 @@
 #include "core/base/interruption.h"
 #include "core/base/text.h"
 #include "core/dialects/upkeep.h"
+#include "core/plan/plan_fitting.h"
+#include "core/transfer/row_maker.h"
 #include "image/emulator/locks/sole_use.h"
+#include "image/migration/image_source.h"
 #include "image/sync/apply_changes.h"
-#include "image/sync/batch_write.h"
 #include "image/sync/column_strain.h"
 #include "image/sync/wider_plan.h"
 
@@ -45,7 +47,7 @@ class Sync {
     requireSameStructure();
     Plan inPlace = catalog_.plan;
     inPlace.schema = catalog_.plannedSchema().name;
-    requireNoObstacles(report_.target, target_.obstacles({Work::Sync, inPlace, source_, job_}));
+    requireNoObstacles(report_.target, target_.obstacles({Work::Sync, inPlace, ImageSource(source_), job_}));
     options_.dryRun ? foresee() : carryOut();
     return report_;
   }
@@ -162,13 +164,9 @@ class Sync {
 
   void judge() {
     std::vector<SetNumber> sets;
-    ByteBuffer buffer;
     for (const Table& table : catalog_.plan.tables) {
-      sets.push_back(setOf(table));
-      for (const RepeatedKey& repeat : source_.repeatedKeys(setOf(table))) {
-        const Bytes entry = comparedEntry(source_, table, repeat.record, buffer);
-        job_.findings.add(findingOfRepeat(source_.model(), table, repeat, entry));
-      }
+      const SetNumber set = sets.emplace_back(setOf(table));
+      reportRepeats(source_.model(), source_.dataSet(set), source_.repeatedKeys(set), kKeptWhole, job_.findings);
     }
     Progress unseen(nullptr);
     report_.completeness = judgeSource(source_, {job_.findings, unseen, job_.jobs}, ChainDamage::InFindings, sets);
@@ -281,7 +279,7 @@ class Sync {
     storeCatalog(connection, dialect_, catalog_);
     std::vector<RecordSum> sums;
     for (const SetChanges& set : changes_) sums.push_back(set.source);
-    report_.run = stored.recordSync(report_.database, digestOfSource(source_, sums));
+    report_.run = stored.recordSync(report_.database, digestOfSource(ImageSource(source_), sums));
   }
 
   const Source& source_;

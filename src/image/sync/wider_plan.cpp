@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <set>
 
+#include "core/plan/plan_fitting.h"
+#include "image/migration/image_source.h"
+
 namespace tf {
 namespace {
 
@@ -48,7 +51,7 @@ class PlanWidener {
     Plan trial = withEveryMaster();
     const Plan before = trial;
     Findings ofTrial;
-    widenPlanForData(trial, source_, limits_, {ofTrial, job_.progress, job_.jobs});
+    widenPlanForData(trial, ImageSource(source_), limits_, {ofTrial, job_.progress, job_.jobs});
     for (Table& table : wider_.tables) table.columns = trial.find(table.id)->columns;
 
     std::vector<TableId> retyped;
@@ -92,7 +95,7 @@ class PlanWidener {
     if (retyped.empty() || catalog_.plan.rulesText.empty()) return {};
     Plan fresh = draft();
     Findings ofFresh;
-    fitPlanToData(fresh, source_, limits_, {ofFresh, job_.progress, job_.jobs});
+    fitPlanToData(fresh, ImageSource(source_), limits_, {ofFresh, job_.progress, job_.jobs});
     std::set<std::string> refitted;
     for (const TableId master : retyped) {
       if (!lacksDerivedColumn(master, fresh)) continue;

@@ -1,8 +1,9 @@
 // The layout that a live migration needs for a newer copy of its source.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
 #include "image/catalog/stored_catalog.h"
+#include "rootfile/source/source.h"
 
 namespace tf {
 

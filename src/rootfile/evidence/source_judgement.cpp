@@ -25,18 +25,6 @@ bool isChainDamage(std::string_view code) {
   return code.starts_with("chain-") || code == kStrandedEntry.code || code == kNoMaster.code;
 }
 
-void reportRepeatedKeys(const Source& source, const DataSet& master, Findings& findings) {
-  const Set& set = master.set();
-  ByteBuffer buffer;
-  for (const RepeatedKey& repeat : source.repeatedKeys(master.number())) {
-    const Bytes key = source.model().extent(set, set.keyField).in(master.readEntry(repeat.record, buffer));
-    findings.add({kRepeatedKey,
-                  {set.name, raw(repeat.record)},
-                  fmt::format("its key {} repeats that of record {}",
-                              describeValue(source.model().item(set, set.keyField), key), repeat.original)});
-  }
-}
-
 // HP withdrew these sets because records past the boundary could be damaged. That is no evidence that these are.
 void warnOfLargeFile(const DataSet& dataSet, RecordNumber lastEntry, Findings& findings) {
   constexpr std::uint64_t kBoundary = std::uint64_t{4} << 30;
@@ -100,7 +88,7 @@ class Judge {
     const bool isOurs = isInQuestion(number);
     if (isOurs) warnOfLargeFile(dataSet, evidence.counts->lastEntry(), job_.findings);
     if (isOurs && chains == ChainDamage::Unknown && dataSet.set().isMaster())
-      reportRepeatedKeys(source_, dataSet, job_.findings);
+      reportRepeats(model_, dataSet, source_.repeatedKeys(number), "", job_.findings);
 
     // Another detail's chains are evidence for the masters in question.
     evidence.chainsWereFollowed =

@@ -98,6 +98,13 @@ class SetScanner {
     } while (!BlockLayout::isOccupied(block_, slot_));
     return true;
   }
+  // As next(), but it never reads the file, so the earlier records stay valid. After false, go on with next().
+  bool nextInBuffer() {
+    do {
+      if (++slot_ >= layout_.blockingFactor && (unseen_.empty() || !nextBlock())) return false;
+    } while (!BlockLayout::isOccupied(block_, slot_));
+    return true;
+  }
 
   [[nodiscard]] RecordNumber record() const {
     return numberAt<RecordNumber>((blocksSeen_ - 1) * layout_.blockingFactor + slot_);

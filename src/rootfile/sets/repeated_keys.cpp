@@ -65,4 +65,16 @@ Finding findingOfRepeat(const Model& model, const Set& master, const RepeatedKey
           fmt::format("its key {} repeats that of record {}", key, repeat.original)};
 }
 
+void reportRepeats(const Model& model, const DataSet& master, const RepeatedKeys& repeats, std::string_view consequence,
+                   Findings& findings) {
+  ByteBuffer buffer;
+  for (const RepeatedKey& repeat : repeats) {
+    const Bytes entry = master.readEntry(repeat.record, buffer);
+    if (entry.empty()) throw inputError("{} no longer has record {}", master.set().name, repeat.record);
+    Finding fault = findingOfRepeat(model, master.set(), repeat, entry);
+    fault.message += consequence;
+    findings.add(std::move(fault));
+  }
+}
+
 }  // namespace tf

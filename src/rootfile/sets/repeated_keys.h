@@ -47,5 +47,8 @@ const RepeatedKey* findRepeat(const RepeatedKeys& repeats, RecordNumber record);
 
 // The fault to report, given the entry that repeats the key.
 Finding findingOfRepeat(const Model& model, const Set& master, const RepeatedKey& repeat, Bytes entry);
+// Reports that fault for each of the master's repeats, with `consequence` at the end of its message.
+void reportRepeats(const Model& model, const DataSet& master, const RepeatedKeys& repeats, std::string_view consequence,
+                   Findings& findings);
 
 }  // namespace tf

@@ -1,7 +1,8 @@
 #include "core/cli/name_option.h"
 #include "core/cli/program.h"
+#include "core/transfer/migration.h"
 #include "image/migration/any_source.h"
-#include "image/migration/dry_run.h"
+#include "image/migration/image_source.h"
 #include "rootfile/model/set_selection.h"
 
 namespace tf {
@@ -45,7 +46,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   options.resume = arguments.resume;
   if (arguments.resume && arguments.replace)
     throw usageError("give --replace or --resume; a resumed run replaces if the first one was to");
-  options.plan.rules = readRulesFile(arguments.rules);
+  const Rules rules = readRulesFile(arguments.rules);
   options.security = arguments.security;
   options.rolePrefix = arguments.rolePrefix;
   if (!arguments.security && !arguments.rolePrefix.empty()) throw usageError("--role-prefix needs --security");
@@ -53,17 +54,20 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const std::unique_ptr<Target> target = makeTarget(arguments.target);
   Progress progress(stderr);
   const Job job{program.findings(), progress, program.jobs()};
-  const AnySource opened(arguments.source, name, arguments.sourceOptions.under(options.plan.rules), job);
-  opened.requireStoredCharset(options.plan.rules);
-  options.plan.database = opened.name();
-  if (!arguments.sets.empty()) options.onlySets = selectSets(opened.source().model(), arguments.sets);
+  const AnySource opened(arguments.source, name, arguments.sourceOptions.under(rules), job);
+  opened.requireStoredCharset(rules);
+  const ImageSource source(opened.source(), {.database = opened.name(), .rules = rules});
+  if (!arguments.sets.empty()) {
+    std::ranges::transform(selectSets(opened.source().model(), arguments.sets),
+                           std::back_inserter(options.onlyTables.emplace()), tableOf);
+  }
 
   if (arguments.dryRun) {
-    const DryRunReport report = rehearseMigration(opened.source(), *target, options, job);
+    const DryRunReport report = rehearseMigration(source, *target, options, job);
     program.addResult(report.json(program.exitCode()), report.text(program.findings()));
     return report.exitCode(program.exitCode());
   }
-  const MigrationReport report = migrate(opened.source(), *target, options, job);
+  const MigrationReport report = migrate(source, *target, options, job);
   program.addResult(report.json(program.exitCode()), report.text(program.findings()));
   return program.exitCode();
 }

@@ -5,8 +5,10 @@
 
 #include "core/base/json.h"
 #include "core/dialects/dialect.h"
+#include "core/plan/plan_fitting.h"
 #include "core/plan/row_codec.h"
 #include "image/mapping/plan_draft.h"
+#include "image/migration/image_source.h"
 #include "image/migration/set_source.h"
 #include "rootfile/model/model_json.h"
 #include "rootfile/schema/schema_text.h"
@@ -83,15 +85,16 @@ Plan sqlitePlan(const Model& model, const Rules& rules) {
 Plan migrateInMemory(const Source& source, const Rules& rules) {
   QuietJob quiet;
   Plan plan = sqlitePlan(source.model(), rules);
-  fitPlanToData(plan, source, sqliteDialect().limits(), quiet.job);
+  fitPlanToData(plan, ImageSource(source), sqliteDialect().limits(), quiet.job);
   for (const Table& table : plan.tables) {
     RowCodec codec(table);
     const std::size_t paths = source.model().set(setOf(table)).paths.size();
-    for (SourceRows rows(source, plan, table, quiet.findings); rows.next();) {
-      if (rows.repeat() != nullptr) continue;
-      requireRebuilt(codec, rows.entry());
+    const SetSource entries(source, plan, table, quiet.findings);
+    for (const auto cursor = entries.readAll(); const SourceRecord* entry = cursor->next();) {
+      if (entry->isRejected) continue;
+      requireRebuilt(codec, entry->bytes);
       for (std::size_t i = 0; i < paths; ++i)
-        require(raw(rows.place(numberAt<PathNumber>(i))) >= 1, "every entry has a place on every path");
+        require(i < entry->places.size() && entry->places[i] >= 1, "every entry has a place on every path");
     }
   }
   return plan;

@@ -5,7 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
+#include "core/plan/plan.h"
 #include "core/plan/rules.h"
 #include "rootfile/source/source.h"
 

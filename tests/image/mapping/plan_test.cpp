@@ -3,6 +3,7 @@
 #include "core/plan/names.h"
 #include "core/plan/password_digest.h"
 #include "core/plan/plan_fitting.h"
+#include "image/migration/image_source.h"
 #include "support/assertions.h"
 #include "support/models/model_builder.h"
 
@@ -23,7 +24,7 @@ std::string keyStorage(std::string_view type, const std::vector<std::string>& ke
   Progress progress;
   const Source source(writeDatabase(folder.path(), model, {{}, keys}), {}, findings);
   Plan plan = draft(model);
-  fitPlanToData(plan, source, postgresqlDialect().limits(), {findings, progress, Jobs{1}});
+  fitPlanToData(plan, ImageSource(source), postgresqlDialect().limits(), {findings, progress, Jobs{1}});
   EXPECT_EQ(plan.tables[0].columns[0].type, plan.tables[1].columns[0].type);
   return fmt::format("{}, {} warnings", kStorageNames.of(plan.tables[1].columns[0].stored.encoding.storage),
                      findings.count(Severity::Warning));

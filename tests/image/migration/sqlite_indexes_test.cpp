@@ -1,5 +1,6 @@
 // SQLite's indexes: written only where that is safe, and held against their tables.
 #include "core/transfer/migration.h"
+#include "image/migration/image_source.h"
 #include "support/assertions.h"
 #include "support/models/model_builder.h"
 
@@ -90,9 +91,10 @@ TEST_F(SqliteIndexes, AreSoundWhateverTheUnfinishedFilesHeader) {
     std::filesystem::remove(file);
     Findings findings;
     Progress progress;
-    MigrationOptions masterAlone{{DatabaseName::parse(shop.model.name)}};
-    masterAlone.onlySets = {PetShop::kOwners};
-    tf::migrate(Source(shop.root, {}, findings), *makeTarget(file), masterAlone, {findings, progress, Jobs{1}});
+    const Source source(shop.root, {}, findings);
+    const MigrationOptions masterAlone{.onlyTables = std::vector{tableOf(PetShop::kOwners)}};
+    tf::migrate(ImageSource(source, {DatabaseName::parse(shop.model.name)}), *makeTarget(file), masterAlone,
+                {findings, progress, Jobs{1}});
     mustRun({{"sqlite3", "-init", "/dev/null", unfinished, setting, "VACUUM", "CREATE TABLE SPARED (N)"}});
     ASSERT_TRUE(exits(migrate("--resume"), 0));
     EXPECT_EQ(querySqlite(file, "SELECT count(*) FROM SPARED").rows.size(), 1);

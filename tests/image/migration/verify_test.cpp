@@ -2,6 +2,7 @@
 
 #include "core/transfer/migration.h"
 #include "image/catalog/stored_catalog.h"
+#include "image/migration/image_source.h"
 #include "support/assertions.h"
 #include "support/models/model_builder.h"
 
@@ -18,8 +19,9 @@ std::string differences(const FilePath& root, const TestDatabase& database) {
   const auto connection = target->connect(Intent::Read);
   const StoredCatalog catalog = findMigrations(*target, *connection, std::nullopt).at(0);
   Connections connections(Jobs{2}, [&] { return target->connect(Intent::Read); });
-  std::string text = std::to_string(
-      verifyMigration(source, catalog, target->dialect(), connections, {findings, progress, Jobs{2}}).differences);
+  std::string text = std::to_string(verifyMigration(ImageSource(source), *target, {catalog.plan, catalog.schema},
+                                                    connections, {findings, progress, Jobs{2}})
+                                        .differences);
   for (const Finding& finding : findings.listed()) text += " " + describe(finding);
   return text;
 }
@@ -69,7 +71,8 @@ TEST_P(Verification, NoticesASourceThatChangesUnderIt) {
   last_write_time(FilePath(root.string() + "04"),
                   std::filesystem::file_time_type::clock::now() + std::chrono::hours(1));
   const auto run = [&] {
-    tf::migrate(source, *makeTarget(target.address()), {{DatabaseName::parse("MUSIC")}}, {findings, progress, Jobs{2}});
+    tf::migrate(ImageSource(source, {DatabaseName::parse("MUSIC")}), *makeTarget(target.address()), {},
+                {findings, progress, Jobs{2}});
   };
   EXPECT_TRUE(throws(run, ExitCode::UnreadableInput, {"MUSIC04 changed during the run"}));
   EXPECT_NE(exportRaw("ALBUMS").status, 0);

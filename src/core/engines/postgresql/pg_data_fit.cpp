@@ -5,7 +5,6 @@
 #include "core/base/text.h"
 #include "core/plan/plan_fitting.h"
 #include "core/plan/text_repertoire.h"
-#include "core/target/target_failure.h"
 #include "core/values/charset.h"
 
 namespace tf {
@@ -19,13 +18,13 @@ bool holdsCharacter(Connection& connection, const std::string& character) {
   try {
     return connection.texts("SELECT $1::text", textRow(character)).at(0) == character;
   } catch (const Error& error) {
-    if (!hasCause(error, TargetFailure::Cause::DataRefused)) throw;
+    if (error.cause() != Error::Cause::DataRefused) throw;
     return false;
   }
 }
 
-Obstacles encodingObstacles(Connection& connection, const Source& source, const Plan& plan, const std::string& encoding,
-                            Progress& progress) {
+Obstacles encodingObstacles(Connection& connection, const RecordSource& source, const Plan& plan,
+                            const std::string& encoding, Progress& progress) {
   constexpr std::size_t kListed = 5;
   std::vector<std::string> lacking;
   for (const auto& [character, place] : nonAsciiCharacters(source, plan, progress)) {
@@ -61,20 +60,21 @@ class IndexTrial {
   Transaction transaction_;
 };
 
-std::optional<Obstacle> keyObstacle(Connection& connection, const Source& source, const Table& table,
+std::optional<Obstacle> keyObstacle(Connection& connection, const RecordSource& source, const Table& table,
                                     const Column& key) {
   std::optional<IndexTrial> trial;
   ColumnCodec codec(key.stored);
-  for (SetScanner entries(source.dataSet(setOf(table))); entries.next();) {
-    const Cell value = codec.valueIn(entries.entry());
+  const std::unique_ptr<TableSource> records = source.open(table);
+  for (const auto cursor = records->readAll(); const SourceRecord* record = cursor->next();) {
+    const Cell value = codec.valueIn(record->bytes);
     if (value.text().size() <= kKeyBytesThatFit) continue;
     try {
       if (!trial) trial.emplace(connection, table, key);
       trial->add(value);
     } catch (const Error& error) {
       const std::string what = fmt::format("the key {} of {} record {} has {} bytes", key.name, table.sourceName,
-                                           entries.record(), value.text().size());
-      if (hasCause(error, TargetFailure::Cause::DataRefused)) {
+                                           record->number, value.text().size());
+      if (error.cause() == Error::Cause::DataRefused) {
         return Obstacle{what + ", which even compressed is past the index row limit of 2704",
                         "shorten such keys, or migrate to SQLite"};
       }

@@ -10,17 +10,18 @@
 #include "core/engines/postgresql/pg_lock_table.h"
 #include "core/engines/postgresql/pg_objects.h"
 #include "core/engines/postgresql/pg_table_settings.h"
-#include "core/plan/plan_fitting.h"
-#include "image/catalog/stored_catalog.h"
+#include "core/plan/record_source.h"
+#include "core/target/catalog.h"
 
 namespace tf {
 namespace {
 
-std::uint64_t entriesInLargestSet(const IntendedRun& run) {
+std::uint64_t recordsInLargestTable(const IntendedRun& run) {
   std::uint64_t most = 0;
   for (const Table& table : run.plan.tables) {
     std::uint64_t count = 0;
-    for (SetScanner entries(run.source.dataSet(setOf(table))); entries.next();) ++count;
+    const std::unique_ptr<TableSource> records = run.source.open(table);
+    for (const auto cursor = records->readAll(); cursor->next() != nullptr;) ++count;
     most = std::max(most, count);
   }
   return most;
@@ -35,7 +36,7 @@ PostgresqlNeeds needsOf(Connection& connection, const IntendedRun& run) {
                         .changesTables = run.ifPresent == IfPresent::Replace,
                         .locks = locksToBuild(run.plan)};
   for (const Role& role : run.roles) needs.roles.push_back(role.name);
-  if (connection.texts("SHOW temp_file_limit").at(0) != "-1") needs.sortedRows = entriesInLargestSet(run);
+  if (connection.texts("SHOW temp_file_limit").at(0) != "-1") needs.sortedRows = recordsInLargestTable(run);
   return needs;
 }
 
@@ -92,9 +93,10 @@ std::optional<Plan> replaceablePlan(const Target& target, Connection& connection
                                     IfPresent ifPresent) {
   std::optional<Plan> old;
   std::vector<std::string> others;
-  if (const std::optional<CatalogHeader> header = readCatalogHeader(target, connection, plan.schema)) {
+  const Catalog catalog(target, connection, plan.schema);
+  if (const std::optional<CatalogHeader> header = catalog.header()) {
     if (ifPresent == IfPresent::Refuse) throw alreadyHolds(target, header->database);
-    old = readCatalog(target, connection, plan.schema).plan;
+    old = catalog.contents().plan;
     // A schema that was renamed still holds its old name, and another migration may have that by now.
     old->schema = plan.schema;
     others = dependentsOf(connection, *old);

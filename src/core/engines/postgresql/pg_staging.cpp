@@ -9,7 +9,7 @@
 #include "core/engines/postgresql/pg_obstacles.h"
 #include "core/engines/postgresql/pg_stepwise_drop.h"
 #include "core/engines/postgresql/pg_table_settings.h"
-#include "image/catalog/stored_catalog.h"
+#include "core/target/catalog.h"
 
 namespace tf {
 namespace {
@@ -56,6 +56,11 @@ class PgStaging final : public Staging {
   void lockStep(Connection& connection, std::string_view step) override {
     connection.execute(
         fmt::format("SELECT pg_advisory_xact_lock({})", runLockKey(fmt::format("{} step {}", plan_.schema, step))));
+  }
+
+  // A table is created in the transaction that loads it.
+  [[nodiscard]] bool isLoaded(Connection& connection, const Table& table) override {
+    return connection.hasTable(schema(), table.name);
   }
 
   // A commit that waits for the log also waits for everything written to it before.

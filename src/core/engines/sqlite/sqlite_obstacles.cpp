@@ -12,9 +12,8 @@
 #include "core/engines/sqlite/sqlite_edited_objects.h"
 #include "core/engines/sqlite/sqlite_lock_table.h"
 #include "core/engines/sqlite/sqlite_objects.h"
-#include "core/plan/plan_fitting.h"
-#include "image/catalog/stored_catalog.h"
-#include "image/mapping/plan_draft.h"
+#include "core/plan/record_source.h"
+#include "core/target/catalog.h"
 
 namespace tf {
 namespace {
@@ -40,7 +39,7 @@ SizeRange sizeOfLoad(const IntendedRun& run) {
   const StorageCosts costs = sqliteDialect().storageCosts();
   SizeRange size;
   for (const Table& table : run.plan.tables) {
-    const std::uint64_t rows = run.source.dataSet(setOf(table)).estimatedEntries();
+    const std::uint64_t rows = run.source.open(table)->estimatedRecords();
     const std::uint64_t bare = costs.rowBytes + table.columns.size() + table.indexes.size() * costs.indexEntryBytes;
     std::uint64_t values = table.recordBytes;
     for (const Index& index : table.indexes) values += table.columns[index.columns[0]].stored.encoding.bytes();
@@ -174,9 +173,10 @@ std::vector<std::string> requireReplaceable(const Target& target, Connection& ol
   if (old.integer("SELECT count(*) FROM sqlite_master") == 0) return {};
   requireUtf8(target, old);
   std::optional<Plan> plan;
-  if (const std::optional<CatalogHeader> header = readCatalogHeader(target, old, "")) {
+  const Catalog catalog(target, old, "");
+  if (const std::optional<CatalogHeader> header = catalog.header()) {
     if (ifPresent == IfPresent::Refuse) throw alreadyHolds(target, header->database);
-    plan = header->state == MigrationState::Complete ? readCatalog(target, old, "").plan : Plan();
+    plan = header->isComplete() ? catalog.contents().plan : Plan();
   }
   std::vector<std::string> others = old.texts(othersObjectsQuery(plan ? &*plan : nullptr));
   std::vector<std::string> restored;

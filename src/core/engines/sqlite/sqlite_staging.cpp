@@ -46,6 +46,11 @@ class SqliteStaging final : public Staging {
   [[nodiscard]] bool hasOldCopy() override { return openOld() != nullptr; }
   void lockStep(Connection& /*connection*/, std::string_view /*step*/) override {}
 
+  // A table is created in the transaction that loads it.
+  [[nodiscard]] bool isLoaded(Connection& connection, const Table& table) override {
+    return connection.hasTable(schema(), table.name);
+  }
+
   void prepare(IfPresent ifPresent) override {
     ifPresent_ = ifPresent;
     if (const auto old = openOld()) requireReplaceable(target_, *old, ifPresent_);

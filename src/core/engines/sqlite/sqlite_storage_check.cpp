@@ -181,6 +181,10 @@ bool SqliteStorageCheck::passes(std::size_t step, Connection& connection, Findin
   return !fault;
 }
 
+void SqliteStorageCheck::reportPendingWrites(Connection& connection, Findings& findings) const {
+  reportUnfoldedLog(dynamic_cast<SqliteConnection&>(connection), findings);
+}
+
 std::unique_ptr<Connection> SqliteStorageCheck::connect() const {
   return std::make_unique<SqliteConnection>(path_, description_, Intent::Read);
 }

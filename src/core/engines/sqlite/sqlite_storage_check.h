@@ -13,7 +13,8 @@ class SqliteStorageCheck final : public StorageCheck {
   SqliteStorageCheck(Connection& connection, const Plan& plan);
 
   [[nodiscard]] std::size_t steps() const override { return steps_.size(); }
-  bool passes(std::size_t step, Connection& connection, Findings& findings, const IndexSums& sums = {}) const override;
+  bool passes(std::size_t step, Connection& connection, Findings& findings, const IndexSums& sums) const override;
+  void reportPendingWrites(Connection& connection, Findings& findings) const override;
   [[nodiscard]] std::unique_ptr<Connection> connect() const override;
 
  private:

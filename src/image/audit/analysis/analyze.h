@@ -2,9 +2,11 @@
 #pragma once
 
 #include "core/base/database_name.h"
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
+#include "core/plan/rules.h"
 #include "core/target/target.h"
 #include "image/audit/analysis/analysis.h"
+#include "rootfile/source/source.h"
 
 namespace tf::analysis {
 

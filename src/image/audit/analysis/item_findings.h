@@ -1,8 +1,9 @@
 // The survey of every set's values, as one list of what is worth saying about an item.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
 #include "image/audit/analysis/analysis.h"
+#include "rootfile/source/source.h"
 
 namespace tf::analysis {
 

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 
+#include "core/plan/plan_fitting.h"
 #include "image/audit/analysis/class_access.h"
 #include "image/audit/analysis/column_changes.h"
 #include "image/audit/analysis/item_findings.h"
 #include "image/audit/analysis/space_estimate.h"
 #include "image/audit/source_check.h"
 #include "image/mapping/plan_draft.h"
+#include "image/migration/image_source.h"
 #include "rootfile/chains/chain_numbers.h"
 #include "rootfile/source/source_options.h"
 
@@ -76,7 +78,7 @@ void addSourceReports(const Source& source, const Dialect& dialect, const Rules&
   if (!analysis.has(Report::Space) && !analysis.has(Report::Assessment)) return;
 
   Plan plan = draft;
-  fitPlanToData(plan, source, dialect.limits(), job);
+  fitPlanToData(plan, ImageSource(source), dialect.limits(), job);
   std::vector<TableSpace> space;
   for (const Table& table : plan.tables) {
     space.push_back(estimateSpace(source.dataSet(setOf(table)), table, dialect.storageCosts()));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "image/audit/analysis/analyze.h"
+#include "rootfile/source/source.h"
 
 namespace tf::analysis {
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/plan/column_codec.h"
+#include "core/plan/rules.h"
 #include "image/audit/analysis/suggested_rules_items.h"
 #include "image/audit/survey/date_names.h"
 #include "image/audit/survey/date_survey.h"

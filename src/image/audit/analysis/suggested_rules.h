@@ -1,7 +1,8 @@
 // A rules file from a survey of a source, with the evidence in comments. It takes effect only through --rules.
 #pragma once
 
-#include "core/plan/plan_fitting.h"
+#include "core/base/job.h"
+#include "rootfile/source/source.h"
 
 namespace tf::analysis {
 
