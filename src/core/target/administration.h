@@ -109,8 +109,6 @@ class Administration {
   [[nodiscard]] virtual std::string_view wordsToLockFreeRows() const { return ""; }
 };
 
-std::unique_ptr<Administration> administrationFor(const Target& target);
-
 // For the engines' implementations.
 
 // The plan with the schema that its tables are in. A schema that was renamed still has its old name in the catalog.

@@ -1,12 +1,34 @@
 // Deletes the automatic master entries that no detail uses, in one transaction, beside running programs.
 #pragma once
 
+#include <cstdio>
+
 #include "core/base/clock.h"
 #include "core/base/findings.h"
 #include "image/catalog/stored_catalog.h"
-#include "image/housekeeping/clean_log.h"
 
 namespace tf {
+
+// The log, which each run adds to. Every failure is an output error that names the file.
+class CleanLog {
+ public:
+  // Throws a usage error for a file that is not text.
+  explicit CleanLog(FilePath path);
+
+  // The line begins with the time.
+  void add(std::string_view line);
+  // Afterwards the lines survive a power cut.
+  void save();
+
+ private:
+  struct Closer {
+    void operator()(std::FILE* file) const { std::fclose(file); }
+  };
+  [[noreturn]] void fail() const;
+
+  FilePath path_;
+  std::unique_ptr<std::FILE, Closer> file_;
+};
 
 struct CleanOptions {
   bool dryRun = false;

@@ -11,6 +11,9 @@
 namespace tf {
 namespace {
 
+constexpr FindingKind kOtherPasswords{"ti-passwords-differ", Severity::Warning};
+constexpr FindingKind kTiLacksPasswords{"ti-without-passwords", Severity::Warning};
+
 constexpr SourceHooks kImageHooks{
     .readPlan = [](const Target& target, Connection& connection,
                    const std::string& schema) { return readCatalog(target, connection, schema).plan; },
@@ -36,11 +39,37 @@ CopiedRoles rolesOfCopy(Connection& connection, const Dialect& dialect, const St
   return copied;
 }
 
+void requireRoomForTiFile(const FilePath& path, const CopyOptions& options) {
+  std::error_code ignored;
+  if (!exists(path, ignored) || (is_regular_file(path, ignored) && is_empty(path, ignored))) return;
+  if (!isTiFile(path))
+    throw usageError("{} exists and is not a TI file, so it is left alone; name another file", path.string());
+  if (options.ifPresent == IfPresent::Replace) return;
+  const DatabaseName present = readTiFile(path).database;
+  if (present != options.name)
+    throw usageError("{} is the TI file of {}; name another file, or add --replace", path.string(), present.text());
+}
+
 }  // namespace
+
+std::map<UserClass, Secret> passwordsOf(const OpenMigration& original, Findings& findings) {
+  if (!original.reference) return {};
+  const Model& model = original.reference->model;
+  const StoredCatalog& catalog = original.catalog;
+  if (structureOf(model) != structureOf(catalog.model))
+    throw usageError("{} does not have the items, sets and paths of {}", original.referencePath, catalog.plan.database);
+  const Target& target = *original.target;
+  if (holdsPasswordsOf(model, *target.connect(Intent::Read), target.dialect(), catalog.schema)) return model.passwords;
+  findings.add({kOtherPasswords,
+                {},
+                fmt::format("the passwords in {} are not those of {}; the copy keeps the database's",
+                            original.referencePath, catalog.plan.database)});
+  return {};
+}
 
 std::unique_ptr<Operation> planCopy(const Target& target, const std::string& schema, const CopyOptions& options,
                                     const Job& job) {
-  const std::unique_ptr<Administration> administration = administrationFor(target);
+  const std::unique_ptr<Administration> administration = target.administration();
   const Dialect& dialect = target.dialect();
   if (options.destination && &options.destination->dialect() != &dialect) {
     throw usageError("{} is on another engine than {}, with other types and names; otmigrate loads that one",
@@ -69,7 +98,27 @@ std::unique_ptr<Operation> planCopy(const Target& target, const std::string& sch
 
 std::unique_ptr<Operation> planPurge(const Target& target, const std::optional<DatabaseName>& name,
                                      Findings& findings) {
-  return administrationFor(target)->planPurge(name ? name->text() : "", kImageHooks, findings);
+  return target.administration()->planPurge(name ? name->text() : "", kImageHooks, findings);
+}
+
+CopiedTiFile::CopiedTiFile(const OpenMigration& original, const CopyOptions& options, const FilePath& path,
+                           const std::string& reservedWords, Findings& findings)
+    : path_(resolvedPath(path)), scratch_(fmt::format("{}.{}.new", path_.string(), ::getpid())), removal_(scratch_) {
+  refuseToOverwrite(inAnyLetterCase(original.referencePath), path);
+  requireRoomForTiFile(path, options);
+  TiFile file = original.reference.value_or(TiFile{.model = original.catalog.model});
+  file.database = options.name;
+  if (!reservedWords.empty()) file.reservedWords = readReservedWordFile(reservedWords);
+  const Target& target = *original.target;
+  if (!original.reference &&
+      !holdsPasswordsOf(file.model, *target.connect(Intent::Read), target.dialect(), original.catalog.schema)) {
+    findings.add({kTiLacksPasswords,
+                  {},
+                  fmt::format("{} has no class passwords, since the catalog has only digests; give the old TI file "
+                              "with -t",
+                              path.string())});
+  }
+  writeTiFile(scratch_, file);
 }
 
 std::vector<std::string> writeScripts(const Operation& operation, const Dialect& dialect, const LiveOptions& live,

@@ -46,18 +46,10 @@ std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, co
   if (!dialect.style().hasUsers) return {};
   Model model = catalog.model;
   model.passwords.clear();
-  std::map<unsigned, std::string> names;
-  for (const auto rows = connection.query(
-           fmt::format("SELECT CLASS_NO, ROLE_NAME FROM {} WHERE CLASS_NO >= 0 AND CLASS_NO < {}",
-                       dialect.qualified(catalog.schema, catalogTable(CatalogTable::Role)), kUserClasses),
-           {});
-       rows->next();) {
-    const auto user = static_cast<UserClass>(rows->row()[0].integer());
-    model.passwords[user] = {};
-    names[raw(user)] = rows->row()[1].text();
-  }
+  const std::map<unsigned, std::string> names = Catalog(dialect, connection, catalog.schema).roleNames(kUserClasses);
+  for (const auto& [number, name] : names) model.passwords[static_cast<UserClass>(number)] = {};
   std::vector<Role> roles = planRoles(model, catalog.plan, dialect.limits(), "");
-  for (Role& role : roles) role.name = names[role.number];
+  for (Role& role : roles) role.name = names.at(role.number);
   return roles;
 }
 

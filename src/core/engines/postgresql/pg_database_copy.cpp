@@ -123,7 +123,8 @@ class PgCopy final : public Operation {
 
   [[nodiscard]] std::string originalOf(const Table& table) const { return dialect_.qualified(originalSchema_, table); }
 
-  // The locks come first, since a table that is rewritten after the snapshot would look empty. No policy may hide rows.
+  // The locks are taken before the first query fixes the snapshot, since a table that is rewritten after that would
+  // look empty. With row_security off, a policy that would hide rows is an error.
   [[nodiscard]] Statements snapshot() const {
     std::vector<std::string> tables;
     for (const Table* table : ownTables(schema_.plan)) tables.push_back(originalOf(*table));
@@ -140,7 +141,7 @@ class PgCopy final : public Operation {
     if (task_.ifPresent == IfPresent::Refuse) {
       append(statements, dialect_.failUnless(isAbsent, schema_.plan.database + " is there already; add --replace"));
     } else {
-      // A script may find another state of things than it was written in.
+      // By the time a script runs, the old copy may have come or gone.
       const Plan& old = old_ ? *old_ : schema_.plan;
       append(statements,
              dialect_.failUnless(fmt::format("NOT {} OR NOT EXISTS ({})", isAbsent, nameClashesQuery(old, nullptr)),

@@ -56,7 +56,7 @@ constexpr std::string_view kDependents = R"(,
       AND c.relname || '.' || a.attname NOT IN (SELECT unnest($3::text[]))
   ORDER BY 1)";
 
-// A default privilege goes quietly with its schema, and is no object of anyone's.
+// Default privileges are left out, since DROP SCHEMA removes them without complaint.
 constexpr std::string_view kOthersInSchema = R"(
   SELECT pg_describe_object(classid, objid, 0) FROM (
     SELECT classid::regclass, objid FROM pg_catalog.pg_depend
@@ -65,7 +65,7 @@ constexpr std::string_view kOthersInSchema = R"(
     EXCEPT SELECT 'pg_proc'::regclass, oid FROM pg_catalog.pg_proc WHERE proname = 'ot$upkeep') others
   ORDER BY 1)";
 
-// A sequence may have gone with its table.
+// A sequence that belongs to a table has been dropped with it, hence IF EXISTS.
 constexpr std::string_view kDrops = R"(,
   doomed(step, kind, name) AS (
     SELECT 1, 'VIEW', oid::regclass::text FROM relations WHERE relkind = 'v' AND relname IN (SELECT unnest($4::name[]))

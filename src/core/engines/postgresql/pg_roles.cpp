@@ -10,9 +10,10 @@ namespace {
 constexpr FindingKind kPasswordUnknown{"role-without-password", Severity::Warning};
 constexpr FindingKind kRoleKept{"role-kept", Severity::Warning};
 
-// $1 is the schema and $2 the comment on its roles. Another database of the server may have the same comment on roles
-// with another prefix, so a role counts only if one with its prefix has rights here. A listed role
-// with no comment at all was made by hand for a restored dump.
+// Gives each class role's name, whether it can be dropped, whether it is ours, and the other databases that use it. $1
+// is the schema and $2 the comment on its roles. Another database of the server may have the same comment on roles with
+// another prefix, so a role that the catalog does not list counts only if one with its prefix has rights here. A listed
+// role with no comment at all was made by hand for a restored dump, and counts as ours.
 constexpr std::string_view kClassRoles = R"(
   WITH home AS (SELECT oid FROM pg_catalog.pg_namespace WHERE nspname = $1),
   objects(classid, objid) AS (

@@ -2,6 +2,7 @@
 
 #include "core/base/text.h"
 #include "core/dialects/postgresql_roles.h"
+#include "core/target/catalog.h"
 
 namespace tf {
 namespace {
@@ -20,7 +21,7 @@ constexpr std::string_view kTablesUnderPolicy = R"(
         WHERE polrelid = c.oid AND polcmd IN ('r', '*'))
     ORDER BY 1)";
 
-// $3 is the role.
+// $1 and $2 are as above, and $3 is the role.
 constexpr std::string_view kTablesWithoutPolicy = R"(
   SELECT nspname || '.' || relname
     FROM pg_catalog.pg_roles r, pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace
@@ -65,7 +66,7 @@ void refuseIfTaken(Connection& connection, const std::string& whyTaken) {
 void requireOwnRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
                      std::string_view otherNames) {
   if (roles.empty()) return;
-  const bool hasCatalog = connection.hasTable(schema.name, catalogTable(CatalogTable::Role).name);
+  const bool hasCatalog = Catalog(postgresqlDialect(), connection, schema.name).has(CatalogTable::Role);
   for (const Role& role : roles)
     refuseIfTaken(connection,
                   whyRoleIsTaken(schema, role, otherNames, hasCatalog ? roleIsListed(schema, role) : "false"));
@@ -114,9 +115,8 @@ class PgSecurity final : public Security {
   }
 
   void warnOfLostRoles(Connection& connection, const Schema& schema, Findings& findings) const override {
-    const Table& table = catalogTable(CatalogTable::Role);
-    if (!connection.hasTable(schema.name, table.name)) return;
-    if (connection.integer("SELECT count(*) FROM " + dialect_.qualified(schema.name, table)) == 0) return;
+    const Catalog catalog(dialect_, connection, schema.name);
+    if (!catalog.has(CatalogTable::Role) || catalog.rowCount(CatalogTable::Role) == 0) return;
     findings.add(
         {kLostRoles, {}, "the old copy's class roles get no rights to the new one; add --security to renew them"});
   }

@@ -11,7 +11,8 @@
 namespace tf {
 namespace {
 
-// A table also has two types, and perhaps a table and an index for long values. Other sessions need locks too.
+// A table counts as five locks: its own, those of its two types, and those of its TOAST table and index. Half of the
+// server's locks are left to other sessions.
 constexpr std::string_view kIsLarge = R"(
   WITH relations AS (SELECT oid, relkind FROM pg_catalog.pg_class WHERE relnamespace = to_regnamespace($1))
   SELECT (SELECT sum(CASE relkind WHEN 'r' THEN 5 ELSE 1 END) FROM relations)

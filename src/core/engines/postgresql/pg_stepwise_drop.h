@@ -6,8 +6,8 @@
 
 namespace tf {
 
-// Where a migration is built, and where one that is being dropped in steps waits. No name of a user's can have a dollar
-// sign. Nothing takes what is there for a migration, and the next run or purge removes it.
+// Ends the name of the schema in which a migration is built, or waits to be dropped in steps. No schema that is named
+// for a database has a dollar sign. No program takes its tables for a migration, and the next run or purge removes it.
 inline constexpr std::string_view kUnfinishedSuffix = "$unfinished";
 std::string unfinishedSchemaOf(const Plan& plan);
 
@@ -18,7 +18,7 @@ std::string unfinishedSchemaOf(const Plan& plan);
 // unfinished. That takes few locks, so one transaction can still do it.
 Statements setAside(const Plan& plan, const std::string& schema);
 
-// Drops an unfinished schema and its tables, without cascading. It commits as it goes, so it needs no transaction to be
+// Drops an unfinished schema and its tables, without cascading. It commits as it goes, so no transaction may be
 // open. A small schema goes in one step.
 std::string dropUnfinishedSchema(const std::string& schema);
 

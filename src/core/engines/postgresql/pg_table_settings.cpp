@@ -8,12 +8,14 @@
 #include "core/dialects/upkeep_function.h"
 #include "core/engines/postgresql/pg_changed_definitions.h"
 #include "core/engines/postgresql/pg_objects.h"
+#include "core/target/catalog.h"
 
 namespace tf {
 namespace {
 
 // $1 is the schema, $2 the old objects' names and $3 the new ones', $4 the new columns as table.column, $5 the grantees
-// to leave out, and $6 the comment on class roles.
+// to leave out, and $6 the comment on class roles. `heir` is the qualified name of the object that takes an old one's
+// place, and `stays` says whether the new table has the column.
 constexpr std::string_view kOldObjects = R"(
   WITH pairs(old, new) AS (SELECT * FROM unnest($2::text[], $3::text[])),
   relations AS (
@@ -37,8 +39,9 @@ constexpr std::string_view kOldObjects = R"(
     SELECT oid AS relid, 0 AS attnum, NULL::name AS attname, relacl AS list, heir, kind, relowner, true AS stays FROM olds
     UNION ALL SELECT attrelid, attnum, attname, attacl, heir, 'COLUMN', relowner, stays FROM columns),)";
 
-// Each row has a statement, or NULL if there can be none. A default privilege gives the new table a right that its
-// holder has on the other old tables, so one that was taken back on this table is taken back again.
+// A row for each setting, with the statement that gives it to the new table, or NULL if none can. The statements run in
+// the order of `step`. Step 2 revokes what default privileges gave the new table, from each role that has a right on
+// any old table. Step 3 then grants just what the role had on this one.
 constexpr std::string_view kSettings = R"(
   settings(step, relid, attnum, what, statement, stays) AS (
     SELECT 1, oid, 0, 'the owner', format('ALTER TABLE %s OWNER TO %s', heir, relowner::regrole), true FROM olds
@@ -98,7 +101,8 @@ constexpr std::string_view kSettings = R"(
         ('the extension', o.oid IN (SELECT objid FROM pg_depend WHERE classid = 'pg_class'::regclass AND deptype = 'e')))
       beyond(what, holds) WHERE holds))";
 
-// In the last step, the new table may need no such trigger, or its column may have a type without such a setting.
+// A statement of step 9 may fail harmlessly: the new table may have no such trigger, or its column a type without such
+// a setting.
 constexpr std::string_view kCarried = R"(
   SELECT CASE WHEN step < 9 THEN statement ELSE format('DO %L', format(
       'BEGIN EXECUTE %L; EXCEPTION WHEN undefined_object OR undefined_function OR feature_not_supported THEN END',
@@ -110,8 +114,9 @@ constexpr std::string_view kLost = R"(
       CASE WHEN stays THEN '' ELSE ', which the new table does not have' END
     FROM settings WHERE statement IS NULL OR NOT stays AND {} ORDER BY 1)";
 
-// $1 is the old catalog's first table, $2 the schema and $3 the new objects' names.
-constexpr std::string_view kHandOver = R"(
+// Gives the new objects to the owner of the old catalog. $1 is the old OT_DATABASE, $2 the schema and $3 the new
+// objects' names.
+constexpr std::string_view kChangeOwner = R"(
   SELECT format('DO %L', format($do$DECLARE object text; BEGIN
       FOR object IN SELECT 'TABLE ' || oid::regclass FROM pg_catalog.pg_class
           WHERE relnamespace = %1$L::regnamespace AND relkind IN ('r', 'v') AND relname = ANY (%2$L)
@@ -121,7 +126,7 @@ constexpr std::string_view kHandOver = R"(
       END LOOP; END$do$, $2::text, $3::text, relowner::regrole))
     FROM pg_catalog.pg_class WHERE oid = to_regclass($1::text) AND pg_get_userbyid(relowner) <> current_user)";
 
-// The statements wait in a setting of the transaction's own.
+// The statements are worked out while the old tables exist, and kept in a transaction-local variable until the new do.
 constexpr std::string_view kNoteSettings = R"(DECLARE lost$ text := array_to_string(ARRAY({}), ', '); BEGIN
   IF lost$ <> '' THEN RAISE USING MESSAGE = 'the new tables would not keep ' || lost$; END IF;
   PERFORM set_config('turboferry.kept_settings', (ARRAY({}) || ARRAY({}))::text, true);
@@ -131,9 +136,9 @@ constexpr std::string_view kApplySettings = R"(DO $body$ DECLARE step$ text; BEG
 END $body$)";
 
 // The names of the old objects, and of those that take their places.
-class Heirs {
+class NamePairs {
  public:
-  explicit Heirs(const std::vector<Succession>& tables) {
+  explicit NamePairs(const std::vector<Succession>& tables) {
     for (const Succession& table : tables) add(table.old, table.next);
   }
 
@@ -158,15 +163,15 @@ class Heirs {
     for (const Column& column : next.columns) columns_.push_back(next.name + "." + column.name);
     const auto alike = [&](ColumnIndex was, ColumnIndex is) { return old.columns[was].name == next.columns[is].name; };
     for (const Index& index : old.indexes) {
-      const auto heir = std::ranges::find_if(next.indexes, [&](const Index& other) {
+      const auto successor = std::ranges::find_if(next.indexes, [&](const Index& other) {
         return index.primary == other.primary && (index.primary || alike(index.columns[0], other.columns[0]));
       });
-      if (heir != next.indexes.end()) pair(index.name, heir->name);
+      if (successor != next.indexes.end()) pair(index.name, successor->name);
     }
     for (const Link& link : old.links) {
-      const auto heir =
+      const auto successor =
           std::ranges::find_if(next.links, [&](const Link& other) { return alike(link.column, other.column); });
-      if (heir != next.links.end()) pair(link.foreignKey, heir->foreignKey);
+      if (successor != next.links.end()) pair(link.foreignKey, successor->foreignKey);
     }
     if (!old.linesView || !next.linesView) return;
     pair(old.linesView->name, next.linesView->name);
@@ -181,21 +186,21 @@ class Heirs {
 };
 
 std::vector<std::string> listedRoles(Connection& connection, const Plan& plan) {
-  const Table& table = catalogTable(CatalogTable::Role);
-  if (!connection.hasTable(plan.schema, table.name)) return {};
-  return connection.texts(fmt::format("SELECT ROLE_NAME FROM {} WHERE ROLE_NAME ~ '^[A-Za-z0-9_]+$'",
-                                      postgresqlDialect().qualified(plan.schema, table)));
+  const Catalog catalog(postgresqlDialect(), connection, plan.schema);
+  if (!catalog.has(CatalogTable::Role)) return {};
+  return connection.texts(
+      fmt::format("SELECT ROLE_NAME FROM {} WHERE ROLE_NAME ~ '^[A-Za-z0-9_]+$'", catalog.nameOf(CatalogTable::Role)));
 }
 
-// A set that the source no longer has takes its table's settings with it.
+// A table that the new plan lacks has no successor, and its settings go with it.
 std::vector<Succession> successionsOf(const Plan& old, const Plan& next) {
   std::vector<Succession> tables;
   for (const Table* table : ownTables(old)) {
-    const auto heir = std::ranges::find(next.tables, table->sourceName, &Table::sourceName);
+    const auto successor = std::ranges::find(next.tables, table->sourceName, &Table::sourceName);
     if (table->kind == TableKind::Support) {
       tables.push_back({*table, *table});
-    } else if (heir != next.tables.end()) {
-      tables.push_back({*table, *heir});
+    } else if (successor != next.tables.end()) {
+      tables.push_back({*table, *successor});
     }
   }
   return tables;
@@ -205,7 +210,7 @@ std::vector<Succession> successionsOf(const Plan& old, const Plan& next) {
 
 Statements carrySettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
                          const std::vector<std::string>& classRoles) {
-  return connection.texts(Heirs(tables).query(old, kCarried, classRoles));
+  return connection.texts(NamePairs(tables).query(old, kCarried, classRoles));
 }
 
 std::vector<std::string> lostSettings(Connection& connection, const Plan& old, const std::vector<Succession>& tables,
@@ -213,20 +218,20 @@ std::vector<std::string> lostSettings(Connection& connection, const Plan& old, c
   Tables olds;
   for (const Succession& table : tables) olds.push_back(&table.old);
   std::vector<std::string> lost = changedDefinitions(connection, old, olds);
-  append(lost, connection.texts(Heirs(tables).query(old, fmt::format(kLost, gone == GoneColumns::Unintended),
-                                                    listedRoles(connection, old))));
+  append(lost, connection.texts(NamePairs(tables).query(old, fmt::format(kLost, gone == GoneColumns::Unintended),
+                                                        listedRoles(connection, old))));
   return lost;
 }
 
 SettingsTransfer transferSettings(Connection& connection, const Plan& old, const Plan& next) {
   const Dialect& dialect = postgresqlDialect();
-  const Heirs heirs(successionsOf(old, next));
+  const NamePairs names(successionsOf(old, next));
   const std::vector<std::string> classRoles = listedRoles(connection, old);
-  const std::string handOver =
-      withValues(std::string(kHandOver), {dialect.qualified(old.schema, catalogTable(CatalogTable::Database)),
-                                          lowerCase(old.schema), nameArray(ownObjectNames(next))});
-  const std::string note = fmt::format(kNoteSettings, heirs.query(old, fmt::format(kLost, true), classRoles), handOver,
-                                       heirs.query(old, kCarried, classRoles));
+  const std::string changeOwner =
+      withValues(std::string(kChangeOwner), {dialect.qualified(old.schema, catalogTable(CatalogTable::Database)),
+                                             lowerCase(old.schema), nameArray(ownObjectNames(next))});
+  const std::string note = fmt::format(kNoteSettings, names.query(old, fmt::format(kLost, true), classRoles),
+                                       changeOwner, names.query(old, kCarried, classRoles));
   SettingsTransfer transfer{{"DO " + dialect.quoted(note)}, {std::string(kApplySettings)}};
   append(transfer.after, dialect.withholdRights({next, next.schema}));
   return transfer;

@@ -13,7 +13,8 @@ struct Succession {
   const Table& next;
 };
 
-// A structure change drops a column on request. A replacement loses one as a side effect of other rules.
+// Whether a column's settings may go with the column. A structure change drops a column because the user asked for
+// that, but a replacement may lose one as a side effect of other rules.
 enum class GoneColumns : std::uint8_t { Intended, Unintended };
 
 // Statements that give these to the new tables, once they have their keys, triggers and views, and belong to the owner

@@ -13,7 +13,8 @@ namespace {
 constexpr const char* kAccessList = "system.posix_acl_access";
 constexpr auto kSameOwner = static_cast<uid_t>(-1);
 
-// Where there is a list, the mode's group bits are its mask and not the group's rights. False if one is left behind.
+// False if the database has an access list that cannot be copied. Its mode's group bits are then that list's mask, and
+// would give the group too much.
 bool copyAccessList(int file, const FilePath& database) {
   std::vector<char> list(XATTR_SIZE_MAX);
   const ssize_t size = ::getxattr(database.c_str(), kAccessList, list.data(), list.size());
@@ -22,17 +23,17 @@ bool copyAccessList(int file, const FilePath& database) {
 
 }  // namespace
 
-bool shareLikeDatabase(int file, const FilePath& database, Kinship kinship) {
+bool shareLikeDatabase(int file, const FilePath& database, FilePurpose purpose) {
   struct stat status {};
   if (::stat(database.c_str(), &status) != 0) return true;
-  const bool sameGroup = (kinship != Kinship::Copy && ::fchown(file, status.st_uid, status.st_gid) == 0) ||
+  const bool sameGroup = (purpose != FilePurpose::Copy && ::fchown(file, status.st_uid, status.st_gid) == 0) ||
                          ::fchown(file, kSameOwner, status.st_gid) == 0;
   // The folder may have passed on a list of its own.
   ::fremovexattr(file, kAccessList);
   mode_t mode = status.st_mode & ACCESSPERMS;
   if (!sameGroup || !copyAccessList(file, database)) mode = (mode & (S_IRWXU | S_IRWXO)) | (mode & S_IRWXO) << 3;
-  if (kinship == Kinship::SideFile) mode &= DEFFILEMODE;
-  if (kinship != Kinship::Replacement) mode |= S_IRUSR | S_IWUSR;
+  if (purpose == FilePurpose::SideFile) mode &= DEFFILEMODE;
+  if (purpose != FilePurpose::Replacement) mode |= S_IRUSR | S_IWUSR;
   return ::fchmod(file, mode) == 0;
 }
 

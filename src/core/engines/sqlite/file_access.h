@@ -6,15 +6,17 @@
 
 namespace tf {
 
-enum class Kinship : std::uint8_t {
+enum class FilePurpose : std::uint8_t {
   // Its owner may read and write it in any case.
   SideFile,
   // The same, and it stays with the user who made it.
   Copy,
+  // It gets exactly the database's mode.
   Replacement
 };
+using Kinship = FilePurpose;
 
 // False, with errno set, if the mode cannot be set. It does nothing if there is no database.
-bool shareLikeDatabase(int file, const FilePath& database, Kinship kinship);
+bool shareLikeDatabase(int file, const FilePath& database, FilePurpose purpose);
 
 }  // namespace tf

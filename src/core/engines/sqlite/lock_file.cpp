@@ -21,7 +21,7 @@ Descriptor openLockFile(const FilePath& path, const FilePath& database) {
       if (Descriptor file(::open(path.c_str(), kFlags | O_RDONLY)); file.isOpen()) return file;
     } else if (errno == ENOENT) {
       if (Descriptor file(::open(path.c_str(), kFlags | O_RDWR | O_CREAT | O_EXCL, 0600)); file.isOpen()) {
-        shareLikeDatabase(file.get(), database, Kinship::SideFile);
+        shareLikeDatabase(file.get(), database, FilePurpose::SideFile);
         return file;
       }
     }
@@ -49,12 +49,12 @@ LockFile::LockFile(const FilePath& database)
       isWritable_((::fcntl(file_.get(), F_GETFL) & O_ACCMODE) == O_RDWR),
       uninherited_(file_.get()) {}
 
-// With a second name, it could be any file.
+// A file with a second hard link is left alone, since someone may have linked any other file to this name.
 void LockFile::followDatabase() const {
   struct stat status {};
   if (::fstat(file_.get(), &status) == 0 && S_ISREG(status.st_mode) && status.st_nlink == 1 &&
       (::geteuid() == status.st_uid || ::geteuid() == 0))
-    shareLikeDatabase(file_.get(), database_, Kinship::SideFile);
+    shareLikeDatabase(file_.get(), database_, FilePurpose::SideFile);
 }
 
 void LockFile::fail(std::string_view action) const {

@@ -40,12 +40,12 @@ class LockFile {
   void lock(std::uint64_t byte) const;
   [[nodiscard]] bool tryLock(std::uint64_t byte) const;
   void unlock(std::uint64_t first, std::uint64_t bytes = 1) const;
-  // Where one of them starts.
+  // Where some lock that another holds on these bytes starts, if there is one.
   [[nodiscard]] std::optional<std::uint64_t> anothersLockIn(std::uint64_t first, std::uint64_t bytes) const;
-  // An exclusive lock that a reader can take too. It has no bearing on those of bytes.
+  // An exclusive lock that a reader can take too. It is independent of the locks on bytes.
   void lockWhole() const;
   void unlockWhole() const;
-  // By the kernel's word. False for a process that the caller may not inspect.
+  // Whether that process has this file open, as /proc shows it. False for a process that the caller may not inspect.
   [[nodiscard]] bool isOpenIn(std::int64_t pid) const;
 
  private:

@@ -112,7 +112,7 @@ class SqliteCopy final : public Operation {
 
   void shareLikeOriginal(const FilePath& copy) const {
     const Descriptor file(::open(copy.c_str(), O_RDONLY | O_NOFOLLOW | O_CLOEXEC));
-    if (!file.isOpen() || !shareLikeDatabase(file.get(), original_, Kinship::Copy))
+    if (!file.isOpen() || !shareLikeDatabase(file.get(), original_, FilePurpose::Copy))
       throw outputError("cannot set the permissions of {}: {}", copy.string(), systemCause());
   }
 

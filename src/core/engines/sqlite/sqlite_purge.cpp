@@ -49,9 +49,10 @@ class SqlitePurge final : public Operation {
   }
 
   void run() override {
-    const std::unique_ptr<Staging> otherRunsKeptOut = target_.stage(plan_, Start::Afresh);
+    // It keeps other runs out.
+    const std::unique_ptr<Staging> staging = target_.stage(plan_, Start::Afresh);
     if (connection_) removeFile();
-    if (removesUnfinished_) otherRunsKeptOut->clear();
+    if (removesUnfinished_) staging->clear();
   }
 
   [[nodiscard]] ShellScript script(const std::string& /*stem*/) const override {
