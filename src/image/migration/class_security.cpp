@@ -1,7 +1,5 @@
 #include "image/migration/class_security.h"
 
-#include "core/dialects/postgresql_roles.h"
-#include "core/dialects/sections.h"
 #include "image/mapping/class_roles.h"
 
 namespace tf {
@@ -9,13 +7,6 @@ namespace {
 
 constexpr FindingKind kNoRoles{"no-roles", Severity::Warning};
 constexpr FindingKind kNoPassword{"role-without-password", Severity::Warning};
-constexpr FindingKind kCannotLogOn{"role-cannot-log-on", Severity::Warning};
-constexpr FindingKind kLostRoles{"roles-not-renewed", Severity::Warning};
-
-void refuseIfTaken(Connection& connection, const std::string& whyTaken) {
-  const std::string reason = connection.texts("SELECT " + whyTaken).at(0);
-  if (!reason.empty()) throw usageError("{}", reason);
-}
 
 }  // namespace
 
@@ -56,45 +47,6 @@ std::vector<Role> storedRoles(Connection& connection, const Dialect& dialect, co
 std::optional<std::string> rolePrefixOf(const Role& role, const Plan& plan) {
   const std::string rest = fmt::format("{}_{}", plan.schema, role.number);
   return role.name.ends_with(rest) ? std::optional(role.name.substr(0, role.name.size() - rest.size())) : std::nullopt;
-}
-
-void requireOwnRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
-                     std::string_view otherNames) {
-  if (roles.empty()) return;
-  const bool hasCatalog = connection.hasTable(schema.name, catalogTable(CatalogTable::Role).name);
-  for (const Role& role : roles)
-    refuseIfTaken(connection,
-                  whyRoleIsTaken(schema, role, otherNames, hasCatalog ? roleIsListed(schema, role) : "false"));
-}
-
-void warnOfShutOutRoles(Connection& connection, const Schema& schema, const std::vector<Role>& roles,
-                        Findings& findings) {
-  for (const Role& role : roles) {
-    const std::string reason = connection.texts("SELECT " + whyRoleIsShutOut(schema, role)).at(0);
-    if (!reason.empty()) findings.add({kCannotLogOn, {}, reason});
-  }
-}
-
-void provideLiveRoles(Connection& connection, const Dialect& dialect, const Schema& schema,
-                      const std::vector<Role>& roles) {
-  requireOwnRoles(connection, schema, roles, kChooseRolePrefix);
-  connection.executeAll(provideRoles(dialect, schema, roles, ""));
-}
-
-// The old catalog is gone by now, so only the rehearsal could tell whether it listed a role.
-void publishLiveRoles(Connection& connection, const Dialect& dialect, const Schema& schema,
-                      const std::vector<Role>& roles) {
-  for (const Role& role : roles) refuseIfTaken(connection, whyRoleIsTaken(schema, role, kChooseRolePrefix, "true"));
-  connection.executeAll(provideRoles(dialect, schema, roles, ""));
-  connection.executeAll(roles.empty() ? dialect.withholdRights(schema) : grantRights(dialect, schema, roles));
-}
-
-void warnOfLostRoles(Connection& connection, const Dialect& dialect, const Schema& schema, Findings& findings) {
-  const Table& table = catalogTable(CatalogTable::Role);
-  if (!dialect.style().hasUsers || !connection.hasTable(schema.name, table.name)) return;
-  if (connection.integer("SELECT count(*) FROM " + dialect.qualified(schema.name, table)) == 0) return;
-  findings.add(
-      {kLostRoles, {}, "the old copy's class roles get no rights to the new one; add --security to renew them"});
 }
 
 }  // namespace tf
