@@ -7,8 +7,6 @@
 #include <charconv>
 
 #include "core/base/text.h"
-#include "core/engines/postgresql/pg_lock_table.h"
-#include "core/engines/sqlite/sqlite_lock_table.h"
 
 namespace tf {
 namespace {
@@ -64,12 +62,6 @@ LockTable::Latch::~Latch() {
     // Only a lost connection fails here, and that has released the latch.
   }
   ::pthread_sigmask(SIG_SETMASK, &signals_, nullptr);
-}
-
-std::unique_ptr<LockTable> openLockTable(const Target& target, std::shared_ptr<Connection> connection,
-                                         DatabaseKey database) {
-  if (const auto file = target.file()) return makeSqliteLockTable(*file);
-  return makePostgresqlLockTable(std::move(connection), database);
 }
 
 }  // namespace tf

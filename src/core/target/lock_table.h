@@ -98,7 +98,4 @@ class LockTable {
   bool isLatched_ = false;
 };
 
-std::unique_ptr<LockTable> openLockTable(const Target& target, std::shared_ptr<Connection> connection,
-                                         DatabaseKey database);
-
 }  // namespace tf

@@ -21,8 +21,4 @@ bool runUnderCallLockIfFree(void (*work)() noexcept);
 // Sleeps, and meanwhile releases the mutex if this thread holds it.
 void sleepWithoutCallLock(std::chrono::microseconds pause);
 
-using ProcessTurn = CallLock;
-inline constexpr auto runInTurnIfFree = runUnderCallLockIfFree;
-inline constexpr auto sleepOutsideTurn = sleepWithoutCallLock;
-
 }  // namespace tf

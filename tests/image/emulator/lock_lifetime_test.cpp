@@ -1,4 +1,3 @@
-#include <grp.h>
 #include <sys/stat.h>
 
 #include "lock_support.h"
@@ -139,9 +138,7 @@ TEST_P(FileLocks, UsersWhoMayOnlyReadTheLockFileStillLockAndAreSeen) {
   const auto readerOf = [&](std::int32_t code) {
     permissions(lockFile, perms{0444});
     return std::make_unique<Peer>([&, code](Peer& self) {
-      constexpr uid_t kNobody = 65534;
-      if (::geteuid() == 0 && (::setgroups(0, nullptr) != 0 || ::setgid(kNobody) != 0 || ::setuid(kNobody) != 0))
-        return;
+      giveUpRoot();
       const LockingOpen open(target.address(), 5);
       const std::string refused = open.tryLock({partCodes(code - 1)});
       self.say(refused + ", " + open.tryLock({partCodes(code)}));
@@ -170,8 +167,7 @@ TEST_P(FileLocks, AUserWhoCannotCreateTheLockFileStillHoldsAModeAndLocksOnceItIs
   std::filesystem::permissions(target.address(), static_cast<perms>(0644));
   std::filesystem::permissions(place, static_cast<perms>(0555));
   const Peer visitor([&](Peer& self) {
-    constexpr uid_t kNobody = 65534;
-    if (::geteuid() == 0 && (::setgroups(0, nullptr) != 0 || ::setgid(kNobody) != 0 || ::setuid(kNobody) != 0)) return;
+    giveUpRoot();
     const LockingOpen open(target.address(), 5);
     self.say(statusOf([&] { const LockingOpen second(target.address(), 6); }));
     self.hear();

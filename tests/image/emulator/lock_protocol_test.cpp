@@ -1,10 +1,9 @@
 // Pins the keys and bytes that src/image/emulator/locks/README.md describes. Programs of other releases depend on them,
 // so a failure here is not mended by changing the expected value.
 #include <fcntl.h>
-#include <grp.h>
 #include <sys/stat.h>
 
-#include <algorithm>
+#include <map>
 
 #include "core/base/text.h"
 #include "image/emulator/locks/lock_records.h"
@@ -75,12 +74,6 @@ std::string kernelLockAt(const FilePath& path, std::uint64_t byte) {
   return range.l_type == F_RDLCK ? "read" : "write";
 }
 
-void giveUpRoot() {
-  constexpr uid_t kNobody = 65534;
-  if (::geteuid() == 0 && (::setgroups(0, nullptr) != 0 || ::setgid(kNobody) != 0 || ::setuid(kNobody) != 0))
-    throw std::runtime_error(systemCause());
-}
-
 class LockProtocol : public LockTest {
  protected:
   [[nodiscard]] FilePath lockFile() const { return target.address() + "-locks"; }
@@ -125,7 +118,7 @@ class LockProtocol : public LockTest {
     return connection;
   }
 
-  [[nodiscard]] std::uint64_t writeLockKey() const {
+  [[nodiscard]] std::uint64_t writersLockKey() const {
     if (GetParam() == Engine::Postgresql)
       return hashBytes(asBytes(target.text("SELECT extract(epoch FROM pg_postmaster_start_time())") + " " +
                                target.name() + " store"));
@@ -152,12 +145,12 @@ TEST_P(LockProtocol, AnOpenRecordsItsModeItsLocksAndItsWait) {
   });
   const std::string process = waiter.hear();
   awaitWaiters(1);
-  const auto table = openLockTable(*mine.base->target, mine.base->connection, DatabaseKey{});
+  const auto table = mine.base->target->lockTable(mine.base->connection, DatabaseKey{});
   const LockTable::Latch latch(*table);
   const std::string thread = fmt::format("{:08X}", waiter.pid());
   expectRecordsOf(waiter.pid(), {openRecordHex(1, process), "11" + thread + "0001 0001 02 0004 FFFFFFFE",
                                  "11" + thread + "0001 0003 81 0028 414220", "12 0000000000000001" + thread + "0000",
-                                 fmt::format("13 {} 00 {:016X}", thread, writeLockKey())});
+                                 fmt::format("13 {} 00 {:016X}", thread, writersLockKey())});
   if (GetParam() == Engine::Sqlite) {
     EXPECT_EQ(kernelLockAt(lockFile(), 1), "write");
   } else {
@@ -177,9 +170,9 @@ TEST_P(LockProtocol, AnotherClientsRecordsAreHonoured) {
   EXPECT_EQ(mine.tryLock({partCodes(10)}), "0");
 }
 
-TEST_P(LockProtocol, ACycleThroughAnotherClientsAwaitedWriteLockIsADeadlock) {
+TEST_P(LockProtocol, ACycleThroughAnotherClientsAwaitedWritersLockIsADeadlock) {
   const auto other = foreignClient({openRecordHex(1, "0123456789ABCDEF"), "11 00000007 0001",
-                                    fmt::format("13 00000007 01 {:016X}", writeLockKey())});
+                                    fmt::format("13 00000007 01 {:016X}", writersLockKey())});
   const Peer writer([&](Peer& self) {
     const LockingOpen open(target.address());
     const auto transaction = beginTransaction({open.base.get()});

@@ -1,5 +1,6 @@
 #include "lock_support.h"
 
+#include <grp.h>
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
@@ -47,6 +48,12 @@ void Peer::kill() {
   if (pid_ <= 0) return;
   ::kill(pid_, SIGKILL);
   ::waitpid(std::exchange(pid_, 0), nullptr, 0);
+}
+
+void giveUpRoot() {
+  constexpr uid_t kNobody = 65534;
+  if (::geteuid() == 0 && (::setgroups(0, nullptr) != 0 || ::setgid(kNobody) != 0 || ::setuid(kNobody) != 0))
+    throw std::runtime_error(systemCause());
 }
 
 std::string statusOf(const std::function<void()>& action) {

@@ -9,7 +9,7 @@
 
 namespace tf::test {
 
-// A forked process that takes turns with the test. It dies with this object.
+// A forked process that exchanges lines with the test. It dies with this object.
 class Peer {
  public:
   explicit Peer(const std::function<void(Peer&)>& work);
@@ -28,6 +28,9 @@ class Peer {
   Descriptor line_;
   pid_t pid_ = 0;
 };
+
+// For a peer that must be bound by files' permissions.
+void giveUpRoot();
 
 // "0", or a refusal's three halfwords: "20 0 1".
 std::string statusOf(const std::function<void()>& action);

@@ -154,13 +154,6 @@ std::unique_ptr<LockTable> makePostgresqlLockTable(std::shared_ptr<Connection> c
   return std::make_unique<PgLockTable>(std::move(connection), database);
 }
 
-void announceGuest(Connection& host, Connection& guest, const Plan& guestPlan) {
-  const std::uint64_t key =
-      std::uint64_t{raw(databaseKeyOf(guestPlan))} << 32 | guest.integer("SELECT pg_backend_pid()");
-  host.execute("SELECT pg_advisory_xact_lock_shared($1::bigint)",
-               std::array{Cell::ofInteger(static_cast<std::int64_t>(key))});
-}
-
 // The key is in the third to sixth bytes of a client's first record, so half of it is in each of the first two words.
 std::string opensQuery(const Plan& plan) {
   const auto key = raw(databaseKeyOf(plan));

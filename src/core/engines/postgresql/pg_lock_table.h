@@ -16,6 +16,4 @@ std::string opensQuery(const Plan& plan);
 // For a script, which cannot join the table: fails if there is such a session.
 Statements requireClosedOnServer(const Plan& plan);
 
-void announceGuest(Connection& host, Connection& guest, const Plan& guestPlan);
-
 }  // namespace tf

@@ -8,7 +8,6 @@
 
 #include "image/emulator/call_lock.h"
 #include "image/emulator/locks/wait_graph.h"
-#include "image/emulator/process_exit.h"
 
 namespace tf {
 namespace {
@@ -64,7 +63,7 @@ void recordMode(LockTable& table, DatabaseKey base, OpenMode mode) {
   }
 }
 
-class TableHolder final : public LockHolder, private TurnWatcher {
+class TableHolder final : public LockHolder, private WaitWatcher {
  public:
   TableHolder(SqlBase& base, OpenMode mode, std::optional<Seconds> longestWait)
       : sql_(base),
@@ -77,7 +76,7 @@ class TableHolder final : public LockHolder, private TurnWatcher {
   TableHolder& operator=(const TableHolder&) = delete;
 
   ~TableHolder() override {
-    if (sql_.turnWatcher == this) sql_.turnWatcher = nullptr;
+    if (sql_.waitWatcher == this) sql_.waitWatcher = nullptr;
     ofThisProcess().erase(this);
     withdrawQuietly(0);
   }
@@ -152,18 +151,19 @@ class TableHolder final : public LockHolder, private TurnWatcher {
   }
 
   void takeSlot() {
-    std::unique_ptr<LockTable> table = openLockTable(*sql_.target, sql_.connection, base_);
+    std::unique_ptr<LockTable> table = sql_.target->lockTable(sql_.connection, base_);
     slot_ = table->join();
     recordMode(*table, base_, mode_);
     table_ = std::move(table);
     ofThisProcess().insert(this);
-    sql_.turnWatcher = this;
+    sql_.waitWatcher = this;
   }
 
   // A deadlock can run through the other targets that this process has open, but only if it holds something.
   [[nodiscard]] std::vector<LockOwner> ownersElsewhere() const {
     std::vector<LockOwner> owners;
-    if (std::ranges::none_of(ofThisProcess(), &TableHolder::holdsAny) && turnsOfThisThread().empty()) return owners;
+    if (std::ranges::none_of(ofThisProcess(), &TableHolder::holdsAny) && writersLocksOfThisThread().empty())
+      return owners;
     std::set<std::string> seen{targetName_};
     for (const TableHolder* holder : ofThisProcess()) {
       if (holder->isInherited() || !seen.insert(holder->targetName_).second) continue;
@@ -180,7 +180,7 @@ class TableHolder final : public LockHolder, private TurnWatcher {
   // This open comes last, as it is now rather than as the table shows it.
   [[nodiscard]] std::vector<LockOwner> everyOwner(std::vector<LockOwner> here, const std::vector<LockOwner>& elsewhere,
                                                   std::optional<QueuedLock> awaited,
-                                                  std::optional<TurnKey> writeLock) const {
+                                                  std::optional<WritersLockKey> writersLock) const {
     std::erase_if(here, [&](const LockOwner& owner) { return owner.slot == slot_; });
     here.insert(here.end(), elsewhere.begin(), elsewhere.end());
     here.push_back({.slot = slot_,
@@ -189,7 +189,7 @@ class TableHolder final : public LockHolder, private TurnWatcher {
                     .held = held_,
                     .awaited = std::move(awaited),
                     .thread = ownThreadKey(),
-                    .writeLocks = {turnsOfThisThread(), writeLock}});
+                    .writersLocks = {writersLocksOfThisThread(), writersLock}});
     return here;
   }
 
@@ -199,9 +199,9 @@ class TableHolder final : public LockHolder, private TurnWatcher {
     return decideRequest(owners, owners.back());
   }
 
-  void waitGoesOn(TurnKey wanted) override {
-    const WriteLocks writeLocks{turnsOfThisThread(), wanted};
-    if (!std::exchange(awaitsWriteLock_, true)) appendRecord(*table_, writeLocksRecord(writeLocks));
+  void waitGoesOn(WritersLockKey wanted) override {
+    const WritersLocks writersLocks{writersLocksOfThisThread(), wanted};
+    if (!std::exchange(awaitsWritersLock_, true)) appendRecord(*table_, writersLocksRecord(writersLocks));
     const auto isInCycle = [&] {
       const std::vector<LockOwner> owners =
           everyOwner(readOwners(*table_, base_), ownersElsewhere(), std::nullopt, wanted);
@@ -209,13 +209,13 @@ class TableHolder final : public LockHolder, private TurnWatcher {
     };
     // Several tables cannot be read at one instant, so a cycle counts only if it is seen twice.
     for (int look = 0; look < 2; ++look) {
-      if (writeLocks.held.empty() || !isInCycle()) return;
+      if (writersLocks.held.empty() || !isInCycle()) return;
     }
     throw Refusal(ConditionWord::Deadlock, "the base's writer is waiting for a dynamic transaction of this process");
   }
 
   void waitEnds() noexcept override {
-    if (std::exchange(awaitsWriteLock_, false)) withdrawQuietly(settledRecords());
+    if (std::exchange(awaitsWritersLock_, false)) withdrawQuietly(settledRecords());
   }
 
   // Takes the lock, or joins the queue, or refuses.
@@ -237,8 +237,8 @@ class TableHolder final : public LockHolder, private TurnWatcher {
     } else if (awaited.ticket == kLastInLine) {
       awaited.ticket = nextTicket(here);
       appendRecord(*table_, waitingRecord(awaited));
-      if (const WriteLocks writeLocks{turnsOfThisThread()}; !writeLocks.held.empty())
-        appendRecord(*table_, writeLocksRecord(writeLocks));
+      if (const WritersLocks writersLocks{writersLocksOfThisThread()}; !writersLocks.held.empty())
+        appendRecord(*table_, writersLocksRecord(writersLocks));
     }
     return decision;
   }
@@ -265,18 +265,17 @@ class TableHolder final : public LockHolder, private TurnWatcher {
   ProcessKey process_ = ownProcessKey();
   std::string targetName_;
   // Holds the mode of an open that could not join the table. Such an open tries to join when it first locks.
-  std::unique_ptr<LockTable> slotless_ = openLockTable(*sql_.target, sql_.connection, base_);
+  std::unique_ptr<LockTable> slotless_ = sql_.target->lockTable(sql_.connection, base_);
   // Null until the open has a slot.
   std::unique_ptr<LockTable> table_;
   LockSlot slot_{};
   std::vector<Lock> held_;
-  bool awaitsWriteLock_ = false;
+  bool awaitsWritersLock_ = false;
 };
 
 }  // namespace
 
 std::unique_ptr<LockHolder> admitOpen(SqlBase& base, const BaseConfig& config, OpenMode mode) {
-  if (base.target->file()) foldLogsAtExit();
   try {
     auto holder = std::make_unique<TableHolder>(base, mode, config.lockWait);
     holder->admit();
@@ -288,7 +287,7 @@ std::unique_ptr<LockHolder> admitOpen(SqlBase& base, const BaseConfig& config, O
 
 std::int64_t countOpens(const SqlBase& base) {
   const DatabaseKey key = databaseKeyOf(base.catalog.plan);
-  const std::unique_ptr<LockTable> table = openLockTable(*base.target, base.connection, key);
+  const std::unique_ptr<LockTable> table = base.target->lockTable(base.connection, key);
   if (!table->exists()) return 1;
   return std::ranges::count_if(readOwners(*table, key),
                                [&](const LockOwner& owner) { return owner.base == key && owner.mode; });

@@ -5,7 +5,6 @@
 #include <tuple>
 
 #include "core/base/text.h"
-#include "image/emulator/store/sql_catalog.h"
 
 namespace tf {
 namespace {
@@ -46,10 +45,11 @@ ListingScope findListingScope(const std::string& target, const std::string& data
 }
 
 LockListing::LockListing(const Target& target, const std::optional<DatabaseName>& database) {
+  target.require(Ability::Share);
   const std::shared_ptr<Connection> connection = target.connect(Intent::Read);
   catalogs_ = database ? std::vector{migrationNamed(target, *connection, *database)}
                        : findMigrations(target, *connection, std::nullopt);
-  table_ = openLockTable(target, connection, DatabaseKey{});
+  table_ = target.lockTable(connection, DatabaseKey{});
   if (!table_->exists()) return;
   const std::vector<LockOwner> owners = readOwners(*table_, DatabaseKey{});
   std::map<std::pair<DatabaseKey, ProcessKey>, std::size_t> paths;

@@ -11,7 +11,7 @@ namespace tf {
 namespace {
 
 // A record's first byte. Its upper half is the format's version.
-enum class RecordKind : std::uint8_t { Open = 0x10, Held = 0x11, Waiting = 0x12, WriteLocks = 0x13 };
+enum class RecordKind : std::uint8_t { Open = 0x10, Held = 0x11, Waiting = 0x12, WritersLocks = 0x13 };
 
 void appendNumber(ByteBuffer& record, std::size_t bytes, std::uint64_t value) {
   record.resize(record.size() + bytes);
@@ -63,12 +63,12 @@ class LockRecordReader {
     return lock;
   }
 
-  WriteLocks takeWriteLocks(ThreadKey& thread) {
+  WritersLocks takeWritersLocks(ThreadKey& thread) {
     thread = take<ThreadKey>();
-    WriteLocks writeLocks;
-    if (take<std::uint8_t>() != 0) writeLocks.wanted = take<TurnKey>();
-    while (!rest_.empty()) writeLocks.held.push_back(take<TurnKey>());
-    return writeLocks;
+    WritersLocks writersLocks;
+    if (take<std::uint8_t>() != 0) writersLocks.wanted = take<WritersLockKey>();
+    while (!rest_.empty()) writersLocks.held.push_back(take<WritersLockKey>());
+    return writersLocks;
   }
 
  private:
@@ -91,7 +91,7 @@ LockOwner ownerOf(const LockTable::Slot& slot) {
         owner.awaited = QueuedLock{reader.takeLock(owner.thread), ticket};
         break;
       }
-      case RecordKind::WriteLocks: owner.writeLocks = reader.takeWriteLocks(owner.thread); break;
+      case RecordKind::WritersLocks: owner.writersLocks = reader.takeWritersLocks(owner.thread); break;
       default: throw foreignRecord();
     }
   }
@@ -133,12 +133,12 @@ ByteBuffer waitingRecord(const QueuedLock& awaited) {
   return record;
 }
 
-ByteBuffer writeLocksRecord(const WriteLocks& writeLocks) {
-  ByteBuffer record{raw(RecordKind::WriteLocks)};
+ByteBuffer writersLocksRecord(const WritersLocks& writersLocks) {
+  ByteBuffer record{raw(RecordKind::WritersLocks)};
   appendNumber(record, sizeof(ThreadKey), raw(ownThreadKey()));
-  appendNumber(record, 1, writeLocks.wanted ? 1 : 0);
-  if (writeLocks.wanted) appendNumber(record, sizeof(TurnKey), raw(*writeLocks.wanted));
-  for (const TurnKey key : writeLocks.held) appendNumber(record, sizeof key, raw(key));
+  appendNumber(record, 1, writersLocks.wanted ? 1 : 0);
+  if (writersLocks.wanted) appendNumber(record, sizeof(WritersLockKey), raw(*writersLocks.wanted));
+  for (const WritersLockKey key : writersLocks.held) appendNumber(record, sizeof key, raw(key));
   return record;
 }
 

@@ -4,7 +4,7 @@
 
 #include "core/target/lock_table.h"
 #include "image/emulator/locks/lock_rules.h"
-#include "image/emulator/store/write_turn.h"
+#include "image/emulator/store/writers_lock.h"
 
 namespace tf {
 
@@ -25,11 +25,11 @@ struct QueuedLock {
   Ticket ticket{};
 };
 
-// The bases whose write lock a thread holds, and the one that it waits for. They are recorded only while the thread
+// The bases whose writers' lock a thread holds, and the one that it waits for. They are recorded only while the thread
 // waits, since one that runs is part of no deadlock.
-struct WriteLocks {
-  std::vector<TurnKey> held;
-  std::optional<TurnKey> wanted;
+struct WritersLocks {
+  std::vector<WritersLockKey> held;
+  std::optional<WritersLockKey> wanted;
 };
 
 // One open, as its records show it.
@@ -46,13 +46,13 @@ struct LockOwner {
   // The thread that last locked or waited through this open, which is the one expected to unlock it.
   ThreadKey thread{};
   // Those of its thread, on any base.
-  WriteLocks writeLocks;
+  WritersLocks writersLocks;
 };
 
 ByteBuffer openRecord(DatabaseKey base, OpenMode mode);
 ByteBuffer heldRecord(const Lock& lock);
 ByteBuffer waitingRecord(const QueuedLock& awaited);
-ByteBuffer writeLocksRecord(const WriteLocks& writeLocks);
+ByteBuffer writersLocksRecord(const WritersLocks& writersLocks);
 
 // Throws a Refusal if the slot is full.
 void appendRecord(LockTable& table, Bytes record);

@@ -47,8 +47,8 @@ void requireNoneWithoutSlot(const Target& target, const Plan& plan, const LockTa
 
 }  // namespace
 
-SoleUse::SoleUse(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan)
-    : table_(openLockTable(target, std::move(connection), databaseKeyOf(plan))) {
+SoleUse::SoleUse(const Target& target, const std::shared_ptr<Connection>& connection, const Plan& plan)
+    : table_(target.lockTable(connection, databaseKeyOf(plan))) {
   table_->join();
   requireNoRivals(target, plan, *table_, WhenFree::Take);
   requireNoneWithoutSlot(target, plan, *table_);
@@ -56,8 +56,8 @@ SoleUse::SoleUse(const Target& target, std::shared_ptr<Connection> connection, c
 
 SoleUse::~SoleUse() { truncateQuietly(*table_, 0); }
 
-void requireNotOpen(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan) {
-  const std::unique_ptr<LockTable> table = openLockTable(target, std::move(connection), databaseKeyOf(plan));
+void requireNotOpen(const Target& target, const std::shared_ptr<Connection>& connection, const Plan& plan) {
+  const std::unique_ptr<LockTable> table = target.lockTable(connection, databaseKeyOf(plan));
   if (table->exists()) requireNoRivals(target, plan, *table, WhenFree::Leave);
   requireNoneWithoutSlot(target, plan, *table);
 }

@@ -9,7 +9,7 @@ namespace tf {
 class SoleUse {
  public:
   // The connection must have no transaction. Throws an output error that lists the programs that have the base open.
-  SoleUse(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan);
+  SoleUse(const Target& target, const std::shared_ptr<Connection>& connection, const Plan& plan);
   SoleUse(const SoleUse&) = delete;
   SoleUse& operator=(const SoleUse&) = delete;
   ~SoleUse();
@@ -19,6 +19,6 @@ class SoleUse {
 };
 
 // Throws what SoleUse would, but keeps no one out and creates nothing.
-void requireNotOpen(const Target& target, std::shared_ptr<Connection> connection, const Plan& plan);
+void requireNotOpen(const Target& target, const std::shared_ptr<Connection>& connection, const Plan& plan);
 
 }  // namespace tf

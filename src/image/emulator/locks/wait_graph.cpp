@@ -26,10 +26,10 @@ const Lock* queuedAgainst(const LockOwner& waiter, const LockOwner& other) {
 }
 
 // Which waits count as edges of the graph. Each includes those before it.
-enum class WaitCause : std::uint8_t { WriteLocks, HeldLocks, Queues };
+enum class WaitCause : std::uint8_t { WritersLocks, HeldLocks, Queues };
 
 bool waitsFor(const LockOwner& waiter, const LockOwner& obstacle, WaitCause cause) {
-  if (waiter.writeLocks.wanted && std::ranges::count(obstacle.writeLocks.held, *waiter.writeLocks.wanted) > 0)
+  if (waiter.writersLocks.wanted && std::ranges::count(obstacle.writersLocks.held, *waiter.writersLocks.wanted) > 0)
     return true;
   if (cause >= WaitCause::HeldLocks && !heldAgainst(waiter, obstacle).empty()) return true;
   return cause == WaitCause::Queues && queuedAgainst(waiter, obstacle) != nullptr;
@@ -81,7 +81,7 @@ LockDecision decideRequest(const std::vector<LockOwner>& owners, const LockOwner
 }
 
 bool closesCycleOfWriters(const std::vector<LockOwner>& owners, const LockOwner& requester) {
-  return stuckBehind(owners, requester, WaitCause::WriteLocks).contains(threadOf(requester));
+  return stuckBehind(owners, requester, WaitCause::WritersLocks).contains(threadOf(requester));
 }
 
 }  // namespace tf

@@ -19,8 +19,8 @@ struct LockDecision {
 // is itself waiting for them.
 LockDecision decideRequest(const std::vector<LockOwner>& owners, const LockOwner& requester);
 
-// Whether the requester's wait for a write lock closes a cycle made only of such waits. A cycle that includes a DBLOCK
-// is left for that DBLOCK to break.
+// Whether the requester's wait for a writers' lock closes a cycle made only of such waits. A cycle that includes a
+// DBLOCK is left for that DBLOCK to break.
 bool closesCycleOfWriters(const std::vector<LockOwner>& owners, const LockOwner& requester);
 
 }  // namespace tf
