@@ -42,24 +42,6 @@ std::optional<std::string> whyRefused(Connection& connection, const std::string&
   return reason;
 }
 
-constexpr std::string_view kTryToLock = R"(DECLARE
-  deadline timestamptz := clock_timestamp() + current_setting('deadlock_timeout')::interval / 2;
-  usual text := current_setting('lock_timeout');
-  wanted text;
-BEGIN
-  FOREACH wanted IN ARRAY '{{{}}}'::text[] LOOP
-    PERFORM set_config('lock_timeout', greatest(1, extract(epoch FROM deadline - clock_timestamp()) * 1000)::int::text, true);
-    EXECUTE 'LOCK TABLE ' || wanted || ' IN SHARE ROW EXCLUSIVE MODE';
-  END LOOP;
-  PERFORM set_config('lock_timeout', usual, true), set_config('turboferry.locked', 'yes', true);
-EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
-  PERFORM set_config('turboferry.locked', 'no', true);
-END)";
-
-std::int64_t writersLockOf(std::string_view schema) {
-  return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1);
-}
-
 class PgLiveEdit final : public LiveEdit {
  public:
   PgLiveEdit(std::unique_ptr<Connection> connection, EditPurpose purpose)
@@ -228,17 +210,5 @@ Statements setRoleToOwner(Connection& connection, const Schema& schema) {
       "SELECT 'SET LOCAL ROLE ' || relowner::regrole FROM pg_catalog.pg_class WHERE oid = to_regclass($1)",
       textRow(postgresqlDialect().qualified(schema.name, catalogTable(CatalogTable::Database))));
 }
-
-bool tryWritersTurn(Connection& connection, std::string_view schema) {
-  return connection.integer("SELECT pg_try_advisory_xact_lock(CAST($1 AS bigint))::int",
-                            std::array{Cell::ofInteger(writersLockOf(schema))}) != 0;
-}
-
-bool tryToKeepWritersOut(Connection& connection, const std::vector<std::string>& qualifiedNames) {
-  connection.execute(fmt::format("DO $body$ {} $body$", fmt::format(kTryToLock, join(qualifiedNames, ","))));
-  return connection.texts("SELECT current_setting('turboferry.locked')").at(0) == "yes";
-}
-
-void announceChange(Connection& connection, std::string_view schema) { notifyReaders(connection, schema); }
 
 }  // namespace tf

@@ -14,8 +14,4 @@ Tables restrictedTables(Connection& connection, const Schema& schema);
 // As Editor::actAsOwner().
 Statements setRoleToOwner(Connection& connection, const Schema& schema);
 
-bool tryWritersTurn(Connection& connection, std::string_view schema);
-bool tryToKeepWritersOut(Connection& connection, const std::vector<std::string>& qualifiedNames);
-void announceChange(Connection& connection, std::string_view schema);
-
 }  // namespace tf
