@@ -6,7 +6,7 @@
 
 namespace tf {
 
-// It borrows both. No statement gives a row, and nothing can be asked of it.
+// It borrows both. No statement gives a row, and whatever else would read throws a logic error.
 std::unique_ptr<Connection> connectToScript(const Dialect& dialect, OutputFile& script);
 
 }  // namespace tf

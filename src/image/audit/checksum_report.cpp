@@ -1,16 +1,10 @@
 #include "image/audit/checksum_report.h"
 
-#include "core/base/clock.h"
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/base/text_table.h"
-#include "core/base/version.h"
 
 namespace tf {
-
-ChecksumRecord takeChecksums(const Model& model, const std::string& tiFile) {
-  return {checksumsOf(model), tiFile, std::string(productVersion()), localTimeNow("%Y%m%d%H%M%S")};
-}
 
 std::string ChecksumReport::text() const {
   constexpr std::size_t kShownDigits = 24;

@@ -15,7 +15,4 @@ struct ChecksumReport {
   [[nodiscard]] Json json() const;
 };
 
-// As of now. `tiFile` is empty for the catalog's own model.
-ChecksumRecord takeChecksums(const Model& model, const std::string& tiFile);
-
 }  // namespace tf

@@ -67,6 +67,19 @@ StoredCatalog onlyMigration(const Target& target, std::vector<StoredCatalog> mig
   throw usageError("{} holds {}; choose one by name", target.description(), join(names, ", "));
 }
 
+StoredCatalog migrationOf(const Target& target, std::vector<StoredCatalog> migrations, const Model& model,
+                          const DatabaseName& name) {
+  for (StoredCatalog& migration : migrations) {
+    if (migration.plan.database == name.text()) return std::move(migration);
+  }
+  const std::string first = migrations.at(0).plan.database;
+  std::erase_if(migrations, [&](const StoredCatalog& migration) { return migration.model.name != model.name; });
+  if (migrations.empty())
+    throw usageError("{} holds no migration of {}; to sync {}, give its --name", target.description(), model.name,
+                     first);
+  return onlyMigration(target, std::move(migrations));
+}
+
 Passwords comparablePasswords(const Model& known, Connection& connection, const Dialect& dialect,
                               const std::string& schema) {
   Passwords passwords;

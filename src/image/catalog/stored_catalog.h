@@ -38,6 +38,10 @@ std::vector<StoredCatalog> findMigrations(const Target& target, Connection& conn
                                           const std::optional<DatabaseName>& name);
 // Throws a usage error if there are several.
 StoredCatalog onlyMigration(const Target& target, std::vector<StoredCatalog> migrations);
+// The one to sync with a source: that of just this name, or else that whose model has the same name. Throws a usage
+// error if there is none, or several.
+StoredCatalog migrationOf(const Target& target, std::vector<StoredCatalog> migrations, const Model& model,
+                          const DatabaseName& name);
 
 // The classes that have a stored digest. Each has the password from `known` if that is the one, and else one that no
 // class can have.

@@ -1,6 +1,7 @@
 #include "image/catalog/stored_checksums.h"
 
 #include "core/base/json.h"
+#include "core/base/version.h"
 
 namespace tf {
 namespace {
@@ -9,6 +10,10 @@ constexpr std::string_view kChecksumDocument = "checksums";
 constexpr int kChecksumFormatVersion = 1;
 
 }  // namespace
+
+ChecksumRecord takeChecksums(const Model& model, const std::string& tiFile) {
+  return {checksumsOf(model), tiFile, std::string(productVersion()), catalogTimestamp()};
+}
 
 Json checksumsToJson(const ChecksumRecord& record) {
   return Json::object({{"item_sum", record.sums.items},

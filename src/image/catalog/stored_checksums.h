@@ -16,6 +16,9 @@ struct ChecksumRecord {
   std::string timestamp;
 };
 
+// As of now. `tiFile` is empty for the catalog's own model.
+ChecksumRecord takeChecksums(const Model& model, const std::string& tiFile);
+
 // Where none have been set, those of the catalog's model. Throws an input error for a damaged or newer record.
 ChecksumRecord readChecksums(const Target& target, Connection& connection, const StoredCatalog& catalog);
 // It needs a transaction.

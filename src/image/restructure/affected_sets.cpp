@@ -9,7 +9,7 @@ namespace {
 
 bool sameNameAndType(const Item& left, const Item& right) { return left.name == right.name && sameType(left, right); }
 
-// As otdrv -t1 does.
+// Whether the migration has no tables for its automatic masters, as after otdrv -t1.
 bool leavesOutAutomatics(const Model& model, const Plan& plan) {
   return std::ranges::count(model.sets, SetKind::Automatic, &Set::kind) > 0 &&
          std::ranges::count(plan.tables, TableKind::AutomaticParent, &Table::kind) == 0;
@@ -17,31 +17,31 @@ bool leavesOutAutomatics(const Model& model, const Plan& plan) {
 
 }  // namespace
 
-ChangeReach::ChangeReach(const ModelMatch& match, const Plan& old, bool rulesAreReplaced) : match_(match), old_(old) {
+AffectedSets::AffectedSets(const ModelMatch& match, const Plan& old, bool rulesAreReplaced) : match_(match), old_(old) {
   const Model& model = match.after();
   for (const SetNumber set : model.setNumbers())
-    unsettled_.push_back(model.set(set).isMaster() && (rulesAreReplaced || changesKey(set)));
+    recomputed_.push_back(model.set(set).isMaster() && (rulesAreReplaced || changesKey(set)));
   for (const SetNumber set : model.setNumbers()) {
-    const bool sharesKey = unsettlesKey(set) || std::ranges::any_of(model.set(set).paths, [this](const Path& path) {
-                             return unsettlesKey(path.master);
+    const bool sharesKey = recomputesKeys(set) || std::ranges::any_of(model.set(set).paths, [this](const Path& path) {
+                             return recomputesKeys(path.master);
                            });
     converted_.push_back(hasTable(set) && (rulesAreReplaced || sharesKey || changesEntry(set) || changesPaths(set)));
   }
 }
 
-const Table* ChangeReach::oldTable(SetNumber set) const {
+const Table* AffectedSets::oldTable(SetNumber set) const {
   const std::optional<SetNumber> old = match_.oldSet(set);
   return old ? old_.find(tableOf(*old)) : nullptr;
 }
 
-bool ChangeReach::hasTable(SetNumber set) const {
+bool AffectedSets::hasTable(SetNumber set) const {
   const bool isAutomatic = match_.after().set(set).kind == SetKind::Automatic;
   const Set* former = match_.formerSet(set);
   if (former == nullptr) return !isAutomatic || !leavesOutAutomatics(match_.before(), old_);
   return oldTable(set) != nullptr || (former->kind == SetKind::Automatic && !isAutomatic);
 }
 
-bool ChangeReach::changesKey(SetNumber master) const {
+bool AffectedSets::changesKey(SetNumber master) const {
   const std::optional<SetNumber> oldNumber = match_.oldSet(master);
   if (!oldNumber || !match_.keepsKey(master)) return true;
   const Set& old = match_.before().set(*oldNumber);
@@ -57,7 +57,7 @@ bool ChangeReach::changesKey(SetNumber master) const {
   return mayLoseEntries || std::ranges::any_of(paths, isNew);
 }
 
-bool ChangeReach::changesEntry(SetNumber set) const {
+bool AffectedSets::changesEntry(SetNumber set) const {
   const Set* old = match_.formerSet(set);
   const Set& now = match_.after().set(set);
   if (oldTable(set) == nullptr || old->name != now.name || old->isMaster() != now.isMaster() ||
@@ -73,8 +73,8 @@ bool ChangeReach::changesEntry(SetNumber set) const {
   return false;
 }
 
-// Of a set whose entry stays as it is.
-bool ChangeReach::changesPaths(SetNumber set) const {
+// Only for a set whose entry stays as it is.
+bool AffectedSets::changesPaths(SetNumber set) const {
   const std::vector<Path>& old = match_.formerSet(set)->paths;
   const std::vector<Path>& now = match_.after().set(set).paths;
   return !std::ranges::equal(old, now, [&](const Path& former, const Path& path) {

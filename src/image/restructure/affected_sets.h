@@ -7,16 +7,16 @@
 namespace tf {
 
 // It takes set numbers of the new model, and borrows the match and the plan.
-class ChangeReach {
+class AffectedSets {
  public:
-  ChangeReach(const ModelMatch& match, const Plan& old, bool rulesAreReplaced);
+  AffectedSets(const ModelMatch& match, const Plan& old, bool rulesAreReplaced);
 
   // Null for a new set, and for one that the migration left out.
   [[nodiscard]] const Table* oldTable(SetNumber set) const;
   [[nodiscard]] bool hasTable(SetNumber set) const;
   // The master's keys, or their SQL type, must be worked out again from it and all its details.
-  [[nodiscard]] bool unsettlesKey(SetNumber master) const { return unsettled_.at(indexOf(master)); }
-  // The set's entries are converted. Its table is left alone even so, if they and its columns come out the same.
+  [[nodiscard]] bool recomputesKeys(SetNumber master) const { return recomputed_.at(indexOf(master)); }
+  // The set's entries must be converted. If they and its columns come out the same, its table is still left alone.
   [[nodiscard]] bool converts(SetNumber set) const { return converted_.at(indexOf(set)); }
 
  private:
@@ -26,7 +26,7 @@ class ChangeReach {
 
   const ModelMatch& match_;
   const Plan& old_;
-  std::vector<bool> unsettled_;
+  std::vector<bool> recomputed_;
   std::vector<bool> converted_;
 };
 

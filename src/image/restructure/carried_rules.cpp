@@ -22,7 +22,7 @@ bool choosesAnyField(const ItemRule& rule, const Model& model) {
   });
 }
 
-// The catalog keeps the text as it was written, so it may speak of what an earlier change dropped.
+// The catalog keeps the rules' text as it was written, so it may name items and sets that an earlier change dropped.
 Rules storedRulesFor(const Model& model, const std::string& text) {
   Rules rules = parseRules(text, "the stored rules (--rules replaces them)");
   std::erase_if(rules.items, [&](const ItemRule& rule) { return !choosesAnyField(rule, model); });
@@ -31,7 +31,7 @@ Rules storedRulesFor(const Model& model, const std::string& text) {
   return rules;
 }
 
-// A rule that a new name no longer met would silently stop converting.
+// A rule chooses its items by name, so after a rename it would silently stop applying.
 void requireRulesFollowNames(const ModelMatch& match, const Rules& rules) {
   for (const SetNumber number : match.after().setNumbers()) {
     const Set& set = match.after().set(number);
@@ -81,8 +81,8 @@ CarriedRules::CarriedRules(const ModelMatch& match, const std::string& stored, c
     : match_(match),
       before_(storedRulesFor(match.before(), stored)),
       after_(replacement && replacement->text != stored ? *replacement : storedRulesFor(match.after(), stored)),
-      oldFields_(before_, match.before(), unheard_),
-      newFields_(after_, match.after(), unheard_) {
+      oldFields_(before_, match.before(), ignored_),
+      newFields_(after_, match.after(), ignored_) {
   if (!areReplaced()) requireRulesFollowNames(match, before_);
 }
 

@@ -10,8 +10,8 @@ namespace tf {
 // It borrows the match.
 class CarriedRules {
  public:
-  // Without a replacement the stored rules go on, less those for what the new model lacks. Throws an input error for a
-  // rule that does not suit it.
+  // Without a replacement the stored rules still apply, except those for items and sets that the new model lacks.
+  // Throws an input error for a rule that does not suit the new model.
   CarriedRules(const ModelMatch& match, const std::string& stored, const std::optional<Rules>& replacement);
   CarriedRules(const CarriedRules&) = delete;
   CarriedRules& operator=(const CarriedRules&) = delete;
@@ -27,7 +27,7 @@ class CarriedRules {
 
  private:
   const ModelMatch& match_;
-  Findings unheard_;
+  Findings ignored_;
   Rules before_;
   Rules after_;
   FieldRules oldFields_;

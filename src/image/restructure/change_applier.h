@@ -1,4 +1,4 @@
-// Makes the change that a proposal describes.
+// Applies a planned change: drops and builds the tables, and stores the new catalog.
 #pragma once
 
 #include "image/restructure/planned_change.h"
@@ -9,7 +9,7 @@ namespace tf {
 using BuiltDigests = std::vector<std::pair<const Table*, ContentDigest>>;
 
 // It only writes, and reads no result, so the connection may lead to a script. It needs a transaction.
-BuiltDigests enact(Proposal& proposal, const ChangeRequest& request, const Target& target, Connection& connection,
-                   Progress& progress);
+BuiltDigests applyPlannedChange(PlannedChange& planned, const ChangeRequest& request, const Target& target,
+                                Connection& connection, Progress& progress);
 
 }  // namespace tf

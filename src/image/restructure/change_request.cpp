@@ -1,11 +1,26 @@
 #include "image/restructure/change_request.h"
 
 #include "core/base/text.h"
-#include "image/catalog/stored_catalog.h"
-#include "image/restructure/security_change.h"
 
 namespace tf {
 namespace {
+
+// For a new model that came without its security: it takes the old one's class lists and language, but no passwords.
+Model withOldClassLists(const ModelMatch& match) {
+  const Model& old = match.before();
+  Model model = match.after();
+  model.hasSecurity = old.hasSecurity;
+  model.languageId = old.languageId;
+  model.language = old.language;
+  for (std::size_t i = 0; i < model.items.size(); ++i) {
+    if (const std::optional<ItemNumber> item = match.oldItem(numberAt<ItemNumber>(i)))
+      model.items[i].access = old.item(*item).access;
+  }
+  for (const SetNumber number : model.setNumbers()) {
+    if (const Set* set = match.formerSet(number)) model.sets[indexOf(number)].access = set->access;
+  }
+  return model;
+}
 
 void requireOldStructure(const StructureFile& old, const Target& target, const StoredCatalog& catalog) {
   const ModelMatch match(structureOf(old.contents.model), structureOf(catalog.model), "");
@@ -20,13 +35,13 @@ void requireOldStructure(const StructureFile& old, const Target& target, const S
 RequestedChanges compareWithTarget(const ChangeRequest& request, const Target& target, Connection& connection,
                                    const std::string& schema) {
   const StoredCatalog catalog = readCatalog(target, connection, schema);
-  // Its triggers name the old schema, which may by now hold another migration.
+  // After ALTER SCHEMA ... RENAME, the triggers still name the old schema, which may by now hold another migration.
   if (target.limits().hasSchemas && !sameIgnoringCase(schema, catalog.plan.schema))
     throw usageError("the schema {} has been renamed to {}; give it its name back", lowerCase(catalog.plan.schema),
                      schema);
   Model next = request.next.contents.model;
   next.name = catalog.model.name;
-  // So a command that has done its work can be given again.
+  // A command that has already done its work may be given again, and then changes nothing.
   const bool isApplied = structureOf(next) == structureOf(catalog.model);
   if (request.old && !isApplied) requireOldStructure(*request.old, target, catalog);
   const std::string renames = isApplied ? "" : request.renames;

@@ -11,7 +11,7 @@ namespace {
 constexpr std::string_view kSqlEnding = ".SQL";
 constexpr std::string_view kShellEnding = ".EXECUTE";
 
-// No name of a user's can have a dollar sign.
+// No table of a migration has a dollar sign in its name.
 constexpr std::string_view kSeenRows = "OT$SEEN";
 
 // SQL has no checksum that all engines share, so the script compares the rows themselves.
@@ -42,13 +42,13 @@ void requireNothingAttached(Connection& script, const Dialect& dialect, const Sc
       fmt::format("{} has an index or trigger that TurboFerry did not make; save and remove it first", table.name)));
 }
 
-void requireSameTarget(const Proposal& proposal, const Target& target, Connection& live, Connection& script) {
+void requireSameTarget(const PlannedChange& planned, const Target& target, Connection& live, Connection& script) {
   const Dialect& dialect = target.dialect();
-  const Schema schema = proposal.requested.old.plannedSchema();
+  const Schema schema = planned.requested.old.plannedSchema();
   script.executeAll(target.editor()->lockForScript(schema));
   for (const CatalogTable side : {CatalogTable::Document, CatalogTable::Kept, CatalogTable::Reject})
     requireSameRows(live, script, dialect, schema, catalogTable(side));
-  for (const TableStep& step : proposal.steps) {
+  for (const TableStep& step : planned.steps) {
     if (step.dropsOld()) requireNothingAttached(script, dialect, schema, *step.old);
     // Even a table that is kept may have its sequence set from what it held.
     if (step.old != nullptr && (step.dropsOld() || step.converted != nullptr || step.renewsTriggers))
@@ -62,7 +62,7 @@ std::string withoutEnding(const std::string& name, std::string_view ending) {
 
 }  // namespace
 
-std::vector<std::string> writeChangeScript(Proposal& proposal, const ChangeRequest& request, const Target& target,
+std::vector<std::string> writeChangeScript(PlannedChange& planned, const ChangeRequest& request, const Target& target,
                                            Connection& connection, ScriptOptions options, Progress& progress) {
   FilePath sqlPath = withoutEnding(options.output, kShellEnding) + std::string(kSqlEnding);
   if (upperCase(options.output).ends_with(kSqlEnding)) {
@@ -70,19 +70,19 @@ std::vector<std::string> writeChangeScript(Proposal& proposal, const ChangeReque
     options.output.replace(options.output.size() - kSqlEnding.size(), kSqlEnding.size(), kShellEnding);
   }
   const Dialect& dialect = target.dialect();
-  const std::string& database = proposal.next.plan.database;
+  const std::string& database = planned.next.plan.database;
   OutputFile sql(sqlPath, FileMode::Private);
   sql.write(fmt::format("-- Changes the structure of {}. No program may have it open in libot.\n", database));
-  for (const StructureChange& change : proposal.requested.changes) sql.write("--   " + changesText({change}));
+  for (const StructureChange& change : planned.requested.changes) sql.write("--   " + changesText({change}));
   sql.write(fmt::format("{}\n-- The rows below were converted from these, which must not have changed.\n",
                         dialect.style().prologue));
   const std::unique_ptr<Connection> script = connectToScript(dialect, sql);
-  requireSameTarget(proposal, target, connection, *script);
+  requireSameTarget(planned, target, connection, *script);
   sql.write("\n-- The change itself.\n");
-  enact(proposal, request, target, *script, progress);
+  applyPlannedChange(planned, request, target, *script, progress);
   sql.write(dialect.style().epilogue);
 
-  ScriptSet files(options, {&dialect, proposal.next.plan}, "OTChangeDB");
+  ScriptSet files(options, {&dialect, planned.next.plan}, "OTChangeDB");
   files.addShellScript(
       kShellEnding, fmt::format("Changes the structure of {}, in one transaction.", database),
       fmt::format("change=$(locate {})\nrun_sql \"$change\"\n", shellQuoted(sqlPath.filename().string())));

@@ -7,8 +7,8 @@
 namespace tf {
 
 // The SQL holds the converted rows, and refuses to run if the old ones have changed. `connection` must still be in the
-// transaction that the proposal was made in. Returns the paths written.
-std::vector<std::string> writeChangeScript(Proposal& proposal, const ChangeRequest& request, const Target& target,
+// transaction that the change was planned in. Returns the paths written.
+std::vector<std::string> writeChangeScript(PlannedChange& planned, const ChangeRequest& request, const Target& target,
                                            Connection& connection, ScriptOptions options, Progress& progress);
 
 }  // namespace tf

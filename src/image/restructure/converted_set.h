@@ -1,13 +1,40 @@
-// A set's entries in the new layout, with what is known of how they came to be so.
+// A set's entries in the new layout, on their way from the old table to the new, and what converting them found.
 #pragma once
 
+#include <cstdio>
+#include <functional>
 #include <map>
+#include <memory>
 
+#include "core/plan/plan.h"
 #include "image/restructure/data_loss.h"
-#include "image/restructure/entry_spool.h"
 #include "rootfile/model/model.h"
 
 namespace tf {
+
+struct SpooledEntry {
+  SequenceNumber sequence{};
+  // Its place on the chain of each path.
+  std::span<const std::int64_t> places;
+  Bytes entry;
+};
+
+// Entries in a temporary file that has no name. Every failure is an output error.
+class EntrySpool {
+ public:
+  EntrySpool(std::size_t entryBytes, std::size_t paths);
+
+  void add(const SpooledEntry& entry);
+  [[nodiscard]] std::uint64_t size() const { return size_; }
+  // In the order of adding. What it gives is valid during the call, which must not use this spool.
+  void forEach(const std::function<void(const SpooledEntry&)>& visit) const;
+
+ private:
+  std::size_t entryBytes_;
+  std::size_t paths_;
+  std::uint64_t size_ = 0;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+};
 
 // An entry that repeats a master's key, and so has no row.
 struct RejectedEntry {
@@ -43,7 +70,7 @@ struct ConvertedSet {
   bool mergesKeys = false;
   // Of the old table, as it is now.
   ContentDigest oldDigest{};
-  Stakes stakes;
+  DataLosses losses;
   std::uint64_t masterEntriesAdded = 0;
   std::uint64_t masterEntriesRemoved = 0;
   // Values that SQL has stored, and that their items cannot hold, or not exactly. By the old column's name.
@@ -52,5 +79,9 @@ struct ConvertedSet {
 };
 
 using ConvertedSets = std::map<SetNumber, ConvertedSet>;
+
+// Gives new places to the entries of the chains that a change has made, merged or sorted. `table` is the set's new one.
+// Entries that sort alike keep their old order.
+void numberChains(const Model& model, const Table& table, ConvertedSet& set);
 
 }  // namespace tf

@@ -10,22 +10,24 @@ constexpr FindingKind kChangeForced{"change-forced", Severity::Warning};
 
 }  // namespace
 
-void Stakes::add(Stake stake) {
-  if (stake.tally.rows > 0) stakes_.push_back(std::move(stake));
+void DataLosses::add(DataLoss loss) {
+  if (loss.tally.rows > 0) losses_.push_back(std::move(loss));
 }
 
-void Stakes::add(const Stakes& more) { stakes_.insert(stakes_.end(), more.stakes_.begin(), more.stakes_.end()); }
+void DataLosses::add(const DataLosses& more) {
+  losses_.insert(losses_.end(), more.losses_.begin(), more.losses_.end());
+}
 
-void Stakes::settle(bool force, Findings& findings) const {
-  for (const Stake& stake : stakes_) {
-    const RowTally& tally = stake.tally;
+void DataLosses::report(bool force, Findings& findings) const {
+  for (const DataLoss& loss : losses_) {
+    const RowTally& tally = loss.tally;
     const std::string first = tally.first == SequenceNumber{} ? "" : fmt::format(", first at SEQ_NO {}", tally.first);
     findings.add({force ? kChangeForced : kChangeRefused,
-                  {.set = stake.set, .item = stake.item},
-                  fmt::format("{} {}{}; --force {}", counted(tally.rows, "row"), stake.which, first, stake.remedy),
+                  {.set = loss.set, .item = loss.item},
+                  fmt::format("{} {}{}; --force {}", counted(tally.rows, "row"), loss.which, first, loss.remedy),
                   tally.rows});
   }
-  if (!force && !stakes_.empty())
+  if (!force && !losses_.empty())
     throw usageError("data is at stake, so nothing was changed; correct the rows or the structure, or add --force");
 }
 

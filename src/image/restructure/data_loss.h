@@ -1,4 +1,4 @@
-// What a change would cost, and so needs --force.
+// The data that a change would lose, for which it needs --force.
 #pragma once
 
 #include "core/base/findings.h"
@@ -16,26 +16,26 @@ struct RowTally {
   }
 };
 
-struct Stake {
+struct DataLoss {
   std::string set;
   std::string item;
   RowTally tally;
-  // It follows the count: "with a value that X4 cannot hold".
+  // In the message it follows the count of rows: "with a value that X4 cannot hold".
   std::string which;
-  // It follows "--force": "cuts them".
+  // In the message it follows "--force": "cuts them".
   std::string remedy;
 };
 
-class Stakes {
+class DataLosses {
  public:
-  // It ignores a stake of no rows.
-  void add(Stake stake);
-  void add(const Stakes& more);
+  // It ignores a loss of no rows.
+  void add(DataLoss loss);
+  void add(const DataLosses& more);
   // Reports each one. Throws a usage error if there are any, unless `force`.
-  void settle(bool force, Findings& findings) const;
+  void report(bool force, Findings& findings) const;
 
  private:
-  std::vector<Stake> stakes_;
+  std::vector<DataLoss> losses_;
 };
 
 }  // namespace tf

@@ -74,25 +74,25 @@ Bytes EntryConverter::convert(Bytes entry, SequenceNumber row) {
     if (!field.converter) {
       copyBytes(field.from.in(entry), to);
     } else if (!field.converter->convert(field.from.in(entry), to)) {
-      field.stake.tally.add(row);
+      field.loss.tally.add(row);
     }
   }
   for (Dropped& field : dropped_) {
-    if (!field.test.isEmpty(field.from.in(entry))) field.stake.tally.add(row);
+    if (!field.test.isEmpty(field.from.in(entry))) field.loss.tally.add(row);
   }
   return entry_;
 }
 
-Stakes EntryConverter::stakes() const {
-  Stakes stakes;
-  for (const Carried& field : carried_) stakes.add(field.stake);
-  for (const Dropped& field : dropped_) stakes.add(field.stake);
-  return stakes;
+DataLosses EntryConverter::losses() const {
+  DataLosses losses;
+  for (const Carried& field : carried_) losses.add(field.loss);
+  for (const Dropped& field : dropped_) losses.add(field.loss);
+  return losses;
 }
 
 bool EntryConverter::hasCut(FieldNumber field) const {
   return std::ranges::any_of(carried_,
-                             [&](const Carried& one) { return one.field == field && one.stake.tally.rows > 0; });
+                             [&](const Carried& one) { return one.field == field && one.loss.tally.rows > 0; });
 }
 
 bool EntryConverter::copies(FieldNumber field) const {

@@ -17,8 +17,8 @@ class EntryConverter {
   // The result is valid until the next call.
   Bytes convert(Bytes entry, SequenceNumber row);
 
-  // These speak of the entries so far.
-  [[nodiscard]] Stakes stakes() const;
+  // These two cover the entries converted so far.
+  [[nodiscard]] DataLosses losses() const;
   [[nodiscard]] bool hasCut(FieldNumber field) const;
   // Whether the field's bytes are copied as they are.
   [[nodiscard]] bool copies(FieldNumber field) const;
@@ -29,12 +29,12 @@ class EntryConverter {
     FieldExtent from;
     FieldExtent to;
     std::optional<ItemConverter> converter;
-    Stake stake;
+    DataLoss loss;
   };
   struct Dropped {
     FieldExtent from;
     EmptinessTest test;
-    Stake stake;
+    DataLoss loss;
   };
 
   ByteBuffer entry_;

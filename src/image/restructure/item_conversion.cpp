@@ -102,7 +102,7 @@ ItemConverter::ItemConverter(ItemForm from, ItemForm to)
 }
 
 bool ItemConverter::convert(Bytes from, MutableBytes to) {
-  // 2X10 to X30, and back, regroup one string.
+  // Where both the count and the length change, as from 2X10 to X30, the sub-items are taken as one string.
   if (from_.encoding.storage == Storage::Text && to_.encoding.storage == Storage::Text && !dateReader_ &&
       from_.item.count != to_.item.count && from_.item.length != to_.item.length) {
     return padOrCut(from, to, ' ');
@@ -132,7 +132,7 @@ bool ItemConverter::toText(Bytes from, MutableBytes to) {
   if (from_.encoding.storage == Storage::Text) return padOrCut(from, to, ' ');
   std::string text(asText(from));
   if (from_.encoding.storage == Storage::Zoned) {
-    // It is text already, and programs read it as it stands.
+    // A zoned number is text already, so it keeps its characters. Only leading zeros and blanks may go to make it fit.
     const std::size_t surplus = text.size() - std::min(text.size(), to.size());
     text.erase(0, std::min(surplus, text.find_first_not_of("0 ")));
   } else if (const Cell number = reader_->decode(from, scratch_).cell; !number.isNull()) {
@@ -147,7 +147,7 @@ bool ItemConverter::toText(Bytes from, MutableBytes to) {
 
 bool ItemConverter::toNumber(Bytes from, MutableBytes to) {
   const Reading reading = reader_->decode(from, scratch_);
-  // An R4 can have more bits than its reading.
+  // An R4 can have more bits than the double that it is read as.
   const bool isRounded = reading.styles.bits() == 0 && reading.cell.real() != 0;
   if (!reading.cell.isNull()) return store(reading, to) && !isRounded;
   if (from_.encoding.storage != Storage::Text) return fromNoNumber(from, to);
@@ -158,7 +158,7 @@ bool ItemConverter::toNumber(Bytes from, MutableBytes to) {
   if (WholeNumber(Cell::ofText(text)).fitIn(text.size()) != Fit::Impossible) return store({Cell::ofText(text), {}}, to);
   const std::optional<double> real =
       text.find_first_of("eE") == std::string::npos || isReal(to_.encoding.storage) ? realIn(text) : std::nullopt;
-  // A double has the whole number behind a point only up to its own precision.
+  // Text with a decimal point is read as a double, which would silently lose digits beyond its precision.
   const bool isTooLong = !isReal(to_.encoding.storage) && text.size() > std::numeric_limits<double>::digits10;
   return real && !isTooLong ? store({Cell::ofReal(*real), {}}, to) : fromNoNumber(from, to);
 }
@@ -187,7 +187,7 @@ bool ItemConverter::fromNoNumber(Bytes from, MutableBytes to) const {
   const Storage storage = to_.encoding.storage;
   copyBytes(emptyBytesOf(to_.encoding), to);
   if (isPadding(from)) {
-    // What was never set stays so, where the type can tell.
+    // Blanks or NULs mean that the value was never set. A packed or zoned item can hold them too, and so keeps them.
     if (isDecimal(storage) && to_.encoding.nibbles % 2 == 0) fillBytes(to, from[0]);
     return true;
   }

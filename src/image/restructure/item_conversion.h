@@ -19,7 +19,7 @@ struct ItemForm {
 // What a new item holds: blanks in text, and zero in a number.
 ByteBuffer emptyValueOf(const Item& item);
 
-// Tells the values that hold nothing: blanks, NULs and zero.
+// Recognises the values that hold nothing: blanks, NULs and zero.
 class EmptinessTest {
  public:
   explicit EmptinessTest(const ItemForm& form);

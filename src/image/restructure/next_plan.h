@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/job.h"
+#include "core/plan/reserved_word_file.h"
 #include "image/restructure/set_conversion.h"
 
 namespace tf {
@@ -10,11 +11,12 @@ namespace tf {
 Plan draftNextPlan(const ChangeContext& change, const ReservedWords& reservedWords, const EngineLimits& limits,
                    Findings& findings);
 
-// A table that the change does not reach is the old one with its new number. The counts and digests are left alone.
+// A table that the change does not affect is the old one with its new number. The counts and digests are left alone.
 Plan fitNextPlan(Plan draft, const ChangeContext& change, const ConvertedSets& sets, const EngineLimits& limits,
                  const Job& job);
 
-// The old table's column that `column` of `table` continues. Null if there is none.
-const Column* formerColumn(const ChangeContext& change, const Table& table, ColumnIndex column);
+// Programs and queries rely on SQL names, so whatever survives the change keeps its name. A new object that would have
+// the same name gets another.
+void keepNames(Plan& plan, const ChangeContext& change, const ReservedWords& reservedWords, const EngineLimits& limits);
 
 }  // namespace tf

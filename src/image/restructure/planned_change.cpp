@@ -7,9 +7,7 @@
 #include "core/target/security.h"
 #include "image/catalog/stored_checksums.h"
 #include "image/mapping/plan_draft.h"
-#include "image/restructure/chain_numbering.h"
 #include "image/restructure/next_plan.h"
-#include "image/restructure/stable_names.h"
 
 namespace tf {
 namespace {
@@ -35,76 +33,76 @@ bool sameLayout(const Plan& before, const Table& old, const Plan& after, const T
          old.triggerNames == next.triggerNames && sameLinks(before, old, after, next);
 }
 
-class Proposer {
+class ChangePlanner {
  public:
-  Proposer(Proposal& proposal, const ChangeRequest& request, const Target& target, Connection& connection,
-           const Job& job)
-      : proposal_(proposal),
+  ChangePlanner(PlannedChange& planned, const ChangeRequest& request, const Target& target, Connection& connection,
+                const Job& job)
+      : planned_(planned),
         request_(request),
         target_(target),
         connection_(connection),
         job_(job),
-        old_(proposal.requested.old),
-        match_(proposal.requested.match),
+        old_(planned.requested.old),
+        match_(planned.requested.match),
         rules_(match_, old_.plan.rulesText, request.rules),
-        reach_(match_, old_.plan, rules_.areReplaced()),
-        change_{match_, rules_, reach_, old_} {}
+        affected_(match_, old_.plan, rules_.areReplaced()),
+        change_{match_, rules_, affected_, old_} {}
 
   void run() {
     makePlan();
     listSteps();
     const std::unique_ptr<Editor> editor = target_.editor();
     const UsersObjects obstacles =
-        editor->objectsInTheWay(connection_, old_.plan, proposal_.doomedTables(), proposal_.next.plan);
+        editor->objectsInTheWay(connection_, old_.plan, planned_.tablesToDrop(), planned_.next.plan);
     if (!obstacles.empty()) throw wouldHarm(target_, obstacles);
     target_.security().requireAllRowsVisible(connection_, old_.schema, ownTables(old_.plan));
-    weighStakes();
+    checkForDataLoss();
 
-    proposal_.asOwner = editor->actAsOwner(connection_, old_.plannedSchema());
-    for (const TableStep& step : proposal_.steps) {
+    planned_.asOwner = editor->actAsOwner(connection_, old_.plannedSchema());
+    for (const TableStep& step : planned_.steps) {
       if (step.buildsNew()) reportOn(step);
-      if (step.fate != TableFate::Rebuilt) continue;
-      append(proposal_.carriedOver, editor->restoreSettings(connection_, old_.plannedSchema(), *step.old, *step.next,
-                                                            Rebuild::WholeTable, proposal_.security.roleNames()));
+      if (step.action != TableAction::Rebuilt) continue;
+      append(planned_.restoredSettings,
+             editor->restoreSettings(connection_, old_.plannedSchema(), *step.old, *step.next, Rebuild::WholeTable,
+                                     planned_.security.roleNames()));
     }
-    proposal_.storesChecksums =
-        !request_.tiFile.empty() || !readChecksums(target_, connection_, old_).timestamp.empty();
+    planned_.storesChecksums = !request_.tiFile.empty() || !readChecksums(target_, connection_, old_).timestamp.empty();
   }
 
  private:
   void makePlan() {
     const EngineLimits limits = target_.limits();
-    Plan draft = draftNextPlan(change_, request_.reservedWords, limits, ofPlan_);
-    proposal_.sets = convertSets(change_, connection_, target_.dialect(), job_.progress);
+    Plan draft = draftNextPlan(change_, request_.reservedWords, limits, planFindings_);
+    planned_.sets = convertSets(change_, connection_, target_.dialect(), job_.progress);
     std::uint64_t entries = 0;
-    for (const auto& [number, set] : proposal_.sets) entries += set.entries.size();
+    for (const auto& [number, set] : planned_.sets) entries += set.entries.size();
     job_.progress.begin("Profiling", entries, "entries");
-    Plan& plan = proposal_.next.plan;
-    plan = fitNextPlan(std::move(draft), change_, proposal_.sets, limits, {ofPlan_, job_.progress, job_.jobs});
+    Plan& plan = planned_.next.plan;
+    plan = fitNextPlan(std::move(draft), change_, planned_.sets, limits, {planFindings_, job_.progress, job_.jobs});
     keepNames(plan, change_, request_.reservedWords, limits);
-    for (auto& [number, set] : proposal_.sets) numberChains(match_.after(), *plan.find(tableOf(number)), set);
+    for (auto& [number, set] : planned_.sets) numberChains(match_.after(), *plan.find(tableOf(number)), set);
   }
 
   void listSteps() {
     const std::map<std::string, std::int64_t> nextNumbers =
         target_.inspect(connection_, old_.plannedSchema(), {}).nextNumbers;
-    for (Table& table : proposal_.next.plan.tables) {
-      TableStep step{TableFate::Created, reach_.oldTable(setOf(table)), &table};
-      if (const auto set = proposal_.sets.find(setOf(table)); set != proposal_.sets.end()) {
+    for (Table& table : planned_.next.plan.tables) {
+      TableStep step{TableAction::Created, affected_.oldTable(setOf(table)), &table};
+      if (const auto set = planned_.sets.find(setOf(table)); set != planned_.sets.end()) {
         step.converted = &set->second;
         step.rows = set->second.entries.size();
       }
       if (step.old != nullptr) {
         const auto number = nextNumbers.find(step.old->name);
         step.lastGiven = SequenceNumber{number != nextNumbers.end() ? number->second - 1 : 0};
-        step.fate = isUntouched(step) ? TableFate::Kept : TableFate::Rebuilt;
+        step.action = isUntouched(step) ? TableAction::Kept : TableAction::Rebuilt;
       }
-      if (step.fate == TableFate::Kept) keep(step);
-      proposal_.steps.push_back(step);
+      if (step.action == TableAction::Kept) keep(step);
+      planned_.steps.push_back(step);
     }
     for (const Table& table : old_.plan.tables) {
       if (!match_.newSet(setOf(table)))
-        proposal_.steps.push_back({.fate = TableFate::Dropped, .old = &table, .rows = entriesIn(table)});
+        planned_.steps.push_back({.action = TableAction::Dropped, .old = &table, .rows = entriesIn(table)});
     }
   }
 
@@ -118,12 +116,12 @@ class Proposer {
     next.contentDigest = old.contentDigest;
     const Dialect& dialect = target_.dialect();
     step.renewsTriggers =
-        dialect.addAutomation(old_.plannedSchema(), old) != dialect.addAutomation(proposal_.next.plannedSchema(), next);
+        dialect.addAutomation(old_.plannedSchema(), old) != dialect.addAutomation(planned_.next.plannedSchema(), next);
   }
 
   [[nodiscard]] bool isUntouched(const TableStep& step) const {
     return step.converted == nullptr ||
-           (!step.converted->differs && sameLayout(old_.plan, *step.old, proposal_.next.plan, *step.next));
+           (!step.converted->differs && sameLayout(old_.plan, *step.old, planned_.next.plan, *step.next));
   }
 
   std::uint64_t entriesIn(const Table& old) {
@@ -135,37 +133,37 @@ class Proposer {
         textRow(old.name));
   }
 
-  void weighStakes() {
-    Stakes stakes;
-    for (const TableStep& step : proposal_.steps) {
-      if (step.fate != TableFate::Dropped) {
-        weighCapacity(step, stakes);
+  void checkForDataLoss() {
+    DataLosses losses;
+    for (const TableStep& step : planned_.steps) {
+      if (step.action != TableAction::Dropped) {
+        checkCapacity(step, losses);
       } else if (step.old->kind != TableKind::AutomaticParent) {
-        stakes.add({step.old->sourceName,
+        losses.add({step.old->sourceName,
                     "",
                     {step.rows},
                     "in the dropped set",
                     "drops them, and --rename keeps them if the set has only changed its name"});
       }
       if (!step.buildsNew()) continue;
-      stakes.add(step.converted->stakes);
+      losses.add(step.converted->losses);
       for (const auto& [column, tally] : step.converted->misfits) {
-        stakes.add({step.next->sourceName, "", tally,
+        losses.add({step.next->sourceName, "", tally,
                     fmt::format("with a value in the column {} that its old item cannot hold", column),
                     "empties such values, which otintegrity lists"});
       }
     }
-    stakes.settle(request_.force, job_.findings);
+    losses.report(request_.force, job_.findings);
   }
 
-  // libot sets no limit, so only a capacity that is being set counts.
-  void weighCapacity(const TableStep& step, Stakes& stakes) {
+  // libot enforces no capacity, so a set may already be beyond its old one. Only a new or lower capacity is checked.
+  void checkCapacity(const TableStep& step, DataLosses& losses) {
     const Set& set = match_.after().set(setOf(*step.next));
     const Set* former = match_.formerSet(setOf(*step.next));
     if (former != nullptr && set.capacity >= former->capacity) return;
     const std::uint64_t rows = step.converted != nullptr ? step.rows : entriesIn(*step.old);
     if (rows <= set.capacity) return;
-    stakes.add({set.name,
+    losses.add({set.name,
                 "",
                 {rows - set.capacity},
                 fmt::format("beyond the capacity of {}, with {} in the set", set.capacity, rows),
@@ -175,7 +173,7 @@ class Proposer {
   void reportOn(const TableStep& step) {
     const std::string& set = step.next->sourceName;
     const ConvertedSet& converted = *step.converted;
-    for (const Finding& finding : ofPlan_.listed()) {
+    for (const Finding& finding : planFindings_.listed()) {
       if (finding.location.set == set) job_.findings.add(finding);
     }
     for (const auto& [column, tally] : converted.inexact) {
@@ -193,7 +191,7 @@ class Proposer {
                                    counted(converted.masterEntriesAdded, "row"), converted.masterEntriesRemoved)});
   }
 
-  Proposal& proposal_;
+  PlannedChange& planned_;
   const ChangeRequest& request_;
   const Target& target_;
   Connection& connection_;
@@ -201,23 +199,23 @@ class Proposer {
   const StoredCatalog& old_;
   const ModelMatch& match_;
   CarriedRules rules_;
-  ChangeReach reach_;
+  AffectedSets affected_;
   ChangeContext change_;
-  // Only those about the tables that are built are news.
-  Findings ofPlan_;
+  // Only those about the tables that are built are passed on, since the others were reported by the load.
+  Findings planFindings_;
 };
 
 }  // namespace
 
-Proposal::Proposal(RequestedChanges changes, const ChangeRequest& request, const Target& target, Connection& connection,
-                   const Job& job)
+PlannedChange::PlannedChange(RequestedChanges changes, const ChangeRequest& request, const Target& target,
+                             Connection& connection, const Job& job)
     : requested(std::move(changes)),
       security(target, connection, requested.old, requested.match),
       next{requested.old.schema, requested.match.after()} {
-  Proposer(*this, request, target, connection, job).run();
+  ChangePlanner(*this, request, target, connection, job).run();
 }
 
-Tables Proposal::doomedTables() const {
+Tables PlannedChange::tablesToDrop() const {
   Tables tables;
   for (const TableStep& step : steps) {
     if (step.dropsOld()) tables.push_back(step.old);

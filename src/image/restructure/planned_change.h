@@ -10,38 +10,38 @@
 namespace tf {
 
 // What happens to the table of one set, of either model.
-enum class TableFate : std::uint8_t { Created, Rebuilt, Dropped, Kept };
-inline constexpr auto kTableFateNames = enumNames<TableFate>("created", "rebuilt", "dropped", "kept");
+enum class TableAction : std::uint8_t { Created, Rebuilt, Dropped, Kept };
+inline constexpr auto kTableActionNames = enumNames<TableAction>("created", "rebuilt", "dropped", "kept");
 
 struct TableStep {
-  TableFate fate{};
-  // Null for a table that is created, and for one that is dropped.
+  TableAction action{};
+  // `old` is null for a table that is created, and `next` for one that is dropped.
   const Table* old = nullptr;
   Table* next = nullptr;
   // Null unless the entries were converted.
   const ConvertedSet* converted = nullptr;
   // The number that the table's sequence gave last.
   SequenceNumber lastGiven{};
-  // Afterwards, or of a dropped table before. Not counted for one that is kept.
+  // The rows that it will have, or that a dropped table had. Not counted for one that is kept.
   std::uint64_t rows = 0;
-  // Of a table that is kept. Its triggers name the tables at the other ends of its paths.
+  // A table that is kept may need new triggers, since they name the tables at the other ends of its paths.
   bool renewsTriggers = false;
 
-  [[nodiscard]] bool dropsOld() const { return fate == TableFate::Rebuilt || fate == TableFate::Dropped; }
-  [[nodiscard]] bool buildsNew() const { return fate == TableFate::Rebuilt || fate == TableFate::Created; }
+  [[nodiscard]] bool dropsOld() const { return action == TableAction::Rebuilt || action == TableAction::Dropped; }
+  [[nodiscard]] bool buildsNew() const { return action == TableAction::Rebuilt || action == TableAction::Created; }
 };
 
-// Its steps point into it.
-struct Proposal {
+// It cannot be copied, since its steps point into its own plans and sets.
+struct PlannedChange {
   // It only reads, and needs a transaction. Throws a usage error if other people's objects are in the way, or if data
-  // is at stake and the request is not forced.
-  Proposal(RequestedChanges changes, const ChangeRequest& request, const Target& target, Connection& connection,
-           const Job& job);
-  Proposal(const Proposal&) = delete;
-  Proposal& operator=(const Proposal&) = delete;
-  ~Proposal() = default;
+  // would be lost and the request is not forced.
+  PlannedChange(RequestedChanges changes, const ChangeRequest& request, const Target& target, Connection& connection,
+                const Job& job);
+  PlannedChange(const PlannedChange&) = delete;
+  PlannedChange& operator=(const PlannedChange&) = delete;
+  ~PlannedChange() = default;
 
-  [[nodiscard]] Tables doomedTables() const;
+  [[nodiscard]] Tables tablesToDrop() const;
 
   RequestedChanges requested;
   SecurityChange security;
@@ -50,7 +50,7 @@ struct Proposal {
   StoredCatalog next;
   std::vector<TableStep> steps;
   Statements asOwner;
-  Statements carriedOver;
+  Statements restoredSettings;
   bool storesChecksums = false;
 };
 

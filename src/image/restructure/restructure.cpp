@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "core/base/interruption.h"
+#include "core/base/text.h"
+#include "core/base/text_table.h"
 #include "core/target/editor.h"
 #include "core/transfer/content_digest.h"
 #include "image/emulator/locks/sole_use.h"
@@ -16,54 +18,56 @@ RestructureReport reportOfNoChange(const Target& target, const StoredCatalog& ca
   return {.database = catalog.plan.database, .target = target.description(), .model = catalog.model};
 }
 
-RestructureReport reportOf(const Target& target, const Proposal& proposal, ChangeOutcome outcome) {
-  RestructureReport report{proposal.next.plan.database, target.description(), outcome, proposal.requested.changes};
-  report.model = proposal.next.model;
+RestructureReport reportOf(const Target& target, const PlannedChange& planned, ChangeOutcome outcome) {
+  RestructureReport report{planned.next.plan.database, target.description(), outcome, planned.requested.changes};
+  report.model = planned.next.model;
   report.model.passwords.clear();
-  for (const TableStep& step : proposal.steps) {
+  for (const TableStep& step : planned.steps) {
     const Table& table = step.next != nullptr ? *step.next : *step.old;
-    if (step.fate != TableFate::Kept) report.tables.push_back({table.sourceName, table.name, step.fate, step.rows});
+    if (step.action != TableAction::Kept)
+      report.tables.push_back({table.sourceName, table.name, step.action, step.rows});
   }
   return report;
 }
 
 // Works the change out in a snapshot of its own, and hands it to `use`.
-RestructureReport withProposal(const Target& target, const StoredCatalog& catalog, const ChangeRequest& request,
-                               const Job& job, const std::function<RestructureReport(Proposal&, Connection&)>& use) {
+RestructureReport withPlannedChange(const Target& target, const StoredCatalog& catalog, const ChangeRequest& request,
+                                    const Job& job,
+                                    const std::function<RestructureReport(PlannedChange&, Connection&)>& use) {
   target.require(Ability::Edit);
   const std::unique_ptr<Connection> connection = target.connect(Intent::Read);
   const Transaction snapshot(*connection, Intent::Read);
   RequestedChanges requested = compareWithTarget(request, target, *connection, catalog.schema);
   if (requested.changes.empty()) return reportOfNoChange(target, requested.old);
-  Proposal proposal(std::move(requested), request, target, *connection, job);
-  return use(proposal, *connection);
+  PlannedChange planned(std::move(requested), request, target, *connection, job);
+  return use(planned, *connection);
 }
 
 bool canLoseData(const StructureChange& change) {
-  constexpr std::array kCostly{ChangeKind::ItemResized,  ChangeKind::ItemRetyped, ChangeKind::SetDropped,
-                               ChangeKind::SetRetyped,   ChangeKind::KeyItem,     ChangeKind::PathAdded,
-                               ChangeKind::FieldDropped, ChangeKind::Capacity};
-  return std::ranges::count(kCostly, change.kind) > 0;
+  constexpr std::array kRisky{ChangeKind::ItemResized,  ChangeKind::ItemRetyped, ChangeKind::SetDropped,
+                              ChangeKind::SetRetyped,   ChangeKind::KeyItem,     ChangeKind::PathAdded,
+                              ChangeKind::FieldDropped, ChangeKind::Capacity};
+  return std::ranges::count(kRisky, change.kind) > 0;
 }
 
 // Throws whatever a dry run would, where a refusal from within the edit would leave a trace in the target.
-void refuseWithoutWriting(const Target& target, const RequestedChanges& requested, const ChangeRequest& request,
-                          const Job& job) {
+void dryRunIfWanted(const Target& target, const RequestedChanges& requested, const ChangeRequest& request,
+                    const Job& job) {
   const bool mayLoseData = !request.force && std::ranges::any_of(requested.changes, canLoseData);
   if (!target.editor()->wantsDryRunFirst(requested.old.plan, mayLoseData)) return;
   Findings findings;
   try {
-    rehearseChange(target, requested.old, request, {findings, job.progress, job.jobs});
+    dryRunChange(target, requested.old, request, {findings, job.progress, job.jobs});
   } catch (const Error&) {
     for (const Finding& finding : findings.listed()) job.findings.add(finding);
     throw;
   }
 }
 
-void readBack(const Target& target, Connection& connection, const Proposal& proposal, const BuiltDigests& built,
+void readBack(const Target& target, Connection& connection, const PlannedChange& planned, const BuiltDigests& built,
               Progress& progress) {
-  const StoredCatalog stored = readCatalog(target, connection, proposal.next.schema);
-  if (stored.plan != proposal.next.plan)
+  const StoredCatalog stored = readCatalog(target, connection, planned.next.schema);
+  if (stored.plan != planned.next.plan)
     throw outputError("{} does not give back the plan that was stored, so nothing was changed", target.description());
   progress.begin("Verifying", built.size(), "tables");
   for (const auto& [table, digest] : built) {
@@ -75,19 +79,19 @@ void readBack(const Target& target, Connection& connection, const Proposal& prop
 
 }  // namespace
 
-RestructureReport rehearseChange(const Target& target, const StoredCatalog& catalog, const ChangeRequest& request,
-                                 const Job& job) {
-  return withProposal(target, catalog, request, job, [&](Proposal& proposal, Connection& connection) {
-    proposal.security.checkRoles(connection, proposal.next, job.findings);
-    return reportOf(target, proposal, ChangeOutcome::DryRun);
+RestructureReport dryRunChange(const Target& target, const StoredCatalog& catalog, const ChangeRequest& request,
+                               const Job& job) {
+  return withPlannedChange(target, catalog, request, job, [&](PlannedChange& planned, Connection& connection) {
+    planned.security.checkRoles(connection, planned.next, job.findings);
+    return reportOf(target, planned, ChangeOutcome::DryRun);
   });
 }
 
 RestructureReport scriptChange(const Target& target, const StoredCatalog& catalog, const ChangeRequest& request,
                                const ScriptOptions& options, const Job& job) {
-  return withProposal(target, catalog, request, job, [&](Proposal& proposal, Connection& connection) {
-    RestructureReport report = reportOf(target, proposal, ChangeOutcome::Scripted);
-    report.files = writeChangeScript(proposal, request, target, connection, options, job.progress);
+  return withPlannedChange(target, catalog, request, job, [&](PlannedChange& planned, Connection& connection) {
+    RestructureReport report = reportOf(target, planned, ChangeOutcome::Scripted);
+    report.files = writeChangeScript(planned, request, target, connection, options, job.progress);
     return report;
   });
 }
@@ -97,7 +101,7 @@ RestructureReport applyChange(const Target& target, const StoredCatalog& catalog
   target.require(Ability::Edit);
   const RequestedChanges first = compareWithTarget(request, target, *target.connect(Intent::Read), catalog.schema);
   if (first.changes.empty()) return reportOfNoChange(target, first.old);
-  refuseWithoutWriting(target, first, request, job);
+  dryRunIfWanted(target, first, request, job);
 
   // A program reads the layout once, when it opens the database.
   const SoleUse alone(target, target.connect(Intent::Read), first.old.plan);
@@ -105,11 +109,49 @@ RestructureReport applyChange(const Target& target, const StoredCatalog& catalog
   const std::unique_ptr<LiveEdit> edit = target.editor()->open(EditPurpose::Change);
   edit->begin(first.old.plannedSchema());
   Connection& connection = edit->connection();
-  Proposal proposal(compareWithTarget(request, target, connection, catalog.schema), request, target, connection, job);
-  proposal.security.checkRoles(connection, proposal.next, job.findings);
-  readBack(target, connection, proposal, enact(proposal, request, target, connection, job.progress), job.progress);
+  PlannedChange planned(compareWithTarget(request, target, connection, catalog.schema), request, target, connection,
+                        job);
+  planned.security.checkRoles(connection, planned.next, job.findings);
+  readBack(target, connection, planned, applyPlannedChange(planned, request, target, connection, job.progress),
+           job.progress);
   edit->commit();
-  return reportOf(target, proposal, ChangeOutcome::Changed);
+  return reportOf(target, planned, ChangeOutcome::Changed);
+}
+
+std::string RestructureReport::text() const {
+  std::string text = fmt::format("Target: {} in {}\n\n", database, target);
+  if (!changes.empty()) text += changesText(changes) + "\n";
+  std::vector<std::vector<std::string>> rows{{"Set", "Table", "Step", "Rows"}};
+  for (const TableReport& table : tables)
+    rows.push_back(
+        {table.set, table.table, std::string(kTableActionNames.of(table.action)), std::to_string(table.rows)});
+  if (!tables.empty()) text += formatTextTable(rows, 3) + "\n";
+  for (const std::string& file : files) text += fmt::format("Wrote {}\n", file);
+  const std::string count = counted(changes.size(), "change");
+  switch (outcome) {
+    case ChangeOutcome::Changed: return text + fmt::format("Applied {} to {}.\n", count, database);
+    case ChangeOutcome::DryRun:
+      return text + fmt::format("{} needs {}. This was a dry run, and wrote nothing.\n", database, count);
+    case ChangeOutcome::Scripted: return text + fmt::format("The script applies {} to {}.\n", count, database);
+    case ChangeOutcome::Unchanged: break;
+  }
+  return text + fmt::format("No changes: {} has this structure already.\n", database);
+}
+
+Json RestructureReport::json() const {
+  return Json::object({{"database", database},
+                       {"target", target},
+                       {"changes", changesToJson(changes)},
+                       {"tables", Json::arrayOf(tables,
+                                                [](const TableReport& table) {
+                                                  return Json::object({{"set", table.set},
+                                                                       {"table", table.table},
+                                                                       {"step", kTableActionNames.of(table.action)},
+                                                                       {"rows", table.rows}});
+                                                })},
+                       {"files", Json::arrayOf(files)},
+                       {"verdict", kChangeOutcomeNames.of(outcome)},
+                       {"exit_code", raw(ExitCode::Done)}});
 }
 
 }  // namespace tf

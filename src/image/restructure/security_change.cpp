@@ -7,22 +7,6 @@
 
 namespace tf {
 
-Model withOldClassLists(const ModelMatch& match) {
-  const Model& old = match.before();
-  Model model = match.after();
-  model.hasSecurity = old.hasSecurity;
-  model.languageId = old.languageId;
-  model.language = old.language;
-  for (std::size_t i = 0; i < model.items.size(); ++i) {
-    if (const std::optional<ItemNumber> item = match.oldItem(numberAt<ItemNumber>(i)))
-      model.items[i].access = old.item(*item).access;
-  }
-  for (const SetNumber number : model.setNumbers()) {
-    if (const Set* set = match.formerSet(number)) model.sets[indexOf(number)].access = set->access;
-  }
-  return model;
-}
-
 SecurityChange::SecurityChange(const Target& target, Connection& connection, const StoredCatalog& old,
                                const ModelMatch& match)
     : target_(target), dialect_(target.dialect()), before_(match.before().passwords), after_(match.after().passwords) {
@@ -63,7 +47,7 @@ std::vector<Role> SecurityChange::rolesToSet(const StoredCatalog& next) const {
   return roles;
 }
 
-// A change has no way to choose other names.
+// tisqlchg has no --role-prefix, so the message offers no other names.
 void SecurityChange::checkRoles(Connection& connection, const StoredCatalog& next, Findings& findings) const {
   target_.security().checkRoles(connection, next.plannedSchema(), rolesToSet(next), "", findings);
 }

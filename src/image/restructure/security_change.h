@@ -1,4 +1,4 @@
-// The passwords, class lists and class roles of a migration, across a change.
+// The passwords and class roles of a migration, across a change.
 #pragma once
 
 #include "core/base/findings.h"
@@ -6,9 +6,6 @@
 #include "image/restructure/model_match.h"
 
 namespace tf {
-
-// The new model, which lacks its security, with the old one's class lists and language. It gets no passwords.
-Model withOldClassLists(const ModelMatch& match);
 
 class SecurityChange {
  public:

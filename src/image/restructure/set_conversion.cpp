@@ -1,19 +1,144 @@
 #include "image/restructure/set_conversion.h"
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "core/transfer/content_digest.h"
 #include "image/mapping/plan_draft.h"
 #include "image/restructure/entry_conversion.h"
-#include "image/restructure/master_entries.h"
 
 namespace tf {
 namespace {
 
+// Decides which entries a master has once its key or its paths have changed. It holds the master's keys in memory, and
+// borrows all that it is given.
+class MasterEntries {
+ public:
+  // The master's details must be among `sets` already.
+  MasterEntries(const ChangeContext& change, SetNumber master, const ConvertedSets& sets, ConvertedSet& result);
+
+  // False for an entry that is to have no row: it repeats a key, or nothing uses it.
+  bool admit(Bytes entry, SequenceNumber row);
+  // Adds the entries that the details still need.
+  void finish();
+
+ private:
+  using KeyVisitor = std::function<void(std::string_view key, SequenceNumber row)>;
+  void forEachKeyOn(const DetailPath& path, const KeyVisitor& visit) const;
+  [[nodiscard]] bool mayHaveOrphans(const DetailPath& path) const;
+  void provideFor(const DetailPath& path);
+
+  const ChangeContext& change_;
+  SetNumber number_;
+  const Set& set_;
+  FieldExtent key_;
+  const ConvertedSets& sets_;
+  ConvertedSet& result_;
+  // The set was an automatic master, so its entries say nothing that its details do not.
+  bool wasAutomatic_;
+  // Only for an automatic master whose details all have tables.
+  std::optional<std::unordered_set<std::string>> used_;
+  std::unordered_set<std::string> present_;
+  std::vector<ByteBuffer> repeats_;
+  RowTally repeated_;
+  RowTally unused_;
+};
+
+MasterEntries::MasterEntries(const ChangeContext& change, SetNumber master, const ConvertedSets& sets,
+                             ConvertedSet& result)
+    : change_(change),
+      number_(master),
+      set_(change.match.after().set(master)),
+      key_(change.match.after().extent(set_, set_.keyField)),
+      sets_(sets),
+      result_(result),
+      wasAutomatic_(change.match.keepsKey(master) && change.match.formerSet(master)->kind == SetKind::Automatic) {
+  const std::vector<DetailPath> paths = pathsTo(change.match.after(), master);
+  const auto isKnown = [&](const DetailPath& path) { return sets.contains(path.detail); };
+  if (set_.kind != SetKind::Automatic || !std::ranges::all_of(paths, isKnown)) return;
+  std::unordered_set<std::string>& used = used_.emplace();
+  for (const DetailPath& path : paths)
+    forEachKeyOn(path, [&](std::string_view key, SequenceNumber /*row*/) { used.emplace(key); });
+}
+
+void MasterEntries::forEachKeyOn(const DetailPath& path, const KeyVisitor& visit) const {
+  const Model& model = change_.match.after();
+  const FieldExtent search = model.extent(model.set(path.detail), path.path->searchField);
+  sets_.at(path.detail).entries.forEach([&](const SpooledEntry& spooled) {
+    visit(asText(search.in(spooled.entry)), spooled.sequence);
+  });
+}
+
+bool MasterEntries::admit(Bytes entry, SequenceNumber row) {
+  std::string key(asText(key_.in(entry)));
+  if (used_ && !used_->contains(key)) {
+    unused_.add(row);
+    return false;
+  }
+  if (present_.insert(std::move(key)).second) return true;
+  repeated_.add(row);
+  if (set_.kind == SetKind::Manual) repeats_.push_back(copyOf(entry));
+  return false;
+}
+
+// Details that had no master in the source are not given one now.
+bool MasterEntries::mayHaveOrphans(const DetailPath& path) const {
+  const Path* former = change_.match.formerPath(path.detail, *path.path);
+  const Table* table = change_.affected.oldTable(path.detail);
+  return former != nullptr && table != nullptr && change_.affected.oldTable(number_) != nullptr &&
+         table->links.at(former - change_.match.formerSet(path.detail)->paths.data()).hasOrphans;
+}
+
+void MasterEntries::provideFor(const DetailPath& path) {
+  const Model& model = change_.match.after();
+  ByteBuffer entry = emptyEntryOf(model, set_);
+  std::unordered_set<std::string> added;
+  RowTally orphans;
+  forEachKeyOn(path, [&](std::string_view text, SequenceNumber row) {
+    std::string key(text);
+    if (present_.contains(key)) return;
+    orphans.add(row);
+    if (!added.insert(std::move(key)).second) return;
+    copyBytes(asBytes(text), MutableBytes(entry).subspan(key_.offset));
+    result_.highest = SequenceNumber{raw(result_.highest) + 1};
+    result_.entries.add({result_.highest, {}, entry});
+  });
+  result_.masterEntriesAdded += added.size();
+  present_.merge(added);
+  // An automatic master that had no table held these keys implicitly, so adding them changes no data.
+  const bool wasImplied = wasAutomatic_ && change_.match.formerPath(path.detail, *path.path) != nullptr;
+  if (set_.kind == SetKind::Automatic || wasImplied) return;
+  const Set& detail = model.set(path.detail);
+  const std::string& search = model.item(detail, path.path->searchField).name;
+  result_.losses.add({detail.name, search, orphans,
+                      fmt::format("with a value of {} that the manual master {} lacks", search, set_.name),
+                      fmt::format("adds such keys to {}, with its other items empty", set_.name)});
+}
+
+void MasterEntries::finish() {
+  for (const DetailPath& path : pathsTo(change_.match.after(), number_)) {
+    if (sets_.contains(path.detail) && !mayHaveOrphans(path)) provideFor(path);
+  }
+  // The rejects are placed after the last row, so that an export gives each key's first entry first.
+  std::uint32_t record = result_.rejects.empty() ? 0 : raw(result_.rejects.back().record);
+  for (ByteBuffer& entry : repeats_)
+    result_.rejects.push_back({RecordNumber{++record}, result_.highest, std::move(entry)});
+
+  const std::string& key = change_.match.after().item(set_, set_.keyField).name;
+  result_.losses.add({set_.name, key, repeated_, fmt::format("whose key {} would repeat another's", key),
+                      set_.kind == SetKind::Manual ? "merges their chains, and keeps such entries whole in OT_REJECT"
+                                                   : "merges their chains"});
+  if (!wasAutomatic_)
+    result_.losses.add({set_.name, "", unused_, "with no detail, which an automatic master cannot keep", "drops them"});
+  result_.masterEntriesRemoved = unused_.rows + repeated_.rows;
+  result_.mergesKeys = repeated_.rows > 0;
+  result_.differs |= result_.masterEntriesAdded + result_.masterEntriesRemoved > 0;
+}
+
 // Converts one table.
 class TableConversion {
  public:
-  // `master` is null unless the set is one whose key is unsettled.
+  // `master` is null unless the set is a master whose keys are recomputed.
   TableConversion(const ChangeContext& change, SetNumber set, const LiveTable& live, MasterEntries* master,
                   ConvertedSet& result)
       : match_(change.match),
@@ -34,7 +159,7 @@ class TableConversion {
     result_.highest = live_.table.lastSequence;
     convertRows(progress);
     convertRejects();
-    result_.stakes.add(converter_.stakes());
+    result_.losses.add(converter_.losses());
     for (std::size_t i = 0; i < set_.paths.size(); ++i) result_.chains[i] = stateOf(set_.paths[i]);
   }
 
@@ -61,21 +186,21 @@ class TableConversion {
     if (master_ == nullptr || master_->admit(entry, row)) result_.entries.add({row, places_, entry});
   }
 
-  // Where a value does not fit, the rebuilt entry holds nothing of use.
+  // Empties each value that SQL stored and its item cannot hold, since the rebuilt entry has no useful bytes there.
   Bytes withoutMisfits(const TargetRows& rows) {
-    mended_ = copyOf(rows.entry());
+    cleaned_ = copyOf(rows.entry());
     for (const Misfit& misfit : rows.misfits()) {
       const Column& column = live_.table.columns[misfit.column];
       const StoredForm& form = column.stored;
       (misfit.fit == Fit::Impossible ? result_.misfits : result_.inexact)[column.name].add(rows.sequence());
-      if (misfit.fit != Fit::Impossible || !ColumnCodec(form).appliesTo(mended_)) continue;
+      if (misfit.fit != Fit::Impossible || !ColumnCodec(form).appliesTo(cleaned_)) continue;
       ColumnCodec({{}, form.firstNibble, {Storage::Binary, form.encoding.nibbles}})
-          .rebuild(Cell::ofBinary(emptyBytesOf(form.encoding)), mended_);
+          .rebuild(Cell::ofBinary(emptyBytesOf(form.encoding)), cleaned_);
     }
-    return mended_;
+    return cleaned_;
   }
 
-  // Under another key, or none, they may be rows after all.
+  // Entries that were rejected for repeating a key become rows if the set now has another key, or none.
   void convertRejects() {
     for (TargetRejects rejects(live_); !rejects.atEnd(); rejects.advance()) {
       if (rejects.entry().size() != live_.table.recordBytes) {
@@ -122,7 +247,7 @@ class TableConversion {
   // For each new path, the old table's column that orders it.
   std::vector<std::optional<ColumnIndex>> placeColumns_;
   std::vector<std::int64_t> places_;
-  ByteBuffer mended_;
+  ByteBuffer cleaned_;
 };
 
 }  // namespace
@@ -131,12 +256,12 @@ ConvertedSets convertSets(const ChangeContext& change, Connection& connection, c
                           Progress& progress) {
   const Model& model = change.match.after();
   std::vector<SetNumber> order = model.setNumbers();
-  std::erase_if(order, [&](SetNumber set) { return !change.reach.converts(set); });
+  std::erase_if(order, [&](SetNumber set) { return !change.affected.converts(set); });
   // A master's entries depend on its details.
   std::stable_partition(order.begin(), order.end(), [&](SetNumber set) { return !model.set(set).isMaster(); });
   std::uint64_t expected = 0;
   for (const SetNumber set : order) {
-    if (const Table* table = change.reach.oldTable(set)) expected += table->records;
+    if (const Table* table = change.affected.oldTable(set)) expected += table->records;
   }
   progress.begin("Converting", expected, "entries");
 
@@ -144,8 +269,8 @@ ConvertedSets convertSets(const ChangeContext& change, Connection& connection, c
   for (const SetNumber set : order) {
     ConvertedSet& result = sets.try_emplace(set, model, model.set(set)).first->second;
     const auto master =
-        change.reach.unsettlesKey(set) ? std::make_unique<MasterEntries>(change, set, sets, result) : nullptr;
-    if (const Table* table = change.reach.oldTable(set)) {
+        change.affected.recomputesKeys(set) ? std::make_unique<MasterEntries>(change, set, sets, result) : nullptr;
+    if (const Table* table = change.affected.oldTable(set)) {
       const LiveTable live{connection, dialect, change.old.schema, *table};
       TableConversion(change, set, live, master.get(), result).run(progress);
     }

@@ -1,4 +1,4 @@
-// Reads the tables that a change reaches, and converts their entries.
+// Reads the tables that a change affects, and converts their entries.
 #pragma once
 
 #include "core/base/progress.h"
@@ -13,7 +13,7 @@ namespace tf {
 struct ChangeContext {
   const ModelMatch& match;
   const CarriedRules& rules;
-  const ChangeReach& reach;
+  const AffectedSets& affected;
   const StoredCatalog& old;
 };
 

@@ -250,7 +250,7 @@ class ChangeFinder {
   const Model& before_;
   const Model& after_;
   bool comparesSecurity_;
-  // The set in hand.
+  // The name of the set being compared.
   std::string set_;
   StructureChanges changes_;
 };

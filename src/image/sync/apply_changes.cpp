@@ -7,10 +7,83 @@
 #include "core/transfer/content_digest.h"
 #include "core/transfer/record_match.h"
 #include "image/migration/set_source.h"
-#include "image/sync/batch_write.h"
+#include "image/sync/staged_rows.h"
 
 namespace tf {
 namespace {
+
+// Reads a record that the comparison has seen. Throws an input error if it has gone since.
+Bytes comparedEntry(const Source& source, const Table& table, RecordNumber record, ByteBuffer& buffer) {
+  const Bytes entry = source.dataSet(setOf(table)).readEntry(record, buffer);
+  if (!entry.empty()) return entry;
+  source.requireUnchanged();
+  throw inputError("{} no longer has record {}", table.sourceName, record);
+}
+
+// One batch of a table's writes, from the source's entries to the reading back of their rows. It borrows all that it is
+// given, and one may exist at a time.
+class BatchWrite {
+ public:
+  // Stages the rows. The tally gets their unusual values, but not those of rows that are in `earlier` too.
+  BatchWrite(LiveEdit& edit, const LiveTable& live, const Source& source, const Batch& batch, const Batch& earlier,
+             DepartureTally& tally);
+
+  [[nodiscard]] const StagedRows& staged() const { return staged_; }
+  // Call it once the staged rows are in the table. Throws an output error if one does not read back.
+  void finish() const;
+
+ private:
+  [[nodiscard]] std::span<const std::int64_t> placesOf(std::size_t write) const;
+  void readBack() const;
+
+  LiveTable live_;
+  const Batch& batch_;
+  StagedRows staged_;
+  std::vector<std::uint64_t> entryHashes_;
+};
+
+BatchWrite::BatchWrite(LiveEdit& edit, const LiveTable& live, const Source& source, const Batch& batch,
+                       const Batch& earlier, DepartureTally& tally)
+    : live_(live), batch_(batch), staged_(edit, live) {
+  ByteBuffer buffer;
+  for (std::size_t i = 0; i < batch.writes.size(); ++i) {
+    const auto [record, sequence] = batch.writes[i];
+    const Bytes entry = comparedEntry(source, live.table, record, buffer);
+    entryHashes_.push_back(hashBytes(entry));
+    staged_.maker().write(record, entry, sequence, placesOf(i));
+    const DepartureTally ofRow = staged_.maker().takeTally();
+    if (!std::ranges::binary_search(earlier.writes, sequence, {}, &Write::sequence)) tally.merge(ofRow);
+  }
+  staged_.finish();
+}
+
+void BatchWrite::finish() const {
+  staged_.replaceKeptBytes();
+  readBack();
+  staged_.drop();
+}
+
+std::span<const std::int64_t> BatchWrite::placesOf(std::size_t write) const {
+  return std::span(batch_.places).subspan(write * live_.table.links.size(), live_.table.links.size());
+}
+
+void BatchWrite::readBack() const {
+  const Table& table = live_.table;
+  ValueComparison values(table);
+  TargetRows rows(live_, staged_.range());
+  for (std::size_t i = 0; i < batch_.writes.size(); ++i) {
+    const auto [record, sequence] = batch_.writes[i];
+    bool same = rows.next() && rows.sequence() == sequence && hashBytes(rows.entry()) == entryHashes_[i] &&
+                values.agree(rows.entry(), rows);
+    for (std::size_t k = 0; same && k < table.links.size(); ++k) {
+      const std::optional<ColumnIndex>& place = table.links[k].placeColumn;
+      same = !place || rows.row()[*place].integer() == placesOf(i)[k];
+    }
+    if (same) continue;
+    throw outputError("{} record {} does not read back as it was written; has {} a trigger of yours?", table.sourceName,
+                      record, table.name);
+  }
+}
 
 class Applier {
  public:
@@ -26,8 +99,8 @@ class Applier {
         changes_(changes),
         job_(job) {}
 
-  // It needs only what is known of changes that are not yet complete. An edit may take a value that a deleted row had
-  // in a user's unique index.
+  // This part can run before the changes are complete. Deletions come first, since an edit may take a value that a
+  // deleted row had in a user's unique index.
   void deleteAndEdit() {
     beginPhase("Editing", {&SetChanges::edits});
     forEachTable(&Applier::deleteFromDetail);
@@ -43,7 +116,7 @@ class Applier {
     forEachTable(&Applier::writeMaster);
     forEachTable(&Applier::writeDetail);
     forEachTable(&Applier::deleteFromMaster);
-    forEachTable(&Applier::conclude);
+    forEachTable(&Applier::updateCounts);
     std::vector<Cascade> cascades = edit_.enforceUsersConstraints(schema_);
     for (const auto& [child, link] : droppedKeys_)
       connection_.executeAll(dialect_.addForeignKey(schema_, *child, *link));
@@ -73,7 +146,8 @@ class Applier {
   void editRows(Table& table, const SetChanges& changes) {
     if (changes.edits.isEmpty()) return;
     edit_.suspendAutomation(schema_, table);
-    writeBatch(table, changes.edits, {}, [](const StagedRows& rows) { rows.update(UpdatedColumns::OffTheChains); });
+    writeBatch(table, changes.edits, {},
+               [](const StagedRows& rows) { rows.update(UpdatedColumns::AllButKeysAndPlaces); });
   }
 
   void prepare(Table& table, const SetChanges& changes) {
@@ -85,7 +159,7 @@ class Applier {
     }
   }
 
-  // A server refuses a new orphan even under a key that spares the old ones.
+  // Even a foreign key that tolerates the existing orphans refuses a new one, so it is dropped until the writes end.
   void dropKey(const ChildLink& key) {
     if (std::any_of(droppedKeys_.begin(), droppedKeys_.end(), [&](const ChildLink& k) { return k.link == key.link; }))
       return;
@@ -142,7 +216,7 @@ class Applier {
     }
   }
 
-  // They follow every row in serial order, so that an export still gives each key's first entry first.
+  // The rejects are placed after the last row, so that an export still gives each key's first entry first.
   void writeRejects(Table& table, const SetChanges& changes) {
     const RepeatedKeys& repeats = source_.repeatedKeys(setOf(table));
     if (repeats.empty() && !changes.rejectsDiffer) return;
@@ -155,7 +229,7 @@ class Applier {
     rejects->finish();
   }
 
-  void conclude(Table& table, const SetChanges& changes) {
+  void updateCounts(Table& table, const SetChanges& changes) {
     const ChangeCounts& counts = changes.counts;
     table.records = counts.unchanged + counts.added + counts.changed + counts.relinked;
     table.rejects = source_.repeatedKeys(setOf(table)).size();
@@ -178,8 +252,8 @@ class Applier {
   std::map<TableId, DepartureTally> tallies_;
 };
 
-// The digest leaves out derived columns and rejects.
-bool holdsItsDigest(const LiveTable& live) {
+// The digest leaves out derived columns and rejects, so those are checked separately.
+bool matchesItsDigest(const LiveTable& live) {
   ValueComparison values(live.table);
   ContentSum sum;
   for (TargetRows rows(live); rows.next();) {
@@ -210,11 +284,11 @@ std::optional<std::vector<Cascade>> applyChanges(LiveEdit& edit, const Dialect& 
   return applier.writeTheRest();
 }
 
-void requireChangesHeld(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
-                        const std::vector<std::string>& suspects, Progress& progress) {
+void verifyChanges(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog,
+                   const std::vector<std::string>& suspects, Progress& progress) {
   progress.begin("Verifying", catalog.plan.tables.size(), "tables");
   for (const Table& table : catalog.plan.tables) {
-    if (!holdsItsDigest({connection, dialect, catalog.schema, table})) {
+    if (!matchesItsDigest({connection, dialect, catalog.schema, table})) {
       throw outputError(
           "{} does not hold the source's entries once they are written, so the sync is undone; look at {}", table.name,
           join(suspects, ", "));

@@ -7,10 +7,10 @@
 namespace tf {
 
 // A place as the target has it. Only the order of a chain's places matters, so they may have gaps.
-enum class HeldPlace : std::uint32_t { None = 0 };
+enum class StoredPlace : std::uint32_t { None = 0 };
 
 // `places` are in the order that the chain is to have, with None for its newcomers. Afterwards they ascend from 1 or
 // more. Returns whether any has changed.
-bool renumberChain(std::span<HeldPlace> places);
+bool renumberChain(std::span<StoredPlace> places);
 
 }  // namespace tf

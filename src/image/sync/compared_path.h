@@ -15,12 +15,12 @@ struct ComparedPath {
   std::size_t link = 0;
   ColumnIndex placeColumn = 0;
   FieldExtent search;
-  std::vector<HeldPlace> places;
+  std::vector<StoredPlace> places;
   std::vector<RecordNumber> moved;
   // What the moves add to the table's digest.
   ContentSum gain;
 
-  void move(RecordNumber record, HeldPlace place);
+  void move(RecordNumber record, StoredPlace place);
 };
 
 // Changes as few places as will put every chain in the source's order, and lists them as moved.

@@ -4,9 +4,9 @@
 #include "core/transfer/content_digest.h"
 #include "core/transfer/record_match.h"
 #include "image/migration/set_source.h"
-#include "image/sync/column_strain.h"
 #include "image/sync/compared_path.h"
 #include "image/sync/set_changes.h"
+#include "image/sync/wider_plan.h"
 
 namespace tf {
 namespace {
@@ -20,21 +20,21 @@ struct DetailState {
   std::vector<ComparedPath> paths;
   // One for each link.
   std::vector<FieldExtent> searchFields;
-  // Before any row has moved.
+  // The table's digest after the sync, without the paths' moves.
   ContentSum after;
 };
 
 class PieceComparison final : public RecordMatches {
  public:
   PieceComparison(const Table& table, DetailState& state)
-      : strain(table), table_(table), state_(state), values_(table) {}
+      : widening(table), table_(table), state_(state), values_(table) {}
 
   void inBoth(const SourceRecord& stored, const TargetRows& row) override {
     const RecordNumber record = stored.number;
     const Bytes entry = stored.bytes;
     const bool same = values_.agree(entry, row);
     const auto keeps = [&](const FieldExtent& key) { return same || sameBytes(key.in(entry), key.in(row.entry())); };
-    // What an unchanged row adds to the digests is worked out once for both.
+    // An unchanged row adds the same to the digests before and after, so that is worked out once.
     ContentSum kept;
     bool keepsPlaces = true;
     for (ComparedPath& path : state_.paths) {
@@ -43,7 +43,7 @@ class PieceComparison final : public RecordMatches {
         keepsPlaces = false;
         continue;
       }
-      path.places[raw(record)] = static_cast<HeldPlace>(place);
+      path.places[raw(record)] = static_cast<StoredPlace>(place);
       kept.addPlace(SequenceNumber{raw(record)}, path.link, place);
     }
     note(stored, kept);
@@ -71,7 +71,7 @@ class PieceComparison final : public RecordMatches {
   RecordSum source;
   ContentSum before;
   ContentSum after;
-  StrainWatch strain;
+  WideningCheck widening;
   std::vector<SequenceNumber> deletions;
 
  private:
@@ -83,7 +83,7 @@ class PieceComparison final : public RecordMatches {
 
   void differs(RecordNumber record, Bytes entry, RowDifference difference) {
     state_.differences[raw(record)] = difference;
-    strain.see(entry);
+    widening.see(entry);
   }
 
   const Table& table_;
@@ -97,7 +97,7 @@ DetailState emptyStateOf(const Model& model, const DataSet& detail, const Table&
   for (std::size_t i = 0; i < table.links.size(); ++i) {
     state.searchFields.push_back(model.extent(detail.set(), detail.set().paths.at(i).searchField));
     if (const std::optional<ColumnIndex>& place = table.links[i].placeColumn)
-      state.paths.push_back({i, *place, state.searchFields.back(), std::vector<HeldPlace>(records)});
+      state.paths.push_back({i, *place, state.searchFields.back(), std::vector<StoredPlace>(records)});
   }
   return state;
 }
@@ -152,28 +152,28 @@ void followChains(const Source& source, SetNumber set, DetailState& state, SetCh
 
 }  // namespace
 
-SetChanges findDetailChanges(const Comparand& both, const Table& table, const ConnectionOf& connectionOf,
+SetChanges findDetailChanges(const ComparisonSides& sides, const Table& table, const ConnectionOf& connectionOf,
                              const Job& job) {
-  const SetSource entries(both.source, table);
-  DetailState state = emptyStateOf(both.source.model(), both.source.dataSet(setOf(table)), table);
+  const SetSource entries(sides.source, table);
+  DetailState state = emptyStateOf(sides.source.model(), sides.source.dataSet(setOf(table)), table);
   SetChanges changes{.highest = table.lastSequence};
   ContentSum before;
   std::mutex mutex;
   forEachPiece(entries, job.jobs, [&](RecordCursor& part, const SequenceRange& range, std::size_t worker) {
     PieceComparison piece(table, state);
-    matchBySequence(part, TargetRows(both.liveOf(table, connectionOf(worker)), range), piece, job.progress);
+    matchBySequence(part, TargetRows(sides.liveOf(table, connectionOf(worker)), range), piece, job.progress);
     const std::scoped_lock lock(mutex);
     before += piece.before;
     state.after += piece.after;
     changes.source += piece.source;
-    changes.strainsColumns |= piece.strain.sawStrain();
+    changes.mayNeedWidening |= piece.widening.mayNeedWidening();
     changes.deletions.insert(changes.deletions.end(), piece.deletions.begin(), piece.deletions.end());
   });
   changes.digestBefore = before.digest();
   for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
     if (state.differences[record] == RowDifference::Values) addWrite(state, record, changes.edits);
   }
-  changes.followChains = [&source = both.source, set = setOf(table), state = std::move(state)](
+  changes.followChains = [&source = sides.source, set = setOf(table), state = std::move(state)](
                              SetChanges& incomplete, const Job& later) mutable {
     followChains(source, set, state, incomplete, later);
   };

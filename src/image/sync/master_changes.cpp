@@ -5,8 +5,8 @@
 #include "core/transfer/content_digest.h"
 #include "image/migration/master_match.h"
 #include "image/migration/set_source.h"
-#include "image/sync/column_strain.h"
 #include "image/sync/set_changes.h"
+#include "image/sync/wider_plan.h"
 
 namespace tf {
 namespace {
@@ -14,7 +14,7 @@ namespace {
 class MasterComparison final : public RecordMatches {
  public:
   MasterComparison(const Source& source, const LiveTable& live)
-      : source_(source), live_(live), values_(live.table), strain_(live.table), key_(live.table.key().stored) {
+      : source_(source), live_(live), values_(live.table), widening_(live.table), key_(live.table.key().stored) {
     changes_.highest = live.table.lastSequence;
   }
 
@@ -27,7 +27,7 @@ class MasterComparison final : public RecordMatches {
     const SetSource entries(source_, live_.table);
     for (const auto cursor = entries.readAll(); const SourceRecord* entry = cursor->next();)
       changes_.source.add(*entry);
-    changes_.strainsColumns = strain_.sawStrain();
+    changes_.mayNeedWidening = widening_.mayNeedWidening();
     changes_.digestBefore = before_.digest();
     changes_.digestAfter = after_.digest();
     return std::move(changes_);
@@ -44,10 +44,11 @@ class MasterComparison final : public RecordMatches {
     unmatched_.emplace(identityOf(row.row()[live_.table.keyColumn.value_or(0)]), row.sequence());
   }
 
-  // These come last. A key in other bytes may be the same SQL value, whose row its details still refer to.
+  // These calls come last. A key in new bytes may be the same SQL value as an unmatched row's. That row is then updated
+  // and not replaced, since its details still refer to it.
   void onlyInSource(const SourceRecord& entry) override {
-    if (const auto twin = unmatched_.extract(identityOf(key_.valueIn(entry.bytes)))) {
-      note(Change::Changed, {entry.number, twin.mapped()}, entry.bytes, changes_.moves);
+    if (const auto sameValue = unmatched_.extract(identityOf(key_.valueIn(entry.bytes)))) {
+      note(Change::Changed, {entry.number, sameValue.mapped()}, entry.bytes, changes_.moves);
     } else {
       changes_.highest = SequenceNumber{raw(changes_.highest) + 1};
       note(Change::Added, {entry.number, changes_.highest}, entry.bytes, changes_.inserts);
@@ -71,7 +72,7 @@ class MasterComparison final : public RecordMatches {
     after_.addEntry(write.sequence, hashBytes(entry));
     if (change == Change::None) return;
     batch.writes.push_back(write);
-    strain_.see(entry);
+    widening_.see(entry);
   }
 
   void compareRejects() {
@@ -92,7 +93,7 @@ class MasterComparison final : public RecordMatches {
   const Source& source_;
   const LiveTable& live_;
   ValueComparison values_;
-  StrainWatch strain_;
+  WideningCheck widening_;
   ColumnCodec key_;
   std::multimap<std::string, SequenceNumber> unmatched_;
   ContentSum before_;
@@ -102,9 +103,9 @@ class MasterComparison final : public RecordMatches {
 
 }  // namespace
 
-SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job) {
-  const LiveTable live = both.liveOf(table, connection);
-  return MasterComparison(both.source, live).compare(job.progress);
+SetChanges findMasterChanges(const ComparisonSides& sides, const Table& table, Connection& connection, const Job& job) {
+  const LiveTable live = sides.liveOf(table, connection);
+  return MasterComparison(sides.source, live).compare(job.progress);
 }
 
 }  // namespace tf

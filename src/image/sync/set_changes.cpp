@@ -24,16 +24,16 @@ void ChangeCounts::operator+=(const ChangeCounts& more) {
   relinked += more.relinked;
 }
 
-std::vector<SetChanges> findChanges(const Comparand& both, const ConnectionOf& connectionOf, const Job& job) {
-  const std::vector<Table>& tables = both.catalog.plan.tables;
+std::vector<SetChanges> findChanges(const ComparisonSides& sides, const ConnectionOf& connectionOf, const Job& job) {
+  const std::vector<Table>& tables = sides.catalog.plan.tables;
   std::uint64_t entries = 0;
-  for (const Table& table : tables) entries += both.source.dataSet(setOf(table)).estimatedEntries();
+  for (const Table& table : tables) entries += sides.source.dataSet(setOf(table)).estimatedEntries();
   job.progress.begin("Comparing", entries, "entries");
   std::vector<SetChanges> changes(tables.size());
   std::vector<std::size_t> whole;
   for (std::size_t i = 0; i < tables.size(); ++i) {
-    if (!tables[i].keyColumn && isWorthSharing(SetSource(both.source, tables[i]))) {
-      changes[i] = findDetailChanges(both, tables[i], connectionOf, job);
+    if (!tables[i].keyColumn && isWorthSharing(SetSource(sides.source, tables[i]))) {
+      changes[i] = findDetailChanges(sides, tables[i], connectionOf, job);
     } else {
       whole.push_back(i);
     }
@@ -43,7 +43,7 @@ std::vector<SetChanges> findChanges(const Comparand& both, const ConnectionOf& c
     const Job alone{job.findings, job.progress, Jobs{1}};
     const auto own = [&](std::size_t /*only*/) -> Connection& { return connectionOf(worker); };
     changes[whole[task]] =
-        table.keyColumn ? findMasterChanges(both, table, own(0), alone) : findDetailChanges(both, table, own, alone);
+        table.keyColumn ? findMasterChanges(sides, table, own(0), alone) : findDetailChanges(sides, table, own, alone);
   });
   return changes;
 }

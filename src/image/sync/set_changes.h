@@ -1,4 +1,5 @@
-// What must be done for a table to hold a newer copy of its set. Once complete, it grows only with the changes.
+// What must be done for a table to hold a newer copy of its set. Once complete, its memory is in proportion to the
+// changes and not to the set.
 #pragma once
 
 #include "core/plan/record_source.h"
@@ -47,19 +48,20 @@ struct SetChanges {
   // The entries that repeat a key are not the ones in OT_REJECT.
   bool rejectsDiffer = false;
   // An entry among the writes might need a wider column.
-  bool strainsColumns = false;
+  bool mayNeedWidening = false;
   ChangeCounts counts;
 
   RecordSum source;
   ContentDigest digestBefore{};
   ContentDigest digestAfter{};
-  // Of the sequence numbers and places afterwards.
+  // The highest sequence number or place afterwards.
   SequenceNumber highest{};
   // For each link, afterwards.
   std::vector<bool> hasOrphans;
 
-  // While it is set, the moves, inserts, counts and what holds afterwards are unknown. It writes only those, and
-  // does not read the target.
+  // The part of a detail's comparison that completeChanges() runs. Until then the moves, the inserts, the counts and
+  // the state afterwards are unknown. It writes only those and does not read the target, so the edits can be written
+  // meanwhile.
   std::function<void(SetChanges&, const Job&)> followChains;
 
   [[nodiscard]] bool isEmpty() const {
@@ -68,7 +70,7 @@ struct SetChanges {
 };
 
 // What a comparison borrows. Nobody may be writing to the tables.
-struct Comparand {
+struct ComparisonSides {
   const Source& source;
   const StoredCatalog& catalog;
   const Dialect& dialect;
@@ -82,13 +84,13 @@ struct Comparand {
 using ConnectionOf = std::function<Connection&(std::size_t)>;
 
 // One for each of the plan's tables. They borrow the source until they are complete.
-std::vector<SetChanges> findChanges(const Comparand& both, const ConnectionOf& connectionOf, const Job& job);
+std::vector<SetChanges> findChanges(const ComparisonSides& sides, const ConnectionOf& connectionOf, const Job& job);
 // Finds what is not yet known, and reports the damage in the source's chains.
 void completeChanges(std::vector<SetChanges>& changes, const Job& job);
 // By key. It needs a transaction.
-SetChanges findMasterChanges(const Comparand& both, const Table& table, Connection& connection, const Job& job);
+SetChanges findMasterChanges(const ComparisonSides& sides, const Table& table, Connection& connection, const Job& job);
 // By record number, in as many pieces as the job has threads.
-SetChanges findDetailChanges(const Comparand& both, const Table& table, const ConnectionOf& connectionOf,
+SetChanges findDetailChanges(const ComparisonSides& sides, const Table& table, const ConnectionOf& connectionOf,
                              const Job& job);
 
 }  // namespace tf

@@ -6,7 +6,7 @@
 namespace tf {
 namespace {
 
-// No name of a user's can have a dollar sign.
+// No table of a migration has a dollar sign in its name.
 constexpr std::string_view kRowsStage = "OT$ROWS";
 constexpr std::string_view kKeptStage = "OT$KEPT";
 constexpr std::string_view kDeletionsStage = "OT$DELETIONS";

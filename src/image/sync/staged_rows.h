@@ -8,7 +8,7 @@
 namespace tf {
 
 // Even giving a column its old value may cost the work on its indexes.
-enum class UpdatedColumns : std::uint8_t { All, OffTheChains };
+enum class UpdatedColumns : std::uint8_t { All, AllButKeysAndPlaces };
 
 // It needs a transaction, whose rollback also removes the temporary tables. One of each may exist at a time.
 class StagedRows {

@@ -11,7 +11,6 @@
 #include "image/emulator/locks/sole_use.h"
 #include "image/migration/image_source.h"
 #include "image/sync/apply_changes.h"
-#include "image/sync/column_strain.h"
 #include "image/sync/wider_plan.h"
 
 namespace tf {
@@ -48,18 +47,19 @@ class Sync {
     Plan inPlace = catalog_.plan;
     inPlace.schema = catalog_.plannedSchema().name;
     requireNoObstacles(report_.target, target_.obstacles({Work::Sync, inPlace, ImageSource(source_), job_}));
-    options_.dryRun ? foresee() : carryOut();
+    options_.dryRun ? dryRun() : apply();
     return report_;
   }
 
  private:
-  void carryOut() {
+  void apply() {
     adviseOnInterruption("a sync happens whole or not at all; run it again");
     std::optional<SoleUse> alone;
     const std::unique_ptr<LiveEdit> edit = editor_->open(EditPurpose::Change);
     edit->begin(catalog_.plannedSchema());
     examine(edit->connection(), edit.get());
-    // Other writes may begin before the source is judged, since a rollback leaves no trace of them.
+    // Plain writes may begin before the source is judged, since a rollback undoes them. A widening may be committed,
+    // and a user's trigger may have effects that last, so those wait for the verdict.
     if ((needsWidening() || !usersObjects_.empty()) && !complete()) return;
     if (needsWidening()) {
       // A program reads the layout once, when it opens the database.
@@ -76,7 +76,7 @@ class Sync {
     warnOf(*cascades);
   }
 
-  void foresee() {
+  void dryRun() {
     {
       const std::unique_ptr<Connection> connection = target_.connect(Intent::Read);
       const Transaction snapshot(*connection, Intent::Read);
@@ -126,12 +126,13 @@ class Sync {
     }
     usersObjects_ = editor_->objectsAffectingWrites(connection, catalog_.plannedSchema());
     compare(connection, openReaders(edit));
-    if (std::ranges::any_of(changes_, &SetChanges::strainsColumns) ||
-        holdsStrainedRows(connection, dialect_, catalog_)) {
+    if (std::ranges::any_of(changes_, &SetChanges::mayNeedWidening) ||
+        storedRowsMayNeedWidening(connection, dialect_, catalog_)) {
       wider_ = widerPlan(catalog_, source_, target_.limits(), job_);
       report_.widenings = wideningsBetween(catalog_.plan, wider_, dialect_);
     }
-    // A table without a digest is safe only if nothing in it is to change.
+    // A table without a digest may be synced unforced only if nothing in it is to change, and that takes the full
+    // changes.
     if (!std::ranges::all_of(catalog_.plan.tables, [](const Table& table) { return table.contentDigest.has_value(); }))
       complete();
     refuseToOverwrite();
@@ -139,7 +140,7 @@ class Sync {
       requireNoObstacles(report_.target, obstaclesToWidening(*editor_, connection, catalog_, wider_));
   }
 
-  // Without readers, the connection serves.
+  // Each reader serves one worker. Without any, the connection serves a single worker.
   void compare(Connection& connection, const std::vector<std::unique_ptr<Connection>>& readers) {
     const auto connectionOf = [&](std::size_t worker) -> Connection& {
       return readers.empty() ? connection : *readers[worker];
@@ -168,14 +169,14 @@ class Sync {
       const SetNumber set = sets.emplace_back(setOf(table));
       reportRepeats(source_.model(), source_.dataSet(set), source_.repeatedKeys(set), kKeptWhole, job_.findings);
     }
-    Progress unseen(nullptr);
-    report_.completeness = judgeSource(source_, {job_.findings, unseen, job_.jobs}, ChainDamage::InFindings, sets);
+    Progress silent(nullptr);
+    report_.completeness = judgeSource(source_, {job_.findings, silent, job_.jobs}, ChainDamage::InFindings, sets);
     for (SetJudgement& set : report_.completeness.sets) {
       const ChangeCounts& counts = std::ranges::find(report_.sets, set.name, &SyncReport::SetLine::set)->counts;
       // A detail's rows go by record number, so a wrong entry takes the place of a right one.
       const bool overwrites = set.mayHaveWrongEntries() && !source_.model().set(set.set).isMaster();
       const std::uint64_t deleted = counts.deleted + (overwrites ? counts.changed : 0);
-      // The target shows that the set has been used.
+      // A file of zeros could be a set that was never used, but the target's rows show that this one was.
       if (deleted > 0 && set.mayBeZeroed && !set.isInDoubt()) set.doubts.emplace_back(kZeroedFile);
       if (deleted == 0 || !set.isInDoubt()) continue;
       report_.isRefused = !options_.allowsDeletions;
@@ -234,8 +235,9 @@ class Sync {
     job_.findings.add({kOverwritten, {}, reason + ", and the source's entries take the place of such changes"});
   }
 
-  // A transaction of its own keeps readers waiting only that long, and another writer may come between the two. But
-  // where users' objects may yet stop the run, it must be undone with the rest.
+  // Altering a table shuts readers out until the commit, so the widening is committed by itself. Another writer may
+  // then get in first, which the second comparison detects. But if users' objects may yet stop the run, the widening
+  // stays in the one transaction, to be undone with the rest.
   void widen(LiveEdit& edit) {
     widenColumns(edit, target_, catalog_, wider_);
     const bool commits = usersObjects_.empty() && !options_.dryRun;
@@ -264,7 +266,7 @@ class Sync {
     if (!cascades) return cascades;
     record(edit.connection());
     if (usersObjects_.empty()) return cascades;
-    requireChangesHeld(edit.connection(), dialect_, catalog_, usersObjects_, job_.progress);
+    verifyChanges(edit.connection(), dialect_, catalog_, usersObjects_, job_.progress);
     if (readCatalog(target_, edit.connection(), catalog_.schema).plan != catalog_.plan)
       throw outputError("the catalog does not read back, so the sync is undone; look at {}", join(usersObjects_, ", "));
     return cascades;
@@ -272,9 +274,10 @@ class Sync {
 
   void record(Connection& connection) {
     const Catalog stored(target_, connection, catalog_.schema);
-    // The records that libot had freed may be in use again.
+    // The records on libot's delete chains may now be in use again.
     for (const Table& table : catalog_.plan.tables) stored.removeDocument(deleteChainDocument(table));
-    // The places now have gaps, so this is no longer the migration that a resumed run would make of any source.
+    // The places may now have gaps, which no load would leave, so otmigrate --resume must not take this for its own
+    // work.
     catalog_.plan.sourceDigest.clear();
     storeCatalog(connection, dialect_, catalog_);
     std::vector<RecordSum> sums;
@@ -297,19 +300,6 @@ class Sync {
 };
 
 }  // namespace
-
-StoredCatalog migrationOf(const Target& target, std::vector<StoredCatalog> migrations, const Model& model,
-                          const DatabaseName& name) {
-  for (StoredCatalog& migration : migrations) {
-    if (migration.plan.database == name.text()) return std::move(migration);
-  }
-  const std::string first = migrations.at(0).plan.database;
-  std::erase_if(migrations, [&](const StoredCatalog& migration) { return migration.model.name != model.name; });
-  if (migrations.empty())
-    throw usageError("{} holds no migration of {}; to sync {}, give its --name", target.description(), model.name,
-                     first);
-  return onlyMigration(target, std::move(migrations));
-}
 
 SyncReport syncMigration(const Source& source, const Target& target, const StoredCatalog& catalog,
                          const SyncOptions& options, const Job& job) {

@@ -13,10 +13,6 @@ struct SyncOptions {
   bool allowsDeletions = false;
 };
 
-// The migration of a source that is called `name`. Throws a usage error if there is none, or no telling which.
-StoredCatalog migrationOf(const Target& target, std::vector<StoredCatalog> migrations, const Model& model,
-                          const DatabaseName& name);
-
 // Throws a usage or output error to refuse, and so does a dry run. If it throws, the target has the entries that it
 // had, though perhaps in wider columns. Deletions that are in doubt are faults instead, and nothing is then changed.
 SyncReport syncMigration(const Source& source, const Target& target, const StoredCatalog& catalog,

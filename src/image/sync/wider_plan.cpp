@@ -9,7 +9,7 @@
 namespace tf {
 namespace {
 
-// Other tables than masters have none.
+// The table's columns that hold the master's key: the key column itself, or a detail's search items.
 std::vector<ColumnIndex> columnsWithKeyOf(TableId master, const Table& table) {
   std::vector<ColumnIndex> columns;
   if (table.id == master && table.keyColumn) columns.push_back(*table.keyColumn);
@@ -89,8 +89,8 @@ class PlanWidener {
     return plan;
   }
 
-  // A key that was its rule's value, and can be so no longer, does not fall back to binary. Returns those masters'
-  // names.
+  // Where a rule converts a key and the new data no longer allows that, the key gets its stored type back and the
+  // converted value a column beside it, as in a fresh migration. Returns those masters' names.
   std::set<std::string> refitConvertedKeys(const std::vector<TableId>& retyped) {
     if (retyped.empty() || catalog_.plan.rulesText.empty()) return {};
     Plan fresh = draft();
@@ -135,10 +135,44 @@ class PlanWidener {
   Plan wider_;
 };
 
+bool spellsKeysInTwoStyles(const Plan& plan) {
+  for (const Table& table : plan.tables) {
+    for (const auto& [child, link] : plan.childrenOf(table.id)) {
+      if (child->columns[link->column].stored.style != table.key().stored.style) return true;
+    }
+  }
+  return false;
+}
+
+bool namesKey(const Plan& plan, std::string_view tableName, std::string_view columnName) {
+  const auto table = std::ranges::find(plan.tables, tableName, &Table::name);
+  return table != plan.tables.end() &&
+         table->isKeyOrLink(std::ranges::find(table->columns, columnName, &Column::name) - table->columns.begin());
+}
+
 }  // namespace
 
 Plan widerPlan(const StoredCatalog& catalog, const Source& source, const EngineLimits& limits, const Job& job) {
   return PlanWidener(catalog, source, limits, job).run();
+}
+
+void WideningCheck::see(Bytes entry) {
+  if (mayNeedWidening_) return;
+  const Row row = codec_.decode(entry);
+  mayNeedWidening_ = std::ranges::any_of(codec_.unusual(), [&](const UnusualValue& value) {
+    return table_.isKeyOrLink(value.column) || (row[value.column].isNull() && !table_.columns[value.column].nullable);
+  });
+}
+
+bool storedRowsMayNeedWidening(Connection& connection, const Dialect& dialect, const StoredCatalog& catalog) {
+  const auto rows = connection.query("SELECT DISTINCT TABLE_NAME, COLUMN_NAME, HELD_AS_ZERO FROM " +
+                                         Catalog(dialect, connection, catalog.schema).nameOf(CatalogTable::Kept),
+                                     {});
+  while (rows->next()) {
+    const Row row = rows->row();
+    if (row[2].integer() != 0 || namesKey(catalog.plan, row[0].text(), row[1].text())) return true;
+  }
+  return spellsKeysInTwoStyles(catalog.plan);
 }
 
 }  // namespace tf

@@ -127,7 +127,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const Job job{program.findings(), progress, defaultJobs()};
   const ScriptOptions script{
       .logon = arguments.live.logon, .target = arguments.live.target, .output = arguments.script};
-  RestructureReport report = arguments.dryRun           ? rehearseChange(target, catalog, request, job)
+  RestructureReport report = arguments.dryRun           ? dryRunChange(target, catalog, request, job)
                              : arguments.script.empty() ? applyChange(target, catalog, request, job)
                                                         : scriptChange(target, catalog, request, script, job);
   if (!arguments.dryRun && !request.tiFile.empty()) writeNewTiFile(request, report);

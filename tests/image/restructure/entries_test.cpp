@@ -134,7 +134,7 @@ TEST_P(ChangedEntries, ASequenceNeverGivesANumberTwice) {
   EXPECT_EQ(target.text("SELECT IMAXSOFT13_SEQ_NO FROM NOTES WHERE NOTE = 'five'"), "5");
 }
 
-TEST_P(ChangedEntries, AValueThatNeverFittedItsItemIsAtStake) {
+TEST_P(ChangedEntries, AValueThatNeverFittedItsItemNeedsForce) {
   target.query("UPDATE PETS SET RANK = 70000 WHERE PET = 'Tom'");
   EXPECT_TRUE(refuses({{"PET, X4", "PET, X6"}}, {"1 row with a value in the column RANK", "SEQ_NO 2"}));
   ASSERT_TRUE(applies({{"PET, X4", "PET, X6"}}, {"--force"}));

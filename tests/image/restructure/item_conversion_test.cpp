@@ -73,7 +73,7 @@ TEST(ItemConversion, DecimalsKeepTheirStyleAndWhatWasNeverSet) {
 }
 
 // 1.5 is 3FC00000 in IEEE form, and 40200000 in HP's.
-TEST(ItemConversion, RealsAreExactOrAtStake) {
+TEST(ItemConversion, RealsAreExactOrCountAsLost) {
   EXPECT_EQ(converted("R2", "40200000", "E2"), "3FC00000");
   EXPECT_EQ(converted("E2", "3FC00000", "E4"), "3FF8000000000000");
   EXPECT_EQ(converted("E4", "3FF8000000000001", "E2"), "3FC00000*");

@@ -11,7 +11,7 @@ namespace tf::test {
 namespace {
 
 // Tries every choice of the places that stay.
-int mostThatCanStay(const std::vector<HeldPlace>& held) {
+int mostThatCanStay(const std::vector<StoredPlace>& held) {
   int most = 0;
   for (unsigned choice = 0; choice < 1U << held.size(); ++choice) {
     std::uint32_t last = 0;
@@ -28,9 +28,9 @@ int mostThatCanStay(const std::vector<HeldPlace>& held) {
 TEST(ChainPlaces, AscendAndKeepAsManyAsAnyNumberingCould) {
   Dice dice(1);
   for (int round = 0; round < 2000; ++round) {
-    std::vector<HeldPlace> held(dice.roll(0, 7));
-    for (HeldPlace& place : held) place = dice.oneIn(3) ? HeldPlace::None : HeldPlace{dice.roll(1, 12)};
-    std::vector<HeldPlace> places = held;
+    std::vector<StoredPlace> held(dice.roll(0, 7));
+    for (StoredPlace& place : held) place = dice.oneIn(3) ? StoredPlace::None : StoredPlace{dice.roll(1, 12)};
+    std::vector<StoredPlace> places = held;
     const bool changed = renumberChain(places);
     int stayed = 0;
     for (std::size_t i = 0; i < places.size(); ++i) {
