@@ -1,6 +1,8 @@
 // What the pages name is there, and what is there is named.
 #include <gmock/gmock.h>
 
+#include <set>
+
 #include "core/base/text.h"
 #include "docs/pages.h"
 #include "support/assertions.h"
@@ -76,6 +78,15 @@ Lines foldersIn(std::string_view parent) {
   return names;
 }
 
+// The folders under tests/ that hold tests. Each is one of ctest's suites.
+std::set<FilePath> suiteFolders() {
+  std::set<FilePath> folders;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(projectFolder() / "tests")) {
+    if (entry.path().string().ends_with("_test.cpp")) folders.insert(entry.path().parent_path());
+  }
+  return folders;
+}
+
 // The names in the first column of a page's tables.
 Lines rowNamesOf(const std::string& page) { return matchesIn(pageText(page), R"(^\| \[?`(\w+)`)"); }
 
@@ -103,8 +114,10 @@ TEST(Options, AreCaughtWhenUnknownOrAnotherPrograms) {
               ElementsAre("--as-stored", "-q", "--resum"));
 }
 
+// The last column of the README's index names each page's programs.
 TEST(Tables, ListEveryProgram) {
-  EXPECT_THAT(rowNamesOf("docs/programs.md"), UnorderedElementsAreArray(programNames()));
+  EXPECT_THAT(matchesIn(pageText("README.md"), R"(`(\w+)`(?=(?:, `\w+`)* \|$))"),
+              UnorderedElementsAreArray(programNames()));
 }
 
 TEST(Tables, ListEveryPage) {
@@ -119,10 +132,8 @@ TEST(Tables, ListEveryLibraryAndSuite) {
   EXPECT_THAT(listed, IsSupersetOf(foldersIn("tests")));
 }
 
-// Every folder of tests is one of ctest's, but for support and fixtures.
 TEST(Readme, CountsTheSuitesThatScriptsTestRuns) {
-  EXPECT_TRUE(
-      contains(pageText("README.md"), {fmt::format("0 tests failed out of {}\n", foldersIn("tests").size() - 2)}));
+  EXPECT_TRUE(contains(pageText("README.md"), {fmt::format("0 tests failed out of {}\n", suiteFolders().size())}));
 }
 
 }  // namespace
