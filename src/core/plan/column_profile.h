@@ -30,7 +30,8 @@ class ColumnProfile {
   // How many values, NULLs aside, the style would not rebuild.
   [[nodiscard]] std::uint64_t departures(Style style) const;
   [[nodiscard]] ByteBuffer commonestNullBytes() const { return commonestNull().bytes; }
-  // Every reader of the catalog sees these, so bytes that occur only once give way to a filler that is no number.
+  // What NULL stands for in this column. Every reader of the catalog can see these bytes, so where they occur only once
+  // and might be someone's data, this gives a filler that is no number instead.
   [[nodiscard]] ByteBuffer usualNullBytes(const Encoding& encoding) const;
 
  private:

@@ -5,7 +5,7 @@
 
 namespace tf {
 
-// Reads every table. No name changes, but a derived column goes where it can be the key itself.
+// Reads every table. No name changes, but a derived column is dropped where its value can be the key itself.
 void fitPlanToData(Plan& plan, const RecordSource& source, const EngineLimits& limits, const Job& job);
 // For a plan that is in use, and a newer copy of its source. Columns only ever become nullable, and keys stricter.
 void widenPlanForData(Plan& plan, const RecordSource& source, const EngineLimits& limits, const Job& job);

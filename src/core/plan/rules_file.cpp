@@ -20,8 +20,9 @@ using KeyList = std::vector<std::string>;
 constexpr std::uint64_t kMaxRulesBytes = std::uint64_t{1} << 20;
 constexpr std::int64_t kMaxDecimals = 30;
 constexpr std::int64_t kMaxItemBytes = 65535;
-// No engine has more columns, and a byte has no more values.
+// Each part is a column, and no engine allows more columns.
 constexpr std::size_t kMostParts = 2000;
+// Enough to name each value of a byte.
 constexpr std::size_t kMostInList = 256;
 constexpr std::size_t kMostTestedValues = 4096;
 

@@ -52,7 +52,7 @@ SqlType sqlTypeFor(const Encoding& encoding, const EngineLimits& limits) {
   }
   const SqlType plain = plainType(encoding, limits);
   if (conversion.scale == 0) return plain;
-  // A numeral need not spell out its decimals.
+  // A number written as text may leave out its decimals, so all of its digits may come before the point.
   const std::size_t digits = encoding.storage == Storage::Numeral ? plain.length + conversion.scale : plain.length;
   SqlType scaled = longDecimal(std::max<std::size_t>(digits, conversion.scale), limits);
   scaled.scale = conversion.scale;

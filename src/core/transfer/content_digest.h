@@ -13,7 +13,7 @@ class ContentSum {
   void removePlace(SequenceNumber sequence, std::size_t path, std::int64_t place) {
     sum_ -= term(sequence, path, place);
   }
-  // A value that its item cannot hold is left out of the rebuilt entry, so it counts by itself.
+  // A value that its item cannot hold does not show in the rebuilt entry's hash, so the count of those is added too.
   void addRow(const Table& table, const TargetRows& row, std::uint64_t entryHash);
   void operator+=(const ContentSum& more) { sum_ += more.sum_; }
   [[nodiscard]] ContentDigest digest() const { return ContentDigest{sum_}; }

@@ -27,7 +27,7 @@ struct Completeness {
   Json json = Json::array();
 };
 
-// The tables that a run is about. Nothing stands for all of them.
+// Those of the plan's tables that a run is about. Without a value, all of them.
 using TableChoice = std::optional<std::vector<TableId>>;
 
 class MigrationSource : public RecordSource {

@@ -20,7 +20,7 @@ class RunRecord {
  public:
   RunRecord(Connection& connection, const Dialect& dialect, std::string schema);
 
-  // Nothing if no run has begun here. Throws an input error if another version of the product began it.
+  // Nothing if no run has begun here. Throws a usage error if another version of the product began it.
   [[nodiscard]] std::optional<RunChoices> choices() const;
   void create(const Schema& schema, const RunChoices& choices) const;
   // The first run's plan is noted. Throws a usage error if this one differs from that.
@@ -31,7 +31,7 @@ class RunRecord {
 
  private:
   [[nodiscard]] std::string valueOf(std::string_view name) const;
-  // Returns the value that stands, which is an earlier one if there is any.
+  // Stores the value unless the name already has one, and returns the one that it then has.
   // NOLINTNEXTLINE(modernize-use-nodiscard): a first value needs no check.
   std::string settle(std::string_view name, const std::string& value) const;
 

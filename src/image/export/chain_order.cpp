@@ -72,7 +72,8 @@ std::optional<PathNumber> findPath(const Model& model, const Set& set, std::stri
                    choices.empty() ? "none" : join(choices, ", "));
 }
 
-// What is sorted is the key's rank, the key, the place and the sequence number, then the control cells and the entry.
+// Each record given to the sorter begins with its sort key: the key's rank, the key, the place and the sequence number.
+// The control cells and the entry follow.
 void scanInChainOrder(EntryStore& store, SetNumber set, PathNumber path, Findings& findings,
                       const EntryConsumer& consume) {
   const Set& detail = store.model().set(set);

@@ -26,7 +26,7 @@ TableRights rightsTo(const Model& model, const Table& table, UserClass user) {
     }
     const Access& item = model.item(set, fieldOf(table.columns[i])).access;
     if (writesSet || mayRead(item, user)) rights.read.push_back(i);
-    // What is derived from a key is as fixed as the key.
+    // A master's key cannot be updated, and neither can a column that is derived from it.
     const bool isKey = table.keyColumn && table.key().stored.field == table.columns[i].stored.field;
     if ((writesSet || includes(item.write, user)) && !isKey) rights.update.push_back(i);
   }

@@ -11,7 +11,7 @@ namespace tf {
 namespace {
 
 constexpr FindingKind kRuleSkipped{"rule-skipped", Severity::Warning};
-// Summed over the rules. Each field can be under a few, however large the database.
+// The most pairs of a rule and a field that it chooses. That allows a few rules for each field of the largest database.
 constexpr std::size_t kMostChoices = 500'000;
 constexpr std::size_t kMostPatterns = 1024;
 
@@ -28,7 +28,8 @@ std::vector<std::string> namesOf(const std::vector<Named>& all) {
 }
 
 ValueRule overlaid(ValueRule under, const ValueRule& over) {
-  // A number has decimals or is a date, so naming one turns a more general rule's other off.
+  // A number cannot both have decimals and be a date, so a rule that gives one cancels the other from a more general
+  // rule.
   if (over.decimals.value_or(0) > 0) under.dateFormat.reset();
   if (!over.dateFormat.value_or("").empty()) under.decimals.reset();
   if (over.storage) under.storage = over.storage;
@@ -54,8 +55,8 @@ Encoding encodingUnder(Encoding encoding, const ValueRule& rule) {
   return encoding;
 }
 
-// Whether nothing of the pattern's conversion would be left under the rule. A rule that only gives a type under which
-// the pattern would have suited is no override: its author most likely wants both.
+// Whether a more specific rule replaces all of the pattern's conversion. A rule that only changes the item's type to
+// one that the pattern suits does not count, since its author most likely wants both to apply.
 bool isOverridden(const ItemRule& pattern, const FieldRule& over, const Item& item) {
   const ValueRule& value = over.value;
   if (!over.parts.empty()) return true;
@@ -105,7 +106,7 @@ const SetRule* FieldRules::of(SetNumber set) const {
   return found != rules_.sets.end() ? &*found : nullptr;
 }
 
-// A name may hold * and ? itself.
+// An item's own name may contain * or ?, and is then no pattern.
 bool FieldRules::isItemPattern(const std::string& name) const {
   return hasWildcard(name) &&
          std::none_of(model_.items.begin(), model_.items.end(), [&](const Item& item) { return item.name == name; });

@@ -67,7 +67,7 @@ class IdleRuleSearch {
            fmt::format("{} has no effect, since {} becomes no text", value.charset ? "charset" : "clean", subject));
   }
 
-  // Only a set's first table counts.
+  // Where the file has several sections for one set, only the first applies.
   void checkSetRules() const {
     std::map<std::string, LineNumber> seen;
     for (const SetRule& rule : rules_.file().sets) {

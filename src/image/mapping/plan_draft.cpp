@@ -1,12 +1,12 @@
 #include "image/mapping/plan_draft.h"
 
 #include <algorithm>
+#include <set>
 
 #include "core/base/text.h"
 #include "core/plan/drafting.h"
 #include "image/mapping/field_columns.h"
 #include "image/mapping/idle_rules.h"
-#include "image/mapping/notes_view.h"
 
 namespace tf {
 namespace {
@@ -22,6 +22,46 @@ constexpr std::size_t kLongestReplacedName = 4096;
 TableKind tableKindOf(SetKind kind) {
   if (kind == SetKind::Detail) return TableKind::Child;
   return kind == SetKind::Manual ? TableKind::Parent : TableKind::AutomaticParent;
+}
+
+// The view that a set's notes rule asks for, not yet named. Throws an input error if the rule does not suit the set.
+LinesView linesViewFor(const NotesRule& notes, const Model& model, const Set& set, const Table& table,
+                       const FieldRules& rules) {
+  const auto columnOf = [&](FieldNumber field) {
+    std::vector<ColumnIndex> columns = table.columnsWith(ColumnRole::Data);
+    std::erase_if(columns, [&](ColumnIndex i) { return raw(table.columns[i].stored.field) != raw(field); });
+    if (columns.size() != 1)
+      throw rules.file().invalid(
+          notes.line, fmt::format("{} has several columns, so notes cannot use it", model.item(set, field).name));
+    return columns[0];
+  };
+  const auto columnNamed = [&](const std::string& item) { return columnOf(rules.fieldNamed(set, item, notes.line)); };
+
+  LinesView view{.text = columnNamed(notes.text), .separator = notes.separator};
+  if (table.columns[view.text].type.kind != SqlKind::Text)
+    throw rules.file().invalid(notes.line, fmt::format("{} is not text", notes.text));
+  for (const std::string& item : notes.key) view.key.push_back(columnNamed(item));
+  for (const std::string& item : notes.order) view.order.push_back(columnNamed(item));
+  if (view.key.empty()) {
+    if (set.paths.empty())
+      throw rules.file().invalid(notes.line, fmt::format("{} has no path, so notes needs key", set.name));
+    view.key.push_back(table.links[indexOf(set.primaryPath.value_or(PathNumber{1}))].column);
+  }
+  std::set<ColumnIndex> shown{view.text};
+  for (const ColumnIndex key : view.key) {
+    if (!shown.insert(key).second)
+      throw rules.file().invalid(notes.line, fmt::format("notes would show {} twice", table.columns[key].name));
+  }
+  // A row that SQL adds goes last on its chain, so the sort item comes ahead of the place.
+  for (std::size_t i = 0; i < set.paths.size(); ++i) {
+    const Link& link = table.links[i];
+    const std::optional<FieldNumber>& sort = set.paths[i].sortField;
+    if (link.column != view.key[0]) continue;
+    if (sort && notes.order.empty()) view.order.push_back(columnOf(*sort));
+    if (link.placeColumn) view.order.push_back(*link.placeColumn);
+  }
+  view.order.push_back(table.sequenceColumn());
+  return view;
 }
 
 class Drafter {

@@ -64,7 +64,7 @@ void AnySource::refuseToOverwrite(const FilePath& output) const {
 void AnySource::requireStoredCharset(const Rules& rules) const {
   if (!storedCharset_) return;
   const Model& model = source_->model();
-  // Drafting the plan reports these.
+  // Findings about the rules are dropped here, since drafting the plan reports them.
   Findings ofRules;
   const FieldRules fields(rules, model, ofRules);
   const auto shown = [](const std::string& charset) { return charset.empty() ? "ROMAN8" : charset; };

@@ -12,7 +12,7 @@ namespace {
 
 constexpr FindingKind kReadAsDataSet{"read-as-data-set", Severity::Note};
 
-// A packed file beside what it unpacks to is a leftover.
+// A packed file is ignored if its unpacked copy lies beside it.
 FilePath withExportsUnpacked(const FilePath& folder, WorkFolder& work) {
   std::vector<FilePath> files = entriesOfKind(folder, EntryKind::File);
   std::erase_if(files, [&](const FilePath& path) {
@@ -69,7 +69,7 @@ class DataSearch {
   std::map<FilePath, DataFolder> found_;
 };
 
-// The place where the root file would be stands for its folder.
+// A user may name the root file even though there is none. That means the folder where it would be.
 FilePath folderOrFileMeant(const FilePath& path, const Model& model) {
   std::error_code ignored;
   if (exists(path, ignored)) return path;

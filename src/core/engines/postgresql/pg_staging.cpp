@@ -132,8 +132,9 @@ class PgStaging final : public Staging {
         "FROM pg_catalog.pg_settings WHERE name = 'synchronous_commit'");
   }
 
-  // An open reads the catalog after it has announced itself, so one that comes later waits for the new plan. One that
-  // is there already may hold the catalog, and is not waited for.
+  // A program that opens the database announces itself and then reads the catalog, so locking the catalog makes any
+  // later one wait for the new plan. One that is open already may be reading the catalog, so it is refused before the
+  // lock is asked for, and again once the lock is held.
   void shutOutPrograms(const Plan& old) {
     requireNoObstacles(target_.description(), openPrograms(*control_, old));
     const auto nameOf = [&](CatalogTable table) {

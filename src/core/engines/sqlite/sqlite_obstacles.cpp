@@ -53,7 +53,7 @@ SizeRange sizeOfLoad(const IntendedRun& run) {
 class FileObstacles {
  public:
   FileObstacles(const Target& target, const FilePath& path, const IntendedRun& run)
-      : target_(target), run_(run), path_(resolvedPath(path)), unfinished_(path_.string() + ".unfinished") {}
+      : target_(target), run_(run), path_(resolvedPath(path)), unfinished_(unfinishedFileOf(path)) {}
 
   Obstacles find() {
     const bool hasLibrary = !add(obstacleInSqliteVersion(sqlite3_libversion_number()));

@@ -22,7 +22,7 @@ namespace {
 class SqliteStaging final : public Staging {
  public:
   SqliteStaging(const Target& target, const FilePath& path, Start start)
-      : target_(target), path_(resolvedPath(path)), unfinished_(path_.string() + ".unfinished") {
+      : target_(target), path_(resolvedPath(path)), unfinished_(unfinishedFileOf(path)) {
     std::error_code ignored;
     if (!path_.has_filename() || (exists(path_, ignored) && !is_regular_file(path_, ignored))) {
       throw outputError("{} is not a file; name the SQLite file to create", target.description());
@@ -108,7 +108,7 @@ class SqliteStaging final : public Staging {
       old->executeAll({"PRAGMA journal_mode = DELETE", "BEGIN EXCLUSIVE"});
       requireReplaceable(target_, *old, ifPresent_);
       requireNoPrograms(target_, path_);
-      if (!shareLikeDatabase(file_.get(), path_, Kinship::Replacement)) fail();
+      if (!shareLikeDatabase(file_.get(), path_, FilePurpose::Replacement)) fail();
     }
     requireNoJournals(path_);
     renameDurably(unfinished_, path_);
@@ -172,7 +172,7 @@ class SqliteStaging final : public Staging {
       throw outputError("another run is migrating into {}; wait for it to end", target_.description());
     }
     discard_ = opened.st_size == 0;
-    if (!shareLikeDatabase(file_.get(), path_, Kinship::SideFile)) fail();
+    if (!shareLikeDatabase(file_.get(), path_, FilePurpose::SideFile)) fail();
   }
 
   [[noreturn]] void fail() const { throw outputError("cannot write {}: {}", description(), systemCause()); }
