@@ -7,7 +7,6 @@
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/target/connection.h"
-#include "core/target/target_failure.h"
 
 namespace tf {
 

@@ -7,6 +7,5 @@ namespace tf {
 
 // From now on, a log that cannot be folded into its database, at DBCLOSE or at the end, is reported on standard error.
 void cleanUpAtExit(const Session& session);
-inline void foldLogsAtExit() {}
 
 }  // namespace tf

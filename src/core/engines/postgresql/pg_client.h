@@ -42,7 +42,7 @@ class PgClient {
   [[nodiscard]] bool inTransaction() const;
   // Without waiting, takes in the notifications that have arrived.
   void poll();
-  // Counts the notifications to this session, and this process's changes and rollbacks through any session.
+  // Counts the notifications to this client, and this process's changes and rollbacks through any client.
   [[nodiscard]] std::uint64_t changesHeardOf() const;
   // Notifications about other schemas are then not counted.
   void heed(std::string_view schema);

@@ -6,7 +6,7 @@
 
 namespace tf {
 
-// Writers that share a session take turns: each starts a new COPY when it finds that another has had the line.
+// Writers may share a client. Each starts a new COPY when it finds that another statement has ended its last one.
 std::unique_ptr<RowWriter> makeCopyWriter(PgClient& client, const std::string& name, const Table& table, TableAge age);
 
 }  // namespace tf

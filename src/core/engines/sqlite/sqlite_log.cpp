@@ -120,9 +120,8 @@ void foldLogIfFree(SqliteConnection& connection) noexcept {
   });
 }
 
-void requireFoldedLog(const Target& target, Findings& findings) {
-  if (!target.dialect().style().targetIsFile) return;
-  SqliteConnection connection(target.description(), target.description(), Intent::Write);
+void requireFoldedLog(const FilePath& path, Findings& findings) {
+  SqliteConnection connection(path, path.string(), Intent::Write);
   if (!hasUnfoldedCommits(connection.handle())) return;
   const Checkpoint last = checkpoint(connection.handle(), kProgramsPatience);
   if (last.outcome == Checkpoint::Outcome::Complete) return;

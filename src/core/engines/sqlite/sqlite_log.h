@@ -5,7 +5,8 @@
 #include <string>
 
 #include "core/base/findings.h"
-#include "core/target/target.h"
+#include "core/base/input_file.h"
+#include "core/target/connection.h"
 
 namespace tf {
 
@@ -20,9 +21,8 @@ bool startWriteAheadLog(Connection& connection);
 // The file stays as it is if it is open elsewhere.
 void endWriteAheadLog(Connection& connection) noexcept;
 
-// For a program that has committed its changes and closed its connections. Throws an output error if the file cannot be
-// written, and warns if another program is in the way. It does nothing to a server.
-void requireFoldedLog(const Target& target, Findings& findings);
+// As Session::foldLog().
+void requireFoldedLog(const FilePath& path, Findings& findings);
 // For a program that only reads.
 void reportUnfoldedLog(SqliteConnection& connection, Findings& findings);
 

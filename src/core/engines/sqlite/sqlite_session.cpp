@@ -144,7 +144,7 @@ class SqliteSession final : public Session {
 
   bool startLog(Connection& connection) const override { return startWriteAheadLog(connection); }
   void endLog(Connection& connection) const noexcept override { endWriteAheadLog(connection); }
-  void foldLog(Findings& findings) const override { requireFoldedLog(target_, findings); }
+  void foldLog(Findings& findings) const override { requireFoldedLog(path_, findings); }
 
   const ExitCleanup* cleanupAtExit(void (*complain)(const std::string&)) const override {
     static constexpr ExitCleanup kCleanup{LogKeeper::finishAll, LogKeeper::abandonAll};

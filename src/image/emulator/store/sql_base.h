@@ -32,10 +32,7 @@ struct SqlBase {
   // The dynamic transaction that it takes part in, if any.
   class JointTransaction* transaction = nullptr;
   // What holds its DBLOCK locks, if anything does.
-  union {
-    class WaitWatcher* waitWatcher = nullptr;
-    class WaitWatcher* turnWatcher;
-  };
+  class WaitWatcher* waitWatcher = nullptr;
 
   // It borrows the present connection.
   [[nodiscard]] Catalog liveCatalog() const { return {*target, *connection, catalog.schema}; }

@@ -1,3 +1,0 @@
-#pragma once
-
-#include "image/emulator/store/sql_base.h"
