@@ -1,28 +1,19 @@
 #include "core/base/text_file.h"
 
-#include <iconv.h>
-
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/base/transcoder.h"
 
 namespace tf {
 namespace {
 
 using namespace std::string_view_literals;
 
-std::optional<std::string> convertToUtf8(std::string text, const char* encoding) {
-  iconv_t converter = ::iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string result(text.size() * 3, '\0');
-  char* in = text.data();
-  char* out = result.data();
-  std::size_t inLeft = text.size();
-  std::size_t outLeft = result.size();
-  ::iconv(converter, &in, &inLeft, &out, &outLeft);
-  ::iconv_close(converter);
-  if (inLeft > 0) return std::nullopt;
-  result.resize(result.size() - outLeft);
-  return result;
+std::optional<std::string> convertToUtf8(std::string_view text, const char* encoding) {
+  std::optional<Transcoder> transcoder = Transcoder::open(encoding, "UTF-8");
+  std::string converted;
+  if (!transcoder || transcoder->convert(text, converted) != Transcoder::Stop::AtEnd) return std::nullopt;
+  return converted;
 }
 
 // Without a byte-order mark, UTF-16 shows in the NUL beside its first character.

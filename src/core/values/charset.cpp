@@ -1,16 +1,13 @@
 #include "core/values/charset.h"
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <bit>
-#include <cerrno>
 #include <map>
-#include <memory>
 #include <mutex>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/base/transcoder.h"
 
 namespace tf {
 namespace {
@@ -35,24 +32,20 @@ Charset::Character characterFor(char16_t code) {
 std::uint32_t keyOf(std::string_view utf8) { return static_cast<std::uint32_t>(loadBigEndian(asBytes(utf8))); }
 
 Charset::Codes codesFromIconv(const std::string& name) {
-  iconv_t opened = ::iconv_open("UTF-16BE", name.c_str());
-  if (reinterpret_cast<std::intptr_t>(opened) == -1 || name.find('/') != std::string::npos)
+  std::optional<Transcoder> transcoder = Transcoder::open(name, "UTF-16BE");
+  if (!transcoder || name.find('/') != std::string::npos)
     throw usageError("there is no character set \"{}\"; iconv -l lists them", name);
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, ::iconv_close);
   Charset::Codes codes{};
   for (std::size_t byte = 0; byte < codes.size(); ++byte) {
-    char in = static_cast<char>(byte);
-    std::array<char, 8> out{};
-    char* from = &in;
-    char* to = out.data();
-    std::size_t unread = 1;
-    std::size_t room = out.size();
-    const bool failed = ::iconv(opened, &from, &unread, &to, &room) == SIZE_MAX;
-    if (failed && errno == EINVAL)
+    const char stored = static_cast<char>(byte);
+    std::string_view text(&stored, 1);
+    std::string code;
+    const Transcoder::Stop stop = transcoder->convert(text, code);
+    if (stop == Transcoder::Stop::InsideCharacter)
       throw usageError("{} has characters of several bytes, which are not supported", name);
-    // Some sets hold a letter back, in case an accent follows.
-    ::iconv(opened, nullptr, nullptr, &to, &room);
-    codes.at(byte) = failed || room != out.size() - 2 ? Charset::kUndefined : load16(asBytes({out.data(), 2}), 0);
+    transcoder->flush(code);
+    const bool isOneCode = stop == Transcoder::Stop::AtEnd && code.size() == 2;
+    codes.at(byte) = isOneCode ? load16(asBytes(code), 0) : Charset::kUndefined;
   }
   if (codes[' '] != ' ' || codes['0'] != '0')
     throw usageError("{} does not have the blank and the digits of ASCII", name);

@@ -1,9 +1,6 @@
 #include "image/import/text_stream.h"
 
-#include <iconv.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <utility>
 
 #include "core/base/error.h"
@@ -26,10 +23,8 @@ TextStream::TextStream(const InputFile& file, const TextSource& source)
       end_(source.end),
       fileEnd_(endOfUnits(file, source)) {
   if (!wide_.empty()) {
-    iconv_t opened = ::iconv_open("UTF-8", wide_.c_str());
-    if (reinterpret_cast<std::intptr_t>(opened) == -1)
-      throw inputError("{} is in {}, which this system cannot convert", file.path().string(), wide_);
-    converter_.reset(opened, ::iconv_close);
+    transcoder_ = Transcoder::open(wide_, "UTF-8");
+    if (!transcoder_) throw inputError("{} is in {}, which this system cannot convert", file.path().string(), wide_);
   } else if (recordBytes_ == 0) {
     offset_ = position_ = source.begin;
     fileEnd_ = std::min(fileEnd_, end_);
@@ -55,8 +50,8 @@ void TextStream::refill() {
   ByteBuffer chunk(std::min(wanted, fileEnd_ - offset_));
   file_.read(offset_, chunk);
   offset_ += chunk.size();
-  if (converter_) {
-    appendConverted(chunk);
+  if (transcoder_) {
+    appendConverted(*transcoder_, asText(chunk));
   } else if (recordBytes_ > 0) {
     buffer_ += linesOfRecords(asText(chunk), recordBytes_);
   } else {
@@ -64,21 +59,14 @@ void TextStream::refill() {
   }
 }
 
-void TextStream::appendConverted(MutableBytes chunk) {
-  const std::size_t kept = buffer_.size();
-  std::size_t room = 2 * chunk.size();
-  buffer_.resize(kept + room);
-  char* from = reinterpret_cast<char*>(chunk.data());
-  char* to = &buffer_[kept];
-  std::size_t unread = chunk.size();
-  ::iconv(converter_.get(), &from, &unread, &to, &room);
+void TextStream::appendConverted(Transcoder& transcoder, std::string_view chunk) {
+  const bool isCut = transcoder.convert(chunk, buffer_) == Transcoder::Stop::InsideCharacter;
   // A character that the chunk cuts in two is read again with the next.
-  if (unread > 0 && (errno != EINVAL || offset_ == fileEnd_)) {
+  if (!chunk.empty() && (!isCut || offset_ == fileEnd_)) {
     throw inputError("{} begins as {}, but {} at byte {}", file_.path().string(), wide_,
-                     errno == EINVAL ? "is cut short inside a character" : "is not so", offset_ - unread);
+                     isCut ? "is cut short inside a character" : "is not so", offset_ - chunk.size());
   }
-  offset_ -= unread;
-  buffer_.resize(buffer_.size() - room);
+  offset_ -= chunk.size();
 }
 
 std::string linesOfRecords(std::string_view records, std::size_t recordBytes) {

@@ -1,8 +1,7 @@
 // A text file of any size, seen through a moving window. It borrows the file.
 #pragma once
 
-#include <memory>
-
+#include "core/base/transcoder.h"
 #include "image/import/text_encoding.h"
 
 namespace tf::imports {
@@ -40,13 +39,13 @@ class TextStream {
 
  private:
   void refill();
-  void appendConverted(MutableBytes chunk);
+  void appendConverted(Transcoder& transcoder, std::string_view chunk);
 
   const InputFile& file_;
   std::string wide_;
   std::size_t recordBytes_;
   std::uint64_t end_;
-  std::shared_ptr<void> converter_;
+  std::optional<Transcoder> transcoder_;
   std::uint64_t offset_ = 0;
   std::uint64_t fileEnd_;
   std::uint64_t position_ = 0;
