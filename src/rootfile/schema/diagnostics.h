@@ -5,16 +5,19 @@
 #include <vector>
 
 #include "core/base/findings.h"
+#include "core/base/scanner.h"
 
 namespace tf::schema {
 
-// Both count from 1. A column is a character, and a tab is one.
-struct Position {
-  std::size_t line = 1;
-  std::size_t column = 1;
-  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the implied comparison with 0 for a pointer's.
-  friend auto operator<=>(const Position&, const Position&) = default;
-};
+// The language is read with the general scanner, and in its terms.
+using scanning::countCharacters;
+using scanning::Lines;
+using scanning::Number;
+using scanning::Placed;
+using scanning::Position;
+using scanning::Scanner;
+using scanning::SyntaxError;
+using scanning::Word;
 
 class Diagnostics {
  public:

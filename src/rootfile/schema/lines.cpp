@@ -12,13 +12,11 @@ constexpr std::size_t kSequenceColumns = 8;
 constexpr std::size_t kCardColumns = kTextColumns + kSequenceColumns;
 constexpr std::size_t kTabStop = 8;
 
-bool startsCharacter(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) != 0x80; }
-
 // The bytes of the first `columns` columns.
 std::size_t bytesOfColumns(std::string_view line, std::size_t columns, std::size_t tabStop = 1) {
   std::size_t column = 0;
   for (std::size_t i = 0; i < line.size(); ++i) {
-    if (!startsCharacter(line[i])) continue;
+    if (!scanning::startsCharacter(line[i])) continue;
     if (column >= columns) return i;
     column = line[i] == '\t' ? roundUp(column + 1, tabStop) : column + 1;
   }
@@ -82,8 +80,6 @@ double meanIndent(const Lines& lines) {
 }
 
 }  // namespace
-
-std::size_t countCharacters(std::string_view text) { return std::count_if(text.begin(), text.end(), startsCharacter); }
 
 std::vector<Lines> possibleLines(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\xC2\xA0";

@@ -1,17 +1,11 @@
 // Cuts schema text into lines, without their sequence numbers. All text is UTF-8.
 #pragma once
 
-#include <string>
-#include <string_view>
-#include <vector>
+#include "rootfile/schema/diagnostics.h"
 
 namespace tf::schema {
 
-using Lines = std::vector<std::string>;
-
 inline constexpr std::size_t kTextColumns = 72;
-
-std::size_t countCharacters(std::string_view text);
 
 // One reading, unless the text is fixed-length records whose length is in doubt. The likeliest comes first.
 std::vector<Lines> possibleLines(std::string_view text);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "rootfile/model/model.h"
-#include "rootfile/schema/scanner.h"
+#include "rootfile/schema/diagnostics.h"
 
 namespace tf::schema {
 

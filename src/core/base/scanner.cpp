@@ -1,31 +1,22 @@
-#include "rootfile/schema/scanner.h"
+#include "core/base/scanner.h"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
 
 #include "core/base/text.h"
-#include "rootfile/model/model_check.h"
 
-namespace tf::schema {
-namespace {
+namespace tf::scanning {
 
-bool isNameCharacter(char c) {
-  return isLetterOrDigit(c) || std::string_view("+-*/?'#%&@").find(c) != std::string_view::npos;
-}
-
-// Wider than a name, so that a name with a wrong character is reported whole.
-bool isWordCharacter(char c) {
-  return static_cast<unsigned char>(c) > ' ' && std::string_view(",;:().!").find(c) == std::string_view::npos;
-}
+std::size_t countCharacters(std::string_view text) { return std::count_if(text.begin(), text.end(), startsCharacter); }
 
 std::string shortened(std::string_view word) {
   constexpr std::size_t kShown = 40;
   return fmt::format("{:.{}}{}", word, kShown, countCharacters(word) > kShown ? "..." : "");
 }
 
-}  // namespace
-
-Scanner::Scanner(const Lines& lines) : lines_(&lines) {
+Scanner::Scanner(const Lines& lines, std::string_view punctuation) : lines_(&lines), punctuation_(punctuation) {
   if (!lines.empty()) rest_ = lines.front();
   skipBlanks();
 }
@@ -53,6 +44,16 @@ std::string_view Scanner::run(bool (*belongs)(char)) const {
   return {rest_.begin(), std::find_if_not(rest_.begin(), rest_.end(), belongs)};
 }
 
+bool Scanner::isInWord(char c) const {
+  return static_cast<unsigned char>(c) > ' ' && punctuation_.find(c) == std::string_view::npos;
+}
+
+std::string_view Scanner::wordAsWritten() const {
+  return {rest_.begin(), std::find_if_not(rest_.begin(), rest_.end(), [this](char c) { return isInWord(c); })};
+}
+
+Word Scanner::nextWord() const { return {upperCase(wordAsWritten()), position_}; }
+
 bool Scanner::atDigit() const { return !atEnd() && isDigit(rest_.front()); }
 
 bool Scanner::accept(char mark) {
@@ -62,7 +63,7 @@ bool Scanner::accept(char mark) {
 }
 
 bool Scanner::acceptWord(std::string_view keyword) {
-  const bool goesOn = rest_.size() > keyword.size() && isWordCharacter(rest_[keyword.size()]);
+  const bool goesOn = rest_.size() > keyword.size() && isInWord(rest_[keyword.size()]);
   if (goesOn || !sameIgnoringCase(rest_.substr(0, keyword.size()), keyword)) return false;
   advance(keyword.size());
   return true;
@@ -81,8 +82,8 @@ Word Scanner::letters() {
   return word;
 }
 
-Word Scanner::restOfClause() {
-  Word word{std::string(rest_.substr(0, rest_.find(';'))), position_};
+Word Scanner::textUpTo(char mark) {
+  Word word{std::string(rest_.substr(0, rest_.find(mark))), position_};
   advance(word.value.find_last_not_of(" \t") + 1);
   return word;
 }
@@ -92,22 +93,6 @@ void Scanner::expect(char mark, std::string_view after) {
   SyntaxError error = expected(fmt::format("'{}' after {}", mark, after));
   if (startsLine()) error.where = lastEnd_;
   throw error;  // NOLINT(misc-throw-by-value-catch-by-reference): it is adjusted first.
-}
-
-Word Scanner::name(std::string_view what) {
-  Word word{upperCase(run(isWordCharacter)), position_};
-  const std::string& text = word.value;
-  if (text.empty() || !isLetter(text.front())) throw expected(fmt::format("{}, which begins with a letter", what));
-  if (!std::all_of(text.begin(), text.end(), isNameCharacter)) {
-    throw SyntaxError{
-        position_, fmt::format("the name {} may hold only letters, digits and + - * / ? ' # % & @", shortened(text))};
-  }
-  if (text.size() > kMaxNameLength) {
-    throw SyntaxError{position_, fmt::format("the name {} has {} characters, and the limit is {}", shortened(text),
-                                             text.size(), kMaxNameLength)};
-  }
-  advance(text.size());
-  return word;
 }
 
 Number Scanner::number(std::string_view what, std::uint32_t least, std::uint32_t most) {
@@ -124,10 +109,10 @@ Number Scanner::number(std::string_view what, std::uint32_t least, std::uint32_t
 
 SyntaxError Scanner::expected(std::string_view what) const {
   if (atEnd()) return {lastEnd_, fmt::format("expected {}, but the text ends", what)};
-  const std::string_view word = run(isWordCharacter);
+  const std::string_view word = wordAsWritten();
   return {position_, fmt::format("expected {}, found '{}'", what, shortened(word.empty() ? rest_.substr(0, 1) : word))};
 }
 
-void Scanner::skip() { advance(std::min(rest_.size(), std::max<std::size_t>(run(isWordCharacter).size(), 1))); }
+void Scanner::skip() { advance(std::min(rest_.size(), std::max<std::size_t>(wordAsWritten().size(), 1))); }
 
-}  // namespace tf::schema
+}  // namespace tf::scanning
