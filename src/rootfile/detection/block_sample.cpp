@@ -47,9 +47,7 @@ bool isSensibleDetail(const DataSet& dataSet, Bytes media) {
 void sampleBlock(const DataSet& dataSet, Bytes block, BlockSample& sample) {
   const BlockLayout& layout = dataSet.layout();
   const bool isMaster = dataSet.set().isMaster();
-  for (std::size_t spare = layout.blockingFactor; spare < 8 * layout.bitMapBytes; ++spare) {
-    if (BlockLayout::isOccupied(block, spare)) sample.hasCleanBitMaps = false;
-  }
+  if (layout.markedSpareSlot(block)) sample.hasCleanBitMaps = false;
   for (std::size_t slot = 0; slot < layout.blockingFactor; ++slot) {
     const Bytes media = block.subspan(layout.slotOffset(slot), layout.mediaBytes);
     if (BlockLayout::isOccupied(block, slot)) {

@@ -24,9 +24,7 @@ bool hasCleanBitMaps(const DataSet& dataSet) {
   ByteBuffer sample;
   const std::size_t blocks = dataSet.blocks() > 0 ? dataSet.readBlocks(0, kSampleBytes, sample) : 0;
   for (std::size_t block = 0; block < blocks; ++block) {
-    for (std::size_t spare = layout.blockingFactor; spare < 8 * layout.bitMapBytes; ++spare) {
-      if (BlockLayout::isOccupied(Bytes(sample).subspan(block * dataSet.stride()), spare)) return false;
-    }
+    if (layout.markedSpareSlot(Bytes(sample).subspan(block * dataSet.stride()))) return false;
   }
   return true;
 }

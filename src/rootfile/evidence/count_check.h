@@ -2,10 +2,23 @@
 #pragma once
 
 #include "rootfile/evidence/corroboration.h"
-#include "rootfile/evidence/free_space.h"
+#include "rootfile/evidence/set_census.h"
 #include "rootfile/source/source.h"
 
 namespace tf {
+
+// A detail's high-water mark and delete chain, compared with its bit maps.
+struct FreeSpace {
+  // kOutsideSet if the label's mark names no record.
+  RecordNumber mark = RecordNumber::None;
+  RecordTally aboveMark;
+  // How far the delete chain could be followed.
+  std::uint64_t deleted = 0;
+  // Empty if the chain has just the free records below the mark.
+  std::string brokenChain;
+  // The last sound record of a broken chain, unless it breaks at its head.
+  RecordNumber brokenAt = RecordNumber::None;
+};
 
 // How far a database's sets bear out each part of the label's layout.
 struct LabelLayout {

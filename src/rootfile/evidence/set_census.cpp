@@ -81,12 +81,11 @@ class CensusTaker {
   }
 
   bool checkSpareBits(Bytes block, RecordNumber first) {
-    std::size_t slot = layout_.blockingFactor;
-    while (slot < 8 * layout_.bitMapBytes && !BlockLayout::isOccupied(block, slot)) ++slot;
-    if (slot == 8 * layout_.bitMapBytes) return false;
+    const std::optional<std::size_t> slot = layout_.markedSpareSlot(block);
+    if (!slot) return false;
     findings_.add({kSpareBit,
                    {set_.name, raw(first)},
-                   fmt::format("the bit map of its block marks slot {}, but a block has {}", slot + 1,
+                   fmt::format("the bit map of its block marks slot {}, but a block has {}", *slot + 1,
                                counted(layout_.blockingFactor, "slot"))});
     return true;
   }

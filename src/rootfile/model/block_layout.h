@@ -58,6 +58,13 @@ struct BlockLayout {
   }
   static std::uint8_t slotMask(std::size_t slot) { return static_cast<std::uint8_t>(0x80U >> slot % 8); }
   static bool isOccupied(Bytes block, std::size_t slot) { return (block[slot / 8] & slotMask(slot)) != 0; }
+  // The bit map is whole halfwords, so it can mark a slot that the block does not have. This is the first such slot.
+  [[nodiscard]] std::optional<std::size_t> markedSpareSlot(Bytes block) const {
+    for (std::size_t slot = blockingFactor; slot < 8 * bitMapBytes; ++slot) {
+      if (isOccupied(block, slot)) return slot;
+    }
+    return std::nullopt;
+  }
 
   std::uint32_t blockingFactor;
   std::size_t entryOffset;
