@@ -9,27 +9,27 @@
 namespace tf {
 namespace {
 
-struct LastWishes {
+struct Cleanup {
   std::mutex mutex;
   std::set<const FilePath*> scratch;
   std::string advice;
 };
 
 // Never destroyed, since the watcher outlives main().
-LastWishes& lastWishes() {
-  static auto* const kWishes = new LastWishes;
-  return *kWishes;
+Cleanup& pendingCleanup() {
+  static auto* const kCleanup = new Cleanup;
+  return *kCleanup;
 }
 
 void awaitInterruption(const sigset_t& signals, const std::string& programName) {
   int number = 0;
   if (::sigwait(&signals, &number) != 0) return;
-  LastWishes& wishes = lastWishes();
-  const std::lock_guard lock(wishes.mutex);
+  Cleanup& cleanup = pendingCleanup();
+  const std::lock_guard lock(cleanup.mutex);
   std::error_code ignored;
-  for (const FilePath* path : wishes.scratch) std::filesystem::remove_all(*path, ignored);
-  if (!wishes.advice.empty())
-    std::fprintf(stderr, "\n%s: interrupted; %s\n", programName.c_str(), wishes.advice.c_str());
+  for (const FilePath* path : cleanup.scratch) std::filesystem::remove_all(*path, ignored);
+  if (!cleanup.advice.empty())
+    std::fprintf(stderr, "\n%s: interrupted; %s\n", programName.c_str(), cleanup.advice.c_str());
   // Dying of the signal tells a calling shell to stop too.
   ::pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
   std::raise(number);
@@ -49,18 +49,18 @@ void watchForInterruption(std::string programName) {
 }
 
 void adviseOnInterruption(std::string advice) {
-  const std::lock_guard lock(lastWishes().mutex);
-  lastWishes().advice = std::move(advice);
+  const std::lock_guard lock(pendingCleanup().mutex);
+  pendingCleanup().advice = std::move(advice);
 }
 
 RemovedOnInterruption::RemovedOnInterruption(FilePath path) : path_(std::move(path)) {
-  const std::lock_guard lock(lastWishes().mutex);
-  lastWishes().scratch.insert(&path_);
+  const std::lock_guard lock(pendingCleanup().mutex);
+  pendingCleanup().scratch.insert(&path_);
 }
 
 RemovedOnInterruption::~RemovedOnInterruption() {
-  const std::lock_guard lock(lastWishes().mutex);
-  lastWishes().scratch.erase(&path_);
+  const std::lock_guard lock(pendingCleanup().mutex);
+  pendingCleanup().scratch.erase(&path_);
 }
 
 }  // namespace tf

@@ -4,7 +4,6 @@
 #include <array>
 #include <charconv>
 
-#include "core/base/masked_message.h"
 #include "core/base/text.h"
 
 namespace tf {

@@ -22,5 +22,7 @@ class Secret {
 
 // Masks the password in a URL or in a libpq "password=" setting, even where the URL is malformed.
 std::string withoutPassword(std::string_view address);
+// Masks what withoutPassword() would, wherever the message quotes the address or a part of it.
+std::string withoutPasswordOf(std::string_view address, std::string message);
 
 }  // namespace tf

@@ -33,7 +33,7 @@ constexpr std::array<std::string_view, 4> kFileValueNames{"FILE", "GROUP", "SOUR
 constexpr std::array<std::string_view, 2> kFolderValueNames{"DIR", "FOLDER"};
 
 std::string bashWords(std::vector<std::string> words, std::string_view separator) {
-  for (std::string& word : words) word = "'" + replaceAll(word, "'", "'\\''") + "'";
+  for (std::string& word : words) word = shellQuoted(word);
   return join(words, separator);
 }
 

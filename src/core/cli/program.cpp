@@ -5,7 +5,7 @@
 #include <cstdlib>
 
 #include "core/base/interruption.h"
-#include "core/base/masked_message.h"
+#include "core/base/secret.h"
 #include "core/base/text.h"
 
 namespace tf {

@@ -1,12 +1,40 @@
 // How a value is laid out in bytes, and the ways in which equal values can differ there.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
+#include <string>
+#include <vector>
 
 #include "core/base/enum_names.h"
-#include "core/values/conversion.h"
 
 namespace tf {
+
+// The first of the hundred years that two digits stand for. MPE's own reads 00 to 49 as 20yy.
+inline constexpr std::chrono::year kDefaultPivot{1950};
+
+// Stored bytes from `first` to `last` become `with`: one UTF-8 character, or none.
+struct CleanRange {
+  std::uint8_t first = 0;
+  std::uint8_t last = 0;
+  std::string with;
+  friend bool operator==(const CleanRange&, const CleanRange&) = default;
+};
+
+// What a user's rule does to a value on its way to SQL. The default does nothing.
+struct Conversion {
+  // Digits after the point. The value travels as decimal text with exactly this many.
+  std::uint8_t scale = 0;
+  // A DateFormat's name, or empty. The value travels as ISO text.
+  std::string dateFormat;
+  std::chrono::year pivot = kDefaultPivot;
+  // As iconv names it. Empty is Roman-8.
+  std::string charset;
+  std::vector<CleanRange> clean;
+
+  [[nodiscard]] bool isDate() const { return !dateFormat.empty(); }
+  friend bool operator==(const Conversion&, const Conversion&) = default;
+};
 
 // A numeral is a number in text, as people write it. Only a rule gives one.
 enum class Storage : std::uint8_t { Signed, Unsigned, Packed, Zoned, IeeeReal, HpReal, Text, Binary, Numeral };

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
+#include "core/base/output_file.h"
 #include "core/base/text.h"
+#include "core/base/text_table.h"
 #include "core/values/charset.h"
 #include "image/import/capacities.h"
-#include "image/import/reject_file.h"
 #include "image/import/staged_database.h"
 #include "rootfile/model/model_check.h"
 #include "rootfile/writing/database_writer.h"
@@ -18,6 +19,52 @@ constexpr FindingKind kNoExport{"export-missing", Severity::Warning};
 constexpr std::string_view kEmptyExportCode = "export-empty";
 constexpr FindingKind kIdleOption{"export-option-unused", Severity::Warning};
 constexpr FindingKind kChainsRebuilt{"chain-order-rebuilt", Severity::Note};
+constexpr FindingKind kRejectedLine{"export-line-rejected", Severity::Fault};
+constexpr FindingKind kRejectsKept{"export-rejects", Severity::Note};
+constexpr std::uint64_t kRejectsListed = 20;
+
+// Keeps the records of one export that could not be loaded, each under a comment with its number and reason.
+class RejectFile {
+ public:
+  // No file is made until there is something to keep. A binary record is kept in hex.
+  RejectFile(FilePath path, const FilePath& source, std::string set, bool binary, Findings& findings)
+      : path_(std::move(path)),
+        source_(printable(source.filename().string())),
+        set_(std::move(set)),
+        binary_(binary),
+        findings_(findings) {}
+
+  void add(const ExportRecord& record, std::string_view reason) {
+    if (!file_) file_.emplace(path_);
+    const std::string where = fmt::format("{} {}: {}", binary_ ? "record" : "line", record.number, printable(reason));
+    file_->write(
+        fmt::format("# {}\n{}\n", where, binary_ ? toHex(asBytes(record.original)) : std::string(record.original)));
+    if (++count_ <= kRejectsListed) findings_.add({kRejectedLine, {set_}, fmt::format("{} {}", source_, where)});
+  }
+
+  [[nodiscard]] std::uint64_t count() const { return count_; }
+
+  // Returns the file's path, which is empty if nothing was rejected.
+  FilePath commit() {
+    if (!file_) return {};
+    file_->commit();
+    findings_.add({kRejectsKept,
+                   {set_},
+                   fmt::format("{} holds {} of {}", path_.string(),
+                               counted(count_, binary_ ? "rejected record" : "rejected line"), source_),
+                   count_});
+    return path_;
+  }
+
+ private:
+  FilePath path_;
+  std::string source_;
+  std::string set_;
+  bool binary_;
+  Findings& findings_;
+  std::optional<OutputFile> file_;
+  std::uint64_t count_ = 0;
+};
 
 void checkOptions(const Model& model, const ImportOptions& options) {
   statedDelimiter(options);
@@ -195,6 +242,34 @@ BuildReport buildDatabase(Model model, const std::optional<FilePath>& dataFolder
 
 bool holdsExports(const FilePath& folder, const Model& model, const ImportOptions& options) {
   return imports::holdsAnyExport(folder, model, options);
+}
+
+std::string BuildReport::text() const {
+  std::vector<std::vector<std::string>> rows{{"Set", "File", "Read as", "Read", "Rejected", "Entries"}};
+  for (const BuiltSet& set : sets) {
+    rows.push_back({set.name, set.file.empty() ? "-" : printable(set.file.filename().string()), printable(set.form),
+                    std::to_string(set.read), std::to_string(set.rejected), std::to_string(set.entries)});
+  }
+  return formatTextTable(rows, 3);
+}
+
+Json BuildReport::json() const {
+  Json list = Json::array();
+  for (std::size_t i = 0; i < sets.size(); ++i) {
+    const BuiltSet& set = sets[i];
+    Json json = Json::object({{"set", set.name},
+                              {"capacity", model.sets[i].capacity},
+                              {"read", set.read},
+                              {"rejected", set.rejected},
+                              {"entries", set.entries}});
+    if (!set.file.empty()) {
+      json.set("file", set.file.string());
+      json.set("form", set.form);
+    }
+    if (!set.rejectFile.empty()) json.set("reject_file", set.rejectFile.string());
+    list.append(std::move(json));
+  }
+  return Json::object({{"database", model.name}, {"root", root.string()}, {"sets", list}});
 }
 
 }  // namespace tf
