@@ -1,6 +1,6 @@
 #include "core/base/database_name.h"
 #include "core/cli/program.h"
-#include "image/pipeline/generators.h"
+#include "core/scripts/generators.h"
 
 int main(int argc, char** argv) {
   tf::Program program({"otgendb", "Writes the scripts that build a database's empty tables from a schema file.",

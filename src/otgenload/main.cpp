@@ -1,5 +1,5 @@
 #include "core/cli/program.h"
-#include "image/pipeline/generators.h"
+#include "core/scripts/generators.h"
 
 namespace tf {
 namespace {

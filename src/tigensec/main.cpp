@@ -1,7 +1,7 @@
 #include "core/base/text.h"
 #include "core/cli/program.h"
+#include "core/scripts/generators.h"
 #include "image/mapping/plan_draft.h"
-#include "image/pipeline/generators.h"
 #include "rootfile/source/open_source.h"
 #include "rootfile/source/source.h"
 #include "rootfile/source/ti_file.h"

@@ -2,8 +2,8 @@
 #include "core/dialects/sections.h"
 #include "core/plan/names.h"
 #include "core/scripts/check_script.h"
-#include "image/pipeline/generators.h"
-#include "image/pipeline/schema_script.h"
+#include "core/scripts/generators.h"
+#include "core/scripts/schema_script.h"
 
 namespace tf {
 

@@ -3,7 +3,7 @@
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/scripts/check_script.h"
-#include "image/pipeline/generators.h"
+#include "core/scripts/generators.h"
 
 namespace tf {
 namespace {

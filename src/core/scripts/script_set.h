@@ -7,8 +7,8 @@
 #include "core/base/json.h"
 #include "core/base/output_file.h"
 #include "core/cli/command_line.h"
+#include "core/scripts/script_plan.h"
 #include "core/target/logon.h"
-#include "image/pipeline/script_plan.h"
 
 namespace tf {
 

@@ -1,8 +1,8 @@
 // Writes a source as data and control files for a dialect's loader.
 #pragma once
 
+#include "core/scripts/script_plan.h"
 #include "core/transfer/migration_report.h"
-#include "image/pipeline/script_plan.h"
 #include "rootfile/source/source.h"
 
 namespace tf {

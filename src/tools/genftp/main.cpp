@@ -1,6 +1,6 @@
 #include "core/base/output_file.h"
 #include "core/cli/program.h"
-#include "image/pipeline/transfer_script.h"
+#include "core/scripts/transfer_script.h"
 
 int main(int argc, char** argv) {
   tf::Program program({"genftp", "Writes a batch file that copies the unloaded files to another machine.",

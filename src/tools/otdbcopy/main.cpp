@@ -1,8 +1,8 @@
 #include "core/base/text.h"
 #include "core/cli/program.h"
+#include "core/scripts/generators.h"
 #include "core/scripts/script_set.h"
 #include "image/housekeeping/copy_and_purge.h"
-#include "image/pipeline/generators.h"
 
 namespace tf {
 namespace {

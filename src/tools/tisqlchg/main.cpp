@@ -1,8 +1,8 @@
 // Gives a live migration a new structure.
 #include "core/cli/program.h"
+#include "core/scripts/generators.h"
 #include "core/target/session.h"
 #include "image/catalog/live_options.h"
-#include "image/pipeline/generators.h"
 #include "image/restructure/restructure.h"
 #include "rootfile/sets/set_files.h"
 

@@ -1,4 +1,4 @@
-#include "image/pipeline/script_plan.h"
+#include "core/scripts/script_plan.h"
 
 #include <algorithm>
 #include <functional>

@@ -1,4 +1,4 @@
-#include "image/pipeline/transfer_script.h"
+#include "core/scripts/transfer_script.h"
 
 #include <algorithm>
 

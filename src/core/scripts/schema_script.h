@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/plan/catalog_tables.h"
-#include "image/pipeline/script_plan.h"
+#include "core/scripts/script_plan.h"
 #include "rootfile/model/model.h"
 
 namespace tf {

@@ -1,4 +1,4 @@
-#include "image/pipeline/schema_script.h"
+#include "core/scripts/schema_script.h"
 
 #include <fmt/core.h>
 

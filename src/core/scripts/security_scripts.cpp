@@ -3,9 +3,9 @@
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/scripts/check_script.h"
+#include "core/scripts/generators.h"
 #include "image/mapping/plan_draft.h"
 #include "image/migration/class_security.h"
-#include "image/pipeline/generators.h"
 
 namespace tf {
 namespace {
