@@ -2,6 +2,7 @@
 #include "core/cli/name_option.h"
 #include "core/cli/program.h"
 #include "core/scripts/schema_script.h"
+#include "image/mapping/catalog_rows.h"
 #include "image/mapping/plan_draft.h"
 #include "image/pipeline/text_needs.h"
 #include "image/pipeline/unload.h"
@@ -126,7 +127,7 @@ ExitCode run(Program& program, Arguments& arguments) {
   const SourceJudgement judgement = judgeSource(source, job, ChainDamage::InFindings, sets);
   if (arguments.writesSchema()) {
     script.text = textNeedsOf(source, dialect, script.plan, progress);
-    writeWholeFile(arguments.output, formatSchemaScript(script, model));
+    writeWholeFile(arguments.output, formatSchemaScript(script, catalogRowsOf(model)));
   }
 
   const SourceForm form = SourceForm::of(source);

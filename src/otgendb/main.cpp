@@ -1,6 +1,6 @@
-#include "core/base/database_name.h"
 #include "core/cli/program.h"
 #include "core/scripts/generators.h"
+#include "image/pipeline/find_plan.h"
 
 int main(int argc, char** argv) {
   tf::Program program({"otgendb", "Writes the scripts that build a database's empty tables from a schema file.",
@@ -18,7 +18,11 @@ int main(int argc, char** argv) {
   owner.declare(program.options());
   program.offerJson();
   return program.run([&] {
-    tf::reportFiles(program, tf::writeBuildScripts(options, tf::inAnyLetterCase(schemaFile), owner, firstTime));
+    const tf::FilePath path = tf::inAnyLetterCase(schemaFile);
+    const tf::ScriptPlan script = tf::ScriptPlan::read(path);
+    options.requireAgreement(script, tf::nameMeantBy(options.database));
+    owner.check(*script.dialect);
+    tf::reportFiles(program, tf::writeBuildScripts(options, script, path, owner, firstTime));
     return tf::ExitCode::Done;
   });
 }

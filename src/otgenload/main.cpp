@@ -1,5 +1,6 @@
 #include "core/cli/program.h"
 #include "core/scripts/generators.h"
+#include "image/pipeline/find_plan.h"
 
 namespace tf {
 namespace {
@@ -36,6 +37,7 @@ ExitCode run(Program& program, Arguments& arguments) {
     throw inputError("there is no {} for this database here; run otgendb first, or give the schema file with -k",
                      kPlanFileName);
   }
+  options.requireAgreement(*script, nameMeantBy(options.database));
   arguments.load.cacheSequences = arguments.caching == Caching::Cache;
   reportFiles(program, writeLoadScripts(options, *script, arguments.load));
   return ExitCode::Done;

@@ -1,7 +1,11 @@
+#include <algorithm>
+
 #include "core/base/text.h"
 #include "core/cli/program.h"
 #include "core/scripts/generators.h"
 #include "image/mapping/plan_draft.h"
+#include "image/migration/class_security.h"
+#include "image/pipeline/find_plan.h"
 #include "rootfile/source/open_source.h"
 #include "rootfile/source/source.h"
 #include "rootfile/source/ti_file.h"
@@ -41,18 +45,18 @@ TiFile readSecurity(const Arguments& arguments) {
 const Dialect& dialectFor(const ScriptOptions& options) {
   if (!options.dialect.empty()) return dialectNamed(options.dialect);
   const std::string target = options.targetAddress();
-  if (const Dialect* engine = dialectOfTarget(target)) return *engine;
+  if (const Dialect* engine = dialectOfAddress(target)) return *engine;
   const std::string ending = lowerCase(FilePath(target).extension().string());
   return ending == ".db" || ending.starts_with(".sqlite") ? sqliteDialect() : *allDialects().front();
 }
 
-// The manual's TI file is named for its database. Any other that -d names stands for the name inside it.
+// Whether -d is the path of a TI file and not also a database's name, as it is where the file is called MUSIC.
 bool namesOnlyTheTiFile(const std::string& database) {
   if (database.empty() || !isTiFile(inAnyLetterCase(database))) return false;
   return !DatabaseName::tryParse(database) || lowerCase(database).ends_with(".ti");
 }
 
-// With no build to follow, the tables are taken to be those of otdrv -t2 -c.
+// Where no plan file or catalog describes the tables, they are taken to be those of otdrv -t2 -c.
 ScriptPlan draftFromTiFile(const Arguments& arguments, const TiFile& ti, Findings& findings) {
   const ScriptOptions& options = arguments.script;
   const Dialect& dialect = dialectFor(options);
@@ -63,6 +67,18 @@ ScriptPlan draftFromTiFile(const Arguments& arguments, const TiFile& ti, Finding
   return {&dialect, draftPlan(ti.model, plan, dialect.limits(), findings)};
 }
 
+void requireSameSets(const Plan& plan, const Model& model) {
+  for (const Table& table : plan.tables) {
+    const bool same = indexOf(setOf(table)) < model.sets.size() && model.set(setOf(table)).name == table.sourceName &&
+                      model.entryBytes(model.set(setOf(table))) == table.recordBytes &&
+                      std::all_of(table.columns.begin(), table.columns.end(), [&](const Column& column) {
+                        return raw(column.stored.field) <= model.set(setOf(table)).fields.size();
+                      });
+    if (!same)
+      throw usageError("the TI file does not match the schema of {} at the set {}", plan.database, table.sourceName);
+  }
+}
+
 ExitCode run(Program& program, Arguments& arguments) {
   ScriptOptions& options = arguments.script;
   const TiFile ti = readSecurity(arguments);
@@ -71,8 +87,12 @@ ExitCode run(Program& program, Arguments& arguments) {
   std::optional<ScriptPlan> script = findScriptPlan(options.database.empty() ? ti.database.text() : options.database,
                                                     options.folder(), options.targetAddress());
   if (!script) script = draftFromTiFile(arguments, ti, program.findings());
-  reportFiles(program, writeSecurityScripts(options, *script, ti.model, arguments.owner, arguments.rolePrefix,
-                                            program.findings()));
+  options.requireAgreement(*script, nameMeantBy(options.database));
+  arguments.owner.check(*script->dialect);
+  requireSameSets(script->plan, ti.model);
+  const std::vector<Role> roles =
+      rolesFor(*script->dialect, ti.model, script->plan, arguments.rolePrefix, program.findings());
+  reportFiles(program, writeSecurityScripts(options, *script, roles, arguments.owner));
   return ExitCode::Done;
 }
 

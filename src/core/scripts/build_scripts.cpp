@@ -21,12 +21,9 @@ void OwnerOptions::check(const Dialect& dialect) const {
     throw usageError("{} cannot take the password of -p", dialect.style().name);
 }
 
-std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const FilePath& schemaFile,
-                                           const OwnerOptions& owner, bool firstTime) {
-  const ScriptPlan script = ScriptPlan::read(schemaFile);
+std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const ScriptPlan& script,
+                                           const FilePath& schemaFile, const OwnerOptions& owner, bool firstTime) {
   const Dialect& dialect = *script.dialect;
-  options.requireAgreement(script);
-  owner.check(dialect);
   refuseToOverwrite(schemaFile, options.output);
 
   ScriptSet files(options, script, "OTBuildDB");

@@ -54,10 +54,10 @@ fi
 
 std::string addCheck(ScriptSet& files, const Dialect& dialect, const ScriptRun& run, std::string_view filesCommand) {
   const ScriptCheck& check = *dialect.style().check;
-  // The check of the roles may try their passwords.
+  // The check of the roles may hold their passwords, so the file is then private.
   files.add(".CHECK", "-- Prints whatever about the server would stop the run.\n" + check.queries(run),
             run.roles.empty() ? FileMode::Shared : FileMode::Private);
-  // A job that was written for the first release copies the other files only.
+  // A missing .CHECK file only draws a warning: the first release had none, so a user's job may not copy it.
   std::string lines = fmt::format(
       "{} || {{ [ \"${{1:-}}\" != --check ] || exit 3; }}\nobstacle_mark='{}' warning_mark='{}'{}{}\n",
       trimmed(files.locate("check", ".CHECK")), kObstacleMark, kWarningMark, kCheckFunctions, check.shellFunctions);

@@ -1,9 +1,8 @@
 // The scripts that build, load and secure a database. Each function returns the paths that it wrote.
+// Call ScriptOptions::requireAgreement() and OwnerOptions::check() first.
 #pragma once
 
-#include "core/base/findings.h"
 #include "core/scripts/script_set.h"
-#include "rootfile/model/model.h"
 
 namespace tf {
 
@@ -17,8 +16,8 @@ struct OwnerOptions {
   void check(const Dialect& dialect) const;
 };
 
-std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const FilePath& schemaFile,
-                                           const OwnerOptions& owner, bool firstTime);
+std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const ScriptPlan& script,
+                                           const FilePath& schemaFile, const OwnerOptions& owner, bool firstTime);
 
 struct LoadOptions {
   // A table's or a set's name, or @ for all.
@@ -33,7 +32,6 @@ std::vector<std::string> writeLoadScripts(const ScriptOptions& options, const Sc
                                           const LoadOptions& load);
 
 std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, const ScriptPlan& script,
-                                              const Model& model, const OwnerOptions& owner,
-                                              const std::string& rolePrefix, Findings& findings);
+                                              const std::vector<Role>& roles, const OwnerOptions& owner);
 
 }  // namespace tf

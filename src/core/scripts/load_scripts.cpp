@@ -156,7 +156,6 @@ class LoadScripts {
 
 std::vector<std::string> writeLoadScripts(const ScriptOptions& options, const ScriptPlan& script,
                                           const LoadOptions& load) {
-  options.requireAgreement(script);
   const LoadScripts scripts(script, load);
   ScriptSet files(options, script, "OTLoadDB");
   files.add(".DROP", scripts.before());

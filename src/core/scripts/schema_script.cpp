@@ -5,28 +5,10 @@
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/dialects/upkeep_function.h"
-#include "image/mapping/catalog_rows.h"
+#include "core/target/catalog_sql.h"
 
 namespace tf {
 namespace {
-
-class InsertWriter final : public RowWriter {
- public:
-  InsertWriter(const Dialect& dialect, std::string table, Statements& statements)
-      : dialect_(dialect), table_(std::move(table)), statements_(statements) {}
-
-  void write(Row row) override {
-    std::vector<std::string> values;
-    for (const Cell& cell : row) values.push_back(dialect_.literal(cell));
-    statements_.push_back(fmt::format("INSERT INTO {} VALUES ({})", table_, join(values, ", ")));
-  }
-  void finish() override {}
-
- private:
-  const Dialect& dialect_;
-  std::string table_;
-  Statements& statements_;
-};
 
 Statements provideSharedTables(const Dialect& dialect, const Schema& schema) {
   Statements statements = dialect.provideSchema(kSharedSchema);
@@ -46,7 +28,7 @@ Statements refuseOthersObjects(const Dialect& dialect, const Schema& schema, con
       fmt::format("{} has an index or trigger that TurboFerry did not make; save and remove it first", table.name));
 }
 
-// It would stay behind, with its rows and its foreign keys.
+// A table that an earlier build named differently would not be dropped, and would keep its rows and foreign keys.
 Statements refuseRenamedTable(const Dialect& dialect, const Schema& schema, const Table& table) {
   return dialect.failUnless(
       fmt::format(
@@ -76,14 +58,7 @@ Statements dropEarlierViews(const Dialect& dialect, const Schema& schema) {
 
 }  // namespace
 
-Statements insertCatalogRows(const Dialect& dialect, const Schema& schema, const Model& model, CatalogTable table) {
-  Statements statements;
-  InsertWriter writer(dialect, dialect.qualified(schema.name, catalogTable(table)), statements);
-  writeCatalogRows(table, model, schema.plan, writer);
-  return statements;
-}
-
-std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
+std::string formatSchemaScript(const ScriptPlan& script, const SourceCatalog& source) {
   const Dialect& dialect = *script.dialect;
   const Schema schema = script.plannedSchema();
   Statements statements = dialect.prepareSession(schema);
@@ -99,7 +74,7 @@ std::string formatSchemaScript(const ScriptPlan& script, const Model& model) {
   append(statements, addKeys(dialect, schema, supportTables));
   append(statements, prepareCatalog(dialect, schema));
   for (std::size_t i = 0; i < catalogTables().size(); ++i)
-    append(statements, insertCatalogRows(dialect, schema, model, static_cast<CatalogTable>(i)));
+    append(statements, insertCatalogRows(dialect, schema, source, static_cast<CatalogTable>(i)));
   append(statements, dialect.withholdRights(schema));
   return formatScript(dialect,
                       fmt::format("The tables and catalog of {}, for {}.", script.plan.database, dialect.style().name),

@@ -1,16 +1,13 @@
 // The SQL that creates a migration's empty tables and its catalog, and the SQL that removes them.
 #pragma once
 
-#include "core/plan/catalog_tables.h"
+#include "core/plan/catalog_rows.h"
 #include "core/scripts/script_plan.h"
-#include "rootfile/model/model.h"
 
 namespace tf {
 
-Statements insertCatalogRows(const Dialect& dialect, const Schema& schema, const Model& model, CatalogTable table);
-
 // The database that it makes is marked unfinished until its load ends.
-std::string formatSchemaScript(const ScriptPlan& script, const Model& model);
+std::string formatSchemaScript(const ScriptPlan& script, const SourceCatalog& source);
 // It stops before dropping anything if a table has an index or trigger that someone else made.
 std::string formatDropScript(const ScriptPlan& script);
 

@@ -1,8 +1,6 @@
 // The plan that a schema file was written from. The later steps work from it, so they need no server.
 #pragma once
 
-#include <optional>
-
 #include "core/base/input_file.h"
 #include "core/dialects/script_check.h"
 
@@ -14,7 +12,7 @@ inline constexpr std::string_view kPlanFileName = "OTBuildDB.PLAN";
 struct ScriptPlan {
   const Dialect* dialect = nullptr;
   Plan plan;
-  // Automatic masters that have no table, but may have one from an earlier build.
+  // Tables that this build leaves out. An earlier build may have made them, so they are dropped too.
   std::vector<Table> leftOut;
   // Empty in a plan that did not come from a source.
   TextNeeds text;
@@ -31,15 +29,9 @@ struct ScriptPlan {
   [[nodiscard]] std::string stamp(const Table& table) const;
   // The file that holds the stamp: the control file, if it can have comments.
   [[nodiscard]] std::string stampFile(const Table& table) const;
-  // `given` is the value of -d: empty, a root file, or a name that may be more or less qualified than the plan's.
-  [[nodiscard]] bool isFor(const std::string& given) const;
 };
 
-// From the plan file in the current folder or in `folder`, or else from the catalog of a live target. An exact
-// name wins over one that is more or less qualified, and the target's dialect over another.
-std::optional<ScriptPlan> findScriptPlan(const std::string& database, const FilePath& folder,
-                                         const std::string& target);
-// Null unless the address shows its engine. A bare word may be a connect identifier, a server or a file to come.
-const Dialect* dialectOfTarget(const std::string& address);
+// Whether `wanted` is empty, or is `own` with more or fewer of its parts: MUSIC and MUSIC.PUB agree.
+bool namesAgree(const std::string& own, const std::string& wanted);
 
 }  // namespace tf

@@ -44,13 +44,14 @@ void ScriptOptions::declare(CommandLine& commandLine) {
 
 std::string ScriptOptions::targetAddress() const { return givenOrUsualTarget(target); }
 
-void ScriptOptions::requireAgreement(const ScriptPlan& script) const {
-  if (!script.isFor(database)) throw usageError("the schema is that of {}, not {}", script.plan.database, database);
+void ScriptOptions::requireAgreement(const ScriptPlan& script, const std::string& name) const {
+  if (!namesAgree(script.plan.database, name))
+    throw usageError("the schema is that of {}, not {}", script.plan.database, database);
   if (!dialect.empty() && &dialectNamed(dialect) != script.dialect) {
     throw usageError("the schema is for {}, not {}; give -b to otdrv", script.dialect->style().name,
                      upperCase(dialect));
   }
-  const Dialect* engine = dialectOfTarget(targetAddress());
+  const Dialect* engine = dialectOfAddress(targetAddress());
   if (engine != nullptr && engine != script.dialect) {
     throw usageError(
         "the schema is for {0}, but {1} is {2}; give -b {2} where the schema is made, or give another --target",

@@ -24,8 +24,8 @@ struct ScriptOptions {
   // --target, or else OT_TARGET.
   [[nodiscard]] std::string targetAddress() const;
   [[nodiscard]] FilePath folder() const { return FilePath(output).parent_path(); }
-  // Throws a usage error if -d or -b says something else than the plan.
-  void requireAgreement(const ScriptPlan& script) const;
+  // Throws a usage error if -d, -b or the target does not suit the plan. `name` is the name that -d stands for.
+  void requireAgreement(const ScriptPlan& script, const std::string& name) const;
 };
 
 class ScriptSet {

@@ -1,26 +1,10 @@
-#include <algorithm>
-
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/scripts/check_script.h"
 #include "core/scripts/generators.h"
-#include "image/mapping/plan_draft.h"
-#include "image/migration/class_security.h"
 
 namespace tf {
 namespace {
-
-void requireSameSets(const Plan& plan, const Model& model) {
-  for (const Table& table : plan.tables) {
-    const bool same = indexOf(setOf(table)) < model.sets.size() && model.set(setOf(table)).name == table.sourceName &&
-                      model.entryBytes(model.set(setOf(table))) == table.recordBytes &&
-                      std::all_of(table.columns.begin(), table.columns.end(), [&](const Column& column) {
-                        return raw(column.stored.field) <= model.set(setOf(table)).fields.size();
-                      });
-    if (!same)
-      throw usageError("the TI file does not match the schema of {} at the set {}", plan.database, table.sourceName);
-  }
-}
 
 // For whoever signs the rights off. It shows no password.
 std::string describeRoles(const std::vector<Role>& roles) {
@@ -58,15 +42,9 @@ std::string chooseLogon(ScriptSet& files, const ScriptOptions& options, const Sc
 }  // namespace
 
 std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, const ScriptPlan& script,
-                                              const Model& model, const OwnerOptions& owner,
-                                              const std::string& rolePrefix, Findings& findings) {
+                                              const std::vector<Role>& roles, const OwnerOptions& owner) {
   const Dialect& dialect = *script.dialect;
   const Schema schema = script.plannedSchema();
-  options.requireAgreement(script);
-  owner.check(dialect);
-  requireSameSets(script.plan, model);
-  const std::vector<Role> roles = rolesFor(dialect, model, script.plan, rolePrefix, findings);
-
   Statements statements = checkRoles(dialect, schema, roles);
   append(statements, provideRoles(dialect, schema, roles, owner.tablespace));
   if (dialect.style().hasUsers) append(statements, grantRights(dialect, schema, roles));

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/scripts/script_set.h"
 
 namespace tf {
 namespace {

@@ -3,6 +3,7 @@
 
 #include "core/base/database_name.h"
 #include "core/base/findings.h"
+#include "core/base/input_file.h"
 #include "core/target/logon.h"
 
 namespace tf {
