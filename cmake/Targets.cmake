@@ -43,15 +43,35 @@ function(turboferry_shared_library)
   install(TARGETS shared LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/turboferry)
 endfunction()
 
-# A program is every source file in src/FOLDER, linked to `shared` and any libraries that follow. It is installed with a
-# man page and bash completion. The names after SPELLED, which differ from its own only in letter case, are installed as
-# links.
-function(turboferry_program folder)
-  cmake_parse_arguments(PARSE_ARGV 1 program "" "" SPELLED)
+# An executable is every source file in src/FOLDER, linked to `shared` and to any libraries after LINKS. It is installed
+# with a man page and bash completion. The names after SPELLED, which differ from its own only in letter case, are
+# installed as links.
+function(turboferry_executable folder)
+  cmake_parse_arguments(PARSE_ARGV 1 program "" "" "SPELLED;LINKS")
   cmake_path(GET folder FILENAME name)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${folder}/*.cpp)
   add_executable(${name} ${sources})
-  target_link_libraries(${name} PRIVATE ${program_UNPARSED_ARGUMENTS} shared)
+  target_link_libraries(${name} PRIVATE ${program_LINKS} shared)
   turboferry_install_program(${name} ${program_SPELLED})
   set_property(GLOBAL APPEND PROPERTY TURBOFERRY_PROGRAMS ${name})
+endfunction()
+
+# The executable that lists the programs and runs them. Each turboferry_program() adds a row to the table it includes.
+function(turboferry_front_door folder)
+  turboferry_executable(${folder})
+  file(GENERATE OUTPUT generated/programs.inc CONTENT $<TARGET_PROPERTY:turboferry,LISTED_PROGRAMS>)
+  target_include_directories(turboferry PRIVATE ${PROJECT_BINARY_DIR}/generated)
+endfunction()
+
+# The heading under which the front door lists the programs that follow.
+macro(turboferry_task heading)
+  set(turboferry_current_task "${heading}")
+endmacro()
+
+# An executable that the front door lists, with its purpose in up to 50 characters.
+function(turboferry_program folder purpose)
+  turboferry_executable(${folder} ${ARGN})
+  cmake_path(GET folder FILENAME name)
+  set_property(TARGET turboferry APPEND_STRING PROPERTY LISTED_PROGRAMS
+               "{R\"(${turboferry_current_task})\", \"${name}\", R\"(${purpose})\"},\n")
 endfunction()

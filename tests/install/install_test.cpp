@@ -85,6 +85,33 @@ TEST(Install, TheManualsSpellingsRunAndComplete) {
   EXPECT_EQ(completionsOf(completions / "otexport", {"otexport", "--format", "=", "j"}), "jsonl\n");
 }
 
+TEST(Install, TheFrontDoorCompletesNamesAndThenTheProgramsOwnOptions) {
+  const TempFolder prefix;
+  installInto(prefix.path());
+  const FilePath script = prefix / "share/bash-completion/completions/turboferry";
+  EXPECT_EQ(completionsOf(script, {"turboferry", "otgen"}), "otgendb\notgenload\n");
+  EXPECT_EQ(completionsOf(script, {"turboferry", "help", "TID"}), "tidrv\n");
+  EXPECT_EQ(completionsOf(script, {"turboferry", "OTEXPORT", "--format", "C"}), "csv\n");
+}
+
+TEST(Install, ProgramsLoadThePrivateLibraryOfTheirOwnPrefix) {
+  const TempFolder folder;
+  installInto(folder / "first");
+  std::filesystem::rename(folder / "first", folder / "moved");
+  const std::string loaded = mustRun({.arguments = {"ldd", folder / "moved/bin/tidrv"}});
+  for (const char* library : {"libturboferry.so => ", "libot.so.1 => "})
+    EXPECT_THAT(loaded, HasSubstr(library + canonical(folder / "moved").string()));
+}
+
+TEST(Install, LibotNeedsNoPrivateLibraryAndShowsOnlyItsCalls) {
+  const FilePath libot = programPath("tidrv").parent_path() / "../lib/libot.so.1";
+  EXPECT_THAT(mustRun({.arguments = {"ldd", libot}}), testing::Not(HasSubstr("libturboferry")));
+  const std::string symbols = mustRun({.arguments = {"nm", "-D", "--defined-only", "--format=just-symbols", libot}});
+  EXPECT_THAT(symbols, HasSubstr("DBOPEN\n"));
+  for (const std::string_view symbol : split(trimmed(symbols), '\n'))
+    EXPECT_THAT(upperCase(symbol), testing::StartsWith("DB"));
+}
+
 TEST(Install, HelpThatLooksLikeTroffStaysText) {
   CommandLine options({"demo", "Copies. Twice.\n.so nothing", "demo --to 'a\\fBb'"});
   std::string value;

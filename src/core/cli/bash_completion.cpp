@@ -14,7 +14,7 @@ _turboferry_@PROGRAM@() {
   # Bash splits --name=value into three words.
   [[ $current != = ]] || current=
   [[ $previous != = ]] || previous=${COMP_WORDS[COMP_CWORD - 2]}
-  case $previous in
+@HANDOVER@  case $previous in
 @CASES@    *) [[ $current != -* ]] || words=(@NAMES@) ;;
   esac
   COMPREPLY=()
@@ -27,6 +27,21 @@ complete -o default -F _turboferry_@PROGRAM@ @PROGRAM@
 if [[ ${BASH_SOURCE[0],,} == */@PROGRAM@ ]]; then
   complete -o default -F _turboferry_@PROGRAM@ "${BASH_SOURCE[0]##*/}"
 fi
+)";
+
+// Each program's own script is installed beside this one.
+constexpr std::string_view kHandover = R"(  local programs=(@COMMANDS@) first=${COMP_WORDS[1],,}
+  if ((COMP_CWORD == 1)); then
+    words=(help "${programs[@]}")
+  elif [[ $first == help ]]; then
+    ((COMP_CWORD > 2)) || words=("${programs[@]}")
+  else
+    for word in "${programs[@]}"; do
+      [[ $word == "$first" ]] || continue
+      source "${BASH_SOURCE[0]%/*}/$word" && "_turboferry_$word" "$@"
+      return
+    done
+  fi
 )";
 
 constexpr std::array<std::string_view, 4> kFileValueNames{"FILE", "GROUP", "SOURCE", "TARGET"};
@@ -54,7 +69,10 @@ std::string bashCompletion(const Usage& usage) {
     if (option.valueName.empty()) continue;
     cases += "    " + bashWords(option.names, " | ") + ") " + valueCompletion(option) + " ;;\n";
   }
-  const std::string script = replaceAll(kCompletionScript, "@PROGRAM@", usage.program);
+  const std::string handover =
+      usage.commands.empty() ? "" : replaceAll(kHandover, "@COMMANDS@", bashWords(usage.commands, " "));
+  const std::string script =
+      replaceAll(replaceAll(kCompletionScript, "@PROGRAM@", usage.program), "@HANDOVER@", handover);
   return replaceAll(replaceAll(script, "@CASES@", cases), "@NAMES@", bashWords(names, " "));
 }
 

@@ -123,6 +123,12 @@ void CommandLine::optionalArgument(std::string_view name, std::string_view help,
   parser_->usage.arguments.push_back({std::string(name), std::string(help)});
 }
 
+void CommandLine::command(std::string_view name, std::string_view help, std::vector<std::string> programs,
+                          std::string& value) {
+  optionalArgument(name, help, value);
+  parser_->usage.commands = std::move(programs);
+}
+
 void CommandLine::flag(std::string_view names, std::string_view help, bool& value) {
   const auto [shown, fullHelp] = parser_->declare({names, {}, help}, false);
   parser_->app.add_flag(shown, value, fullHelp);

@@ -35,6 +35,8 @@ class CommandLine {
 
   void argument(std::string_view name, std::string_view help, std::string& value);
   void optionalArgument(std::string_view name, std::string_view help, std::string& value);
+  // An optional first argument that names another program, to which bash's completion then hands over.
+  void command(std::string_view name, std::string_view help, std::vector<std::string> programs, std::string& value);
   void flag(std::string_view names, std::string_view help, bool& value);
   void option(const OptionInfo& info, std::string& value);
   void requiredOption(const OptionInfo& info, std::string& value);

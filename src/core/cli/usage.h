@@ -29,6 +29,8 @@ struct Usage {
   std::string example;
   std::vector<Argument> arguments;
   std::vector<Option> options;
+  // The programs that its first argument can name.
+  std::vector<std::string> commands;
 };
 
 // A page for section 1, in the man macros.
