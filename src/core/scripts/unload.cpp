@@ -1,4 +1,4 @@
-#include "image/pipeline/unload.h"
+#include "core/scripts/unload.h"
 
 #include <algorithm>
 
