@@ -3,9 +3,8 @@
 #include "core/cli/program.h"
 #include "core/scripts/schema_script.h"
 #include "core/scripts/unload.h"
-#include "image/mapping/catalog_rows.h"
 #include "image/mapping/plan_draft.h"
-#include "image/pipeline/text_needs.h"
+#include "image/migration/image_source.h"
 #include "rootfile/evidence/source_judgement.h"
 #include "rootfile/model/set_selection.h"
 #include "rootfile/schema/schema_text.h"
@@ -95,6 +94,13 @@ NamedSource settleNames(Arguments& arguments) {
   return source;
 }
 
+// For -t1. It takes them out of the selection.
+void leaveOutAutomatics(ScriptPlan& script, std::vector<SetNumber>& sets) {
+  for (const Table& table : script.plan.tables) {
+    if (table.kind == TableKind::AutomaticParent && std::erase(sets, setOf(table)) > 0) script.leftOut.push_back(table);
+  }
+}
+
 ExitCode run(Program& program, Arguments& arguments) {
   if (!arguments.task) throw usageError("-t is required; see --help");
   const Dialect& dialect = dialectNamed(arguments.dialect);
@@ -123,11 +129,15 @@ ExitCode run(Program& program, Arguments& arguments) {
   }
   const Stopwatch watch;
   const Job job{program.findings(), progress, defaultJobs()};
-  const std::vector<SetReport> reports = unload(source, script, sets, options, job);
+  source.requireAllSets();
+  const ImageSource records(source);
+  std::vector<TableId> tables(sets.size());
+  std::ranges::transform(sets, tables.begin(), tableOf);
+  const std::vector<SetReport> reports = unload(records, script, tables, options, job);
   const SourceJudgement judgement = judgeSource(source, job, ChainDamage::InFindings, sets);
   if (arguments.writesSchema()) {
-    script.text = textNeedsOf(source, dialect, script.plan, progress);
-    writeWholeFile(arguments.output, formatSchemaScript(script, catalogRowsOf(model)));
+    script.text = textNeedsOf(records, dialect, script.plan, progress);
+    writeWholeFile(arguments.output, formatSchemaScript(script, records.catalogRows()));
   }
 
   const SourceForm form = SourceForm::of(source);

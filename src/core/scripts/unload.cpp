@@ -5,9 +5,9 @@
 #include "core/base/output_file.h"
 #include "core/base/text.h"
 #include "core/plan/catalog_tables.h"
+#include "core/plan/column_codec.h"
 #include "core/plan/plan_fitting.h"
-#include "image/migration/image_source.h"
-#include "image/migration/set_source.h"
+#include "core/plan/text_repertoire.h"
 
 namespace tf {
 namespace {
@@ -68,7 +68,7 @@ class LoaderFiles final : public RowWriter {
   std::string heading_;
 };
 
-// A fixed-length record needs room only for what this set can put there.
+// A fixed-length record needs room only for what this table can put there.
 Table sideTableFor(CatalogTable side, const Table& table) {
   Table narrowed = catalogTable(side);
   std::size_t longest = side == CatalogTable::Reject ? table.recordBytes : 0;
@@ -80,14 +80,14 @@ Table sideTableFor(CatalogTable side, const Table& table) {
   return narrowed;
 }
 
-LoadCounts unloadTable(const Source& source, const ScriptPlan& script, Table& table, const UnloadOptions& options,
+LoadCounts unloadTable(const RecordSource& source, const ScriptPlan& script, Table& table, const UnloadOptions& options,
                        const Job& job) {
   const std::string stem = script.fileStem(table);
   LoaderFiles rows(script, table, stem, options);
   LoaderFiles kept(script, sideTableFor(CatalogTable::Kept, table), stem + "K", options);
   LoaderFiles rejects(script, sideTableFor(CatalogTable::Reject, table), stem + "R", options);
-  const SetSource entries(source, script.plan, table, job.findings, job.jobs);
-  const LoadCounts counts = loadTable(entries, table, {rows, kept, rejects}, job);
+  const std::unique_ptr<TableSource> records = source.openNumbered(script.plan, table, job.findings, job.jobs);
+  const LoadCounts counts = loadTable(*records, table, {rows, kept, rejects}, job);
   source.requireUnchanged();
   if (counts.kept > 0) kept.finish();
   if (counts.rejected > 0) rejects.finish();
@@ -100,23 +100,32 @@ LoadCounts unloadTable(const Source& source, const ScriptPlan& script, Table& ta
   return counts;
 }
 
-}  // namespace
-
-void leaveOutAutomatics(ScriptPlan& script, std::vector<SetNumber>& sets) {
-  for (const Table& table : script.plan.tables) {
-    if (table.kind == TableKind::AutomaticParent && std::erase(sets, setOf(table)) > 0) script.leftOut.push_back(table);
+bool textOutgrowsBytes(const RecordSource& source, const Table& table) {
+  std::vector<std::pair<ColumnCodec, std::size_t>> texts;
+  for (const Column& column : table.columns) {
+    if (column.showsField() && column.type.kind == SqlKind::Text) texts.emplace_back(column.stored, column.type.length);
   }
+  if (texts.empty()) return false;
+  const std::unique_ptr<TableSource> records = source.open(table);
+  const std::unique_ptr<RecordCursor> cursor = records->readAll();
+  while (const SourceRecord* record = cursor->next()) {
+    for (auto& [codec, length] : texts) {
+      if (codec.valueIn(record->bytes).text().size() > length) return true;
+    }
+  }
+  return false;
 }
 
-std::vector<SetReport> unload(const Source& source, ScriptPlan& script, const std::vector<SetNumber>& sets,
+}  // namespace
+
+std::vector<SetReport> unload(const RecordSource& source, ScriptPlan& script, const std::vector<TableId>& chosen,
                               const UnloadOptions& options, const Job& job) {
-  source.requireAllSets();
   for (const auto& folder : {options.dataFolder, options.controlFolder}) {
     if (folder) requireWritableFolder(*folder);
   }
   std::vector<Table>& tables = script.plan.tables;
-  fitPlanToData(script.plan, ImageSource(source), script.dialect->limits(), job);
-  std::erase_if(tables, [&](const Table& table) { return std::count(sets.begin(), sets.end(), setOf(table)) == 0; });
+  fitPlanToData(script.plan, source, script.dialect->limits(), job);
+  std::erase_if(tables, [&](const Table& table) { return std::ranges::count(chosen, table.id) == 0; });
 
   std::uint64_t entries = 0;
   for (const Table& table : tables) entries += table.records;
@@ -129,6 +138,18 @@ std::vector<SetReport> unload(const Source& source, ScriptPlan& script, const st
   });
   job.progress.clear();
   return reports;
+}
+
+TextNeeds textNeedsOf(const RecordSource& source, const Dialect& dialect, const Plan& plan, Progress& progress) {
+  TextNeeds needs;
+  if (!dialect.style().check->checksEncoding) return needs;
+  for (const auto& [character, place] : nonAsciiCharacters(source, plan, progress))
+    needs.characters.push_back(character);
+  progress.clear();
+  needs.outgrowsBytes = !needs.characters.empty() && std::ranges::any_of(plan.tables, [&](const Table& table) {
+    return textOutgrowsBytes(source, table);
+  });
+  return needs;
 }
 
 }  // namespace tf
