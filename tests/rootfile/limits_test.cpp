@@ -1,4 +1,4 @@
-// Input that claims more than docs/input-formats.md allows is refused without the memory or time that the claim
+// Input that claims more than docs/getting-data.md allows is refused without the memory or time that the claim
 // implies.
 #include <gtest/gtest.h>
 

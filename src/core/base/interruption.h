@@ -1,4 +1,4 @@
-// What happens on Ctrl-C, SIGTERM and SIGHUP: the program removes its scratch files, says a last word and dies at once.
+// On Ctrl-C, SIGTERM and SIGHUP, the program removes its scratch files, prints any advice and dies at once.
 #pragma once
 
 #include <string>

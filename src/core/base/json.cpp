@@ -36,7 +36,7 @@ class ShapeCheck final : public Document::json_sax_t {
     return true;
   }
 
-  // The parse that follows meets the error again.
+  // Syntax errors are left to the real parse, which follows this check.
   bool parse_error(std::size_t /*at*/, const std::string& /*token*/, const Document::exception& /*error*/) override {
     return false;
   }
@@ -72,7 +72,8 @@ class ShapeCheck final : public Document::json_sax_t {
 }  // namespace
 
 struct JsonBridge {
-  // Every value has a copy of its place, so what lies beneath the root may add only so much to it.
+  // Each value holds its own path, for messages. The part after the document's name is cut to this, to bound the
+  // memory.
   static constexpr std::size_t kLongestPath = 128;
 
   static Json from(const Document& document, std::string_view path, std::size_t originBytes) {

@@ -70,7 +70,8 @@ std::string withoutPassword(std::string_view address) {
 std::string withoutPasswordOf(std::string_view address, std::string message) {
   for (const std::string_view part : secretPartsOf(address)) {
     if (part.empty()) continue;
-    // With the characters around it, since a short password may also be a word of the message.
+    // The password is matched together with the character on each side, since a short one may also be a word of the
+    // message.
     const auto start = static_cast<std::size_t>(part.data() - address.data());
     const std::string_view before = address.substr(start - 1, 1);
     const std::string_view after = address.substr(start + part.size(), 1);

@@ -6,7 +6,7 @@
 namespace tf {
 namespace {
 
-// For whoever signs the rights off. It shows no password.
+// The list of rights, for whoever must approve them. It shows no password.
 std::string describeRoles(const std::vector<Role>& roles) {
   std::string text;
   for (const Role& role : roles) {
@@ -22,7 +22,7 @@ std::string describeRoles(const std::vector<Role>& roles) {
   return text;
 }
 
-// Creating users takes an administrator, which an owner seldom is, so the build's logon comes before the owner's.
+// Only an administrator can create users, and the schema's owner seldom is one, so the build's logon is preferred.
 // Returns the shell lines that read it.
 std::string chooseLogon(ScriptSet& files, const ScriptOptions& options, const ScriptPlan& script,
                         const OwnerOptions& owner) {

@@ -30,7 +30,7 @@ class Charset {
   // By iconv's name; the empty name is Roman-8. These two throw a usage error for a set that cannot be used.
   static const Charset& named(const std::string& name);
   static std::string canonicalName(std::string_view name);
-  // No character, or one that takes no more room than a set's own.
+  // Whether a rule may put this text in place of a byte: it must be empty, or one character of up to kMaxUtf8Bytes.
   static bool isReplacement(std::string_view utf8);
 
   // False for the national sets that put letters in place of ASCII's brackets.

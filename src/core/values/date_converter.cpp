@@ -19,7 +19,7 @@ bool isNines(std::int64_t number, std::size_t leastDigits) {
   return number == 0 && digits >= leastDigits;
 }
 
-// Too great for 64 bits, but a marker all the same.
+// All nines or all bits set, which mean "no date", in a number that is too great for a signed 64-bit integer.
 bool isWideFiller(std::string_view digits) {
   return !digits.empty() && (allBytesAre(asBytes(digits), '9') || digits == "18446744073709551615");
 }
@@ -59,7 +59,7 @@ DateReading DateConverter::read(const Cell& cell) const {
 
 DateReading DateConverter::readText(const DatePattern& pattern, std::string_view text) const {
   const std::optional<DateTime> moment = pattern.read(text, pivot_);
-  // The year 9999 alone is the one marker that also reads as a date.
+  // Of the values that stand for "no date", only a bare 9999 also reads as a valid date.
   if (moment && moment->date.year() != std::chrono::year{9999}) return {DateOutcome::Date, *moment};
   if (pattern.isNoDate(text)) return {DateOutcome::NoDate, {}};
   return moment ? DateReading{DateOutcome::Date, *moment} : DateReading{};

@@ -9,7 +9,7 @@
 
 namespace tf {
 
-// Longer spellings come before their prefixes, and the first of a part and width is the one printed.
+// Parsing takes the first match, so YYYY comes before YY. Printing takes the first word for a part and a width.
 const std::array<DatePattern::Word, 13> DatePattern::kWords{{{"YYYY", Part::Year},
                                                              {"CCYY", Part::Year},
                                                              {"YYY", Part::Year},

@@ -125,7 +125,7 @@ class TextCodec final : public Codec {
 
   const Charset& charset_;
   bool passesAscii_;
-  // What each byte becomes. It is defined only where the character tells the byte.
+  // What each byte becomes. `defined` is false where the byte cannot be rebuilt from that character.
   std::array<Charset::Character, 256> readings_;
   std::bitset<256> cleaned_;
 };

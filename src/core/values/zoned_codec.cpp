@@ -141,7 +141,7 @@ class WordZonedCodec final : public ZonedCodec {
 
  private:
   static constexpr std::size_t kWord = 8;
-  // By sign, with a leading zero and without.
+  // stylesOf() as a table, with two entries for each kind of sign: with and without a leading zero.
   static constexpr auto kStyles = [] {
     std::array<StyleSet, 8> styles{};
     for (std::size_t i = 0; i < styles.size(); ++i) styles.at(i) = stylesOf(static_cast<Sign>(i / 2), true, i % 2 != 0);

@@ -45,7 +45,8 @@ class BinaryEntries final : public EntryReader {
       stride_ = *stated;
       return;
     }
-    // Padding is looked for only where the whole file makes no sense, or ends in more end marks than data would.
+    // A transfer's padding is taken off only if the file makes no sense with it, or ends in more Ctrl-Zs than data
+    // would.
     const std::uint64_t marks = std::max(start_, startOfRun(file_, end_, {&kDosEndMark, 1}, UINT64_MAX));
     const std::uint64_t nuls = std::max(start_, startOfRun(file_, end_, {"\0", 1}, UINT64_MAX));
     const bool endsInMarks = end_ - marks >= std::max(entryBytes_, kConvincingMarks);
@@ -196,7 +197,8 @@ class BinaryEntries final : public EntryReader {
       if ((filler == "\n" || filler == "\r\n") && (!plain || records > 1))
         return settle(stride, BinaryFraming::LineEnds);
       constexpr std::size_t kConvincingRecords = 4;
-      // A shorter record can fit as well, by taking padding for entries.
+      // Plain entries can also divide the file, by taking padding for entries. So where both fit, several records must
+      // show it.
       if (!plain || records >= kConvincingRecords) padded_ = stride;
     }
     if (padded_ == 0) return plain && settle(entryBytes_, BinaryFraming::None);

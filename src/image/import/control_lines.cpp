@@ -62,7 +62,7 @@ ControlLine setLineOf(const std::vector<std::string>& words, const Model& model)
   if (hasEquals) ++next;
   if (next < words.size()) line.name = words[next++];
   const bool isWhole = next == words.size() && (line.number || !line.name.empty());
-  // Prose may begin with the word too.
+  // An ordinary comment may also begin with the word SET.
   if (!line.number && std::ranges::count(words, "=") == 0 && !(isWhole && setCalled(line.name, model))) return {};
   return isWhole ? line : ControlLine{ControlLine::Kind::Malformed};
 }
@@ -120,7 +120,7 @@ class SectionReader {
     const char lineEnd = lineEndsOf(stream.wholeLines()).front();
     for (std::string_view text = stream.window(); !text.empty(); text = stream.window(), ++line_) {
       const std::string_view whole = firstLine(text.substr(0, TextStream::kWindowBytes), lineEnd);
-      // Reading the entries will refuse it.
+      // A line this long is an error, which the reader of the entries will report.
       if (whole.size() == TextStream::kWindowBytes) break;
       const std::string_view line = trimmed(withoutUtf8Mark(whole));
       if (line.starts_with('#')) {

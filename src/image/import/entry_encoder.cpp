@@ -196,7 +196,8 @@ EntryEncoder::Complaint EntryEncoder::storeWhole(WrittenNumber number, std::size
   const EntryColumn& target = layout_.columns[column];
   std::string& digits = number.digits;
   if (number.doubtful) {
-    // Whether 1,234 has thousands or three implied decimals, a whole number stores it alike. 1,000 could also be 1.
+    // 1,234 is stored as 1234 whether the comma separates thousands or three implied decimals. That fails if the item
+    // has stated decimals, and for 1,000, which could also be 1.
     if (target.decimals > 0 || digits.ends_with("000")) return std::string(kDoubtfulMark);
     number.exponent = 0;
   }

@@ -13,7 +13,7 @@ struct TextLayout {
   ImportFormat format = ImportFormat::Csv;
   TextSource source;
   Punctuation punctuation;
-  // So a line feed alone may be part of a value.
+  // Most lines end in CRLF, so a line feed alone may be part of a value.
   bool usuallyCrLf = false;
   EntryColumns columns;
   std::optional<DecimalMark> decimalMark;

@@ -161,8 +161,8 @@ class FormatJudge {
     throw delimitedOrColumns();
   }
 
-  // For a set of one item, where nearly anything reads as delimited text: whether the file is entries or columns
-  // instead.
+  // In a set of one item, nearly any file reads as delimited text. This says whether it is rather binary entries or
+  // fixed columns.
   [[nodiscard]] bool areWholeValues(const TextEntries& reader) const {
     const DetectedLayout& detected = reader.detected();
     const std::string sample = reader.sample();
@@ -187,7 +187,8 @@ class FormatJudge {
     return sizeDivides_ && columnsShowIn(linesOfRecords(head, entryBytes_), import_);
   }
 
-  // For records with no line ends and no quotes, which are entries too if each happens to hold a delimiter.
+  // Whether a file with no line ends and no quotes is binary entries that each happen to hold a delimiter. Throws if
+  // nothing tells.
   [[nodiscard]] bool prefersBinary(const TextEntries& reader) const {
     if (export_.format || columnsShowIn(reader.sample(), import_) || entriesShowColumns()) return true;
     const std::size_t length = reader.detected().layout.source.recordBytes;
@@ -211,7 +212,7 @@ class FormatJudge {
     if (!survey_.isText && !survey_.mostFit()) return true;
     if (!sizeDivides_ && framing == BinaryFraming::None) return !survey_.endsInLineEnd && !survey_.mostFit();
     if (survey_.endsInLineEnd) return survey_.fitting < survey_.lines && survey_.entriesAlign;
-    // Lines that lack their last line end and yet fill whole entries are too great a coincidence to overrule these.
+    // Text with no last line end is unlikely to be a whole number of entries by chance, so any sign of entries decides.
     if ((export_.format || entriesShowColumns()) && !linesShowColumns()) return true;
     return survey_.entriesAlign || framing != BinaryFraming::None ||
            (survey_.fitting < survey_.lines && !linesShowColumns());

@@ -51,7 +51,7 @@ enum class NameMatch : std::uint8_t { Exact, Loose, OtherDatabase, None };
 NameMatch matchOf(const NameParts& parts, const Model& model, SetNumber number) {
   const std::string name = upperCase(model.set(number).name);
   const std::string database = upperCase(model.name);
-  // A root file and its data sets have such names.
+  // MUSIC and MUSIC04, without an extension, are a root file and a data set and never exports.
   const bool isSetFile = parts.stem == setFileName(database, number);
   if (!parts.hasExtension && (isSetFile || parts.stem == database)) return NameMatch::None;
   if (parts.stem == name || parts.stem == database + "." + name) return NameMatch::Exact;

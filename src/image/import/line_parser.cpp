@@ -71,7 +71,7 @@ bool LineParser::splitAcrossLineFeeds(std::string_view text) {
 
 LineParser::Outcome LineParser::parse(std::string_view text) {
   const Punctuation& marks = layout_.punctuation;
-  // What is left of a CRLF or an LFCR, and the mark with which a joined file began.
+  // Skips the second half of a CRLF or an LFCR, and the byte-order mark where two files were joined.
   const bool hasMark = layout_.encoding().narrow == nullptr && text.starts_with(kUtf8Mark);
   if (hasMark || text.starts_with('\r') || text.starts_with('\n')) {
     text_ = text.substr(0, hasMark ? kUtf8Mark.size() : 1);

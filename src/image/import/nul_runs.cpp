@@ -39,7 +39,7 @@ void NulRuns::add(std::string_view text, std::uint64_t line, bool isEntry) {
   if (isEntry) shortestLine_ = std::min(shortestLine_.value_or(text.size()), text.size());
   const std::size_t run = firstDoubt_ ? 0 : longestNulRun(text);
   if (run < leastEntry_) return;
-  // A run that covered a line end would have left a line of another length.
+  // In lines of full width, NULs that had wiped a line end would have made a longer line, so these are only data.
   const bool isFullWidth = layout_.format == ImportFormat::Fixed && withoutLineEnd(text).size() == entryBytes_;
   if (isEntry && isFullWidth && run < entryBytes_) return;
   firstDoubt_ = fmt::format("has {} at line {}", counted(run, "NUL"), line);
@@ -73,7 +73,7 @@ std::optional<std::string> NulRuns::doubtOfTail(const InputFile& file) const {
   if (padding >= kLargestPaddedBlock) return doubt;
   ByteBuffer tail(padding);
   file.read(file.size() - padding, tail);
-  // What follows an end mark was never text.
+  // Whatever follows Ctrl-Z is padding, and cannot be lost entries.
   if (asText(tail).starts_with(kDosEndMark)) return std::nullopt;
   // Unlike a run between line ends, this one would have to cover a line end too.
   std::size_t least = std::max<std::size_t>(leastEntry_, 2);

@@ -5,7 +5,7 @@
 
 namespace tf::imports {
 
-// Is shown each line of an export, and then says whether entries may be missing. It borrows the layout.
+// Takes each line of an export, and then says whether entries may be missing. It borrows the layout.
 class NulRuns {
  public:
   NulRuns(const TextLayout& layout, std::size_t entryBytes);

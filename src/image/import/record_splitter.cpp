@@ -109,7 +109,8 @@ std::string lineEndsOf(std::string_view text) {
   const auto feeds = static_cast<std::size_t>(std::ranges::count(text, '\n'));
   if (returns == 0) return "\n";
   if (feeds == 0) return "\r";
-  // The last line's end counts for more than stray bytes, unless an editor added it to a file that has no other.
+  // CR or LF may also occur within values, so the last line's end decides, unless it is the only one of its kind: an
+  // editor may have added that.
   const bool feedsFirst =
       text.ends_with('\r') ? returns == 1 && feeds > 1 : feeds >= returns || (text.ends_with('\n') && feeds > 1);
   return feedsFirst ? "\n\r" : "\r\n";

@@ -41,12 +41,13 @@ std::optional<std::size_t> likeliestLength(const InputFile& file, std::string_vi
   constexpr std::size_t kLeadingBlanks = 16;
   const std::uint64_t end = startOfRun(file, endOfText(file), "\r\n", 2);
   const auto divides = [&](std::size_t length) { return file.size() % length == 0 || end % length == 0; };
-  // One that ends in a line end was not cut.
+  // A file that ends in a line end is whole, so only the divisors of its size are tried.
   std::set<std::size_t> lengths = end < endOfText(file) ? std::set<std::size_t>() : paddingEnds(head);
   for (std::size_t length = 2; length <= kLongestMpeRecord && length < end; ++length) {
     if (divides(length)) lengths.insert(length);
   }
-  // A part of the true length may read as well, by taking padding for blank lines. A multiple cannot.
+  // A fraction of the true length may read too, by taking padding for blank lines. A multiple cannot, so the longest
+  // wins.
   std::optional<std::size_t> best;
   std::pair<double, std::size_t> bestRank;
   for (const std::size_t length : lengths) {

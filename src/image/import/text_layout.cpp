@@ -37,7 +37,8 @@ class BlankSurvey {
     }
   }
 
-  // It matters only to text that is not in quotes. Text that is set to the right has more blanks than one.
+  // Whether nearly every field follows a blank, and most unquoted text follows exactly one. Right-aligned text has
+  // more.
   [[nodiscard]] bool isSpaced() const { return with_ > 9 * without_ && 2 * singles_ > texts_; }
   [[nodiscard]] bool mostHaveOne() const { return with_ > without_; }
 
@@ -132,7 +133,7 @@ class LayoutDetector {
     if (layout.format == ImportFormat::Exp || chosen.namedColumns >= all_.subItems().size()) return std::nullopt;
     std::string_view rest = layout.heading.empty() ? sample_.substr(base_.preambleBytes) : layout.heading;
     RecordSplitter splitter;
-    // A heading may stand beneath a title, but beneath no entry.
+    // Titles may precede a heading, so several lines are tried where no heading has been found.
     const std::size_t lines = layout.heading.empty() && all_.items().size() > 1 ? kMostTitleLines : 1;
     for (std::size_t i = 0; i < lines && !rest.empty(); ++i) {
       const std::string_view line = firstLine(rest, layout.punctuation.lineEnd);
@@ -237,7 +238,8 @@ class LayoutDetector {
       }
       if (layout.format == ImportFormat::Exp && line.starts_with('#')) continue;
       const std::size_t width = layout.columns.size();
-      // Among single values, one may well be the item's name.
+      // Stops at a line that looks like an entry. With one column only the first line can be a heading, since a later
+      // value may well equal the item's name.
       if (width == 1 ? !titles.empty() : filled >= std::min(width, std::max<std::size_t>(3, width / 2))) return;
       titles.emplace_back(line);
     }

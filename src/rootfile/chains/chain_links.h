@@ -23,7 +23,7 @@ class alignas(64) ChainLinks {
   // links in the cache for the walks that follow. It takes any record numbers, and empties the list.
   void warmChains(std::vector<RecordNumber>& firsts) const;
 
-  // Threads may note different records at once. Then give the count of them all.
+  // Threads may call this for different records at once. When all are done, give their count to setRecorded().
   void record(RecordNumber record, std::uint64_t keyHash, RecordNumber backward, RecordNumber forward) {
     at(record) = {raw(forward) + 1, checkOf(keyHash, backward)};
   }
@@ -51,9 +51,9 @@ class alignas(64) ChainLinks {
 
  private:
   struct Link {
-    // 0 for a free record, then the next record plus 1, then kPlaced and the place.
+    // 0 for a free record. Until the entry is placed, its next record plus 1; afterwards, kPlaced and its place.
     std::uint32_t state;
-    // Of the key and the backward pointer, and then the next record.
+    // Until the entry is placed, a hash of its key and backward pointer; afterwards, its next record.
     std::uint32_t check;
   };
   struct Unmap {

@@ -191,7 +191,8 @@ ChainNumbers::ChainNumbers(const Source& source, SetNumber set, Findings& findin
     entriesBySlice_[slice] = count;
   });
   outcomes_.resize(paths.size());
-  // Walks are few and equally long, so they share the processors evenly only if they all start at once.
+  // There are few paths, and each takes about as long. With more threads than processors, none is left to run alone at
+  // the end.
   runInParallel(
       raw(threads) > 1 ? Jobs{2 * raw(threads)} : threads, paths.size(), [&](std::size_t i, std::size_t /*worker*/) {
         const RepeatedKeys& repeats = source.repeatedKeys(paths[i].master().number());

@@ -89,7 +89,7 @@ void FormDetector::add(SetNumber set, const SetFiles& files) {
   std::vector<Candidate>& candidates = candidates_.at(indexOf(set));
   for (const SetForm form : possibleForms(root_.model, set, files, stated_))
     candidates.push_back({{root_.model, set, files, form}, 0});
-  // A label says that there is one, and not which padding follows it.
+  // A believable label shows that the file has one, but not whether its blocks are padded, so it counts for both forms.
   const bool hasBelievableLabel = std::ranges::any_of(candidates, [](const Candidate& candidate) {
     const std::optional<SetLabel>& label = candidate.dataSet.label();
     return candidate.dataSet.form().labelled != LabelledFiles::None && label && isBelievable(*label, candidate.dataSet);

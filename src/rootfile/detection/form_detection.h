@@ -1,4 +1,4 @@
-// Works out whether a set's files have user labels and padded blocks. docs/input-formats.md gives the method.
+// Works out whether a set's files have user labels and padded blocks. docs/getting-data.md gives the method.
 #pragma once
 
 #include <optional>

@@ -16,7 +16,7 @@ constexpr std::uint64_t kDecisiveLinks = 500;
 struct Trial {
   PointerForm form;
   std::uint64_t soundLinks = 0;
-  // Of the records reached, to tell forms that agree from forms that merely tie.
+  // A hash of the records reached. Two forms with the same score agree only if they also reach the same records.
   std::uint64_t fingerprint = 0;
 };
 

@@ -16,7 +16,8 @@ constexpr FindingKind kReblocked{"schema-blocking-factor", Severity::Warning};
 struct Fitting {
   SetFit fit;
   BlockSample sample;
-  // Of the entries in order, with their record numbers in a detail. A master's are not kept.
+  // A hash of the entries in order. A detail's record numbers count too; a master's do not, since a migration drops
+  // them.
   std::uint64_t fingerprint = 0;
   // A detail's free records before its last entry. Too large a factor adds some to every block.
   std::uint64_t holes = 0;
@@ -88,7 +89,7 @@ class SetFitter {
       if (fitting.labelAgrees) fitting.fit.capacity = static_cast<std::uint32_t>(room);
     }
     if (fitting.labelAgrees || fitting.hasSchemasSize) return fitting;
-    // Neither the schema nor a label speaks for this reading, so the blocks alone must.
+    // Neither the schema's size nor a label supports this reading, so the contents of the blocks must.
     const bool linksAgree =
         (schema_.isMaster() || !schema_.paths.empty()) && entries > 0 && fitting.sample.senselessEntries == 0;
     const bool blocksAgree = fitting.sample.strayBytes == 0 || linksAgree || fitting.hasSchemasFactor;
@@ -108,7 +109,8 @@ class SetFitter {
       fitting.holes = record - entries - 1;
       slotsUsed = std::max<std::uint64_t>(slotsUsed, indexOf(scanner.record()) % factor + 1);
     }
-    // A detail fills in order, so well-filled blocks that all end early have a smaller factor, whatever their number.
+    // A detail fills its slots in order. If many blocks all leave their last slots empty, the true blocking factor is
+    // smaller, and the file has the schema's size only by chance.
     const std::uint64_t blocksUsed = (entries + fitting.holes) / factor;
     if (!schema_.isMaster() && blocksUsed > 1 && blocksUsed * (factor - slotsUsed) >= kTellingSlots &&
         2 * entries >= blocksUsed * slotsUsed) {

@@ -1,4 +1,4 @@
-// Holds a data set's files against schema text, which may be older than they are: sets get expanded and re-blocked.
+// Compares a data set's files with schema text, which may be older than they are: sets get expanded and re-blocked.
 // docs/schema-text.md gives the method.
 #pragma once
 

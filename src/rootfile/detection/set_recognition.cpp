@@ -25,7 +25,7 @@ bool opensLikeLabel(Bytes opening, const Set& set) {
   return records >= set.capacity && std::max(label.highWaterMark, label.freeCount) <= set.capacity;
 }
 
-// Among an export's entries, free slots and padding would not be empty.
+// If an export were read as blocks, what passed for free slots and padding would hold data.
 bool opensWithBlocks(const DataSet& dataSet) {
   const BlockSample sample(dataSet);
   return sample.isPlausible() && sample.entries > 0 && sample.strayBytes == 0;

@@ -1,4 +1,5 @@
-// No real file has confirmed where labels and links lie, so the database's own sets must bear each reading out.
+// No real file has confirmed where the fields of labels and links lie. So we count the sets that agree with each
+// reading: a set that disagrees is a fault only if the others confirm the reading, and otherwise a warning.
 #pragma once
 
 #include "core/base/findings.h"

@@ -88,16 +88,18 @@ bool CountCheck::isRoomOfSet(std::uint64_t room) const {
   const std::uint64_t slots = dataSet_.slots();
   if (room < raw(census_.lastEntry) || room > slots) return false;
   if (space_ && space_->mark != kOutsideSet && room < raw(space_->mark)) return false;
-  // A master's capacity need not fill its last block, and one wrong bit would pass for one that does.
+  // The file has the size that the root implies. A master's count must then be its capacity exactly: if the spare slots
+  // of its last block were allowed for, one wrong bit in a bit map could pass.
   if (roundUp<std::uint64_t>(set_.capacity, set_.blockingFactor) == slots)
     return room == set_.capacity || (room == slots && !set_.isMaster());
-  // The set has expanded, or has yet to, or its file has been padded with empty blocks.
-  // Full blocks that were added to a file leave the free count right, but not the high-water mark.
+  // The file has another size: the set has expanded, or has yet to, or a transfer has added blocks. If full blocks were
+  // added, the free count is still right, but their entries lie above the high-water mark.
   if (room == slots) return !(space_ && space_->aboveMark.count > 0 && pastCapacity_.count > 0);
   return room == (set_.isMaster() ? dataSet_.label().value_or(SetLabel()).highWaterMark : set_.capacity);
 }
 
-// Such a label bears out its own layout, whatever has happened to the blocks.
+// Whether the label's figures add up to the capacity. If so we read the label correctly, even if the blocks are
+// damaged.
 bool CountCheck::labelAgreesWithItself() const {
   const std::uint64_t free = dataSet_.label().value_or(SetLabel()).freeCount;
   if (pastCapacity_.count > 0 && census_.entries - pastCapacity_.count + free == set_.capacity) return true;
@@ -109,7 +111,7 @@ void CountCheck::testify(LabelLayout& layout) const {
   layout.freeCount.add(labelAgrees_ || labelAgreesWithItself());
   if (!space_ || space_->mark == kOutsideSet) return;
   if (census_.entries > 0) layout.highWaterMark.add(space_->aboveMark.count == 0);
-  // A chain of one record has no link to show.
+  // A sound delete chain of one record has no link in it, so it says nothing about where links are stored.
   if (!space_->brokenChain.empty() || space_->deleted > 1) layout.deleteChain.add(space_->brokenChain.empty());
 }
 
@@ -180,7 +182,7 @@ std::string CountCheck::whyNotExpanded(const LabelLayout& layout) const {
       std::uint64_t{source_.root().leastBlocks.at(indexOf(dataSet_.number()))} * set_.blockingFactor;
   if (leastSlots < nominalSlots) return "the root gives that as its maximum";
   if (dataSet_.files().control) return "a jumbo set does not expand without a label to say so";
-  // Chains speak for the entries of the other sets.
+  // In a master, or a detail with paths, false entries would show as broken chains.
   if (set_.isMaster() || !set_.paths.empty()) return "";
   if (census_.fillerBlocks.count > 0 || census_.freshEntriesPastCapacity == 0)
     return "their blocks are filler, or copies of earlier ones";

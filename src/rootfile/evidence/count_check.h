@@ -1,4 +1,4 @@
-// Holds a set's entries against what its label and the root say of their number and their bounds.
+// Compares a set's entries with what its label and the root say of their number and their bounds.
 #pragma once
 
 #include "rootfile/evidence/corroboration.h"

@@ -10,7 +10,8 @@ namespace {
 constexpr FindingKind kSpareBit{"bit-map-spare-bit", Severity::Warning};
 constexpr FindingKind kUnusedAutomatic{"automatic-without-details", Severity::Fault};
 
-// A shorter entry may well be a number or two that are zero, so it counts only where a zeroed tail would leave it.
+// An entry of this many NULs is suspect. A shorter one may be numbers that are zero, so it is suspect only as the set's
+// last.
 constexpr std::size_t kTellingNuls = 16;
 
 class CensusTaker {
@@ -116,7 +117,7 @@ class CensusTaker {
       const std::pair repeat(print.first, prints_[i - 1].first);
       census_.strangeRepeat = std::min(census_.strangeRepeat.value_or(repeat), repeat);
     }
-    // A block that comes three times is the data's own pattern.
+    // If some block comes three times, the data repeats by nature, and a repeated block is no sign of damage.
     if (isCyclic) census_.strangeRepeat.reset();
   }
 

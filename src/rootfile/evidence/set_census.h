@@ -28,14 +28,14 @@ struct SetCensus {
   // Up to the end of the set's files.
   std::vector<bool> occupied;
   RecordNumber lastEntry = RecordNumber::None;
-  // One that may have been zeroed behind its bit, in a set where no chain would show that.
+  // An entry of all NULs that the bit map calls occupied, in a set where no chain would show that it had been wiped.
   std::optional<RecordNumber> entryOfNuls;
 
-  // The rest is for a detail without paths, where no chain would show that a block has been overwritten. A block goes
-  // by its first record.
-  // They have entries, and are one byte throughout or mark slots that they lack.
+  // The rest is for a detail without paths, where no chain would show that a block has been overwritten. A block is
+  // known by its first record's number.
+  // Filler blocks seem to have entries, but are one byte throughout, or mark slots that they do not have.
   RecordTally fillerBlocks;
-  // They have entries, and an earlier block has the same bytes.
+  // Blocks with entries that have the same bytes as an earlier block.
   RecordTally repeatedBlocks;
   // The first of those that data would hardly repeat by itself, and the block that it repeats.
   std::optional<std::pair<RecordNumber, RecordNumber>> strangeRepeat;

@@ -69,7 +69,7 @@ class Judge {
   struct SetEvidence {
     std::optional<CountCheck> counts;
     std::optional<SynonymCheck> synonyms;
-    // What those two report, which goes to the job only if the set is in question.
+    // The findings of those two checks. They are passed on only if the caller asked about this set.
     Findings findings;
     bool chainsWereFollowed = false;
     bool hasOtherSizeThanSchema = false;
@@ -127,7 +127,8 @@ class Judge {
       if (named == numbers.end() || !(isOfChain || std::ranges::count(kCodesOfLostEntries, code) > 0)) continue;
       sets_[indexOf(named->second)].doubts.emplace(code);
       if (code != kNoMaster.code) continue;
-      // Once the list is full, it may lack the orphans of any path.
+      // Findings lists only so many orphans. Once that list is full, any path may have more, so every master is in
+      // doubt.
       const bool isFull = ++orphansListed[named->second] == Findings::kListedPerKind;
       const std::vector<Path>& paths = model_.set(named->second).paths;
       for (std::size_t i = 0; i < paths.size(); ++i) {
@@ -146,7 +147,8 @@ class Judge {
     }
   }
 
-  // Two sets that are both empty, and have no labels, agree however much they have lost.
+  // Whether this set can vouch for a related one. Two empty sets without labels agree even if both have lost
+  // everything.
   [[nodiscard]] bool canBearWitness(SetNumber set) const {
     const SetEvidence& evidence = of(set);
     return evidence.counts && evidence.doubts.empty() &&
@@ -192,10 +194,11 @@ class Judge {
       judgement.vouchedByChains = chainsVouchFor(number);
     }
     judgement.mayBeZeroed = counts.isAllNuls() && !judgement.isVouchedFor() && !source_.isBuiltFromExports();
-    // A schema may be stale, so its size counts only where nothing better speaks.
+    // A schema may be out of date, so a size that differs from it is a doubt only if neither the label nor the chains
+    // agree.
     if (evidence.hasOtherSizeThanSchema && !judgement.isVouchedFor() && !counts.labelAgrees())
       judgement.doubts.emplace_back(kResized.code);
-    // A run that exits with 1 needs no note to draw the eye to a set in doubt.
+    // A set in doubt needs no note if the run already reports a fault, and so exits with 1.
     if (judgement.isVouchedFor() || (judgement.isInDoubt() && job_.findings.count(Severity::Fault) > 0))
       return judgement;
     const std::string reason = judgement.isInDoubt() ? fmt::format("it is in doubt ({})", join(judgement.doubts, ", "))

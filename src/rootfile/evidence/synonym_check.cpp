@@ -15,7 +15,7 @@ constexpr std::string_view kLostSecondaryCode = "synonym-stranded";
 constexpr std::string_view kAddressCode = "master-address";
 constexpr FindingKind kWrongCount{"synonym-count", Severity::Fault};
 
-// A walk runs once with nowhere to report, to learn whether its reading of the format holds, and then in earnest.
+// The chains are walked twice: first silently, to learn whether our reading of the format holds, and then to report.
 class SynonymWalk {
  public:
   SynonymWalk(const Model& model, const DataSet& master, PointerForm form, std::uint32_t hashingCapacity)
@@ -129,7 +129,8 @@ class SynonymWalk {
   std::vector<bool> reached_;
   std::uint64_t secondariesReached_ = 0;
   RecordNumber lastPrimary_ = RecordNumber::None;
-  // Each key differs from its primary's record number by a multiple of this.
+  // The greatest common divisor of the differences between each key and its primary's record number. The capacity that
+  // the keys were hashed with must divide it.
   std::uint32_t addressDivisor_ = 0;
   ByteBuffer buffer_;
   SynonymEvidence found_;
@@ -162,7 +163,7 @@ SynonymCheck::SynonymCheck(const Model& model, const DataSet& master, PointerFor
 
 void SynonymCheck::report(bool linksAreBorneOut, Findings& findings) const {
   if (evidence_.brokenLinks + evidence_.wrongCounts + evidence_.misplaced == 0) return;
-  // HP documents the counts, so they speak however the pointers are read.
+  // HP documents the synonym counts, so a wrong total is a fault even if our reading of the pointers is not confirmed.
   SynonymWalk(model_, master_, form_, hashingCapacity_)
       .report(faultIf(linksAreBorneOut || evidence_.claimed != evidence_.entries),
               faultIf(evidence_.atHome > evidence_.misplaced), findings);

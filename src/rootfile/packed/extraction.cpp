@@ -82,7 +82,8 @@ class Extractor {
     if (isCompression(packing)) {
       readCompressed(decompress(stored, packing, path_));
     } else if (packing == Packing::Tar) {
-      // It has no checksum of the data, and the last member's added bytes would only push out padding.
+      // tar has no checksum of the data. If an ASCII transfer added CRs to the last member alone, every header would
+      // still be in place, so the file's size is the only sign.
       const std::uint64_t excess = file_.size() % kTarBlockBytes;
       if (excess > 0 && countAddedReturns(file_) % kTarBlockBytes == excess) throw addedReturnsError(path_.string());
       readTar(stored);

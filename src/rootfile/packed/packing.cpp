@@ -151,7 +151,7 @@ bool packsOneFile(const FilePath& path) {
       files += member->kind == packed::Member::Kind::Folder || member->isMacMetadata() ? 0 : 1;
     return files == 1;
   } catch (const Error&) {
-    // It may be wanted, and unpacking it will then say what is wrong.
+    // A damaged archive may be the file that is wanted, and unpacking it will then say what is wrong.
     return true;
   }
 }

@@ -29,7 +29,7 @@ struct Annotations {
 };
 
 struct Statements {
-  // Blanks stand for what was taken out, one for each character.
+  // Each character of a comment has become a blank, so that columns stay as they were. A command's line is empty.
   Lines lines;
   // By the line from which they hold.
   std::map<std::size_t, Controls> controls{{0, {}}};

@@ -71,7 +71,8 @@ bool endLikeRecords(const Lines& records) {
   return records.size() > 1 && 2 * static_cast<std::size_t>(padded) >= records.size();
 }
 
-// Cut at the wrong length, the text drifts across the records.
+// When records are cut at the wrong length, the text drifts sideways from line to line. The least indent marks the
+// right one.
 double meanIndent(const Lines& lines) {
   double total = 0;
   for (const std::string& line : lines)

@@ -67,7 +67,8 @@ Model parseSchemaText(std::string_view text, std::string_view origin, Findings& 
 Model readSchemaFile(const FilePath& path, Findings& findings) {
   const std::string text = readTextFile(path, kMaxSchemaBytes);
   const ByteBuffer stored = InputFile(path).head(kMaxSchemaBytes);
-  // Decoding UTF-8 adds no bytes. Roman-8 has no characters from 0x80 to 0x9F, where Windows-1252 does.
+  // If decoding added bytes, the file was not UTF-8. It is then Roman-8, unless it has bytes from 0x80 to 0x9F, which
+  // only Windows-1252 uses.
   const bool isSingleByte = std::find(stored.begin(), stored.end(), 0) == stored.end() &&
                             bytesBeyondAscii(text) > bytesBeyondAscii(asText(stored));
   const bool isRoman8 = isSingleByte && std::none_of(stored.begin(), stored.end(),
@@ -91,7 +92,7 @@ bool isSchemaFile(const FilePath& path) {
   std::string opening = upperCase(asText(InputFile(path).head(kOpeningBytes)));
   // Text has no such run of NULs, even in UTF-32, and every root file has.
   if (opening.find(std::string(8, '\0')) != std::string::npos) return false;
-  // With only these left, the words show in any encoding and across sequence numbers.
+  // With all else removed, the keywords can be found in any encoding, and even across sequence numbers.
   std::erase_if(opening, [](char c) { return !isLetter(c) && c != ':' && c != '"'; });
   const auto has = [&](std::string_view words) { return opening.find(words) != std::string::npos; };
   return has("BEGINDATABASE") || (has("ITEMS:") && has("SETS:"));

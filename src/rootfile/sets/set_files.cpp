@@ -10,7 +10,7 @@
 namespace tf {
 namespace {
 
-// The added bytes can come to whole blocks, so the size alone would not show them.
+// An ASCII transfer can add just enough bytes to make whole blocks, so the size alone would not show it.
 void refuseAsciiTransfer(const InputFile& file, const Model& model, const Set& set) {
   constexpr std::uint64_t kSampleBytes = std::uint64_t{64} << 10;
   const std::string described = fmt::format("{} ({})", file.path().string(), set.name);

@@ -17,7 +17,7 @@ class SetSearch {
 
   // The set's file, then any jumbo chunks in order. A missing file, or a choice of files, is an input error.
   [[nodiscard]] std::vector<FilePath> filesOf(SetNumber set) const;
-  // Those of every set, and where there is no single answer, all that bear the set's name.
+  // The files of every set. Where several could be a set's, all of them.
   [[nodiscard]] std::vector<FilePath> possibleFiles() const;
 
  private:
@@ -44,7 +44,7 @@ class SetSearch {
   std::string rootEnding_;
   NameSuffix rootSuffix_;
   std::map<SetNumber, std::vector<Candidate>> candidates_;
-  // Those besides the root's own under which its data sets may be.
+  // The qualifiers, besides the root's own, that its data sets' names may have.
   std::set<std::string> qualifiers_;
 };
 

@@ -13,7 +13,7 @@ bool labelExceedsFile(const DataSet& dataSet) {
 
 bool labelVouchesForSize(const DataSet& dataSet) {
   const std::optional<SetLabel>& label = dataSet.label();
-  // Counting reads the whole file, which one past the limit is spared.
+  // Counting the entries reads the whole file, so it is not done for a file with more records than a set may have.
   return label && dataSet.slots() < raw(kOutsideSet) && label->highWaterMark <= dataSet.slots() &&
          label->freeCount + countEntries(dataSet) == dataSet.slots();
 }

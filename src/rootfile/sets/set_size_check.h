@@ -1,4 +1,4 @@
-// Holds a data set's size against what the root and its own label say.
+// Compares a data set's size with what the root and its own label say.
 #pragma once
 
 #include "rootfile/sets/data_set.h"

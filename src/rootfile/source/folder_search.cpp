@@ -179,7 +179,8 @@ class SourceSurvey {
   std::vector<Root> roots_;
   Paths tapes_;
   Paths schemas_;
-  // Each has a first data set beside it, so its own error says more than "no root file" would.
+  // Files that do not read as a root, but have a data set 01 beside them. Their own errors say more than "no root
+  // file".
   Paths damagedRoots_;
 };
 

@@ -31,7 +31,7 @@ StructureSource readStructure(const FilePath& path, const std::optional<Database
 // These two are for use within WorkFolder::run().
 // The root's folder, or a likeness of it in which the root, if there is one, and the data sets are unpacked.
 FilePath folderWithSetsUnpacked(const FilePath& root, const Model& model, WorkFolder& work);
-// Has the source speak of the user's files, and not of their copies.
+// Makes the source's messages name the user's files, and not their copies.
 void presentAsOriginal(Source& source, const FilePath& origin, const WorkFolder& work);
 
 }  // namespace tf

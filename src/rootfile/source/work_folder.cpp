@@ -13,7 +13,7 @@ namespace {
 constexpr FindingKind kMemberPassedOver{"archive-member-unused", Severity::Warning};
 constexpr int kMaxPackingDepth = 5;
 
-// Those that were only counted must count again, or a report would give too few.
+// Findings that were counted but not listed are passed on too, or a report would give too few.
 void passOnFindings(const Findings& from, Findings& to, const WorkFolder& work) {
   std::map<std::pair<std::string_view, std::string>, std::uint64_t> listedOfKind;
   std::map<Severity, std::uint64_t> listed;

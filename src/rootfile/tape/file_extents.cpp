@@ -69,7 +69,8 @@ std::string disagreementWithRoot(const InputFile& tape, const TapeFile& file, co
   if (label.blocks() < least && spare >= std::max(stride, 2 * kSectorBytes)) {
     return fmt::format("its file label counts {}, but the root gives {}", counted(label.blocks(), "block"), least);
   }
-  // Labels usually fill whole blocks. If the tape's bytes do and the label's do not, the data may start in two places.
+  // The labels ahead of the data usually fill whole blocks. If the stored file is whole blocks but the bytes left over
+  // are not, the data may start where the file label says, or at the next block boundary.
   if (spare % stride == 0 || storedBytes % stride != 0) return {};
   // The spare bytes are filler behind the last sector if the blocks are far cleaner where the label puts them.
   constexpr std::uint64_t kFarCleaner = 4;
@@ -137,7 +138,7 @@ std::optional<RootFile> settleRootFile(TapeFile& file, Bytes stored, Findings& f
   const FileLabel& label = *file.label;
   const Bytes records = stored.subspan(std::min(label.dataOffset, stored.size()));
   try {
-    // The records alone say how many labels there should be.
+    // The root's items and sets, read without its labels, tell how many labels it should have.
     const RootFile bare = readRootBytes(records, "it");
     if (bare.hasLabels)
       throw inputError("its file label puts the data at byte {}, ahead of record 0", label.dataOffset);

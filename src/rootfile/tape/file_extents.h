@@ -1,4 +1,4 @@
-// Settles which bytes of a stored file are its own, holding its file label against the tape and the root.
+// Works out which bytes on the tape are the file's own, by comparing its file label with the tape and the root.
 #pragma once
 
 #include <functional>

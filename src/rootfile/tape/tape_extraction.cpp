@@ -26,7 +26,7 @@ void requireRoomFor(const StoredName& name, const FilePath& folder, bool replace
   if (exists(status) && !replace) throw usageError("{} exists; name another folder, or use --replace", path.string());
 }
 
-// Going by descriptors keeps out even a link that appears after the check above.
+// Opening each folder from its parent's descriptor keeps out even a symbolic link that appears after the check above.
 Descriptor enterFolder(const Descriptor& parent, const std::string& name) {
   ::mkdirat(parent.get(), name.c_str(), 0777);
   return Descriptor(::openat(parent.get(), name.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
