@@ -29,7 +29,6 @@ turboferry_library(core PUBLIC fmt::fmt Threads::Threads
                                 PkgConfig::sodium PkgConfig::toml PkgConfig::sqlite PkgConfig::libpq)
 turboferry_library(rootfile PUBLIC core PRIVATE PkgConfig::sodium PkgConfig::archive ZLIB::ZLIB)
 turboferry_library(image PUBLIC rootfile PRIVATE PkgConfig::sodium)
-target_link_libraries(core PRIVATE image)
 
 turboferry_shared_library(core rootfile image)
 
