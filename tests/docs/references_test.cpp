@@ -12,7 +12,6 @@ namespace {
 
 using testing::ElementsAre;
 using testing::IsEmpty;
-using testing::IsSupersetOf;
 using testing::UnorderedElementsAreArray;
 
 bool isListed(const std::string& word, const Lines& list) { return std::count(list.begin(), list.end(), word) > 0; }
@@ -72,10 +71,13 @@ Lines unknownOptionsIn(const std::string& text) {
   return unknown;
 }
 
-Lines foldersIn(std::string_view parent) {
-  Lines names = namesIn(projectFolder() / parent);
-  std::erase_if(names, [&](const std::string& name) { return !is_directory(projectFolder() / parent / name); });
-  return names;
+// As paths from src/.
+Lines foldersIn(const std::string& library) {
+  Lines folders;
+  for (const auto& entry : std::filesystem::directory_iterator(projectFolder() / "src" / library)) {
+    if (entry.is_directory()) folders.push_back(library + "/" + entry.path().filename().string());
+  }
+  return folders;
 }
 
 // The folders under tests/ that hold tests. Each is one of ctest's suites.
@@ -88,7 +90,7 @@ std::set<FilePath> suiteFolders() {
 }
 
 // The names in the first column of a page's tables.
-Lines rowNamesOf(const std::string& page) { return matchesIn(pageText(page), R"(^\| \[?`(\w+)`)"); }
+Lines rowNamesOf(const std::string& page) { return matchesIn(pageText(page), R"(^\| \[?`([\w/]+)`)"); }
 
 TEST(Links, LeadToFilesAndHeadingsThatExist) {
   Lines pages = pageNames();
@@ -128,8 +130,14 @@ TEST(Tables, ListEveryPage) {
 
 TEST(Tables, ListEveryLibraryAndSuite) {
   const Lines listed = rowNamesOf("docs/architecture.md");
-  EXPECT_THAT(listed, IsSupersetOf(matchesIn(pageText("CMakeLists.txt"), R"(^turboferry_library\((\w+))")));
-  EXPECT_THAT(listed, IsSupersetOf(foldersIn("tests")));
+  for (const char* library : {"core", "image"}) {
+    for (const std::string& folder : foldersIn(library)) {
+      EXPECT_TRUE(isListed(folder, listed)) << folder;
+      EXPECT_TRUE(exists(projectFolder() / "src" / folder / "README.md")) << folder;
+    }
+  }
+  for (const FilePath& suite : suiteFolders())
+    EXPECT_TRUE(isListed(relative(suite, projectFolder() / "tests"), listed)) << suite;
 }
 
 TEST(Readme, CountsTheSuitesThatScriptsTestRuns) {
