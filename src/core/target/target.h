@@ -8,7 +8,6 @@
 #include "core/base/error.h"
 #include "core/base/input_file.h"
 #include "core/dialects/structure.h"
-#include "core/target/live_edit.h"
 #include "core/target/staging.h"
 
 namespace tf {

@@ -20,10 +20,6 @@ struct StoredCatalog {
   [[nodiscard]] Schema plannedSchema() const;
 };
 
-inline std::optional<CatalogHeader> readCatalogHeader(const Target& target, Connection& connection,
-                                                      const std::string& schema) {
-  return Catalog(target, connection, schema).header();
-}
 // Whatever the state. Throws an input error if it is damaged.
 StoredCatalog readCatalog(const Target& target, Connection& connection, const std::string& schema);
 // As Catalog::store().
