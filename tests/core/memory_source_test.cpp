@@ -6,6 +6,7 @@
 
 #include <csignal>
 
+#include "core/target/administration.h"
 #include "core/transfer/migration.h"
 #include "support/assertions.h"
 
@@ -100,6 +101,38 @@ TEST_P(MemoryMigration, RehearsesWithoutWriting) {
   EXPECT_EQ(fmt::format("{} {} {}", owners.read, owners.loaded, owners.rejected), "4 3 1");
   // It would refuse a target that held the database.
   EXPECT_TRUE(contains(run(), {"0 differences\n"}));
+}
+
+TEST_P(MemoryMigration, IsCopiedAndPurgedWithoutTurboImage) {
+  constexpr SourceHooks kHooks{
+      [](const Target& place, Connection& connection, const std::string& schema) {
+        return Catalog(place, connection, schema).contents().plan;
+      },
+      [](const Target&, const std::shared_ptr<Connection>&, const Plan&) { return std::shared_ptr<void>(); }};
+  ASSERT_TRUE(contains(run(), {"0 differences\n"}));
+  Findings findings;
+  Progress progress;
+  const Job job{findings, progress, Jobs{1}};
+  const std::unique_ptr<Target> home = makeTarget(target.address());
+  std::unique_ptr<Connection> reader = home->connect(Intent::Read);
+  CopyTask task(*reader, home->dialect(), {kHooks.readPlan(*home, *reader, "kennel"), "kennel"}, "CATTERY");
+  reader.reset();
+  TestDatabase copy(GetParam(), "cattery");
+  task.destination = makeTarget(copy.address());
+  task.catalogRows = source.catalogRows();
+  task.roles = [](Connection&, const Plan&) { return CopiedRoles(); };
+  home->administration()->planCopy(task, kHooks, job)->run();
+  EXPECT_EQ(copy.text("SELECT TIBASE_NAME, STATE FROM OT_DATABASE"), "CATTERY|complete");
+  EXPECT_EQ(copy.text("SELECT NICK FROM PETS ORDER BY CODE, PLACE"), "Tom Kit Rex Fifi Max");
+  EXPECT_EQ(copy.text("SELECT TABLE_NAME, SEQ_NO, STORED_BYTES FROM OT_KEPT"), "PETS|2|2037");
+
+  const auto purge = [&] { task.destination->administration()->planPurge("CATTERY", kHooks, findings)->run(); };
+  copy.query("CREATE VIEW MINE AS SELECT NICK FROM PETS");
+  EXPECT_TRUE(throws(purge, ExitCode::Usage, {"did not make"}));
+  copy.query("DROP VIEW MINE");
+  purge();
+  EXPECT_TRUE(throws(purge, ExitCode::UnreadableInput, {"holds no migration"}));
+  expectEveryRecord();
 }
 
 }  // namespace

@@ -1,8 +1,18 @@
 #include "core/target/administration.h"
 
 #include "core/base/text.h"
+#include "core/plan/names.h"
+#include "core/target/catalog_sql.h"
 
 namespace tf {
+
+CopyTask::CopyTask(Connection& connection, const Dialect& dialect, const Schema& stored, const std::string& newName)
+    : original(planInPlace(stored.plan, stored.name)),
+      sameOriginal(requireSameCatalog(connection, dialect, stored)),
+      copy(stored.plan) {
+  copy.database = newName;
+  copy.schema = schemaNameFor(newName, dialect.limits());
+}
 
 std::string CopyTask::purpose() const { return fmt::format("Copies {} as {}.", original.database, copy.database); }
 

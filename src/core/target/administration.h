@@ -16,7 +16,7 @@ struct SourceHooks {
   Plan (*readPlan)(const Target& target, Connection& connection, const std::string& schema) = nullptr;
   // No program can open the database while the result lives. Throws an output error if one has it open. The connection
   // has no transaction, and is null where the engine needs none for this.
-  std::shared_ptr<void> (*shutOutPrograms)(const Target& target, std::shared_ptr<Connection> connection,
+  std::shared_ptr<void> (*shutOutPrograms)(const Target& target, const std::shared_ptr<Connection>& connection,
                                            const Plan& plan) = nullptr;
 };
 
@@ -28,9 +28,12 @@ struct CopiedRoles {
 };
 
 struct CopyTask {
+  // Sets the first three members. Call it in the transaction that read the original's plan.
+  CopyTask(Connection& connection, const Dialect& dialect, const Schema& stored, const std::string& newName);
+
   // With the schema that its tables are in.
   Plan original;
-  // From requireSameCatalog(), in the transaction that read the original's plan.
+  // They fail if the original's catalog has changed since.
   Statements sameOriginal;
   // The original's plan under the new name and schema.
   Plan copy;

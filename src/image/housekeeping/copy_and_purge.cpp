@@ -1,8 +1,6 @@
 #include "image/housekeeping/copy_and_purge.h"
 
-#include "core/plan/names.h"
 #include "core/scripts/script_set.h"
-#include "core/target/catalog_sql.h"
 #include "image/emulator/locks/sole_use.h"
 #include "image/mapping/catalog_rows.h"
 #include "image/mapping/class_roles.h"
@@ -17,8 +15,8 @@ constexpr FindingKind kTiLacksPasswords{"ti-without-passwords", Severity::Warnin
 constexpr SourceHooks kImageHooks{
     .readPlan = [](const Target& target, Connection& connection,
                    const std::string& schema) { return readCatalog(target, connection, schema).plan; },
-    .shutOutPrograms = [](const Target& target, std::shared_ptr<Connection> connection, const Plan& plan)
-        -> std::shared_ptr<void> { return std::make_shared<SoleUse>(target, std::move(connection), plan); }};
+    .shutOutPrograms = [](const Target& target, const std::shared_ptr<Connection>& connection, const Plan& plan)
+        -> std::shared_ptr<void> { return std::make_shared<SoleUse>(target, connection, plan); }};
 
 // One for each role that the original's catalog lists.
 CopiedRoles rolesOfCopy(Connection& connection, const Dialect& dialect, const StoredCatalog& original, const Plan& copy,
@@ -75,18 +73,15 @@ std::unique_ptr<Operation> planCopy(const Target& target, const std::string& sch
     throw usageError("{} is on another engine than {}, with other types and names; otmigrate loads that one",
                      options.destination->description(), target.description());
   }
-  CopyTask task{.destination = options.destination, .ifPresent = options.ifPresent};
   const auto original = std::make_shared<StoredCatalog>();
-  {
+  CopyTask task = [&] {
     const std::unique_ptr<Connection> connection = target.connect(Intent::Read);
     const Transaction snapshot(*connection, Intent::Read);
     *original = readCatalog(target, *connection, schema);
-    task.sameOriginal = requireSameCatalog(*connection, dialect, {original->plan, schema});
-  }
-  task.original = planInPlace(original->plan, schema);
-  task.copy = original->plan;
-  task.copy.database = options.name.text();
-  task.copy.schema = schemaNameFor(task.copy.database, dialect.limits());
+    return CopyTask(*connection, dialect, {original->plan, schema}, options.name.text());
+  }();
+  task.destination = options.destination;
+  task.ifPresent = options.ifPresent;
   task.catalogRows = [original](CatalogTable table, const Plan& plan, RowWriter& writer) {
     catalogRowsOf(original->model)(table, plan, writer);
   };

@@ -14,7 +14,6 @@ enum class FilePurpose : std::uint8_t {
   // It gets exactly the database's mode.
   Replacement
 };
-using Kinship = FilePurpose;
 
 // False, with errno set, if the mode cannot be set. It does nothing if there is no database.
 bool shareLikeDatabase(int file, const FilePath& database, FilePurpose purpose);
