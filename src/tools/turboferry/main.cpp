@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 
 #include "core/base/input_file.h"
 #include "core/base/text.h"
@@ -16,9 +17,9 @@ struct Listed {
 };
 
 // The build writes the rows from CMakeLists.txt.
-constexpr std::initializer_list<Listed> kPrograms{
+constexpr auto kPrograms = std::to_array<Listed>({
 #include "programs.inc"
-};
+});
 
 std::vector<std::string> programNames() {
   std::vector<std::string> names;
