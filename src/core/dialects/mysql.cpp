@@ -8,8 +8,8 @@
 #include "core/dialects/lines_view.h"
 #include "core/dialects/mysql_layout.h"
 #include "core/dialects/mysql_words.h"
+#include "core/dialects/record_formats.h"
 #include "core/dialects/script_styles.h"
-#include "core/dialects/tabbed_format.h"
 #include "core/plan/catalog_tables.h"
 
 namespace tf {

@@ -1,13 +1,12 @@
 // No view shows the rights that come from a role. So the check tries each kind of statement on a table that does not
 // exist, and the error says whether the statement was refused or the table was missed.
-#include "core/dialects/mysql_check.h"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "core/base/text.h"
 #include "core/dialects/mysql_layout.h"
+#include "core/dialects/script_styles.h"
 #include "core/plan/catalog_tables.h"
 
 namespace tf {

@@ -1,5 +1,4 @@
 // Scripts for the mysql and mariadb clients.
-#include "core/dialects/mysql_check.h"
 #include "core/dialects/script_styles.h"
 
 namespace tf {

@@ -3,7 +3,7 @@
 
 #include "core/base/text.h"
 #include "core/dialects/lines_view.h"
-#include "core/dialects/oracle_loader.h"
+#include "core/dialects/record_formats.h"
 #include "core/dialects/script_styles.h"
 #include "core/plan/catalog_tables.h"
 

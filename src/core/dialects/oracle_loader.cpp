@@ -1,11 +1,11 @@
-#include "core/dialects/oracle_loader.h"
+// SQL*Loader's fixed-length records and their control file.
 
 #include <algorithm>
 #include <bit>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/dialects/tabbed_format.h"
+#include "core/dialects/record_formats.h"
 #include "core/values/charset.h"
 #include "core/values/codec.h"
 

@@ -5,8 +5,8 @@
 #include "core/base/text.h"
 #include "core/dialects/lines_view.h"
 #include "core/dialects/postgresql_security.h"
+#include "core/dialects/record_formats.h"
 #include "core/dialects/script_styles.h"
-#include "core/dialects/tabbed_format.h"
 #include "core/plan/catalog_tables.h"
 #include "core/values/charset.h"
 

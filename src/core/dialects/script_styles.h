@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/dialects/dialect.h"
+#include "core/dialects/script_check.h"
 
 namespace tf {
 
@@ -13,5 +14,8 @@ const ScriptStyle& sqlServerScriptStyle();
 
 // Oracle's class users all get this profile.
 inline constexpr std::string_view kOracleClassProfile = "OT_CLASS";
+
+// Many of the statements are meant to fail, so the client must go on after an error.
+std::string mysqlCheckQueries(const ScriptRun& run);
 
 }  // namespace tf

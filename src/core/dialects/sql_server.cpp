@@ -3,8 +3,8 @@
 
 #include "core/base/text.h"
 #include "core/dialects/lines_view.h"
+#include "core/dialects/record_formats.h"
 #include "core/dialects/script_styles.h"
-#include "core/dialects/sql_server_loader.h"
 
 namespace tf {
 namespace {

@@ -1,10 +1,10 @@
-#include "core/dialects/sql_server_loader.h"
+// Data files and non-XML format files for bcp.
 
 #include <fmt/core.h>
 
 #include <bit>
 
-#include "core/dialects/tabbed_format.h"
+#include "core/dialects/record_formats.h"
 
 namespace tf {
 namespace {

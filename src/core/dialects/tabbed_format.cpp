@@ -1,7 +1,8 @@
-#include "core/dialects/tabbed_format.h"
-
+// Tab-separated UTF-8 with backslash escapes and \N for NULL, as COPY and LOAD DATA both read it.
 #include <algorithm>
 #include <charconv>
+
+#include "core/dialects/record_formats.h"
 
 namespace tf {
 namespace {

@@ -1,4 +1,4 @@
-#include "image/audit/target_rights.h"
+// Compares a target's roles and grants with those that the source's classes call for.
 
 #include <algorithm>
 #include <set>
@@ -6,7 +6,7 @@
 
 #include "core/base/text.h"
 #include "core/plan/catalog_tables.h"
-#include "image/audit/target_structure.h"
+#include "image/audit/target_parts.h"
 
 namespace tf {
 namespace {

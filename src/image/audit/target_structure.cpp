@@ -1,10 +1,10 @@
-#include "image/audit/target_structure.h"
-
+// Compares the tables, columns and other objects that a target has with those that its plan calls for.
 #include <algorithm>
 #include <tuple>
 
 #include "core/base/text.h"
 #include "core/target/sql_text.h"
+#include "image/audit/target_parts.h"
 
 namespace tf {
 namespace {

@@ -1,5 +1,5 @@
-#include "image/audit/target_values.h"
-
+// Checks a live table's rows. Each finding's record is the row's SEQ_NO.
+#include "image/audit/target_parts.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {

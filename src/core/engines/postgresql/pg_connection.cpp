@@ -1,5 +1,4 @@
-#include "core/engines/postgresql/pg_connection.h"
-
+// A connection to PostgreSQL, which loads by binary COPY and streams by cursor.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,8 +6,8 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/engines/postgresql/pg_copy_writer.h"
-#include "core/engines/postgresql/pg_readers.h"
+#include "core/engines/postgresql/pg_rows.h"
+#include "core/engines/postgresql/pg_target.h"
 #include "core/target/sql_text.h"
 
 namespace tf {

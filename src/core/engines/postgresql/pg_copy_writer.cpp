@@ -1,10 +1,10 @@
-#include "core/engines/postgresql/pg_copy_writer.h"
-
+// Loads a PostgreSQL table by binary COPY.
 #include <fmt/core.h>
 
 #include <utility>
 
 #include "core/engines/postgresql/pg_binary.h"
+#include "core/engines/postgresql/pg_rows.h"
 
 namespace tf {
 namespace {

@@ -1,5 +1,4 @@
-#include "core/engines/postgresql/pg_editor.h"
-
+// What a change to a migration in PostgreSQL must know of users' objects, rights and settings.
 #include <algorithm>
 
 #include "core/base/text.h"
@@ -9,6 +8,7 @@
 #include "core/engines/postgresql/pg_objects.h"
 #include "core/engines/postgresql/pg_session.h"
 #include "core/engines/postgresql/pg_table_settings.h"
+#include "core/engines/postgresql/pg_target.h"
 
 namespace tf {
 namespace {

@@ -1,5 +1,4 @@
-#include "core/engines/postgresql/pg_readers.h"
-
+// Rows from PostgreSQL's binary results.
 #include <fmt/core.h>
 #include <libpq-fe.h>
 
@@ -8,6 +7,7 @@
 
 #include "core/base/error.h"
 #include "core/engines/postgresql/pg_binary.h"
+#include "core/engines/postgresql/pg_rows.h"
 
 namespace tf {
 namespace {

@@ -1,5 +1,4 @@
-#include "core/engines/postgresql/pg_staging.h"
-
+// Builds a migration in the schema NAME$unfinished, and moves its tables into place in one transaction.
 #include <thread>
 
 #include "core/base/clock.h"
@@ -9,6 +8,7 @@
 #include "core/engines/postgresql/pg_obstacles.h"
 #include "core/engines/postgresql/pg_stepwise_drop.h"
 #include "core/engines/postgresql/pg_table_settings.h"
+#include "core/engines/postgresql/pg_target.h"
 #include "core/target/catalog.h"
 
 namespace tf {

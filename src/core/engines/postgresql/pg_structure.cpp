@@ -1,5 +1,5 @@
-#include "core/engines/postgresql/pg_structure.h"
-
+// A PostgreSQL schema's structure. A transaction that only reads can build no copy, so what it should be is what
+// the dialect says that its statements would make.
 #include <fmt/core.h>
 
 #include <regex>
@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/dialects/upkeep_function.h"
+#include "core/engines/postgresql/pg_target.h"
 #include "core/target/sql_text.h"
 
 namespace tf {

@@ -2,14 +2,10 @@
 
 #include "core/base/secret.h"
 #include "core/engines/postgresql/pg_administration.h"
-#include "core/engines/postgresql/pg_connection.h"
-#include "core/engines/postgresql/pg_editor.h"
 #include "core/engines/postgresql/pg_lock_table.h"
 #include "core/engines/postgresql/pg_obstacles.h"
 #include "core/engines/postgresql/pg_security.h"
 #include "core/engines/postgresql/pg_session.h"
-#include "core/engines/postgresql/pg_staging.h"
-#include "core/engines/postgresql/pg_structure.h"
 #include "core/target/server_url.h"
 
 namespace tf {

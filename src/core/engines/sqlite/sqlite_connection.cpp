@@ -7,7 +7,6 @@
 #include "core/base/error.h"
 #include "core/base/output_file.h"
 #include "core/engines/sqlite/sqlite_obstacles.h"
-#include "core/engines/sqlite/sqlite_writer.h"
 #include "core/target/sql_text.h"
 
 namespace tf {

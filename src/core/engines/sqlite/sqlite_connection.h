@@ -14,6 +14,7 @@
 
 struct sqlite3;
 struct sqlite3_stmt;
+#include "core/plan/row_writer.h"
 
 namespace tf {
 
@@ -84,5 +85,9 @@ class SqliteConnection final : public Connection {
   // Last, since it uses the rest as it ends.
   std::optional<LogKeeper> logKeeper_;
 };
+
+class SqliteConnection;
+
+std::unique_ptr<RowWriter> makeSqliteWriter(SqliteConnection& connection, const std::string& name, const Table& table);
 
 }  // namespace tf

@@ -1,12 +1,11 @@
-#include "core/engines/sqlite/sqlite_editor.h"
-
+// What a change to a migration in a SQLite file must know of users' objects.
 #include <algorithm>
 #include <set>
 
 #include "core/base/text.h"
 #include "core/engines/sqlite/sqlite_edited_objects.h"
-#include "core/engines/sqlite/sqlite_live_edit.h"
 #include "core/engines/sqlite/sqlite_objects.h"
+#include "core/engines/sqlite/sqlite_target.h"
 #include "core/engines/sqlite/sqlite_users_keys.h"
 #include "core/target/sql_text.h"
 

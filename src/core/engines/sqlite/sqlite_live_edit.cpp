@@ -1,5 +1,4 @@
-#include "core/engines/sqlite/sqlite_live_edit.h"
-
+// A live edit of a SQLite file, in write-ahead mode for as long as it lasts.
 #include <fcntl.h>
 #include <fmt/core.h>
 
@@ -9,6 +8,7 @@
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_edited_objects.h"
 #include "core/engines/sqlite/sqlite_log.h"
+#include "core/engines/sqlite/sqlite_target.h"
 #include "core/engines/sqlite/sqlite_users_keys.h"
 #include "core/engines/sqlite/sqlite_write_behind.h"
 

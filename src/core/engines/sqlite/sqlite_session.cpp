@@ -1,5 +1,4 @@
-#include "core/engines/sqlite/sqlite_session.h"
-
+// A session with a SQLite file. It has no users, and the file's own write lock is the writers' lock.
 #include <pthread.h>
 #include <sqlite3.h>
 #include <sys/stat.h>
@@ -10,6 +9,7 @@
 
 #include "core/base/text.h"
 #include "core/engines/sqlite/sqlite_log.h"
+#include "core/engines/sqlite/sqlite_target.h"
 
 namespace tf {
 namespace {

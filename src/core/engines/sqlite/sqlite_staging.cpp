@@ -1,5 +1,4 @@
-#include "core/engines/sqlite/sqlite_staging.h"
-
+// Builds a migration in NAME.unfinished beside the target, and renames it into place.
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -15,6 +14,7 @@
 #include "core/engines/sqlite/sqlite_objects.h"
 #include "core/engines/sqlite/sqlite_obstacles.h"
 #include "core/engines/sqlite/sqlite_sorted_index.h"
+#include "core/engines/sqlite/sqlite_target.h"
 
 namespace tf {
 namespace {

@@ -1,5 +1,4 @@
-#include "core/engines/sqlite/sqlite_structure.h"
-
+// A SQLite file's structure. What it should be is read in the same way, from an empty copy built in memory.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,6 +6,7 @@
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/engines/sqlite/sqlite_connection.h"
+#include "core/engines/sqlite/sqlite_target.h"
 #include "core/target/sql_text.h"
 
 namespace tf {

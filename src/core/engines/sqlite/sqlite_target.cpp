@@ -4,13 +4,9 @@
 #include "core/base/output_file.h"
 #include "core/engines/sqlite/sqlite_administration.h"
 #include "core/engines/sqlite/sqlite_connection.h"
-#include "core/engines/sqlite/sqlite_editor.h"
 #include "core/engines/sqlite/sqlite_lock_table.h"
 #include "core/engines/sqlite/sqlite_obstacles.h"
-#include "core/engines/sqlite/sqlite_session.h"
-#include "core/engines/sqlite/sqlite_staging.h"
 #include "core/engines/sqlite/sqlite_storage_check.h"
-#include "core/engines/sqlite/sqlite_structure.h"
 
 namespace tf {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/engines/sqlite/sqlite_writer.h"
+// Loads a SQLite table through one prepared INSERT of many rows.
 
 #include <fmt/core.h>
 #include <sqlite3.h>

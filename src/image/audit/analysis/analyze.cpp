@@ -1,8 +1,7 @@
 #include "image/audit/analysis/analyze.h"
 
 #include "core/base/text.h"
-#include "image/audit/analysis/source_reports.h"
-#include "image/audit/analysis/target_reports.h"
+#include "image/audit/analysis/reports.h"
 
 namespace tf::analysis {
 namespace {

@@ -1,9 +1,9 @@
-#include "image/audit/analysis/column_changes.h"
-
+// Where a plan departs from the source's own names and from its items' natural types.
 #include <algorithm>
 
 #include "core/base/text.h"
 #include "core/plan/names.h"
+#include "image/audit/analysis/reports.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf::analysis {

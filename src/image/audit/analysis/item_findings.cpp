@@ -1,10 +1,10 @@
-#include "image/audit/analysis/item_findings.h"
-
+// The survey of every set's values, as one list of what is worth saying about an item.
 #include <algorithm>
 
 #include "core/base/text.h"
 #include "core/values/charset.h"
 #include "image/audit/analysis/figures.h"
+#include "image/audit/analysis/reports.h"
 #include "image/audit/survey/item_survey.h"
 
 namespace tf::analysis {

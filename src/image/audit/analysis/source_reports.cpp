@@ -1,13 +1,12 @@
-#include "image/audit/analysis/source_reports.h"
-
+// Reports 1, 2 and 4 from a source, as it would be migrated to one dialect.
 #include <algorithm>
 
+#include "core/plan/plan.h"
 #include "core/plan/plan_fitting.h"
-#include "image/audit/analysis/class_access.h"
-#include "image/audit/analysis/column_changes.h"
-#include "image/audit/analysis/item_findings.h"
-#include "image/audit/analysis/space_estimate.h"
+#include "image/audit/analysis/analysis.h"
+#include "image/audit/analysis/reports.h"
 #include "image/audit/source_check.h"
+#include "image/mapping/class_roles.h"
 #include "image/mapping/plan_draft.h"
 #include "image/migration/image_source.h"
 #include "rootfile/chains/chain_numbers.h"
@@ -15,6 +14,30 @@
 
 namespace tf::analysis {
 namespace {
+
+SetAccess accessFrom(const TableRights& rights) {
+  const Table& table = *rights.table;
+  SetAccess access{setOf(table), {}, rights.addAndDelete, !rights.update.empty()};
+  for (const ColumnIndex i : table.columnsWith(ColumnRole::Data)) {
+    if (!std::binary_search(rights.read.begin(), rights.read.end(), i)) access.hidden.insert(fieldOf(table.columns[i]));
+  }
+  return access;
+}
+
+std::vector<ClassAccess> findClassAccess(const Model& model, const Plan& plan, const EngineLimits& limits) {
+  if (!model.hasSecurity) return {};
+  // Class 0 gets no role, but it is what anyone without a password can do today.
+  Model withClassZero = model;
+  withClassZero.passwords.try_emplace(UserClass{0});
+  std::vector<ClassAccess> classes;
+  for (const Role& role : planRoles(withClassZero, plan, limits, "")) {
+    ClassAccess& access = classes.emplace_back(ClassAccess{static_cast<UserClass>(role.number)});
+    for (const TableRights& rights : role.rights) {
+      if (rights.table->kind != TableKind::Support) access.sets.push_back(accessFrom(rights));
+    }
+  }
+  return classes;
+}
 
 // The heads' own counts may be damaged, so lengths come from the places that a migration would give: as many chains
 // reach a length as there are entries in that place.

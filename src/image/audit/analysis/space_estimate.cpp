@@ -1,11 +1,11 @@
-#include "image/audit/analysis/space_estimate.h"
-
+// How much room a set's table and indexes would take, without making them.
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numeric>
 
 #include "core/plan/column_codec.h"
+#include "image/audit/analysis/reports.h"
 
 namespace tf::analysis {
 namespace {

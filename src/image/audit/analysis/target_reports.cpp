@@ -1,7 +1,7 @@
-#include "image/audit/analysis/target_reports.h"
-
+// Reports 1 to 3 from a live target, all of one state of it.
 #include "core/base/text.h"
 #include "core/target/security.h"
+#include "image/audit/analysis/reports.h"
 #include "image/catalog/stored_catalog.h"
 #include "image/mapping/plan_draft.h"
 

@@ -1,8 +1,8 @@
-#include "image/emulator/store/sql_writer/row_statements.h"
-
+// Writes one row with its kept bytes. Triggers add any automatic master, and put it last on a chain that it joins.
 #include <sstream>
 
 #include "core/base/text.h"
+#include "image/emulator/store/sql_writer/written_table.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {

@@ -1,4 +1,5 @@
-#include "image/emulator/store/sql_writer/sorted_place.h"
+// Where an entry goes on a sorted chain: after the last entry whose bytes, from the sort item on, are no higher.
+#include "image/emulator/store/sql_writer/written_table.h"
 
 namespace tf {
 namespace {

@@ -2,9 +2,8 @@
 #include <set>
 
 #include "core/base/text.h"
-#include "image/emulator/store/sql_writer/row_statements.h"
-#include "image/emulator/store/sql_writer/sorted_place.h"
 #include "image/emulator/store/sql_writer/write_transactions.h"
+#include "image/emulator/store/sql_writer/written_table.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {

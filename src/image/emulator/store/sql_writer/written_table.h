@@ -47,4 +47,28 @@ class WrittenTable {
   std::string readableColumns_;
 };
 
+// Where the image's place on a chain is NULL, the entry goes last on that chain.
+RecordNumber insertRow(WrittenTable& set, RowImage& image, RecordChoice choice);
+
+// The columns that differ between a row and `entry`, or hold nothing usable for one of `fields`.
+std::vector<ColumnIndex> columnsToChange(const WrittenTable& set, const PresentRow& row, Bytes entry,
+                                         const std::vector<FieldNumber>& fields);
+void updateRow(WrittenTable& set, RecordNumber record, const RowImage& image, const std::vector<ColumnIndex>& columns);
+
+// Reads the row back, and throws a Refusal unless it has the entry's value for each item that the logon may read.
+void requireStored(WrittenTable& set, RecordNumber record, Bytes entry);
+
+// Returns its value for each path. Throws a Refusal if it is not there, or stays there.
+std::vector<Value> deleteRow(WrittenTable& set, RecordNumber record);
+// Puts a detail's record on the delete chain, once its row is deleted.
+void releaseRecord(WrittenTable& detail, RecordNumber record);
+
+// Whether the path is sorted and has a column for its places.
+bool keepsSortedPlaces(const WrittenTable& detail, std::size_t path);
+
+// Frees a place for the entry, by moving up only those that follow it without a gap. `path` counts from 0. `moving` is
+// the entry's own record if it is on this chain already.
+std::int64_t freeSortedPlace(WrittenTable& detail, std::size_t path, const Cell& key, Bytes entry,
+                             RecordNumber moving = RecordNumber::None);
+
 }  // namespace tf
