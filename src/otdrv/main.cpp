@@ -1,7 +1,7 @@
 #include "core/base/output_file.h"
 #include "core/cli/name_option.h"
 #include "core/cli/program.h"
-#include "core/scripts/schema_script.h"
+#include "core/scripts/generators.h"
 #include "core/scripts/unload.h"
 #include "image/mapping/plan_draft.h"
 #include "image/migration/image_source.h"

@@ -3,7 +3,6 @@
 #include "core/plan/names.h"
 #include "core/scripts/check_script.h"
 #include "core/scripts/generators.h"
-#include "core/scripts/schema_script.h"
 
 namespace tf {
 

@@ -2,6 +2,8 @@
 // Call ScriptOptions::requireAgreement() and OwnerOptions::check() first.
 #pragma once
 
+#include "core/plan/catalog_rows.h"
+#include "core/scripts/script_plan.h"
 #include "core/scripts/script_set.h"
 
 namespace tf {
@@ -33,5 +35,10 @@ std::vector<std::string> writeLoadScripts(const ScriptOptions& options, const Sc
 
 std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, const ScriptPlan& script,
                                               const std::vector<Role>& roles, const OwnerOptions& owner);
+
+// The database that it makes is marked unfinished until its load ends.
+std::string formatSchemaScript(const ScriptPlan& script, const SourceCatalog& source);
+// It stops before dropping anything if a table has an index or trigger that someone else made.
+std::string formatDropScript(const ScriptPlan& script);
 
 }  // namespace tf

@@ -1,10 +1,10 @@
-#include "core/scripts/schema_script.h"
-
+// The SQL that creates a migration's empty tables and its catalog, and the SQL that removes them.
 #include <fmt/core.h>
 
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/dialects/upkeep_function.h"
+#include "core/scripts/generators.h"
 #include "core/target/catalog_sql.h"
 
 namespace tf {

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "core/base/findings.h"
+#include "core/plan/plan.h"
 #include "core/plan/rules.h"
 #include "rootfile/model/model.h"
 
@@ -67,5 +68,8 @@ class FieldRules {
   std::map<FieldOfSet, std::vector<Skip>> skips_;
   std::size_t choices_ = 0;
 };
+
+// Warns of rules that are valid but do nothing in the drafted plan, which has a table for each set of the model.
+void reportIdleRules(const FieldRules& rules, const Model& model, const Plan& plan, Findings& findings);
 
 }  // namespace tf

@@ -1,9 +1,9 @@
-#include "image/mapping/idle_rules.h"
-
+// Finds rules that are valid but do nothing, which their author would otherwise take to be in force.
 #include <algorithm>
 
 #include "core/base/text.h"
 #include "core/values/date_format.h"
+#include "image/mapping/field_rules.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {

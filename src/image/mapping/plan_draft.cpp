@@ -6,7 +6,7 @@
 #include "core/base/text.h"
 #include "core/plan/drafting.h"
 #include "image/mapping/field_columns.h"
-#include "image/mapping/idle_rules.h"
+#include "image/mapping/field_rules.h"
 
 namespace tf {
 namespace {

@@ -1,5 +1,4 @@
-#include "image/restructure/change_applier.h"
-
+// Applies a planned change: drops and builds the tables, and stores the new catalog.
 #include <algorithm>
 
 #include "core/dialects/upkeep.h"
@@ -9,6 +8,7 @@
 #include "image/catalog/stored_checksums.h"
 #include "image/emulator/store/sql_writer/row_image.h"
 #include "image/migration/set_source.h"
+#include "image/restructure/planned_change.h"
 
 namespace tf {
 namespace {

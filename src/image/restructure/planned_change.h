@@ -54,4 +54,11 @@ struct PlannedChange {
   bool storesChecksums = false;
 };
 
+// What each table that was built should now hold.
+using BuiltDigests = std::vector<std::pair<const Table*, ContentDigest>>;
+
+// It only writes, and reads no result, so the connection may lead to a script. It needs a transaction.
+BuiltDigests applyPlannedChange(PlannedChange& planned, const ChangeRequest& request, const Target& target,
+                                Connection& connection, Progress& progress);
+
 }  // namespace tf

@@ -10,7 +10,6 @@
 #include "core/target/script_connection.h"
 #include "core/transfer/content_digest.h"
 #include "image/emulator/locks/sole_use.h"
-#include "image/restructure/change_applier.h"
 #include "image/restructure/planned_change.h"
 
 namespace tf {

@@ -51,4 +51,8 @@ class FormDetector {
   std::vector<Vote> votes_;
 };
 
+// `sets` has an element for each set, null if it cannot be read. Where no chain tells, the root's version decides.
+// Throws an input error if two forms do equally well and lead to different records.
+PointerForm detectPointerForm(const Model& model, const std::vector<const DataSet*>& sets);
+
 }  // namespace tf

@@ -1,9 +1,9 @@
-#include "rootfile/detection/pointer_detection.h"
-
+// Works out a database's pointer form by following chains under each form and seeing which one holds together.
 #include <algorithm>
 #include <utility>
 
 #include "core/base/error.h"
+#include "rootfile/detection/form_detection.h"
 #include "rootfile/sets/path_view.h"
 
 namespace tf {

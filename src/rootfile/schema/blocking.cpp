@@ -1,7 +1,7 @@
-#include "rootfile/schema/blocking.h"
-
+// A set's blocking factor, capacity and size, as DBSCHEMA works them out.
 #include "rootfile/model/block_layout.h"
 #include "rootfile/model/model_check.h"
+#include "rootfile/schema/resolve.h"
 
 namespace tf::schema {
 namespace {

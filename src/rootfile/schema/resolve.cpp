@@ -6,9 +6,6 @@
 #include "core/base/database_name.h"
 #include "core/base/text.h"
 #include "rootfile/model/model_check.h"
-#include "rootfile/schema/blocking.h"
-#include "rootfile/schema/languages.h"
-#include "rootfile/schema/set_rules.h"
 
 namespace tf::schema {
 namespace {

@@ -1,10 +1,9 @@
-#include "rootfile/schema/set_rules.h"
-
+// Turns the sets as written into the model's, under DBSCHEMA's rules for entries, paths and blocks.
 #include <algorithm>
 
 #include "core/base/text.h"
 #include "rootfile/model/model_check.h"
-#include "rootfile/schema/blocking.h"
+#include "rootfile/schema/resolve.h"
 
 namespace tf::schema {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "core/base/database_name.h"
 #include "core/base/text.h"
-#include "rootfile/detection/pointer_detection.h"
+#include "rootfile/detection/form_detection.h"
 #include "rootfile/detection/set_fit.h"
 
 namespace tf {

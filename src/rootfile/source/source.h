@@ -37,7 +37,6 @@ class Source {
 
   // Without a root file, the path that it would have.
   [[nodiscard]] const FilePath& rootPath() const { return rootPath_; }
-  [[nodiscard]] bool hasRootFile() const { return rootFile_.has_value(); }
   [[nodiscard]] const RootFile& root() const { return root_; }
   [[nodiscard]] const Model& model() const { return root_.model; }
   [[nodiscard]] bool isBuiltFromExports() const { return isBuiltFromExports_; }

@@ -1,5 +1,4 @@
-#include "rootfile/tape/tape_extraction.h"
-
+// Extracts a tape's files into a user's folder, as ACCOUNT/GROUP/FILE.
 #include <fcntl.h>
 #include <sys/stat.h>
 
@@ -8,6 +7,7 @@
 
 #include "core/base/output_file.h"
 #include "core/base/scratch_folder.h"
+#include "rootfile/tape/tape_contents.h"
 
 namespace tf {
 namespace {

@@ -1,10 +1,10 @@
-#include "rootfile/tape/tape_listing.h"
-
+// A tape's contents, as text and as JSON.
 #include <algorithm>
 #include <map>
 
 #include "core/base/text.h"
 #include "core/base/text_table.h"
+#include "rootfile/tape/tape_contents.h"
 
 namespace tf {
 namespace {

@@ -3,8 +3,7 @@
 #include "core/cli/name_option.h"
 #include "core/cli/program.h"
 #include "rootfile/source/folder_search.h"
-#include "rootfile/tape/tape_extraction.h"
-#include "rootfile/tape/tape_listing.h"
+#include "rootfile/tape/tape_contents.h"
 
 namespace tf {
 namespace {

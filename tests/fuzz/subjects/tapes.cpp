@@ -1,7 +1,7 @@
 // STORE tapes: indexed, listed and restored.
 #include "common.h"
 #include "core/base/json.h"
-#include "rootfile/tape/tape_listing.h"
+#include "rootfile/tape/tape_contents.h"
 #include "subjects.h"
 #include "support/models/tape_builder.h"
 #include "support/places.h"

@@ -9,7 +9,6 @@
 #include "core/engines/postgresql/pg_live_edit.h"
 #include "core/engines/postgresql/pg_objects.h"
 #include "core/engines/postgresql/pg_roles.h"
-#include "core/engines/postgresql/pg_stepwise_drop.h"
 #include "core/plan/names.h"
 #include "core/target/catalog_sql.h"
 

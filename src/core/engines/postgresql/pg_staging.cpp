@@ -6,7 +6,6 @@
 #include "core/dialects/postgresql_replication.h"
 #include "core/engines/postgresql/pg_objects.h"
 #include "core/engines/postgresql/pg_obstacles.h"
-#include "core/engines/postgresql/pg_stepwise_drop.h"
 #include "core/engines/postgresql/pg_table_settings.h"
 #include "core/engines/postgresql/pg_target.h"
 #include "core/target/catalog.h"

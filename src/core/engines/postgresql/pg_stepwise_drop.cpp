@@ -1,4 +1,5 @@
-#include "core/engines/postgresql/pg_stepwise_drop.h"
+// Drops tables in as many transactions as the server's lock table calls for. A drop locks every index, default,
+// constraint and trigger, and a large migration has more of those than a stock server has locks.
 
 #include <fmt/core.h>
 

@@ -1,9 +1,16 @@
-// Extracts a tape's files into a user's folder, as ACCOUNT/GROUP/FILE.
+// Lists a tape's files, or extracts them into a user's folder as ACCOUNT/GROUP/FILE.
 #pragma once
 
+#include "core/base/json.h"
 #include "rootfile/tape/store_tape.h"
 
 namespace tf {
+
+std::string formatTapeListing(const StoreTape& tape, const std::vector<const TapeFile*>& files);
+Json tapeListingJson(const StoreTape& tape, const std::vector<const TapeFile*>& files);
+
+// A fault for each of these files that cannot be restored, and a warning for each of their databases that lacks sets.
+void reportTapeProblems(const StoreTape& tape, const std::vector<const TapeFile*>& files, Findings& findings);
 
 struct ExtractionOptions {
   RestoreForm form = RestoreForm::LabelsAndData;
