@@ -4,7 +4,6 @@
 #include "core/base/text.h"
 #include "core/memory_source.h"
 #include "core/target/administration.h"
-#include "core/target/catalog_sql.h"
 #include "core/target/editor.h"
 #include "core/target/lock_table.h"
 #include "core/target/session.h"
@@ -59,11 +58,11 @@ class EngineContract : public testing::TestWithParam<Engine> {
     return amiss;
   }
 
-  static constexpr SourceHooks kHooks{
-      [](const Target& place, Connection& reader, const std::string& name) {
-        return Catalog(place, reader, name).contents().plan;
-      },
-      [](const Target&, std::shared_ptr<Connection> held, const Plan&) -> std::shared_ptr<void> { return held; }};
+  static constexpr SourceHooks kHooks{[](const Target& place, Connection& reader, const std::string& name) {
+                                        return Catalog(place, reader, name).contents().plan;
+                                      },
+                                      [](const Target&, const std::shared_ptr<Connection>& held,
+                                         const Plan&) -> std::shared_ptr<void> { return held; }};
 
   MemorySource source;
   Findings findings;
@@ -207,12 +206,9 @@ TEST_P(EngineContract, KnowsAUsersObjectsFromItsOwn) {
 }
 
 TEST_P(EngineContract, CopiesAMigrationThatStillVerifies) {
-  CopyTask task{.original = plan,
-                .sameOriginal = requireSameCatalog(*connection, target->dialect(), schema()),
-                .copy = plan,
-                .catalogRows = source.catalogRows(),
-                .roles = [](Connection&, const Plan&) { return CopiedRoles(); }};
-  task.copy.database = task.copy.schema = "POUND";
+  CopyTask task(*connection, target->dialect(), schema(), "POUND");
+  task.catalogRows = source.catalogRows();
+  task.roles = [](Connection&, const Plan&) { return CopiedRoles(); };
   const std::unique_ptr<Operation> copy = target->administration()->planCopy(std::move(task), kHooks, job);
   copy->run();
   const std::unique_ptr<Target> place = makeTarget(target->file() ? copy->outline().target : database.address());

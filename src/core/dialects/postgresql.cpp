@@ -7,7 +7,6 @@
 #include "core/dialects/postgresql_security.h"
 #include "core/dialects/record_formats.h"
 #include "core/dialects/script_styles.h"
-#include "core/plan/catalog_tables.h"
 #include "core/values/charset.h"
 
 namespace tf {

@@ -4,7 +4,6 @@
 #include <functional>
 
 #include "core/base/bytes.h"
-#include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/plan/catalog_tables.h"
 

@@ -5,7 +5,6 @@
 
 #include "core/base/text.h"
 #include "core/base/text_file.h"
-#include "core/plan/names.h"
 #include "core/plan/rules.h"
 #include "core/plan/toml_limits.h"
 #include "core/values/charset.h"

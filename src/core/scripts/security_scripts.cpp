@@ -1,4 +1,3 @@
-#include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/scripts/check_script.h"
 #include "core/scripts/generators.h"

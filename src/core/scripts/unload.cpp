@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/base/output_file.h"
-#include "core/base/text.h"
 #include "core/plan/catalog_tables.h"
 #include "core/plan/column_codec.h"
 #include "core/plan/plan_fitting.h"

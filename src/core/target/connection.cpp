@@ -1,6 +1,5 @@
 #include "core/target/connection.h"
 
-#include "core/base/error.h"
 #include "core/base/text.h"
 
 namespace tf {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "core/base/text.h"
 #include "core/target/connection_pool.h"
 #include "core/target/security.h"
 #include "image/audit/comparison_order.h"

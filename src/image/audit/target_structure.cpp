@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <tuple>
 
-#include "core/base/text.h"
 #include "core/target/sql_text.h"
 #include "image/audit/target_parts.h"
 

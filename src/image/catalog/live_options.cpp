@@ -1,6 +1,5 @@
 #include "image/catalog/live_options.h"
 
-#include "core/base/text.h"
 #include "core/target/logon.h"
 #include "rootfile/source/open_source.h"
 

@@ -4,7 +4,6 @@
 #include <optional>
 #include <string>
 
-#include "core/base/enum_names.h"
 #include "core/plan/rules.h"
 #include "core/values/charset.h"
 #include "core/values/date_pattern.h"

@@ -1,6 +1,5 @@
 #include "image/import/staged_database.h"
 
-#include "core/base/database_name.h"
 #include "core/base/error.h"
 #include "core/base/output_file.h"
 #include "rootfile/sets/set_files.h"

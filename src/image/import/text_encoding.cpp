@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 
-#include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/values/unicode.h"
 

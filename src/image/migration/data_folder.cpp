@@ -1,7 +1,5 @@
 #include "image/migration/data_folder.h"
 
-#include <algorithm>
-
 #include "core/base/text.h"
 #include "rootfile/detection/set_recognition.h"
 #include "rootfile/sets/set_search.h"

@@ -1,7 +1,6 @@
 #include "image/sync/chain_places.h"
 
 #include <algorithm>
-#include <functional>
 #include <vector>
 
 #include "core/base/numbers.h"

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "core/base/bytes.h"
-#include "core/base/enum_names.h"
 #include "core/base/numbers.h"
 #include "core/base/secret.h"
 #include "core/values/encoding.h"

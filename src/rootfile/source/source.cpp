@@ -1,6 +1,5 @@
 #include "rootfile/source/source.h"
 
-#include "core/base/database_name.h"
 #include "core/base/text.h"
 #include "rootfile/detection/form_detection.h"
 #include "rootfile/detection/set_fit.h"

@@ -4,7 +4,6 @@
 #include <map>
 #include <vector>
 
-#include "core/base/text.h"
 #include "rootfile/tape/archive_kinds.h"
 #include "rootfile/tape/file_label.h"
 #include "rootfile/tape/simh_reader.h"

@@ -1,7 +1,5 @@
 #include "core/engines/postgresql/pg_binary.h"
 
-#include <fmt/core.h>
-
 #include <bit>
 #include <utility>
 

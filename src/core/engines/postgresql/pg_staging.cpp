@@ -2,7 +2,6 @@
 #include <thread>
 
 #include "core/base/clock.h"
-#include "core/base/text.h"
 #include "core/dialects/postgresql_replication.h"
 #include "core/engines/postgresql/pg_objects.h"
 #include "core/engines/postgresql/pg_obstacles.h"

@@ -7,7 +7,6 @@
 
 #include "core/base/output_file.h"
 #include "core/base/text.h"
-#include "core/dialects/sections.h"
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_edited_objects.h"
 #include "core/engines/sqlite/sqlite_lock_table.h"

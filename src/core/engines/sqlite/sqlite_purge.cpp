@@ -1,5 +1,4 @@
 // A SQLite file holds one database, so the purge removes the file.
-#include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/engines/sqlite/lock_file.h"
 #include "core/engines/sqlite/sqlite_administration.h"

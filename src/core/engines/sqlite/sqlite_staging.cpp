@@ -8,7 +8,6 @@
 #include <thread>
 
 #include "core/base/output_file.h"
-#include "core/base/text.h"
 #include "core/engines/sqlite/file_access.h"
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_objects.h"

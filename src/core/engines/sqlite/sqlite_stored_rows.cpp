@@ -2,7 +2,6 @@
 #include <sqlite3.h>
 
 #include "core/base/error.h"
-#include "core/base/text.h"
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_main_file.h"
 #include "core/engines/sqlite/sqlite_table_pages.h"

@@ -1,7 +1,5 @@
 #include "image/audit/survey/date_candidate.h"
 
-#include <algorithm>
-
 #include "core/base/text.h"
 
 namespace tf {

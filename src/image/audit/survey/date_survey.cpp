@@ -1,7 +1,5 @@
 #include "image/audit/survey/date_survey.h"
 
-#include <algorithm>
-
 #include "core/values/whole_number.h"
 #include "image/audit/survey/date_names.h"
 

@@ -6,7 +6,6 @@
 #include <mutex>
 
 #include "core/base/bytes.h"
-#include "core/base/database_name.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/base/text_file.h"

@@ -5,7 +5,6 @@
 #include <cstdio>
 #include <cstdlib>
 #include <mutex>
-#include <optional>
 
 #include "core/base/descriptor.h"
 #include "core/base/error.h"
