@@ -34,6 +34,7 @@ TEST(IncludeCheck, NamesTheLineThatCrossesEachSeam) {
   for (const Inclusion& fault : std::vector<Inclusion>{
            {"core/plan/x.h", "\"rootfile/model/a.h\""},
            {"core/plan/x.cpp", "\"image/sync/a.h\""},
+           {"core/plan/x.cpp", "\"tools/a/a.h\""},
            {"core/plan/x.cpp", "<cobol/a.h>"},
            {"core/engines/sqlite/x.cpp", "\"dms/a.h\""},
            {"core/plan/x.cpp", "\"../../image/sync/a.h\""},

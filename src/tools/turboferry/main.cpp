@@ -1,7 +1,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 
 #include "core/base/input_file.h"
 #include "core/base/text.h"
@@ -17,9 +16,9 @@ struct Listed {
 };
 
 // The build writes the rows from CMakeLists.txt.
-constexpr auto kPrograms = std::to_array<Listed>({
+constexpr Listed kPrograms[] = {
 #include "programs.inc"
-});
+};
 
 std::vector<std::string> programNames() {
   std::vector<std::string> names;
