@@ -63,7 +63,7 @@ TEST_P(RacedChange, AnOpenThatHasReadTheOldCatalogIsNotAdmitted) {
     command.input = "DBOPEN,MUSIC;,;,5\nDBEXPLAIN\n";
     return command;
   };
-  // The last moment before the open shows itself is the one after it has asked for its seat.
+  // The last moment before the open shows itself is the one after it has asked for its slot in the lock table.
   for (long at = callsOf(opener("", 0)); at > 0; --at) {
     Process stopped(opener("stop", at));
     stopped.waitUntilStopped();
@@ -80,7 +80,7 @@ TEST_P(RacedChange, AnOpenThatHasReadTheOldCatalogIsNotAdmitted) {
     EXPECT_TRUE(contains(opened.out, {"its structure was changed during this call"}));
     return;
   }
-  FAIL() << "the open was never caught between reading the catalog and taking its seat";
+  FAIL() << "the open was never caught between reading the catalog and taking its slot";
 }
 
 using StarvedChange = RestructureFaultTest;

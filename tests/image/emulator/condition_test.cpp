@@ -12,7 +12,7 @@ namespace {
 std::set<int> conditionsThatTestsExpect() {
   const std::regex expectation(R"((?:EXPECT|ASSERT)_EQ\((?:db|other)\.\w+\(.*\), (-?\d+)\);)");
   std::set<int> expected;
-  for (const auto& file : std::filesystem::directory_iterator(projectFolder() / "tests/emulator")) {
+  for (const auto& file : std::filesystem::directory_iterator(projectFolder() / "tests/image/emulator")) {
     if (!file.path().filename().string().starts_with("libot_")) continue;
     const std::string source = readFile(file.path());
     for (const std::string_view line : split(source, '\n')) {
