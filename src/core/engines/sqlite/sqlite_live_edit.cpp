@@ -10,7 +10,6 @@
 #include "core/engines/sqlite/sqlite_log.h"
 #include "core/engines/sqlite/sqlite_target.h"
 #include "core/engines/sqlite/sqlite_users_keys.h"
-#include "core/engines/sqlite/sqlite_write_behind.h"
 
 namespace tf {
 namespace {
@@ -41,9 +40,7 @@ class SqliteLiveEdit final : public LiveEdit {
   void begin(const Schema& schema) override {
     transaction_.emplace(*connection_, Intent::Write);
     edited_ = editedObjects(*connection_, schema.plan);
-    if (!isLogging_) return;
-    log_ = Descriptor(::open((file().path() + "-wal").c_str(), O_RDONLY | O_CLOEXEC));
-    logHelper_ = writeBehindLog(log_.get());
+    if (isLogging_) log_ = Descriptor(::open((file().path() + "-wal").c_str(), O_RDONLY | O_CLOEXEC));
   }
 
   bool admitReader(Connection& reader, const Schema& /*schema*/) override {
@@ -53,11 +50,8 @@ class SqliteLiveEdit final : public LiveEdit {
 
   void commit() override {
     restoreEditedObjects();
-    // A large commit ends with a checkpoint.
-    const std::jthread fileHelper = isLogging_ ? writeBehindDatabase(file().path()) : std::jthread();
     if (transaction_) transaction_->commit();
     transaction_.reset();
-    logHelper_ = {};
   }
 
   void watchUsersConstraints(const Schema& schema) override {
@@ -146,7 +140,6 @@ class SqliteLiveEdit final : public LiveEdit {
   std::optional<Transaction> transaction_;
   std::vector<EditedObject> edited_;
   std::unique_ptr<UsersKeys> usersKeys_;
-  std::jthread logHelper_;
 };
 
 }  // namespace
