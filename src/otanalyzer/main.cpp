@@ -3,7 +3,6 @@
 #include "image/audit/analysis/analysis_output.h"
 #include "image/audit/analysis/analyze.h"
 #include "image/audit/analysis/suggested_rules.h"
-#include "image/audit/analysis/verdict.h"
 #include "image/audit/page/page.h"
 #include "image/catalog/live_options.h"
 #include "image/migration/any_source.h"

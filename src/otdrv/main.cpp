@@ -6,7 +6,7 @@
 #include "image/mapping/plan_draft.h"
 #include "image/migration/image_source.h"
 #include "rootfile/evidence/source_judgement.h"
-#include "rootfile/model/set_selection.h"
+#include "rootfile/model/model.h"
 #include "rootfile/schema/schema_text.h"
 #include "rootfile/source/open_source.h"
 #include "rootfile/source/source_options.h"

@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "core/base/text.h"
-#include "tiload/layout_names.h"
 #include "tiload/layouts.h"
 
 namespace tf {

@@ -1,6 +1,6 @@
-#include "tiload/layout_names.h"
-
+// Turns the names of sets and items into a programming language's, each different from the others.
 #include "core/base/text.h"
+#include "tiload/layouts.h"
 
 namespace tf {
 

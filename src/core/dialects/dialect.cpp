@@ -47,8 +47,6 @@ std::string Dialect::columnDefinition(const Table& table, ColumnIndex index) con
                      column.nullable ? "" : " NOT NULL");
 }
 
-Statements Dialect::tableConstraints(const Schema& /*schema*/, const Table& /*table*/) const { return {}; }
-
 Statements Dialect::tableParts(const Schema& schema, const Table& table) const {
   Statements parts;
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) parts.push_back(columnDefinition(table, i));
@@ -77,22 +75,12 @@ std::string Dialect::groupedLines(const Schema& schema, const Table& table, cons
                      table.columns[view.text].name, qualified(schema.name, table));
 }
 
-Statements Dialect::provideOwner(const Schema& /*schema*/, const Secret& /*password*/,
-                                 const std::string& /*tablespace*/) const {
-  return {};
-}
-
 Statements Dialect::provideSchema(std::string_view schema) const {
   return limits().hasSchemas ? Statements{fmt::format("CREATE SCHEMA IF NOT EXISTS {}", schema)} : Statements();
 }
 
 std::string Dialect::provideTable(const Schema& schema, const Table& table) const {
   return createTable(schema, table).insert(std::string_view("CREATE TABLE").size(), " IF NOT EXISTS");
-}
-
-// A unique index on NOT NULL columns serves as well, where the engine cannot promote it.
-Ddl Dialect::addPrimaryKey(const Schema& /*schema*/, const Table& /*table*/, const Index& /*index*/) const {
-  return {};
 }
 
 Statements Dialect::dropForeignKey(const Schema& schema, const Table& table, const Link& link) const {
@@ -104,20 +92,11 @@ std::string Dialect::dropTable(const std::string& qualifiedName) const {
 }
 std::string Dialect::emptyTable(const std::string& qualifiedName) const { return "TRUNCATE TABLE " + qualifiedName; }
 
-std::string Dialect::roleIsOurs(const Schema& /*schema*/, const Role& /*role*/) const { return "1 = 1"; }
-Statements Dialect::provideRole(const Schema& /*schema*/, const Role& /*role*/,
-                                const std::string& /*tablespace*/) const {
-  return {};
-}
-
 Statements Dialect::retireOtherRoles(const Schema& schema, const std::string& names) const {
   return failUnless(fmt::format("NOT EXISTS (SELECT 1 FROM {} WHERE ROLE_NAME NOT IN ({}))",
                                 qualified(schema.name, catalogTable(CatalogTable::Role)), names),
                     "OT_ROLE lists a role that no class has now; drop that role and delete its row");
 }
-
-Ddl Dialect::resetRights(const Schema& /*schema*/, const Role& /*role*/) const { return {}; }
-Ddl Dialect::shareKeptBytes(const Schema& /*schema*/, const std::vector<Role>& /*roles*/) const { return {}; }
 
 Ddl Dialect::grant(const Schema& schema, const Role& role, const TableRights& rights) const {
   const Table& table = *rights.table;

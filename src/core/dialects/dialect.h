@@ -94,8 +94,10 @@ class Dialect {
   [[nodiscard]] std::string qualified(std::string_view schema, const Table& table) const;
 
   // Before the data. The "provide" statements do nothing if the object is there.
-  [[nodiscard]] virtual Statements provideOwner(const Schema& schema, const Secret& password,
-                                                const std::string& tablespace) const;
+  [[nodiscard]] virtual Statements provideOwner(const Schema& /*schema*/, const Secret& /*password*/,
+                                                const std::string& /*tablespace*/) const {
+    return {};
+  }
   // What the session needs before it makes or indexes the plan's tables.
   [[nodiscard]] virtual Statements prepareSession(const Schema& /*schema*/) const { return {}; }
   [[nodiscard]] virtual Statements provideSchema(std::string_view schema) const;
@@ -114,7 +116,11 @@ class Dialect {
 
   // After the data, in this order. Indexes do not depend on each other.
   [[nodiscard]] virtual std::string createIndex(const Schema& schema, const Table& table, const Index& index) const;
-  [[nodiscard]] virtual Ddl addPrimaryKey(const Schema& schema, const Table& table, const Index& index) const;
+  // By default nothing, since a unique index on NOT NULL columns serves as well.
+  [[nodiscard]] virtual Ddl addPrimaryKey(const Schema& /*schema*/, const Table& /*table*/,
+                                          const Index& /*index*/) const {
+    return {};
+  }
   [[nodiscard]] virtual Ddl addForeignKey(const Schema& schema, const Table& table, const Link& link) const = 0;
   // The sequence and the triggers. They name their schema, so the tables must be in their final one.
   [[nodiscard]] virtual Ddl addAutomation(const Schema& schema, const Table& table) const = 0;
@@ -141,24 +147,28 @@ class Dialect {
   // Security, in this order. A role's password may be empty, and it then cannot log on.
   [[nodiscard]] virtual bool acceptsPassword(const Secret& /*password*/) const { return true; }
   // A condition: the role is absent, or no other database relies on it.
-  [[nodiscard]] virtual std::string roleIsOurs(const Schema& schema, const Role& role) const;
+  [[nodiscard]] virtual std::string roleIsOurs(const Schema& /*schema*/, const Role& /*role*/) const { return "1 = 1"; }
   // Fails unless the role is ours. `otherNames` says how to choose other names, and is empty where nothing can.
   [[nodiscard]] virtual Statements requireOwnRole(const Schema& schema, const Role& role,
                                                   std::string_view /*otherNames*/) const {
     return failUnless(roleIsOurs(schema, role), roleIsTaken(role));
   }
   // Leaves the role able to log on.
-  [[nodiscard]] virtual Statements provideRole(const Schema& schema, const Role& role,
-                                               const std::string& tablespace) const;
+  [[nodiscard]] virtual Statements provideRole(const Schema& /*schema*/, const Role& /*role*/,
+                                               const std::string& /*tablespace*/) const {
+    return {};
+  }
   // Shuts out the roles of an earlier run that are not among `names`, a list of literals. By default it only refuses
   // to go on while there are any.
   [[nodiscard]] virtual Statements retireOtherRoles(const Schema& schema, const std::string& names) const;
   // Takes back any rights that provideRole() left.
-  [[nodiscard]] virtual Ddl resetRights(const Schema& schema, const Role& role) const;
+  [[nodiscard]] virtual Ddl resetRights(const Schema& /*schema*/, const Role& /*role*/) const { return {}; }
   [[nodiscard]] virtual Ddl grant(const Schema& schema, const Role& role, const TableRights& rights) const;
   [[nodiscard]] Ddl grantLinesView(const Schema& schema, const Role& role, const LinesView& view) const;
   // Only where the engine can limit each role to the kept bytes of its own columns.
-  [[nodiscard]] virtual Ddl shareKeptBytes(const Schema& schema, const std::vector<Role>& roles) const;
+  [[nodiscard]] virtual Ddl shareKeptBytes(const Schema& /*schema*/, const std::vector<Role>& /*roles*/) const {
+    return {};
+  }
   // Takes back what the engine's defaults gave away beyond the class lists. It follows whatever makes objects.
   [[nodiscard]] virtual Statements withholdRights(const Schema& /*schema*/) const { return {}; }
 
@@ -167,7 +177,9 @@ class Dialect {
   [[nodiscard]] virtual std::string linesQuery(const Schema& schema, const Table& table,
                                                const LinesView& view) const = 0;
   [[nodiscard]] virtual std::string columnDefinition(const Table& table, ColumnIndex index) const;
-  [[nodiscard]] virtual Statements tableConstraints(const Schema& schema, const Table& table) const;
+  [[nodiscard]] virtual Statements tableConstraints(const Schema& /*schema*/, const Table& /*table*/) const {
+    return {};
+  }
   [[nodiscard]] virtual std::string tableOptions(const Table& /*table*/) const { return ""; }
   // What follows TO in a grant.
   [[nodiscard]] virtual std::string grantee(const Role& role) const { return role.name; }

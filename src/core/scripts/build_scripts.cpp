@@ -1,8 +1,8 @@
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/plan/names.h"
-#include "core/scripts/check_script.h"
 #include "core/scripts/generators.h"
+#include "core/scripts/script_set.h"
 
 namespace tf {
 

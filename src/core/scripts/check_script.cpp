@@ -1,8 +1,8 @@
-#include "core/scripts/check_script.h"
-
+// The check with which a script begins. It lists whatever would stop the script later, and then stops it at once.
 #include <fmt/core.h>
 
 #include "core/base/text.h"
+#include "core/scripts/script_set.h"
 
 namespace tf {
 namespace {

@@ -7,6 +7,7 @@
 #include "core/base/json.h"
 #include "core/base/output_file.h"
 #include "core/cli/command_line.h"
+#include "core/dialects/script_check.h"
 #include "core/scripts/script_plan.h"
 #include "core/target/logon.h"
 
@@ -70,5 +71,10 @@ class ScriptSet {
 // Prints the paths, or reports them as JSON.
 class Program;
 void reportFiles(Program& program, const std::vector<std::string>& paths);
+
+// Adds the .CHECK file, and returns the shell lines that use it. They end the script if its argument is --check.
+// `filesCommand`, if any, prints what is wrong with the input files, and then fails.
+std::string addCheck(ScriptSet& files, const Dialect& dialect, const ScriptRun& run,
+                     std::string_view filesCommand = "");
 
 }  // namespace tf

@@ -1,6 +1,6 @@
 #include "core/dialects/sections.h"
-#include "core/scripts/check_script.h"
 #include "core/scripts/generators.h"
+#include "core/scripts/script_set.h"
 
 namespace tf {
 namespace {

@@ -6,7 +6,6 @@
 #include "core/target/connection_pool.h"
 #include "core/target/security.h"
 #include "image/audit/comparison_order.h"
-#include "image/migration/master_match.h"
 #include "image/migration/set_source.h"
 
 namespace tf {

@@ -3,7 +3,7 @@
 #include "core/scripts/script_set.h"
 #include "image/emulator/locks/sole_use.h"
 #include "image/mapping/catalog_rows.h"
-#include "image/mapping/class_roles.h"
+#include "image/mapping/plan_draft.h"
 #include "image/migration/class_security.h"
 
 namespace tf {

@@ -1,4 +1,4 @@
-#include "image/mapping/class_roles.h"
+// TurboIMAGE's user classes as roles, with the rights that each has in open mode 1.
 
 #include <numeric>
 

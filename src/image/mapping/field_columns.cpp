@@ -1,6 +1,7 @@
-#include "image/mapping/field_columns.h"
-
+// The columns that one field becomes, under its rules.
 #include <algorithm>
+
+#include "image/mapping/field_rules.h"
 
 namespace tf {
 namespace {

@@ -1,4 +1,4 @@
-// Works out which rules apply to each field of a model. It borrows both.
+// Works out which rules apply to each field of a model, and the columns that they make of it.
 #pragma once
 
 #include <map>
@@ -21,6 +21,7 @@ struct FieldRule {
 
 using FieldOfSet = std::pair<SetNumber, FieldNumber>;
 
+// It borrows the rules and the model.
 class FieldRules {
  public:
   // Throws an input error for a rule that matches nothing. A pattern skips, with a warning, an item that it does not
@@ -71,5 +72,22 @@ class FieldRules {
 
 // Warns of rules that are valid but do nothing in the drafted plan, which has a table for each set of the model.
 void reportIdleRules(const FieldRules& rules, const Model& model, const Plan& plan, Findings& findings);
+
+enum class Compounds : std::uint8_t { Split, Folded };
+
+struct FieldColumn {
+  // Not yet a SQL name.
+  std::string name;
+  // The user chose it.
+  bool nameIsGiven = false;
+  ColumnRole role = ColumnRole::Data;
+  StoredForm stored;
+  bool staysBesideKey = false;
+};
+
+// A key's or search item's first column is its plain value. What a rule makes of it follows as derived columns, since
+// only the data can tell whether the converted values can be the key.
+std::vector<FieldColumn> columnsOfField(const Model& model, SetNumber set, FieldNumber field, Compounds compounds,
+                                        const FieldRules& rules);
 
 }  // namespace tf

@@ -5,7 +5,6 @@
 
 #include "core/base/text.h"
 #include "core/plan/drafting.h"
-#include "image/mapping/field_columns.h"
 #include "image/mapping/field_rules.h"
 
 namespace tf {

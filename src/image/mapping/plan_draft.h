@@ -1,10 +1,12 @@
-// Lays out and names a plan from the model alone. The data then decides NULLs, usual forms and key types.
+// Lays out and names a plan, and its roles, from the model alone. The data then decides NULLs, usual forms and key
+// types.
 #pragma once
 
 #include "core/base/database_name.h"
 #include "core/base/findings.h"
 #include "core/plan/names.h"
 #include "core/plan/plan.h"
+#include "core/plan/roles.h"
 #include "core/plan/rules.h"
 #include "rootfile/model/model.h"
 
@@ -29,5 +31,9 @@ Plan draftPlan(const Model& model, const PlanOptions& options, const EngineLimit
 inline std::string schemaNameFor(const DatabaseName& database, const EngineLimits& limits) {
   return schemaNameFor(database.text(), limits);
 }
+
+// A role PREFIX + SCHEMA_CLASS for each class with a password. They borrow the plan. Throws a usage error for a
+// prefix that makes no valid name.
+std::vector<Role> planRoles(const Model& model, const Plan& plan, const EngineLimits& limits, std::string_view prefix);
 
 }  // namespace tf

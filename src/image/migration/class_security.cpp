@@ -1,6 +1,6 @@
 #include "image/migration/class_security.h"
 
-#include "image/mapping/class_roles.h"
+#include "image/mapping/plan_draft.h"
 
 namespace tf {
 namespace {

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "core/plan/record_source.h"
+#include "core/transfer/record_match.h"
 #include "image/mapping/plan_draft.h"
 #include "rootfile/chains/chain_numbers.h"
+#include "rootfile/source/source.h"
 
 namespace tf {
 
@@ -48,5 +50,9 @@ class SetSource final : public TableSource {
   // For each slice and then the end, unless rows are numbered by record.
   std::vector<std::int64_t> rowsBefore_;
 };
+
+// It needs a transaction, and leaves out the entries that repeat a key. The records that it gives have only their
+// numbers and bytes. From the first row that is out of the master's serial order, it needs 8 bytes for each entry.
+void matchMasters(const Source& source, const LiveTable& live, RecordMatches& matches, Progress& progress);
 
 }  // namespace tf

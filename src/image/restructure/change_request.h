@@ -1,12 +1,22 @@
 // What a user asks of a structure change, and how that compares with a live migration.
 #pragma once
 
+#include "core/base/findings.h"
 #include "core/plan/rules.h"
 #include "image/catalog/stored_catalog.h"
 #include "image/restructure/structure_change.h"
-#include "image/restructure/structure_file.h"
+#include "rootfile/source/ti_file.h"
 
 namespace tf {
+
+struct StructureFile {
+  FilePath path;
+  // A root file or a schema has its own name, and no reserved words.
+  TiFile contents;
+};
+
+// A root file or its MPE name, schema text, or a TI file. Throws an input error.
+StructureFile readStructureFile(const std::string& pathOrName, Findings& findings);
 
 struct ChangeRequest {
   StructureFile next;

@@ -2,7 +2,7 @@
 
 #include "core/dialects/sections.h"
 #include "image/mapping/catalog_rows.h"
-#include "image/mapping/class_roles.h"
+#include "image/mapping/plan_draft.h"
 #include "image/migration/class_security.h"
 
 namespace tf {

@@ -3,7 +3,6 @@
 #include <set>
 
 #include "core/transfer/content_digest.h"
-#include "image/migration/master_match.h"
 #include "image/migration/set_source.h"
 #include "image/sync/set_changes.h"
 #include "image/sync/wider_plan.h"

@@ -1,5 +1,7 @@
 #include "rootfile/model/model.h"
 
+#include <algorithm>
+
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/values/codec.h"
@@ -93,6 +95,21 @@ std::string describeValue(const Item& item, Bytes stored) {
   std::string scratch(scratchBytesFor(encoding), '\0');
   const Reading reading = makeCodec(encoding)->decode(stored, scratch);
   return describe(reading.styles.bits() != 0 ? reading.cell : Cell::ofBinary(stored));
+}
+
+std::vector<SetNumber> selectSets(const Model& model, std::string_view selection) {
+  std::vector<SetNumber> sets;
+  for (const std::string_view part : split(selection, ',')) {
+    const std::optional<SetKind> kind =
+        part.starts_with('@') ? kSetKindLetters.find(upperCase(part.substr(1))) : std::nullopt;
+    if (part != "@" && !kind) sets.push_back(model.findSet(trimmed(part)));
+    for (const SetNumber set : model.setNumbers()) {
+      if (part == "@" || model.set(set).kind == kind) sets.push_back(set);
+    }
+  }
+  std::sort(sets.begin(), sets.end());
+  sets.erase(std::unique(sets.begin(), sets.end()), sets.end());
+  return sets;
 }
 
 }  // namespace tf

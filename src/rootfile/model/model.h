@@ -138,4 +138,7 @@ Model structureOf(const Model& model);
 // An item's value for a message, in hex where it has no exact one.
 std::string describeValue(const Item& item, Bytes stored);
 
+// A set's name or number, several between commas, or @, @A, @M or @D. In schema order. Throws a usage error.
+std::vector<SetNumber> selectSets(const Model& model, std::string_view selection);
+
 }  // namespace tf

@@ -3,7 +3,7 @@
 #include "core/transfer/migration.h"
 #include "image/migration/any_source.h"
 #include "image/migration/image_source.h"
-#include "rootfile/model/set_selection.h"
+#include "rootfile/model/model.h"
 
 namespace tf {
 namespace {

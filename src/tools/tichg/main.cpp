@@ -1,8 +1,8 @@
 // Lists the changes from one structure of a database to another.
 #include "core/base/text.h"
 #include "core/cli/program.h"
+#include "image/restructure/change_request.h"
 #include "image/restructure/structure_change.h"
-#include "image/restructure/structure_file.h"
 
 namespace tf {
 namespace {

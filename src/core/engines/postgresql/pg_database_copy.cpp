@@ -7,8 +7,8 @@
 #include "core/engines/postgresql/pg_live_edit.h"
 #include "core/engines/postgresql/pg_objects.h"
 #include "core/engines/postgresql/pg_roles.h"
-#include "core/engines/postgresql/pg_security.h"
 #include "core/engines/postgresql/pg_table_settings.h"
+#include "core/engines/postgresql/pg_target.h"
 #include "core/target/catalog_sql.h"
 
 namespace tf {

@@ -1,7 +1,7 @@
-#include "core/engines/postgresql/pg_security.h"
-
+// Roles and row security on PostgreSQL.
 #include "core/base/text.h"
 #include "core/dialects/postgresql_roles.h"
+#include "core/engines/postgresql/pg_target.h"
 #include "core/target/catalog.h"
 
 namespace tf {

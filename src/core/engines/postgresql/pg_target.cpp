@@ -4,7 +4,6 @@
 #include "core/engines/postgresql/pg_administration.h"
 #include "core/engines/postgresql/pg_lock_table.h"
 #include "core/engines/postgresql/pg_obstacles.h"
-#include "core/engines/postgresql/pg_security.h"
 #include "core/engines/postgresql/pg_session.h"
 #include "core/target/server_url.h"
 

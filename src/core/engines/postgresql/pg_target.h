@@ -5,6 +5,7 @@
 #include "core/dialects/structure.h"
 #include "core/target/connection.h"
 #include "core/target/editor.h"
+#include "core/target/security.h"
 #include "core/target/target.h"
 
 namespace tf {
@@ -19,5 +20,10 @@ Structure plannedPostgresqlStructure(Connection& connection, const Schema& schem
 std::unique_ptr<Staging> stagePostgresqlSchema(const Target& target, const Plan& plan, Start start);
 
 std::unique_ptr<Editor> makePostgresqlEditor(const Target& target);
+
+const Security& pgSecurity();
+
+// The roles' rights on tables that have just been made. With no roles, it only takes back default rights.
+Statements rightsOnNewTables(const Schema& schema, const std::vector<Role>& roles);
 
 }  // namespace tf

@@ -5,7 +5,6 @@
 #include "core/base/text_table.h"
 #include "image/audit/analysis/figures.h"
 #include "image/audit/analysis/report_tables.h"
-#include "image/audit/analysis/verdict.h"
 
 namespace tf::analysis {
 namespace {

@@ -6,7 +6,6 @@
 #include "image/audit/analysis/analysis.h"
 #include "image/audit/analysis/reports.h"
 #include "image/audit/source_check.h"
-#include "image/mapping/class_roles.h"
 #include "image/mapping/plan_draft.h"
 #include "image/migration/image_source.h"
 #include "rootfile/chains/chain_numbers.h"

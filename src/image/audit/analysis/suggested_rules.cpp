@@ -6,7 +6,6 @@
 #include "core/plan/column_codec.h"
 #include "core/plan/rules.h"
 #include "image/audit/analysis/suggested_rules_items.h"
-#include "image/audit/survey/date_names.h"
 #include "image/audit/survey/date_survey.h"
 
 namespace tf::analysis {

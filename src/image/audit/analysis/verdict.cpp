@@ -1,8 +1,8 @@
-#include "image/audit/analysis/verdict.h"
-
+// What the reports add up to, in words that need no TurboIMAGE.
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "image/audit/analysis/analysis_output.h"
 #include "image/audit/analysis/figures.h"
 
 namespace tf::analysis {

@@ -4,9 +4,9 @@
 
 #include "core/base/clock.h"
 #include "core/base/text.h"
+#include "image/audit/analysis/analysis_output.h"
 #include "image/audit/analysis/figures.h"
 #include "image/audit/analysis/report_tables.h"
-#include "image/audit/analysis/verdict.h"
 #include "image/audit/page/drawings.h"
 #include "image/audit/page/markup.h"
 

@@ -1,6 +1,8 @@
 // Finds the date format, if any, that a field's values are in.
 #pragma once
 
+#include <string_view>
+
 #include "image/audit/survey/date_candidate.h"
 
 namespace tf {
@@ -28,5 +30,8 @@ class DateSurvey {
   Cell runCell_;
   std::vector<char> runText_;
 };
+
+// True for SHIP-DATE and INVDT, but not for CANDIDATE or DATE-COUNT.
+bool isNamedLikeDate(std::string_view itemName);
 
 }  // namespace tf

@@ -1,9 +1,10 @@
-#include "tools/tidrv/driver/arguments.h"
-
+// A command's texts as the parameters that a program would pass. A value that does not fit is an input error, while an
+// unknown set or item is left for the call to report.
 #include <algorithm>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "tools/tidrv/driver/call_runner.h"
 #include "tools/tidrv/driver/item_text.h"
 #include "tools/tidrv/driver/script_text.h"
 

@@ -6,7 +6,6 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "tools/tidrv/driver/arguments.h"
 #include "tools/tidrv/driver/item_text.h"
 #include "tools/tidrv/driver/script_text.h"
 

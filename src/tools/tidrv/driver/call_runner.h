@@ -3,6 +3,7 @@
 
 #include "tools/tidrv/driver/command.h"
 #include "tools/tidrv/driver/listing.h"
+#include "tools/tidrv/driver/script_base.h"
 
 namespace tf::driver {
 
@@ -44,5 +45,20 @@ class CallRunner {
   // A transaction over several bases ends with the list that began it, which holds its id.
   std::map<std::vector<std::size_t>, ByteBuffer> baseLists_;
 };
+
+struct ItemList {
+  ByteBuffer parameter;
+  // Nothing if the set, or any of the items, is unknown.
+  std::optional<std::vector<Item>> items;
+};
+
+ItemList listFor(ScriptBase& base, const Command& command);
+ByteBuffer dataFor(const ScriptBase& base, const std::vector<Item>& items, const Command& command);
+ByteBuffer findArgumentFor(ScriptBase& base, const Command& command);
+ByteBuffer getArgumentFor(ScriptBase& base, const Command& command);
+// For DBINFO and DBCONTROL.
+ByteBuffer qualifierFor(const ScriptBase& base, const Command& command);
+// A lock may be on an item that the class cannot see, whose type only `ti` can tell. That may be null.
+ByteBuffer lockQualifierFor(ScriptBase& base, const Model* ti, const Command& command);
 
 }  // namespace tf::driver
