@@ -1,5 +1,7 @@
 #include "core/plan/names.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <functional>
 

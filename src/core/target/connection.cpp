@@ -1,5 +1,7 @@
 #include "core/target/connection.h"
 
+#include <fmt/core.h>
+
 #include "core/base/text.h"
 
 namespace tf {

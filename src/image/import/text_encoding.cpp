@@ -1,5 +1,7 @@
 #include "image/import/text_encoding.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <bit>
 

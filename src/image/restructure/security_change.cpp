@@ -1,6 +1,7 @@
 #include "image/restructure/security_change.h"
 
 #include "core/dialects/sections.h"
+#include "core/target/security.h"
 #include "image/mapping/catalog_rows.h"
 #include "image/mapping/plan_draft.h"
 #include "image/migration/class_security.h"

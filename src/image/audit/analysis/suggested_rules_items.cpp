@@ -1,5 +1,7 @@
 #include "image/audit/analysis/suggested_rules_items.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "core/base/text.h"

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "image/emulator/calls/set_state.h"
 #include "image/emulator/store/image_reader.h"
 
 namespace tf {
