@@ -66,6 +66,9 @@ TEST(FrontDoor, RefusesWhatIsNoProgramOfItsOwn) {
   EXPECT_TRUE(exits(runProgram({"turboferry", "migrate", "--replace", "a", "b"}), 2,
                     {"there is no program \"migrate\"; did you mean otmigrate?"}));
   EXPECT_TRUE(exits(runProgram({"turboferry", "help", "otsink"}), 2, {"did you mean otsync?"}));
+  EXPECT_TRUE(exits(runProgram({"turboferry", "copy"}), 2, {"did you mean otdbcopy or ticopy?"}));
+  EXPECT_TRUE(exits(runProgram({"turboferry", "backup"}), 2, {"turboferry alone lists them by task"}));
+  EXPECT_EQ(runProgram({"turboferry", "help", "turboferry"}).out, runProgram({"turboferry", "--help"}).out);
   EXPECT_TRUE(exits(runProgram({"turboferry", "--json", "otsync"}), 2, {"must come first"}));
   for (const char* name : {"sh", "/bin/true", "../bin/otsync", ""})
     EXPECT_TRUE(exits(runProgram({"turboferry", name}), 2, {"there is no program"}));

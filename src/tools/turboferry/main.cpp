@@ -46,12 +46,25 @@ Json listAsJson() {
   return Json::object({{"programs", list}});
 }
 
+// The programs whose names contain the word, or else one that it looks like a misspelling of. There may be none.
+std::vector<std::string> programsLike(const std::string& word) {
+  constexpr std::size_t kLeastAlike = 3;
+  if (word.size() < kLeastAlike) return {};
+  std::vector<std::string> names = programNames();
+  const std::string nearest = nearestWord(word, names);
+  std::erase_if(names, [&](const std::string& name) { return name.find(word) == std::string::npos; });
+  if (names.empty() && nearest.starts_with(word.substr(0, kLeastAlike))) return {nearest};
+  return names;
+}
+
 // Replaces this process with the named program, and returns only with the reason why it could not.
 Error become(const std::string& given, std::vector<char*> arguments) {
   const std::string name = lowerCase(given);
-  const std::vector<std::string> names = programNames();
-  if (std::ranges::count(names, name) == 0)
-    return usageError("there is no program \"{}\"; did you mean {}? See --help", given, nearestWord(given, names));
+  if (name != "turboferry" && std::ranges::count(kPrograms, name, &Listed::name) == 0) {
+    const std::string alike = join(programsLike(name), " or ");
+    return usageError("there is no program \"{}\"; {}", given,
+                      alike.empty() ? "turboferry alone lists them by task" : "did you mean " + alike + "?");
+  }
   // Unlike argv[0], this leads to the real folder however turboferry was started.
   std::error_code failure;
   const FilePath self = std::filesystem::read_symlink("/proc/self/exe", failure);
