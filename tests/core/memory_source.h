@@ -108,7 +108,7 @@ class MemorySource final : public MigrationSource {
   [[nodiscard]] Plan draftPlan(const EngineLimits& limits, Findings& /*findings*/) const override {
     Plan plan{"KENNEL", schemaNameFor("KENNEL", limits)};
     const NameRules rules(limits, {});
-    NameScope objects = objectNamesOfDraft(rules, limits);
+    NameScope objects = objectNamesOfDraft(rules, limits, plan.format);
     const auto addTable = [&](const char* name, TableKind kind, const char* lastField, Encoding last) -> Table& {
       plan.tables.push_back(
           {.name = objects.claim(name), .kind = kind, .id = numberAt<TableId>(plan.tables.size()), .sourceName = name});
@@ -126,7 +126,7 @@ class MemorySource final : public MigrationSource {
     Table& child = addTable("PETS", TableKind::Child, "AGE", {Storage::Zoned, 4});
     child.links.push_back({.column = 0, .placeColumn = child.columns.size(), .parent = kOwnersTable});
     child.columns.push_back({"PLACE", {SqlKind::BigInt, 10}, ColumnRole::Place});
-    for (Table& table : plan.tables) addKeysAndNames(table, objects, limits);
+    for (Table& table : plan.tables) addKeysAndNames(table, objects, limits, plan.format);
     return plan;
   }
 };

@@ -30,6 +30,8 @@ class Error : public std::runtime_error {
     ConnectionLost,
     // The same data would be refused again.
     DataRefused,
+    // The statement was undone, because it and others waited for one another.
+    Deadlock,
   };
 
   Error(ExitCode code, const std::string& message) : std::runtime_error(message), code_(code) {}

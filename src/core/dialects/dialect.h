@@ -20,6 +20,8 @@ struct Schema {
   bool cacheSequences = false;
 };
 
+class ChainKeeping;
+class Formulas;
 struct ScriptCheck;
 
 // What a dialect's scripts look like, and how a shell runs them.
@@ -124,7 +126,11 @@ class Dialect {
   [[nodiscard]] virtual Ddl addForeignKey(const Schema& schema, const Table& table, const Link& link) const = 0;
   // The sequence and the triggers. They name their schema, so the tables must be in their final one.
   [[nodiscard]] virtual Ddl addAutomation(const Schema& schema, const Table& table) const = 0;
-  // Lifts the sequence above the table's lastSequence, and never lowers it. Only live targets have this.
+  // Null unless the limits say that it keeps chains.
+  [[nodiscard]] virtual const ChainKeeping* chainKeeping() const { return nullptr; }
+  // How it computes one form of a value from another. Null if it cannot.
+  [[nodiscard]] virtual const Formulas* formulas() const { return nullptr; }
+  // Lifts the sequences above the table's lastSequence, and never lowers them. Only live targets have this.
   [[nodiscard]] virtual Statements raiseSequence(const Schema& /*schema*/, const Table& /*table*/) const { return {}; }
 
   // These do nothing if the object is not there, and never cascade.
@@ -172,6 +178,10 @@ class Dialect {
   // Takes back what the engine's defaults gave away beyond the class lists. It follows whatever makes objects.
   [[nodiscard]] virtual Statements withholdRights(const Schema& /*schema*/) const { return {}; }
 
+  // Adds the automatic parent that the trigger's NEW row needs, unless it is there.
+  [[nodiscard]] std::string insertMissingParent(const Schema& schema, const Table& table, const Link& link) const;
+  [[nodiscard]] std::string parentExists(const Schema& schema, const Table& table, const Link& link) const;
+
  protected:
   // A NULL line counts as a blank one.
   [[nodiscard]] virtual std::string linesQuery(const Schema& schema, const Table& table,
@@ -192,9 +202,6 @@ class Dialect {
   // "FOREIGN KEY (column) REFERENCES parent (key)", and the same after "CONSTRAINT name".
   [[nodiscard]] std::string reference(const Schema& schema, const Table& table, const Link& link) const;
   [[nodiscard]] std::string foreignKey(const Schema& schema, const Table& table, const Link& link) const;
-  // Adds the automatic parent that the trigger's NEW row needs, unless it is there.
-  [[nodiscard]] std::string insertMissingParent(const Schema& schema, const Table& table, const Link& link) const;
-  [[nodiscard]] std::string parentExists(const Schema& schema, const Table& table, const Link& link) const;
 };
 
 // "12", or "12, 2" for a number with decimals.

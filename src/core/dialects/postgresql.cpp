@@ -49,6 +49,7 @@ constexpr EngineLimits kPostgresqlLimits{
         "CMAX CMIN CTID TABLEOID XMAX XMIN",
     .reservedObjectNames = "",
     .reservedSchemaPrefix = "PG_",
+    .keepsChains = true,
 };
 
 class Postgresql final : public PostgresqlSecurity {

@@ -24,6 +24,7 @@ constexpr EngineLimits kSqliteLimits{
         "WHEN OID",
     .reservedObjectNames = "IF NEW OLD",
     .reservedTablePrefix = "SQLITE_",
+    .keepsChains = true,
 };
 
 // Newer shells start in defensive mode. The command prints the setting.

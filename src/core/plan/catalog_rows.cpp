@@ -9,7 +9,7 @@ namespace tf {
 void writeCatalogRows(CatalogTable table, const Plan& plan, const SourceCatalog& source, RowWriter& writer) {
   source(table, plan, writer);
   if (table == CatalogTable::Database) {
-    writeValues(writer, kCatalogFormatVersion, plan.database, kMigrationStateNames.of(MigrationState::Unfinished),
+    writeValues(writer, int{raw(plan.format)}, plan.database, kMigrationStateNames.of(MigrationState::Unfinished),
                 productVersion(), catalogTimestamp());
   } else if (table == CatalogTable::Sync) {
     writeValues(writer, "-", 0, "");

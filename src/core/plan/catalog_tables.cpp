@@ -51,22 +51,26 @@ std::vector<Table> defineTables() {
       shared("TISET_KEY", {number("TISET_NO"), number("TIKEY_SEQ_NO"), text("GEN_PATHCOLUMN", 1),
                            number("TIMASTERSET_NO"), number("TIINDEX_ITEM_NO"), text("COLUMN_NAME", 256),
                            text("TIINDEX_ITEM_NAME", 20), number("TISORT_ITEM_NO")}),
+      support("OT_CHAIN", 4,
+              {text("TABLE_NAME", kName), number("PATH_NO"), binary("CHAIN_KEY", kEntryBytes), bigNumber("PART_NO"),
+               bigNumber("ENTRIES")}),
+      support("OT_FREED", 3, {text("TABLE_NAME", kName), bigNumber("FREED_NO"), bigNumber("SEQ_NO")}),
   };
 }
 
 }  // namespace
 
-const std::vector<Table>& catalogTables() {
+std::span<const Table> catalogTables(CatalogFormat format) {
   static const std::vector<Table> kTables = defineTables();
-  return kTables;
+  return std::span(kTables).first(format == CatalogFormat::First ? raw(CatalogTable::Chain) : kTables.size());
 }
 
-const Table& catalogTable(CatalogTable which) { return catalogTables().at(raw(which)); }
+const Table& catalogTable(CatalogTable which) { return catalogTables(CatalogFormat::Second)[raw(which)]; }
 
 std::vector<const Table*> ownTables(const Plan& plan) {
   std::vector<const Table*> tables;
   for (const Table& table : plan.tables) tables.push_back(&table);
-  for (const Table& table : catalogTables()) {
+  for (const Table& table : catalogTables(plan.format)) {
     if (table.kind == TableKind::Support) tables.push_back(&table);
   }
   return tables;
@@ -88,6 +92,7 @@ std::vector<std::string> ownObjectNames(const Plan& plan) {
     for (const Link& link : table->links) names.push_back(link.foreignKey);
     if (table->kind == TableKind::Support) continue;
     names.push_back(table->sequenceName);
+    if (!table->placeSequenceName.empty()) names.push_back(table->placeSequenceName);
     if (table->linesView) names.push_back(table->linesView->name);
     names.insert(names.end(), table->triggerNames.begin(), table->triggerNames.end());
   }

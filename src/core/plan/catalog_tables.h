@@ -1,6 +1,7 @@
 // The tables in which a target describes itself. docs/mapping.md explains each column.
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,7 +11,7 @@
 namespace tf {
 
 // Raise this with any change that an older program could misread, and keep reading the older versions.
-inline constexpr int kCatalogFormatVersion = 1;
+inline constexpr int kCatalogFormatVersion = raw(CatalogFormat::Second);
 
 inline constexpr std::string_view kSharedSchema = "OT";
 
@@ -27,7 +28,10 @@ enum class CatalogTable : std::uint8_t {
   Sync,
   Set,
   SetField,
-  SetKey
+  SetKey,
+  // These two are in the second format only.
+  Chain,
+  Freed
 };
 
 // These describe every database on a server.
@@ -46,7 +50,7 @@ inline constexpr std::string_view kViewsDocument = "views";
 
 const Table& catalogTable(CatalogTable which);
 // In the order of CatalogTable.
-const std::vector<Table>& catalogTables();
+std::span<const Table> catalogTables(CatalogFormat format = CatalogFormat::First);
 
 // The plan's tables and the catalog tables that belong to this database alone.
 std::vector<const Table*> ownTables(const Plan& plan);

@@ -6,16 +6,16 @@
 
 namespace tf {
 
-NameScope objectNamesOfDraft(const NameRules& rules, const EngineLimits& limits) {
+NameScope objectNamesOfDraft(const NameRules& rules, const EngineLimits& limits, CatalogFormat format) {
   NameScope objects(rules, NameKind::Object);
-  for (const std::string& name : ownObjectNames(Plan())) objects.exclude(name);
-  for (const Table& table : catalogTables()) {
+  for (const std::string& name : ownObjectNames({.format = format})) objects.exclude(name);
+  for (const Table& table : catalogTables(format)) {
     if (!limits.hasSchemas) objects.exclude(table.name);
   }
   return objects;
 }
 
-void addKeysAndNames(Table& table, NameScope& objects, const EngineLimits& limits) {
+void addKeysAndNames(Table& table, NameScope& objects, const EngineLimits& limits, CatalogFormat format) {
   const auto addIndex = [&](std::vector<ColumnIndex> columns, bool primary) {
     table.indexes.push_back(
         {objects.claim(fmt::format("I{:02}_{}", table.indexes.size() + 1, table.name)), std::move(columns), primary});
@@ -27,9 +27,14 @@ void addKeysAndNames(Table& table, NameScope& objects, const EngineLimits& limit
   }
   if (!limits.sequenceIsRowId) addIndex({table.sequenceColumn()}, !table.keyColumn);
   table.sequenceName = objects.claim("S01_" + table.name);
-  for (std::size_t i = 0; i < table.triggerNames.size(); ++i) {
-    table.triggerNames.at(i) = objects.claim(fmt::format("{}_{}", kTriggerPrefixes.words.at(i), table.name));
-  }
+  addAutomationNames(table, objects, format);
+}
+
+void addAutomationNames(Table& table, NameScope& objects, CatalogFormat format) {
+  for (std::size_t i = table.triggerNames.size(); i < triggerNamesIn(format); ++i)
+    table.triggerNames.push_back(objects.claim(fmt::format("{}_{}", kTriggerPrefixes.words.at(i), table.name)));
+  if (format != CatalogFormat::First && table.kind == TableKind::Child && table.placeSequenceName.empty())
+    table.placeSequenceName = objects.claim("S02_" + table.name);
 }
 
 }  // namespace tf

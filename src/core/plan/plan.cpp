@@ -12,6 +12,12 @@ std::vector<ColumnIndex> Table::columnsWith(ColumnRole role) const {
   return found;
 }
 
+std::vector<ColumnIndex> Table::columnsOf(FieldId field) const {
+  std::vector<ColumnIndex> found = columnsWith(ColumnRole::Data);
+  std::erase_if(found, [&](ColumnIndex i) { return columns[i].stored.field != field; });
+  return found;
+}
+
 bool Table::isKeyOrLink(ColumnIndex column) const {
   return keyColumn == column ||
          std::any_of(links.begin(), links.end(), [column](const Link& link) { return link.column == column; });

@@ -19,6 +19,10 @@ enum class FieldId : std::uint16_t {};
 enum class SequenceNumber : std::int64_t {};
 enum class ContentDigest : std::uint64_t {};
 
+// Which catalog tables, sequences and triggers a migration has. In the first format, libot keeps the chains itself and
+// takes the writers' lock to do so. In the second, triggers keep them for every writer.
+enum class CatalogFormat : std::uint8_t { First = 1, Second = 2 };
+
 // A place in Table::columns.
 using ColumnIndex = std::size_t;
 
@@ -56,6 +60,10 @@ struct Column {
   StoredForm stored;
   // Only until the plan is fitted: a part of a split key that has all the key's bytes, yet must not take its place.
   bool staysBesideKey = false;
+  // A nullable number that an INSERT omits is zero, as one that cannot be NULL always is.
+  bool defaultsToZero = false;
+  // A CHECK constraint refuses the values that its bytes cannot hold.
+  bool isGuarded = false;
 
   // Its value comes from the record, as `stored` says.
   [[nodiscard]] bool showsField() const { return role == ColumnRole::Data || role == ColumnRole::Derived; }
@@ -79,6 +87,10 @@ struct Link {
   std::string foreignKey;
   // Some rows have no parent, so the foreign key can hold only for new ones.
   bool hasOrphans = false;
+  // From the second format on: the list is in the order of this field's stored bytes. It needs a place column.
+  std::optional<FieldId> sortField;
+  // Some list was out of that order when it was loaded, synced or upgraded.
+  bool hasInheritedDisorder = false;
   friend bool operator==(const Link&, const Link&) = default;
 };
 
@@ -97,9 +109,24 @@ enum class TableKind : std::uint8_t { Parent, AutomaticParent, Child, Support, S
 inline constexpr auto kTableKindNames =
     enumNames<TableKind>("parent", "automatic-parent", "child", "support", "shared");
 
-// A dialect uses the ones that it needs.
-enum class TriggerRole : std::uint8_t { Insert, Parents, Update, AfterUpdate, Delete };
-inline constexpr auto kTriggerPrefixes = enumNames<TriggerRole>("TI1", "TA1", "TU1", "TU2", "TD1");
+// A dialect uses the ones that it needs. The first format has names for those up to Delete. Count names no trigger, but
+// the function that gives a long chain's count.
+enum class TriggerRole : std::uint8_t {
+  Insert,
+  Parents,
+  Update,
+  AfterUpdate,
+  Delete,
+  AfterInsert,
+  Place,
+  Truncate,
+  Count
+};
+inline constexpr auto kTriggerPrefixes =
+    enumNames<TriggerRole>("TI1", "TA1", "TU1", "TU2", "TD1", "TI2", "TU3", "TD2", "TC1");
+constexpr std::size_t triggerNamesIn(CatalogFormat format) {
+  return format == CatalogFormat::First ? raw(TriggerRole::Delete) + 1U : kTriggerPrefixes.words.size();
+}
 
 struct Table {
   std::string name;
@@ -114,7 +141,10 @@ struct Table {
   std::optional<ColumnIndex> keyColumn;
   std::vector<Link> links;
   std::string sequenceName;
-  std::array<std::string, kTriggerPrefixes.words.size()> triggerNames;
+  // From the second format on, a child's places have a sequence of their own, so that they use up no record numbers.
+  std::string placeSequenceName;
+  // By TriggerRole.
+  std::vector<std::string> triggerNames;
   std::optional<LinesView> linesView;
   // As the source was when it was loaded.
   std::uint64_t records = 0;
@@ -126,6 +156,8 @@ struct Table {
 
   [[nodiscard]] const std::string& trigger(TriggerRole role) const { return triggerNames.at(raw(role)); }
   [[nodiscard]] std::vector<ColumnIndex> columnsWith(ColumnRole role) const;
+  // The data columns that hold a field.
+  [[nodiscard]] std::vector<ColumnIndex> columnsOf(FieldId field) const;
   [[nodiscard]] ColumnIndex sequenceColumn() const { return columnsWith(ColumnRole::Sequence).at(0); }
   // Of a parent.
   [[nodiscard]] const Column& key() const { return columns.at(keyColumn.value_or(columns.size())); }
@@ -151,6 +183,7 @@ struct Plan {
   std::string rulesText;
   // Tells whether a source is still the one that the plan was fitted to. Empty in a draft.
   std::string sourceDigest;
+  CatalogFormat format = CatalogFormat::First;
 
   // Null if the plan has no such table.
   [[nodiscard]] const Table* find(TableId id) const;

@@ -107,6 +107,8 @@ Json columnToJson(const Column& column) {
                             {"role", kColumnRoleNames.of(column.role)},
                             {"nullable", column.nullable}});
   if (column.type.scale > 0) json.set("scale", column.type.scale);
+  if (column.defaultsToZero) json.set("defaults_to_zero", true);
+  if (column.isGuarded) json.set("guarded", true);
   if (column.showsField()) json.set("stored", formToJson(column.stored));
   return json;
 }
@@ -117,6 +119,8 @@ Column columnFromJson(const Json& json, std::size_t recordBytes) {
                 json["role"].named(kColumnRoleNames),
                 json["nullable"].boolean()};
   if (json.has("scale")) column.type.scale = json["scale"].integer<std::uint8_t>();
+  column.defaultsToZero = json.has("defaults_to_zero") && json["defaults_to_zero"].boolean();
+  column.isGuarded = json.has("guarded") && json["guarded"].boolean();
   if (column.showsField()) column.stored = formFromJson(json["stored"], recordBytes);
   return column;
 }
@@ -135,6 +139,8 @@ Json linkToJson(const Link& link) {
                             {"foreign_key", link.foreignKey},
                             {"has_orphans", link.hasOrphans}});
   if (link.placeColumn) json.set("place_column", *link.placeColumn);
+  if (link.sortField) json.set("sort_field", raw(*link.sortField));
+  if (link.hasInheritedDisorder) json.set("inherited_disorder", true);
   return json;
 }
 
@@ -142,6 +148,10 @@ Link linkFromJson(const Json& json, const Table& table) {
   Link link{columnFrom(json["column"], table), std::nullopt, json["parent"].number<TableId>(),
             nameFrom(json["foreign_key"]), json["has_orphans"].boolean()};
   if (json.has("place_column")) link.placeColumn = columnFrom(json["place_column"], table);
+  link.hasInheritedDisorder = json.has("inherited_disorder") && json["inherited_disorder"].boolean();
+  if (!json.has("sort_field")) return link;
+  link.sortField = json["sort_field"].number<FieldId>();
+  if (!link.placeColumn || table.columnsOf(*link.sortField).empty()) throw json.invalid("cannot be sorted");
   return link;
 }
 
@@ -177,13 +187,14 @@ Json tableToJson(const Table& table) {
   json.set("columns", Json::arrayOf(table.columns, columnToJson));
   json.set("indexes", Json::arrayOf(table.indexes, indexToJson));
   json.set("links", Json::arrayOf(table.links, linkToJson));
+  if (!table.placeSequenceName.empty()) json.set("place_sequence", table.placeSequenceName);
   if (table.linesView) json.set("lines_view", viewToJson(*table.linesView));
   if (table.keyColumn) json.set("key_column", *table.keyColumn);
   if (table.contentDigest) json.set("content_digest", fmt::format("{:016X}", raw(*table.contentDigest)));
   return json;
 }
 
-Table tableFromJson(const Json& json) {
+Table tableFromJson(const Json& json, CatalogFormat format) {
   Table table{nameFrom(json["name"]), json["kind"].named(kTableKindNames)};
   table.id = json["id"].number<TableId>();
   table.sourceName = json["source_name"].text();
@@ -193,9 +204,10 @@ Table tableFromJson(const Json& json) {
   table.keptValues = json["kept_values"].integer<std::uint64_t>();
   table.sequenceName = nameFrom(json["sequence"]);
   table.lastSequence = json["last_sequence"].number<SequenceNumber>();
-  for (std::size_t i = 0; i < table.triggerNames.size(); ++i) {
-    table.triggerNames.at(i) = nameFrom(json["triggers"][kTriggerPrefixes.words.at(i)]);
-  }
+  for (std::size_t i = 0; i < triggerNamesIn(format); ++i)
+    table.triggerNames.push_back(nameFrom(json["triggers"][kTriggerPrefixes.words.at(i)]));
+  if (format != CatalogFormat::First && table.kind == TableKind::Child)
+    table.placeSequenceName = nameFrom(json["place_sequence"]);
   for (const Json& column : json["columns"].elements())
     table.columns.push_back(columnFromJson(column, table.recordBytes));
   if (table.columnsWith(ColumnRole::Sequence).size() != 1) throw json.invalid("needs one sequence column");
@@ -213,6 +225,7 @@ Json planToJson(const Plan& plan) {
   Json json = Json::object(
       {{"database", plan.database}, {"schema", plan.schema}, {"keeps_record_numbers", plan.keepsRecordNumbers}});
   if (!plan.sourceDigest.empty()) json.set("source_digest", plan.sourceDigest);
+  if (plan.format != CatalogFormat::First) json.set("catalog_format", raw(plan.format));
   json.set("tables", Json::arrayOf(plan.tables, tableToJson));
   return json;
 }
@@ -226,7 +239,9 @@ std::string fingerprintOf(const Table& table) {
 Plan planFromJson(const Json& json) {
   Plan plan{json["database"].text(), nameFrom(json["schema"]), json["keeps_record_numbers"].boolean()};
   if (json.has("source_digest")) plan.sourceDigest = json["source_digest"].text();
-  for (const Json& table : json["tables"].elements()) plan.tables.push_back(tableFromJson(table));
+  if (json.has("catalog_format"))
+    plan.format = CatalogFormat{json["catalog_format"].integer<std::uint8_t>(1, raw(CatalogFormat::Second))};
+  for (const Json& table : json["tables"].elements()) plan.tables.push_back(tableFromJson(table, plan.format));
   return plan;
 }
 

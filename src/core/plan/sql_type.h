@@ -62,6 +62,8 @@ struct EngineLimits {
   // A folded item that is longer than this is binary.
   std::size_t maxTextLength = SIZE_MAX;
   std::size_t maxRoleNameLength = 63;
+  // Its dialect has the triggers of the second catalog format, as the engines that libot runs on do.
+  bool keepsChains = false;
 };
 
 // The narrowest type that holds every bit pattern.

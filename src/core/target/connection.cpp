@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/base/error.h"
 #include "core/base/text.h"
 
 namespace tf {
@@ -35,6 +36,10 @@ std::string OrderedScan::sql() const {
 bool Connection::visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) {
   for (const auto rows = query(scan.sql(), parameters); rows->next();) visitor(rows->row());
   return true;
+}
+
+Results Connection::pipeline(std::span<const Command> /*commands*/) {
+  throw outputError("this engine has no pipelines");
 }
 
 std::unique_ptr<ScanPages> Connection::pages(OrderedScan scan, std::int64_t from) {

@@ -58,6 +58,15 @@ struct SequenceBounds {
 // A table created in the current transaction can be loaded faster.
 enum class TableAge : std::uint8_t { JustCreated, Existing };
 
+// One statement of a pipeline. It borrows its text and its parameters.
+struct Command {
+  const std::string& sql;
+  Row parameters;
+  // Outside a transaction, the commands before this one commit first, and it runs even if they have failed.
+  bool standsAlone = false;
+};
+using Results = std::vector<std::unique_ptr<RowReader>>;
+
 // Only ever compared with another from the same connection.
 enum class ChangeMark : std::uint64_t {};
 
@@ -68,6 +77,11 @@ class Connection {
 
   // Runs one statement, which stays prepared if it recurs. It may hold the whole result in memory.
   virtual std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) = 0;
+  // Whether a statement costs a round trip to a server, so that pipeline() may be called.
+  [[nodiscard]] virtual bool pipelines() const { return false; }
+  // Runs the commands in one round trip, and keeps them prepared. Outside a transaction, they are one transaction. A
+  // failure skips those up to the next that stands alone, and is thrown.
+  virtual Results pipeline(std::span<const Command> commands);
   // Gives what query() would for the scan, in the engine's quickest way. If it returns false, as it may when the index
   // is gone, the rows that it gave were the wrong ones.
   [[nodiscard]] virtual bool visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor);

@@ -76,7 +76,8 @@ class Drafter {
   [[nodiscard]] Plan draft() const {
     Plan plan{options_.database.text(), schemaNameFor(options_.database, limits_), options_.recordNumbers};
     plan.rulesText = options_.rules.text;
-    NameScope objects = objectNamesOfDraft(nameRules_, limits_);
+    plan.format = format();
+    NameScope objects = objectNamesOfDraft(nameRules_, limits_, plan.format);
     // Tables are named first, so that an index never takes a name that a set wants.
     for (const SetNumber set : model_.setNumbers()) {
       Table& table = plan.tables.emplace_back(fittingTable(set));
@@ -85,7 +86,7 @@ class Drafter {
                                                          : claimGiven(objects, rule->name, table, findings_);
     }
     for (Table& table : plan.tables) {
-      addKeysAndNames(table, objects, limits_);
+      addKeysAndNames(table, objects, limits_, plan.format);
       addLinesView(table, objects);
     }
     reportIdleRules(rules_, model_, plan, findings_);
@@ -93,6 +94,8 @@ class Drafter {
   }
 
  private:
+  [[nodiscard]] CatalogFormat format() const { return limits_.keepsChains ? options_.format : CatalogFormat::First; }
+
   static std::string claimGiven(NameScope& names, const std::string& wanted, const Table& table, Findings& findings) {
     std::string name = names.claim(wanted);
     const auto isKept = [](char given, char made) { return !isLetterOrDigit(given) || given == made; };
@@ -157,7 +160,11 @@ class Drafter {
     const Set& set = model_.set(number);
     Table table{.kind = tableKindOf(set.kind), .id = tableOf(number), .sourceName = set.name};
     table.recordBytes = model_.entryBytes(set);
-    for (const Path& path : set.paths) table.links.push_back({.parent = tableOf(path.master)});
+    for (const Path& path : set.paths) {
+      Link& link = table.links.emplace_back(Link{.parent = tableOf(path.master)});
+      if (path.sortField && options_.chainPlaces && format() != CatalogFormat::First)
+        link.sortField = FieldId{raw(*path.sortField)};
+    }
 
     NameScope names(nameRules_, NameKind::Column);
     const bool controlFirst = options_.rules.naming.controlFirst;

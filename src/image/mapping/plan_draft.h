@@ -18,6 +18,8 @@ struct PlanOptions {
   bool chainPlaces = true;
   bool recordNumbers = true;
   Rules rules;
+  // An engine whose dialect lacks the second format's triggers gets the first.
+  CatalogFormat format = CatalogFormat::First;
 };
 
 inline SetNumber setOf(const Table& table) { return SetNumber{raw(table.id)}; }

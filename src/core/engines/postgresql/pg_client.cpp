@@ -28,6 +28,7 @@ Error::Cause causeOfState(std::string_view state, const pg_conn* connection) {
   if (state.starts_with("22") || state.starts_with("23") || state.starts_with("54")) return Error::Cause::DataRefused;
   // lock_not_available
   if (state == "55P03") return Error::Cause::Busy;
+  if (state == "40P01") return Error::Cause::Deadlock;
   return PQstatus(connection) == CONNECTION_BAD ? Error::Cause::ConnectionLost : Error::Cause::Other;
 }
 
@@ -99,7 +100,7 @@ PgClient::Result PgClient::run(const std::string& sql, Row parameters) {
   return receive();
 }
 
-std::string PgClient::preparedName(const std::string& sql) {
+void PgClient::dropStaleStatements() {
   constexpr std::size_t kMostPrepared = 512;
   if (preparedAreStale_ || preparedNames_.size() > kMostPrepared) {
     if (std::any_of(preparedNames_.begin(), preparedNames_.end(),
@@ -108,6 +109,10 @@ std::string PgClient::preparedName(const std::string& sql) {
     preparedNames_.clear();
     preparedAreStale_ = false;
   }
+}
+
+std::string PgClient::preparedName(const std::string& sql) {
+  dropStaleStatements();
   const auto [entry, isNew] = preparedNames_.try_emplace(sql);
   if (isNew || !entry->second.empty()) return entry->second;
   if (occupant_ != nullptr) occupant_->vacate();
@@ -134,6 +139,62 @@ PgClient::Result PgClient::runRecurring(const std::string& sql, Row parameters) 
 void PgClient::sendRecurring(const std::string& sql, Row parameters, Occupant& occupant) {
   dispatch(preparedName(sql), sql, parameters);
   occupant_ = &occupant;
+}
+
+// A statement is prepared within the pipeline, so that a savepoint ahead of it covers a failure of that too.
+std::vector<PgClient::Result> PgClient::runPipeline(std::span<const Command> commands) {
+  dropStaleStatements();
+  if (occupant_ != nullptr) occupant_->vacate();
+  pg_conn* const server = connection_.get();
+  // For each result that is due, the name that it prepares, if any.
+  std::vector<std::string*> due;
+  std::size_t syncs = 0;
+  const auto sync = [&] {
+    if (PQpipelineSync(server) == 0) fail();
+    ++syncs;
+  };
+  if (PQenterPipelineMode(server) == 0) fail();
+  for (const Command& command : commands) {
+    if (command.standsAlone) sync();
+    std::string& name = preparedNames_[command.sql];
+    if (name.empty()) {
+      name = fmt::format("ot_statement_{}", ++everPrepared_);
+      if (PQsendPrepare(server, name.c_str(), command.sql.c_str(), 0, nullptr) == 0) fail();
+      due.push_back(&name);
+    }
+    dispatch(name, command.sql, command.parameters);
+    due.push_back(nullptr);
+  }
+  sync();
+
+  std::vector<Result> results;
+  Result failure;
+  for (std::size_t next = 0; syncs > 0;) {
+    Result result(PQgetResult(server));
+    if (!result) {
+      if (PQstatus(server) == CONNECTION_BAD) fail(failure.get());
+      continue;
+    }
+    const ExecStatusType status = PQresultStatus(result.get());
+    if (status == PGRES_PIPELINE_SYNC) {
+      --syncs;
+      continue;
+    }
+    // A commit that fails gives one result more than was due.
+    std::string* const prepared = next < due.size() ? due[next++] : nullptr;
+    if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) {
+      if (prepared != nullptr) prepared->clear();
+      if (!failure) failure = std::move(result);
+    } else if (prepared == nullptr) {
+      noteCommand(PQcmdStatus(result.get()));
+      results.push_back(std::move(result));
+    }
+  }
+  if (PQexitPipelineMode(server) == 0) fail(failure.get());
+  takeNotifications();
+  if (!failure) return results;
+  preparedAreStale_ |= suggestsStaleStatement(stateOf(failure.get()));
+  fail(failure.get());
 }
 
 void PgClient::noteCommand(std::string_view tag) {

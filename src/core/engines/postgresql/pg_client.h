@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/engines/postgresql/pg_connect.h"
+#include "core/target/connection.h"
 #include "core/target/uninherited.h"
 #include "core/values/cell.h"
 
@@ -38,6 +39,8 @@ class PgClient {
   // The same, but a statement that comes a second time is prepared.
   Result runRecurring(const std::string& sql, Row parameters);
   void sendRecurring(const std::string& sql, Row parameters, Occupant& occupant);
+  // As Connection::pipeline() says.
+  std::vector<Result> runPipeline(std::span<const Command> commands);
 
   [[nodiscard]] bool inTransaction() const;
   // Without waiting, takes in the notifications that have arrived.
@@ -57,6 +60,7 @@ class PgClient {
   [[noreturn]] void fail(const pg_result* result = nullptr) const;
   // With a name, `sql` is ignored.
   void dispatch(const std::string& name, const std::string& sql, Row parameters);
+  void dropStaleStatements();
   // Empty the first time.
   std::string preparedName(const std::string& sql);
   void noteCommand(std::string_view tag);

@@ -101,6 +101,14 @@ class PgConnection final : public Connection {
     return readResult(client_.runRecurring(sql, parameters));
   }
 
+  [[nodiscard]] bool pipelines() const override { return true; }
+
+  Results pipeline(std::span<const Command> commands) override {
+    Results results;
+    for (PgClient::Result& result : client_.runPipeline(commands)) results.push_back(readResult(std::move(result)));
+    return results;
+  }
+
   std::unique_ptr<ScanPages> pages(OrderedScan scan, std::int64_t from) override {
     return readPagesAhead(client_, std::move(scan), from);
   }

@@ -41,6 +41,7 @@ class Getter {
   ConditionWord deliver(const std::optional<FoundEntry>& entry, ConditionWord otherwise) {
     if (!entry) return otherwise;
     state_.position = Position::on(*entry);
+    if (updates(open_.mode)) state_.lastEntry.assign(entry->bytes.begin(), entry->bytes.end());
     list_->copyToCaller(entry->bytes, buffer_);
     call_.reportEntry(list_->halfwords(), entry->record);
     call_.reportChain(state_.position.chain);
@@ -96,6 +97,7 @@ class Getter {
     if (entry && state_.position.checksLinks &&
         (direction == Direction::Forward ? entry->backward : entry->forward) != state_.position.record) {
       state_.position = Position::on(*entry);
+      state_.lastEntry.clear();
       return ConditionWord::BrokenChain;
     }
     return deliver(entry, ConditionWord::BrokenChain);

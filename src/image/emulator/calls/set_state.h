@@ -46,6 +46,9 @@ struct SetState {
   // Absent for a master, and for a detail without paths.
   std::optional<PathNumber> path;
   Position position;
+  // The current entry as this open last read or wrote it, if the open may change entries. Empty if that is not known.
+  // Another writer may have changed it since.
+  ByteBuffer lastEntry;
   std::size_t syncsSeen = 0;
   std::optional<Qualified> qualified;
 

@@ -46,6 +46,13 @@ class TracedConnection final : public Connection {
     return run(sql, [&] { return inner_->query(sql, parameters); });
   }
 
+  [[nodiscard]] bool pipelines() const override { return inner_->pipelines(); }
+
+  Results pipeline(std::span<const Command> commands) override {
+    for (const Command& command : commands) announce(command.sql);
+    return tracingFailure(base_, "the pipeline", [&] { return inner_->pipeline(commands); });
+  }
+
   bool visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) override {
     const std::string sql = scan.sql();
     announce(sql);
