@@ -1,4 +1,4 @@
-// A date written out in digits, such as YYMMDD or DD-MON-YYYY. Code outside this library uses DateFormat.
+// A date written out in digits, such as YYMMDD or DD-MON-YYYY. A DateFormat has one as its layout.
 #pragma once
 
 #include <array>
@@ -16,10 +16,34 @@ class DatePattern {
  public:
   static constexpr std::size_t kMaxWidth = 32;
 
+  enum class Part : std::uint8_t {
+    Year,
+    LetterYear,
+    Month,
+    MonthName,
+    Day,
+    DayOfYear,
+    Hour,
+    Minute,
+    Second,
+    Separator
+  };
+  struct Piece {
+    Part part = Part::Separator;
+    std::uint8_t width = 0;
+    char separator = 0;
+    friend bool operator==(const Piece&, const Piece&) = default;
+  };
+
   // `text` is in upper case. Throws a usage error with the reason alone.
   explicit DatePattern(std::string_view text);
 
   [[nodiscard]] std::string name() const;
+  [[nodiscard]] bool has(Part part) const { return (parts_ >> static_cast<unsigned>(part) & 1U) != 0; }
+  [[nodiscard]] std::span<const Piece> pieces() const { return {pieces_.data(), count_}; }
+  // The years after % and after +, if it has them.
+  [[nodiscard]] std::optional<std::chrono::year> ownPivot() const { return pivot_; }
+  [[nodiscard]] std::optional<std::chrono::year> baseYear() const { return base_; }
   // In characters.
   [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] bool isAllDigits() const {
@@ -37,34 +61,14 @@ class DatePattern {
   friend bool operator==(const DatePattern&, const DatePattern&) = default;
 
  private:
-  enum class Part : std::uint8_t {
-    Year,
-    LetterYear,
-    Month,
-    MonthName,
-    Day,
-    DayOfYear,
-    Hour,
-    Minute,
-    Second,
-    Separator
-  };
   static constexpr std::size_t kParts = 10;
 
-  struct Piece {
-    Part part = Part::Separator;
-    std::uint8_t width = 0;
-    char separator = 0;
-    friend bool operator==(const Piece&, const Piece&) = default;
-  };
   struct Word {
     std::string_view spelling;
     Part part;
   };
   static const std::array<Word, 13> kWords;
 
-  [[nodiscard]] bool has(Part part) const { return (parts_ >> static_cast<unsigned>(part) & 1U) != 0; }
-  [[nodiscard]] std::span<const Piece> pieces() const { return {pieces_.data(), count_}; }
   void takePiece(std::string_view& text);
   void takeYearSuffix(std::string_view& text, std::size_t digits);
   void add(const Piece& piece);
@@ -75,7 +79,6 @@ class DatePattern {
   std::uint8_t count_ = 0;
   std::uint8_t width_ = 0;
   std::uint16_t parts_ = 0;
-  // After % and after +.
   std::optional<std::chrono::year> pivot_;
   std::optional<std::chrono::year> base_;
 };
