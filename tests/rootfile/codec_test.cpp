@@ -2,7 +2,11 @@
 
 #include <iconv.h>
 
-#include "core/values/charset.h"
+#include <cmath>
+
+#include "core/plan/column_codec.h"
+#include "core/plan/misfit_cause.h"
+#include "core/values/nearest_text.h"
 #include "support/assertions.h"
 #include "support/models/model_builder.h"
 #include "support/models/random_database.h"
@@ -110,7 +114,78 @@ TEST(Text, LosesOnlyTrailingPadding) {
   EXPECT_EQ(encode("X2", Cell::ofText("öß")), "CEDE");
   EXPECT_EQ(encode("X2", Cell::ofText("a ")), "6120 inexact");
   EXPECT_EQ(encode("X2", Cell::ofText("abc")), "impossible");
-  EXPECT_EQ(encode("X4", Cell::ofText("€")), "impossible");
+  EXPECT_EQ(encode("X4", Cell::ofText("€")), "3F202020 inexact");
+}
+
+TEST(Text, ACharacterThatTheSetLacksIsItsNearest) {
+  const std::vector<std::pair<std::string, std::string>> cases{{"O’Neil “Jr”", "O'Neil \"Jr\""},
+                                                               {"1–2‑3−4—5", "1-2-3-4—5"},
+                                                               {"a\u202Fb\u3000c", "a b c"},
+                                                               {"Fre\u0301de\u0301ric", "Frédéric"},
+                                                               {"Łódź Dvořák", "Lódz Dvorák"},
+                                                               {"Việt", "Viêt"},
+                                                               {"ＡＢ１！", "AB1!"},
+                                                               {"\uFEFFa\u200Bb\u0301", "ab"},
+                                                               {"日本😀", "???"},
+                                                               {"a≠b a=\u0338b", "a?b a?b"},
+                                                               {"caf\xE9 \xF0\x9F", "caf? ??"}};
+  for (const auto& [text, nearest] : cases)
+    EXPECT_EQ(Charset::roman8().toUtf8(asBytes(nearestBytes(text, Charset::roman8()))), nearest);
+  EXPECT_EQ(nearestBytes("’—é", Charset::named("WINDOWS-1252")), "\x92\x97\xE9");
+  EXPECT_EQ(nearestBytes("’—é", Charset::named("ASCII")), "'-e");
+  EXPECT_EQ(nearestBytes("\u0E01\u0E34’", Charset::named("TIS-620")), "\xA1\xD4'");
+}
+
+TEST(Text, NearestCharactersFitWheneverThereAreNoMoreThanTheItemHas) {
+  EXPECT_EQ(encode("X2", Cell::ofText("’…")), "272E inexact");
+  EXPECT_EQ(encode("X2", Cell::ofText("ae\u0301")), "61C5 inexact");
+  EXPECT_EQ(encode("X4", Cell::ofText("’\u2003"), Style::NulPadded), "27000000 inexact");
+  EXPECT_EQ(encode("X2", Cell::ofText("’ab")), "impossible");
+  for (char32_t code = 0x80; code < 0x3400; ++code) {
+    const auto tail = [code](int shift) { return static_cast<char>(0x80 | (code >> shift & 0x3F)); };
+    const std::string text = code < 0x800 ? std::string{static_cast<char>(0xC0 | code >> 6), tail(0)}
+                                          : std::string{static_cast<char>(0xE0 | code >> 12), tail(6), tail(0)};
+    ASSERT_LE(nearestBytes(text, Charset::roman8()).size(), 1U) << text;
+  }
+}
+
+// The bytes, and behind them why they are not the value.
+std::string encodeConverted(std::string_view type, const Conversion& conversion, const Cell& cell) {
+  StoredForm form{.encoding = itemOf(type).encoding()};
+  form.encoding.conversion = conversion;
+  ByteBuffer stored(form.encoding.bytes(), 0xEE);
+  const Fit fit = ColumnCodec(form).rebuild(cell, stored);
+  if (fit == Fit::Exact) return toHex(stored);
+  return fmt::format("{} {}", toHex(stored), kMisfitCauseTexts.of(causeOfMisfit(form, cell, fit)));
+}
+
+TEST(SqlValues, AnAmountIsExactOnlyIfNoDecimalIsLost) {
+  const auto amount = [](const Cell& cell) { return encodeConverted("P8", {.scale = 2}, cell); };
+  EXPECT_EQ(amount(Cell::ofReal(0.1)), "0000010C");
+  EXPECT_EQ(amount(Cell::ofText("-1.5e+03")), "0150000D");
+  EXPECT_TRUE(contains(amount(Cell::ofReal(2.675)), {"0000268C", "more decimals"}));
+  EXPECT_TRUE(contains(amount(Cell::ofText("5.55111512312578e-17")), {"0000000C", "more decimals"}));
+  EXPECT_TRUE(contains(amount(Cell::ofReal(1e300)), {"0000000C", "range"}));
+  EXPECT_TRUE(contains(amount(Cell::ofReal(HUGE_VAL)), {"range"}));
+  for (const char* text : {"NaN", "1e", "e5", "1e999999", "1,50", ""})
+    EXPECT_TRUE(contains(amount(Cell::ofText(text)), {"0000000C", "not the kind"})) << text;
+  EXPECT_TRUE(contains(amount(Cell::ofBinary(asBytes("12"))), {"not the kind"}));
+  EXPECT_TRUE(contains(amount(Cell()), {"0000000C", "NULL"}));
+  EXPECT_EQ(encode("K4", Cell::ofText("5.0")), "0000000000000005 inexact");
+  EXPECT_EQ(encode("K4", Cell::ofText("5.5")), "impossible");
+}
+
+TEST(SqlValues, ADateLosesOnlyTheTimeThatItsFormatLacks) {
+  const auto date = [](const char* type, const char* format, const char* iso) {
+    return encodeConverted(type, {.dateFormat = format}, Cell::ofText(iso));
+  };
+  EXPECT_EQ(date("P8", "YYMMDD", "1999-12-31 00:00:00"), "0991231C");
+  EXPECT_TRUE(contains(date("P8", "YYMMDD", "1999-12-31 23:59:59"), {"0991231C", "finer time"}));
+  EXPECT_TRUE(contains(date("I2", "SECONDS-SINCE-1970", "1970-01-01 00:00:16.9"), {"00000010", "finer time"}));
+  EXPECT_TRUE(contains(date("I2", "SECONDS-SINCE-1970", "2038-01-19 05:00:00"), {"cannot show"}));
+  EXPECT_TRUE(contains(date("P8", "YYMMDD", "2050-01-01 12:00:00"), {"cannot show"}));
+  EXPECT_TRUE(contains(date("P8", "YYYYMM", "1999-12-31"), {"cannot show"}));
+  EXPECT_TRUE(contains(date("P8", "YYMMDD", "1999-02-30"), {"not the kind"}));
 }
 
 TEST(Text, Roman8AgreesWithIconv) {

@@ -57,13 +57,17 @@ void ColumnCodec::store(Bytes stored, MutableBytes record) const {
 Fit ColumnCodec::rebuild(const Cell& cell, MutableBytes record) {
   if (cell.isNull()) {
     // A column with a condition takes NULL, even where its bytes can never read as one.
-    if (form_.nullBytes.empty() && !form_.condition) return Fit::Impossible;
     store(form_.nullBytes.empty() ? emptyBytesOf(form_.encoding) : form_.nullBytes, record);
-    return form_.nullBytes.empty() ? Fit::Inexact : Fit::Exact;
+    if (!form_.nullBytes.empty()) return Fit::Exact;
+    return form_.condition ? Fit::Inexact : Fit::Impossible;
   }
-  if (aligned_) return codec_->encode(cell, form_.style, record.subspan(offset_, size_));
-  const Fit fit = codec_->encode(cell, form_.style, shifted_);
-  store(shifted_, record);
+  const Fit fit = codec_->encode(cell, form_.style, aligned_ ? record.subspan(offset_, size_) : MutableBytes(shifted_));
+  // Otherwise the previous record's bytes would stay there, and other columns' conditions would test them.
+  if (fit == Fit::Impossible) {
+    store(emptyBytesOf(form_.encoding), record);
+  } else if (!aligned_) {
+    store(shifted_, record);
+  }
   return fit;
 }
 

@@ -30,8 +30,12 @@ class DateCodec final : public Codec {
     if (!moment) return Fit::Impossible;
     thread_local std::string scratch;
     scratch.resize(scratchBytes_);
-    const std::optional<Cell> plain = converter_.write(*moment, scratch);
-    return plain ? plain_->encode(*plain, style, stored) : Fit::Impossible;
+    if (const std::optional<Cell> plain = converter_.write(*moment, scratch))
+      return plain_->encode(*plain, style, stored);
+    // The current time, as SQL gives it, is finer than most formats.
+    const std::optional<DateTime> coarser = converter_.truncated(*moment, scratch);
+    const std::optional<Cell> plain = coarser ? converter_.write(*coarser, scratch) : std::nullopt;
+    return plain ? std::max(Fit::Inexact, plain_->encode(*plain, style, stored)) : Fit::Impossible;
   }
 
   [[nodiscard]] Departure explain(Bytes stored, Style usual) const override {

@@ -97,7 +97,7 @@ std::int64_t DateConverter::numberFor(const DateTime& moment) const {
   return wholeNumberIn(Cell::ofText({digits.data(), pattern.width()})).value_or(0);
 }
 
-std::optional<Cell> DateConverter::write(const DateTime& moment, Scratch scratch) const {
+std::optional<Cell> DateConverter::cellFor(const DateTime& moment, Scratch scratch) const {
   if (!moment.ok()) return std::nullopt;
   Cell cell;
   if (encoding_.storage == Storage::Text) {
@@ -113,8 +113,20 @@ std::optional<Cell> DateConverter::write(const DateTime& moment, Scratch scratch
       cell = Cell::ofText({scratch.data(), std::to_chars(scratch.data(), scratch.data() + scratch.size(), number).ptr});
     }
   }
-  const DateReading back = read(cell);
-  return back.outcome == DateOutcome::Date && back.moment == moment ? std::optional(cell) : std::nullopt;
+  return cell;
+}
+
+std::optional<Cell> DateConverter::write(const DateTime& moment, Scratch scratch) const {
+  const std::optional<Cell> cell = cellFor(moment, scratch);
+  const DateReading back = cell ? read(*cell) : DateReading();
+  return back.outcome == DateOutcome::Date && back.moment == moment ? cell : std::nullopt;
+}
+
+std::optional<DateTime> DateConverter::truncated(const DateTime& moment, Scratch scratch) const {
+  const std::optional<Cell> cell = cellFor(moment, scratch);
+  const DateReading back = cell ? read(*cell) : DateReading();
+  const bool isSameDay = back.outcome == DateOutcome::Date && back.moment.date == moment.date;
+  return isSameDay ? std::optional(back.moment) : std::nullopt;
 }
 
 }  // namespace tf

@@ -26,8 +26,12 @@ class DateConverter {
   // The cell that the codec would decode, borrowing from `scratch`, which has scratchBytesFor() the encoding.
   // Nothing unless read() gives exactly `moment` back. Several cells can read as one date, as " 10299" and "010299" do.
   [[nodiscard]] std::optional<Cell> write(const DateTime& moment, Scratch scratch) const;
+  // The moment without the part of its time that the format lacks. Nothing if the format cannot show its day.
+  [[nodiscard]] std::optional<DateTime> truncated(const DateTime& moment, Scratch scratch) const;
 
  private:
+  // It may read back as another moment, or as none.
+  [[nodiscard]] std::optional<Cell> cellFor(const DateTime& moment, Scratch scratch) const;
   [[nodiscard]] DateReading readText(const DatePattern& pattern, std::string_view text) const;
   [[nodiscard]] std::optional<DateTime> dateIn(std::int64_t number) const;
   [[nodiscard]] bool isFiller(std::int64_t number) const;

@@ -27,6 +27,22 @@ std::optional<DecimalParts> decimalPartsOf(std::string_view text) {
   return DecimalParts{negative, whole, fraction};
 }
 
+// "0.00015" from "1.5e-04". Empty unless it is a number with an exponent that a double can have.
+std::string withoutExponent(std::string_view text) {
+  constexpr int kMostExponent = 324;
+  const std::size_t mark = text.find_first_of("eE");
+  const std::optional<DecimalParts> parts = decimalPartsOf(text.substr(0, mark));
+  if (mark == std::string_view::npos || !parts) return "";
+  text.remove_prefix(mark + (text.substr(mark + 1).starts_with('+') ? 2 : 1));
+  int exponent = 0;
+  const auto [end, failure] = std::from_chars(text.begin(), text.end(), exponent);
+  if (failure != std::errc() || end != text.end() || exponent < -kMostExponent || exponent > kMostExponent) return "";
+  const std::string zeros(static_cast<std::size_t>(std::abs(exponent)), '0');
+  std::string digits = fmt::format("{0}{1}{2}{0}", zeros, parts->whole, parts->fraction);
+  digits.insert(parts->whole.size() + (exponent > 0 ? 2 * zeros.size() : 0), ".");
+  return parts->negative ? "-" + digits : digits;
+}
+
 void addOne(std::string& digits) {
   auto digit = digits.rbegin();
   for (; digit != digits.rend() && *digit == '9'; ++digit) *digit = '0';
@@ -50,11 +66,8 @@ Cell scaledCell(std::string_view digits, bool negative, std::size_t scale, Scrat
   return Cell::ofText({scratch.data(), out});
 }
 
-std::optional<Unscaled> unscaled(const Cell& cell, std::size_t scale) {
-  std::string spelled;
-  if (cell.kind() == Cell::Kind::Integer) spelled = std::to_string(cell.integer());
-  if (cell.kind() == Cell::Kind::Real) spelled = fmt::format("{:.{}f}", cell.real(), scale);
-  const std::optional<DecimalParts> parts = decimalPartsOf(cell.kind() == Cell::Kind::Text ? cell.text() : spelled);
+std::optional<Unscaled> unscaled(std::string_view text, std::size_t scale) {
+  const std::optional<DecimalParts> parts = decimalPartsOf(text);
   if (!parts) return std::nullopt;
   const auto [negative, whole, fraction] = *parts;
 
@@ -73,6 +86,14 @@ std::optional<Unscaled> unscaled(const Cell& cell, std::size_t scale) {
   return result;
 }
 
+std::optional<Unscaled> unscaledSqlValue(const Cell& cell, std::size_t scale) {
+  if (cell.isNull() || cell.kind() == Cell::Kind::Binary) return std::nullopt;
+  const std::string spelled = cell.borrows() ? "" : describe(cell);
+  const std::string_view text = cell.borrows() ? cell.text() : spelled;
+  if (std::optional<Unscaled> plain = unscaled(text, scale)) return plain;
+  return unscaled(withoutExponent(text), scale);
+}
+
 std::optional<ExactNumber> ExactNumber::parse(std::string_view text) {
   const std::optional<DecimalParts> parts = decimalPartsOf(text);
   if (!parts) return std::nullopt;
@@ -87,7 +108,10 @@ std::optional<ExactNumber> ExactNumber::parse(std::string_view text) {
 std::optional<ExactNumber> ExactNumber::of(const Cell& cell) {
   switch (cell.kind()) {
     case Cell::Kind::Integer: return parse(std::to_string(cell.integer()));
-    case Cell::Kind::Real: return parse(fmt::format("{}", cell.real()));
+    case Cell::Kind::Real: {
+      const std::string text = describe(cell);
+      return parse(text.find('e') == std::string::npos ? text : withoutExponent(text));
+    }
     case Cell::Kind::Text: return parse(cell.text());
     default: return std::nullopt;
   }

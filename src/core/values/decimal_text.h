@@ -19,8 +19,11 @@ struct Unscaled {
   Fit fit = Fit::Exact;
 };
 
-// Takes an integer, a real, or text with an optional sign and point. Nothing for anything else.
-std::optional<Unscaled> unscaled(const Cell& cell, std::size_t scale);
+// Takes digits with an optional sign and point. Nothing for anything else.
+std::optional<Unscaled> unscaled(std::string_view text, std::size_t scale);
+// Also takes an integer, a real, and text with an exponent, which SQLite's arithmetic leaves in a text column. A real
+// counts as the shortest decimal that reads as it, so 0.1 is exact.
+std::optional<Unscaled> unscaledSqlValue(const Cell& cell, std::size_t scale);
 
 // A decimal number of any length, for comparing what SQL types hold as integers or as text.
 class ExactNumber {

@@ -23,7 +23,7 @@ class NumeralCodec final : public Codec {
   }
 
   [[nodiscard]] Fit encode(const Cell& cell, Style style, MutableBytes stored) const override {
-    const std::optional<Unscaled> number = unscaled(cell, scale_);
+    const std::optional<Unscaled> number = unscaledSqlValue(cell, scale_);
     if (!number) return Fit::Impossible;
     std::string scratch(number->text.size() + scale_ + 3, ' ');
     const std::string text = padded(spell(number->text, scratch).text(), style, stored.size());
@@ -41,7 +41,7 @@ class NumeralCodec final : public Codec {
   [[nodiscard]] std::optional<Unscaled> read(Bytes stored) const {
     std::string text(trimmed(asText(stored).substr(0, asText(stored).find_last_not_of('\0') + 1)));
     if (text.ends_with('-') || text.ends_with('+')) text = text.back() + text.substr(0, text.size() - 1);
-    return unscaled(Cell::ofText(text), scale_);
+    return unscaled(text, scale_);
   }
 
   [[nodiscard]] Cell spell(const std::string& whole, Scratch scratch) const {

@@ -20,7 +20,7 @@ class ScaledCodec final : public Codec {
   }
 
   [[nodiscard]] Fit encode(const Cell& cell, Style style, MutableBytes stored) const override {
-    const std::optional<Unscaled> number = unscaled(cell, scale_);
+    const std::optional<Unscaled> number = unscaledSqlValue(cell, scale_);
     return number ? std::max(number->fit, whole_->encode(Cell::ofText(number->text), style, stored)) : Fit::Impossible;
   }
 

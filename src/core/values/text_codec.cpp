@@ -4,6 +4,7 @@
 
 #include "core/values/charset.h"
 #include "core/values/codecs.h"
+#include "core/values/nearest_text.h"
 #include "core/values/text_scan.h"
 
 namespace tf {
@@ -115,12 +116,22 @@ class TextCodec final : public Codec {
       const bool isAscii = passesAscii_ && first < 0x80;
       if (isAscii) text.remove_prefix(1);
       const std::optional<std::uint8_t> byte = isAscii ? first : charset_.takeByte(text);
-      if (!byte || length == stored.size()) return Fit::Impossible;
+      if (!byte) return encodeNearest(cell.text(), style, stored);
+      if (length == stored.size()) return Fit::Impossible;
       stored[length++] = *byte;
       exact &= *byte != 0 && !cleaned_[*byte];
     }
     fillBytes(stored.subspan(length), style == Style::NulPadded ? 0 : ' ');
     return exact ? Fit::Exact : Fit::Inexact;
+  }
+
+  [[nodiscard]] Fit encodeNearest(std::string_view text, Style style, MutableBytes stored) const {
+    std::string bytes = nearestBytes(text, charset_);
+    bytes.erase(bytes.find_last_not_of(' ') + 1);
+    if (bytes.size() > stored.size()) return Fit::Impossible;
+    bytes.resize(stored.size(), style == Style::NulPadded ? '\0' : ' ');
+    copyBytes(asBytes(bytes), stored);
+    return Fit::Inexact;
   }
 
   const Charset& charset_;

@@ -17,10 +17,14 @@ WholeNumber::WholeNumber(const Cell& cell) {
   const bool hasPlus = text.starts_with('+');
   const bool hasMinus = text.starts_with('-');
   if (hasPlus || hasMinus) text.remove_prefix(1);
+  // SQLite writes a whole real into a text column as "5.0".
+  const bool hasPoint = text.ends_with(".0");
+  if (hasPoint) text.remove_suffix(2);
   if (text.empty() || !std::all_of(text.begin(), text.end(), isDigit)) return;
   digits_ = text.substr(std::min(text.find_first_not_of('0'), text.size()));
   negative_ = hasMinus && !digits_.empty();
-  const bool canonical = !hasPlus && hasMinus == negative_ && text.size() == std::max<std::size_t>(digits_.size(), 1);
+  const bool canonical =
+      !hasPlus && !hasPoint && hasMinus == negative_ && text.size() == std::max<std::size_t>(digits_.size(), 1);
   fit_ = canonical ? Fit::Exact : Fit::Inexact;
 }
 

@@ -74,13 +74,30 @@ std::chrono::microseconds sinceEpoch(const Cell& iso) {
   return std::chrono::sys_days{moment->date} - kPgEpoch + moment->time;
 }
 
-// PostgreSQL has infinities, and years that ISO text has not.
+// An infinity, or a year that ISO text has not, as PostgreSQL spells it. The calendar repeats every 400 years.
+template <class Unit>
+std::string farMoment(std::int64_t count) {
+  constexpr bool kHasTime = !std::is_same_v<Unit, std::chrono::days>;
+  constexpr std::int64_t kInfinity = kHasTime ? INT64_MAX : INT32_MAX;
+  constexpr std::int64_t kCycle = Unit(std::chrono::days{146'097}).count();
+  if (count >= kInfinity || count < -kInfinity) return count > 0 ? "infinity" : "-infinity";
+  const Unit rest(count % kCycle);
+  const auto days = std::chrono::floor<std::chrono::days>(rest);
+  const DateTime near{kPgEpoch + days, rest - days};
+  const std::int64_t year = int{near.date.year()} + 400 * (count / kCycle);
+  const std::string afterYear = (kHasTime ? isoDateTime(near) : isoDate(near)).substr(4);
+  return fmt::format("{:04}{}{}", year > 0 ? year : 1 - year, afterYear, year > 0 ? "" : " BC");
+}
+
 template <class Unit>
 Cell decodeMoment(std::int64_t count, std::string& text) {
   using std::chrono::sys_days;
   constexpr Unit kFirst = sys_days{std::chrono::year{1} / 1 / 1} - kPgEpoch;
   constexpr Unit kEnd = sys_days{std::chrono::year{10000} / 1 / 1} - kPgEpoch;
-  if (count < kFirst.count() || count >= kEnd.count()) return Cell::ofText("outside the years 1 to 9999");
+  if (count < kFirst.count() || count >= kEnd.count()) {
+    text = farMoment<Unit>(count);
+    return Cell::ofText(text);
+  }
   const auto days = std::chrono::floor<std::chrono::days>(Unit(count));
   text.resize(kLongestIso);
   return Cell::ofText(writeIso({kPgEpoch + days, Unit(count) - days}, !std::is_same_v<Unit, std::chrono::days>, text));

@@ -144,7 +144,11 @@ class PgLiveEdit final : public LiveEdit {
     for (ColumnIndex i = 0; i < after.columns.size(); ++i) {
       const Column& column = after.columns[i];
       if (before.columns[i].nullable != column.nullable)
-        steps.push_back(fmt::format("ALTER {0} DROP NOT NULL, ALTER {0} DROP DEFAULT", column.name));
+        steps.push_back(fmt::format("ALTER {} DROP NOT NULL", column.name));
+      if (const std::string fallback = dialect_.defaultOf(after, i); fallback != dialect_.defaultOf(before, i)) {
+        steps.push_back(
+            fmt::format("ALTER {} {}", column.name, fallback.empty() ? "DROP DEFAULT" : "SET DEFAULT " + fallback));
+      }
       if (before.columns[i].type != column.type)
         steps.push_back(fmt::format("ALTER {} TYPE {} USING ''", column.name, dialect_.typeName(column.type)));
     }
