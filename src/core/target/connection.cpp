@@ -80,4 +80,13 @@ void Transaction::commit() {
   connection_ = nullptr;
 }
 
+void Transaction::commit(std::span<const Command> before, std::span<const Command> after) {
+  static const std::string kCommit = "COMMIT";
+  std::vector<Command> commands(before.begin(), before.end());
+  commands.push_back({kCommit, {}});
+  for (const Command& command : after) commands.push_back(command);
+  connection_->pipeline(commands);
+  connection_ = nullptr;
+}
+
 }  // namespace tf

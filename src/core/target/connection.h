@@ -2,6 +2,7 @@
 // Every failure is an output error that names the target.
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -67,8 +68,23 @@ struct Command {
 };
 using Results = std::vector<std::unique_ptr<RowReader>>;
 
+// Takes over the waiting for a server that has not answered within a few milliseconds.
+class StatementWatcher {
+ public:
+  // Returns when the server sends something, or after that long. It is safe beside other threads' work.
+  using Sleep = std::function<void(std::chrono::milliseconds)>;
+  enum class Verdict : std::uint8_t { GoOn, Deadlock };
+
+  virtual ~StatementWatcher() = default;
+  // Called until the answer has come, and must not use the connection. On Deadlock the statement is cancelled, and
+  // fails with that cause unless it has just succeeded.
+  virtual Verdict await(const Sleep& sleep) noexcept = 0;
+};
+
 // Only ever compared with another from the same connection.
 enum class ChangeMark : std::uint64_t {};
+// WithNextStatement does not touch the connection, which another thread may be waiting on.
+enum class Haste : std::uint8_t { AtOnce, WithNextStatement };
 
 // In SQL text, $1, $2 and so on stand for the parameters.
 class Connection {
@@ -80,7 +96,7 @@ class Connection {
   // Whether a statement costs a round trip to a server, so that pipeline() may be called.
   [[nodiscard]] virtual bool pipelines() const { return false; }
   // Runs the commands in one round trip, and keeps them prepared. Outside a transaction, they are one transaction. A
-  // failure skips those up to the next that stands alone, and is thrown.
+  // failure skips those up to the next that stands alone, and is thrown. One that stands alone may be run twice.
   virtual Results pipeline(std::span<const Command> commands);
   // Gives what query() would for the scan, in the engine's quickest way. If it returns false, as it may when the index
   // is gone, the rows that it gave were the wrong ones.
@@ -97,6 +113,12 @@ class Connection {
   virtual std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) = 0;
   // A transaction that reads sees one state of the database throughout.
   virtual void begin(Intent intent) = 0;
+  // False where the engine cannot tell.
+  [[nodiscard]] virtual bool inTransaction() const { return false; }
+  // For an engine with a server. It borrows the watcher, which may be null, and returns the one before.
+  virtual StatementWatcher* watchStatements(StatementWatcher* /*watcher*/) { return nullptr; }
+  // For an engine with a file: how long a statement waits for another connection's lock. It costs no statement.
+  virtual void waitWhenBusy(std::chrono::milliseconds /*longest*/) {}
   [[nodiscard]] virtual bool hasTable(std::string_view schema, std::string_view name) = 0;
 
   [[nodiscard]] virtual bool hasIndex(std::string_view schema, std::string_view name) = 0;
@@ -104,6 +126,9 @@ class Connection {
   // While it stays the same, what was read after taking it is still true. It is cheap enough to ask for every row, and
   // leaves no lock. On PostgreSQL, a commit that does not `NOTIFY turboferry, 'schema'` shows within 0.1 s.
   [[nodiscard]] virtual ChangeMark changeMark(std::string_view schema) = 0;
+  // From the first changeMark() on, a server may have work to do for each commit of other writers. This ends that,
+  // until the next changeMark().
+  virtual void stopWatching(Haste /*haste*/) {}
   // For a session that follows indexes a few rows at a time, and must not pay for the rows beyond.
   virtual void favourIndexOrder() {}
 
@@ -121,8 +146,10 @@ class Transaction {
   Transaction(Connection& connection, Intent intent) : connection_(&connection) { connection.begin(intent); }
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
-  ~Transaction();
+  virtual ~Transaction();
   void commit();
+  // As one pipeline, with the commit between the two.
+  void commit(std::span<const Command> before, std::span<const Command> after);
 
  private:
   Connection* connection_;

@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include <atomic>
+#include <memory>
 #include <mutex>
 #include <thread>
 
@@ -49,12 +50,16 @@ bool runUnderCallLockIfFree(void (*work)() noexcept) {
   return false;
 }
 
-void sleepWithoutCallLock(std::chrono::microseconds pause) {
+void withoutCallLock(const std::function<void()>& wait) {
   CallMutex& state = callMutex();
-  const bool isHolder = state.holder.load(std::memory_order_relaxed) == std::this_thread::get_id();
-  if (isHolder) state.give();
-  std::this_thread::sleep_for(pause);
-  if (isHolder) state.take();
+  if (state.holder.load(std::memory_order_relaxed) != std::this_thread::get_id()) return wait();
+  state.give();
+  const std::unique_ptr<CallMutex, void (*)(CallMutex*)> retaken(&state, [](CallMutex* given) { given->take(); });
+  wait();
+}
+
+void sleepWithoutCallLock(std::chrono::microseconds pause) {
+  withoutCallLock([pause] { std::this_thread::sleep_for(pause); });
 }
 
 }  // namespace tf

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 
 namespace tf {
 
@@ -18,7 +19,8 @@ class CallLock {
 // For the end of the process. False if this thread is within a call, or another's call lasts for a second.
 bool runUnderCallLockIfFree(void (*work)() noexcept);
 
-// Sleeps, and meanwhile releases the mutex if this thread holds it.
+// Meanwhile these release the mutex, if this thread holds it.
+void withoutCallLock(const std::function<void()>& wait);
 void sleepWithoutCallLock(std::chrono::microseconds pause);
 
 }  // namespace tf

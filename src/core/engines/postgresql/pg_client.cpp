@@ -1,8 +1,10 @@
 #include "core/engines/postgresql/pg_client.h"
 
 #include <libpq-fe.h>
+#include <poll.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 
 #include "core/base/error.h"
@@ -38,6 +40,17 @@ bool suggestsStaleStatement(std::string_view state) {
   return state == "0A000" || state == "26000" || state == "42883" || state == "42804";
 }
 
+bool hasSucceeded(const pg_result* result) {
+  return PQresultStatus(result) == PGRES_COMMAND_OK || PQresultStatus(result) == PGRES_TUPLES_OK;
+}
+
+bool wasCancelled(const pg_result* result) { return stateOf(result) == "57014"; }
+
+bool isReadableWithin(int socket, std::chrono::milliseconds longest) {
+  pollfd wanted{socket, POLLIN, 0};
+  return ::poll(&wanted, 1, static_cast<int>(longest.count())) > 0;
+}
+
 }  // namespace
 
 void PgClient::Clearer::operator()(pg_result* result) const { PQclear(result); }
@@ -48,6 +61,12 @@ PgClient::PgClient(const Secret& url, std::string description)
       socket_(PQsocket(connection_.get())) {}
 
 void PgClient::fail(const pg_result* result) const {
+  if (isDeadlocked_ && wasCancelled(result)) {
+    throw Error(Error::Cause::Deadlock,
+                fmt::format("{}: the change was waiting for a transaction that belongs to this thread, or that is "
+                            "waiting for one that does",
+                            description_));
+  }
   const char* primary = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
   std::string message = primary != nullptr ? primary : PQerrorMessage(connection_.get());
   for (const char field : {PG_DIAG_MESSAGE_DETAIL, PG_DIAG_CONTEXT, PG_DIAG_MESSAGE_HINT}) {
@@ -59,6 +78,7 @@ void PgClient::fail(const pg_result* result) const {
 void PgClient::dispatch(const std::string& name, const std::string& sql, Row parameters) {
   if (occupant_ != nullptr) occupant_->vacate();
   sentInTransaction_ = inTransaction();
+  isDeadlocked_ = false;
   std::vector<std::string> texts;
   for (const Cell& cell : parameters) {
     const bool binary = cell.kind() == Cell::Kind::Binary;
@@ -81,16 +101,40 @@ void PgClient::send(const std::string& sql, Row parameters, Occupant* occupant) 
   occupant_ = occupant;
 }
 
+PgClient::Result PgClient::nextResult() {
+  constexpr std::chrono::milliseconds kUsualAnswer{5};
+  pg_conn* const server = connection_.get();
+  const int socket = PQsocket(server);
+  for (bool isLate = false; watcher_ != nullptr && socket >= 0 && PQisBusy(server) != 0;) {
+    isLate = isLate || !isReadableWithin(socket, kUsualAnswer);
+    const auto sleep = [socket](std::chrono::milliseconds longest) { isReadableWithin(socket, longest); };
+    if (isLate && watcher_->await(sleep) == StatementWatcher::Verdict::Deadlock) cancelStatement();
+    if (PQconsumeInput(server) == 0) break;
+  }
+  return Result(PQgetResult(server));
+}
+
+// It returns once the server has signalled the session, which ignores a signal that comes between statements. Should
+// the request be lost, the watcher asks again.
+void PgClient::cancelStatement() {
+  const std::unique_ptr<PGcancel, decltype(&PQfreeCancel)> request(PQgetCancel(connection_.get()), PQfreeCancel);
+  std::array<char, 256> failure{};
+  isDeadlocked_ = true;
+  PQcancel(request.get(), failure.data(), static_cast<int>(failure.size()));
+}
+
 PgClient::Result PgClient::receive() {
-  Result result(PQgetResult(connection_.get()));
+  Result result = nextResult();
   const ExecStatusType status = PQresultStatus(result.get());
   if (status == PGRES_COPY_IN) return result;
   occupant_ = nullptr;
-  while (Result(PQgetResult(connection_.get()))) {
+  // Outside a transaction, the commit comes after the rows, and can still fail.
+  while (Result later = nextResult()) {
+    if (PQresultStatus(later.get()) == PGRES_FATAL_ERROR && status != PGRES_FATAL_ERROR) result = std::move(later);
   }
   takeNotifications();
   lastFailureWasStale_ = suggestsStaleStatement(stateOf(result.get()));
-  if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) fail(result.get());
+  if (!hasSucceeded(result.get())) fail(result.get());
   noteCommand(PQcmdStatus(result.get()));
   return result;
 }
@@ -102,7 +146,9 @@ PgClient::Result PgClient::run(const std::string& sql, Row parameters) {
 
 void PgClient::dropStaleStatements() {
   constexpr std::size_t kMostPrepared = 512;
-  if (preparedAreStale_ || preparedNames_.size() > kMostPrepared) {
+  // A transaction that has failed takes nothing but a rollback.
+  if ((preparedAreStale_ || preparedNames_.size() > kMostPrepared) &&
+      PQtransactionStatus(connection_.get()) != PQTRANS_INERROR) {
     if (std::any_of(preparedNames_.begin(), preparedNames_.end(),
                     [](const auto& entry) { return !entry.second.empty(); }))
       run("DEALLOCATE ALL");
@@ -141,60 +187,87 @@ void PgClient::sendRecurring(const std::string& sql, Row parameters, Occupant& o
   occupant_ = &occupant;
 }
 
-// A statement is prepared within the pipeline, so that a savepoint ahead of it covers a failure of that too.
-std::vector<PgClient::Result> PgClient::runPipeline(std::span<const Command> commands) {
-  dropStaleStatements();
-  if (occupant_ != nullptr) occupant_->vacate();
-  pg_conn* const server = connection_.get();
-  // For each result that is due, the name that it prepares, if any.
-  std::vector<std::string*> due;
-  std::size_t syncs = 0;
-  const auto sync = [&] {
-    if (PQpipelineSync(server) == 0) fail();
-    ++syncs;
-  };
-  if (PQenterPipelineMode(server) == 0) fail();
-  for (const Command& command : commands) {
-    if (command.standsAlone) sync();
-    std::string& name = preparedNames_[command.sql];
-    if (name.empty()) {
-      name = fmt::format("ot_statement_{}", ++everPrepared_);
-      if (PQsendPrepare(server, name.c_str(), command.sql.c_str(), 0, nullptr) == 0) fail();
-      due.push_back(&name);
+// One exchange with the server. Its parts begin at the commands that stand alone, and each ends with a sync.
+class PgClient::Pipeline {
+ public:
+  // A statement is prepared within the pipeline, so that a savepoint ahead of it covers a failure of that too.
+  Pipeline(PgClient& client, std::span<const Command> commands) : client_(client), server_(client.connection_.get()) {
+    if (PQenterPipelineMode(server_) == 0) client.fail();
+    for (const Command& command : commands) {
+      if (command.standsAlone && &command != commands.data()) endPart();
+      std::string& name = client.preparedNames_[command.sql];
+      if (name.empty()) {
+        name = fmt::format("ot_statement_{}", ++client.everPrepared_);
+        if (PQsendPrepare(server_, name.c_str(), command.sql.c_str(), 0, nullptr) == 0) client.fail();
+        parts_.back().push_back(&name);
+      }
+      client.dispatch(name, command.sql, command.parameters);
+      parts_.back().push_back(nullptr);
     }
-    dispatch(name, command.sql, command.parameters);
-    due.push_back(nullptr);
+    if (PQpipelineSync(server_) == 0) client.fail();
+    for (const Part& part : parts_) receivePart(part);
+    if (PQexitPipelineMode(server_) == 0) client.fail(failure.get());
+    client.takeNotifications();
   }
-  sync();
 
   std::vector<Result> results;
+  // The first, if any.
   Result failure;
-  for (std::size_t next = 0; syncs > 0;) {
-    Result result(PQgetResult(server));
-    if (!result) {
-      if (PQstatus(server) == CONNECTION_BAD) fail(failure.get());
-      continue;
-    }
-    const ExecStatusType status = PQresultStatus(result.get());
-    if (status == PGRES_PIPELINE_SYNC) {
-      --syncs;
-      continue;
-    }
-    // A commit that fails gives one result more than was due.
-    std::string* const prepared = next < due.size() ? due[next++] : nullptr;
-    if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK) {
-      if (prepared != nullptr) prepared->clear();
-      if (!failure) failure = std::move(result);
-    } else if (prepared == nullptr) {
-      noteCommand(PQcmdStatus(result.get()));
-      results.push_back(std::move(result));
+  bool firstPartFailed = false;
+
+ private:
+  // For each result that is due, the name that it prepares, if any.
+  using Part = std::vector<std::string*>;
+
+  void endPart() {
+    if (PQpipelineSync(server_) == 0) client_.fail();
+    parts_.emplace_back();
+  }
+
+  Result next() {
+    for (;;) {
+      if (Result result = client_.nextResult()) return result;
+      if (PQstatus(server_) == CONNECTION_BAD) client_.fail(failure.get());
     }
   }
-  if (PQexitPipelineMode(server) == 0) fail(failure.get());
-  takeNotifications();
-  if (!failure) return results;
-  preparedAreStale_ |= suggestsStaleStatement(stateOf(failure.get()));
-  fail(failure.get());
+
+  void receivePart(const Part& part) {
+    const bool isFirst = &part == parts_.data();
+    std::size_t count = 0;
+    for (Result result; PQresultStatus((result = next()).get()) != PGRES_PIPELINE_SYNC; ++count) {
+      // A commit that fails gives one result more than was due.
+      std::string* const prepared = count < part.size() ? part[count] : nullptr;
+      const bool succeeded = hasSucceeded(result.get());
+      if (!succeeded && prepared != nullptr) prepared->clear();
+      if (succeeded && prepared == nullptr) client_.noteCommand(PQcmdStatus(result.get()));
+      // A cancellation that comes after the first part has committed must not make that part seem undone.
+      isOvertaken_ = isOvertaken_ || (!isFirst && client_.isDeadlocked_ && wasCancelled(result.get()));
+      if (!succeeded && !isOvertaken_ && !failure) {
+        failure = std::move(result);
+        firstPartFailed = isFirst;
+      } else if (prepared == nullptr && count < part.size()) {
+        results.push_back(std::move(result));
+      }
+    }
+  }
+
+  PgClient& client_;
+  pg_conn* server_;
+  std::vector<Part> parts_{1};
+  bool isOvertaken_ = false;
+};
+
+std::vector<PgClient::Result> PgClient::runPipeline(std::span<const Command> commands) {
+  if (occupant_ != nullptr) occupant_->vacate();
+  for (bool mayRepeat = !inTransaction();; mayRepeat = false) {
+    dropStaleStatements();
+    Pipeline pipeline(*this, commands);
+    if (!pipeline.failure) return std::move(pipeline.results);
+    const bool isStale = suggestsStaleStatement(stateOf(pipeline.failure.get()));
+    preparedAreStale_ |= isStale;
+    // If the failure has ended a transaction, only its owner can try again.
+    if (!isStale || !mayRepeat || !pipeline.firstPartFailed || inTransaction()) fail(pipeline.failure.get());
+  }
 }
 
 void PgClient::noteCommand(std::string_view tag) {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "core/engines/postgresql/pg_connect.h"
@@ -43,6 +44,8 @@ class PgClient {
   std::vector<Result> runPipeline(std::span<const Command> commands);
 
   [[nodiscard]] bool inTransaction() const;
+  // As Connection::watchStatements() says.
+  StatementWatcher* watchStatements(StatementWatcher* watcher) { return std::exchange(watcher_, watcher); }
   // Without waiting, takes in the notifications that have arrived.
   void poll();
   // Counts the notifications to this client, and this process's changes and rollbacks through any client.
@@ -57,9 +60,14 @@ class PgClient {
   void abandon(const Occupant& occupant) noexcept;
 
  private:
+  class Pipeline;
+
   [[noreturn]] void fail(const pg_result* result = nullptr) const;
   // With a name, `sql` is ignored.
   void dispatch(const std::string& name, const std::string& sql, Row parameters);
+  // Null between one statement's results and the next one's.
+  Result nextResult();
+  void cancelStatement();
   void dropStaleStatements();
   // Empty the first time.
   std::string preparedName(const std::string& sql);
@@ -70,6 +78,9 @@ class PgClient {
   PgHandle connection_;
   Uninherited socket_;
   Occupant* occupant_ = nullptr;
+  StatementWatcher* watcher_ = nullptr;
+  // The watcher has had the statement under way cancelled.
+  bool isDeadlocked_ = false;
   // While a statement is under way, libpq does not tell.
   bool sentInTransaction_ = false;
   std::unordered_map<std::string, std::string> preparedNames_;

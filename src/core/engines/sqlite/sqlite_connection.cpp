@@ -2,6 +2,7 @@
 
 #include <sqlite3.h>
 
+#include <algorithm>
 #include <system_error>
 
 #include "core/base/error.h"
@@ -165,6 +166,12 @@ std::unique_ptr<RowReader> SqliteConnection::start(const std::shared_ptr<sqlite3
          parameters[i], true);
   }
   return reader;
+}
+
+bool SqliteConnection::inTransaction() const { return sqlite3_get_autocommit(database_.get()) == 0; }
+
+void SqliteConnection::waitWhenBusy(std::chrono::milliseconds longest) {
+  sqlite3_busy_timeout(database_.get(), static_cast<int>(std::min<std::int64_t>(longest.count(), INT32_MAX)));
 }
 
 ChangeMark SqliteConnection::changeMark(std::string_view /*schema*/) {

@@ -44,6 +44,8 @@ class SqliteConnection final : public Connection {
   std::unique_ptr<RowReader> storedRows(const Table& table, SequenceBounds bounds) override;
   std::unique_ptr<RowWriter> bulkLoad(const std::string& qualifiedName, const Table& table, TableAge age) override;
   void begin(Intent intent) override { execute(intent == Intent::Read ? "BEGIN" : "BEGIN IMMEDIATE"); }
+  [[nodiscard]] bool inTransaction() const override;
+  void waitWhenBusy(std::chrono::milliseconds longest) override;
   bool hasTable(std::string_view schema, std::string_view name) override;
 
   bool hasIndex(std::string_view schema, std::string_view name) override;
