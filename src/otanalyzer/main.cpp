@@ -22,6 +22,7 @@ struct Arguments {
   std::string dialect;
   std::string rules;
   bool suggestRules = false;
+  std::optional<Edition> edition;
   AnySourceOptions sourceOptions;
 };
 
@@ -40,6 +41,9 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"--rules", "FILE", "Plan a source under these rules"}, arguments.rules);
   options.flag("--suggest-rules", "Write a rules file from the source's data, in place of a report",
                arguments.suggestRules);
+  options.number({"--edition", "N", "The version of the suggested rules: 1, the default, or 2, which adds guards"}, 1,
+                 raw(kNewestEdition),
+                 [&arguments](unsigned number) { arguments.edition = static_cast<Edition>(number); });
   addAnySourceOptions(options, arguments.sourceOptions);
 }
 
@@ -99,7 +103,7 @@ ExitCode writeSuggestions(Program& program, const Arguments& arguments) {
   opened.emplace(arguments.source.empty() ? requireSource(arguments.database).root : FilePath(arguments.source),
                  DatabaseName::tryParse(arguments.database), arguments.sourceOptions, job);
   const auto output = openOutput(arguments.output, arguments, opened);
-  const std::string text = suggestRules(opened->source(), job);
+  const std::string text = suggestRules(opened->source(), arguments.edition.value_or(Edition::First), job);
   if (output) {
     output->write(text);
     output->commit();
@@ -111,6 +115,7 @@ ExitCode writeSuggestions(Program& program, const Arguments& arguments) {
 
 ExitCode run(Program& program, Arguments arguments) {
   if (arguments.suggestRules) return writeSuggestions(program, arguments);
+  if (arguments.edition) throw usageError("--edition goes with --suggest-rules; a rules file gives its own version");
   // The manual's own form of the command leaves its report in a file by default.
   const bool keepsCopy = arguments.output.empty() && !arguments.database.empty() && !arguments.reports.empty() &&
                          arguments.source.empty() && arguments.page.empty() && !program.wantsJson();

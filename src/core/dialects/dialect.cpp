@@ -35,7 +35,7 @@ std::string Dialect::qualified(std::string_view schema, const Table& table) cons
 
 std::string Dialect::defaultOf(const Table& table, ColumnIndex index) const {
   const Column& column = table.columns[index];
-  if (column.nullable) return "";
+  if (column.nullable && !column.defaultsToZero) return "";
   if (column.role == ColumnRole::Data && !table.isKeyOrLink(index)) return literal(omittedValue(column.type).cell());
   return column.role == ColumnRole::Place ? "0" : "";
 }

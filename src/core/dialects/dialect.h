@@ -22,6 +22,7 @@ struct Schema {
 
 class ChainKeeping;
 class Formulas;
+class GuardWriter;
 struct ScriptCheck;
 
 // What a dialect's scripts look like, and how a shell runs them.
@@ -107,6 +108,8 @@ class Dialect {
   [[nodiscard]] std::string createTable(const Schema& schema, const Table& table) const;
   // What createTable() lists, each on a line of its own: the columns, then any constraints.
   [[nodiscard]] Statements tableParts(const Schema& schema, const Table& table) const;
+  // It writes the CHECK constraints of guarded columns, which are among a table's parts.
+  [[nodiscard]] virtual const GuardWriter* guardWriter() const { return nullptr; }
   // The literal that a column holds when an INSERT omits it. Empty if it has no default.
   [[nodiscard]] std::string defaultOf(const Table& table, ColumnIndex index) const;
   // The table's lines view, if it has one. It names its schema, so the table must be in its final one.

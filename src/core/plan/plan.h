@@ -58,7 +58,7 @@ struct Column {
   ColumnRole role = ColumnRole::Support;
   bool nullable = false;
   StoredForm stored;
-  // Only until the plan is fitted: a part of a split key that has all the key's bytes, yet must not take its place.
+  // Only until the plan is fitted: a derived column that has all the key's bytes, yet must not take its place.
   bool staysBesideKey = false;
   // A nullable number that an INSERT omits is zero, as one that cannot be NULL always is.
   bool defaultsToZero = false;
@@ -91,6 +91,8 @@ struct Link {
   std::optional<FieldId> sortField;
   // Some list was out of that order when it was loaded, synced or upgraded.
   bool hasInheritedDisorder = false;
+  // Which lists those were: a short hash of each one's key, in ascending order. Empty if any may have been.
+  std::vector<std::uint16_t> disorderedLists;
   friend bool operator==(const Link&, const Link&) = default;
 };
 

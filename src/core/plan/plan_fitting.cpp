@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "core/base/text.h"
+#include "core/plan/omitted_values.h"
 #include "core/plan/rules.h"
 #include "core/values/charset.h"
 
@@ -235,7 +236,7 @@ class PlanFitter {
           column.stored.condition || (column.stored.encoding.conversion.isDate() && !table.isKeyOrLink(i));
       column.nullable = needsNull || profile.columns[i].nulls() > 0;
       if (age_ == PlanAge::Draft) column.stored.style = profile.columns[i].usualStyle();
-      if (column.nullable) column.stored.nullBytes = profile.columns[i].usualNullBytes(column.stored.encoding);
+      if (column.nullable) settleNulls(table, i, profile.columns[i]);
     }
     table.records = profile.records;
     const bool byRecord = isNumberedByRecord(plan_, table);

@@ -39,6 +39,7 @@ void addEncoding(Json& json, const Encoding& encoding) {
   json.set("nibbles", encoding.nibbles);
   json.set("storage", kStorageNames.of(encoding.storage));
   if (conversion.scale > 0) json.set("scale", conversion.scale);
+  if (conversion.isReal) json.set("as_real", true);
   if (conversion.isDate())
     json.set("date", Json::object({{"format", conversion.dateFormat}, {"pivot", static_cast<int>(conversion.pivot)}}));
   if (!conversion.charset.empty()) json.set("charset", conversion.charset);
@@ -53,6 +54,7 @@ Encoding encodingFromJson(const Json& json, std::size_t mostNibbles) {
   encoding.allowsSpecialReals = !json.has("special_reals") || json["special_reals"].boolean();
   Conversion& conversion = encoding.conversion;
   if (json.has("scale")) conversion.scale = json["scale"].integer<std::uint8_t>();
+  conversion.isReal = json.has("as_real") && json["as_real"].boolean();
   if (json.has("date")) {
     conversion.dateFormat = json["date"]["format"].text();
     conversion.pivot = std::chrono::year{json["date"]["pivot"].integer<int>(1, 9900)};
@@ -141,6 +143,7 @@ Json linkToJson(const Link& link) {
   if (link.placeColumn) json.set("place_column", *link.placeColumn);
   if (link.sortField) json.set("sort_field", raw(*link.sortField));
   if (link.hasInheritedDisorder) json.set("inherited_disorder", true);
+  if (!link.disorderedLists.empty()) json.set("disordered_lists", Json::arrayOf(link.disorderedLists));
   return json;
 }
 
@@ -149,6 +152,10 @@ Link linkFromJson(const Json& json, const Table& table) {
             nameFrom(json["foreign_key"]), json["has_orphans"].boolean()};
   if (json.has("place_column")) link.placeColumn = columnFrom(json["place_column"], table);
   link.hasInheritedDisorder = json.has("inherited_disorder") && json["inherited_disorder"].boolean();
+  if (json.has("disordered_lists")) {
+    for (const Json& hash : json["disordered_lists"].elements())
+      link.disorderedLists.push_back(hash.integer<std::uint16_t>());
+  }
   if (!json.has("sort_field")) return link;
   link.sortField = json["sort_field"].number<FieldId>();
   if (!link.placeColumn || table.columnsOf(*link.sortField).empty()) throw json.invalid("cannot be sorted");

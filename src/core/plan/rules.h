@@ -11,7 +11,10 @@
 
 namespace tf {
 
-inline constexpr int kRulesFormatVersion = 1;
+// A file's version. The second edition has better defaults, which would break scripts that were written for the first:
+// guards on the columns, money as a number in SQLite, and converted keys beside the stored ones.
+enum class Edition : std::uint8_t { First = 1, Second = 2 };
+inline constexpr Edition kNewestEdition = Edition::Second;
 
 // A rule is valid but does nothing, which its author would not otherwise learn.
 inline constexpr FindingKind kIdleRule{"rule-no-effect", Severity::Warning};
@@ -80,6 +83,7 @@ struct Rules {
   // The file's name, for messages, and its text, for the catalog.
   std::string origin;
   std::string text;
+  Edition edition = Edition::First;
   // The pivot, character set and cleaning of every item.
   ValueRule defaults;
   NamingRules naming;

@@ -350,9 +350,11 @@ Rules parseRules(std::string text, std::string origin) {
   const std::vector<Setting> settings = Setting(rules, "", file).members();
   // A newer format is named as such, and not by the first key that this one lacks.
   for (const Setting& setting : settings) {
-    if (setting.is("version") && setting.number<int>(1, INT32_MAX) > kRulesFormatVersion)
+    if (!setting.is("version")) continue;
+    if (setting.number<int>(1, INT32_MAX) > raw(kNewestEdition))
       throw setting.invalid(
-          fmt::format("is newer than {}, the last that this TurboFerry reads; use a newer one", kRulesFormatVersion));
+          fmt::format("is newer than {}, the last that this TurboFerry reads; use a newer one", kNewestEdition));
+    rules.edition = Edition{setting.number(1, raw(kNewestEdition))};
   }
   for (const Setting& setting : settings) readTop(setting, rules);
   std::map<std::string, LineNumber> seen;

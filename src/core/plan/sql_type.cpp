@@ -55,6 +55,7 @@ SqlType sqlTypeFor(const Encoding& encoding, const EngineLimits& limits) {
   // A number written as text may leave out its decimals, so all of its digits may come before the point.
   const std::size_t digits = encoding.storage == Storage::Numeral ? plain.length + conversion.scale : plain.length;
   SqlType scaled = longDecimal(std::max<std::size_t>(digits, conversion.scale), limits);
+  if (conversion.isReal) scaled.kind = SqlKind::Double;
   scaled.scale = conversion.scale;
   return scaled;
 }

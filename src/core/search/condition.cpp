@@ -1,10 +1,13 @@
 #include "core/search/condition.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #include "core/base/text.h"
+#include "core/values/whole_number.h"
 
 namespace tf::search {
 namespace {
@@ -46,6 +49,16 @@ bool relates(const Operand& left, Relation relation, const Operand& right) {
 
 Operand operandOf(const Column& column, const Cell& cell) {
   if (cell.isNull()) return {};
+  // A program sees such a number rounded to its decimals, whatever noise arithmetic has left in the column.
+  if (column.stored.encoding.conversion.isReal) {
+    const auto unitsInOne = static_cast<double>(powerOfTen(column.type.scale));
+    const std::optional<ExactNumber> number =
+        cell.kind() == Cell::Kind::Real
+            ? ExactNumber::parse(
+                  fmt::format("{:.{}f}", std::round(cell.real() * unitsInOne) / unitsInOne, column.type.scale))
+            : ExactNumber::of(cell);
+    return number ? Operand(*number) : Operand();
+  }
   switch (column.type.kind) {
     case SqlKind::Text:
     case SqlKind::Binary: return std::string(cell.text());

@@ -84,7 +84,7 @@ Operand literalFor(const Column& column, const Token& literal) {
     if (isNull(operand)) throw BadCondition(literal.place, fmt::format("{} takes {}", column.name, wanted));
     return operand;
   };
-  switch (column.type.kind) {
+  switch (column.stored.encoding.conversion.isReal ? SqlKind::Decimal : column.type.kind) {
     case SqlKind::Text: return required(quoted ? charsetOf(column).toUtf8(asBytes(text)) : Operand(), "text in quotes");
     case SqlKind::Binary: return required(quoted ? hexLiteral(text) : Operand(), "pairs of hex digits in quotes");
     case SqlKind::Date:

@@ -59,6 +59,8 @@ std::optional<std::string> whyUnusable(const Encoding& encoding) {
   if (conversion.scale > 0 && conversion.isDate()) return "a date has no decimals";
   if (conversion.scale > 0 && !holdsWholeNumbers(encoding.storage))
     return "only a whole number can have decimals; for text, add type = \"zoned\" or \"number\"";
+  if (conversion.isReal && (conversion.scale == 0 || conversion.scale > kMaxRealDigits))
+    return fmt::format("a number that is held as a real has 1 to {} decimals", kMaxRealDigits);
   try {
     Charset::named(conversion.charset);
     if (conversion.isDate() && !DateFormat::parse(conversion.dateFormat).suits(encoding))
@@ -73,6 +75,7 @@ std::unique_ptr<Codec> makeCodec(const Encoding& encoding) {
   const Conversion& conversion = encoding.conversion;
   std::unique_ptr<Codec> plain = makePlainCodec(encoding);
   if (conversion.isDate()) return makeDateCodec(std::move(plain), encoding);
+  if (conversion.isReal) return makeScaledRealCodec(std::move(plain), encoding);
   const bool hasImpliedPoint = conversion.scale > 0 && encoding.storage != Storage::Numeral;
   return hasImpliedPoint ? makeScaledCodec(std::move(plain), conversion.scale) : std::move(plain);
 }

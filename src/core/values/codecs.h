@@ -18,6 +18,7 @@ std::unique_ptr<Codec> makeNumeralCodec(const Encoding& encoding);
 
 // These convert what another codec reads.
 std::unique_ptr<Codec> makeScaledCodec(std::unique_ptr<Codec> whole, std::size_t scale);
+std::unique_ptr<Codec> makeScaledRealCodec(std::unique_ptr<Codec> plain, const Encoding& encoding);
 std::unique_ptr<Codec> makeDateCodec(std::unique_ptr<Codec> plain, const Encoding& encoding);
 
 }  // namespace tf

@@ -31,6 +31,8 @@ struct Conversion {
   // As iconv names it. Empty is Roman-8.
   std::string charset;
   std::vector<CleanRange> clean;
+  // The scaled value travels as the nearest double instead. It has at most kMaxRealDigits digits.
+  bool isReal = false;
 
   [[nodiscard]] bool isDate() const { return !dateFormat.empty(); }
   friend bool operator==(const Conversion&, const Conversion&) = default;
@@ -59,6 +61,8 @@ struct Encoding {
 
 // Numbers of more digits than this travel as decimal text.
 inline constexpr std::size_t kMaxIntegerDigits = 18;
+// Each number of up to this many digits has a double of its own.
+inline constexpr std::size_t kMaxRealDigits = 15;
 
 // Plain is signed, led by zeros and padded with blanks. Negative numbers carry their sign in every style.
 enum class Style : std::uint8_t { Plain, Unsigned, BlankLed, BlankLedUnsigned, NulPadded, BlankTrailed };

@@ -20,8 +20,8 @@ class FieldLayout {
         name_(rule_.name.empty() ? item_.name : rule_.name) {}
 
   std::vector<FieldColumn> layOut(Compounds compounds) {
-    if (const Item* key = keyItem()) {
-      addKey(key->wholeEncoding());
+    if (const std::optional<SetNumber> master = masterOfKey()) {
+      addKey(*master);
     } else if (!rule_.parts.empty()) {
       addParts(ColumnRole::Data);
       addGaps();
@@ -37,13 +37,15 @@ class FieldLayout {
   }
 
  private:
-  // A foreign key needs the master's type, even where the detail declares another of the same length.
-  [[nodiscard]] const Item* keyItem() const {
+  // Nothing unless the field is a key or a search item.
+  [[nodiscard]] std::optional<SetNumber> masterOfKey() const {
     for (const Path& path : set_.paths) {
-      if (path.searchField == field_) return &model_.item(model_.set(path.master), model_.set(path.master).keyField);
+      if (path.searchField == field_) return path.master;
     }
-    return set_.isMaster() && field_ == set_.keyField ? &item_ : nullptr;
+    return set_.isMaster() && field_ == set_.keyField ? std::optional(setNumber_) : std::nullopt;
   }
+
+  [[nodiscard]] bool keepsKeysAsStored() const { return rules_.file().edition >= Edition::Second; }
 
   [[nodiscard]] ValueRule charactersOnly() const {
     return {.charset = rule_.value.charset, .clean = rule_.value.clean};
@@ -59,13 +61,28 @@ class FieldLayout {
                                              {FieldId{raw(field_)}, 2 * extent_.offset + nibble, std::move(encoding)}});
   }
 
-  void addKey(const Encoding& whole) {
-    const Encoding plain = converted(whole, {.charset = rule_.value.charset, .clean = std::vector<CleanRange>()});
+  // Text and binary take whatever bytes a program brings, so a rule may give the key itself one of those types. A zoned
+  // date is text as well, since programs leave a date blank.
+  static Storage storageOfKey(Storage declared, const ValueRule& rule) {
+    const Storage ruled = rule.storage.value_or(declared);
+    if (ruled == Storage::Text || ruled == Storage::Binary) return ruled;
+    return declared == Storage::Zoned && !rule.dateFormat.value_or("").empty() ? Storage::Text : declared;
+  }
+
+  // A foreign key needs the master's type, even where the detail declares another of the same length.
+  void addKey(SetNumber master) {
+    const FieldNumber key = model_.set(master).keyField;
+    const Encoding whole = model_.item(model_.set(master), key).wholeEncoding();
+    const Storage storage =
+        keepsKeysAsStored() ? storageOfKey(whole.storage, rules_.of(master, key).value) : whole.storage;
+    const Encoding plain =
+        converted(whole, {.storage = storage, .charset = rule_.value.charset, .clean = std::vector<CleanRange>()});
     add(name_, plain, 0);
     if (!rule_.parts.empty()) return addParts(ColumnRole::Derived);
     const Encoding wanted = converted(whole, rule_.value);
-    if (wanted != plain)
-      add(name_ + (wanted.conversion.isDate() ? "_AS_DATE" : "_AS_VALUE"), wanted, 0, ColumnRole::Derived);
+    if (wanted == plain) return;
+    add(name_ + (wanted.conversion.isDate() ? "_AS_DATE" : "_AS_VALUE"), wanted, 0, ColumnRole::Derived)
+        .staysBesideKey = keepsKeysAsStored();
   }
 
   // Text stays text, and any other bytes are binary until a rule types them.

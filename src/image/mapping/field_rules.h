@@ -86,7 +86,7 @@ struct FieldColumn {
 };
 
 // A key's or search item's first column is its plain value. What a rule makes of it follows as derived columns, since
-// only the data can tell whether the converted values can be the key.
+// only the data can tell whether the converted values can be the key. In the second edition they never are.
 std::vector<FieldColumn> columnsOfField(const Model& model, SetNumber set, FieldNumber field, Compounds compounds,
                                         const FieldRules& rules);
 

@@ -23,6 +23,11 @@ TableKind tableKindOf(SetKind kind) {
   return kind == SetKind::Manual ? TableKind::Parent : TableKind::AutomaticParent;
 }
 
+// A number with decimals that the engine has no exact type for, but that a double tells from every other.
+bool isShortDecimalText(const SqlType& type) {
+  return type.kind == SqlKind::DecimalText && type.scale > 0 && type.length <= kMaxRealDigits;
+}
+
 // The view that a set's notes rule asks for, not yet named. Throws an input error if the rule does not suit the set.
 LinesView linesViewFor(const NotesRule& notes, const Model& model, const Set& set, const Table& table,
                        const FieldRules& rules) {
@@ -95,6 +100,8 @@ class Drafter {
 
  private:
   [[nodiscard]] CatalogFormat format() const { return limits_.keepsChains ? options_.format : CatalogFormat::First; }
+
+  [[nodiscard]] bool isSecondEdition() const { return options_.rules.edition >= Edition::Second; }
 
   static std::string claimGiven(NameScope& names, const std::string& wanted, const Table& table, Findings& findings) {
     std::string name = names.claim(wanted);
@@ -203,10 +210,12 @@ class Drafter {
       if (encoding.storage == Storage::Text && encoding.bytes() > limits_.maxTextLength)
         encoding = {Storage::Binary, encoding.nibbles};
       encoding.allowsSpecialReals = encoding.storage != Storage::IeeeReal || limits_.holdsSpecialReals;
+      encoding.conversion.isReal = isSecondEdition() && isShortDecimalText(sqlTypeFor(encoding, limits_));
       table.columns.push_back(
           {column.nameIsGiven ? claimGiven(names, column.name, table, findings) : names.claim(replaced(column.name)),
            sqlTypeFor(encoding, limits_), column.role, column.role == ColumnRole::Derived, column.stored,
            column.staysBesideKey});
+      table.columns.back().isGuarded = isSecondEdition() && column.role == ColumnRole::Data;
     }
   }
 

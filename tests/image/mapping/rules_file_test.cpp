@@ -53,7 +53,7 @@ TEST(RulesFile, ErrorsGiveTheLineAndTheNearestName) {
       {"item.DESC.split = [{ name = 'a', start = 1, length = 6 },\n{ name = 'b', start = 6, length = 1 }]",
        "line 2: the part B overlaps A"},
       {"My rules\n", "line 1: this is not TOML"},
-      {"future = 1\nversion = 2", "line 2: version is newer than 1"}};
+      {"future = 1\nversion = 3", "line 2: version is newer than 2"}};
   for (const auto& one : cases)
     EXPECT_TRUE(throws([&] { depotUnder(one.first); }, ExitCode::UnreadableInput, {"my.toml, line", one.second}))
         << one.first;

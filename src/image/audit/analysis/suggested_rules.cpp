@@ -4,7 +4,6 @@
 
 #include "core/base/text.h"
 #include "core/plan/column_codec.h"
-#include "core/plan/rules.h"
 #include "image/audit/analysis/suggested_rules_items.h"
 #include "image/audit/survey/date_survey.h"
 
@@ -15,10 +14,15 @@ constexpr std::string_view kRulesPreamble =
     R"(# Rules suggested for {} from its data. Every one is a guess: check it, then give this file to --rules.
 # A line that starts with # and no blank is a hint, which applies once the # is removed.
 
-version = {}
+{}version = {}
 
 # Two-digit years count from this one.
 #pivot = {}
+)";
+
+constexpr std::string_view kSecondEditionNote =
+    R"(# The second edition is for tables that both SQL and the old programs write. Constraints refuse what an item cannot
+# hold, money in SQLite is a number, and a converted key has a column beside the stored one.
 )";
 
 class RuleSuggester {
@@ -33,7 +37,7 @@ class RuleSuggester {
     });
   }
 
-  [[nodiscard]] std::string text() const {
+  [[nodiscard]] std::string text(Edition edition) const {
     std::string tables;
     for (const SetNumber number : model_.setNumbers()) {
       const Set& set = model_.set(number);
@@ -47,7 +51,8 @@ class RuleSuggester {
       if (const auto notes = suggestNotes(model_, set, surveys_[indexOf(number)]))
         tables += tomlTable(set.name, "set." + quotedName(set.name), *notes);
     }
-    return fmt::format(kRulesPreamble, model_.name, kRulesFormatVersion, int{kDefaultPivot}) +
+    return fmt::format(kRulesPreamble, model_.name, edition == Edition::First ? "" : kSecondEditionNote, edition,
+                       int{kDefaultPivot}) +
            (tables.empty() ? "\n# Nothing in the data suggests a rule.\n" : tables);
   }
 
@@ -143,9 +148,9 @@ class RuleSuggester {
 
 }  // namespace
 
-std::string suggestRules(const Source& source, const Job& job) {
+std::string suggestRules(const Source& source, Edition edition, const Job& job) {
   source.requireAllSets();
-  std::string text = RuleSuggester(source, job).text();
+  std::string text = RuleSuggester(source, job).text(edition);
   source.requireUnchanged();
   job.progress.clear();
   return text;

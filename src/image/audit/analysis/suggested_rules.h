@@ -2,11 +2,12 @@
 #pragma once
 
 #include "core/base/job.h"
+#include "core/plan/rules.h"
 #include "rootfile/source/source.h"
 
 namespace tf::analysis {
 
 // The text suits the source's model, both as it is and with its hints uncommented.
-std::string suggestRules(const Source& source, const Job& job);
+std::string suggestRules(const Source& source, Edition edition, const Job& job);
 
 }  // namespace tf::analysis
