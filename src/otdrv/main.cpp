@@ -3,6 +3,7 @@
 #include "core/cli/program.h"
 #include "core/scripts/generators.h"
 #include "core/scripts/unload.h"
+#include "image/mapping/format_option.h"
 #include "image/mapping/plan_draft.h"
 #include "image/migration/image_source.h"
 #include "rootfile/evidence/source_judgement.h"
@@ -21,6 +22,7 @@ constexpr auto kTaskCodes = enumNames<Task>("1", "2", "20", "120");
 struct Arguments {
   std::string database;
   NameOption name;
+  FormatOption format;
   std::string tiFile;
   std::string reservedWords;
   std::string rules;
@@ -60,6 +62,7 @@ void declare(CommandLine& options, Arguments& arguments) {
                  arguments.dialect);
   options.flag("-c,--chain-order", "Keep each entry's place on its chains", arguments.plan.chainPlaces);
   options.flag("-recnum,--record-numbers", "Use a detail's record number as its SEQ_NO", arguments.plan.recordNumbers);
+  arguments.format.declare(options);
   options.flag("-a,--text", "Oracle: write text records, not binary ones", arguments.asText);
   options.flag("-x,--exclusive", "Refuse to run beside another program that has locked the root file",
                arguments.exclusive);
@@ -104,6 +107,7 @@ void leaveOutAutomatics(ScriptPlan& script, std::vector<SetNumber>& sets) {
 ExitCode run(Program& program, Arguments& arguments) {
   if (!arguments.task) throw usageError("-t is required; see --help");
   const Dialect& dialect = dialectNamed(arguments.dialect);
+  arguments.plan.format = arguments.format.formatFor(dialect);
   const NamedSource named = settleNames(arguments);
   arguments.plan.rules = readRulesFile(arguments.rules);
   const Descriptor lock = arguments.exclusive ? lockExclusively(named.root) : Descriptor();

@@ -3,6 +3,7 @@
 #include "core/base/text.h"
 #include "core/cli/program.h"
 #include "core/scripts/generators.h"
+#include "image/mapping/format_option.h"
 #include "image/mapping/plan_draft.h"
 #include "image/migration/class_security.h"
 #include "image/pipeline/find_plan.h"
@@ -19,6 +20,7 @@ struct Arguments {
   std::string tiFile;
   std::string reservedWords;
   std::string rolePrefix;
+  FormatOption format;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
@@ -27,6 +29,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.option({"-r,--reserved-words", "FILE", "More reserved words, if otgendb has not run here"},
                  arguments.reservedWords);
   options.option({"--role-prefix", "TEXT", "Put this ahead of each role's name"}, arguments.rolePrefix);
+  arguments.format.declare(options, "The database's, if neither otgendb nor the target tells it; by default 2");
   arguments.owner.declare(options);
 }
 
@@ -62,6 +65,7 @@ ScriptPlan draftFromTiFile(const Arguments& arguments, const TiFile& ti, Finding
   const Dialect& dialect = dialectFor(options);
   PlanOptions plan{ti.database,
                    arguments.reservedWords.empty() ? ti.reservedWords : readReservedWordFile(arguments.reservedWords)};
+  plan.format = arguments.format.formatFor(dialect);
   const std::optional<DatabaseName> given = DatabaseName::tryParse(options.database);
   if (given && given->text().starts_with(ti.database.text() + ".")) plan.database = *given;
   return {&dialect, draftPlan(ti.model, plan, dialect.limits(), findings)};

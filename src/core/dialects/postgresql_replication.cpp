@@ -9,7 +9,7 @@ namespace tf {
 
 std::string unidentifiedCatalogTables(std::string_view schema) {
   std::vector<std::string> keyless;
-  for (const Table& table : catalogTables()) {
+  for (const Table& table : catalogTables(CatalogFormat::Second)) {
     if (!table.indexes.empty()) continue;
     keyless.push_back(
         lowerCase(fmt::format("'{}.{}'", table.kind == TableKind::Shared ? kSharedSchema : schema, table.name)));

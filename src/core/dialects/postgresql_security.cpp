@@ -43,6 +43,7 @@ END $body$)";
 // - a listed role's rights to sequences, trigger functions and passwords, since resetRights() sees to its others;
 // - the rights of this schema's former roles, but for USAGE on the schema, by which a purge finds them;
 // - what the defaults gave to other schemas' class roles, and in the shared schema to any of the above.
+// A table's functions take no arguments, or an integer and a text, whose types are numbered 23 and 25.
 constexpr std::string_view kWithholdRights = R"(DO $body$ DECLARE step$ text; BEGIN FOR step$ IN
   WITH homes AS (SELECT *, nspname <> '{schema}' AS shared FROM pg_catalog.pg_namespace
     WHERE nspname IN ('{schema}', '{shared_schema}')),
@@ -59,7 +60,7 @@ constexpr std::string_view kWithholdRights = R"(DO $body$ DECLARE step$ text; BE
       FROM relations c JOIN pg_catalog.pg_attribute ON attrelid = c.oid WHERE attacl IS NOT NULL AND NOT attisdropped
     UNION ALL SELECT 'FUNCTION', p.oid::regprocedure::text, 'f', proowner, coalesce(proacl, acldefault('f', proowner)),
         false, proname <> '{upkeep}' FROM pg_catalog.pg_proc p JOIN homes n ON n.oid = pronamespace
-      WHERE NOT shared AND (pronargs = 0 AND proname IN (TABLE names) OR proname = '{upkeep}')),
+      WHERE NOT shared AND (proargtypes IN ('', '23 25') AND proname IN (TABLE names) OR proname = '{upkeep}')),
   holders AS MATERIALIZED (SELECT oid, rolname, upper(rolname) IN (SELECT ROLE_NAME FROM {listed}) AS listed,
     shobj_description(oid, 'pg_authid') AS mark FROM pg_catalog.pg_roles),
   defaults AS (SELECT defaclrole, defaclobjtype::text, grantee, privilege_type
@@ -138,7 +139,7 @@ Statements PostgresqlSecurity::retireOtherRoles(const Schema& schema, const std:
 
 Statements PostgresqlSecurity::withholdRights(const Schema& schema) const {
   std::vector<std::string> shared;
-  for (const Table& table : catalogTables()) {
+  for (const Table& table : catalogTables(schema.plan.format)) {
     if (table.kind == TableKind::Shared) shared.push_back(table.name);
   }
   return {fmt::format(

@@ -143,15 +143,19 @@ std::string postgresqlObstaclesQuery(const PostgresqlNeeds& needs) {
 // A table may have a second one for long values, with an index; and a sequence, a type and a view.
 std::size_t locksToBuild(const Plan& plan) {
   std::size_t locks = 0;
-  for (const Table* table : ownTables(plan)) locks += 5 + table->indexes.size();
+  for (const Table* table : ownTables(plan))
+    locks += 5 + table->indexes.size() + (table->placeSequenceName.empty() ? 0 : 1);
   return locks;
 }
 
 // Every object is locked: each column's default and NOT NULL, and each foreign key with its four triggers.
 std::size_t locksToDrop(const Plan& plan) {
   std::size_t locks = 0;
-  for (const Table* table : ownTables(plan))
+  for (const Table* table : ownTables(plan)) {
     locks += 14 + table->indexes.size() + 2 * table->columns.size() + 5 * table->links.size();
+    // In the second format a child has another sequence, and more triggers with their functions.
+    if (!table->placeSequenceName.empty()) locks += 10;
+  }
   return locks;
 }
 

@@ -58,7 +58,7 @@ Statements dropKeys(const Dialect& dialect, const Schema& schema, const Tables& 
 
 Tables tablesInSchema(const Dialect& dialect, const Plan& plan) {
   Tables tables = ownTables(plan);
-  for (const Table& table : catalogTables()) {
+  for (const Table& table : catalogTables(plan.format)) {
     if (table.kind == TableKind::Shared && !dialect.limits().hasSchemas) tables.push_back(&table);
   }
   return tables;

@@ -79,9 +79,10 @@ struct Structure {
   std::map<std::string, std::vector<ColumnShape>> columns;
   // Not those of an object's owner.
   std::vector<Grant> grants;
-  // These two are filled only for a live database: its class roles, and by table what its sequence gives next.
+  // The rest is filled only for a live database: its class roles, and by table what its sequences give next.
   std::map<std::string, RoleShape> roles;
   std::map<std::string, std::int64_t> nextNumbers;
+  std::map<std::string, std::int64_t> nextPlaces;
 };
 
 }  // namespace tf

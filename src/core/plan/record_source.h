@@ -92,6 +92,8 @@ class TableSource {
   [[nodiscard]] virtual Rejection whyRejected(const SourceRecord& record) const = 0;
   // Whether any record lacks its parent on this link, which is a place in Table::links.
   [[nodiscard]] virtual bool hasOrphans(std::size_t /*link*/) const { return false; }
+  // Sets what the link says of inherited disorder. A source whose plan has sort fields must implement it.
+  virtual void noteDisorder(std::size_t /*index*/, Link& /*link*/, Jobs /*jobs*/) const {}
   // A source that can list every row under its parent spares some engines the sort of the link's index. Otherwise this
   // is empty. It borrows this table source.
   [[nodiscard]] virtual LinkOrder orderOf(std::size_t /*link*/) const { return {}; }

@@ -1,10 +1,27 @@
 #include "core/base/text.h"
 #include "core/dialects/sections.h"
 #include "core/plan/names.h"
+#include "core/plan/second_format.h"
 #include "core/scripts/generators.h"
 #include "core/scripts/script_set.h"
 
 namespace tf {
+
+namespace {
+
+// An earlier build may have had the second catalog format, whatever this one has.
+ScriptPlan asItMayHaveBeenBuilt(ScriptPlan script) {
+  if (!script.dialect->limits().keepsChains) return script;
+  std::vector<Table>& tables = script.plan.tables;
+  const auto built = std::ssize(tables);
+  tables.insert(tables.end(), script.leftOut.begin(), script.leftOut.end());
+  script.plan = withSecondFormatNames(script.plan, script.dialect->limits());
+  script.leftOut.assign(tables.begin() + built, tables.end());
+  tables.erase(tables.begin() + built, tables.end());
+  return script;
+}
+
+}  // namespace
 
 void OwnerOptions::declare(CommandLine& commandLine) {
   commandLine.option({"-p,--owner-password", "PASSWORD", "Oracle: the owner's password, as otencrypt prints it"},
@@ -38,11 +55,12 @@ std::vector<std::string> writeBuildScripts(const ScriptOptions& options, const S
     finding += files.locate("users", ".USER");
     running.insert(0, "run_sql \"$users\"\n");
   }
-  files.add(".DROP", formatDropScript(script));
+  const ScriptPlan earlier = asItMayHaveBeenBuilt(script);
+  files.add(".DROP", formatDropScript(earlier));
   files.addNamed(kPlanFileName, script.asComments());
   Tables replaced;
-  for (const Table& table : script.plan.tables) replaced.push_back(&table);
-  for (const Table& table : script.leftOut) replaced.push_back(&table);
+  for (const Table& table : earlier.plan.tables) replaced.push_back(&table);
+  for (const Table& table : earlier.leftOut) replaced.push_back(&table);
   const std::string checking = addCheck(files, dialect,
                                         {.step = ScriptStep::Build,
                                          .schema = script.plannedSchema(),

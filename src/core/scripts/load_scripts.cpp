@@ -1,9 +1,11 @@
 #include <utility>
 
 #include "core/base/text.h"
+#include "core/dialects/chain_keeping.h"
 #include "core/dialects/sections.h"
 #include "core/scripts/generators.h"
 #include "core/scripts/script_set.h"
+#include "core/target/catalog_sql.h"
 
 namespace tf {
 namespace {
@@ -69,12 +71,16 @@ class LoadScripts {
 
   [[nodiscard]] std::string before() const {
     Statements statements = dialect_.prepareSession(schema_);
+    append(statements, requireFormat(dialect_, schema_));
     append(statements, prepareCatalog(dialect_, schema_));
     statements.push_back(setState(dialect_, schema_, MigrationState::Unfinished));
     append(statements, dropKeys(dialect_, schema_, tables_));
     for (const Table* table : tables_) {
       statements.push_back(dialect_.emptyTable(nameOf(*table)));
       for (const auto side : {CatalogTable::Kept, CatalogTable::Reject})
+        statements.push_back("DELETE FROM " + sideRows(side, *table));
+      if (script_.plan.format == CatalogFormat::First) continue;
+      for (const auto side : {CatalogTable::Chain, CatalogTable::Freed})
         statements.push_back("DELETE FROM " + sideRows(side, *table));
     }
     return formatScript(dialect_, "Empties the tables, and removes what would slow their load.", statements);
@@ -112,7 +118,10 @@ class LoadScripts {
       for (const Index& index : table->indexes) statements.push_back(dialect_.createIndex(schema_, *table, index));
     }
     append(statements, addKeys(dialect_, schema_, tables_));
-    for (const Table* table : tables_) append(statements, dialect_.addAutomation(schema_, *table));
+    for (const Table* table : tables_) {
+      append(statements, dialect_.addAutomation(schema_, *table));
+      append(statements, recountChains(dialect_, schema_, *table, Recount::AfterLoad));
+    }
     // Loaded table by table, the database is complete when the last one has its rows.
     std::string complete = setState(dialect_, schema_, MigrationState::Complete);
     const char* joiner = "\n  WHERE";

@@ -12,7 +12,7 @@ namespace {
 
 Statements provideSharedTables(const Dialect& dialect, const Schema& schema) {
   Statements statements = dialect.provideSchema(kSharedSchema);
-  for (const Table& table : catalogTables()) {
+  for (const Table& table : catalogTables(schema.plan.format)) {
     if (table.kind == TableKind::Shared) statements.push_back(dialect.provideTable(schema, table));
   }
   return statements;
@@ -73,7 +73,7 @@ std::string formatSchemaScript(const ScriptPlan& script, const SourceCatalog& so
   }
   append(statements, addKeys(dialect, schema, supportTables));
   append(statements, prepareCatalog(dialect, schema));
-  for (std::size_t i = 0; i < catalogTables().size(); ++i)
+  for (std::size_t i = 0; i < catalogTables(script.plan.format).size(); ++i)
     append(statements, insertCatalogRows(dialect, schema, source, static_cast<CatalogTable>(i)));
   append(statements, dialect.withholdRights(schema));
   return formatScript(dialect,
@@ -101,7 +101,7 @@ std::string formatDropScript(const ScriptPlan& script) {
   append(statements, dropUpkeepFunction(dialect, schema));
 
   // The catalog goes before the tables, so that what a failure leaves is not taken for a migration.
-  for (const Table& table : catalogTables()) {
+  for (const Table& table : catalogTables(plan.format)) {
     const std::string name = dialect.qualified(schema.name, table);
     statements.push_back(table.kind == TableKind::Shared ? fmt::format("DELETE FROM {} WHERE {}", name, isOurs)
                                                          : dialect.dropTable(name));

@@ -8,7 +8,8 @@
 namespace tf {
 namespace {
 
-constexpr int kFormatVersion = 1;
+// A file has the version of its plan's catalog format, so that an older program refuses what it would misread.
+constexpr int kFormatVersion = raw(CatalogFormat::Second);
 constexpr std::uint64_t kMaxFileBytes = std::uint64_t{256} << 20;
 // The closing bar keeps a line from ending in a blank, or in a hyphen, which SQL*Plus takes to continue it.
 constexpr std::string_view kLineStart = "-- plan |";
@@ -16,6 +17,15 @@ constexpr char kLineEnd = '|';
 
 Json asJson(const TextNeeds& needs) {
   return Json::object({{"characters", Json::arrayOf(needs.characters)}, {"outgrows_bytes", needs.outgrowsBytes}});
+}
+
+// The same unloaded files serve a schema of either catalog format.
+Table asInFirstFormat(Table table) {
+  table.triggerNames.resize(triggerNamesIn(CatalogFormat::First));
+  table.placeSequenceName.clear();
+  for (Column& column : table.columns) column.defaultsToZero = false;
+  for (Link& link : table.links) link = {link.column, link.placeColumn, link.parent, link.foreignKey, link.hasOrphans};
+  return table;
 }
 
 TextNeeds textNeedsIn(const Json& json) {
@@ -28,8 +38,10 @@ TextNeeds textNeedsIn(const Json& json) {
 
 std::string ScriptPlan::asComments() const {
   constexpr std::size_t kLineLength = 200;
-  Json json = Json::object({{"format_version", kFormatVersion}, {"dialect", dialect->style().name}});
-  json.set("left_out", planToJson({plan.database, plan.schema, plan.keepsRecordNumbers, leftOut}));
+  Json json = Json::object({{"format_version", int{raw(plan.format)}}, {"dialect", dialect->style().name}});
+  Plan omitted{plan.database, plan.schema, plan.keepsRecordNumbers, leftOut};
+  omitted.format = plan.format;
+  json.set("left_out", planToJson(omitted));
   json.set("plan", planToJson(plan));
   if (!text.characters.empty()) json.set("text", asJson(text));
   const std::string dump = json.dump(Json::Layout::CompactAscii);
@@ -68,7 +80,7 @@ std::string ScriptPlan::fileStem(const Table& table) const {
 
 std::string ScriptPlan::stamp(const Table& table) const {
   return fmt::format("TurboFerry {} {} {} {}", dialect->style().name, plan.schema,
-                     plan.keepsRecordNumbers ? "recnum" : "serial", fingerprintOf(table));
+                     plan.keepsRecordNumbers ? "recnum" : "serial", fingerprintOf(asInFirstFormat(table)));
 }
 
 std::string ScriptPlan::stampFile(const Table& table) const {

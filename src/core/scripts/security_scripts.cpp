@@ -1,6 +1,7 @@
 #include "core/dialects/sections.h"
 #include "core/scripts/generators.h"
 #include "core/scripts/script_set.h"
+#include "core/target/catalog_sql.h"
 
 namespace tf {
 namespace {
@@ -44,7 +45,8 @@ std::vector<std::string> writeSecurityScripts(const ScriptOptions& options, cons
                                               const std::vector<Role>& roles, const OwnerOptions& owner) {
   const Dialect& dialect = *script.dialect;
   const Schema schema = script.plannedSchema();
-  Statements statements = checkRoles(dialect, schema, roles);
+  Statements statements = dialect.style().hasUsers ? requireFormat(dialect, schema) : Statements();
+  append(statements, checkRoles(dialect, schema, roles));
   append(statements, provideRoles(dialect, schema, roles, owner.tablespace));
   if (dialect.style().hasUsers) append(statements, grantRights(dialect, schema, roles));
   ScriptSet files(options, script, "OTCreateSEC");

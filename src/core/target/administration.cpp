@@ -30,7 +30,7 @@ Plan planToRemove(const Target& target, Connection& connection, const CatalogHea
     return hooks.readPlan(target, connection, header.schema);
   } catch (const Error&) {
     if (header.isComplete()) throw;
-    return {header.database, upperCase(header.schema)};
+    return {.database = header.database, .schema = upperCase(header.schema), .format = header.format};
   }
 }
 

@@ -80,7 +80,8 @@ std::optional<CatalogHeader> Catalog::header() const {
   const auto rows = connection_.query("SELECT TIBASE_NAME, STATE FROM " + from, {});
   if (!rows->next()) return CatalogHeader{schema_};
   return CatalogHeader{schema_, std::string(rows->row()[0].text()),
-                       kMigrationStateNames.find(rows->row()[1].text()).value_or(MigrationState::Unfinished)};
+                       kMigrationStateNames.find(rows->row()[1].text()).value_or(MigrationState::Unfinished),
+                       version > 1 ? CatalogFormat::Second : CatalogFormat::First};
 }
 
 CatalogContents Catalog::contents() const {
@@ -144,6 +145,11 @@ std::int64_t Catalog::rowCount(CatalogTable side, const Table& table) const {
 
 void Catalog::removeRows(CatalogTable side, const Table& table) const {
   connection_.execute(fmt::format("DELETE FROM {} WHERE TABLE_NAME = $1", nameOf(side)), textRow(table.name));
+}
+
+void Catalog::renameRows(CatalogTable side, std::string_view table, std::string_view newName) const {
+  connection_.execute(fmt::format("UPDATE {} SET TABLE_NAME = $2 WHERE TABLE_NAME = $1", nameOf(side)),
+                      textRow(table, newName));
 }
 
 std::map<unsigned, std::string> Catalog::roleNames(unsigned limit) const {

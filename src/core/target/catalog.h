@@ -16,6 +16,7 @@ struct CatalogHeader {
   std::string schema;
   std::string database;
   MigrationState state = MigrationState::Unfinished;
+  CatalogFormat format = CatalogFormat::First;
 
   [[nodiscard]] bool isComplete() const { return state == MigrationState::Complete; }
 };
@@ -67,9 +68,10 @@ class Catalog {
   void renameDocument(std::string_view name, std::string_view newName) const;
   void removeDocument(std::string_view name) const;
 
-  // `side` is Kept or Reject.
+  // `side` is Kept, Reject, Chain or Freed.
   [[nodiscard]] std::int64_t rowCount(CatalogTable side, const Table& table) const;
   void removeRows(CatalogTable side, const Table& table) const;
+  void renameRows(CatalogTable side, std::string_view table, std::string_view newName) const;
 
   // By the source's own number for each kind of user, from 0 and from 1 respectively, and below `limit`. The passwords
   // come highest first.

@@ -34,6 +34,16 @@ Statements requireDatabase(const Dialect& dialect, const Plan& plan) {
       fmt::format("another database has taken the place of {}", plan.database));
 }
 
+Statements requireFormat(const Dialect& dialect, const Schema& schema) {
+  if (!dialect.limits().keepsChains) return {};
+  return dialect.failUnless(
+      fmt::format("NOT EXISTS (SELECT 1 FROM {} WHERE FORMAT_VERSION <> {})",
+                  dialect.qualified(schema.name, catalogTable(CatalogTable::Database)), schema.plan.format),
+      fmt::format("this script is for catalog format {}, which {} does not have; remove OTBuildDB.PLAN, and write the "
+                  "script again with --target",
+                  schema.plan.format, schema.plan.database));
+}
+
 Statements requireSameCatalog(Connection& connection, const Dialect& dialect, const Schema& schema) {
   const std::string documents = dialect.qualified(schema.name, catalogTable(CatalogTable::Document));
   const std::string parts = fmt::format(

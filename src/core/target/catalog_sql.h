@@ -8,6 +8,9 @@ namespace tf {
 
 // Fails unless the catalog in the plan's schema has this database's name.
 Statements requireDatabase(const Dialect& dialect, const Plan& plan);
+// Fails if the catalog has another format than the plan, as it has once it is upgraded.
+Statements requireFormat(const Dialect& dialect, const Schema& schema);
+
 // Fails unless the schema's catalog still has the model and the plan that the connection sees there now.
 Statements requireSameCatalog(Connection& connection, const Dialect& dialect, const Schema& schema);
 

@@ -49,6 +49,24 @@ class Editor {
                                                    const std::vector<std::string>& /*classRoles*/) const {
     return {};
   }
+  // Gives a table that stays the triggers of the `next` plan, and any sequence that it lacks. The sequences that it has
+  // go on as they are. Run them as the logon.
+  [[nodiscard]] virtual Statements renewAutomation(Connection& connection, const Schema& old, const Schema& next,
+                                                   TableId table) const = 0;
+  // Where places have a sequence, lifts it above `highest`, or else above every place on the table's unsorted links.
+  [[nodiscard]] virtual Statements raisePlaces(const Schema& /*schema*/, const Table& /*table*/,
+                                               std::optional<std::int64_t> /*highest*/) const {
+    return {};
+  }
+  // The next row's number is then one above `last`, a SQL expression, even if that is lower. A rollback undoes it.
+  [[nodiscard]] virtual Statements restartSequence(const Schema& schema, const Table& table,
+                                                   const std::string& last) const = 0;
+  // Once the catalog has the second format's tables and functions, gives them to those who need them to go on
+  // working, and to no one else. `classRoles` need none.
+  [[nodiscard]] virtual Statements extendRights(Connection& /*connection*/, const Schema& /*schema*/,
+                                                const std::vector<std::string>& /*classRoles*/) const {
+    return {};
+  }
   // What a script has in place of LiveEdit::begin(). They fail if SQL can tell that libot has the database open.
   [[nodiscard]] virtual Statements lockForScript(const Schema& /*schema*/) const { return {}; }
 };

@@ -118,15 +118,26 @@ class Migration {
   RunRecord record() { return {connections_[0], dialect_, staging_->schema()}; }
 
   std::optional<RunChoices> earlierChoices() {
+    const std::optional<CatalogHeader> header = Catalog(target_, connections_[0], staging_->schema()).header();
     if (std::optional<RunChoices> choices = record().choices()) {
       staging_->keep();
+      if (header) followFormat(header->format, staging_->description());
       return choices;
     }
     // A complete copy without a run record was stopped while it was being published. That run had already been allowed
     // to replace the old copy, so this one may too.
-    const std::optional<CatalogHeader> header = Catalog(target_, connections_[0], staging_->schema()).header();
     wasBeingPublished_ = header && header->isComplete();
+    if (header && wasBeingPublished_) followFormat(header->format, staging_->description());
     return std::nullopt;
+  }
+
+  void followFormat(CatalogFormat earlier, const std::string& where) {
+    if (earlier == plan_.format) return;
+    if (options_.formatIsGiven || earlier != CatalogFormat::First) throw cannotResume("the catalog format", where);
+    EngineLimits limits = target_.limits();
+    limits.keepsChains = false;
+    Findings alreadyReported;
+    plan_ = source_.draftPlan(limits, alreadyReported);
   }
 
   [[nodiscard]] RunChoices choicesAfter(const std::optional<RunChoices>& earlier) const {
@@ -145,8 +156,9 @@ class Migration {
     if (!header || !header->isComplete()) return false;
     const Plan stored = source_.readPlan(target_, live[0], plan_.schema);
     if (stored.database != plan_.database) return false;
-    fitPlanToData(plan_, source_, target_.limits(), job_);
     const std::string where = "the migration in " + target_.description();
+    followFormat(stored.format, where);
+    fitPlanToData(plan_, source_, target_.limits(), job_);
     if (stored.sourceDigest != plan_.sourceDigest) throw cannotResume("the source", where);
     if (stored.rulesText != plan_.rulesText) throw cannotResume("the rules file", where);
     for (Table& table : plan_.tables) report_.sets.emplace_back(countTable(source_, plan_, table, job_)).resumed = true;

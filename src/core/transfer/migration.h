@@ -11,8 +11,10 @@ struct MigrationOptions {
   // Make the source's roles.
   bool security = false;
   std::string rolePrefix;
-  // Keep what an earlier run loaded, and its choices of replacing and of roles.
+  // Keep what an earlier run loaded, and its choices of replacing, of roles and of the catalog's format.
   bool resume = false;
+  // The user has asked for the format of the source's draft, so an earlier run's may not take its place.
+  bool formatIsGiven = false;
   // Load only these into the unfinished copy, which other runs may be filling too, and leave it for a resume.
   TableChoice onlyTables;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/dialects/chain_keeping.h"
 #include "core/dialects/sections.h"
 #include "core/transfer/run_record.h"
 
@@ -20,7 +21,7 @@ StagedCopy::StagedCopy(const MigrationSource& source, const Plan& plan, const Di
 
 void StagedCopy::createCatalog() {
   connections_[0].executeAll(dialect_.provideSchema(schema_.name));
-  for (const Table* table : tablesInSchema(dialect_, Plan()))
+  for (const Table* table : tablesInSchema(dialect_, {.format = plan_.format}))
     connections_[0].execute(dialect_.createTable(schema_, *table));
   catalogOn(connections_[0]).fill(CatalogTable::Database, plan_, source_.catalogRows());
 }
@@ -42,6 +43,9 @@ std::vector<SetReport> StagedCopy::load(const std::vector<Table*>& tables) {
   runInParallel(writersFor(order.size()), order.size(), [&](std::size_t task, std::size_t worker) {
     reports[order[task]] = loadOne(*tables[order[task]], connections_[worker]);
   });
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    if (reports[i].counts.highestPlace >= kLongChain) withLongChains_.push_back(tables[i]);
+  }
   buildIndexes({tables.begin(), tables.end()});
   return reports;
 }
@@ -136,11 +140,13 @@ void StagedCopy::buildIndexes(const std::vector<const Table*>& tables) {
 void StagedCopy::seal() {
   Connection& connection = connections_[0];
   if (catalogOn(connection).rowCount(CatalogTable::Document) > 0) return;
-  buildIndexes(ownTables(Plan()));
+  buildIndexes(ownTables({.format = plan_.format}));
   Transaction transaction(connection, Intent::Write);
   for (const auto table : {CatalogTable::Document, CatalogTable::Password, CatalogTable::Sync})
     catalogOn(connection).fill(table, plan_, source_.catalogRows());
   connection.executeAll(addPrimaryKeys(dialect_, schema_, ownTables(plan_)));
+  for (const Table* table : withLongChains_)
+    connection.executeAll(recountChains(dialect_, schema_, *table, Recount::AfterLoad));
   transaction.commit();
 }
 

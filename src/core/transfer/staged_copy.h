@@ -20,7 +20,7 @@ class StagedCopy {
   // Loads and indexes these of the plan's tables, each in a transaction of its own, and notes in them what
   // loadTable() does. Reports on them in the order given.
   std::vector<SetReport> load(const std::vector<Table*>& tables);
-  // Adds the primary keys and the rest of the catalog, in one transaction. Every table must be loaded.
+  // Adds the primary keys and the rest of the catalog, in one transaction. load() must have had every table.
   void seal();
   // After seal(). Adding foreign keys blocks no reader and takes only one of a server's processors, so with a
   // connection to spare it runs beside the verification. Otherwise it runs when the result is asked for.
@@ -44,6 +44,7 @@ class StagedCopy {
   const Job& job_;
   Schema schema_;
   std::atomic<bool> holdsWork_ = false;
+  std::vector<const Table*> withLongChains_;
 };
 
 }  // namespace tf

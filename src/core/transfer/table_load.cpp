@@ -1,5 +1,6 @@
 #include "core/transfer/table_load.h"
 
+#include <future>
 #include <utility>
 
 #include "core/transfer/content_digest.h"
@@ -39,7 +40,9 @@ class PartLoader {
   void write(const SourceRecord& record) {
     content_.addEntry(record.sequence, hashBytes(record.bytes));
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
-      if (table_.links[i].placeColumn) content_.addPlace(record.sequence, i, record.places[i]);
+      if (!table_.links[i].placeColumn) continue;
+      content_.addPlace(record.sequence, i, record.places[i]);
+      counts_.highestPlace = std::max(counts_.highestPlace, record.places[i]);
     }
     counts_.kept += maker_.write(record.number, record.bytes, record.sequence, record.places);
     ++counts_.loaded;
@@ -68,6 +71,14 @@ class PartLoader {
 LoadCounts loadTable(const TableSource& records, Table& table, const TableWriters& writers, const Job& job) {
   for (std::size_t i = 0; i < table.links.size(); ++i) table.links[i].hasOrphans = records.hasOrphans(i);
   const Jobs threads = threadsFor(records, job.jobs);
+  // The load waits for the engine much of the time, so this costs least beside it.
+  std::future<std::vector<Link>> checkedLinks = std::async(
+      raw(threads) > 1 ? std::launch::async : std::launch::deferred, [&records, links = table.links]() mutable {
+        for (std::size_t i = 0; i < links.size(); ++i) {
+          if (links[i].sortField) records.noteDisorder(i, links[i], Jobs{1});
+        }
+        return links;
+      });
   // Each thread makes its own, so that their buffers share no cache line.
   std::vector<std::unique_ptr<PartLoader>> loaders(raw(threads));
   LoadCounts counts;
@@ -82,6 +93,7 @@ LoadCounts loadTable(const TableSource& records, Table& table, const TableWriter
       [&](std::size_t /*part*/, std::size_t worker) {
         loaders[worker]->handOver(counts, tally, content, job.findings);
       });
+  table.links = checkedLinks.get();
   tally.report(records, table, job.findings);
   table.rejects = counts.rejected;
   table.keptValues = counts.kept;

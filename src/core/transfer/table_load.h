@@ -18,16 +18,19 @@ struct LoadCounts {
   std::uint64_t loaded = 0;
   std::uint64_t rejected = 0;
   std::uint64_t kept = 0;
+  // On any link.
+  std::int64_t highestPlace = 0;
 
   void operator+=(const LoadCounts& more) {
     read += more.read;
     loaded += more.loaded;
     rejected += more.rejected;
     kept += more.kept;
+    highestPlace = std::max(highestPlace, more.highestPlace);
   }
 };
 
-// Notes the orphans, rejects, kept values and content digest in the table. `records` are its own, numbered.
+// Notes the orphans, disorder, rejects, kept values and content digest in the table. `records` are its own, numbered.
 LoadCounts loadTable(const TableSource& records, Table& table, const TableWriters& writers, const Job& job);
 
 }  // namespace tf

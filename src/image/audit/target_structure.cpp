@@ -150,8 +150,8 @@ void compareStructures(const Plan& plan, const Structure& planned, const Structu
 
 Location locationInTarget(const Plan& plan, const std::string& object, const std::string& column) {
   const auto served = std::ranges::find_if(plan.tables, [&](const Table& table) {
-    return table.name == object || table.sequenceName == object || std::ranges::count(table.triggerNames, object) > 0 ||
-           (table.linesView && table.linesView->name == object);
+    return table.name == object || table.sequenceName == object || table.placeSequenceName == object ||
+           std::ranges::count(table.triggerNames, object) > 0 || (table.linesView && table.linesView->name == object);
   });
   return {.set = served == plan.tables.end() ? object : served->sourceName, .column = column};
 }

@@ -1,4 +1,5 @@
 // Checks a live table's rows. Each finding's record is the row's SEQ_NO.
+#include "core/plan/misfit_cause.h"
 #include "image/audit/target_parts.h"
 #include "image/mapping/plan_draft.h"
 
@@ -90,16 +91,17 @@ class ValueCheck {
   // Any program's values are rounded and padded to fit their item, so that is reported only for a key, where two
   // different values could become one.
   void reportMisfit(const TargetRows& row, const Misfit& misfit) {
-    const bool impossible = misfit.fit == Fit::Impossible;
-    if (!impossible && table_.keyColumn != misfit.column) return;
+    const MisfitCause cause = causeOfMisfit(table_.columns[misfit.column].stored, row.row()[misfit.column], misfit.fit);
+    const bool isLost = losesValue(cause);
+    if (!isLost && table_.keyColumn != misfit.column) return;
     const Item& item = model_.item(model_.set(setOf(table_)), fieldOf(table_.columns[misfit.column]));
     Location location = locationOf(row.sequence(), misfit.column);
     location.item = item.name;
     if (table_.keyColumn) location.key = shortened(row.row()[*table_.keyColumn]);
-    findings_.add(
-        {impossible ? kMisfit : kInexactKey, location,
-         fmt::format("{} {} the {} item {}", shortened(row.row()[misfit.column]),
-                     impossible ? "does not fit" : "would become another key in", item.typeText(), item.name)});
+    findings_.add({isLost ? kMisfit : kInexactKey, location,
+                   fmt::format("{} {} the {} item {}: {}", shortened(row.row()[misfit.column]),
+                               isLost ? "does not fit" : "would become another key in", item.typeText(), item.name,
+                               kMisfitCauseTexts.of(cause))});
   }
 
   const LiveTable& live_;

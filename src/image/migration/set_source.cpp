@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "image/mapping/plan_draft.h"
+#include "rootfile/chains/chain_disorder.h"
 #include "rootfile/sets/path_view.h"
 
 namespace tf {
@@ -94,6 +95,10 @@ Rejection SetSource::whyRejected(const SourceRecord& record) const {
 
 bool SetSource::hasOrphans(std::size_t link) const {
   return chains_ && chains_->orphans(numberAt<PathNumber>(link)) > 0;
+}
+
+void SetSource::noteDisorder(std::size_t index, Link& link, Jobs jobs) const {
+  if (chains_) findDisorder(source_, dataSet_.number(), numberAt<PathNumber>(index), *chains_, jobs).noteIn(link);
 }
 
 // In the master's serial order, which is that of its sequence numbers.

@@ -27,6 +27,7 @@ class SetSource final : public TableSource {
   [[nodiscard]] FieldDescription describe(FieldId field) const override;
   [[nodiscard]] Rejection whyRejected(const SourceRecord& record) const override;
   [[nodiscard]] bool hasOrphans(std::size_t link) const override;
+  void noteDisorder(std::size_t index, Link& link, Jobs jobs) const override;
   [[nodiscard]] LinkOrder orderOf(std::size_t link) const override;
 
   // Null unless it is numbered.

@@ -1,7 +1,9 @@
 // Applies a planned change: drops and builds the tables, and stores the new catalog.
 #include <algorithm>
 
+#include "core/dialects/chain_keeping.h"
 #include "core/dialects/upkeep.h"
+#include "core/target/editor.h"
 #include "core/transfer/content_digest.h"
 #include "core/transfer/row_maker.h"
 #include "core/transfer/target_rows.h"
@@ -78,6 +80,7 @@ class ChangeApplier {
   ChangeApplier(PlannedChange& planned, const Target& target, Connection& connection, Progress& progress)
       : planned_(planned),
         dialect_(target.dialect()),
+        editor_(target.editor()),
         connection_(connection),
         progress_(progress),
         old_(planned.requested.old.plannedSchema()),
@@ -92,7 +95,7 @@ class ChangeApplier {
     for (const TableStep& step : planned_.steps) {
       if (step.buildsNew() || step.renewsTriggers) automate(step);
     }
-    moveDeleteChains();
+    isFirstFormat() ? moveDeleteChains() : moveFreedRecords();
     storeCatalog(connection_, dialect_, planned_.next);
     planned_.security.store(connection_, planned_.next);
     connection_.executeAll(planned_.restoredSettings);
@@ -101,6 +104,8 @@ class ChangeApplier {
   }
 
  private:
+  [[nodiscard]] bool isFirstFormat() const { return old_.plan.format == CatalogFormat::First; }
+
   void dropOld() {
     for (const TableStep& step : planned_.steps) {
       if (step.renewsTriggers) connection_.executeAll(dialect_.dropAutomation(old_, *step.old));
@@ -112,6 +117,7 @@ class ChangeApplier {
         connection_.execute("DROP VIEW IF EXISTS " + dialect_.qualified(old_.name, table->linesView->name));
       connection_.execute(dialect_.dropTable(dialect_.qualified(old_.name, *table)));
       for (const CatalogTable side : {CatalogTable::Kept, CatalogTable::Reject}) catalog_.removeRows(side, *table);
+      if (!isFirstFormat()) catalog_.removeRows(CatalogTable::Chain, *table);
     }
   }
 
@@ -140,7 +146,7 @@ class ChangeApplier {
     table.keptValues = filled.keptValues;
     table.lastSequence = step.converted->highest;
     table.contentDigest = digestAfter(step, filled.digest);
-    step.lastGiven = std::max(step.lastGiven, SequenceNumber{filled.highestPlace});
+    if (isFirstFormat()) step.lastGiven = std::max(step.lastGiven, SequenceNumber{filled.highestPlace});
     built_.emplace_back(&table, filled.digest);
   }
 
@@ -150,10 +156,12 @@ class ChangeApplier {
     table.lastSequence = std::max(table.lastSequence, step.lastGiven);
     connection_.executeAll(dialect_.addAutomation(next_, table));
     connection_.executeAll(dialect_.raiseSequence(next_, table));
+    connection_.executeAll(editor_->raisePlaces(next_, table, std::nullopt));
+    if (step.buildsNew()) connection_.executeAll(recountChains(dialect_, next_, table, Recount::Afresh));
   }
 
-  // libot keeps each detail's delete chain in a document that is named for the set's number. Sets may have swapped
-  // numbers, so each document gets a temporary name first.
+  // In the first format, each detail's delete chain is a document that is named for the set's number. Sets may have
+  // swapped numbers, so each document gets a temporary name first.
   void moveDeleteChains() {
     std::vector<std::string> moved;
     for (const TableStep& step : planned_.steps) {
@@ -168,8 +176,24 @@ class ChangeApplier {
     for (const std::string& name : moved) catalog_.renameDocument("+" + name, name);
   }
 
+  // In the second format it goes by the table's name, and tables may have swapped those.
+  void moveFreedRecords() {
+    std::vector<const Table*> renamed;
+    const auto temporaryName = [](const Table& table) { return fmt::format("+{}", table.id); };
+    for (const TableStep& step : planned_.steps) {
+      if (step.old == nullptr || step.old->kind != TableKind::Child) continue;
+      if (step.next == nullptr || step.next->kind != TableKind::Child) {
+        catalog_.removeRows(CatalogTable::Freed, *step.old);
+      } else if (step.next->name != step.old->name) {
+        catalog_.renameRows(CatalogTable::Freed, step.old->name, temporaryName(*renamed.emplace_back(step.next)));
+      }
+    }
+    for (const Table* table : renamed) catalog_.renameRows(CatalogTable::Freed, temporaryName(*table), table->name);
+  }
+
   PlannedChange& planned_;
   const Dialect& dialect_;
+  std::unique_ptr<Editor> editor_;
   Connection& connection_;
   Progress& progress_;
   Schema old_;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/plan/names.h"
+#include "core/plan/omitted_values.h"
 #include "core/plan/plan_fitting.h"
 #include "image/mapping/plan_draft.h"
 
@@ -127,6 +128,8 @@ void keepColumnNames(Table& table, const ChangeContext& change, const NameRules&
 void addObjectNames(Table& table, const Table* old, NameAssignment& names) {
   const bool survives = old != nullptr;
   names.add(table.sequenceName, survives ? &old->sequenceName : nullptr);
+  if (!table.placeSequenceName.empty())
+    names.add(table.placeSequenceName, survives && !old->placeSequenceName.empty() ? &old->placeSequenceName : nullptr);
   for (std::size_t i = 0; i < table.triggerNames.size(); ++i)
     names.add(table.triggerNames.at(i), survives ? &old->triggerNames.at(i) : nullptr);
   for (std::size_t i = 0; i < table.indexes.size(); ++i)
@@ -143,10 +146,10 @@ Plan draftNextPlan(const ChangeContext& change, const ReservedWords& reservedWor
   const Plan& old = change.old.plan;
   const bool lacksPlaces = std::ranges::any_of(
       old.tables, [](const Table& table) { return !table.links.empty() && !table.links[0].placeColumn; });
-  Plan plan = draftPlan(
-      change.match.after(),
-      {DatabaseName::parse(old.database), reservedWords, !lacksPlaces, old.keepsRecordNumbers, change.rules.after()},
-      limits, findings);
+  Plan plan = draftPlan(change.match.after(),
+                        {DatabaseName::parse(old.database), reservedWords, !lacksPlaces, old.keepsRecordNumbers,
+                         change.rules.after(), old.format},
+                        limits, findings);
   plan.schema = old.schema;
   return plan;
 }
@@ -180,6 +183,7 @@ Plan fitNextPlan(Plan draft, const ChangeContext& change, const ConvertedSets& s
     if (sets.contains(setOf(table))) {
       table = *trial.find(table.id);
       keepUsualForms(change, table);
+      defaultNumbersToZero(table);
     } else {
       table = renumbered(*change.affected.oldTable(setOf(table)), table);
     }
@@ -192,8 +196,8 @@ void keepNames(Plan& plan, const ChangeContext& change, const ReservedWords& res
   if (change.rules.changeNames()) return;
   const NameRules rules(limits, reservedWords);
   NameAssignment objects(rules, NameKind::Object);
-  for (const std::string& name : ownObjectNames({})) objects.exclude(name);
-  for (const Table& table : catalogTables()) {
+  for (const std::string& name : ownObjectNames({.format = plan.format})) objects.exclude(name);
+  for (const Table& table : catalogTables(plan.format)) {
     if (!limits.hasSchemas) objects.exclude(table.name);
   }
   const auto sameNamedOld = [&](const Table& table) {

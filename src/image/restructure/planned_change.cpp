@@ -30,7 +30,8 @@ bool sameLinks(const Plan& before, const Table& old, const Plan& after, const Ta
 bool sameLayout(const Plan& before, const Table& old, const Plan& after, const Table& next) {
   return old.name == next.name && old.columns == next.columns && old.keyColumn == next.keyColumn &&
          old.indexes == next.indexes && old.linesView == next.linesView && old.sequenceName == next.sequenceName &&
-         old.triggerNames == next.triggerNames && sameLinks(before, old, after, next);
+         old.placeSequenceName == next.placeSequenceName && old.triggerNames == next.triggerNames &&
+         sameLinks(before, old, after, next);
 }
 
 class ChangePlanner {
@@ -80,7 +81,35 @@ class ChangePlanner {
     Plan& plan = planned_.next.plan;
     plan = fitNextPlan(std::move(draft), change_, planned_.sets, limits, {planFindings_, job_.progress, job_.jobs});
     keepNames(plan, change_, request_.reservedWords, limits);
-    for (auto& [number, set] : planned_.sets) numberChains(match_.after(), *plan.find(tableOf(number)), set);
+    for (Table& table : plan.tables) {
+      const auto set = planned_.sets.find(setOf(table));
+      if (set == planned_.sets.end()) continue;
+      for (std::size_t i = 0; i < table.links.size(); ++i) carryOrder(table, i, set->second);
+      numberChains(match_.after(), table, set->second);
+    }
+  }
+
+  // What a path that was sorted in the second catalog format leaves to the one that takes its place.
+  void carryOrder(Table& table, std::size_t index, ConvertedSet& set) const {
+    const Table* old = affected_.oldTable(setOf(table));
+    ChainState& state = set.chains[index];
+    if (old == nullptr || state == ChainState::NeedsSorting) return;
+    const std::optional<PathNumber> path =
+        match_.oldPathOnItem(setOf(table), match_.after().set(setOf(table)).paths[index]);
+    if (!path) return;
+    const Link& former = old->links.at(indexOf(*path));
+    if (!former.sortField) return;
+    const auto isEmptied = [&](ColumnIndex column) { return set.misfits.contains(old->columns[column].name); };
+    Link& link = table.links[index];
+    if (!link.sortField) {
+      // Its places may be far above any that a sequence should give.
+      state = ChainState::NeedsNumbers;
+    } else if (std::ranges::any_of(old->columnsOf(*former.sortField), isEmptied)) {
+      state = ChainState::NeedsSorting;
+    } else {
+      link.hasInheritedDisorder = former.hasInheritedDisorder;
+      if (state == ChainState::Intact) link.disorderedLists = former.disorderedLists;
+    }
   }
 
   void listSteps() {
@@ -150,7 +179,7 @@ class ChangePlanner {
       for (const auto& [column, tally] : step.converted->misfits) {
         losses.add({step.next->sourceName, "", tally,
                     fmt::format("with a value in the column {} that its old item cannot hold", column),
-                    "empties such values, which otintegrity lists"});
+                    "empties such values or takes their nearest; otintegrity lists them"});
       }
     }
     losses.report(request_.force, job_.findings);

@@ -55,6 +55,8 @@ void requireSameTarget(const PlannedChange& planned, const Target& target, Conne
   script.executeAll(target.editor()->lockForScript(schema));
   for (const CatalogTable side : {CatalogTable::Document, CatalogTable::Kept, CatalogTable::Reject})
     requireSameRows(live, script, dialect, schema, catalogTable(side));
+  if (schema.plan.format != CatalogFormat::First)
+    requireSameRows(live, script, dialect, schema, catalogTable(CatalogTable::Freed));
   for (const TableStep& step : planned.steps) {
     if (step.dropsOld()) requireNothingAttached(script, dialect, schema, *step.old);
     // Even a table that is kept may have its sequence set from what it held.

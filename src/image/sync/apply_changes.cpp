@@ -4,6 +4,7 @@
 #include <map>
 
 #include "core/base/text.h"
+#include "core/dialects/chain_keeping.h"
 #include "core/transfer/content_digest.h"
 #include "core/transfer/record_match.h"
 #include "image/migration/set_source.h"
@@ -154,8 +155,9 @@ class Applier {
     if (!changes.isEmpty()) edit_.suspendAutomation(schema_, table);
     for (std::size_t i = 0; i < table.links.size(); ++i) {
       Link& link = table.links[i];
-      if (link.hasOrphans != changes.hasOrphans[i] && plan_.find(link.parent) != nullptr) dropKey({&table, &link});
-      link.hasOrphans = changes.hasOrphans[i];
+      if (link.hasOrphans != changes.links[i].hasOrphans && plan_.find(link.parent) != nullptr)
+        dropKey({&table, &link});
+      link = changes.links[i];
     }
   }
 
@@ -237,6 +239,7 @@ class Applier {
     table.contentDigest = changes.digestAfter;
     if (changes.isEmpty()) return;
     table.keptValues = catalog_.rowCount(CatalogTable::Kept, table);
+    connection_.executeAll(recountChains(dialect_, schema_, table, Recount::AfterEdit));
   }
 
   LiveEdit& edit_;

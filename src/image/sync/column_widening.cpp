@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/dialects/chain_keeping.h"
 #include "image/migration/class_security.h"
 #include "image/sync/staged_rows.h"
 
@@ -37,6 +38,7 @@ class ColumnWidener {
       rewritten.push_back(&table);
       noteSettings(*old_.plan.find(table.id), table);
     }
+    const Statements renewals = renewalsBesides(rewritten);
     connection_.executeAll(dropKeys(dialect_, schema_, rewritten));
     for (Table& table : widened_.plan.tables) {
       const Table& before = *old_.plan.find(table.id);
@@ -46,11 +48,24 @@ class ColumnWidener {
         edit_.alterColumns(schema_, before, table);
       }
     }
-    if (!rewritten.empty()) restoreObjects(rewritten);
+    connection_.executeAll(renewals);
+    if (!rewritten.empty() || !renewals.empty()) restoreObjects(rewritten);
     storeCatalog(connection_, dialect_, widened_);
   }
 
  private:
+  // The triggers of a sorted path work out a column's bytes, and so depend on whether it may be NULL.
+  [[nodiscard]] Statements renewalsBesides(const Tables& rewritten) const {
+    const Schema old = old_.plannedSchema();
+    Statements statements;
+    for (const Table& table : widened_.plan.tables) {
+      if (std::ranges::count(rewritten, &table) == 0 &&
+          dialect_.addAutomation(old, *old.plan.find(table.id)) != dialect_.addAutomation(schema_, table))
+        append(statements, editor_->renewAutomation(connection_, old, schema_, table.id));
+    }
+    return statements;
+  }
+
   void noteSettings(const Table& before, const Table& after) {
     std::vector<std::string> classRoles;
     for (const Role& role : roles_) classRoles.push_back(role.name);
@@ -94,11 +109,14 @@ class ColumnWidener {
     for (const Table* table : tables) {
       append(statements, dialect_.addAutomation(schema_, *table));
       append(statements, dialect_.raiseSequence(schema_, *table));
+      append(statements, editor_->raisePlaces(schema_, *table, std::nullopt));
+      append(statements, recountChains(dialect_, schema_, *table, Recount::Afresh));
       append(statements, dialect_.createViews(schema_, *table));
     }
     edit_.executeAsOwner(schema_, statements);
     if (!roles_.empty()) connection_.executeAll(grantRights(dialect_, schema_, roles_));
     connection_.executeAll(settings_);
+    connection_.executeAll(dialect_.withholdRights(schema_));
   }
 
   LiveEdit& edit_;

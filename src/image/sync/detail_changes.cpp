@@ -7,6 +7,7 @@
 #include "image/sync/compared_path.h"
 #include "image/sync/set_changes.h"
 #include "image/sync/wider_plan.h"
+#include "rootfile/chains/chain_disorder.h"
 
 namespace tf {
 namespace {
@@ -125,8 +126,6 @@ Change changeOf(RowDifference difference) {
 }
 
 void listMovesAndInserts(const DetailState& state, SetChanges& changes) {
-  for (const ComparedPath& path : state.paths)
-    changes.highest = std::max(changes.highest, SequenceNumber{raw(std::ranges::max(path.places))});
   for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
     const RowDifference difference = state.differences[record];
     if (difference == RowDifference::None) continue;
@@ -137,17 +136,34 @@ void listMovesAndInserts(const DetailState& state, SetChanges& changes) {
   }
 }
 
-void followChains(const Source& source, SetNumber set, DetailState& state, SetChanges& changes, const Job& job) {
+void noteHighestPlace(const Table& table, const DetailState& state, SetChanges& changes) {
+  for (const ComparedPath& path : state.paths) {
+    if (!table.links[path.link].sortField)
+      changes.highestPlace = std::max<std::int64_t>(changes.highestPlace, raw(std::ranges::max(path.places)));
+  }
+  if (table.placeSequenceName.empty())
+    changes.highest = std::max(changes.highest, SequenceNumber{changes.highestPlace});
+}
+
+void followChains(const Source& source, const Table& table, DetailState& state, SetChanges& changes, const Job& job) {
+  const SetNumber set = setOf(table);
   const ChainNumbers chains(source, set, job.findings, job.jobs);
   renumberPaths(state.paths, source.dataSet(set), chains, job.jobs);
   for (const ComparedPath& path : state.paths) state.after += path.gain;
   noteMoves(state);
   listMovesAndInserts(state, changes);
+  noteHighestPlace(table, state, changes);
   changes.counts.unchanged = changes.source.records - changes.counts.differences();
   changes.counts.deleted = changes.deletions.size();
   changes.digestAfter = state.after.digest();
-  for (std::size_t i = 0; i < state.searchFields.size(); ++i)
-    changes.hasOrphans.push_back(chains.orphans(numberAt<PathNumber>(i)) > 0);
+  const bool isAsPlanned = changes.digestBefore == table.contentDigest && changes.digestAfter == table.contentDigest;
+  changes.links = table.links;
+  for (std::size_t i = 0; i < table.links.size(); ++i) {
+    const auto path = numberAt<PathNumber>(i);
+    changes.links[i].hasOrphans = chains.orphans(path) > 0;
+    if (table.links[i].sortField && !isAsPlanned)
+      findDisorder(source, set, path, chains, job.jobs).noteIn(changes.links[i]);
+  }
 }
 
 }  // namespace
@@ -173,9 +189,9 @@ SetChanges findDetailChanges(const ComparisonSides& sides, const Table& table, c
   for (std::uint32_t record = 0; record < state.differences.size(); ++record) {
     if (state.differences[record] == RowDifference::Values) addWrite(state, record, changes.edits);
   }
-  changes.followChains = [&source = sides.source, set = setOf(table), state = std::move(state)](
-                             SetChanges& incomplete, const Job& later) mutable {
-    followChains(source, set, state, incomplete, later);
+  changes.followChains = [&source = sides.source, table, state = std::move(state)](SetChanges& incomplete,
+                                                                                   const Job& later) mutable {
+    followChains(source, table, state, incomplete, later);
   };
   return changes;
 }

@@ -54,10 +54,12 @@ struct SetChanges {
   RecordSum source;
   ContentDigest digestBefore{};
   ContentDigest digestAfter{};
-  // The highest sequence number or place afterwards.
+  // Afterwards. In the first catalog format, places count as sequence numbers.
   SequenceNumber highest{};
-  // For each link, afterwards.
-  std::vector<bool> hasOrphans;
+  // Afterwards, on the paths that are not sorted.
+  std::int64_t highestPlace = 0;
+  // Afterwards: they differ from the plan's in their orphans and their disorder.
+  std::vector<Link> links;
 
   // The part of a detail's comparison that completeChanges() runs. Until then the moves, the inserts, the counts and
   // the state afterwards are unknown. It writes only those and does not read the target, so the edits can be written

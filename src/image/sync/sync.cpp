@@ -69,7 +69,10 @@ class Sync {
     const std::optional<std::vector<Cascade>> cascades = write(*edit);
     if (!cascades) return;
     for (std::size_t i = 0; i < changes_.size(); ++i) {
-      if (!changes_[i].isEmpty()) edit->resumeAutomation(catalog_.plannedSchema(), catalog_.plan.tables[i]);
+      if (changes_[i].isEmpty()) continue;
+      const Table& table = catalog_.plan.tables[i];
+      edit->resumeAutomation(catalog_.plannedSchema(), table);
+      edit->connection().executeAll(editor_->raisePlaces(catalog_.plannedSchema(), table, changes_[i].highestPlace));
     }
     source_.requireUnchanged();
     edit->commit();
@@ -275,7 +278,11 @@ class Sync {
   void record(Connection& connection) {
     const Catalog stored(target_, connection, catalog_.schema);
     // The records on libot's delete chains may now be in use again.
-    for (const Table& table : catalog_.plan.tables) stored.removeDocument(deleteChainDocument(table));
+    if (catalog_.plan.format == CatalogFormat::First) {
+      for (const Table& table : catalog_.plan.tables) stored.removeDocument(deleteChainDocument(table));
+    } else {
+      connection.execute("DELETE FROM " + stored.nameOf(CatalogTable::Freed));
+    }
     // The places may now have gaps, which no load would leave, so otmigrate --resume must not take this for its own
     // work.
     catalog_.plan.sourceDigest.clear();

@@ -71,7 +71,8 @@ class PlanWidener {
     Findings known;
     return draftPlan(catalog_.model,
                      {.database = DatabaseName::parse(catalog_.plan.database),
-                      .rules = parseRules(catalog_.plan.rulesText, "the stored rules")},
+                      .rules = parseRules(catalog_.plan.rulesText, "the stored rules"),
+                      .format = catalog_.plan.format},
                      limits_, known);
   }
 

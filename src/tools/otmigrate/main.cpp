@@ -1,6 +1,7 @@
 #include "core/cli/name_option.h"
 #include "core/cli/program.h"
 #include "core/transfer/migration.h"
+#include "image/mapping/format_option.h"
 #include "image/migration/any_source.h"
 #include "image/migration/image_source.h"
 #include "rootfile/model/model.h"
@@ -12,6 +13,7 @@ struct Arguments {
   std::string source;
   std::string target;
   NameOption name;
+  FormatOption format;
   AnySourceOptions sourceOptions;
   std::string rules;
   std::string rolePrefix;
@@ -34,6 +36,7 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.flag("--resume", "Finish an interrupted run, keeping the sets that it loaded", arguments.resume);
   options.option({"--sets", "SETS", "Load only these, beside other machines; a final --resume finishes"},
                  arguments.sets);
+  arguments.format.declare(options);
   options.flag("--no-verify", "Do not read the rows back", arguments.noVerify);
   options.flag("--dry-run", "Check the target and the source, and write nothing", arguments.dryRun);
   addAnySourceOptions(options, arguments.sourceOptions);
@@ -44,6 +47,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   options.ifPresent = arguments.replace ? IfPresent::Replace : IfPresent::Refuse;
   options.verify = !arguments.noVerify;
   options.resume = arguments.resume;
+  options.formatIsGiven = arguments.format.isGiven();
   if (arguments.resume && arguments.replace)
     throw usageError("give --replace or --resume; a resumed run replaces if the first one was to");
   const Rules rules = readRulesFile(arguments.rules);
@@ -56,7 +60,9 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const Job job{program.findings(), progress, program.jobs()};
   const AnySource opened(arguments.source, name, arguments.sourceOptions.under(rules), job);
   opened.requireStoredCharset(rules);
-  const ImageSource source(opened.source(), {.database = opened.name(), .rules = rules});
+  const ImageSource source(
+      opened.source(),
+      {.database = opened.name(), .rules = rules, .format = arguments.format.formatFor(target->dialect())});
   if (!arguments.sets.empty()) {
     std::ranges::transform(selectSets(opened.source().model(), arguments.sets),
                            std::back_inserter(options.onlyTables.emplace()), tableOf);

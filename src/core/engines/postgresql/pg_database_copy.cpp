@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/dialects/chain_keeping.h"
 #include "core/dialects/postgresql_replication.h"
 #include "core/engines/postgresql/pg_administration.h"
 #include "core/engines/postgresql/pg_live_edit.h"
@@ -152,7 +153,7 @@ class PgCopy final : public Operation {
       append(statements, oldRoles_.drop(schema_.name));
     }
     append(statements, dialect_.provideSchema(schema_.name));
-    for (const Table& table : catalogTables()) {
+    for (const Table& table : catalogTables(schema_.plan.format)) {
       if (table.kind != TableKind::Shared || connection_->hasTable(kSharedSchema, table.name)) continue;
       append(statements, dialect_.provideSchema(kSharedSchema));
       statements.push_back(dialect_.provideTable(schema_, table));
@@ -163,8 +164,8 @@ class PgCopy final : public Operation {
   }
 
   [[nodiscard]] std::string selectRows(const Table& table) const {
-    // The original's roles get no rights to the copy, so it must not list them.
-    const bool wanted = &table != &catalogTable(CatalogTable::Role);
+    // The original's roles get no rights to the copy, so it must not list them. Its chains are counted afresh.
+    const bool wanted = &table != &catalogTable(CatalogTable::Role) && &table != &catalogTable(CatalogTable::Chain);
     return fmt::format("SELECT {} FROM ONLY {}{}", columnList(table), originalOf(table), wanted ? "" : " WHERE false");
   }
   [[nodiscard]] std::string insertRows(const Table& table) const {
@@ -177,11 +178,11 @@ class PgCopy final : public Operation {
   }
 
   // A sequence is read as it is now, whatever the snapshot, so it is at least as high as every copied row's number.
-  [[nodiscard]] std::string carrySequenceOver(const Table& table) const {
-    const std::string next = fmt::format("SELECT last_value + is_called::int FROM {}",
-                                         dialect_.qualified(originalSchema_, table.sequenceName));
+  [[nodiscard]] std::string carrySequenceOver(const std::string& sequence) const {
+    const std::string next =
+        fmt::format("SELECT last_value + is_called::int FROM {}", dialect_.qualified(originalSchema_, sequence));
     return fmt::format("DO $body$ BEGIN PERFORM setval('{}', ({}), false); END $body$",
-                       dialect_.qualified(schema_.name, table.sequenceName),
+                       dialect_.qualified(schema_.name, sequence),
                        isLocal_ ? next : std::to_string(source_->integer(next)));
   }
 
@@ -194,7 +195,9 @@ class PgCopy final : public Operation {
     append(statements, addKeys(dialect_, schema_, tables));
     for (const Table& table : schema_.plan.tables) {
       append(statements, dialect_.addAutomation(schema_, table));
-      statements.push_back(carrySequenceOver(table));
+      statements.push_back(carrySequenceOver(table.sequenceName));
+      if (!table.placeSequenceName.empty()) statements.push_back(carrySequenceOver(table.placeSequenceName));
+      append(statements, recountChains(dialect_, schema_, table, Recount::Afresh));
       append(statements, dialect_.createViews(schema_, table));
     }
     append(statements, renameCatalog(dialect_, task_.original.database, task_.copy, task_.catalogRows));

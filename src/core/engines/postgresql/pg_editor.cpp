@@ -3,6 +3,7 @@
 
 #include "core/base/text.h"
 #include "core/dialects/postgresql_replication.h"
+#include "core/engines/postgresql/pg_automation.h"
 #include "core/engines/postgresql/pg_live_edit.h"
 #include "core/engines/postgresql/pg_lock_table.h"
 #include "core/engines/postgresql/pg_objects.h"
@@ -21,8 +22,8 @@ constexpr std::string_view kAffectingWrites = R"(
     WHERE tgrelid IN (TABLE own) AND NOT tgisinternal AND tgenabled <> 'D' AND tgname::text NOT IN (TABLE names)
   UNION SELECT pg_describe_object(tableoid, oid, 0) FROM pg_catalog.pg_rewrite WHERE ev_class IN (TABLE own)
   UNION SELECT pg_describe_object(tableoid, oid, 0) FROM pg_catalog.pg_constraint
-    WHERE contype IN ('c', 'f', 'x') AND CASE WHEN conrelid IN (TABLE own) THEN conname::text NOT IN (TABLE names)
-                                              ELSE confrelid IN (TABLE own) END
+    WHERE contype IN ('c', 'f', 'x') AND CASE WHEN conrelid IN (TABLE own)
+      THEN conname::text NOT IN (TABLE names) AND right(conname, 5) <> '$fits' ELSE confrelid IN (TABLE own) END
   UNION SELECT pg_describe_object(c.tableoid, c.oid, 0)
     FROM pg_catalog.pg_index JOIN pg_catalog.pg_class c ON c.oid = indexrelid
     WHERE indrelid IN (TABLE own) AND (indisunique OR indexprs IS NOT NULL) AND relname::text NOT IN (TABLE names)
@@ -93,7 +94,7 @@ class PgEditor final : public Editor {
 
   [[nodiscard]] UsersObjects objectsInTheWay(Connection& connection, const Plan& old, const Tables& dropped,
                                              const Plan& next) const override {
-    Plan part{old.database, old.schema};
+    Plan part{.database = old.database, .schema = old.schema, .format = old.format};
     const std::vector<std::string> onCatalog = dependentsOf(connection, part);
     for (const Table* table : dropped) part.tables.push_back(*table);
     // Only what is also foreign to the whole plan counts, since the other tables' keys look foreign to a part of it.
@@ -148,6 +149,23 @@ class PgEditor final : public Editor {
       append(statements,
              connection.texts(std::string(kReplicaIdentity), textRow(dialect_.qualified(schema.name, old))));
     return statements;
+  }
+
+  [[nodiscard]] Statements renewAutomation(Connection& connection, const Schema& old, const Schema& next,
+                                           TableId table) const override {
+    return renewPostgresqlAutomation(connection, old, next, table);
+  }
+
+  [[nodiscard]] Statements raisePlaces(const Schema& schema, const Table& table,
+                                       std::optional<std::int64_t> highest) const override {
+    return raisePlaceSequence(schema, table, highest);
+  }
+
+  // Unlike setval(), this is part of the transaction.
+  [[nodiscard]] Statements restartSequence(const Schema& schema, const Table& table,
+                                           const std::string& last) const override {
+    return {fmt::format("DO $body$ BEGIN EXECUTE 'ALTER SEQUENCE {} RESTART WITH ' || ({}) + 1; END $body$",
+                        dialect_.qualified(schema.name, table.sequenceName), last)};
   }
 
   [[nodiscard]] Statements lockForScript(const Schema& schema) const override {

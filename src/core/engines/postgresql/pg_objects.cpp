@@ -19,17 +19,19 @@ std::string ownColumns(const Plan& plan) {
   return nameArray(names);
 }
 
-// $1 is the schema and $2 the names.
+// $1 is the schema and $2 the names. A table's functions take no arguments, or an integer and a text, whose types are
+// numbered 23 and 25.
 constexpr std::string_view kNamedObjects = R"(
   WITH home AS (SELECT oid FROM pg_catalog.pg_namespace WHERE nspname = $1),
   relations AS (SELECT c.oid, c.relname, c.relkind, c.reltype FROM pg_catalog.pg_class c
                 WHERE c.relnamespace IN (TABLE home) AND c.relname IN (SELECT unnest($2::name[]))),
   functions AS (SELECT p.oid FROM pg_catalog.pg_proc p
-                WHERE p.pronamespace IN (TABLE home) AND p.pronargs = 0 AND p.proname IN (SELECT unnest($2::name[]))),
+                WHERE p.pronamespace IN (TABLE home) AND p.proargtypes IN ('', '23 25')
+                  AND p.proname IN (SELECT unnest($2::name[]))),
   named(classid, objid) AS (SELECT 'pg_class'::regclass, oid FROM relations
                             UNION ALL SELECT 'pg_proc'::regclass, oid FROM functions))";
 
-// Column defaults and NOT NULL constraints count as part of their table. $3 is the columns and $4 the views.
+// Column defaults, NOT NULL constraints and guards count as part of their table. $3 is the columns and $4 the views.
 constexpr std::string_view kDependents = R"(,
   own(classid, objid) AS (
     TABLE named
@@ -38,7 +40,8 @@ constexpr std::string_view kDependents = R"(,
       AND ev_class IN (SELECT oid FROM relations WHERE relkind = 'v' AND relname IN (SELECT unnest($4::name[])))
     UNION ALL SELECT 'pg_attrdef'::regclass, oid FROM pg_catalog.pg_attrdef WHERE adrelid IN (SELECT oid FROM relations)
     UNION ALL SELECT 'pg_constraint'::regclass, oid FROM pg_catalog.pg_constraint
-      WHERE conrelid IN (SELECT oid FROM relations) AND (contype = 'n' OR conname IN (SELECT unnest($2::name[])))
+      WHERE conrelid IN (SELECT oid FROM relations)
+        AND (contype = 'n' OR contype = 'c' AND right(conname, 5) = '$fits' OR conname IN (SELECT unnest($2::name[])))
     UNION ALL SELECT 'pg_trigger'::regclass, oid FROM pg_catalog.pg_trigger
       WHERE tgrelid IN (SELECT oid FROM relations) AND tgname IN (SELECT unnest($2::name[]))
     UNION ALL SELECT 'pg_policy'::regclass, oid FROM pg_catalog.pg_policy

@@ -169,12 +169,12 @@ class PgStaging final : public Staging {
       control_->executeAll(target_.dialect().provideSchema(name));
     }
     const Dialect& dialect = target_.dialect();
-    for (const Table& table : catalogTables()) {
+    for (const Table& table : catalogTables(plan_.format)) {
       if (table.kind != TableKind::Shared) continue;
       if (!control_->hasTable(kSharedSchema, table.name)) control_->execute(dialect.createTable({plan_}, table));
     }
     control_->execute(identifyCatalogRows(schema()));
-    for (const Table& table : catalogTables()) {
+    for (const Table& table : catalogTables(plan_.format)) {
       if (table.kind != TableKind::Shared) continue;
       const std::string name = dialect.qualified(kSharedSchema, table);
       control_->execute(fmt::format("DELETE FROM {} WHERE TIBASE_NAME = $1", name), textRow(plan_.database));

@@ -19,6 +19,7 @@ constexpr std::string_view kIsLarge = R"(
   SELECT (SELECT sum(CASE relkind WHEN 'r' THEN 5 ELSE 1 END) FROM relations)
     + (SELECT count(*) FROM pg_catalog.pg_attrdef WHERE adrelid IN (SELECT oid FROM relations))
     + (SELECT count(*) FROM pg_catalog.pg_constraint WHERE conrelid IN (SELECT oid FROM relations))
+    + (SELECT count(*) FROM pg_catalog.pg_proc WHERE pronamespace = to_regnamespace($1))
     + (SELECT count(*) FROM pg_catalog.pg_trigger WHERE tgrelid IN (SELECT oid FROM relations)) > {} / 2)";
 
 // The record of the run goes first, so that nothing resumes what is left. Then come the tables that refer to others.

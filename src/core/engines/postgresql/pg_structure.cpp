@@ -20,7 +20,8 @@ constexpr std::string_view kSchemaParts = R"(
   tables AS (SELECT * FROM relations WHERE relkind IN ('r', 'p', 'f')),
   functions AS (SELECT p.* FROM pg_proc p JOIN home n ON n.oid = p.pronamespace) )";
 
-// Each gives an object's table, name, definition and flaw.
+// Each gives an object's table, name, definition and flaw. A function goes by its bare name if it has the arguments
+// that ours have: none, or an integer and a text, whose types are numbered 23 and 25.
 constexpr std::pair<ObjectKind, std::string_view> kObjectQueries[] = {
     {ObjectKind::Table,
      R"(SELECT '', relname, '', CASE WHEN relpersistence = 'u' THEN 'is unlogged, so a crash empties it'
@@ -41,14 +42,16 @@ constexpr std::pair<ObjectKind, std::string_view> kObjectQueries[] = {
          CASE WHEN EXISTS (SELECT FROM pg_trigger WHERE tgconstraint = k.oid AND tgenabled NOT IN ('O', 'A'))
            THEN 'is disabled' WHEN NOT convalidated THEN 'is not validated' END
        FROM pg_constraint k JOIN tables t ON t.oid = conrelid WHERE contype = 'f')"},
-    {ObjectKind::Constraint, R"(SELECT relname, conname, '', ''
+    {ObjectKind::Constraint, R"(SELECT relname, conname,
+         CASE WHEN right(conname, 5) = '$fits' THEN pg_get_expr(conbin, conrelid) ELSE '' END,
+         CASE WHEN NOT convalidated THEN 'is not validated' END
        FROM pg_constraint JOIN tables t ON t.oid = conrelid WHERE contype IN ('c', 'x'))"},
     {ObjectKind::Trigger, R"(SELECT relname, tgname, pg_get_triggerdef(g.oid),
          CASE WHEN tgenabled NOT IN ('O', 'A') THEN 'is disabled' END
        FROM pg_trigger g JOIN tables t ON t.oid = tgrelid WHERE NOT tgisinternal
        UNION ALL SELECT relname, rulename, '', '' FROM pg_rewrite JOIN tables t ON t.oid = ev_class)"},
-    {ObjectKind::Function, R"(SELECT '', CASE WHEN pronargs = 0 OR proname = 'ot$upkeep' THEN proname::text
-         ELSE p.oid::regprocedure::text END,
+    {ObjectKind::Function, R"(SELECT '', CASE WHEN proargtypes IN ('', '23 25') OR proname = 'ot$upkeep'
+         THEN proname::text ELSE p.oid::regprocedure::text END,
          concat('CREATE FUNCTION ', p.oid::regprocedure, ' RETURNS ', prorettype::regtype, ' LANGUAGE ', lanname,
            CASE WHEN prosecdef THEN ' SECURITY DEFINER' END, ' SET ' || array_to_string(proconfig, ' SET '),
            ' AS $body$ ', prosrc, E'\n$body$'), ''
@@ -151,8 +154,11 @@ std::string bareQuery(std::string_view sql) {
 }
 
 SchemaObject comparable(SchemaObject object) {
-  if (object.kind == ObjectKind::Policy) object.definition = bareExpression(object.definition);
+  if (object.kind == ObjectKind::Policy || object.kind == ObjectKind::Constraint)
+    object.definition = bareExpression(object.definition);
   if (object.kind == ObjectKind::View) object.definition = bareQuery(object.definition);
+  if (object.kind == ObjectKind::Trigger && hasToken(sqlTokens(object.definition), "WHEN"))
+    object.definition = bareExpression(object.definition) + "\n";
   return object;
 }
 
@@ -180,7 +186,10 @@ class PgInspection {
     readColumns();
     readGrants();
     for (const Role& role : roles) readRole(role);
-    for (const Table& table : schema_.plan.tables) readNextNumber(table);
+    for (const Table& table : schema_.plan.tables) {
+      if (const auto next = nextOf(table.sequenceName)) structure_.nextNumbers[table.name] = *next;
+      if (const auto next = nextOf(table.placeSequenceName)) structure_.nextPlaces[table.name] = *next;
+    }
     return std::move(structure_);
   }
 
@@ -229,12 +238,13 @@ class PgInspection {
         connection_.texts(std::string(kObstacleQuery), textRow(name))};
   }
 
-  void readNextNumber(const Table& table) {
-    const std::string sequence = postgresqlDialect().qualified(schema_.name, table.sequenceName);
+  std::optional<std::int64_t> nextOf(const std::string& name) {
+    if (name.empty()) return std::nullopt;
+    const std::string sequence = postgresqlDialect().qualified(schema_.name, name);
     const std::int64_t step =
         connection_.integer("SELECT seqincrement FROM pg_sequence WHERE seqrelid = to_regclass($1)", textRow(sequence));
-    if (step <= 0) return;
-    structure_.nextNumbers[table.name] = connection_.integer(fmt::format(
+    if (step <= 0) return std::nullopt;
+    return connection_.integer(fmt::format(
         "SELECT least(last_value::numeric + is_called::int * {}, {})::bigint FROM {}", step, INT64_MAX, sequence));
   }
 

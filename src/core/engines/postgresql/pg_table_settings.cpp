@@ -31,8 +31,8 @@ void addChangedColumns(std::vector<std::string>& changes, const std::string& tab
   }
 }
 
-// Of these tables' columns, keys and views: "the changed default on column medium of table music.albums". What is
-// merely missing does not count. It needs a transaction.
+// Of these tables' columns, keys, guards and views: "the changed default on column medium of table music.albums". What
+// is merely missing does not count. It needs a transaction.
 std::vector<std::string> changedDefinitions(Connection& connection, const Plan& plan, const Tables& tables) {
   const std::string searchPath = connection.texts("SHOW search_path").at(0);
   const Plan noSequences;
@@ -42,19 +42,22 @@ std::vector<std::string> changedDefinitions(Connection& connection, const Plan& 
   connection.execute("SELECT set_config('search_path', $1, true)", textRow(searchPath));
   std::vector<std::string> changes;
   std::set<std::string> names;
+  std::set<std::string> tableNames;
   for (const Table* table : tables) {
+    tableNames.insert(table->name);
     for (const Link& link : table->links) names.insert(link.foreignKey);
     if (table->linesView) names.insert(table->linesView->name);
     if (const auto columns = live.columns.find(table->name); columns != live.columns.end())
       addChangedColumns(changes, lowerCase(plan.schema + "." + table->name), planned.columns.at(table->name),
                         columns->second);
   }
-  std::map<std::pair<ObjectKind, std::string>, std::string> definitions;
+  std::map<std::tuple<ObjectKind, std::string, std::string>, std::string> definitions;
   for (const SchemaObject& object : planned.objects) {
-    if (names.contains(object.name)) definitions[{object.kind, object.name}] = object.definition;
+    if (names.contains(object.name) || (object.kind == ObjectKind::Constraint && tableNames.contains(object.table)))
+      definitions[{object.kind, object.table, object.name}] = object.definition;
   }
   for (const SchemaObject& object : live.objects) {
-    const auto wanted = definitions.find({object.kind, object.name});
+    const auto wanted = definitions.find({object.kind, object.table, object.name});
     if (wanted != definitions.end() && !sameSql(wanted->second, object.definition))
       changes.push_back(fmt::format("the changed {} {}", kObjectKindNames.of(object.kind), lowerCase(object.name)));
   }
@@ -163,13 +166,14 @@ constexpr std::string_view kLost = R"(
     FROM settings WHERE statement IS NULL OR NOT stays AND {} ORDER BY 1)";
 
 // Gives the new objects to the owner of the old catalog. $1 is the old OT_DATABASE, $2 the schema and $3 the new
-// objects' names.
+// objects' names. The argument types 23 and 25 are integer and text.
 constexpr std::string_view kChangeOwner = R"(
   SELECT format('DO %L', format($do$DECLARE object text; BEGIN
       FOR object IN SELECT 'TABLE ' || oid::regclass FROM pg_catalog.pg_class
           WHERE relnamespace = %1$L::regnamespace AND relkind IN ('r', 'v') AND relname = ANY (%2$L)
         UNION ALL SELECT 'FUNCTION ' || oid::regprocedure FROM pg_catalog.pg_proc
-          WHERE pronamespace = %1$L::regnamespace AND (pronargs = 0 AND proname = ANY (%2$L) OR proname = 'ot$upkeep') LOOP
+          WHERE pronamespace = %1$L::regnamespace
+            AND (proargtypes IN ('', '23 25') AND proname = ANY (%2$L) OR proname = 'ot$upkeep') LOOP
         EXECUTE 'ALTER ' || object || ' OWNER TO ' || %3$L;
       END LOOP; END$do$, $2::text, $3::text, relowner::regrole))
     FROM pg_catalog.pg_class WHERE oid = to_regclass($1::text) AND pg_get_userbyid(relowner) <> current_user)";
@@ -199,7 +203,7 @@ class NamePairs {
 
  private:
   void pair(const std::string& old, const std::string& next) {
-    if (old.empty()) return;
+    if (old.empty() || next.empty()) return;
     old_.push_back(old);
     next_.push_back(next);
   }
@@ -207,7 +211,9 @@ class NamePairs {
   void add(const Table& old, const Table& next) {
     pair(old.name, next.name);
     pair(old.sequenceName, next.sequenceName);
-    for (std::size_t i = 0; i < old.triggerNames.size(); ++i) pair(old.triggerNames.at(i), next.triggerNames.at(i));
+    pair(old.placeSequenceName, next.placeSequenceName);
+    for (std::size_t i = 0; i < std::min(old.triggerNames.size(), next.triggerNames.size()); ++i)
+      pair(old.triggerNames.at(i), next.triggerNames.at(i));
     for (const Column& column : next.columns) columns_.push_back(next.name + "." + column.name);
     const auto alike = [&](ColumnIndex was, ColumnIndex is) { return old.columns[was].name == next.columns[is].name; };
     for (const Index& index : old.indexes) {
@@ -246,7 +252,8 @@ std::vector<Succession> successionsOf(const Plan& old, const Plan& next) {
   for (const Table* table : ownTables(old)) {
     const auto successor = std::ranges::find(next.tables, table->sourceName, &Table::sourceName);
     if (table->kind == TableKind::Support) {
-      tables.push_back({*table, *table});
+      if (std::ranges::count(catalogTables(next.format), table->name, &Table::name) > 0)
+        tables.push_back({*table, *table});
     } else if (successor != next.tables.end()) {
       tables.push_back({*table, *successor});
     }

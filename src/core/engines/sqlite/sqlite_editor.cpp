@@ -15,7 +15,7 @@ namespace {
 std::set<std::string> namesInFile(const Plan& plan) {
   const std::vector<std::string> own = ownObjectNames(plan);
   std::set<std::string> names(own.begin(), own.end());
-  for (const Table& table : catalogTables()) names.insert(table.name);
+  for (const Table& table : catalogTables(plan.format)) names.insert(table.name);
   return names;
 }
 
@@ -109,6 +109,19 @@ class SqliteEditor final : public Editor {
         found.push_back(object.description);
     }
     return found;
+  }
+
+  [[nodiscard]] Statements renewAutomation(Connection& /*connection*/, const Schema& old, const Schema& next,
+                                           TableId table) const override {
+    Statements statements = sqliteDialect().dropAutomation(old, *old.plan.find(table));
+    append(statements, sqliteDialect().addAutomation(next, *next.plan.find(table)));
+    return statements;
+  }
+
+  [[nodiscard]] Statements restartSequence(const Schema& /*schema*/, const Table& table,
+                                           const std::string& last) const override {
+    return {fmt::format("DELETE FROM sqlite_sequence WHERE name = '{}'", table.name),
+            fmt::format("INSERT INTO sqlite_sequence VALUES ('{}', ({}))", table.name, last)};
   }
 
   // Opening an edit changes the journal mode, and so the file's header.

@@ -175,7 +175,7 @@ std::vector<std::string> requireReplaceable(const Target& target, Connection& ol
   const Catalog catalog(target, old, "");
   if (const std::optional<CatalogHeader> header = catalog.header()) {
     if (ifPresent == IfPresent::Refuse) throw alreadyHolds(target, header->database);
-    plan = header->isComplete() ? catalog.contents().plan : Plan();
+    plan = header->isComplete() ? catalog.contents().plan : Plan{.format = header->format};
   }
   std::vector<std::string> others = old.texts(othersObjectsQuery(plan ? &*plan : nullptr));
   std::vector<std::string> restored;
