@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 
 #include "core/base/error.h"
@@ -18,6 +19,13 @@ class PgCommitWatch {
  public:
   explicit PgCommitWatch(PgClient& client) : client_(client) {}
   ChangeMark mark(std::string_view schema);
+  void stop() { isWanted_ = false; }
+  // Every commit that notifies wakes every listener, so one that has been stopped must not go on listening.
+  void unlistenIfStopped();
+  // The server sends what is pending with any answer outside a transaction.
+  void noteAnswer() {
+    if (listening_ == Listening::Yes && !client_.inTransaction()) polledAt_ = Clock::now();
+  }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -29,6 +37,8 @@ class PgCommitWatch {
 
   PgClient& client_;
   Listening listening_ = Listening::NotYet;
+  // Another thread may stop the watch while this connection waits for the server.
+  std::atomic<bool> isWanted_ = false;
   std::vector<std::string> schemas_;
   // It differs whenever any transaction on the server has ended after writing.
   std::string snapshot_;
@@ -49,6 +59,7 @@ ChangeMark PgCommitWatch::mark(std::string_view schema) {
     client_.heed(schemas_.emplace_back(schema));
     ++otherChanges_;
   }
+  isWanted_.store(true, std::memory_order_relaxed);
   if (listening_ == Listening::NotYet && !client_.inTransaction()) listen();
   // If a change is known already, the mark will differ, and the server need not be asked for more.
   if (client_.changesHeardOf() == heard_) catchUp();
@@ -66,6 +77,12 @@ void PgCommitWatch::listen() {
     listening_ = Listening::Refused;
   }
   compareSnapshots();
+}
+
+void PgCommitWatch::unlistenIfStopped() {
+  if (listening_ != Listening::Yes || isWanted_ || client_.inTransaction()) return;
+  listening_ = Listening::NotYet;
+  client_.run("UNLISTEN turboferry");
 }
 
 void PgCommitWatch::catchUp() {
@@ -98,14 +115,22 @@ class PgConnection final : public Connection {
 
   std::unique_ptr<RowReader> query(const std::string& sql, Row parameters) override {
     if (!cursors_.empty() && !isWorthPreparing(sql)) closeSpentCursors(sql);
-    return readResult(client_.runRecurring(sql, parameters));
+    commits_.unlistenIfStopped();
+    PgClient::Result result = client_.runRecurring(sql, parameters);
+    commits_.noteAnswer();
+    return readResult(std::move(result));
   }
 
   [[nodiscard]] bool pipelines() const override { return true; }
 
+  [[nodiscard]] bool inTransaction() const override { return client_.inTransaction(); }
+  StatementWatcher* watchStatements(StatementWatcher* watcher) override { return client_.watchStatements(watcher); }
+
   Results pipeline(std::span<const Command> commands) override {
+    commits_.unlistenIfStopped();
     Results results;
     for (PgClient::Result& result : client_.runPipeline(commands)) results.push_back(readResult(std::move(result)));
+    commits_.noteAnswer();
     return results;
   }
 
@@ -125,6 +150,7 @@ class PgConnection final : public Connection {
   }
 
   void begin(Intent intent) override {
+    commits_.unlistenIfStopped();
     client_.run(intent == Intent::Read ? "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
                                        : "BEGIN ISOLATION LEVEL READ COMMITTED");
   }
@@ -141,8 +167,19 @@ class PgConnection final : public Connection {
 
   ChangeMark changeMark(std::string_view schema) override { return commits_.mark(schema); }
 
-  // A bitmap scan reads a key's every row before it gives the first.
-  void favourIndexOrder() override { execute("SET enable_bitmapscan = off"); }
+  void stopWatching(Haste haste) override {
+    commits_.stop();
+    if (haste == Haste::AtOnce) commits_.unlistenIfStopped();
+  }
+
+  // A bitmap scan reads a key's every row before it gives the first. Where one key has most of the rows, the server
+  // would also plan each call anew, or read the whole table for any key, or start workers to do so.
+  void favourIndexOrder() override {
+    execute(
+        "SELECT set_config('enable_bitmapscan', 'off', false), set_config('enable_seqscan', 'off', false), "
+        "set_config('plan_cache_mode', 'force_generic_plan', false), "
+        "set_config('max_parallel_workers_per_gather', '0', false)");
+  }
 
  private:
   // A table cannot be altered or dropped under a cursor. A reader's destructor cannot close it, since that might end a
