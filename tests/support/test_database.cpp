@@ -1,9 +1,5 @@
 #include "support/test_database.h"
 
-#include <libpq-fe.h>
-#include <sqlite3.h>
-
-#include <memory>
 #include <ostream>
 
 #include "core/base/enum_names.h"
@@ -11,79 +7,20 @@
 #include "core/base/text.h"
 #include "support/mariadb_server.h"
 #include "support/postgres_server.h"
+#include "support/sql_session.h"
 
 namespace tf::test {
-namespace {
-
-std::string sqliteText(sqlite3_stmt* statement, int column) {
-  const int type = sqlite3_column_type(statement, column);
-  if (type == SQLITE_NULL) return std::string(kNull);
-  if (type == SQLITE_FLOAT) return fmt::format("{}", sqlite3_column_double(statement, column));
-  const auto* data = static_cast<const std::uint8_t*>(sqlite3_column_blob(statement, column));
-  const Bytes bytes(data, sqlite3_column_bytes(statement, column));
-  return type == SQLITE_BLOB ? toHex(bytes) : std::string(asText(bytes));
-}
-
-std::string postgresText(const PGresult* result, int row, int column) {
-  constexpr Oid kBytea = 17;
-  constexpr Oid kFloat4 = 700;
-  constexpr Oid kFloat8 = 701;
-  if (PQgetisnull(result, row, column) != 0) return std::string(kNull);
-  std::string text = PQgetvalue(result, row, column);
-  switch (PQftype(result, column)) {
-    case kBytea: return upperCase(text.substr(2));
-    case kFloat4: return fmt::format("{}", static_cast<double>(std::strtof(text.c_str(), nullptr)));
-    case kFloat8: return fmt::format("{}", std::strtod(text.c_str(), nullptr));
-    default: return text;
-  }
-}
-
-}  // namespace
 
 std::ostream& operator<<(std::ostream& stream, Engine engine) {
   return stream << enumNames<Engine>("Sqlite", "Postgresql", "Mariadb").of(engine);
 }
 
 QueryResult querySqlite(const FilePath& file, const std::string& sql) {
-  sqlite3* handle = nullptr;
-  sqlite3_open(file.c_str(), &handle);
-  const std::unique_ptr<sqlite3, int (*)(sqlite3*)> database(handle, sqlite3_close_v2);
-  QueryResult result;
-  for (const char* rest = sql.c_str(); *rest != '\0';) {
-    sqlite3_stmt* prepared = nullptr;
-    if (sqlite3_prepare_v2(handle, rest, -1, &prepared, &rest) != SQLITE_OK)
-      throw outputError("{}", sqlite3_errmsg(handle));
-    if (prepared == nullptr) break;
-    const std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement(prepared, sqlite3_finalize);
-    result = {};
-    const int columns = sqlite3_column_count(prepared);
-    for (int i = 0; i < columns; ++i) result.columns.push_back(upperCase(sqlite3_column_name(prepared, i)));
-    for (int status = sqlite3_step(prepared); status != SQLITE_DONE; status = sqlite3_step(prepared)) {
-      if (status != SQLITE_ROW) throw outputError("{}", sqlite3_errmsg(handle));
-      TextRow& row = result.rows.emplace_back();
-      for (int i = 0; i < columns; ++i) row.push_back(sqliteText(prepared, i));
-    }
-  }
-  return result;
+  return SqlSession(Engine::Sqlite, file).query(sql);
 }
 
 QueryResult queryPostgres(const std::string& url, const std::string& sql) {
-  const std::unique_ptr<PGconn, void (*)(PGconn*)> connection(PQconnectdb(url.c_str()), PQfinish);
-  if (PQstatus(connection.get()) != CONNECTION_OK) throw outputError("{}", PQerrorMessage(connection.get()));
-  PQsetClientEncoding(connection.get(), "UTF8");
-  PQsetNoticeProcessor(
-      connection.get(), [](void*, const char*) {}, nullptr);
-  const std::unique_ptr<PGresult, void (*)(PGresult*)> answer(PQexec(connection.get(), sql.c_str()), PQclear);
-  const ExecStatusType status = PQresultStatus(answer.get());
-  if (status != PGRES_TUPLES_OK && status != PGRES_COMMAND_OK)
-    throw outputError("{}", PQerrorMessage(connection.get()));
-  QueryResult result;
-  for (int i = 0; i < PQnfields(answer.get()); ++i) result.columns.push_back(upperCase(PQfname(answer.get(), i)));
-  for (int row = 0; row < PQntuples(answer.get()); ++row) {
-    TextRow& texts = result.rows.emplace_back();
-    for (int i = 0; i < PQnfields(answer.get()); ++i) texts.push_back(postgresText(answer.get(), row, i));
-  }
-  return result;
+  return SqlSession(Engine::Postgresql, url).query(sql);
 }
 
 TestDatabase::TestDatabase(Engine engine, std::string schema) : engine_(engine), schema_(std::move(schema)) { renew(); }

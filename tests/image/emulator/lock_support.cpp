@@ -1,10 +1,6 @@
 #include "lock_support.h"
 
 #include <grp.h>
-#include <poll.h>
-#include <sys/prctl.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
 
 #include <algorithm>
 #include <thread>
@@ -14,41 +10,6 @@
 #include "support/models/model_builder.h"
 
 namespace tf::test {
-
-Peer::Peer(const std::function<void(Peer&)>& work) {
-  std::array<int, 2> ends{};
-  if (::socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0)
-    throw std::runtime_error(systemCause());
-  pid_ = ::fork();
-  if (pid_ < 0) throw std::runtime_error(systemCause());
-  line_ = Descriptor(ends[pid_ == 0 ? 0 : 1]);
-  ::close(ends[pid_ == 0 ? 1 : 0]);
-  if (pid_ != 0) return;
-  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
-  try {
-    work(*this);
-  } catch (const std::exception& error) {
-    say(error.what());
-  }
-  ::_exit(0);
-}
-
-void Peer::say(const std::string& line) const { ::send(line_.get(), line.data(), line.size(), MSG_NOSIGNAL); }
-
-std::string Peer::hear() const {
-  constexpr int kPatienceMilliseconds = 120'000;
-  pollfd wanted{line_.get(), POLLIN, 0};
-  if (::poll(&wanted, 1, kPatienceMilliseconds) != 1) return "silence";
-  std::array<char, 1024> line{};
-  const ssize_t size = ::recv(line_.get(), line.data(), line.size(), 0);
-  return size > 0 ? std::string(line.data(), size) : "gone";
-}
-
-void Peer::kill() {
-  if (pid_ <= 0) return;
-  ::kill(pid_, SIGKILL);
-  ::waitpid(std::exchange(pid_, 0), nullptr, 0);
-}
 
 void giveUpRoot() {
   constexpr uid_t kNobody = 65534;

@@ -3,31 +3,11 @@
 
 #include <functional>
 
-#include "core/base/descriptor.h"
 #include "image/emulator/locks/lock_holder.h"
 #include "support/assertions.h"
+#include "support/peer.h"
 
 namespace tf::test {
-
-// A forked process that exchanges lines with the test. It dies with this object.
-class Peer {
- public:
-  explicit Peer(const std::function<void(Peer&)>& work);
-  Peer(const Peer&) = delete;
-  Peer& operator=(const Peer&) = delete;
-  ~Peer() { kill(); }
-
-  // Either side may say a line to the other. When the work throws, the peer says why.
-  void say(const std::string& line) const;
-  // NOLINTNEXTLINE(modernize-use-nodiscard): it is also called only to wait.
-  std::string hear() const;
-  [[nodiscard]] pid_t pid() const { return pid_; }
-  void kill();
-
- private:
-  Descriptor line_;
-  pid_t pid_ = 0;
-};
 
 // For a peer that must be bound by files' permissions.
 void giveUpRoot();
