@@ -21,5 +21,7 @@ struct LaterChanges {
 void generateMusic(const Model& sample, const FilePath& folder, unsigned selections, const LaterChanges& later);
 // A master, and a detail with 48 packed and zoned numbers.
 void generateLedger(const FilePath& folder, unsigned postings);
+// As bank.h describes it.
+void generateBank(const FilePath& folder, unsigned longChain);
 
 }  // namespace tf

@@ -32,6 +32,9 @@ provide_csv() {
   done
 }
 
+# median_of 'TIME TIME ... '
+median_of() { tr ' ' '\n' <<<"${1% }" | sort -n | sed -n "$((runs / 2 + 1))p"; }
+
 # race RESET CONTENDER...: each contender is a function. They take turns, each after RESET and with the disk at rest.
 race() {
   local reset=$1 contender run start
@@ -46,9 +49,7 @@ race() {
       times[$contender]+="$((${EPOCHREALTIME/[.,]/} - start)) "
     done
   done
-  for contender; do
-    median[$contender]=$(tr ' ' '\n' <<<"${times[$contender]% }" | sort -n | sed -n "$((runs / 2 + 1))p")
-  done
+  for contender; do median[$contender]=$(median_of "${times[$contender]}"); done
 }
 
 # ratio LABEL CONTENDER PEER GOAL
