@@ -10,4 +10,7 @@ namespace tf {
 // is returned as it is.
 std::string composed(std::string_view utf8);
 
+// Puts U+FFFD in place of each byte that is not UTF-8.
+std::string validUtf8(std::string_view text);
+
 }  // namespace tf

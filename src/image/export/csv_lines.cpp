@@ -24,6 +24,8 @@ class CsvLines final : public LineFormat {
     return text.append(options_.endOfLine());
   }
 
+  bool carries(const SqlRow& row) override { return values_.canShow(row); }
+
   void append(const StoredEntry& entry, std::string& line) override {
     values_.read(entry);
     for (const ColumnIndex i : values_.columns()) appendField(i, styled(table_.columns[i], values_.show(i)), line);
@@ -34,7 +36,7 @@ class CsvLines final : public LineFormat {
  private:
   ShownValue styled(const Column& column, const ShownValue& value) {
     const bool isNumber =
-        value.kind == ShownKind::Exact || value.kind == ShownKind::Real || value.kind == ShownKind::Infinite;
+        value.kind == ShownKind::Exact || value.kind == ShownKind::Real || value.kind == ShownKind::SpecialReal;
     if (isNumber && (options_.sign != SignPosition::Floating || options_.leadingZeros))
       return styledNumber(column, value);
     if (!options_.guardFormulas || value.kind != ShownKind::Text || !looksLikeFormula(value.text)) return value;

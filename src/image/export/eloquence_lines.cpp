@@ -31,6 +31,8 @@ class EloquenceLines final : public LineFormat {
     }
   }
 
+  bool carries(const SqlRow& row) override { return tally().admitAsBytes(row); }
+
   void append(const StoredEntry& entry, std::string& line) override {
     for (Field& field : fields_) {
       if (&field != fields_.data()) line += delimiter_;

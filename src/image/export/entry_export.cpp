@@ -1,6 +1,7 @@
 #include "image/export/entry_export.h"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "core/base/record_sorter.h"
@@ -92,6 +93,7 @@ void scanInChainOrder(EntryStore& store, SetNumber set, PathNumber path, Finding
 
   RecordSorter sorter(entryAt + store.model().entryBytes(detail));
   ByteBuffer record;
+  std::map<std::int64_t, SqlRow> sqlRows;
   store.scan(set, Control::Numbered, [&](const StoredEntry& entry) {
     const Bytes value = key.in(entry.bytes);
     record.clear();
@@ -102,11 +104,13 @@ void scanInChainOrder(EntryStore& store, SetNumber set, PathNumber path, Finding
     for (const Cell& cell : entry.control) appendSorted(record, cell);
     record.insert(record.end(), entry.bytes.begin(), entry.bytes.end());
     sorter.add(record);
+    if (entry.sql != nullptr) sqlRows.emplace(raw(entry.sql->sequence), *entry.sql);
   });
   sorter.drain([&](Bytes sorted) {
     for (std::size_t i = 0; i < control.size(); ++i)
       control[i] = sortedCell(sorted.subspan(controlAt + i * kSortedNumberBytes));
-    consume({sorted.subspan(entryAt), control});
+    const auto sql = control.back().isNull() ? sqlRows.end() : sqlRows.find(control.back().integer());
+    consume({sorted.subspan(entryAt), control, sql == sqlRows.end() ? nullptr : &sql->second});
   });
 }
 
@@ -128,6 +132,8 @@ std::vector<const Table*> mastersInDoubt(const Plan& plan, const Table& table) {
 Table exportTableFor(EntryStore& store, SetNumber set, const Rules& rules, Findings& findings) {
   EngineLimits limits = sqliteDialect().limits();
   limits.maxColumns = SIZE_MAX;
+  // An amount is then decimal text with all its decimals, and never a real.
+  limits.maxDecimalDigits = kMaxRealDigits;
   Plan plan = draftPlan(store.model(), {.database = DatabaseName::parse("EXPORT"), .rules = rules}, limits, findings);
 
   std::set<TableId> related{tableOf(set)};
@@ -143,7 +149,10 @@ Table exportTableFor(EntryStore& store, SetNumber set, const Rules& rules, Findi
   const auto scan = [&](const Table& table, const RecordVisitor& visit) {
     if (!related.contains(table.id)) return;
     try {
-      store.scan(setOf(table), Control::Unneeded, [&](const StoredEntry& entry) { visit({}, entry.bytes); });
+      store.scan(setOf(table), Control::Unneeded, [&](const StoredEntry& entry) {
+        // The bytes that stand in for a key that does not fit say nothing about the keys' type.
+        if (entry.sql == nullptr || entry.sql->fitsItsEntry()) visit({}, entry.bytes);
+      });
     } catch (const Error& error) {
       if (setOf(table) == set) throw;
       related.erase(table.id);
@@ -159,29 +168,47 @@ Table exportTableFor(EntryStore& store, SetNumber set, const Rules& rules, Findi
 
 }  // namespace
 
-void exportEntries(EntryStore& store, SetNumber set, const ExportOptions& options, OutputFile& output,
-                   Findings& findings) {
+std::uint64_t exportEntries(EntryStore& store, SetNumber set, const ExportOptions& options, OutputFile& output,
+                            RejectsFile& rejects, Findings& findings) {
   const Model& model = store.model();
   const auto path = options.order == EntryOrder::Chain ? findPath(model, model.set(set), options.path) : std::nullopt;
-  const auto scan = [&](const EntryConsumer& consume) {
-    if (path) return scanInChainOrder(store, set, *path, findings, consume);
-    store.scan(set, options.controlColumns ? Control::Numbered : Control::Unneeded, consume);
+  const auto writeEach = [&](const auto& carries, const auto& write) {
+    std::uint64_t written = 0;
+    const EntryConsumer consume = [&](const StoredEntry& entry) {
+      if (entry.sql != nullptr && !carries(*entry.sql)) return rejects.add(*entry.sql);
+      write(entry);
+      ++written;
+    };
+    if (path) {
+      scanInChainOrder(store, set, *path, findings, consume);
+    } else {
+      store.scan(set, options.controlColumns ? Control::Numbered : Control::Unneeded, consume);
+    }
+    return written;
   };
   const auto writeLines = [&](LineFormat& format) {
     std::string line = format.opening();
     output.write(line);
-    scan([&](const StoredEntry& entry) {
-      line.clear();
-      format.append(entry, line);
-      output.write(line.append(options.endOfLine()));
-    });
+    const std::uint64_t written = writeEach([&](const SqlRow& row) { return format.carries(row); },
+                                            [&](const StoredEntry& entry) {
+                                              line.clear();
+                                              format.append(entry, line);
+                                              output.write(line.append(options.endOfLine()));
+                                            });
     format.losses().report(model.set(set).name, findings);
+    return written;
   };
 
-  if (options.format == ExportFormat::Raw) return scan([&](const StoredEntry& entry) { output.write(entry.bytes); });
+  if (options.format == ExportFormat::Raw) {
+    ExportLosses losses;
+    const std::uint64_t written = writeEach([&](const SqlRow& row) { return losses.admitAsBytes(row); },
+                                            [&](const StoredEntry& entry) { output.write(entry.bytes); });
+    losses.report(model.set(set).name, findings);
+    return written;
+  }
   if (options.format == ExportFormat::Eloquence) return writeLines(*eloquenceLines(model, model.set(set), options));
   const Table table = exportTableFor(store, set, options.rules ? *options.rules : store.storedRules(), findings);
-  writeLines(*(options.format == ExportFormat::Csv ? csvLines(table, options) : jsonLines(table, options)));
+  return writeLines(*(options.format == ExportFormat::Csv ? csvLines(table, options) : jsonLines(table, options)));
 }
 
 }  // namespace tf

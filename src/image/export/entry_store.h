@@ -7,6 +7,7 @@
 #include "core/base/database_name.h"
 #include "core/plan/rules.h"
 #include "core/target/target.h"
+#include "image/export/sql_row.h"
 #include "rootfile/source/source.h"
 
 namespace tf {
@@ -16,6 +17,8 @@ struct StoredEntry {
   // With Control::Numbered: its place on each path, then its sequence number. An entry that could not be a row has
   // NULL.
   Row control;
+  // Null unless the bytes lack something that the target's row has. They then have that value's nearest, or are empty.
+  const SqlRow* sql = nullptr;
 };
 using EntryConsumer = std::function<void(const StoredEntry&)>;
 
@@ -30,8 +33,7 @@ class EntryStore {
   // By name or number, or in a target by its table's name. Throws a usage error.
   [[nodiscard]] virtual SetNumber findSet(std::string_view name) const = 0;
   [[nodiscard]] virtual Rules storedRules() const = 0;
-  // In serial order, with rejected entries at their places. A value that no longer fits its item is an error with the
-  // exit code for differences.
+  // In serial order, with rejected entries at their places.
   virtual void scan(SetNumber set, Control control, const EntryConsumer& consume) = 0;
 };
 

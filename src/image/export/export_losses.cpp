@@ -13,7 +13,7 @@ constexpr auto kExportLossTexts = enumNames<ExportLoss>(
     "bytes that are no number, written as 0", "an impossible date, written as NULL",
     "a minus sign, which --sign none leaves out", "a date or time that the date format does not tell in full",
     "a delimiter or line end, written as a blank because nothing is quoted",
-    "a character that the character set lacks, written as ?");
+    "a character that the character set lacks, written as ?", "more decimals in SQL than the item keeps, rounded");
 
 }  // namespace
 
@@ -28,6 +28,14 @@ std::optional<ExportLoss> exportLossFor(Departure departure) {
     case Departure::ImpossibleDate: return ExportLoss::ImpossibleDate;
     default: return std::nullopt;
   }
+}
+
+bool ExportLosses::admitAsBytes(const SqlRow& row) {
+  if (!row.fitsItsEntry()) return false;
+  for (const auto [column, cause] : row.misfits) {
+    if (cause == MisfitCause::Rounded) add(row.table->columns[column].name, ExportLoss::RoundedToItem);
+  }
+  return true;
 }
 
 void ExportLosses::report(const std::string& set, Findings& findings) const {

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "core/base/findings.h"
-#include "core/values/encoding.h"
+#include "image/export/sql_row.h"
 
 namespace tf {
 
@@ -18,7 +18,8 @@ enum class ExportLoss : std::uint8_t {
   Sign,
   DateDetail,
   Separator,
-  Character
+  Character,
+  RoundedToItem
 };
 
 // Nothing where only the spelling differs, or where NULL says all that the bytes do.
@@ -28,6 +29,8 @@ class ExportLosses {
  public:
   // `column` must outlive this.
   void add(std::string_view column, ExportLoss loss) { ++counts_[{column, loss}]; }
+  // For a format of stored bytes. False if they cannot stand for the row, and otherwise it counts what they round.
+  bool admitAsBytes(const SqlRow& row);
   void report(const std::string& set, Findings& findings) const;
 
  private:

@@ -7,19 +7,6 @@ namespace {
 // A reader that holds every number as a double keeps this many.
 constexpr std::size_t kDigitsInDouble = 15;
 
-void appendJsonString(std::string_view utf8, std::string& line) {
-  line += '"';
-  for (const char c : utf8) {
-    if (static_cast<std::uint8_t>(c) < ' ') {
-      line += fmt::format("\\u{:04x}", int{c});
-      continue;
-    }
-    if (c == '"' || c == '\\') line += '\\';
-    line += c;
-  }
-  line += '"';
-}
-
 class JsonLines final : public LineFormat {
  public:
   JsonLines(const Table& table, const ExportOptions& options)
@@ -30,6 +17,8 @@ class JsonLines final : public LineFormat {
       openings_[i] += ':';
     }
   }
+
+  bool carries(const SqlRow& row) override { return values_.canShow(row); }
 
   void append(const StoredEntry& entry, std::string& line) override {
     values_.read(entry);

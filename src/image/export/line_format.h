@@ -15,6 +15,8 @@ class LineFormat {
 
   // What comes before the first entry.
   virtual std::string opening() { return ""; }
+  // False if the line would lack one of the row's values.
+  virtual bool carries(const SqlRow& row) = 0;
   // Without the line's end.
   virtual void append(const StoredEntry& entry, std::string& line) = 0;
   [[nodiscard]] const ExportLosses& losses() const { return losses_; }

@@ -27,15 +27,12 @@ StoredCatalog migrationWithSet(const Target& target, std::vector<StoredCatalog> 
   return onlyMigration(target, std::move(migrations));
 }
 
-void requireFit(const TargetRows& rows, const Table& table, const Model& model) {
-  for (const auto [index, fit] : rows.misfits()) {
-    if (fit != Fit::Impossible) continue;
-    const Column& column = table.columns[index];
-    const Item& item = model.item(model.set(setOf(table)), fieldOf(column));
-    throw Error(ExitCode::Differences,
-                fmt::format("{}, SEQ_NO {}, column {}: {} does not fit the item {} ({})", table.name, rows.sequence(),
-                            column.name, describe(rows.row()[index]), item.name, item.typeText()));
-  }
+std::optional<SqlRow> sqlRowOf(const TargetRows& rows, const Table& table) {
+  if (rows.misfits().empty()) return std::nullopt;
+  SqlRow row{&table, rows.sequence(), {rows.row().begin(), rows.row().end()}};
+  for (const auto [column, fit] : rows.misfits())
+    row.misfits.push_back({column, causeOfMisfit(table.columns[column].stored, rows.row()[column], fit)});
+  return row;
 }
 
 class TargetEntries final : public EntryStore {
@@ -67,12 +64,12 @@ class TargetEntries final : public EntryStore {
     TargetRejects rejects(live);
     for (TargetRows rows(live); rows.next();) {
       for (; !rejects.atEnd() && rejects.after() < rows.sequence(); rejects.advance()) consume({rejects.entry(), none});
-      requireFit(rows, table, model());
       for (std::size_t i = 0; i < table.links.size(); ++i) {
         if (const auto column = table.links[i].placeColumn) numbers[i] = rows.row()[*column];
       }
       numbers.back() = Cell::ofInteger(raw(rows.sequence()));
-      consume({rows.entry(), numbers});
+      const std::optional<SqlRow> sql = sqlRowOf(rows, table);
+      consume({rows.entry(), numbers, sql ? &*sql : nullptr});
     }
     for (; !rejects.atEnd(); rejects.advance()) consume({rejects.entry(), none});
   }

@@ -131,7 +131,8 @@ TEST_P(NothingIsLost, KeptBytesApplyOnlyWhileTheValueStands) {
   target.query("UPDATE ORDER_IMS SET QTY = CASE IMAXSOFT13_SEQ_NO WHEN 3 THEN 8 WHEN 5 THEN 0 END");
   EXPECT_EQ(quantities(), "00000H00000{      ");
   target.query("UPDATE ORDER_IMS SET QTY = 1234567 WHERE IMAXSOFT13_SEQ_NO = 2");
-  EXPECT_TRUE(exits(exportRaw("ORDER"), 1, {"SEQ_NO 2, column QTY: 1234567 does not fit"}));
+  EXPECT_TRUE(exits(runProgram({"otexport", target.address(), "--set", "ORDER", "--format", "raw"}, folder.path()), 1,
+                    {"SEQ_NO 2, column QTY: 1234567 does not fit"}));
 }
 
 TEST_P(NothingIsLost, RandomDamageCostsOrderButNeverAnEntry) {

@@ -75,7 +75,8 @@ TEST_P(Rules, DatesBecomeDatesOrNull) {
   target.query("DELETE FROM S; INSERT INTO S (V) VALUES ('1999-07-04'), (NULL)");
   EXPECT_EQ(exportRaw("S").out, "990704      ");
   target.query("INSERT INTO S (V) VALUES ('2001-01-01')");
-  EXPECT_TRUE(exits(exportRaw("S"), 1, {"does not fit"}));
+  EXPECT_TRUE(exits(runProgram({"otexport", target.address(), "--set", "S", "--format", "raw"}, folder.path()), 1,
+                    {"does not fit"}));
 }
 
 TEST_P(Rules, DatesInNumbersAndWithTimes) {
