@@ -7,6 +7,11 @@
 #include "image/migration/class_security.h"
 
 namespace tf {
+namespace {
+
+constexpr FindingKind kPasswordsDropped{"passwords-dropped", Severity::Warning};
+
+}  // namespace
 
 SecurityChange::SecurityChange(const Target& target, Connection& connection, const StoredCatalog& old,
                                const ModelMatch& match)
@@ -50,6 +55,12 @@ std::vector<Role> SecurityChange::rolesToSet(const StoredCatalog& next) const {
 
 // tisqlchg has no --role-prefix, so the message offers no other names.
 void SecurityChange::checkRoles(Connection& connection, const StoredCatalog& next, Findings& findings) const {
+  if (!before_.empty() && after_.empty()) {
+    findings.add({kPasswordsDropped,
+                  {},
+                  "the new structure has no passwords, so all of the migration's are dropped; to keep them, put them "
+                  "in its PASSWORDS part"});
+  }
   target_.security().checkRoles(connection, next.plannedSchema(), rolesToSet(next), "", findings);
 }
 

@@ -14,6 +14,7 @@ class SecurityChange {
 
   [[nodiscard]] std::vector<std::string> roleNames() const;
   // Throws a usage error if provideRoles() would change a role that another database relies on. It only reads.
+  // It also warns if every password would go.
   void checkRoles(Connection& connection, const StoredCatalog& next, Findings& findings) const;
   // Makes the roles of new classes, and sets the passwords that have changed. It takes an administrator's rights.
   void provideRoles(Connection& connection, const StoredCatalog& next) const;

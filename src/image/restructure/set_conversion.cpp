@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "core/plan/misfit_cause.h"
 #include "core/transfer/content_digest.h"
 #include "image/mapping/plan_draft.h"
 #include "image/restructure/entry_conversion.h"
@@ -173,7 +174,8 @@ class TableConversion {
         const std::optional<ColumnIndex>& column = placeColumns_[i];
         places_[i] = column ? rows.row()[*column].integer() : raw(rows.sequence());
       }
-      const Bytes old = rows.misfits().empty() ? rows.entry() : withoutMisfits(rows);
+      countMisfits(rows);
+      const Bytes old = rows.entry();
       const Bytes entry = converter_.convert(old, rows.sequence());
       result_.differs |= !sameBytes(old, entry);
       add(entry, rows.sequence());
@@ -186,18 +188,13 @@ class TableConversion {
     if (master_ == nullptr || master_->admit(entry, row)) result_.entries.add({row, places_, entry});
   }
 
-  // Empties each value that SQL stored and its item cannot hold, since the rebuilt entry has no useful bytes there.
-  Bytes withoutMisfits(const TargetRows& rows) {
-    cleaned_ = copyOf(rows.entry());
-    for (const Misfit& misfit : rows.misfits()) {
-      const Column& column = live_.table.columns[misfit.column];
-      const StoredForm& form = column.stored;
-      (misfit.fit == Fit::Impossible ? result_.misfits : result_.inexact)[column.name].add(rows.sequence());
-      if (misfit.fit != Fit::Impossible || !ColumnCodec(form).appliesTo(cleaned_)) continue;
-      ColumnCodec({{}, form.firstNibble, {Storage::Binary, form.encoding.nibbles}})
-          .rebuild(Cell::ofBinary(emptyBytesOf(form.encoding)), cleaned_);
+  // The rebuilt entry has the nearest of each such value, or empty bytes, and the new row is made from that entry.
+  void countMisfits(const TargetRows& rows) {
+    for (const auto [index, fit] : rows.misfits()) {
+      const Column& column = live_.table.columns[index];
+      const bool isLost = losesValue(causeOfMisfit(column.stored, rows.row()[index], fit));
+      (isLost ? result_.misfits : result_.inexact)[column.name].add(rows.sequence());
     }
-    return cleaned_;
   }
 
   // Entries that were rejected for repeating a key become rows if the set now has another key, or none.
@@ -247,7 +244,6 @@ class TableConversion {
   // For each new path, the old table's column that orders it.
   std::vector<std::optional<ColumnIndex>> placeColumns_;
   std::vector<std::int64_t> places_;
-  ByteBuffer cleaned_;
 };
 
 }  // namespace
