@@ -5,6 +5,7 @@
 #include "image/audit/target_check.h"
 #include "image/catalog/live_options.h"
 #include "image/migration/any_source.h"
+#include "image/migration/stored_imports.h"
 #include "rootfile/source/named_source.h"
 
 namespace tf {
@@ -85,6 +86,18 @@ FilePath sourcePath(const Arguments& arguments) {
   return requireSource(arguments.source).root;
 }
 
+// Exports are read as the migration's were.
+AnySourceOptions sourceOptionsOf(const Arguments& arguments) {
+  AnySourceOptions options = arguments.sourceOptions;
+  if (!wantsTarget(arguments)) return options;
+  options.storedImports = [&arguments](const Model& model) {
+    const OpenMigration migration = arguments.live.open(DatabaseName::tryParse(model.name));
+    const Target& target = *migration.target;
+    return storedImportOptions(Catalog(target, *target.connect(Intent::Read), migration.catalog.schema));
+  };
+  return options;
+}
+
 ExitCode run(Program& program, const Arguments& arguments) {
   if (arguments.source.empty() && givenOrUsualTarget(arguments.live.target).empty())
     throw usageError("give --source, --target or both; see --help");
@@ -92,7 +105,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
   const Job job{program.findings(), progress, defaultJobs()};
   std::optional<AnySource> opened;
   if (!arguments.source.empty())
-    opened.emplace(sourcePath(arguments), DatabaseName::tryParse(arguments.live.database), arguments.sourceOptions,
+    opened.emplace(sourcePath(arguments), DatabaseName::tryParse(arguments.live.database), sourceOptionsOf(arguments),
                    job);
   const Source* source = opened ? &opened->source() : nullptr;
   // Both are opened first, so that a wrong name does not show only after a long check.

@@ -5,6 +5,7 @@
 #include "image/import/control_lines.h"
 #include "image/mapping/field_rules.h"
 #include "image/migration/data_folder.h"
+#include "image/migration/stored_imports.h"
 #include "rootfile/schema/schema_text.h"
 #include "rootfile/source/open_source.h"
 
@@ -14,12 +15,24 @@ namespace {
 constexpr FindingKind kExportRead{"export-read", Severity::Note};
 constexpr FindingKind kExportsPassedOver{"export-unused", Severity::Warning};
 
+// A stored --data-format chooses among exports, but does not shut out a newer copy that comes as data sets.
+DataFolder findData(const FilePath& path, const Model& model, const ImportOptions& stated,
+                    std::optional<ImportFormat> storedFormat, WorkFolder& work, Findings& findings) {
+  if (stated.format || !storedFormat) return findDataFolder(path, model, stated, work, findings);
+  ImportOptions asBefore = stated;
+  asBefore.format = storedFormat;
+  try {
+    return findDataFolder(path, model, asBefore, work, findings);
+  } catch (const Error&) {
+    return findDataFolder(path, model, stated, work, findings);
+  }
+}
+
 }  // namespace
 
 AnySourceOptions AnySourceOptions::under(const Rules& rules) const {
   AnySourceOptions options = *this;
-  options.charsetIsFromRules = imports.charset.empty();
-  if (options.charsetIsFromRules) options.imports.charset = rules.defaults.charset.value_or("");
+  options.charsetOfRules = rules.defaults.charset.value_or("");
   return options;
 }
 
@@ -62,7 +75,8 @@ void AnySource::refuseToOverwrite(const FilePath& output) const {
 }
 
 void AnySource::requireStoredCharset(const Rules& rules) const {
-  if (!storedCharset_) return;
+  if (!imports_ || imports_->charset.empty()) return;
+  const std::string storedCharset = Charset::canonicalName(imports_->charset);
   const Model& model = source_->model();
   // Findings about the rules are dropped here, since drafting the plan reports them.
   Findings ofRules;
@@ -75,11 +89,11 @@ void AnySource::requireStoredCharset(const Rules& rules) const {
       const ValueRule& rule = fields.of(number, numberAt<FieldNumber>(i)).value;
       const std::string read = rule.charset.value_or(rules.defaults.charset.value_or(""));
       const bool isText = rule.storage.value_or(item.encoding().storage) == Storage::Text;
-      if (!isText || !rule.dateFormat.value_or("").empty() || read == *storedCharset_) continue;
+      if (!isText || !rule.dateFormat.value_or("").empty() || read == storedCharset) continue;
       throw usageError(
           "--stored-charset stores text as {0}, but {1}.{2} would be read as {3}; leave the option out, or migrate "
           "with a rules file that has charset = \"{0}\" at its top",
-          shown(*storedCharset_), set.name, item.name, shown(read));
+          shown(storedCharset), set.name, item.name, shown(read));
     }
   }
 }
@@ -92,10 +106,12 @@ void AnySource::openWithSchema(const FilePath& path, const AnySourceOptions& opt
   const Model model = readSchemaFile(imports.schemaFile, job.findings);
   if (imports.rejectFolder.empty()) imports.rejectFolder = model.name + "-rejects";
   otherInputs_.push_back(work.originOf(schema));
-  const DataFolder data = findDataFolder(path, model, imports, work, job.findings);
+  const std::optional<ImportOptions> stored = options.storedImports ? options.storedImports(model) : std::nullopt;
+  const DataFolder data = findData(path, model, imports, stored ? stored->format : std::nullopt, work, job.findings);
   if (data.kind == DataKind::Exports) {
-    if (!imports.charset.empty() && !options.charsetIsFromRules)
-      storedCharset_ = Charset::canonicalName(imports.charset);
+    if (stored) imports = withStoredImports(imports, *stored, job.findings);
+    imports_ = imports;
+    if (imports.charset.empty()) imports.charset = options.charsetOfRules;
     return openExports(model, data.path, imports, options.files, work, job);
   }
   if (holdsExports(data.path, model)) {

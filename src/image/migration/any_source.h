@@ -2,6 +2,8 @@
 // sets with schema text; and any of these compressed or in an archive. Every route ends in the one reader, Source.
 #pragma once
 
+#include <functional>
+
 #include "core/base/database_name.h"
 #include "core/base/job.h"
 #include "core/plan/rules.h"
@@ -19,8 +21,10 @@ struct AnySourceOptions {
   std::string workFolder;
   // Its reject folder is by default DB-rejects, in the current folder.
   ImportOptions imports;
-  // The user did not state the stored character set.
-  bool charsetIsFromRules = false;
+  // That in which the rules will read text, for exports whose stored character set is not stated.
+  std::string charsetOfRules;
+  // Where the source is to be compared with a migration: the options that its exports had, if it has stored any.
+  std::function<std::optional<ImportOptions>(const Model&)> storedImports;
 
   // Unless another is stated, an export's text is stored in the character set in which the rules will read it.
   [[nodiscard]] AnySourceOptions under(const Rules& rules) const;
@@ -42,6 +46,8 @@ class AnySource {
   [[nodiscard]] const Source& source() const { return *source_; }
   // The one given, or else the tape's, or else the model's.
   [[nodiscard]] DatabaseName name() const;
+  // How its exports were read, as far as options said. Nothing if it has none.
+  [[nodiscard]] const std::optional<ImportOptions>& imports() const { return imports_; }
   // Throws a usage error if writing `output` would destroy any of the input.
   void refuseToOverwrite(const FilePath& output) const;
   // Throws a usage error if the rules would read an export's text in another character set than it was stored in.
@@ -54,8 +60,7 @@ class AnySource {
 
   std::optional<DatabaseName> name_;
   std::vector<FilePath> otherInputs_;
-  // Of exports, if the user stated it.
-  std::optional<std::string> storedCharset_;
+  std::optional<ImportOptions> imports_;
   std::unique_ptr<Source> source_;
 };
 

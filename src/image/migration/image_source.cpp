@@ -4,6 +4,7 @@
 #include "image/mapping/catalog_rows.h"
 #include "image/migration/class_security.h"
 #include "image/migration/set_source.h"
+#include "image/migration/stored_imports.h"
 #include "rootfile/evidence/source_judgement.h"
 #include "rootfile/model/model_json.h"
 #include "rootfile/source/source_options.h"
@@ -36,7 +37,13 @@ Plan ImageSource::draftPlan(const EngineLimits& limits, Findings& findings) cons
   return tf::draftPlan(source_.model(), options_, limits, findings);
 }
 
-SourceCatalog ImageSource::catalogRows() const { return catalogRowsOf(source_.model()); }
+SourceCatalog ImageSource::catalogRows() const {
+  return [ofModel = catalogRowsOf(source_.model()), imports = imports_](CatalogTable table, const Plan& plan,
+                                                                        RowWriter& rows) {
+    ofModel(table, plan, rows);
+    if (table == CatalogTable::Document && imports) writeImportOptions(*imports, rows);
+  };
+}
 
 Plan ImageSource::readPlan(const Target& target, Connection& connection, const std::string& schema) const {
   return readCatalog(target, connection, schema).plan;

@@ -2,16 +2,18 @@
 #pragma once
 
 #include "core/transfer/migration_source.h"
+#include "image/import/import_options.h"
 #include "image/mapping/plan_draft.h"
 #include "rootfile/source/source.h"
 
 namespace tf {
 
-// It borrows the source, and costs next to nothing to make. Only draftPlan() uses the options.
+// It borrows the source, and costs next to nothing to make. Only draftPlan() uses the plan's options. `imports`
+// is for the catalog, if the source was built from exports.
 class ImageSource final : public MigrationSource {
  public:
-  explicit ImageSource(const Source& source, PlanOptions options = {})
-      : source_(source), options_(std::move(options)) {}
+  explicit ImageSource(const Source& source, PlanOptions options = {}, std::optional<ImportOptions> imports = {})
+      : source_(source), options_(std::move(options)), imports_(std::move(imports)) {}
 
   [[nodiscard]] std::unique_ptr<TableSource> open(const Table& table) const override;
   [[nodiscard]] std::unique_ptr<TableSource> openNumbered(const Plan& plan, const Table& table, Findings& findings,
@@ -31,6 +33,7 @@ class ImageSource final : public MigrationSource {
  private:
   const Source& source_;
   PlanOptions options_;
+  std::optional<ImportOptions> imports_;
 };
 
 }  // namespace tf

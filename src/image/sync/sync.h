@@ -1,6 +1,7 @@
 // Brings a migration up to date with a newer copy of its source, by writing only what differs.
 #pragma once
 
+#include "image/import/import_options.h"
 #include "image/sync/sync_report.h"
 
 namespace tf {
@@ -11,6 +12,8 @@ struct SyncOptions {
   bool overwrites = false;
   // Delete rows even from a set whose completeness is in doubt.
   bool allowsDeletions = false;
+  // For the catalog, if the source was built from exports.
+  std::optional<ImportOptions> imports;
 };
 
 // Throws a usage or output error to refuse, and so does a dry run. If it throws, the target has the entries that it

@@ -3,6 +3,8 @@
 #include "core/target/session.h"
 #include "image/catalog/live_options.h"
 #include "image/migration/any_source.h"
+#include "image/migration/stored_imports.h"
+#include "image/sync/moved_points.h"
 #include "image/sync/sync.h"
 
 namespace tf {
@@ -15,6 +17,7 @@ struct Arguments {
   AnySourceOptions sourceOptions;
   SyncOptions sync;
   bool anyCondition = false;
+  bool forgetsOptions = false;
 };
 
 void declare(CommandLine& options, Arguments& arguments) {
@@ -27,6 +30,8 @@ void declare(CommandLine& options, Arguments& arguments) {
   options.flag("--allow-deletions", "Delete rows even from a set whose completeness is in doubt",
                arguments.sync.allowsDeletions);
   options.flag("--any-condition", "Read the data even if the root file's condition is not FW", arguments.anyCondition);
+  options.flag("--forget-options", "Read exports without the options that the migration has stored",
+               arguments.forgetsOptions);
   addAnySourceOptions(options, arguments.sourceOptions, ExportForms::MayBeStated,
                       "do what --overwrite and --allow-deletions do");
 }
@@ -46,16 +51,27 @@ ExitCode run(Program& program, Arguments& arguments) {
   const std::vector<StoredCatalog> migrations = findMigrations(*target, *target->connect(Intent::Read), name);
   Progress progress(stderr);
   const Job job{program.findings(), progress, program.jobs()};
+  const auto migrationFor = [&](const Model& model, const DatabaseName& ownName) {
+    return name ? onlyMigration(*target, migrations) : migrationOf(*target, migrations, model, ownName);
+  };
+  if (!arguments.forgetsOptions) {
+    arguments.sourceOptions.storedImports = [&](const Model& model) {
+      const std::string schema = migrationFor(model, DatabaseName::parse(model.name)).schema;
+      return storedImportOptions(Catalog(*target, *target->connect(Intent::Read), schema));
+    };
+  }
   // The rules say in which character set an export's text is stored, and the source which migration is meant.
   const auto open = [&](const StoredCatalog& catalog) {
     const Rules rules = parseRules(catalog.plan.rulesText, "the stored rules");
     return std::make_unique<AnySource>(arguments.source, name, arguments.sourceOptions.under(rules), job);
   };
   std::unique_ptr<AnySource> opened = open(migrations[0]);
-  const StoredCatalog catalog = name ? onlyMigration(*target, migrations)
-                                     : migrationOf(*target, migrations, opened->source().model(), opened->name());
+  const StoredCatalog catalog = migrationFor(opened->source().model(), opened->name());
   if (catalog.plan.rulesText != migrations[0].plan.rulesText) opened = open(catalog);
   opened->requireStoredCharset(parseRules(catalog.plan.rulesText, "the stored rules"));
+  arguments.sync.imports = opened->imports();
+  if (const std::optional<ImportOptions>& used = opened->imports())
+    refuseMovedPoints(opened->source(), *target, catalog, arguments.sourceOptions.imports, *used);
 
   const SyncReport report = syncMigration(opened->source(), *target, catalog, arguments.sync, job);
   if (report.run != 0) target->session()->foldLog(program.findings());
