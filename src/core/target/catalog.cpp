@@ -109,10 +109,12 @@ std::uint64_t Catalog::contentsHash() const {
   return hashBytes(asBytes(join(parts, "")));
 }
 
-std::string Catalog::document(std::string_view name) const {
+std::string Catalog::document(std::string_view name) const { return join(partsOf(name), ""); }
+
+std::vector<std::string> Catalog::partsOf(std::string_view document) const {
   const std::string query =
       fmt::format("SELECT CONTENT FROM {} WHERE DOCUMENT_NAME = $1 ORDER BY PART_NO", nameOf(CatalogTable::Document));
-  return join(connection_.texts(query, textRow(name)), "");
+  return connection_.texts(query, textRow(document));
 }
 
 std::string Catalog::lastPartOf(std::string_view document) const {

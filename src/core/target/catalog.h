@@ -63,6 +63,7 @@ class Catalog {
 
   // Empty if there is none.
   [[nodiscard]] std::string document(std::string_view name) const;
+  [[nodiscard]] std::vector<std::string> partsOf(std::string_view document) const;
   [[nodiscard]] std::string lastPartOf(std::string_view document) const;
   void storeDocument(std::string_view name, const Json& json) const;
   void renameDocument(std::string_view name, std::string_view newName) const;

@@ -61,8 +61,11 @@ class Editor {
   // The next row's number is then one above `last`, a SQL expression, even if that is lower. A rollback undoes it.
   [[nodiscard]] virtual Statements restartSequence(const Schema& schema, const Table& table,
                                                    const std::string& last) const = 0;
-  // Once the catalog has the second format's tables and functions, gives them to those who need them to go on
-  // working, and to no one else. `classRoles` need none.
+  // `after` differs from `before` only in the defaults of its columns.
+  [[nodiscard]] virtual Statements changeDefaultsInScript(const Schema& schema, const Table& before,
+                                                          const Table& after) const = 0;
+  // Ask before an upgrade to this schema's plan, and run them after it. They give what is new to the migration's owner,
+  // and let each logon go on doing what it could. `classRoles` work through the upkeep function, and get nothing.
   [[nodiscard]] virtual Statements extendRights(Connection& /*connection*/, const Schema& /*schema*/,
                                                 const std::vector<std::string>& /*classRoles*/) const {
     return {};

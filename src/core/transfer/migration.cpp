@@ -183,9 +183,20 @@ class Migration {
     adviseOnInterruption("the target is as it was, and --resume goes on from here");
   }
 
+  // A load that was begun before omitted numbers had a default is finished as it began.
+  void followDefaults() {
+    if (plan_.format != CatalogFormat::First) return;
+    Plan earlier = plan_;
+    for (Table& table : earlier.tables) {
+      for (Column& column : table.columns) column.defaultsToZero = false;
+    }
+    if (record().hasNoted(earlier)) plan_ = std::move(earlier);
+  }
+
   void build(const RunChoices& choices) {
     fitPlanToData(plan_, source_, target_.limits(), job_);
     source_.requireUnchanged();
+    followDefaults();
     record().requireSamePlan(plan_, staging_->description());
     report_.sets = copy_.load(chosenTables(plan_, options_.onlyTables));
     judge(source_, options_.onlyTables, job_, report_);

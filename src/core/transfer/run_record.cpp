@@ -50,6 +50,8 @@ void RunRecord::requireSamePlan(const Plan& plan, const std::string& where) cons
   transaction.commit();
 }
 
+bool RunRecord::hasNoted(const Plan& plan) const { return valueOf("the plan") == digestOf(planToJson(plan).dump()); }
+
 bool RunRecord::claimStep(std::string_view step) const {
   if (!valueOf(step).empty()) return false;
   settle(step, "done");

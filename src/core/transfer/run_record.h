@@ -25,6 +25,7 @@ class RunRecord {
   void create(const Schema& schema, const RunChoices& choices) const;
   // The first run's plan is noted. Throws a usage error if this one differs from that.
   void requireSamePlan(const Plan& plan, const std::string& where) const;
+  [[nodiscard]] bool hasNoted(const Plan& plan) const;
   // False if an earlier run has done this step. Do it in the same transaction.
   [[nodiscard]] bool claimStep(std::string_view step) const;
   void drop() const;

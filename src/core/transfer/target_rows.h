@@ -37,6 +37,8 @@ class TargetRows {
   [[nodiscard]] Row row() const { return row_; }
   [[nodiscard]] Bytes entry() const { return entry_; }
   [[nodiscard]] const std::vector<Misfit>& misfits() const { return codec_.misfits(); }
+  // The row's rows in OT_KEPT, whether they apply or not.
+  [[nodiscard]] const std::vector<KeptValue>& kept() const { return keptValues_; }
   [[nodiscard]] bool isMisfit(ColumnIndex column) const {
     return std::ranges::count(misfits(), column, &Misfit::column) > 0;
   }

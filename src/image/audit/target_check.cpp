@@ -155,12 +155,11 @@ class TargetCheck {
     std::uint64_t rows = 0;
     for (const Table& table : catalog_.plan.tables) {
       if (!hasEveryColumn(live, table)) continue;
-      const auto next = live.nextNumbers.find(table.name);
       attempt(table, [&] {
         target_.security().requireAllRowsVisible(*connection_, catalog_.schema, {&table});
-        rows += checkValues(liveTable(table), catalog_.model,
-                            next == live.nextNumbers.end() ? std::nullopt : std::optional(SequenceNumber{next->second}),
-                            job_);
+        rows += checkValues(liveTable(table), catalog_, live, job_);
+        if (catalog_.plan.format != CatalogFormat::First && hasEveryColumn(live, catalogTable(CatalogTable::Chain)))
+          checkChainCounts(liveTable(table), job_.findings);
         for (std::size_t i = 0; i < table.links.size(); ++i) {
           const Table* parent = catalog_.plan.find(table.links[i].parent);
           if (parent != nullptr && hasEveryColumn(live, *parent) &&

@@ -6,8 +6,9 @@
 #include "core/dialects/structure.h"
 #include "core/plan/plan.h"
 #include "core/plan/roles.h"
+#include "core/transfer/stored_chains.h"
 #include "core/transfer/target_rows.h"
-#include "rootfile/model/model.h"
+#include "image/catalog/stored_catalog.h"
 
 namespace tf {
 
@@ -23,9 +24,15 @@ bool hasEveryColumn(const Structure& structure, const Table& table);
 void compareRights(const Plan& plan, const std::vector<Role>& roles, const Structure& planned, const Structure& live,
                    Findings& findings);
 
-// Values against their items, and control columns against `next`, the sequence's. Returns the number of rows.
-std::uint64_t checkValues(const LiveTable& live, const Model& model, std::optional<SequenceNumber> next,
+// Values against their items, control columns against the sequences in `structure`, and the order of sorted chains.
+// Returns the number of rows.
+std::uint64_t checkValues(const LiveTable& live, const StoredCatalog& catalog, const Structure& structure,
                           const Job& job);
+
+// Once it has had every row of the table.
+void reportDisorder(const StoredCatalog& catalog, const Table& table, StoredOrder& order, Findings& findings);
+// For the second catalog format.
+void checkChainCounts(const LiveTable& live, Findings& findings);
 
 void checkOrphans(const LiveTable& live, PathNumber path, const Table& parent, Findings& findings);
 

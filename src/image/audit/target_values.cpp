@@ -1,6 +1,7 @@
 // Checks a live table's rows. Each finding's record is the row's SEQ_NO.
 #include "core/plan/misfit_cause.h"
 #include "image/audit/target_parts.h"
+#include "image/catalog/sorted_paths.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {
@@ -11,6 +12,8 @@ constexpr FindingKind kInexactKey{"key-inexact", Severity::Warning};
 constexpr FindingKind kStaleDerived{"derived-stale", Severity::Warning};
 constexpr FindingKind kSequenceBehind{"sequence-behind", Severity::Fault};
 constexpr FindingKind kPlaceAhead{"place-above-sequence", Severity::Warning};
+constexpr FindingKind kNoPlace{"place-missing", Severity::Fault};
+constexpr FindingKind kLowPlace{"place-below-one", Severity::Warning};
 constexpr FindingKind kRowOrphan{"orphan", Severity::Fault};
 constexpr FindingKind kKnownOrphan{"orphan-from-source", Severity::Warning};
 
@@ -26,12 +29,12 @@ std::string shortened(const Cell& cell) {
 
 class ValueCheck {
  public:
-  ValueCheck(const LiveTable& live, const Model& model, Findings& findings)
+  ValueCheck(const LiveTable& live, const StoredCatalog& catalog, Findings& findings)
       : live_(live),
         table_(live.table),
-        model_(model),
+        model_(catalog.model),
+        isFirstFormat_(catalog.plan.format == CatalogFormat::First),
         findings_(findings),
-        places_(table_.columnsWith(ColumnRole::Place)),
         sequenceColumn_(table_.sequenceColumn()) {
     for (const ColumnIndex i : table_.columnsWith(ColumnRole::Derived))
       derived_.emplace_back(i, table_.columns[i].stored);
@@ -40,20 +43,27 @@ class ValueCheck {
   void check(const TargetRows& row) {
     for (const Misfit& misfit : row.misfits()) reportMisfit(row, misfit);
     if (row.misfits().empty()) checkDerived(row);
-    for (const ColumnIndex place : places_) noteControl(row, place, highestPlace_);
+    for (std::size_t i = 0; i < table_.links.size(); ++i) checkPlace(row, i);
     noteControl(row, sequenceColumn_, highestSequence_);
   }
 
-  void compareWith(SequenceNumber next) const {
-    const auto report = [&](FindingKind kind, const Highest& highest) {
-      findings_.add({kind, locationOf(highest.row, highest.column),
-                     fmt::format("it holds {}, but the next number of its sequence is {}", highest.value, next)});
+  void compareWithSequences(const Structure& structure) const {
+    const auto isBehind = [&](FindingKind kind, const Highest& highest,
+                              const std::map<std::string, std::int64_t>& sequences) {
+      const auto next = sequences.find(table_.name);
+      if (next == sequences.end() || highest.value < next->second) return false;
+      findings_.add(
+          {kind, locationOf(highest.row, highest.column),
+           fmt::format("it holds {}, but the next number of its sequence is {}", highest.value, next->second)});
+      return true;
     };
-    if (highestSequence_.value >= raw(next)) return report(kSequenceBehind, highestSequence_);
+    const bool numbersAreBehind = isBehind(kSequenceBehind, highestSequence_, structure.nextNumbers);
+    if (!isFirstFormat_) isBehind(kSequenceBehind, highestPlace_, structure.nextPlaces);
     // Where the engine numbers rows without a sequence, a new row takes the place after the highest on its chain, so
     // high places cannot collide with it.
-    if (highestPlace_.value >= raw(next))
-      report(live_.dialect.limits().sequenceIsRowId ? kPlaceAhead : kSequenceBehind, highestPlace_);
+    if (isFirstFormat_ && !numbersAreBehind)
+      isBehind(live_.dialect.limits().sequenceIsRowId ? kPlaceAhead : kSequenceBehind, highestPlace_,
+               structure.nextNumbers);
   }
 
  private:
@@ -76,11 +86,25 @@ class ValueCheck {
     }
   }
 
-  // A plain INSERT leaves such a column NULL, but a plain UPDATE of the key leaves it wrong.
+  // In the second format, the places of a sorted path come from no sequence, and the triggers rely on their sign.
+  void checkPlace(const TargetRows& row, std::size_t index) {
+    const Link& link = table_.links[index];
+    if (!link.placeColumn) return;
+    Highest unbounded;
+    noteControl(row, *link.placeColumn, link.sortField ? unbounded : highestPlace_);
+    const Cell& place = row.row()[*link.placeColumn];
+    if (place.kind() != Cell::Kind::Integer || place.integer() > 0) return;
+    Location location = locationOf(row.sequence(), *link.placeColumn);
+    location.path = raw(numberAt<PathNumber>(index));
+    findings_.add({isFirstFormat_ ? kLowPlace : kNoPlace, location,
+                   fmt::format("it holds {}, but a place on a chain must be above 0", place.integer())});
+  }
+
+  // In the first format, a plain INSERT leaves such a column NULL, but a plain UPDATE of the key leaves it wrong.
   void checkDerived(const TargetRows& row) {
     for (auto& [column, codec] : derived_) {
       const Cell& cell = row.row()[column];
-      if (cell.isNull()) continue;
+      if (cell.isNull() && isFirstFormat_) continue;
       const Cell expected = codec.valueIn(row.entry());
       if (cell == expected) continue;
       findings_.add({kStaleDerived, locationOf(row.sequence(), column),
@@ -107,8 +131,8 @@ class ValueCheck {
   const LiveTable& live_;
   const Table& table_;
   const Model& model_;
+  bool isFirstFormat_;
   Findings& findings_;
-  std::vector<ColumnIndex> places_;
   ColumnIndex sequenceColumn_;
   std::vector<std::pair<ColumnIndex, ColumnCodec>> derived_;
   Highest highestSequence_;
@@ -117,16 +141,19 @@ class ValueCheck {
 
 }  // namespace
 
-std::uint64_t checkValues(const LiveTable& live, const Model& model, std::optional<SequenceNumber> next,
+std::uint64_t checkValues(const LiveTable& live, const StoredCatalog& catalog, const Structure& structure,
                           const Job& job) {
-  ValueCheck check(live, model, job.findings);
+  ValueCheck check(live, catalog, job.findings);
+  std::list<StoredOrder> orders = ordersOf(catalog.model, live.table);
   std::uint64_t count = 0;
   ProgressTicker ticker(job.progress);
   for (TargetRows rows(live); rows.next(); ticker.tick()) {
     check.check(rows);
+    for (StoredOrder& order : orders) order.add(rows);
     ++count;
   }
-  if (next) check.compareWith(*next);
+  check.compareWithSequences(structure);
+  for (StoredOrder& order : orders) reportDisorder(catalog, live.table, order, job.findings);
   return count;
 }
 

@@ -5,11 +5,13 @@
 #include <set>
 
 #include "core/base/text.h"
+#include "core/dialects/chain_keeping.h"
 #include "core/target/administration.h"
 #include "core/target/editor.h"
 #include "core/target/security.h"
 #include "core/target/session.h"
 #include "core/transfer/content_digest.h"
+#include "core/transfer/stored_chains.h"
 #include "core/transfer/target_rows.h"
 #include "image/catalog/stored_catalog.h"
 #include "image/mapping/plan_draft.h"
@@ -106,12 +108,13 @@ class Cleaning {
   Cleaning(const Target& target, Connection& connection, std::string schema, CleanLog& log, CleanReport& report)
       : target_(target), connection_(connection), schema_(std::move(schema)), log_(log), report_(report) {}
 
-  // False if every entry is in use.
+  // False if every entry is in use, and OT_CHAIN needs nothing.
   bool search(Findings& findings) {
     const Transaction snapshot(connection_, Intent::Read);
     catalog_ = readCatalog(target_, connection_, schema_);
     for (std::size_t i = 0; i < catalog_.plan.tables.size(); ++i) {
       const Table& table = catalog_.plan.tables[i];
+      if (catalog_.plan.format != CatalogFormat::First && !table.links.empty()) checkCounts(i);
       if (table.kind != TableKind::AutomaticParent) continue;
       if (catalog_.plan.childrenOf(table.id).size() < catalog_.model.set(setOf(table)).chainHeads) {
         findings.add({kDetailLeftOut, {table.sourceName}, "one of its details has no table, so its entries stay"});
@@ -128,13 +131,13 @@ class Cleaning {
       if (!report_.dryRun) continue;
       for (const NumberList& numbers : found_.back().lists) logEntries(table, numbers, set);
     }
-    return std::ranges::any_of(found_, [](const Found& found) { return !found.lists.empty(); });
+    return !toRecount_.empty() || std::ranges::any_of(found_, [](const Found& found) { return !found.lists.empty(); });
   }
 
   void remove(Seconds longestWait) {
     const std::unique_ptr<Session> session = target_.session();
     const std::unique_ptr<Transaction> transaction =
-        session->lockTables(connection_, schema_, detailsToLock(), longestWait);
+        session->lockTables(connection_, schema_, tablesToLock(), longestWait);
     if (!transaction) {
       throw outputError("{}: another program's transaction has not ended; try later, or raise --wait",
                         target_.description());
@@ -156,6 +159,9 @@ class Cleaning {
         digestsChanged |= table.contentDigest.has_value();
       }
     }
+    for (const std::size_t table : toRecount_)
+      connection_.executeAll(
+          recountChains(target_.dialect(), now.plannedSchema(), now.plan.tables.at(table), Recount::Afresh));
     if (digestsChanged) storeCatalog(connection_, target_.dialect(), now);
     log_.save();
     session->announceChange(connection_, schema_);
@@ -172,8 +178,26 @@ class Cleaning {
 
   [[nodiscard]] LiveTable liveOf(const Table& table) const { return {connection_, target_.dialect(), schema_, table}; }
 
-  [[nodiscard]] std::vector<std::string> detailsToLock() const {
+  void checkCounts(std::size_t index) {
+    const Table& table = catalog_.plan.tables[index];
+    // Counting again would take hidden rows for missing ones.
+    if (target_.security().whyRowsMayBeHidden(connection_, schema_, {&table}) || !wouldGainByRecount(liveOf(table)))
+      return;
+    toRecount_.push_back(index);
+    forEachMiscount(liveOf(table), [&](const Miscount& chain) {
+      ++report_.wrongCounts;
+      log_.add(fmt::format("  {} path {}: a chain of {} was counted as {}", table.sourceName, chain.link + 1,
+                           chain.rows, chain.stored));
+    });
+  }
+
+  [[nodiscard]] std::vector<std::string> tablesToLock() const {
     std::set<std::string> names;
+    for (const std::size_t table : toRecount_) {
+      names.insert(target_.dialect().qualified(schema_, catalog_.plan.tables[table]));
+      // Readers store counts too.
+      names.insert(target_.dialect().qualified(schema_, catalogTable(CatalogTable::Chain)));
+    }
     for (const Found& found : found_) {
       if (found.lists.empty()) continue;
       for (const ChildLink& user : catalog_.plan.childrenOf(catalog_.plan.tables[found.table].id))
@@ -201,6 +225,8 @@ class Cleaning {
   CleanReport& report_;
   StoredCatalog catalog_;
   std::vector<Found> found_;
+  // Indexes into Plan::tables.
+  std::vector<std::size_t> toRecount_;
 };
 
 // The deletions have been committed or undone by now, so a log that cannot be written is only a warning.
@@ -245,7 +271,10 @@ std::uint64_t CleanReport::deleted() const {
 }
 
 std::string CleanReport::summary() const {
-  return fmt::format("{} {}.", dryRun ? "Would delete" : "Deleted", counted(deleted(), "entry", "entries"));
+  const std::string mended =
+      wrongCounts == 0 ? ""
+                       : fmt::format(", and {} {}", dryRun ? "mend" : "mended", counted(wrongCounts, "chain count"));
+  return fmt::format("{} {}{}.", dryRun ? "Would delete" : "Deleted", counted(deleted(), "entry", "entries"), mended);
 }
 
 CleanReport cleanAutomaticMasters(const Target& target, const StoredCatalog& catalog, const CleanOptions& options,

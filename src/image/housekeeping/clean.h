@@ -1,4 +1,5 @@
-// Deletes the automatic master entries that no detail uses, in one transaction, beside running programs.
+// Deletes the automatic master entries that no detail uses, and counts long chains again, in one transaction, beside
+// running programs.
 #pragma once
 
 #include <cstdio>
@@ -48,6 +49,8 @@ struct CleanedSet {
 struct CleanReport {
   bool dryRun = false;
   std::vector<CleanedSet> sets;
+  // The counts in OT_CHAIN that were wrong, and unless this is a dry run no longer are.
+  std::uint64_t wrongCounts = 0;
 
   [[nodiscard]] std::uint64_t deleted() const;
   // "Deleted 2 entries."

@@ -157,7 +157,8 @@ class ChangeApplier {
     connection_.executeAll(dialect_.addAutomation(next_, table));
     connection_.executeAll(dialect_.raiseSequence(next_, table));
     connection_.executeAll(editor_->raisePlaces(next_, table, std::nullopt));
-    if (step.buildsNew()) connection_.executeAll(recountChains(dialect_, next_, table, Recount::Afresh));
+    connection_.executeAll(
+        recountChains(dialect_, next_, table, step.buildsNew() ? Recount::Afresh : Recount::AfterEdit));
   }
 
   // In the first format, each detail's delete chain is a document that is named for the set's number. Sets may have

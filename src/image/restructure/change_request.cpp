@@ -34,13 +34,17 @@ void requireOldStructure(const StructureFile& old, const Target& target, const S
 
 }  // namespace
 
+// After ALTER SCHEMA ... RENAME, the triggers still name the old schema, which may by now hold another migration.
+void requireOwnSchemaName(const Target& target, const StoredCatalog& catalog) {
+  if (!target.dialect().limits().hasSchemas || sameIgnoringCase(catalog.schema, catalog.plan.schema)) return;
+  throw usageError("the schema {} has been renamed to {}; give it its name back", lowerCase(catalog.plan.schema),
+                   catalog.schema);
+}
+
 RequestedChanges compareWithTarget(const ChangeRequest& request, const Target& target, Connection& connection,
                                    const std::string& schema) {
   const StoredCatalog catalog = readCatalog(target, connection, schema);
-  // After ALTER SCHEMA ... RENAME, the triggers still name the old schema, which may by now hold another migration.
-  if (target.limits().hasSchemas && !sameIgnoringCase(schema, catalog.plan.schema))
-    throw usageError("the schema {} has been renamed to {}; give it its name back", lowerCase(catalog.plan.schema),
-                     schema);
+  requireOwnSchemaName(target, catalog);
   Model next = request.next.contents.model;
   next.name = catalog.model.name;
   // A command that has already done its work may be given again, and then changes nothing.

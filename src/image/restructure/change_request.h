@@ -40,6 +40,9 @@ struct RequestedChanges {
   StructureChanges changes;
 };
 
+// Throws a usage error if the schema has been renamed.
+void requireOwnSchemaName(const Target& target, const StoredCatalog& catalog);
+
 // Reads the catalog in `schema`. Throws a usage error if it has neither the old structure nor the new.
 RequestedChanges compareWithTarget(const ChangeRequest& request, const Target& target, Connection& connection,
                                    const std::string& schema);

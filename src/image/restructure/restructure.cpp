@@ -7,38 +7,13 @@
 #include "core/base/text_table.h"
 #include "core/scripts/script_set.h"
 #include "core/target/editor.h"
-#include "core/target/script_connection.h"
 #include "core/transfer/content_digest.h"
 #include "image/emulator/locks/sole_use.h"
+#include "image/restructure/change_script.h"
 #include "image/restructure/planned_change.h"
 
 namespace tf {
 namespace {
-
-constexpr std::string_view kSqlEnding = ".SQL";
-constexpr std::string_view kShellEnding = ".EXECUTE";
-
-// No table of a migration has a dollar sign in its name.
-constexpr std::string_view kSeenRows = "OT$SEEN";
-
-// SQL has no checksum that all engines share, so the script compares the rows themselves.
-void requireSameRows(Connection& live, Connection& script, const Dialect& dialect, const Schema& schema,
-                     const Table& table) {
-  const std::string name = dialect.qualified(schema.name, table);
-  const std::string seenRows = dialect.qualified(schema.name, kSeenRows);
-  script.execute(
-      fmt::format("CREATE {} TABLE {} AS SELECT * FROM {} WHERE 1 = 0", dialect.scratchTableKind(), seenRows, name));
-  const std::unique_ptr<RowWriter> seen = script.bulkLoad(seenRows, table, TableAge::Existing);
-  for (const auto rows = live.stream(fmt::format("SELECT {} FROM {}", columnList(table), name), {}); rows->next();)
-    seen->write(rows->row());
-  seen->finish();
-  script.executeAll(
-      dialect.failUnless(fmt::format("(SELECT count(*) FROM {0}) = (SELECT count(*) FROM {1})\n"
-                                     "  AND NOT EXISTS (SELECT * FROM {0} EXCEPT SELECT * FROM {1})",
-                                     name, seenRows),
-                         fmt::format("{} has changed since this script was written; run tisqlchg again", table.name)));
-  script.execute(fmt::format("DROP TABLE {}", seenRows));
-}
 
 void requireNothingAttached(Connection& script, const Dialect& dialect, const Schema& schema, const Table& table) {
   std::vector<std::string> own(table.triggerNames.begin(), table.triggerNames.end());
@@ -65,40 +40,19 @@ void requireSameTarget(const PlannedChange& planned, const Target& target, Conne
   }
 }
 
-std::string withoutEnding(const std::string& name, std::string_view ending) {
-  return name.substr(0, name.size() - (name.ends_with(ending) ? ending.size() : 0));
-}
-
 // The SQL holds the converted rows, and refuses to run if the old ones have changed. `connection` must still be in the
 // transaction that the change was planned in. Returns the paths written.
 std::vector<std::string> writeChangeScript(PlannedChange& planned, const ChangeRequest& request, const Target& target,
-                                           Connection& connection, ScriptOptions options, Progress& progress) {
-  FilePath sqlPath = withoutEnding(options.output, kShellEnding) + std::string(kSqlEnding);
-  if (upperCase(options.output).ends_with(kSqlEnding)) {
-    sqlPath = options.output;
-    options.output.replace(options.output.size() - kSqlEnding.size(), kSqlEnding.size(), kShellEnding);
-  }
-  const Dialect& dialect = target.dialect();
-  const std::string& database = planned.next.plan.database;
-  OutputFile sql(sqlPath, FileMode::Private);
-  sql.write(fmt::format("-- Changes the structure of {}. No program may have it open in libot.\n", database));
-  for (const StructureChange& change : planned.requested.changes) sql.write("--   " + changesText({change}));
-  sql.write(fmt::format("{}\n-- The rows below were converted from these, which must not have changed.\n",
-                        dialect.style().prologue));
-  const std::unique_ptr<Connection> script = connectToScript(dialect, sql);
-  requireSameTarget(planned, target, connection, *script);
-  sql.write("\n-- The change itself.\n");
-  applyPlannedChange(planned, request, target, *script, progress);
-  sql.write(dialect.style().epilogue);
-
-  ScriptSet files(options, {&dialect, planned.next.plan}, "OTChangeDB");
-  files.addShellScript(
-      kShellEnding, fmt::format("Changes the structure of {}, in one transaction.", database),
-      fmt::format("change=$(locate {})\nrun_sql \"$change\"\n", shellQuoted(sqlPath.filename().string())));
-  std::vector<std::string> paths = files.write();
-  sql.commit();
-  paths.push_back(sqlPath);
-  return paths;
+                                           Connection& connection, const ScriptOptions& options, Progress& progress) {
+  std::string comments;
+  for (const StructureChange& change : planned.requested.changes) comments += "--   " + changesText({change});
+  ChangeScript script(target.dialect(), planned.next.plan, options,
+                      fmt::format("Changes the structure of {}", planned.next.plan.database), comments);
+  script.comment("The rows below were converted from these, which must not have changed.");
+  requireSameTarget(planned, target, connection, script.connection());
+  script.comment("The change itself.");
+  applyPlannedChange(planned, request, target, script.connection(), progress);
+  return script.finish();
 }
 
 RestructureReport reportOfNoChange(const Target& target, const StoredCatalog& catalog) {

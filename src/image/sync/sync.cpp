@@ -10,6 +10,7 @@
 #include "core/transfer/row_maker.h"
 #include "image/emulator/locks/sole_use.h"
 #include "image/migration/image_source.h"
+#include "image/migration/stored_imports.h"
 #include "image/sync/apply_changes.h"
 #include "image/sync/wider_plan.h"
 
@@ -287,6 +288,7 @@ class Sync {
     // work.
     catalog_.plan.sourceDigest.clear();
     storeCatalog(connection, dialect_, catalog_);
+    if (options_.imports) storeImportOptions(stored, *options_.imports);
     std::vector<RecordSum> sums;
     for (const SetChanges& set : changes_) sums.push_back(set.source);
     report_.run = stored.recordSync(report_.database, digestOfSource(ImageSource(source_), sums));

@@ -47,6 +47,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
                                     {"log", arguments.log},
                                     {"sets", Json::arrayOf(report.sets, jsonOf)},
                                     {"deleted", report.deleted()},
+                                    {"wrong_counts", report.wrongCounts},
                                     {"verdict", report.dryRun ? "dry-run" : "cleaned"},
                                     {"exit_code", raw(ExitCode::Done)}}));
     return ExitCode::Done;

@@ -4,6 +4,7 @@
 #include "image/mapping/format_option.h"
 #include "image/migration/any_source.h"
 #include "image/migration/image_source.h"
+#include "image/migration/stored_imports.h"
 #include "rootfile/model/model.h"
 
 namespace tf {
@@ -62,7 +63,9 @@ ExitCode run(Program& program, const Arguments& arguments) {
   opened.requireStoredCharset(rules);
   const ImageSource source(
       opened.source(),
-      {.database = opened.name(), .rules = rules, .format = arguments.format.formatFor(target->dialect())});
+      {.database = opened.name(), .rules = rules, .format = arguments.format.formatFor(target->dialect())},
+      opened.imports());
+  if (arguments.replace) warnOfDroppedChoices(*target, opened.name(), rules, opened.imports(), program.findings());
   if (!arguments.sets.empty()) {
     std::ranges::transform(selectSets(opened.source().model(), arguments.sets),
                            std::back_inserter(options.onlyTables.emplace()), tableOf);

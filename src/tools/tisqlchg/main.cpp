@@ -1,9 +1,10 @@
-// Gives a live migration a new structure.
+// Gives a live migration a new structure, or the newest catalog format.
 #include "core/cli/program.h"
 #include "core/scripts/generators.h"
 #include "core/target/session.h"
 #include "image/catalog/live_options.h"
 #include "image/restructure/restructure.h"
+#include "image/restructure/upgrade.h"
 #include "rootfile/sets/set_files.h"
 
 namespace tf {
@@ -23,6 +24,7 @@ struct Arguments {
   std::string script;
   std::string renames;
   std::string rules;
+  bool upgrade = false;
   bool force = false;
   bool dryRun = false;
 };
@@ -42,6 +44,7 @@ void declare(CommandLine& options, Arguments& arguments) {
                  arguments.script);
   options.option({"--rename", "OLD=NEW,...", "Items and sets that have only changed their names"}, arguments.renames);
   options.option({"--rules", "FILE", "Rules to take the place of the stored ones"}, arguments.rules);
+  options.flag("--upgrade", "Convert to catalog format 2, in place of a new structure", arguments.upgrade);
   options.flag("--force", "Go on even if data is cut or dropped", arguments.force);
   options.flag("--dry-run", "Report the changes and the rows at stake, and write nothing", arguments.dryRun);
 }
@@ -113,8 +116,33 @@ void writeNewTiFile(const ChangeRequest& request, RestructureReport& report) {
   report.files.push_back(request.tiFile);
 }
 
+ScriptOptions scriptOptionsOf(const Arguments& arguments) {
+  return {.logon = arguments.live.logon, .target = arguments.live.target, .output = arguments.script};
+}
+
+ExitCode upgrade(Program& program, const Arguments& arguments) {
+  if (!(arguments.first + arguments.second + arguments.old + arguments.newTiFile + arguments.renames + arguments.rules)
+           .empty())
+    throw usageError("--upgrade changes no structure; leave out NEW, -t, -o, --rename and --rules, or run twice");
+  const OpenMigration migration = arguments.live.open();
+  const Target& target = *migration.target;
+  if (const std::optional<FilePath> file = target.file(); file && !arguments.script.empty())
+    refuseToOverwrite(*file, arguments.script);
+
+  Progress progress(stderr);
+  const Job job{program.findings(), progress, defaultJobs()};
+  const UpgradeReport report = arguments.dryRun ? dryRunUpgrade(target, migration.catalog, job)
+                               : arguments.script.empty()
+                                   ? applyUpgrade(target, migration.catalog, job)
+                                   : scriptUpgrade(target, migration.catalog, scriptOptionsOf(arguments), job);
+  if (!arguments.dryRun && arguments.script.empty()) target.session()->foldLog(program.findings());
+  program.addResult(report.json(), report.text());
+  return ExitCode::Done;
+}
+
 ExitCode run(Program& program, const Arguments& arguments) {
   if (arguments.dryRun && !arguments.script.empty()) throw usageError("give --dry-run or -x, not both");
+  if (arguments.upgrade) return upgrade(program, arguments);
   ChangeRequest request = requestOf(arguments, program.findings());
   const OpenMigration migration = openFor(request, arguments.live);
   if (migration.reference && !request.old) request.old = {migration.referencePath, *migration.reference};
@@ -125,8 +153,7 @@ ExitCode run(Program& program, const Arguments& arguments) {
 
   Progress progress(stderr);
   const Job job{program.findings(), progress, defaultJobs()};
-  const ScriptOptions script{
-      .logon = arguments.live.logon, .target = arguments.live.target, .output = arguments.script};
+  const ScriptOptions script = scriptOptionsOf(arguments);
   RestructureReport report = arguments.dryRun           ? dryRunChange(target, catalog, request, job)
                              : arguments.script.empty() ? applyChange(target, catalog, request, job)
                                                         : scriptChange(target, catalog, request, script, job);

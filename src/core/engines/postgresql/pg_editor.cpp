@@ -168,6 +168,24 @@ class PgEditor final : public Editor {
                         dialect_.qualified(schema.name, table.sequenceName), last)};
   }
 
+  [[nodiscard]] Statements changeDefaultsInScript(const Schema& schema, const Table& before,
+                                                  const Table& after) const override {
+    Statements statements;
+    for (ColumnIndex i = 0; i < after.columns.size(); ++i) {
+      const std::string fallback = dialect_.defaultOf(after, i);
+      if (fallback == dialect_.defaultOf(before, i)) continue;
+      statements.push_back(fmt::format("ALTER TABLE {} ALTER {} {}", dialect_.qualified(schema.name, after),
+                                       after.columns[i].name,
+                                       fallback.empty() ? "DROP DEFAULT" : "SET DEFAULT " + fallback));
+    }
+    return statements;
+  }
+
+  [[nodiscard]] Statements extendRights(Connection& connection, const Schema& schema,
+                                        const std::vector<std::string>& classRoles) const override {
+    return rightsAfterUpgrade(connection, schema, classRoles);
+  }
+
   [[nodiscard]] Statements lockForScript(const Schema& schema) const override {
     Statements statements{lockAllTablesSql(schema), identifyCatalogRows(schema.name)};
     append(statements, requireClosedOnServer(schema.plan));

@@ -124,6 +124,31 @@ class SqliteEditor final : public Editor {
             fmt::format("INSERT INTO sqlite_sequence VALUES ('{}', ({}))", table.name, last)};
   }
 
+  // SQLite has no ALTER COLUMN, and documents this edit of the schema's text in its place. Newer shells start in
+  // defensive mode, which forbids it.
+  [[nodiscard]] Statements changeDefaultsInScript(const Schema& schema, const Table& before,
+                                                  const Table& after) const override {
+    const Dialect& dialect = sqliteDialect();
+    const Statements oldParts = dialect.tableParts(schema, before);
+    const Statements newParts = dialect.tableParts(schema, after);
+    Statements statements{".once /dev/null\n.dbconfig defensive off", "PRAGMA writable_schema = ON"};
+    for (std::size_t i = 0; i < oldParts.size(); ++i) {
+      if (oldParts[i] == newParts.at(i)) continue;
+      // The indent and the comma keep it from matching part of another column.
+      const auto line = [&](const Statements& parts) {
+        return dialect.quoted(fmt::format("  {}{}", parts[i], i + 1 < parts.size() ? "," : ""));
+      };
+      const std::string hasLine =
+          fmt::format("type = 'table' AND upper(name) = '{}' AND instr(sql, {}) > 0", after.name, line(oldParts));
+      append(statements, dialect.failUnless(fmt::format("EXISTS (SELECT 1 FROM sqlite_master WHERE {})", hasLine),
+                                            fmt::format("{} has a changed column; run otintegrity", after.name)));
+      statements.push_back(fmt::format("UPDATE sqlite_master SET sql = replace(sql, {}, {}) WHERE {}", line(oldParts),
+                                       line(newParts), hasLine));
+    }
+    statements.emplace_back("PRAGMA writable_schema = OFF");
+    return statements;
+  }
+
   // Opening an edit changes the journal mode, and so the file's header.
   [[nodiscard]] bool wantsDryRunFirst(const Plan& plan, bool mayLoseData) const override {
     const std::unique_ptr<Connection> file = target_.connect(Intent::Read);
