@@ -9,7 +9,7 @@
 
 namespace tf {
 
-class SqlFunctions;
+struct SqlFunctions;
 
 // Whether a column's row in OT_KEPT takes the place of the bytes that its value would give.
 enum class KeptBytes : std::uint8_t { Ignore, Apply };
@@ -17,7 +17,7 @@ enum class KeptBytes : std::uint8_t { Ignore, Apply };
 // In each member, `row` is "NEW", "OLD" or a table's alias.
 class Formulas {
  public:
-  explicit Formulas(const SqlFunctions& sql) : sql_(sql) {}
+  Formulas(const Dialect& dialect, const SqlFunctions& sql) : dialect_(dialect), sql_(sql) {}
 
   // The field's bytes as RowCodec::rebuild() gives them, in upper-case hex. It is never NULL, has a fixed length, and
   // compares as the bytes do. A value that the field cannot hold gives some other bytes.
@@ -27,12 +27,14 @@ class Formulas {
   [[nodiscard]] std::string derivedValue(const Table& table, ColumnIndex column, std::string_view row) const;
 
  private:
+  const Dialect& dialect_;
   const SqlFunctions& sql_;
 };
 
 // The data columns that derivedValue() reads, in the table's order.
 std::vector<ColumnIndex> sourcesOf(const Table& table, ColumnIndex derived);
 
+const Formulas& mysqlFormulas();
 const Formulas& postgresqlFormulas();
 const Formulas& sqliteFormulas();
 

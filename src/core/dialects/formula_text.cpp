@@ -1,0 +1,98 @@
+// Between SQL's text and stored characters. The tables are in hex, so the SQL is plain ASCII whatever they hold.
+#include <algorithm>
+
+#include "core/base/text.h"
+#include "core/dialects/formula_codecs.h"
+#include "core/values/charset.h"
+
+namespace tf::formula {
+namespace {
+
+constexpr std::size_t kUtf8HexDigits = 2 * Charset::kMaxUtf8Bytes;
+
+std::string utf8At(const Charset& charset, std::size_t byte) {
+  const Charset::Character& character = charset[static_cast<std::uint8_t>(byte)];
+  return {character.utf8.data(), character.length};
+}
+
+// The stored byte for a character, both in hex. Its place in a table of characters is its place in a table of
+// bytes, which begins with the byte for a character that is not found.
+Sql storedByteOfCharacter(const Formula& f, const Sql& each, const Charset& charset) {
+  const SqlFunctions& sql = f.sql;
+  std::string characters;
+  std::string bytes = toHex(asBytes(charset.fromUtf8("?").value_or(" ")));
+  for (std::size_t byte = charset.extendsAscii() ? 0x80 : 0; byte <= 0xFF; ++byte) {
+    const std::string character = toHex(asBytes(utf8At(charset, byte)));
+    if (characters.find(" " + character) != std::string::npos) continue;
+    characters += fmt::format(" {:<{}}", character, kUtf8HexDigits);
+    bytes += fmt::format("{:02X}", byte);
+  }
+  const Sql place = sql.position(repeated(characters), f.concatenated({"' '", each}));
+  const Sql index = sql.quotient(fmt::format("({} + {})", place, kUtf8HexDigits), kUtf8HexDigits + 1);
+  const Sql found = f.sliceAt(repeated(bytes), index + " * 2 + 1", 2);
+  return charset.extendsAscii() ? choice(sql.length(each) + " = 2", each, found) : found;
+}
+
+// The UTF-8 that each byte reads as.
+std::vector<std::string> readingsOf(const Conversion& conversion) {
+  std::vector<std::string> readings{" "};
+  while (readings.size() <= 0xFF) readings.push_back(utf8At(Charset::named(conversion.charset), readings.size()));
+  for (const CleanRange& range : conversion.clean)
+    std::fill(readings.begin() + range.first, readings.begin() + std::max(range.first, range.last) + 1, range.with);
+  return readings;
+}
+
+}  // namespace
+
+Sql hexOfText(const Formula& f, const Sql& text, const Encoding& encoding, Style style) {
+  const SqlFunctions& sql = f.sql;
+  const Charset& charset = Charset::named(encoding.conversion.charset);
+  const Sql bare = style == Style::NulPadded ? sql.withoutTrailing(text, ' ') : text;
+  const Sql utf8 = sql.hexOfUtf8(bare);
+  Sql hex =
+      sql.forEachCharacter(utf8, storedByteOfCharacter(f, sql.eachCharacter(utf8), charset), 4 * encoding.bytes());
+  if (charset.extendsAscii()) hex = choice(sql.isAscii(text), sql.hexOfAscii(bare), hex);
+  return f.paddedRight(hex, encoding.nibbles, style == Style::NulPadded ? "00" : "20");
+}
+
+Sql textOfHex(Formula& f, const Sql& hex, const Encoding& encoding, bool mayBeUnstorable) {
+  const SqlFunctions& sql = f.sql;
+  const std::vector<std::string> readings = readingsOf(encoding.conversion);
+  Sql stored = f.named(hex);
+  // Padding is trimmed along with the text's own trailing blanks, unless a rule would make something else of it.
+  if (readings[0] != " " || readings[' '] != " ") {
+    const Sql unpadded = f.named(sql.withoutTrailing(charactersOfHex(f, stored, encoding.bytes(), ' '), ' '));
+    stored = f.named(f.first(stored, "2 * " + sql.length(unpadded)));
+  }
+  std::string table;
+  for (const std::string& reading : readings) table += fmt::format("{:<{}}", toHex(asBytes(reading)), kUtf8HexDigits);
+  const Sql place = fmt::format("{} * {} + 1", f.integerInHex(sql.eachByte(stored), 0, 2), kUtf8HexDigits);
+  Sql utf8 = f.named(sql.forEachByte(
+      stored, sql.withoutTrailing(f.sliceAt(repeated(table), place, kUtf8HexDigits), ' '), encoding.bytes()));
+  if (mayBeUnstorable) utf8 = sql.storableUtf8(utf8);
+  return sql.withoutTrailing(sql.textOfUtf8(utf8), ' ');
+}
+
+Sql charactersOfHex(const Formula& f, const Sql& hex, std::size_t bytes, char nul) {
+  const SqlFunctions& sql = f.sql;
+  const Sql byte = f.integerInHex(sql.eachByte(hex), 0, 2);
+  const Sql code = fmt::format("CASE WHEN {0} = '00' THEN {1} WHEN {2} < 127 THEN {2} ELSE {3} END", sql.eachByte(hex),
+                               int{nul}, byte, int{'#'});
+  return sql.forEachByte(hex, sql.character(code), bytes);
+}
+
+Sql readsAsOneOf(const Formula& f, const Sql& hex, const Encoding& encoding, const std::vector<std::string>& texts) {
+  std::vector<Sql> spellings;
+  for (const std::string& text : texts) {
+    std::optional<std::string> bytes = Charset::named(encoding.conversion.charset).fromUtf8(text);
+    if (!bytes || bytes->size() > encoding.bytes() || bytes->ends_with(' ')) continue;
+    bytes->resize(encoding.bytes(), ' ');
+    spellings.push_back(repeated(toHex(asBytes(*bytes))));
+  }
+  if (spellings.empty()) return "1 = 0";
+  const Sql each = f.sql.eachByte(hex);
+  return fmt::format("{} IN ({})", f.sql.forEachByte(hex, choice(each + " = '00'", "'20'", each), encoding.bytes()),
+                     join(spellings, ", "));
+}
+
+}  // namespace tf::formula
