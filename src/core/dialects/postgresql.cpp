@@ -3,10 +3,13 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/dialects/formulas.h"
 #include "core/dialects/lines_view.h"
+#include "core/dialects/postgresql_chain_counts.h"
 #include "core/dialects/postgresql_security.h"
 #include "core/dialects/record_formats.h"
 #include "core/dialects/script_styles.h"
+#include "core/dialects/trigger_parts.h"
 #include "core/values/charset.h"
 
 namespace tf {
@@ -119,54 +122,35 @@ class Postgresql final : public PostgresqlSecurity {
   }
 
   [[nodiscard]] Ddl addAutomation(const Schema& schema, const Table& table) const override {
-    const std::string sequence = qualified(schema.name, table.sequenceName);
-    const std::string& sequenceColumn = table.columns[table.sequenceColumn()].name;
-    Ddl ddl;
-    ddl.add({ObjectKind::Sequence, "", table.sequenceName},
-            fmt::format("CREATE SEQUENCE {} START {} OWNED BY {}.{}", sequence, raw(table.lastSequence) + 1,
-                        qualified(schema.name, table), sequenceColumn));
-    std::string numbering = fmt::format("  PERFORM nextval('{}');\n", sequence);
-    for (const std::string& column : controlColumnNames(table)) {
-      numbering +=
-          fmt::format("  IF coalesce(NEW.{0}, 0) = 0 THEN NEW.{0} := currval('{1}'); END IF;\n", column, sequence);
-    }
-    std::string parents;
-    std::string moves;
-    for (const Link& link : table.links) {
-      std::string move;
-      if (hasAutomaticParent(schema.plan, link)) {
-        move = fmt::format("  {}\n    ON CONFLICT DO NOTHING;\n", insertMissingParent(schema, table, link));
-        parents += move;
-      }
-      if (link.placeColumn) {
-        const std::string& place = table.columns[*link.placeColumn].name;
-
-        move += fmt::format("  IF NEW.{0} IN (0, OLD.{0}) THEN NEW.{0} := nextval('{1}'); END IF;\n", place, sequence);
-      }
-      if (move.empty()) continue;
-      moves += fmt::format("  IF NEW.{0} <> OLD.{0} THEN\n  {1}END IF;\n", table.columns[link.column].name,
-                           replaceAll(move, "\n", "\n  "));
-    }
-    addTrigger(ddl, schema, table, TriggerRole::Insert, "INSERT", numbering);
-    addTrigger(ddl, schema, table, TriggerRole::Parents, "INSERT", parents);
-    addTrigger(ddl, schema, table, TriggerRole::Update, "UPDATE OF " + linkColumnList(table), moves);
-    return ddl;
+    return postgresqlAutomation(schema, table);
   }
+  [[nodiscard]] const ChainKeeping* chainKeeping() const override { return &postgresqlChainKeeping(); }
+  [[nodiscard]] const Formulas* formulas() const override { return &postgresqlFormulas(); }
 
   [[nodiscard]] Statements raiseSequence(const Schema& schema, const Table& table) const override {
-    return {fmt::format(
-        "DO $body$ BEGIN PERFORM setval('{0}', {1}) FROM {0} WHERE last_value + is_called::int <= {1}; END $body$",
-        qualified(schema.name, table.sequenceName), table.lastSequence)};
+    Statements statements;
+    for (const std::string& sequence : sequencesOf(table)) {
+      statements.push_back(fmt::format(
+          "DO $body$ BEGIN PERFORM setval('{0}', {1}) FROM {0} WHERE last_value + is_called::int <= {1}; END $body$",
+          qualified(schema.name, sequence), table.lastSequence));
+    }
+    return statements;
   }
 
   [[nodiscard]] Statements dropAutomation(const Schema& schema, const Table& table) const override {
+    using enum TriggerRole;
+    const bool isFirstFormat = schema.plan.format == CatalogFormat::First;
+    std::vector roles{Insert, Parents, Update};
+    if (!isFirstFormat) roles.insert(roles.end(), {AfterInsert, AfterUpdate, Delete, Truncate});
     Statements statements;
-    for (const TriggerRole role : {TriggerRole::Insert, TriggerRole::Parents, TriggerRole::Update}) {
+    for (const TriggerRole role : roles) {
       statements.push_back(
           fmt::format("DROP TRIGGER IF EXISTS {} ON {}", table.trigger(role), qualified(schema.name, table)));
       statements.push_back(fmt::format("DROP FUNCTION IF EXISTS {}()", qualified(schema.name, table.trigger(role))));
     }
-    statements.push_back("DROP SEQUENCE IF EXISTS " + qualified(schema.name, table.sequenceName));
+    if (!isFirstFormat) statements.push_back("DROP FUNCTION IF EXISTS " + countFunctionOf(schema, table));
+    for (const std::string& sequence : sequencesOf(table))
+      statements.push_back("DROP SEQUENCE IF EXISTS " + qualified(schema.name, sequence));
     return statements;
   }
 
@@ -219,20 +203,9 @@ class Postgresql final : public PostgresqlSecurity {
   }
 
  private:
-  // The function runs as its owner, so whoever may insert needs no right to the sequence or the automatic parents.
-  void addTrigger(Ddl& ddl, const Schema& schema, const Table& table, TriggerRole role, const std::string& event,
-                  const std::string& body) const {
-    if (body.empty()) return;
-    const std::string function = qualified(schema.name, table.trigger(role)) + "()";
-    ddl.add(ObjectKind::Function, "", table.trigger(role),
-            fmt::format("CREATE FUNCTION {} RETURNS trigger LANGUAGE plpgsql\n"
-                        "SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $body$\n"
-                        "BEGIN\n{}  RETURN NEW;\nEND\n$body$",
-                        function, body));
-    ddl.add(fmt::format("REVOKE ALL ON FUNCTION {} FROM PUBLIC", function));
-    ddl.add(ObjectKind::Trigger, table.name, table.trigger(role),
-            fmt::format("CREATE TRIGGER {} BEFORE {} ON {}\nFOR EACH ROW EXECUTE FUNCTION {}", table.trigger(role),
-                        event, qualified(schema.name, table), function));
+  static std::vector<std::string> sequencesOf(const Table& table) {
+    if (table.placeSequenceName.empty()) return {table.sequenceName};
+    return {table.sequenceName, table.placeSequenceName};
   }
 };
 

@@ -5,8 +5,10 @@
 
 #include "core/base/text.h"
 #include "core/dialects/dialect.h"
+#include "core/dialects/formulas.h"
 #include "core/dialects/lines_view.h"
 #include "core/dialects/script_styles.h"
+#include "core/dialects/trigger_parts.h"
 
 namespace tf {
 namespace {
@@ -171,35 +173,11 @@ class Sqlite final : public Dialect {
         table.name);
   }
 
-  // SQLite enforces foreign keys only for connections that ask, so triggers enforce them for all.
   [[nodiscard]] Ddl addAutomation(const Schema& schema, const Table& table) const override {
-    Ddl ddl;
-    if (table.keyColumn) guardParent(ddl, schema, table);
-    std::string parents;
-    std::string places;
-    std::string beforeMove;
-    std::string afterMove;
-    for (const Link& link : table.links) {
-      const std::string moved = fmt::format("NEW.{0} <> OLD.{0}", table.columns[link.column].name);
-      parents += provideParent(schema, table, link, "");
-      beforeMove += provideParent(schema, table, link, " AND " + moved);
-      if (!link.placeColumn) continue;
-      const PlaceSql sql{table, table.columns[link.column].name, table.columns[*link.placeColumn].name};
-      places += sql.putLast("NEW." + sql.sequence(), fmt::format("NEW.{} = 0", sql.place));
-      const std::string needsPlace = fmt::format("{0} AND NEW.{1} IN (0, OLD.{1})", moved, sql.place);
-      beforeMove += sql.negate("NEW." + sql.place, needsPlace);
-      afterMove +=
-          fmt::format("  UPDATE sqlite_sequence SET seq = seq + 1 WHERE name = '{}' AND {};\n", table.name, needsPlace);
-      afterMove +=
-          sql.putLast(fmt::format("(SELECT seq FROM sqlite_sequence WHERE name = '{}')", table.name), needsPlace);
-      afterMove += sql.negate("-NEW." + sql.place, needsPlace);
-    }
-    addTrigger(ddl, table, TriggerRole::Parents, "BEFORE INSERT", parents);
-    addTrigger(ddl, table, TriggerRole::Insert, "AFTER INSERT", places);
-    addTrigger(ddl, table, TriggerRole::Update, "BEFORE UPDATE OF " + linkColumnList(table), beforeMove);
-    addTrigger(ddl, table, TriggerRole::AfterUpdate, "AFTER UPDATE OF " + linkColumnList(table), afterMove);
-    return ddl;
+    return sqliteAutomation(schema, table);
   }
+  [[nodiscard]] const ChainKeeping* chainKeeping() const override { return &sqliteChainKeeping(); }
+  [[nodiscard]] const Formulas* formulas() const override { return &sqliteFormulas(); }
 
   [[nodiscard]] Statements raiseSequence(const Schema& /*schema*/, const Table& table) const override {
     return {
@@ -252,65 +230,6 @@ class Sqlite final : public Dialect {
     for (const Link& link : linksWithParents(schema.plan, table))
       constraints.push_back(foreignKey(schema, table, link));
     return constraints;
-  }
-
- private:
-  struct PlaceSql {
-    const Table& table;
-    const std::string& key;
-    const std::string& place;
-
-    [[nodiscard]] const std::string& sequence() const { return table.columns[table.sequenceColumn()].name; }
-
-    [[nodiscard]] std::string putLast(const std::string& atLeast, const std::string& condition) const {
-      return fmt::format(
-          "  UPDATE {0} SET {2} = max({4},\n      (SELECT max({2}) + 1 FROM {0} WHERE {1} = NEW.{1}),\n"
-          "      (SELECT 1 - min({2}) FROM {0} WHERE {1} = NEW.{1}))\n    WHERE {3} = NEW.{3} AND {5};\n",
-          table.name, key, place, sequence(), atLeast, condition);
-    }
-
-    // A trigger cannot change NEW, so a row that moves arrives on its new chain with its old place. The row that
-    // has that place steps aside, to its negative, until the newcomer has been put last.
-    [[nodiscard]] std::string negate(const std::string& value, const std::string& condition) const {
-      return fmt::format("  UPDATE {0} SET {2} = -{2}\n    WHERE {1} = NEW.{1} AND {2} = {3} AND {4};\n", table.name,
-                         key, place, value, condition);
-    }
-  };
-
-  [[nodiscard]] std::string provideParent(const Schema& schema, const Table& table, const Link& link,
-                                          const std::string& andCondition) const {
-    const Table* parent = schema.plan.find(link.parent);
-    if (parent == nullptr) return "";
-    if (hasAutomaticParent(schema.plan, link)) {
-      return fmt::format("  {}{};\n", insertMissingParent(schema, table, link), andCondition);
-    }
-    return fmt::format(
-        "  SELECT RAISE(ABORT, 'FOREIGN KEY constraint failed: {} has no row with this {}')\n"
-        "    WHERE NOT {}{};\n",
-        parent->name, table.columns[link.column].name, parentExists(schema, table, link), andCondition);
-  }
-
-  static void guardParent(Ddl& ddl, const Schema& schema, const Table& table) {
-    const std::string& key = table.key().name;
-    std::string onDelete;
-    std::string onUpdate;
-    for (const auto& [child, link] : schema.plan.childrenOf(table.id)) {
-      const std::string refusal = fmt::format(
-          "  SELECT RAISE(ABORT, 'FOREIGN KEY constraint failed: {0} has rows with this {1}')\n"
-          "    WHERE EXISTS (SELECT 1 FROM {0} c WHERE c.{1} = OLD.{2})",
-          child->name, child->columns[link->column].name, key);
-      onDelete += refusal + ";\n";
-      onUpdate += fmt::format("{0} AND NEW.{1} <> OLD.{1};\n", refusal, key);
-    }
-    addTrigger(ddl, table, TriggerRole::Delete, "BEFORE DELETE", onDelete);
-    addTrigger(ddl, table, TriggerRole::Update, "BEFORE UPDATE OF " + key, onUpdate);
-  }
-
-  static void addTrigger(Ddl& ddl, const Table& table, TriggerRole role, const std::string& event,
-                         const std::string& body) {
-    if (body.empty()) return;
-    ddl.add(ObjectKind::Trigger, table.name, table.trigger(role),
-            fmt::format("CREATE TRIGGER {} {} ON {}\nBEGIN\n{}END", table.trigger(role), event, table.name, body));
   }
 };
 

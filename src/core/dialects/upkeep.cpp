@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "core/base/text.h"
+#include "core/dialects/sorted_chain.h"
+#include "core/dialects/trigger_parts.h"
 #include "core/plan/catalog_tables.h"
 
 namespace tf {
@@ -19,9 +21,41 @@ class UpkeepSql {
         sequence_(table_.columns[table_.sequenceColumn()].name),
         kept_(dialect.qualified(schema.name, catalogTable(CatalogTable::Kept))),
         documents_(dialect.qualified(schema.name, catalogTable(CatalogTable::Document))),
-        onServer_(&dialect == &postgresqlDialect()) {}
+        onServer_(&dialect == &postgresqlDialect()),
+        keeping_(chainKeepingOf(dialect, schema.plan)) {}
 
   [[nodiscard]] Statements of(UpkeepStep step) const {
+    return keeping_ != nullptr ? inSecondFormat(step) : inFirstFormat(step);
+  }
+
+ private:
+  [[nodiscard]] Statements inSecondFormat(UpkeepStep step) const {
+    const std::string freed = dialect_.qualified(schema_.name, catalogTable(CatalogTable::Freed));
+    const std::string ofTable = fmt::format("FROM {} WHERE TABLE_NAME = '{}'", freed, table_.name);
+    const bool triggersDoIt = keeping_->callSql() != nullptr;
+    switch (step) {
+      case UpkeepStep::Forget: return {dropKept(kRow)};
+      case UpkeepStep::Free:
+        if (triggersDoIt) return {};
+        return {fmt::format("INSERT INTO {} VALUES ('{}', coalesce((SELECT max(FREED_NO) {}), 0) + 1, {})", freed,
+                            table_.name, ofTable, kRow)};
+      case UpkeepStep::Reuse:
+        if (triggersDoIt) return {};
+        return {fmt::format("DELETE {0} AND SEQ_NO = {1} AND FREED_NO = (SELECT max(FREED_NO) {0})", ofTable, kRow)};
+      case UpkeepStep::Prune: return triggersDoIt ? Statements() : prune();
+      case UpkeepStep::Shift:
+      case UpkeepStep::Advance: return {};
+      case UpkeepStep::Place:
+        return {fmt::format("UPDATE {0} SET {1} = {2} - {3} WHERE {4} AND {3} BETWEEN 0 AND {5}", name_, placeName(),
+                            kAfterPlace, kFirst, isRow(), kPlaceLimit / 2)};
+      case UpkeepStep::Lock: return keeping_->lockChain(schema_, table_, link(), valueFor(table_.columns[column_]));
+      case UpkeepStep::Count:
+        return {"SELECT " + keeping_->storedCount(schema_, table_, link(), valueFor(table_.columns[column_]))};
+      default: return inFirstFormat(step);
+    }
+  }
+
+  [[nodiscard]] Statements inFirstFormat(UpkeepStep step) const {
     switch (step) {
       case UpkeepStep::Forget:
         return {fmt::format("{} AND NOT EXISTS (SELECT 1 FROM {} WHERE {})", dropKept(kRow), name_, isRow())};
@@ -40,22 +74,20 @@ class UpkeepSql {
                             valueFor(table_.columns[column_]), isRow())};
       case UpkeepStep::Shift: return shift();
       case UpkeepStep::Place: return place();
-      case UpkeepStep::Advance: break;
+      case UpkeepStep::Advance: return advance();
+      case UpkeepStep::Lock:
+      case UpkeepStep::Count: break;
     }
-    return advance();
+    return {};
   }
 
- private:
   static constexpr std::string_view kRow = "CAST($1 AS bigint)";
   static constexpr std::string_view kFirst = "CAST($2 AS bigint)";
   static constexpr std::string_view kLast = "CAST($3 AS bigint)";
 
   [[nodiscard]] std::string isRow() const { return fmt::format("{} = {}", sequence_, kRow); }
 
-  [[nodiscard]] std::string valueFor(const Column& column) const {
-    const std::string type = dialect_.typeName(column.type);
-    return fmt::format("CAST($4 AS {})", type.substr(0, type.find(" COLLATE")));
-  }
+  [[nodiscard]] std::string valueFor(const Column& column) const { return castFor(dialect_, column, "$4"); }
   [[nodiscard]] std::string holdsValue(const Column& column) const { return column.name + " = " + valueFor(column); }
 
   [[nodiscard]] std::string dropKept(std::string_view row) const {
@@ -83,15 +115,8 @@ class UpkeepSql {
         table_.key().name, name_, holdsValue(table_.key()));
   }
 
-  // No table's name has a dollar sign, so the alias cannot hide the parent.
   [[nodiscard]] std::string hasChildren() const {
-    std::vector<std::string> tests;
-    for (const auto& [child, link] : schema_.plan.childrenOf(table_.id)) {
-      tests.push_back(fmt::format("EXISTS (SELECT 1 FROM {} child$ WHERE child$.{} = {}.{})",
-                                  dialect_.qualified(schema_.name, *child), child->columns[link->column].name,
-                                  table_.name, table_.key().name));
-    }
-    return tests.empty() ? "1 = 0" : join(tests, " OR ");
+    return tf::hasChildren(dialect_, schema_, table_, fmt::format("{}.{}", table_.name, table_.key().name));
   }
 
   [[nodiscard]] Statements prune() const {
@@ -100,9 +125,11 @@ class UpkeepSql {
     return {dropKept(fmt::format("(SELECT {} {})", sequence_, childless)), "DELETE " + childless};
   }
 
+  [[nodiscard]] std::size_t link() const {
+    return static_cast<std::size_t>(std::ranges::find(table_.links, column_, &Link::column) - table_.links.begin());
+  }
   [[nodiscard]] const std::string& placeName() const {
-    const auto link = std::ranges::find(table_.links, column_, &Link::column);
-    return table_.columns.at(link->placeColumn.value_or(table_.columns.size())).name;
+    return table_.columns.at(table_.links.at(link()).placeColumn.value_or(table_.columns.size())).name;
   }
 
   // Each of these steps raises a chain's last place by one at most, and the sequence must stay above every place.
@@ -149,6 +176,7 @@ class UpkeepSql {
   std::string kept_;
   std::string documents_;
   bool onServer_;
+  const ChainKeeping* keeping_;
 };
 
 }  // namespace

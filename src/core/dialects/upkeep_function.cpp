@@ -79,6 +79,7 @@ class UpkeepBody {
       add({UpkeepStep::FindChild, &table}, mayAdd(table));
       return;
     }
+    if (schema_.plan.format != CatalogFormat::First) return addChains(table);
     for (const UpkeepStep step : {UpkeepStep::Free, UpkeepStep::Reuse}) add({step, &table}, mayAdd(table));
     for (const Link& link : table.links) {
       if (!link.placeColumn) continue;
@@ -87,9 +88,22 @@ class UpkeepBody {
     }
   }
 
+  void addChains(const Table& table) {
+    for (const Link& link : table.links) {
+      add({UpkeepStep::Count, &table, link.column},
+          fmt::format("has_column_privilege(session_user, '{}', '{}', 'SELECT')", nameOf(table),
+                      lowerCase(table.columns[link.column].name)));
+      if (!link.sortField) continue;
+      const std::string allowed = maySort(table, link);
+      for (const UpkeepStep step : {UpkeepStep::Lock, UpkeepStep::Place}) add({step, &table, link.column}, allowed);
+    }
+  }
+
   void add(const UpkeepTask& task, const std::string& allowed) {
+    const Statements statements = upkeepStatements(postgresqlDialect(), schema_, task);
+    if (statements.empty()) return;
     branches_ += fmt::format("  WHEN '{}' THEN IF {} THEN\n", task.name(), allowed);
-    for (const std::string& sql : upkeepStatements(postgresqlDialect(), schema_, task)) {
+    for (const std::string& sql : statements) {
       if (task.givesText()) {
         branches_ += fmt::format("    RETURN ({});\n", sql);
       } else {
@@ -111,7 +125,12 @@ std::string upkeepFunctionIn(std::string_view schema) {
 }
 
 std::string upkeepCall(std::string_view schema) {
-  return fmt::format("SELECT {}.{}($1, $2, $3, $4, $5, $6, $7)", schema, kUpkeepFunction);
+  return fmt::format("SELECT {}.{}(CAST($1 AS bigint), $2, $3, $4, $5, $6, $7)", schema, kUpkeepFunction);
+}
+
+std::string upkeepCall(std::string_view schema, const UpkeepTask& task, std::string_view value) {
+  return fmt::format("{}.{}(NULL, NULL, NULL, CAST({} AS text), NULL, NULL, '{}')", schema, kUpkeepFunction, value,
+                     task.name());
 }
 
 Ddl provideUpkeepFunction(const Schema& schema, const std::vector<Role>& roles) {

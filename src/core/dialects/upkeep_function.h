@@ -21,6 +21,8 @@ inline constexpr std::string_view kClassTask = "class";
 std::string upkeepFunctionIn(std::string_view schema);
 // A query for a task's text. $1 to $6 are as in upkeep.h, and $7 is the task's name.
 std::string upkeepCall(std::string_view schema);
+// An expression for the text of a task that takes only a value, which is an expression too.
+std::string upkeepCall(std::string_view schema, const UpkeepTask& task, std::string_view value);
 
 // Replaces any earlier function, and lets only these roles call it.
 Ddl provideUpkeepFunction(const Schema& schema, const std::vector<Role>& roles);

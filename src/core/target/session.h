@@ -72,6 +72,12 @@ class Session {
   [[nodiscard]] virtual bool mayCallUpkeep(Connection& /*connection*/, std::string_view /*schema*/) const {
     return false;
   }
+  // Whether ChainKeeping::storedCount() gives what this user would get by counting, and the user may ask for it, be it
+  // directly or through the upkeep function.
+  [[nodiscard]] virtual bool mayUseStoredCounts(Connection& /*connection*/, const Schema& /*schema*/,
+                                                const Table& /*table*/, bool /*throughUpkeep*/) const {
+    return true;
+  }
   // The columns that the user may not read, as "TABLE.COLUMN".
   [[nodiscard]] virtual std::set<std::string> hiddenColumns(Connection& /*connection*/,
                                                             std::string_view /*schema*/) const {
@@ -96,6 +102,13 @@ class Session {
 
   // Changes. Once the transaction commits, other connections' Connection::changeMark() shows it at once.
   virtual void announceChange(Connection& /*connection*/, std::string_view /*schema*/) const {}
+  // A statement that does the same, for a pipeline. It is best sent after the commit, since a server may let only one
+  // transaction that has run it commit at a time.
+  [[nodiscard]] virtual std::string announcementSql(std::string_view /*schema*/) const { return ""; }
+  // For an engine with pipelines: a query for a text that changes whenever the stored plan does, and that text as
+  // followPlan() last accepted it. It is empty before that.
+  [[nodiscard]] virtual std::string planVersionSql(std::string_view /*schema*/) const { return ""; }
+  [[nodiscard]] virtual std::string_view planVersion() const { return ""; }
   // Calls `reread` the first time, and whenever the stored plan may have changed since `reread` last returned true.
   // False if that returns false, or if the database has been removed or replaced. It needs logOn().
   [[nodiscard]] virtual bool followPlan(Connection& connection, std::string_view schema,

@@ -19,7 +19,7 @@ struct PlanOptions {
   bool recordNumbers = true;
   Rules rules;
   // An engine whose dialect lacks the second format's triggers gets the first.
-  CatalogFormat format = CatalogFormat::First;
+  CatalogFormat format = CatalogFormat::Second;
 };
 
 inline SetNumber setOf(const Table& table) { return SetNumber{raw(table.id)}; }

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "core/base/text.h"
+#include "core/dialects/postgresql_chain_counts.h"
 #include "core/dialects/upkeep_function.h"
 
 namespace tf {
@@ -104,6 +105,16 @@ class PgSession final : public Session {
                               textRow(upkeepFunctionIn(schema))) != 0;
   }
 
+  // A stored count includes the rows that a policy hides.
+  bool mayUseStoredCounts(Connection& connection, const Schema& schema, const Table& table,
+                          bool throughUpkeep) const override {
+    return connection.integer(
+               "SELECT (NOT row_security_active($1::text) AND has_function_privilege(to_regprocedure($2), "
+               "'EXECUTE'))::int",
+               textRow(target_.dialect().qualified(schema.name, table),
+                       throughUpkeep ? upkeepFunctionIn(schema.name) : countFunctionOf(schema, table))) != 0;
+  }
+
   std::set<std::string> hiddenColumns(Connection& connection, std::string_view schema) const override {
     const std::vector<std::string> names = connection.texts(
         "SELECT upper(relname || '.' || attname) FROM pg_catalog.pg_class c JOIN pg_catalog.pg_attribute ON attrelid = "
@@ -152,11 +163,19 @@ class PgSession final : public Session {
     notifyReaders(connection, schema);
   }
 
+  [[nodiscard]] std::string announcementSql(std::string_view schema) const override {
+    return "NOTIFY turboferry, " + target_.dialect().quoted(schema);
+  }
+
   // Whatever stores a plan, or restores one, writes new rows, which have another transaction's number.
+  [[nodiscard]] std::string planVersionSql(std::string_view schema) const override {
+    return fmt::format("SELECT concat(tableoid, ' ', xmin) FROM {} WHERE DOCUMENT_NAME = '{}' AND PART_NO = 1",
+                       target_.dialect().qualified(schema, catalogTable(CatalogTable::Document)), kPlanDocument);
+  }
+  [[nodiscard]] std::string_view planVersion() const override { return planVersion_; }
+
   bool followPlan(Connection& connection, std::string_view schema, const std::function<bool()>& reread) override {
-    const std::vector<std::string> versions = connection.texts(
-        fmt::format("SELECT concat(tableoid, ' ', xmin) FROM {} WHERE DOCUMENT_NAME = '{}' AND PART_NO = 1",
-                    target_.dialect().qualified(schema, catalogTable(CatalogTable::Document)), kPlanDocument));
+    const std::vector<std::string> versions = connection.texts(planVersionSql(schema));
     if (versions.empty() || (versions[0] != planVersion_ && !reread())) return false;
     planVersion_ = versions[0];
     return true;

@@ -46,12 +46,20 @@ class Changer : SetCall {
     requireLockToAddOrDelete(entry);
     const RecordChoice choice =
         open_.settings.highWaterMarkPut ? RecordChoice::HighWaterMark : RecordChoice::LastDeleted;
-    ChainStatus chain;
-    const RecordNumber record = open_.writer->put(number_, entry, choice, [&](RecordNumber added) {
+    Position position{.chain = {set_.isMaster() ? 1U : 0U}};
+    if (const std::optional<AddedEntry> added = open_.writer->putAtOnce(number_, entry, choice, state_.path)) {
       noteChange();
-      chain = chainOf(added, entry);
-    });
-    state_.position = {record, chain};
+      position.record = added->record;
+      if (state_.path) position.chain = {added->count, added->backward, added->forward};
+    } else {
+      catchUp();
+      position.record = open_.writer->put(number_, entry, choice, [&](RecordNumber record) {
+        noteChange();
+        if (state_.path) position.chain = chainOf(record, *state_.path, entry);
+      });
+    }
+    state_.position = position;
+    state_.lastEntry = std::move(entry);
     return report(list);
   }
 
@@ -59,27 +67,23 @@ class Changer : SetCall {
     if (!updates(open_.mode)) throw Refusal(ConditionWord::WrongOpenMode);
     const FieldList& list = state_.list.use(listParameter);
     if (list.halfwords() > 0) requireAddress(buffer, "buffer");
-    const ByteBuffer before = currentEntry();
-    ByteBuffer after = before;
-    list.copyFromCaller(buffer, after);
-    requireLockOn(before);
-    std::vector<FieldNumber> changed;
-    for (const FieldNumber field : list.fields()) {
-      const FieldExtent extent = open_.model.extent(set_, field);
-      if (sameBytes(extent.in(before), extent.in(after))) continue;
-      requireUpdatable(field);
-      changed.push_back(field);
+    if (!updateAtOnce(list, buffer)) {
+      const CurrentEntry before = currentEntry();
+      Revision revision = revise(before.bytes, before.unfit, list, buffer);
+      if (!revision.fields.empty()) write(revision.entry, revision.fields);
+      state_.lastEntry = before.unfit.empty() ? std::move(revision.entry) : ByteBuffer();
     }
-    requireLockOn(after);
-    if (!changed.empty()) write(after, changed);
     state_.position.checksLinks = false;
     return report(list);
   }
 
   ConditionWord erase() {
     requireAddAndDelete();
-    requireLockToAddOrDelete(currentEntry());
-    open_.writer->erase(number_, state_.position.record, [&](RecordNumber /*deleted*/) { noteChange(); });
+    if (!eraseAtOnce()) {
+      requireLockToAddOrDelete(currentEntry().bytes);
+      open_.writer->erase(number_, state_.position.record, [&](RecordNumber /*deleted*/) { noteChange(); });
+    }
+    state_.lastEntry.clear();
     state_.position.checksLinks = false;
     call_.reportEntry(0, state_.position.record);
     if (set_.isMaster()) call_.reportChain({});
@@ -87,6 +91,76 @@ class Changer : SetCall {
   }
 
  private:
+  struct CurrentEntry {
+    ByteBuffer bytes;
+    // The items that cannot show what plain SQL has stored.
+    std::vector<FieldNumber> unfit;
+  };
+  struct Revision {
+    ByteBuffer entry;
+    std::vector<FieldNumber> fields;
+  };
+
+  [[nodiscard]] Revision revise(Bytes before, const std::vector<FieldNumber>& unfit, const FieldList& list,
+                                InParameter buffer) const {
+    Revision revision{copyOf(before)};
+    list.copyFromCaller(buffer, revision.entry);
+    requireLockOn(before);
+    for (const FieldNumber field : list.fields()) {
+      const FieldExtent extent = open_.model.extent(set_, field);
+      if (sameBytes(extent.in(before), extent.in(revision.entry)) && std::ranges::count(unfit, field) == 0) continue;
+      requireUpdatable(field);
+      revision.fields.push_back(field);
+    }
+    requireLockOn(revision.entry);
+    return revision;
+  }
+
+  // The next two go by the entry as it was last seen. Whatever that would refuse is judged again on the stored entry.
+  [[nodiscard]] bool knowsCurrentEntry() const {
+    return open_.sql->locksRows && state_.position.record != RecordNumber::None && !state_.lastEntry.empty() &&
+           !state_.position.precedesSync;
+  }
+
+  bool updateAtOnce(const FieldList& list, InParameter buffer) {
+    if (!knowsCurrentEntry()) return false;
+    Revision revision;
+    try {
+      revision = revise(state_.lastEntry, {}, list, buffer);
+    } catch (const Refusal&) {
+      return false;
+    }
+    if (revision.fields.empty() || changesChains(revision.fields) ||
+        !open_.writer->updateAtOnce(number_, state_.position.record, state_.lastEntry, revision.entry, revision.fields))
+      return false;
+    noteChange(false);
+    state_.lastEntry = std::move(revision.entry);
+    return true;
+  }
+
+  bool eraseAtOnce() {
+    if (!knowsCurrentEntry()) return false;
+    try {
+      requireLockToAddOrDelete(state_.lastEntry);
+    } catch (const Refusal&) {
+      return false;
+    }
+    if (!open_.writer->eraseAtOnce(number_, state_.position.record, state_.lastEntry)) return false;
+    noteChange();
+    return true;
+  }
+
+  // A change in one round trip tests the plan itself, so none was checked when the call began.
+  void catchUp() {
+    if (!open_.sql->locksRows) return;
+    open_.sql->planWatch.check(*open_.sql);
+    noteSyncs();
+  }
+
+  [[nodiscard]] bool changesChains(const std::vector<FieldNumber>& fields) const {
+    return std::ranges::any_of(fields, [&](FieldNumber field) { return isCritical(field); });
+  }
+
   [[nodiscard]] const std::string& nameOf(FieldNumber field) const { return open_.model.item(set_, field).name; }
 
   [[nodiscard]] bool isCritical(FieldNumber field) const {
@@ -132,43 +206,43 @@ class Changer : SetCall {
     requireLockOn(entry);
   }
 
-  ByteBuffer currentEntry() {
+  CurrentEntry currentEntry() {
+    catchUp();
     if (state_.position.precedesSync && !set_.isMaster())
       throw Refusal(ConditionWord::NoEntry, "a sync has changed the set since the entry was read; read it again");
     const RecordNumber record = state_.position.record;
     const std::optional<FoundEntry> entry =
         record == RecordNumber::None ? std::nullopt : open_.reader->at(number_, record, std::nullopt);
     if (!entry) throw Refusal(ConditionWord::NoEntry);
-    return copyOf(entry->bytes);
+    CurrentEntry current{copyOf(entry->bytes)};
+    // UNFIT
+    return current;
   }
 
   // A path's failure is 41 here, with the condition that DBPUT would give in the third halfword.
   void write(Bytes entry, const std::vector<FieldNumber>& fields) {
     try {
-      open_.writer->update(number_, state_.position.record, entry, fields, [&](RecordNumber /*updated*/) {
-        noteChange(std::any_of(fields.begin(), fields.end(), [&](FieldNumber field) { return isCritical(field); }));
-      });
+      open_.writer->update(number_, state_.position.record, entry, fields,
+                           [&](RecordNumber /*updated*/) { noteChange(changesChains(fields)); });
     } catch (const Refusal& refusal) {
       if (refusal.condition() <= ConditionWord::NoMasterEntry) throw;
       throw Refusal(ConditionWord::CriticalItem, refusal.what(), 0, raw(refusal.condition()));
     }
   }
 
-  void noteChange(bool changesChains = true) {
+  void noteChange(bool relinks = true) {
     if (open_.transaction) open_.transaction->hasChanges = true;
     // The process's other opens must drop what they have read ahead too, or they would miss the change.
     for (OpenBase* open : allOpens()) {
       if (!open->sharesDataWith(open_)) continue;
       open->reader->forget(number_);
       for (const Path& path : set_.paths) {
-        if (changesChains && open_.model.set(path.master).kind == SetKind::Automatic) open->reader->forget(path.master);
+        if (relinks && open_.model.set(path.master).kind == SetKind::Automatic) open->reader->forget(path.master);
       }
     }
   }
 
-  ChainStatus chainOf(RecordNumber record, Bytes entry) {
-    if (!state_.path) return {set_.isMaster() ? 1U : 0U};
-    const PathNumber path = *state_.path;
+  ChainStatus chainOf(RecordNumber record, PathNumber path, Bytes entry) {
     const Bytes key = open_.model.extent(set_, set_.paths[indexOf(path)].searchField).in(entry);
     const ChainHead head = open_.reader->chain(number_, path, key).value_or(ChainHead{});
     const FoundEntry added = open_.reader->at(number_, record, path).value_or(FoundEntry{});

@@ -16,6 +16,10 @@ class SetCall {
         number_(call.takeSet(set)),
         set_(open_.model.set(number_)),
         state_(open_.sets[indexOf(number_)]) {
+    noteSyncs();
+  }
+
+  void noteSyncs() {
     const std::size_t syncs = open_.sql ? open_.sql->planWatch.syncsOf(number_) : 0;
     if (std::exchange(state_.syncsSeen, syncs) != syncs) state_.position.precedesSync = true;
   }

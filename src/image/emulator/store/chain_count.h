@@ -5,7 +5,8 @@
 
 namespace tf {
 
-// A SQL expression for how many of the table's rows have `key`, a parameter such as "$1", on that path.
+// A SQL expression for how many of the table's rows have `key`, such as "$1", on that path. Making it may
+// take a query, so keep it.
 std::string chainCountSql(const SqlBase& base, const Table& table, PathNumber path, std::string_view key);
 
 }  // namespace tf

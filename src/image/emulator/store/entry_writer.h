@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "image/emulator/condition.h"
 #include "rootfile/model/model.h"
@@ -15,7 +16,15 @@ enum class RecordChoice : std::uint8_t { LastDeleted, HighWaterMark };
 // Whatever of the caller's work can fail. It sees the change, which is undone if it throws. It may be empty.
 using BeforeCommit = std::function<void(RecordNumber)>;
 
-// These throw a Refusal with 17, 43, 44 or 100 plus the path's number, or with -9003 if a user's trigger or policy
+// With its chain's count and its neighbours, on the path that was asked for.
+struct AddedEntry {
+  RecordNumber record = RecordNumber::None;
+  std::uint32_t count = 0;
+  RecordNumber backward = RecordNumber::None;
+  RecordNumber forward = RecordNumber::None;
+};
+
+// These throw a Refusal with 17, 26, 43, 44 or 100 plus the path's number, or with -9003 if a user's trigger or policy
 // keeps the change from being stored as it is. They throw an Error if the storage fails.
 class EntryWriter {
  public:
@@ -26,6 +35,14 @@ class EntryWriter {
   virtual void update(SetNumber set, RecordNumber record, Bytes entry, const std::vector<FieldNumber>& fields,
                       const BeforeCommit& last = {}) = 0;
   virtual void erase(SetNumber set, RecordNumber record, const BeforeCommit& last = {}) = 0;
+
+  // The same changes in one round trip, where the engine has those. They may decline, having changed nothing, and the
+  // caller then uses those above. They do so unless the entry is still `before`. `fields` has no search or sort item.
+  virtual std::optional<AddedEntry> putAtOnce(SetNumber set, Bytes entry, RecordChoice choice,
+                                              std::optional<PathNumber> path) = 0;
+  virtual bool updateAtOnce(SetNumber set, RecordNumber record, Bytes before, Bytes after,
+                            const std::vector<FieldNumber>& fields) = 0;
+  virtual bool eraseAtOnce(SetNumber set, RecordNumber record, Bytes before) = 0;
 };
 
 }  // namespace tf

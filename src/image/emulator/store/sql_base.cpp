@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "core/base/text.h"
+#include "core/dialects/chain_keeping.h"
 #include "core/dialects/upkeep_function.h"
 #include "core/plan/password_digest.h"
 #include "core/target/logon.h"
@@ -37,6 +38,8 @@ void reachMigration(SqlBase& base, const BaseConfig& config) {
   base.catalog = migrationNamed(*base.target, *base.connection, config.database);
   base.identity = base.session->identity(*base.connection);
   base.needsUpkeepFunction = !mayUse(base, CatalogTable::Kept, Privilege::Insert) && mayCallUpkeep(base);
+  const ChainKeeping* keeping = chainKeepingOf(base.target->dialect(), base.catalog.plan);
+  base.locksRows = keeping != nullptr && keeping->callSql() != nullptr;
 }
 
 std::unique_ptr<SqlBase> baseAsRole(const BaseConfig& config, const std::string& role, const Secret& password) {

@@ -29,6 +29,8 @@ struct SqlBase {
   Identity identity;
   // The logon is a class role, which keeps the side tables and chains through a function of the owner's.
   bool needsUpkeepFunction = false;
+  // Its writers wait only for the rows that they share, and take no writers' lock.
+  bool locksRows = false;
   // The dynamic transaction that it takes part in, if any.
   class JointTransaction* transaction = nullptr;
   // What holds its DBLOCK locks, if anything does.

@@ -30,6 +30,16 @@ void requireExactImage(const Table& table, RowCodec& codec, const RowImage& imag
 
 }  // namespace
 
+const BytesToKeep* RowImage::keptFor(ColumnIndex column) const {
+  const auto found = std::ranges::find(kept, column, [](const BytesToKeep& bytes) { return bytes.value.column; });
+  return found != kept.end() ? &*found : nullptr;
+}
+
+bool RowImage::keepsBytesOf(const Table& table, FieldId field) const {
+  return std::ranges::any_of(
+      kept, [&](const BytesToKeep& bytes) { return table.columns[bytes.value.column].stored.field == field; });
+}
+
 RowImage imageOf(const Table& table, RowCodec& codec, Bytes entry) {
   RowImage image;
   const std::span<Cell> cells = codec.decode(entry);

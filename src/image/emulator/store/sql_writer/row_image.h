@@ -14,6 +14,10 @@ struct RowImage {
   // One for each column. The control columns are NULL, and so is a key whose bytes are no value.
   std::vector<Value> values;
   std::vector<BytesToKeep> kept;
+
+  // Null if the column's value tells its bytes.
+  [[nodiscard]] const BytesToKeep* keptFor(ColumnIndex column) const;
+  [[nodiscard]] bool keepsBytesOf(const Table& table, FieldId field) const;
 };
 
 // `codec` is the table's. Throws a Refusal if the table cannot give the entry back.

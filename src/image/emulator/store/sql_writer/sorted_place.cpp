@@ -1,4 +1,5 @@
-// Where an entry goes on a sorted chain: after the last entry whose bytes, from the sort item on, are no higher.
+// Where an entry goes on a sorted chain in the first catalog format: after the last entry whose bytes, from the sort
+// item on, are no higher.
 #include "image/emulator/store/sql_writer/written_table.h"
 
 namespace tf {
@@ -46,7 +47,8 @@ ChainTail tailBeyond(WrittenTable& detail, std::size_t path, const Cell& key, By
 }  // namespace
 
 bool keepsSortedPlaces(const WrittenTable& detail, std::size_t path) {
-  return detail.set().paths[path].sortField && detail.table().links[path].placeColumn;
+  const Link& link = detail.table().links[path];
+  return detail.set().paths[path].sortField && link.placeColumn && !link.sortField;
 }
 
 std::int64_t freeSortedPlace(WrittenTable& detail, std::size_t path, const Cell& key, Bytes entry,

@@ -2,6 +2,8 @@
 #include <set>
 
 #include "core/base/text.h"
+#include "core/dialects/chain_keeping.h"
+#include "image/emulator/store/sql_writer/pipelined_writer.h"
 #include "image/emulator/store/sql_writer/write_transactions.h"
 #include "image/emulator/store/sql_writer/written_table.h"
 #include "image/mapping/plan_draft.h"
@@ -65,6 +67,50 @@ class SqlEntryWriter final : public EntryWriter {
   RecordNumber put(SetNumber number, Bytes entry, RecordChoice choice, const BeforeCommit& last) override {
     WrittenTable& set = tableToChange(number);
     RowImage image = set.image(entry);
+    RecordNumber record = RecordNumber::None;
+    change(set, [&] { record = putOnce(set, image, entry, choice, last); });
+    return record;
+  }
+
+  void update(SetNumber number, RecordNumber record, Bytes given, const std::vector<FieldNumber>& fields,
+              const BeforeCommit& last) override {
+    WrittenTable& set = tableToChange(number);
+    change(set, [&] { updateOnce(set, record, given, fields, last); });
+  }
+
+  void erase(SetNumber number, RecordNumber record, const BeforeCommit& last) override {
+    WrittenTable& set = tableToChange(number);
+    change(set, [&] { eraseOnce(set, record, last); });
+  }
+
+  std::optional<AddedEntry> putAtOnce(SetNumber set, Bytes entry, RecordChoice choice,
+                                      std::optional<PathNumber> path) override {
+    return base_.locksRows ? pipelineFor(tableToChange(set)).put(entry, choice, path) : std::nullopt;
+  }
+
+  bool updateAtOnce(SetNumber set, RecordNumber record, Bytes before, Bytes after,
+                    const std::vector<FieldNumber>& fields) override {
+    return base_.locksRows && pipelineFor(tableToChange(set)).update(record, before, after, fields);
+  }
+
+  bool eraseAtOnce(SetNumber set, RecordNumber record, Bytes before) override {
+    return base_.locksRows && pipelineFor(tableToChange(set)).erase(record, before);
+  }
+
+ private:
+  template <class Attempt>
+  void change(WrittenTable& set, Attempt attempt) {
+    if (!base_.locksRows) return attempt();
+    retryAfterRaces(base_, attempt);
+    pipelineFor(set).noteLongerWay();
+  }
+
+  PipelinedWriter& pipelineFor(WrittenTable& set) {
+    const CallSql& calls = *base_.target->dialect().chainKeeping()->callSql();
+    return pipelines_.try_emplace(set.table().id, base_, calls, upkeeper_, set).first->second;
+  }
+
+  RecordNumber putOnce(WrittenTable& set, RowImage& image, Bytes entry, RecordChoice choice, const BeforeCommit& last) {
     ChangeScope scope(base_, Reach::Chains);
     if (set.set().isMaster()) requireNewKey(set, image, entry);
     PathIndexes paths(set.table().links.size());
@@ -78,18 +124,27 @@ class SqlEntryWriter final : public EntryWriter {
     const RecordNumber record = insertRow(set, image, choice);
     completeMasters(set, lacking, image, entry);
     set.upkeep(UpkeepStep::Advance, {.record = record});
-    requireStored(set, record, entry);
+    const PresentRow stored = requireStored(set, record, entry);
+    for (const std::size_t path : paths) {
+      const std::optional<FieldId>& sortField = set.table().links[path].sortField;
+      if (!sortField) continue;
+      placeByBytes(set, path, stored, entry,
+                   image.keepsBytesOf(set.table(), *sortField) ? Placed::Doubtfully : Placed::AfterEquals);
+    }
     conclude(scope, record, last);
     return record;
   }
 
-  void update(SetNumber number, RecordNumber record, Bytes given, const std::vector<FieldNumber>& fields,
-              const BeforeCommit& last) override {
-    WrittenTable& set = tableToChange(number);
-    const bool mayRelink = std::ranges::any_of(set.set().paths, [&](const Path& path) {
-      return std::ranges::any_of(fields, [&](FieldNumber f) { return f == path.searchField || f == path.sortField; });
-    });
-    ChangeScope scope(base_, mayRelink ? Reach::Chains : Reach::OneRow);
+  void updateOnce(WrittenTable& set, RecordNumber record, Bytes given, const std::vector<FieldNumber>& fields,
+                  const BeforeCommit& last) {
+    PathIndexes relinked;
+    for (std::size_t i = 0; i < set.set().paths.size(); ++i) {
+      const Path& path = set.set().paths[i];
+      if (std::ranges::any_of(fields, [&](FieldNumber f) { return f == path.searchField || f == path.sortField; }))
+        relinked.push_back(i);
+    }
+    ChangeScope scope(base_, relinked.empty() ? Reach::OneRow : Reach::Chains);
+    for (const std::size_t path : relinked) lockChain(set, path, given);
     const PresentRow row = rowToUpdate(set, record, scope);
     ByteBuffer entry = row.entry;
     for (const FieldNumber field : fields) {
@@ -103,8 +158,7 @@ class SqlEntryWriter final : public EntryWriter {
     conclude(scope, record, last);
   }
 
-  void erase(SetNumber number, RecordNumber record, const BeforeCommit& last) override {
-    WrittenTable& set = tableToChange(number);
+  void eraseOnce(WrittenTable& set, RecordNumber record, const BeforeCommit& last) {
     ChangeScope scope(base_, Reach::Chains);
     if (set.set().isMaster() && !set.upkeep(UpkeepStep::FindChild, {.record = record}).empty())
       throw Refusal(ConditionWord::ChainsNotEmpty);
@@ -114,7 +168,16 @@ class SqlEntryWriter final : public EntryWriter {
     conclude(scope, record, last);
   }
 
- private:
+  // Whoever makes room on a sorted chain locks the chain and then its rows, so this keeps to that order.
+  static void lockChain(WrittenTable& detail, std::size_t path, Bytes entry) {
+    const Link& link = detail.table().links[path];
+    const Column& column = detail.table().columns[link.column];
+    if (!link.sortField || !detail.mayRead(fieldOf(column))) return;
+    ColumnCodec codec(column.stored);
+    const Cell key = codec.valueIn(entry);
+    if (!key.isNull()) detail.upkeep(UpkeepStep::Lock, {.value = key}, link.column);
+  }
+
   static void conclude(ChangeScope& scope, RecordNumber record, const BeforeCommit& last) {
     if (last) last(record);
     scope.commit();
@@ -196,13 +259,9 @@ class SqlEntryWriter final : public EntryWriter {
     }
   }
 
-  // A detail that was left out of the migration may still have entries with the key.
   void pruneMaster(const WrittenTable& detail, std::size_t path, const Cell& key) {
-    const TableId parent = detail.table().links[path].parent;
-    WrittenTable* master = findTable(parent);
-    if (master != nullptr && master->set().kind == SetKind::Automatic &&
-        base_.catalog.plan.childrenOf(parent).size() >= master->set().chainHeads)
-      master->upkeep(UpkeepStep::Prune, {.value = key});
+    const Link& link = detail.table().links[path];
+    if (detail.prunes(link)) findTable(link.parent)->upkeep(UpkeepStep::Prune, {.value = key});
   }
 
   void rewrite(WrittenTable& set, const PresentRow& row, Bytes entry, const std::vector<ColumnIndex>& columns) {
@@ -213,14 +272,14 @@ class SqlEntryWriter final : public EntryWriter {
       const Path& path = set.set().paths[index];
       const bool moves = std::ranges::count(columns, set.table().links[index].column) > 0;
       if (moves) moved.push_back(index);
-      if (path.sortField && keepsSortedPlaces(set, index) && (moves || differsIn(set, *path.sortField, row, entry)))
-        resorted.push_back(index);
+      if (path.sortField && (moves || differsIn(set, *path.sortField, row, entry))) resorted.push_back(index);
     }
     const PathIndexes lacking = checkMasters(set, moved, image, entry);
     updateRow(set, row.record, image, columns);
     completeMasters(set, lacking, image, entry);
     for (const std::size_t path : moved) pruneMaster(set, path, row.values[set.table().links[path].column].cell());
     for (const std::size_t path : resorted) {
+      if (!keepsSortedPlaces(set, path)) continue;
       const ColumnIndex column = set.table().links[path].column;
       if (!set.mayRead(set.set().paths[path].searchField)) {
         throw Refusal(ConditionWord::SqlFailure, fmt::format("this logon may not read {}, so it cannot sort that chain",
@@ -231,12 +290,16 @@ class SqlEntryWriter final : public EntryWriter {
       set.upkeep(UpkeepStep::Place, {.record = row.record, .first = place, .value = key}, column);
     }
     if (!moved.empty() || !resorted.empty()) set.upkeep(UpkeepStep::Advance, {.record = row.record});
-    requireStored(set, row.record, entry);
+    const PresentRow stored = requireStored(set, row.record, entry);
+    for (const std::size_t path : resorted) {
+      if (set.table().links[path].sortField) placeByBytes(set, path, stored, entry, Placed::Doubtfully);
+    }
   }
 
   SqlBase& base_;
   Upkeeper upkeeper_;
   std::map<TableId, WrittenTable> tables_;
+  std::map<TableId, PipelinedWriter> pipelines_;
   bool triedLog_ = false;
   bool startedLog_ = false;
 };

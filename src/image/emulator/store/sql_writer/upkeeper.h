@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <tuple>
 
 #include "core/dialects/upkeep.h"
 #include "image/emulator/store/sql_base.h"
@@ -26,16 +27,27 @@ class Upkeeper {
   // Empty if the task gives no text.
   std::string run(const UpkeepTask& task, const UpkeepArguments& arguments);
 
+  // What run() would run. The text is the upkeeper's, and the parameters borrow from it and from the arguments.
+  struct Bound {
+    const std::string* sql;
+    std::vector<Cell> parameters;
+  };
+  std::vector<Bound> bind(const UpkeepTask& task, const UpkeepArguments& arguments);
+
  private:
   // The engines take only the parameters that a statement uses, numbered from 1.
   struct Renumbered {
     std::string sql;
     std::vector<std::size_t> arguments;
   };
-  const std::vector<Renumbered>& statementsOf(const UpkeepTask& task);
+  struct Known {
+    std::string name;
+    std::vector<Renumbered> statements;
+  };
+  const Known& known(const UpkeepTask& task);
 
   SqlBase& base_;
-  std::map<std::string, std::vector<Renumbered>> statements_;
+  std::map<std::tuple<UpkeepStep, const Table*, ColumnIndex>, Known> known_;
 };
 
 }  // namespace tf

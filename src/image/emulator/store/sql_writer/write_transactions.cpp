@@ -2,10 +2,27 @@
 
 #include <algorithm>
 
+#include "core/dialects/call_sql.h"
+#include "core/dialects/chain_keeping.h"
 #include "core/target/lock_table.h"
+#include "image/emulator/store/row_waits.h"
 #include "image/emulator/store/writers_lock.h"
 
 namespace tf {
+namespace {
+
+const std::string kSavepoint = "SAVEPOINT ot_call";
+const std::string kRelease = "RELEASE ot_call";
+
+Refusal deadlockOf(const Error& error) { return Refusal(ConditionWord::Deadlock, error.what()); }
+
+// Commits, and then tells the readers, in one round trip.
+void commitAndAnnounce(const SqlBase& base, Transaction& transaction, std::span<const Command> before) {
+  const std::string announcement = base.session->announcementSql(base.catalog.schema);
+  transaction.commit(before, std::array{Command{announcement, {}, true}});
+}
+
+}  // namespace
 
 // A dynamic transaction over one or more opens, which it borrows. Those with the same Identity share a connection until
 // it ends.
@@ -19,8 +36,9 @@ class JointTransaction final : public DynamicTransaction {
   void commit() override;
   // Call it before each change.
   void takeWritersLocks();
-  // The engine has lost the earlier changes, so that nothing more can be changed or committed.
-  void markLost() { lost_ = true; }
+  // Call one of these after each change.
+  void noteChange() { hasChanges_ = true; }
+  void undoChange(Connection& connection) noexcept;
 
  private:
   struct Member {
@@ -36,10 +54,13 @@ class JointTransaction final : public DynamicTransaction {
 
   static void extendLocksToHost(const Member& member);
   void requireIntact() const;
+  void commitOnlyBase(const Member& member);
   void end() noexcept;
 
   std::vector<Member> members_;
   bool hasWritersLocks_ = false;
+  bool hasChanges_ = false;
+  // The engine has lost the earlier changes, so that nothing more can be changed or committed.
   bool lost_ = false;
 };
 
@@ -81,13 +102,17 @@ void JointTransaction::extendLocksToHost(const Member& member) {
 void JointTransaction::takeWritersLocks() {
   requireIntact();
   if (hasWritersLocks_) return;
-  for (const Member& member : members_) refuseSelfDeadlock(*member.base, this);
+  for (const Member& member : members_) {
+    if (!member.base->locksRows) refuseSelfDeadlock(*member.base, this);
+  }
   const auto excludeEachOther = [](const Member& left, const Member& right) {
-    return writersLockName(*left.base) == writersLockName(*right.base) && left.host != right.host;
+    return !left.base->locksRows && writersLockName(*left.base) == writersLockName(*right.base) &&
+           left.host != right.host;
   };
   if (std::ranges::adjacent_find(members_, excludeEachOther) != members_.end())
     throw Refusal(ConditionWord::Deadlock, "the transaction has two opens of one base under different class roles");
   for (const Member& member : members_) {
+    if (member.base->locksRows) continue;
     awaitWritersLock(*member.base, members_[member.host].transaction);
     extendLocksToHost(member);
     noteWritersLockHeld(*member.base, *this);
@@ -95,17 +120,45 @@ void JointTransaction::takeWritersLocks() {
   hasWritersLocks_ = true;
 }
 
+// The plan's test also fails if the transaction has, for which the server would answer COMMIT with no error.
+void JointTransaction::commitOnlyBase(const Member& member) {
+  SqlBase& base = *member.base;
+  const std::string check = "SELECT " + base.target->dialect().chainKeeping()->callSql()->failUnless(fmt::format(
+                                            "({}) = $1", base.session->planVersionSql(base.catalog.schema)));
+  const std::array version = textRow(base.session->planVersion());
+  try {
+    const RowWaits waits(base);
+    commitAndAnnounce(base, *member.transaction, std::array{Command{check, version}});
+  } catch (const Error& error) {
+    end();
+    if (error.cause() == Error::Cause::Deadlock) throw deadlockOf(error);
+    throw;
+  }
+  end();
+}
+
 void JointTransaction::commit() {
   requireIntact();
+  if (members_.size() == 1 && members_[0].base->locksRows && hasChanges_) return commitOnlyBase(members_[0]);
   // Whatever can fail should do so before any base commits.
   for (const Member& member : members_) {
     if (member.transaction) member.base->session->prepareCommit(*member.own);
     if (hasWritersLocks_) member.base->planWatch.check(*member.base);
+    if (hasChanges_ && member.base->locksRows)
+      member.base->session->announceChange(*member.base->connection, member.base->catalog.schema);
   }
   for (const Member& member : members_) {
     if (member.transaction) member.transaction->commit();
   }
   end();
+}
+
+void JointTransaction::undoChange(Connection& connection) noexcept {
+  try {
+    connection.executeAll({"ROLLBACK TO ot_call", kRelease});
+  } catch (const std::exception&) {
+    lost_ = true;
+  }
 }
 
 void JointTransaction::end() noexcept {
@@ -125,7 +178,11 @@ std::unique_ptr<DynamicTransaction> beginTransaction(const std::vector<SqlBase*>
 ChangeScope::ChangeScope(SqlBase& base, Reach reach) : base_(base) {
   if (base.transaction != nullptr) {
     base.transaction->takeWritersLocks();
-    base.connection->execute("SAVEPOINT ot_call");
+    base.connection->execute(kSavepoint);
+    return;
+  }
+  if (base.locksRows) {
+    own_ = base.session->beginUnlocked(*base.connection);
     return;
   }
   refuseSelfDeadlock(base);
@@ -140,23 +197,64 @@ void ChangeScope::takeWritersLock() {
 }
 
 ChangeScope::~ChangeScope() {
-  if (own_ || committed_) return;
-  try {
-    base_.connection->executeAll({"ROLLBACK TO ot_call", "RELEASE ot_call"});
-  } catch (const std::exception&) {
-    base_.transaction->markLost();
-  }
+  if (!own_ && !committed_) base_.transaction->undoChange(*base_.connection);
 }
 
 void ChangeScope::commit() {
   base_.planWatch.check(base_);
-  base_.session->announceChange(*base_.connection, base_.catalog.schema);
-  if (own_) {
-    own_->commit();
+  if (!base_.locksRows) base_.session->announceChange(*base_.connection, base_.catalog.schema);
+  if (!own_) {
+    base_.connection->execute(kRelease);
+    base_.transaction->noteChange();
+  } else if (base_.locksRows) {
+    commitAndAnnounce(base_, *own_, {});
   } else {
-    base_.connection->execute("RELEASE ot_call");
+    own_->commit();
   }
   committed_ = true;
+}
+
+std::optional<Results> tryAsOneChange(SqlBase& base, const std::vector<Command>& commands) {
+  JointTransaction* const transaction = base.transaction;
+  const std::string announcement = transaction == nullptr ? base.session->announcementSql(base.catalog.schema) : "";
+  std::vector<Command> all;
+  all.reserve(commands.size() + 2);
+  if (transaction != nullptr) {
+    transaction->takeWritersLocks();
+    all.push_back({kSavepoint, {}});
+  }
+  for (const Command& command : commands) all.push_back(command);
+  all.push_back(transaction != nullptr ? Command{kRelease, {}} : Command{announcement, {}, true});
+  try {
+    const RowWaits waits(base);
+    Results results = base.connection->pipeline(all);
+    if (transaction == nullptr) return results;
+    transaction->noteChange();
+    results.erase(results.begin());
+    return results;
+  } catch (const Error& error) {
+    // The server may have committed before it went.
+    if (error.cause() == Error::Cause::ConnectionLost) throw;
+    if (transaction == nullptr) return std::nullopt;
+    transaction->undoChange(*base.connection);
+    if (error.cause() == Error::Cause::Deadlock) throw deadlockOf(error);
+    return std::nullopt;
+  }
+}
+
+// Outside a dynamic transaction, a call that has been undone holds no row, so the others can go on.
+void retryAfterRaces(SqlBase& base, const std::function<void()>& attempt) {
+  constexpr int kMostTries = 4;
+  for (int tries = 1;; ++tries) {
+    try {
+      const RowWaits waits(base);
+      return attempt();
+    } catch (const Error& error) {
+      const bool isDeadlock = error.cause() == Error::Cause::Deadlock;
+      if (isDeadlock && (base.transaction != nullptr || tries == kMostTries)) throw deadlockOf(error);
+      if (!isDeadlock && (error.cause() != Error::Cause::DataRefused || tries == kMostTries)) throw;
+    }
+  }
 }
 
 }  // namespace tf

@@ -1,5 +1,5 @@
-// Makes one call's change atomic, and takes the writers' lock for it. A dynamic transaction takes the locks of all its
-// bases at its first change, in one order for every process, and keeps them to its end.
+// Makes one call's change atomic, and takes the writers' lock for it unless the base locks rows. A dynamic transaction
+// takes the locks of all its bases at its first change, in one order for every process, and keeps them to its end.
 #pragma once
 
 #include "image/emulator/store/sql_base.h"
@@ -17,6 +17,7 @@ class ChangeScope {
   ChangeScope& operator=(const ChangeScope&) = delete;
   ~ChangeScope();
 
+  // Also true where there is no such lock to wait for.
   [[nodiscard]] bool hasWritersLock() const { return hasWritersLock_; }
   // For a change to one row that finds the row locked by another writer.
   void takeWritersLock();
@@ -30,5 +31,13 @@ class ChangeScope {
   bool hasWritersLock_ = true;
   bool committed_ = false;
 };
+
+// These two are for a base that locks rows. They throw a Refusal for a deadlock within a dynamic transaction, which
+// trying again could not end.
+
+// Runs the commands as one change, in one round trip. Nothing if one of them has failed, and all is then undone.
+std::optional<Results> tryAsOneChange(SqlBase& base, const std::vector<Command>& commands);
+// `attempt` has a ChangeScope. It is run again if another writer has got in its way, so that it sees what that one did.
+void retryAfterRaces(SqlBase& base, const std::function<void()>& attempt);
 
 }  // namespace tf

@@ -1,16 +1,46 @@
 #include "image/emulator/store/sql_writer/written_table.h"
 
 #include "core/base/text.h"
+#include "core/dialects/call_sql.h"
+#include "core/dialects/chain_keeping.h"
 #include "image/mapping/plan_draft.h"
 
 namespace tf {
 
 WrittenTable::WrittenTable(SqlBase& base, Upkeeper& upkeeper, const Table& table)
-    : base_(base), upkeeper_(upkeeper), table_(table), name_(base.qualified(table)), codec_(table) {
+    : base_(base),
+      upkeeper_(upkeeper),
+      table_(table),
+      name_(base.qualified(table)),
+      codec_(table),
+      tieQueries_(table.links.size()) {
   std::vector<std::string> names;
   for (const Column& column : table.columns)
     names.push_back(!column.showsField() || mayRead(fieldOf(column)) ? column.name : "NULL");
-  readableColumns_ = join(names, ", ");
+  selectRows_ = fmt::format("SELECT {} FROM {} WHERE ", join(names, ", "), name_);
+  selectKept_ =
+      fmt::format("SELECT SEQ_NO, COLUMN_NAME, HELD_AS_ZERO, STORED_BYTES FROM {} WHERE TABLE_NAME = '{}' AND SEQ_NO ",
+                  base.qualified(catalogTable(CatalogTable::Kept)), table.name);
+  rowSql_ = fmt::format("{}{} = CAST($1 AS bigint)", selectRows_, sequenceName());
+  keptSql_ = selectKept_ + "= CAST($1 AS bigint)";
+
+  std::vector<std::string> marks;
+  for (ColumnIndex i = 0; i < table.columns.size(); ++i) marks.push_back(fmt::format("${}", i + 1));
+  insertSql_ = fmt::format("INSERT INTO {0} ({1}) VALUES ({2}) ON CONFLICT ({3}) DO NOTHING RETURNING {3}", name_,
+                           columnList(table), join(marks, ", "), sequenceName());
+  if (!base.locksRows) return;
+  std::vector<TableId> pruned;
+  for (const Link& link : table.links) {
+    if (prunes(link)) pruned.push_back(link.parent);
+  }
+  askForUpkeep_ = " AND " + base.target->dialect().chainKeeping()->callSql()->withUpkeep(pruned);
+}
+
+// A detail that was left out of the migration may still have entries with the key.
+bool WrittenTable::prunes(const Link& link) const {
+  const Plan& plan = base_.catalog.plan;
+  return hasAutomaticParent(plan, link) &&
+         plan.childrenOf(link.parent).size() >= base_.catalog.model.set(SetNumber{raw(link.parent)}).chainHeads;
 }
 
 const Set& WrittenTable::set() const { return base_.catalog.model.set(setOf(table_)); }
@@ -21,20 +51,24 @@ std::string WrittenTable::upkeep(UpkeepStep step, const UpkeepArguments& argumen
   return upkeeper_.run({step, &table_, column}, arguments);
 }
 
-void WrittenTable::keep(RecordNumber record, const BytesToKeep& bytes) {
-  upkeep(UpkeepStep::Keep, {.record = record,
-                            .first = bytes.value.heldAsZero ? 1 : 0,
-                            .value = Cell::ofText(kDepartureNames.of(bytes.reason)),
-                            .column = table_.columns[bytes.value.column].name,
-                            .bytes = bytes.value.bytes});
+UpkeepArguments WrittenTable::toKeep(RecordNumber record, const BytesToKeep& bytes) const {
+  return {.record = record,
+          .first = bytes.value.heldAsZero ? 1 : 0,
+          .value = Cell::ofText(kDepartureNames.of(bytes.reason)),
+          .column = table_.columns[bytes.value.column].name,
+          .bytes = bytes.value.bytes};
 }
 
 std::vector<PresentRow> WrittenTable::rows(const std::string& selection, Row parameters) {
+  return read(selectRows_ + selection,
+              fmt::format("{}IN (SELECT {} FROM {} WHERE {})", selectKept_, sequenceName(), name_, selection),
+              parameters);
+}
+
+std::vector<PresentRow> WrittenTable::read(const std::string& rowSql, const std::string& keptSql, Row parameters) {
   Connection& connection = *base_.connection;
-  const std::string from = fmt::format("FROM {} WHERE {}", name_, selection);
   std::vector<PresentRow> found;
-  for (const auto rows = connection.query(fmt::format("SELECT {} {}", readableColumns_, from), parameters);
-       rows->next();) {
+  for (const auto rows = connection.query(rowSql, parameters); rows->next();) {
     PresentRow& row = found.emplace_back();
     row.record = static_cast<RecordNumber>(rows->row()[table_.sequenceColumn()].integer());
     for (const Cell& cell : rows->row()) row.values.emplace_back(cell);
@@ -42,10 +76,6 @@ std::vector<PresentRow> WrittenTable::rows(const std::string& selection, Row par
   if (found.empty()) return found;
 
   std::map<std::int64_t, std::vector<KeptValue>> kept;
-  const std::string keptSql = fmt::format(
-      "SELECT SEQ_NO, COLUMN_NAME, HELD_AS_ZERO, STORED_BYTES FROM {} WHERE TABLE_NAME = '{}' AND SEQ_NO IN (SELECT {} "
-      "{})",
-      base_.qualified(catalogTable(CatalogTable::Kept)), table_.name, sequenceName(), from);
   for (const auto rows = connection.query(keptSql, parameters); rows->next();) {
     const Row row = rows->row();
     const auto column = std::ranges::find(table_.columns, row[1].text(), &Column::name) - table_.columns.begin();
@@ -66,9 +96,11 @@ std::vector<PresentRow> WrittenTable::rows(const std::string& selection, Row par
 }
 
 std::optional<PresentRow> WrittenTable::lockedRow(RecordNumber record, LockedRows locked) {
-  std::vector<PresentRow> found =
-      rows(fmt::format("{} = CAST($1 AS bigint){}", sequenceName(), base_.session->rowLockClause(locked)),
-           std::array{Cell::ofInteger(raw(record))});
+  return rowBy(rowSql_ + std::string(base_.session->rowLockClause(locked)), record);
+}
+
+std::optional<PresentRow> WrittenTable::rowBy(const std::string& sql, RecordNumber record) {
+  std::vector<PresentRow> found = read(sql, keptSql_, std::array{Cell::ofInteger(raw(record))});
   if (found.empty()) return std::nullopt;
   return std::move(found[0]);
 }
