@@ -1,5 +1,5 @@
-// read_loops libot|select forward|backward [MASTER ITEM]: reads all of SELECTIONS in the MUSIC that OT_TARGET names,
-// serially or chain by chain, and prints a count and a digest.
+// read_loops libot|bare|select forward|backward [MASTER ITEM]: reads all of SELECTIONS in the MUSIC that OT_TARGET
+// names, serially or chain by chain, and prints a count and a digest. `bare` is libot without the chain status.
 #include "read_loops.h"
 
 #include <cstdlib>
@@ -33,6 +33,12 @@ class MusicCalls {
     succeeded(0);
   }
 
+  void ignoreChainStatus() {
+    constexpr short kIgnoreChainStatus = 90;
+    DBCONTROL(base_.data(), "SELECTIONS;", &kIgnoreChainStatus, &status_);
+    succeeded(0);
+  }
+
   void readSelections(short mode, ReadTally& tally) {
     for (Selection entry; get("SELECTIONS;", mode, "@;", &entry);) tally.add(status_.record, entry);
   }
@@ -48,11 +54,12 @@ class MusicCalls {
   ot_status status_{};
 };
 
-ReadTally readThroughLibot(const ReadLoop& loop) {
+ReadTally readThroughLibot(const ReadLoop& loop, bool isBare) {
   constexpr short kSerial = 2;
   constexpr short kChained = 5;
   const auto mode = static_cast<short>((loop.item.empty() ? kSerial : kChained) + (loop.backward ? 1 : 0));
   MusicCalls calls;
+  if (isBare) calls.ignoreChainStatus();
   ReadTally tally;
   if (loop.item.empty()) {
     calls.readSelections(mode, tally);
@@ -70,10 +77,10 @@ ReadTally readThroughLibot(const ReadLoop& loop) {
 ReadTally runLoop(const std::vector<std::string>& arguments) {
   const char* target = std::getenv("OT_TARGET");
   if (target == nullptr || (arguments.size() != 2 && arguments.size() != 4))
-    throw usageError("usage: OT_TARGET=... read_loops libot|select forward|backward [MASTER ITEM]");
+    throw usageError("usage: OT_TARGET=... read_loops libot|bare|select forward|backward [MASTER ITEM]");
   const bool chained = arguments.size() == 4;
   const ReadLoop loop{target, chained ? arguments[2] : "", chained ? arguments[3] : "", arguments[1] == "backward"};
-  if (arguments[0] == "libot") return readThroughLibot(loop);
+  if (arguments[0] != "select") return readThroughLibot(loop, arguments[0] == "bare");
   return loop.target.starts_with("postgresql:") ? selectFromPostgresql(loop) : selectFromSqlite(loop);
 }
 

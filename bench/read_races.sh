@@ -1,16 +1,16 @@
 # shellcheck shell=bash disable=SC2154 # The harness sets the variables.
-# DBGET with full status, against a hand-written loop over one prepared SELECT for the set or for each chain.
-by_libot() { OT_TARGET=$target read_loops libot "${loop[@]}" >libot.tally; }
+# DBGET against a hand-written loop over one prepared SELECT for the set or for each chain.
+by_libot() { OT_TARGET=$target read_loops "$calls" "${loop[@]}" >libot.tally; }
 by_select() { OT_TARGET=$target read_loops select "${loop[@]}" >select.tally; }
 
-# race_loop LABEL [MASTER ITEM]
+# race_loop LABEL libot|bare GOAL [MASTER ITEM]
 race_loop() {
-  local direction loop
+  local direction loop calls=$2
   for direction in forward backward; do
-    loop=("$direction" "${@:2}")
+    loop=("$direction" "${@:4}")
     race true by_libot by_select
     cmp libot.tally select.tally
-    ratio "$engine: $1, $direction" by_libot by_select 1.5
+    ratio "$engine: $1, $direction" by_libot by_select "$3"
   done
 }
 

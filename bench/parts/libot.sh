@@ -20,8 +20,8 @@ race_lengths() {
 }
 
 race_chains() {
-  race_loop "DBGET on chains of 20" ALBUMS ALBUMCODE
-  race_loop "DBGET on chains of 400" COMPOSERS COMPOSERNAME
+  race_loop "DBGET on chains of 20" libot 1.5 ALBUMS ALBUMCODE
+  race_loop "DBGET on chains of 400" libot 1.5 COMPOSERS COMPOSERNAME
   race_lengths
 }
 on_each_engine race_chains

@@ -3,5 +3,8 @@
 # shellcheck source=bench/read_races.sh
 source "$project/bench/read_races.sh"
 
-race_serial() { race_loop "serial DBGET"; }
+race_serial() {
+  race_loop "serial DBGET" libot 1.7
+  race_loop "serial DBGET, no chain status" bare 1.2
+}
 on_each_engine race_serial

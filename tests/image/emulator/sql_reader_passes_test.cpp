@@ -100,7 +100,8 @@ TEST_P(SqlPasses, GiveWhatDirectedReadsDoEvenWithoutThePathsIndex) {
 TEST_P(SqlPasses, ApplyKeptBytesThatCameAfterTheOpen) {
   loadDetail("X2", {"AA"}, 300);
   target.query("UPDATE D SET V = 1 WHERE IMAXSOFT13_SEQ_NO = 250");
-  EntryQuery query(*base, detail(), {true, true});
+  NearKeys nearKeys(*base);
+  EntryQuery query(*base, detail(), {true, true}, nearKeys);
   EntryBatch batch;
   ASSERT_TRUE(query.sweep(Cell::ofInteger(249), Direction::Forward, 2, batch));
   EXPECT_EQ(batch.size(), 2);
@@ -136,7 +137,7 @@ TEST_P(SqlPasses, ReportABadRowAndCanBeTriedAgain) {
   loadDetail("X2", {"AA"}, 300);
   target.query("UPDATE D SET V = 100 WHERE IMAXSOFT13_SEQ_NO = 250");
   EXPECT_TRUE(passTo(249).starts_with("249 "));
-  EXPECT_TRUE(throws([&] { passTo(250); }, ExitCode::UnreadableInput, {"SEQ_NO 250", "V does not fit"}));
+  EXPECT_TRUE(contains(passTo(250), {"SEQ_NO 250", "V does not fit"}));
   target.query("UPDATE D SET IMAXSOFT13_SEQ_NO = 3000000000 WHERE IMAXSOFT13_SEQ_NO = 250");
   EXPECT_TRUE(throws([&] { passTo(300); }, ExitCode::UnreadableInput, {"3000000000", "no record number"}));
   target.query("DELETE FROM D WHERE IMAXSOFT13_SEQ_NO = 3000000000");

@@ -38,9 +38,10 @@ class SqlReaderTest : public EngineTest {
   std::string name_;
 };
 
-// "record backward forward bytes", or "none".
+// "record backward forward bytes", or why an item cannot be shown, or "none".
 inline std::string shown(const std::optional<FoundEntry>& entry) {
   if (!entry) return "none";
+  if (!entry->unfit.empty()) return entry->unfit.front().cause;
   return fmt::format("{} {} {} {}", entry->record, entry->backward, entry->forward, asText(entry->bytes));
 }
 

@@ -65,15 +65,14 @@ TEST_P(SqlReadValues, TextKeysAreListedInTheOrderOfTheirBytes) {
   EXPECT_EQ(listedKeys(*reader, {.low = boundAt("A\xC5", false)}), "A\xC8|B ");
 }
 
-TEST_P(SqlReadValues, AValueThatNoLongerFitsFailsOnlyItsOwnRead) {
+TEST_P(SqlReadValues, AValueThatNoLongerFitsMarksOnlyItsOwnEntry) {
   load(writeDatabase(folder / "a", keyedModel("X2"), {{}, std::vector<std::string>(6, "AA01")}));
   target.query("UPDATE D SET V = 100 WHERE IMAXSOFT13_SEQ_NO = 5");
   const auto after = [&](unsigned record) {
     return shown(reader->serial(kKeyDetail, RecordNumber{record}, {}, Direction::Forward));
   };
   for (unsigned record = 0; record < 4; ++record) EXPECT_EQ(after(record), fmt::format("{} 0 0 AA01", record + 1));
-  EXPECT_TRUE(
-      throws([&] { after(4); }, ExitCode::UnreadableInput, {"D, row with IMAXSOFT13_SEQ_NO 5", "V does not fit"}));
+  EXPECT_TRUE(contains(after(4), {"D, row with IMAXSOFT13_SEQ_NO 5", "V does not fit"}));
   EXPECT_EQ(after(5), "6 0 0 AA01");
 }
 

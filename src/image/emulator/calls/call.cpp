@@ -68,6 +68,7 @@ OpenBase& Call::takeOpenAsItIs() {
   if (open_ == nullptr) throw Refusal(ConditionWord::BadBase, "this process has no open base with that id");
   describeOpen(*open_);
   if (modeParameter_ != nullptr) mode_ = loadHalfword(modeParameter_, order_);
+  if (procedure_ != Procedure::Get && open_->sql) open_->sql->planWatch.noteCallBegan();
   return *open_;
 }
 
@@ -79,7 +80,14 @@ OpenBase& Call::takeOpen() {
 
 OpenBase& Call::takeCurrentOpen() {
   OpenBase& open = takeOpen();
-  if (open.sql) open.sql->planWatch.checkIfDue(*open.sql);
+  if (!open.sql) return open;
+  SqlBase& base = *open.sql;
+  const bool reads = procedure_ == Procedure::Get || procedure_ == Procedure::Find;
+  if (reads || base.locksRows) {
+    base.planWatch.requireCurrent(base);
+  } else {
+    base.planWatch.checkIfDue(base);
+  }
   return open;
 }
 
@@ -98,9 +106,13 @@ void Call::closeOpen() { removeOpen(std::exchange(open_, nullptr)->id); }
 
 SetNumber Call::takeSet(InParameter set) {
   const SetNumber number = open_->visibleSet(set);
-  threadsLastCall.set.assign(open_->model.set(number).name);
+  const Set& taken = open_->model.set(number);
+  threadsLastCall.set.assign(taken.name);
+  ignoresChainStatus_ = !taken.isMaster() && open_->settings.ignoresChainStatus[indexOf(number)];
   return number;
 }
+
+void Call::noteCause(std::string_view cause) { threadsLastCall.cause.assign(cause); }
 
 void Call::nameBase(std::string_view name) { threadsLastCall.base.assign(name); }
 
@@ -130,6 +142,8 @@ ConditionWord Call::conditionOfRefusal(const Refusal& refusal) {
 
 // The engine may have abandoned the transaction, so none of it may be committed.
 ConditionWord Call::conditionOfStorageFailure() {
+  // Only an item that cannot be shown leaves a number there.
+  if (procedure_ == Procedure::Get) reportHalfword(2, 0);
   if (open_ == nullptr) return procedure_ == Procedure::Open ? ConditionWord::CannotOpen : ConditionWord::SqlFailure;
   if (open_->inDynamicTransaction()) {
     open_->transaction->failed = true;
@@ -169,6 +183,8 @@ void Call::finish(ConditionWord condition) noexcept {
     reportHalfword(9, mode_);
     reportHalfword(10, 0);
   }
+  // DBGET is too quick to read the clock. If it runs a query, that notes the time.
+  if (procedure_ != Procedure::Get && open_ != nullptr && open_->sql) open_->sql->planWatch.noteCallEnded();
   ThreadsLastCall& last = threadsLastCall;
   last.procedure = procedure_;
   last.mode = mode_;

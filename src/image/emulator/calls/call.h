@@ -28,13 +28,17 @@ class Call {
   OpenBase& takeOpen();
   // The same, even if its transaction can only be undone.
   OpenBase& takeOpenAsItIs();
-  // As takeOpen(), for a call that relies on the plan.
+  // As takeOpen(), for a call that relies on the plan. Where the call's own statements check the plan, this does not.
   OpenBase& takeCurrentOpen();
   // Nothing if one of them is not open.
   std::vector<OpenBase*> takeOpens(const std::vector<BaseId>& ids);
   void closeOpen();
   // Notes the set for DBEXPLAIN.
   SetNumber takeSet(InParameter set);
+  // Halfwords 5 to 10 are then zeros for that set.
+  [[nodiscard]] bool ignoresChainStatus() const { return ignoresChainStatus_; }
+  // What DBEXPLAIN adds to a condition that is returned, and not thrown.
+  static void noteCause(std::string_view cause);
   // For DBOPEN, which has no open yet.
   static void nameBase(std::string_view name);
   static void useTextsOf(const BaseConfig& config);
@@ -59,7 +63,8 @@ class Call {
     reportsEntry_ = true;
   }
 
-  void reportChain(const ChainStatus& chain) {
+  void reportChain(ChainStatus chain) {
+    if (ignoresChainStatus_) chain = {};
     storePair(status_ + 4 * kHalfword, chain.count, order_);
     storePair(status_ + 6 * kHalfword, raw(chain.backward), order_);
     storePair(status_ + 8 * kHalfword, raw(chain.forward), order_);
@@ -82,6 +87,7 @@ class Call {
   OpenMode openMode_{};
   OpenBase* open_ = nullptr;
   bool reportsEntry_ = false;
+  bool ignoresChainStatus_ = false;
 };
 
 // Throws a Refusal with 49 for a null pointer.

@@ -22,6 +22,7 @@ class Finder : SetCall {
     path_ = pathOn(field);
     if (call_.mode() >= 80) {
       requireAddress(argument, "argument");
+      if (open_.sql) open_.sql->planWatch.checkIfDue(*open_.sql);
       return findRecords(recordsMeetingCondition(open_, number_, argument));
     }
     requireSearchItem(field);
@@ -71,7 +72,8 @@ class Finder : SetCall {
   }
 
   ConditionWord findChain(PathNumber path, Bytes key) {
-    const std::optional<ChainHead> head = open_.reader->chain(number_, path, key);
+    const std::optional<ChainHead> head = call_.ignoresChainStatus() ? open_.reader->chainEnds(number_, path, key)
+                                                                     : open_.reader->chain(number_, path, key);
     if (!head) return notFound();
     const ChainStatus chain{head->count, head->last, head->first};
     found(chain, std::nullopt);
@@ -91,7 +93,7 @@ class Finder : SetCall {
     if (call_.mode() == 21 || call_.mode() == 24) {
       const RecordNumber end = path_ ? RecordNumber{kUncounted} : RecordNumber::None;
       chain = {kUncounted, end, end};
-    } else if (path_) {
+    } else if (path_ && !call_.ignoresChainStatus()) {
       chain = superChain(*path_, keys);
     }
     return found(chain, Qualified{.keys = std::move(keys)});
@@ -128,6 +130,7 @@ class Finder : SetCall {
   // A program that reads on regardless meets the end of a chain, rather than the entries of an earlier key.
   ConditionWord notFound() {
     state_.position.chain = {};
+    state_.position.knowsChain = true;
     state_.qualified.reset();
     return ConditionWord::NoEntry;
   }

@@ -38,10 +38,23 @@ class Getter {
   }
 
  private:
+  void moveTo(const FoundEntry& entry) {
+    state_.position = Position::on(entry);
+    state_.lastEntry.clear();
+    if (open_.sql) state_.syncsSeen = open_.sql->planWatch.syncsOf(number_);
+  }
+
+  // An entry that cannot be shown becomes current all the same, so that the program can read on or mend it.
   ConditionWord deliver(const std::optional<FoundEntry>& entry, ConditionWord otherwise) {
     if (!entry) return otherwise;
-    state_.position = Position::on(*entry);
-    if (updates(open_.mode)) state_.lastEntry.assign(entry->bytes.begin(), entry->bytes.end());
+    moveTo(*entry);
+    for (const UnfitItem& item : entry->unfit) {
+      if (!list_->has(item.field)) continue;
+      Call::noteCause(item.cause);
+      call_.reportEntry(raw(set_.fields[indexOf(item.field)]), entry->record);
+      return ConditionWord::SqlFailure;
+    }
+    if (updates(open_.mode) && entry->unfit.empty()) state_.lastEntry.assign(entry->bytes.begin(), entry->bytes.end());
     list_->copyToCaller(entry->bytes, buffer_);
     call_.reportEntry(list_->halfwords(), entry->record);
     call_.reportChain(state_.position.chain);
@@ -54,7 +67,20 @@ class Getter {
   }
 
   ConditionWord serial(Direction direction, ConditionWord atEnd) {
-    return deliver(reader_.serial(number_, state_.position.record, state_.path, direction), atEnd);
+    const bool skipsChain = state_.path && call_.ignoresChainStatus() && isUnlikelyToDelete();
+    const std::optional<FoundEntry> entry =
+        reader_.serial(number_, state_.position.record, skipsChain ? std::nullopt : state_.path, direction);
+    const ConditionWord condition = deliver(entry, atEnd);
+    if (entry) state_.position.knowsChain = !skipsChain;
+    return condition;
+  }
+
+  // An entry's neighbours must be known before it is deleted, and then cost a query of their own.
+  bool isUnlikelyToDelete() {
+    constexpr std::size_t kLongPass = 64;
+    if (!addsAndDeletes(open_.mode)) return true;
+    state_.serialReads = state_.position.checksLinks ? state_.serialReads + 1 : 0;
+    return state_.serialReads > kLongPass;
   }
 
   // A table can outgrow the set's capacity.
@@ -73,12 +99,14 @@ class Getter {
   }
 
   ConditionWord firstMeeting(InParameter condition) {
+    if (open_.sql) open_.sql->planWatch.checkIfDue(*open_.sql);
     Qualified& qualified =
         state_.qualified.emplace(Qualified{.records = recordsMeetingCondition(open_, number_, condition)});
     return nextQualified(qualified, Direction::Forward, ConditionWord::NoEntry);
   }
 
   ConditionWord chained(Direction direction, ConditionWord atEnd) {
+    if (!state_.learnChain(reader_, number_)) return ConditionWord::BrokenChain;
     const Position& position = state_.position;
     const RecordNumber next = direction == Direction::Forward ? position.chain.forward : position.chain.backward;
     const bool staysOnChain = state_.path && next != RecordNumber::None;
@@ -96,8 +124,7 @@ class Getter {
     const std::optional<FoundEntry> entry = reader_.onChain(number_, next, path, direction);
     if (entry && state_.position.checksLinks &&
         (direction == Direction::Forward ? entry->backward : entry->forward) != state_.position.record) {
-      state_.position = Position::on(*entry);
-      state_.lastEntry.clear();
+      moveTo(*entry);
       return ConditionWord::BrokenChain;
     }
     return deliver(entry, ConditionWord::BrokenChain);
@@ -123,8 +150,8 @@ class Getter {
     if (!qualified.records.empty()) return reader_.at(number_, qualified.records[place], state_.path);
     if (!state_.path) return reader_.byKey(number_, qualified.keys[place]);
     const PathNumber path = *state_.path;
-    const std::optional<ChainHead> head = reader_.chain(number_, path, qualified.keys[place]);
-    if (!head || head->count == 0) return std::nullopt;
+    const std::optional<ChainHead> head = reader_.chainEnds(number_, path, qualified.keys[place]);
+    if (!head || head->first == RecordNumber::None) return std::nullopt;
     return reader_.onChain(number_, direction == Direction::Forward ? head->first : head->last, path, direction);
   }
 
@@ -144,7 +171,9 @@ void dbGet(InParameter base, InParameter set, InParameter mode, OutParameter sta
            OutParameter buffer, InParameter argument) noexcept {
   Call::run(Procedure::Get, base, mode, status, [&](Call& call) {
     OpenBase& open = call.takeCurrentOpen();
-    return Getter(call, open, call.takeSet(set)).get(list, buffer, argument);
+    const ConditionWord condition = Getter(call, open, call.takeSet(set)).get(list, buffer, argument);
+    if (open.sql) open.sql->planWatch.checkIfOverdue(*open.sql);
+    return condition;
   });
 }
 

@@ -23,8 +23,9 @@ struct OpenSettings {
   bool highWaterMarkPut = false;
   bool btreeMode1 = false;
   std::uint8_t wildcard = '@';
-  // The manual's hints, by set. They are reported and change nothing.
+  // By set. It applies to details only.
   std::vector<bool> ignoresChainStatus;
+  // By set. It is reported, and changes nothing.
   std::vector<bool> readsOneDirection;
 };
 

@@ -35,6 +35,8 @@ struct Position {
   bool checksLinks = false;
   // A sync has changed the set since, so a detail's record may now hold another entry.
   bool precedesSync = false;
+  // False if the neighbours were not looked up, since the caller ignores the set's chain status.
+  bool knowsChain = true;
 
   static Position on(const FoundEntry& entry) {
     return {entry.record, {entry.synonyms, entry.backward, entry.forward}, true};
@@ -51,6 +53,18 @@ struct SetState {
   ByteBuffer lastEntry;
   std::size_t syncsSeen = 0;
   std::optional<Qualified> qualified;
+  // Entries read serially since this open last changed the set.
+  std::size_t serialReads = 0;
+
+  // Looks up the current entry's neighbours, unless they are known. False if the entry has gone.
+  bool learnChain(EntryReader& reader, SetNumber set) {
+    if (position.knowsChain) return true;
+    const std::optional<FoundEntry> entry = reader.at(set, position.record, path);
+    if (!entry) return false;
+    position.chain = {0, entry->backward, entry->forward};
+    position.knowsChain = true;
+    return true;
+  }
 
   void rewind() {
     position = {};

@@ -36,6 +36,20 @@ class TracedRows final : public RowReader {
   std::string sql_;
 };
 
+class TracedPages final : public ScanPages {
+ public:
+  // `step` runs each page's visit.
+  using Step = std::function<bool(const std::function<bool()>&)>;
+  TracedPages(std::unique_ptr<ScanPages> pages, Step step) : pages_(std::move(pages)), step_(std::move(step)) {}
+  bool visitNext(const RowVisitor& visitor) override {
+    return step_([&] { return pages_->visitNext(visitor); });
+  }
+
+ private:
+  std::unique_ptr<ScanPages> pages_;
+  Step step_;
+};
+
 class TracedConnection final : public Connection {
  public:
   TracedConnection(std::unique_ptr<Connection> inner, std::string base, Seconds slowTransaction)
@@ -59,6 +73,13 @@ class TracedConnection final : public Connection {
     return tracingFailure(base_, sql, [&] { return inner_->visit(scan, parameters, visitor); });
   }
 
+  std::unique_ptr<ScanPages> pages(OrderedScan scan, std::int64_t from) override {
+    return std::make_unique<TracedPages>(inner_->pages(scan, from), [this, sql = scan.sql()](const auto& visit) {
+      announce(sql);
+      return tracingFailure(base_, sql, visit);
+    });
+  }
+
   std::unique_ptr<RowReader> stream(const std::string& sql, Row parameters) override {
     return run(sql, [&] { return inner_->stream(sql, parameters); });
   }
@@ -78,6 +99,7 @@ class TracedConnection final : public Connection {
   bool hasIndex(std::string_view schema, std::string_view name) override { return inner_->hasIndex(schema, name); }
 
   ChangeMark changeMark(std::string_view schema) override { return inner_->changeMark(schema); }
+  void stopWatching(Haste haste) override { inner_->stopWatching(haste); }
   void favourIndexOrder() override { inner_->favourIndexOrder(); }
 
   [[nodiscard]] std::uint64_t statements() const { return statements_; }

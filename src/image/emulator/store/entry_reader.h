@@ -3,6 +3,8 @@
 #pragma once
 
 #include <optional>
+#include <span>
+#include <string>
 #include <vector>
 
 #include "rootfile/model/model.h"
@@ -10,6 +12,13 @@
 namespace tf {
 
 enum class Direction : std::uint8_t { Forward, Backward };
+
+// An item that cannot show the value which plain SQL has given its column.
+struct UnfitItem {
+  FieldNumber field{};
+  // It names the row and the column.
+  std::string cause;
+};
 
 struct FoundEntry {
   RecordNumber record = RecordNumber::None;
@@ -20,6 +29,8 @@ struct FoundEntry {
   RecordNumber forward = RecordNumber::None;
   // Of a master. Without hashing, every entry is a primary on its own.
   std::uint32_t synonyms = 0;
+  // Their bytes are blank or zero. It is valid for as long as the bytes are.
+  std::span<const UnfitItem> unfit;
 };
 
 struct ChainHead {
@@ -60,6 +71,10 @@ class EntryReader {
   virtual std::optional<FoundEntry> byKey(SetNumber master, Bytes key) = 0;
   // Nothing if the master has no such entry.
   virtual std::optional<ChainHead> chain(SetNumber detail, PathNumber path, Bytes key) = 0;
+  // The same, for a caller that has no use for the count, which may then be 0.
+  virtual std::optional<ChainHead> chainEnds(SetNumber detail, PathNumber path, Bytes key) {
+    return chain(detail, path, key);
+  }
   // The master's keys within the range, in order.
   virtual std::vector<ByteBuffer> keysIn(SetNumber master, const KeyRange& range) = 0;
   virtual SetFill fill(SetNumber set) = 0;

@@ -6,52 +6,54 @@
 namespace tf {
 
 ChainReader::ChainReader(SqlBase& base, const Table& table, PathNumber path, SetReader& set)
-    : base_(base),
-      table_(table),
-      path_(path),
-      set_(set),
-      columns_(base, table, path),
-      countSql_(fmt::format("SELECT (SELECT count(*) FROM {0} WHERE {1} = $1), "
-                            "(SELECT {2} FROM {0} WHERE {1} = $1 ORDER BY {3} LIMIT 1), "
-                            "(SELECT {2} FROM {0} WHERE {1} = $1 ORDER BY {3} DESC LIMIT 1)",
-                            columns_.table, columns_.key, columns_.sequence, columns_.place)) {}
+    : base_(base), table_(table), path_(path), set_(set), columns_(base, table, path), headQuery_(base, table, path) {}
 
-// A caller tends to read as much of this chain as it did of the last, so that much is fetched now. If the whole chain
-// comes, its length and ends are known without the query that counts it.
-ChainReader::Head ChainReader::head(Bytes key) {
+// A caller tends to read as much of this chain as it did of the last.
+std::size_t ChainReader::takeLikelyRun() {
   constexpr std::size_t kMargin = 4;
   const std::size_t lastRun = std::max(std::exchange(run_, 0), std::exchange(earlierRun_, 0));
-  stretch_ = {};
-  expected_ = RecordNumber::None;
-  const Column& column = table_.columns[table_.links.at(indexOf(path_)).column];
-  const std::optional<Value> value = keyValueOf(column, key);
-  if (!value) return {};
-  const std::array parameters{value->cell()};
-  if (lastRun == 0) return {countChain(parameters)};
+  const bool stoppedEarly = std::exchange(expected_, RecordNumber::None) != RecordNumber::None;
+  if (lastRun == 0 || (lastRun == 1 && stoppedEarly)) return lastRun;
+  return batchSizeAfter(kMargin * lastRun, table_.recordBytes);
+}
 
-  const bool isWhole = fetchEnd(parameters, batchSizeAfter(kMargin * lastRun, table_.recordBytes));
-  if (batch_.size() == 0) return {};
-  const bool spellsKey = sameBytes(batch_.bytes(0).subspan(column.stored.firstNibble / 2, key.size()), key);
-  if (!isWhole) return {countChain(parameters), spellsKey};
+// A chain that comes whole needs no query for its head. Where that query would cost a second round trip, it is sent
+// along all the same, unless the caller is going through many chains that all come whole.
+std::optional<ChainHead> ChainReader::head(Bytes key, const Cell& value, Counting counting) {
+  constexpr std::size_t kManyChains = 8;
+  const std::size_t limit = takeLikelyRun();
+  const std::array parameters{value};
+  const std::string& headSql = headQuery_.sql(counting);
+  stretch_ = {};
+  std::unique_ptr<RowReader> headRows;
+  if (limit > 0) {
+    const EntryQuery::Shape shape{EntryQuery::Shape::Kind::ChainEnd, path_, direction_, limit};
+    const auto select = [&] {
+      return RowSelection{fmt::format("t.{} = $1", columns_.key), columns_.place, direction_, limit + 1};
+    };
+    if (base_.connection->pipelines() && wholeChains_ < kManyChains) {
+      headRows = set_.query().fetchAfter(headSql, shape, select, parameters, batch_);
+    } else {
+      set_.query().fetch(shape, select, parameters, batch_);
+    }
+    stretch_ = {0, std::min(batch_.size(), limit), 0, direction_};
+    const std::optional<ChainHead> whole = headInBatch(key, limit);
+    wholeChains_ = whole ? wholeChains_ + 1 : 0;
+    if (whole) return whole;
+  }
+  if (!headRows) headRows = base_.planWatch.query(base_, headSql, parameters);
+  return headQuery_.headIn(*headRows, key);
+}
+
+// If a detail has the very bytes that were asked for, its foreign key proves that the master entry exists.
+std::optional<ChainHead> ChainReader::headInBatch(Bytes key, std::size_t limit) const {
+  const Link& link = table_.links.at(indexOf(path_));
+  if (batch_.size() == 0 || batch_.size() > limit || link.hasOrphans ||
+      !sameBytes(batch_.bytes(0).subspan(table_.columns[link.column].stored.firstNibble / 2, key.size()), key))
+    return std::nullopt;
   ChainHead chain{static_cast<std::uint32_t>(batch_.size()), batch_.record(0), batch_.record(batch_.size() - 1)};
   if (direction_ == Direction::Backward) std::swap(chain.first, chain.last);
-  return {chain, spellsKey};
-}
-
-ChainHead ChainReader::countChain(Row key) const {
-  const auto rows = base_.connection->query(countSql_, key);
-  if (!rows->next()) return {};
-  const Row row = rows->row();
-  return {static_cast<std::uint32_t>(row[0].integer()), recordNumberOf(row[1], table_), recordNumberOf(row[2], table_)};
-}
-
-bool ChainReader::fetchEnd(Row key, std::size_t limit) {
-  const auto select = [&] {
-    return RowSelection{fmt::format("t.{} = $1", columns_.key), columns_.place, direction_, limit + 1};
-  };
-  set_.query().fetch({EntryQuery::Shape::Kind::ChainEnd, path_, direction_, limit}, select, key, batch_);
-  stretch_ = {0, std::min(batch_.size(), limit), 0, direction_};
-  return batch_.size() <= limit;
+  return chain;
 }
 
 // Fetches along whichever chain the record is on now. It starts one entry before the record, to learn that neighbour.
@@ -103,6 +105,7 @@ std::optional<FoundEntry> ChainReader::read(RecordNumber record, Direction direc
 }
 
 void ChainReader::forget() {
+  wholeChains_ = 0;
   stretch_ = {};
   if (run_ > 0) earlierRun_ = std::exchange(run_, 0);
 }

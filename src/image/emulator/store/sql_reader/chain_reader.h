@@ -1,6 +1,7 @@
 // Follows one path's chains, a stretch at a time. Its owner calls forget() whenever the table may have changed.
 #pragma once
 
+#include "image/emulator/store/sql_reader/head_query.h"
 #include "image/emulator/store/sql_reader/set_reader.h"
 
 namespace tf {
@@ -10,15 +11,11 @@ class ChainReader {
  public:
   ChainReader(SqlBase& base, const Table& table, PathNumber path, SetReader& set);
 
-  struct Head {
-    ChainHead chain;
-    // An entry was seen to hold the very bytes that were asked for, and not only their SQL value.
-    bool spellsKey = false;
-  };
-  // The chain is the rows that have the key's SQL value.
-  Head head(Bytes key);
+  // The chain is the rows that have `value`. Nothing unless the master's row with that value reads as `key`.
+  std::optional<ChainHead> head(Bytes key, const Cell& value, Counting counting);
   std::optional<FoundEntry> read(RecordNumber record, Direction direction);
   void forget();
+  [[nodiscard]] bool seesMaster() const { return headQuery_.seesMaster(); }
 
  private:
   // The part of the batch that can be handed out. The batch's first and last rows are left out, since one neighbour of
@@ -32,17 +29,18 @@ class ChainReader {
   };
 
   [[nodiscard]] std::optional<std::size_t> placeInStretch(RecordNumber record) const;
-  // True if it reached the chain's far end.
-  bool fetchEnd(Row key, std::size_t limit);
+  // How many entries to fetch with a chain's head. It begins a new run.
+  std::size_t takeLikelyRun();
+  // Nothing unless the batch holds a whole chain, and proves that the master has its key.
+  [[nodiscard]] std::optional<ChainHead> headInBatch(Bytes key, std::size_t limit) const;
   void fetchFrom(RecordNumber record, std::size_t limit);
-  [[nodiscard]] ChainHead countChain(Row key) const;
 
   SqlBase& base_;
   const Table& table_;
   PathNumber path_;
   SetReader& set_;
   PathColumns columns_;
-  std::string countSql_;
+  HeadQuery headQuery_;
   EntryBatch batch_;
   Stretch stretch_;
   Direction direction_ = Direction::Forward;
@@ -50,6 +48,8 @@ class ChainReader {
   // Entries read in a row with no change between them, now and before the last change.
   std::size_t run_ = 0;
   std::size_t earlierRun_ = 0;
+  // Chains that have come whole in a row, with no change between them.
+  std::size_t wholeChains_ = 0;
 };
 
 }  // namespace tf

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/base/error.h"
-
 namespace tf {
 
 std::size_t batchSizeAfter(std::size_t run, std::size_t entryBytes) {
@@ -13,21 +11,17 @@ std::size_t batchSizeAfter(std::size_t run, std::size_t entryBytes) {
   return run < 64 ? 64 : std::clamp<std::size_t>(kMostBytes / entryBytes, 64, 2048);
 }
 
-void EntryBatch::clear() {
-  links_.clear();
-  faults_.clear();
-}
-
 MutableBytes EntryBatch::add(const Links& links, std::size_t entryBytes) {
+  if (links_.empty()) unfit_.clear();
   entryBytes_ = entryBytes;
   links_.push_back(links);
   if (bytes_.size() < size() * entryBytes) bytes_.resize(size() * entryBytes);
   return MutableBytes(bytes_).subspan((size() - 1) * entryBytes, entryBytes);
 }
 
-void EntryBatch::requireReadable(std::size_t index) const {
-  const auto fault = faults_.find(index);
-  if (fault != faults_.end()) throw inputError("{}", fault->second);
+std::span<const UnfitItem> EntryBatch::unfitOf(std::size_t index) const {
+  const auto found = unfit_.find(index);
+  return found == unfit_.end() ? std::span<const UnfitItem>() : found->second;
 }
 
 }  // namespace tf

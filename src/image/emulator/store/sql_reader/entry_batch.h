@@ -2,7 +2,6 @@
 #pragma once
 
 #include <map>
-#include <string>
 
 #include "image/emulator/store/entry_reader.h"
 
@@ -20,30 +19,33 @@ class EntryBatch {
     RecordNumber forward = RecordNumber::None;
   };
 
-  // Bytes that were handed out stay as they are until the next add().
-  void clear();
+  // Entries that were handed out stay as they are until the next add().
+  void clear() { links_.clear(); }
   // Returns the new entry's bytes, for the caller to fill.
   MutableBytes add(const Links& links, std::size_t entryBytes);
-  // The last entry cannot be rebuilt. That is an error only for a caller who gets as far.
-  void markUnreadable(const std::string& why) { faults_.try_emplace(size() - 1, why); }
+  // Of the last entry.
+  void addUnfit(UnfitItem item) { unfit_[size() - 1].push_back(std::move(item)); }
 
   [[nodiscard]] std::size_t size() const { return links_.size(); }
   [[nodiscard]] RecordNumber record(std::size_t index) const { return links_[index].record; }
   [[nodiscard]] Bytes bytes(std::size_t index) const { return Bytes(bytes_).subspan(index * entryBytes_, entryBytes_); }
-  // Throws an input error if it is unreadable.
   [[nodiscard]] FoundEntry entry(std::size_t index) const {
-    if (!faults_.empty()) requireReadable(index);
     const Links& links = links_[index];
-    return {links.record, bytes(index), links.backward, links.forward};
+    return {links.record,
+            bytes(index),
+            links.backward,
+            links.forward,
+            0,
+            unfit_.empty() ? std::span<const UnfitItem>() : unfitOf(index)};
   }
 
  private:
-  void requireReadable(std::size_t index) const;
+  [[nodiscard]] std::span<const UnfitItem> unfitOf(std::size_t index) const;
 
   std::vector<Links> links_;
   ByteBuffer bytes_;
   std::size_t entryBytes_ = 0;
-  std::map<std::size_t, std::string> faults_;
+  std::map<std::size_t, std::vector<UnfitItem>> unfit_;
 };
 
 }  // namespace tf

@@ -38,20 +38,13 @@ EntryBuilder::EntryBuilder(const Table& table, const std::vector<bool>& fields)
   }
 }
 
-std::optional<ColumnIndex> EntryBuilder::build(Row cells, std::span<const KeptValue> kept, MutableBytes entry) {
-  if (!takesEveryField_) fillBytes(entry, 0);
-  codec_.rebuild(cells, kept, entry);
-  for (const Misfit& misfit : codec_.misfits()) {
-    if (misfit.fit == Fit::Impossible) return misfit.column;
-  }
-  return unconditional_.empty() ? std::nullopt : buildUnconditional(cells, kept, entry);
-}
-
-std::optional<ColumnIndex> EntryBuilder::buildUnconditional(Row cells, std::span<const KeptValue> kept,
+const std::vector<Misfit>& EntryBuilder::buildUnconditional(Row cells, std::span<const KeptValue> kept,
                                                             MutableBytes entry) {
+  misfits_ = codec_.misfits();
   for (const bool nulls : {true, false}) {
     for (auto& [column, codec] : unconditional_) {
-      if (cells[column].isNull() == nulls && codec.rebuild(cells[column], entry) == Fit::Impossible) return column;
+      if (cells[column].isNull() == nulls && codec.rebuild(cells[column], entry) == Fit::Impossible)
+        misfits_.push_back({column, Fit::Impossible});
     }
   }
   for (auto& [column, codec] : unconditional_) {
@@ -59,7 +52,7 @@ std::optional<ColumnIndex> EntryBuilder::buildUnconditional(Row cells, std::span
       if (value.column == column) codec.restore(value.bytes, value.heldAsZero, cells[column], entry);
     }
   }
-  return std::nullopt;
+  return misfits_;
 }
 
 }  // namespace tf

@@ -1,8 +1,6 @@
 // Rebuilds an entry from only some of its table's columns. The other items are zeros.
 #pragma once
 
-#include <optional>
-
 #include "core/plan/row_codec.h"
 
 namespace tf {
@@ -14,15 +12,19 @@ class EntryBuilder {
 
   // The columns that build() needs, in the order of its cells. A kept value's column is a place in this list.
   [[nodiscard]] const std::vector<const Column*>& columns() const { return columns_; }
-  // Returns the first column whose value its item cannot hold.
-  std::optional<ColumnIndex> build(Row cells, std::span<const KeptValue> kept, MutableBytes entry);
+  // Returns the columns whose values their items cannot hold as they are. That is valid until the next call.
+  std::span<const Misfit> build(Row cells, std::span<const KeptValue> kept, MutableBytes entry) {
+    if (!takesEveryField_) fillBytes(entry, 0);
+    codec_.rebuild(cells, kept, entry);
+    return unconditional_.empty() ? codec_.misfits() : buildUnconditional(cells, kept, entry);
+  }
 
  private:
   struct Unconditional {
     ColumnIndex column;
     ColumnCodec codec;
   };
-  std::optional<ColumnIndex> buildUnconditional(Row cells, std::span<const KeptValue> kept, MutableBytes entry);
+  const std::vector<Misfit>& buildUnconditional(Row cells, std::span<const KeptValue> kept, MutableBytes entry);
 
   std::vector<const Column*> columns_;
   // Columns that apply only under a condition on a field that was not taken, so that it cannot be tested. Where several
@@ -30,6 +32,7 @@ class EntryBuilder {
   std::vector<Unconditional> unconditional_;
   bool takesEveryField_;
   RowCodec codec_;
+  std::vector<Misfit> misfits_;
 };
 
 }  // namespace tf

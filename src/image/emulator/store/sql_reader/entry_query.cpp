@@ -4,6 +4,10 @@
 #include "image/emulator/store/sql_reader/entry_query.h"
 
 #include <algorithm>
+#include <utility>
+
+#include "core/plan/misfit_cause.h"
+#include "image/mapping/plan_draft.h"
 
 namespace tf {
 namespace {
@@ -32,8 +36,8 @@ RecordNumber recordNumberOf(const Cell& sequence, const Table& table) {
   return static_cast<RecordNumber>(sequence.integer());
 }
 
-EntryQuery::EntryQuery(SqlBase& base, const Table& table, const std::vector<bool>& fields)
-    : base_(base), table_(table), builder_(table, fields), joinsKeptBytes_(table.keptValues > 0) {}
+EntryQuery::EntryQuery(SqlBase& base, const Table& table, const std::vector<bool>& fields, NearKeys& nearKeys)
+    : base_(base), table_(table), nearKeys_(nearKeys), builder_(table, fields), joinsKeptBytes_(table.keptValues > 0) {}
 
 EntryQuery::Statement EntryQuery::statementFor(const RowSelection& selection) const {
   const Dialect& dialect = base_.target->dialect();
@@ -87,38 +91,44 @@ OrderedScan EntryQuery::sweepingScan(Direction direction, std::size_t limit) con
 
 bool EntryQuery::sweep(const Cell& from, Direction direction, std::size_t limit, EntryBatch& batch) {
   if (joinsKeptBytes_) return false;
-  std::unique_ptr<Sweep> sweep = std::move(sweep_);
-  if (!sweep || sweep->reached != from.integer() || sweep->direction != direction ||
-      sweep->connection != base_.connection) {
-    sweep = std::make_unique<Sweep>(
-        Sweep{base_.connection, base_.connection->pages(sweepingScan(direction, limit), from.integer()), direction});
-  }
+  // A server reads the next page meanwhile, which a check would hold up.
+  if (!base_.connection->pipelines()) base_.planWatch.checkIfDue(base_);
+  // A dynamic transaction may lend the base another open's connection, so its pages are not kept.
+  const bool keepsPages = base_.transaction == nullptr;
+  Sweep sweep = std::exchange(sweep_, {});
+  if (!keepsPages || sweep.reached != from.integer() || sweep.direction != direction)
+    sweep = {base_.connection->pages(sweepingScan(direction, limit), from.integer()), direction};
   batch.clear();
-  if (!sweep->pages->visitNext([&](Row row) { addWithoutKeptBytes(row, false, batch); }) || batch.size() == 0)
+  if (!sweep.pages->visitNext([&](Row row) { addWithoutKeptBytes(row, false, batch); }) || batch.size() == 0)
     return false;
-  sweep->reached = raw(batch.record(batch.size() - 1));
-  sweep_ = std::move(sweep);
+  sweep.reached = raw(batch.record(batch.size() - 1));
+  if (keepsPages) sweep_ = std::move(sweep);
   return true;
 }
 
 bool EntryQuery::tryFetch(const Statement& statement, Row parameters, EntryBatch& batch) {
   batch.clear();
-  const std::unique_ptr<RowReader> rows = base_.connection->query(statement.sql, parameters);
+  return tryRead(*base_.planWatch.query(base_, statement.sql, parameters), statement.hasNeighbours, batch);
+}
+
+bool EntryQuery::tryRead(RowReader& rows, bool hasNeighbours, EntryBatch& batch) {
+  batch.clear();
   if (joinsKeptBytes_) {
-    readWithKeptBytes(*rows, statement.hasNeighbours, batch);
+    readWithKeptBytes(rows, hasNeighbours, batch);
     return true;
   }
-  while (rows->next()) {
-    const Row row = rows->row();
+  while (rows.next()) {
+    const Row row = rows.row();
     joinsKeptBytes_ = row.back().integer() != 0;
     if (joinsKeptBytes_) return false;
-    addWithoutKeptBytes(row, statement.hasNeighbours, batch);
+    addWithoutKeptBytes(row, hasNeighbours, batch);
   }
   return true;
 }
 
 void EntryQuery::addWithoutKeptBytes(Row row, bool hasNeighbours, EntryBatch& batch) {
-  if (const auto misfit = builder_.build(row, {}, addEntry(row, hasNeighbours, batch))) noteMisfit(row, *misfit, batch);
+  const std::span<const Misfit> misfits = builder_.build(row, {}, addEntry(row, hasNeighbours, batch));
+  if (!misfits.empty()) noteMisfits(row, misfits, batch);
 }
 
 // The join repeats a row for each of its kept values. Such a row's cells are copied, since the reader must move past
@@ -140,7 +150,7 @@ void EntryQuery::readWithKeptBytes(RowReader& rows, bool hasNeighbours, EntryBat
       for (; more && rows.row()[sequence] == row[sequence]; more = rows.next())
         addKeptValue(rows.row().last(kKeptValueCells));
     }
-    if (const auto misfit = builder_.build(row, kept_, entry)) noteMisfit(row, *misfit, batch);
+    noteMisfits(row, builder_.build(row, kept_, entry), batch);
     if (!hasKept) more = rows.next();
   }
 }
@@ -164,11 +174,19 @@ void EntryQuery::addKeptValue(Row kept) {
         {static_cast<ColumnIndex>(found - columns.begin()), kept[1].integer() != 0, copyOf(kept[2].bytes())});
 }
 
-// The value is left out, since the caller's class may have no right to see it.
-void EntryQuery::noteMisfit(Row row, ColumnIndex column, EntryBatch& batch) const {
-  batch.markUnreadable(fmt::format("{}, row with {} {}: the value of {} does not fit its item", table_.name,
-                                   table_.columns[table_.sequenceColumn()].name,
-                                   row[builder_.columns().size()].integer(), builder_.columns()[column]->name));
+// The cause leaves the value out, since the caller's class may have no right to see it.
+void EntryQuery::noteMisfits(Row row, std::span<const Misfit> misfits, EntryBatch& batch) {
+  for (const auto& [index, fit] : misfits) {
+    const Column& column = *builder_.columns()[index];
+    if (fit != Fit::Impossible) {
+      nearKeys_.note(table_, column, row[index], batch.bytes(batch.size() - 1));
+      continue;
+    }
+    batch.addUnfit({fieldOf(column),
+                    fmt::format("{}, row with {} {}: the value of {} does not fit its item: {}", table_.name,
+                                table_.columns[table_.sequenceColumn()].name, row[builder_.columns().size()].integer(),
+                                column.name, kMisfitCauseTexts.of(causeOfMisfit(column.stored, row[index], fit)))});
+  }
 }
 
 }  // namespace tf

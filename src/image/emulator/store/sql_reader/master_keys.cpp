@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "core/values/charset.h"
 #include "image/emulator/store/sql_reader/set_reader.h"
 #include "image/emulator/store/value_rank.h"
 #include "image/mapping/plan_draft.h"
@@ -26,6 +25,8 @@ std::string leadingAscii(Bytes key, std::uint8_t lowest) {
 }
 
 SqlKeyBounds textKeyBounds(const KeyRange& range) {
+  // Each character of the upper bound costs a search for near keys.
+  constexpr std::size_t kLongestUpperBound = 16;
   std::string least;
   std::string greatest;
   if (range.prefix) {
@@ -36,6 +37,7 @@ SqlKeyBounds textKeyBounds(const KeyRange& range) {
     if (range.high) greatest = leadingAscii(range.high->key, '!');
   }
   if (greatest.empty()) return {Value(least), std::nullopt};
+  greatest.resize(std::min(greatest.size(), kLongestUpperBound));
   ++greatest.back();
   return {Value(least), Value(greatest)};
 }
@@ -44,16 +46,15 @@ SqlKeyBounds sqlKeyBounds(const Item& item, const Column& key, const KeyRange& r
   const Encoding& encoding = key.stored.encoding;
   const Conversion& conversion = encoding.conversion;
   if (encoding.storage != item.wholeEncoding().storage || conversion.isDate()) return {};
-  if (encoding.storage == Storage::Text)
-    return conversion.clean.empty() && Charset::named(conversion.charset).extendsAscii() ? textKeyBounds(range)
-                                                                                         : SqlKeyBounds{};
+  if (encoding.storage == Storage::Text) return keepsAscii(key) ? textKeyBounds(range) : SqlKeyBounds{};
   if (range.prefix || key.type.kind == SqlKind::DecimalText) return {};
   return {range.low ? keyValueOf(key, range.low->key) : std::nullopt,
           range.high ? keyValueOf(key, range.high->key) : std::nullopt};
 }
 
-void appendKeys(SqlBase& base, const Table& table, const Column& column, const std::string& condition, Row parameters,
-                std::vector<ByteBuffer>& keys) {
+// `column` is the master's key, or a search item that leads to it.
+void appendKeys(SqlBase& base, TableId master, const Table& table, const Column& column, const std::string& condition,
+                Row parameters, NearKeys& nearKeys, std::vector<ByteBuffer>& keys) {
   const Model& model = base.catalog.model;
   const Set& set = model.set(setOf(table));
   const FieldExtent extent = model.extent(set, fieldOf(column));
@@ -61,27 +62,35 @@ void appendKeys(SqlBase& base, const Table& table, const Column& column, const s
   Table narrow{.name = table.name,
                .kind = table.kind,
                .columns = {column, table.columns[table.sequenceColumn()]},
+               .id = master,
                .recordBytes = extent.size,
+               .keyColumn = 0,
                .keptValues = table.keptValues};
-  narrow.columns[0].stored.firstNibble = 0;
+  narrow.columns[0].stored = formOfKeyAlone(column);
   EntryBatch batch;
-  EntryQuery(base, narrow, std::vector(set.fields.size(), true))
-      .fetch({condition, narrow.columns[1].name}, parameters, batch);
-  for (std::size_t i = 0; i < batch.size(); ++i) keys.push_back(copyOf(batch.entry(i).bytes));
+  EntryQuery(base, narrow, std::vector(set.fields.size(), true), nearKeys)
+      .fetch({condition, column.name}, parameters, batch);
+  for (std::size_t i = 0; i < batch.size(); ++i) {
+    if (batch.entry(i).unfit.empty()) keys.push_back(copyOf(batch.bytes(i)));
+  }
 }
 
-std::vector<ByteBuffer> keysOfDetails(SqlBase& base, SetNumber master) {
+void sortAndDropRepeats(std::vector<ByteBuffer>& keys) {
+  std::sort(keys.begin(), keys.end());
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+}
+
+std::vector<ByteBuffer> keysOfDetails(SqlBase& base, SetNumber master, NearKeys& nearKeys) {
   std::vector<ByteBuffer> keys;
   for (const auto& [detail, link] : base.catalog.plan.childrenOf(tableOf(master))) {
     const Column& column = detail->columns[link->column];
     if (!base.readable.at(indexOf(setOf(*detail))).at(indexOf(fieldOf(column)))) continue;
     const PathColumns path(base, *detail, numberAt<PathNumber>(link - detail->links.data()));
-    appendKeys(base, *detail, column,
+    appendKeys(base, tableOf(master), *detail, column,
                fmt::format("t.{0} IN (SELECT min({0}) FROM {1} GROUP BY {2})", path.sequence, path.table, path.key), {},
-               keys);
+               nearKeys, keys);
   }
-  std::sort(keys.begin(), keys.end());
-  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+  sortAndDropRepeats(keys);
   return keys;
 }
 
@@ -93,7 +102,7 @@ std::vector<ByteBuffer> keysWithin(const std::vector<ByteBuffer>& keys, const It
 
 }  // namespace
 
-std::vector<ByteBuffer> storedKeysIn(SqlBase& base, const Table& master, const KeyRange& range) {
+std::vector<ByteBuffer> storedKeysIn(SqlBase& base, const Table& master, const KeyRange& range, NearKeys& nearKeys) {
   const Model& model = base.catalog.model;
   const Item& item = model.item(model.set(setOf(master)), fieldOf(master.key()));
   const SqlKeyBounds bounds = sqlKeyBounds(item, master.key(), range);
@@ -105,12 +114,14 @@ std::vector<ByteBuffer> storedKeysIn(SqlBase& base, const Table& master, const K
     condition += fmt::format(" AND t.{} {} ${}", master.key().name, relation, parameters.size());
   }
   std::vector<ByteBuffer> keys;
-  appendKeys(base, master, master.key(), condition, parameters, keys);
+  if (bounds.greatest && keepsAscii(master.key())) keys = nearKeys.hiddenBy(master, bounds.greatest->cell().text());
+  appendKeys(base, master.id, master, master.key(), condition, parameters, nearKeys, keys);
+  if (nearKeys.hasAny()) sortAndDropRepeats(keys);
   return keysWithin(keys, item, range);
 }
 
 const std::vector<ByteBuffer>& TablelessMaster::keys() {
-  if (!isCurrent_) keys_ = keysOfDetails(base_, master_);
+  if (!isCurrent_) keys_ = keysOfDetails(base_, master_, nearKeys_);
   isCurrent_ = true;
   return keys_;
 }
@@ -144,16 +155,15 @@ SetFill TablelessMaster::fill() {
   return {count, RecordNumber{count}};
 }
 
-bool anyDetailHasKey(SqlBase& base, SetNumber master, Bytes key) {
+bool anyDetailHasKey(SqlBase& base, SetNumber master, const Cell& key) {
   const std::vector<ChildLink> children = base.catalog.plan.childrenOf(tableOf(master));
   return std::any_of(children.begin(), children.end(), [&](const ChildLink& child) {
     const Table& detail = *child.child;
     const Column& column = detail.columns[child.link->column];
-    const std::optional<Value> value = keyValueOf(column, key);
-    if (!value || !base.readable.at(indexOf(setOf(detail))).at(indexOf(fieldOf(column)))) return false;
+    if (!base.readable.at(indexOf(setOf(detail))).at(indexOf(fieldOf(column)))) return false;
     const std::string table = base.qualified(detail);
     return base.connection->integer(fmt::format("SELECT 1 FROM {} WHERE {} = $1 LIMIT 1", table, column.name),
-                                    std::array{value->cell()}) != 0;
+                                    std::array{key}) != 0;
   });
 }
 

@@ -21,13 +21,14 @@ std::optional<Value> keyValueOf(const Column& column, Bytes key) {
   return cell.isNull() ? std::nullopt : std::optional(Value(cell));
 }
 
-SetReader::SetReader(SqlBase& base, const Table& table)
+SetReader::SetReader(SqlBase& base, const Table& table, NearKeys& nearKeys)
     : base_(base),
       table_(table),
+      nearKeys_(nearKeys),
       qualifiedName_(base.qualified(table)),
       sequence_(table.columns[table.sequenceColumn()].name),
       paths_(table.links.size()),
-      query_(base, table, base.readable.at(indexOf(setOf(table)))) {
+      query_(base, table, base.readable.at(indexOf(setOf(table))), nearKeys) {
   for (std::size_t i = 0; i < paths_.size(); ++i) {
     if (base.readable[indexOf(setOf(table))].at(indexOf(fieldOf(table.columns[table.links[i].column]))))
       paths_[i].emplace(base, table, numberAt<PathNumber>(i));
@@ -57,17 +58,17 @@ std::optional<FoundEntry> SetReader::at(RecordNumber record, std::optional<PathN
 
 // Different bytes can have one SQL value, as a signed and an unsigned 5 do. Only the bytes that the row was stored with
 // are its key.
-bool SetReader::fetchByKey(Bytes key, EntryBatch& batch) {
+bool SetReader::fetchByKey(Bytes key, const std::optional<Value>& value) {
   const Column& column = table_.key();
-  const std::optional<Value> value = keyValueOf(column, key);
   if (!value) return false;
   const auto select = [&] { return RowSelection{fmt::format("t.{} = $1", column.name), column.name}; };
-  query_.fetch({EntryQuery::Shape::Kind::Key}, select, std::array{value->cell()}, batch);
-  return batch.size() > 0 && sameBytes(batch.bytes(0).subspan(column.stored.firstNibble / 2, key.size()), key);
+  query_.fetch({EntryQuery::Shape::Kind::Key}, select, std::array{value->cell()}, single_);
+  return single_.size() > 0 && sameBytes(single_.bytes(0).subspan(column.stored.firstNibble / 2, key.size()), key);
 }
 
 std::optional<FoundEntry> SetReader::byKey(Bytes key) {
-  if (!fetchByKey(key, single_)) return std::nullopt;
+  if (!fetchByKey(key, keyValueOf(table_.key(), key)) && !fetchByKey(key, nearKeys_.valueOf(table_.id, key)))
+    return std::nullopt;
   return withSynonyms(single_.entry(0));
 }
 
@@ -77,7 +78,10 @@ std::optional<FoundEntry> SetReader::serial(RecordNumber from, std::optional<Pat
     scan_ = {path, direction, from};
   }
   if (scan_.next >= ahead_.size()) fetchAhead();
-  if (ahead_.size() == 0) return std::nullopt;
+  if (ahead_.size() == 0) {
+    forget();
+    return std::nullopt;
+  }
   FoundEntry entry = withSynonyms(ahead_.entry(scan_.next));
   ++scan_.next;
   ++scan_.run;

@@ -8,18 +8,17 @@ namespace tf {
 // What the column holds for these bytes. Nothing if they are no value, and so no row's key.
 std::optional<Value> keyValueOf(const Column& column, Bytes key);
 
-// It borrows the base.
+// It borrows the base and the near keys.
 class SetReader {
  public:
-  SetReader(SqlBase& base, const Table& table);
+  SetReader(SqlBase& base, const Table& table, NearKeys& nearKeys);
 
   std::optional<FoundEntry> at(RecordNumber record, std::optional<PathNumber> path);
   std::optional<FoundEntry> serial(RecordNumber from, std::optional<PathNumber> path, Direction direction);
   std::optional<FoundEntry> byKey(Bytes key);
-  // Unlike byKey(), this keeps the last read's bytes valid, and does not fail if another item cannot be rebuilt.
-  bool hasKey(Bytes key) { return fetchByKey(key, probed_); }
   SetFill fill();
   void forget();
+  [[nodiscard]] bool isInPass() const { return scan_.run > 0; }
 
   [[nodiscard]] EntryQuery& query() { return query_; }
   // Null if the logon may not read the path's search item, and so cannot follow it.
@@ -38,19 +37,19 @@ class SetReader {
     std::optional<LinkTable> links;
   };
 
-  bool fetchByKey(Bytes key, EntryBatch& batch);
+  bool fetchByKey(Bytes key, const std::optional<Value>& value);
   void fetchAhead();
   void considerLinkTable(const PathColumns& path);
   [[nodiscard]] FoundEntry withSynonyms(FoundEntry entry) const;
 
   SqlBase& base_;
   const Table& table_;
+  NearKeys& nearKeys_;
   std::string qualifiedName_;
   std::string sequence_;
   std::vector<std::optional<PathColumns>> paths_;
   EntryQuery query_;
   EntryBatch single_;
-  EntryBatch probed_;
   EntryBatch ahead_;
   Scan scan_;
 };
