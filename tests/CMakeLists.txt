@@ -68,11 +68,12 @@ target_compile_definitions(faults_tests PRIVATE FAULT_SHIM="$<TARGET_FILE:fault_
 add_dependencies(faults_tests fault_shim)
 
 turboferry_suite(image/emulator ot)
+turboferry_suite(image/writers ot)
 turboferry_suite(image/restructure ot)
 
 add_subdirectory(fuzz)
 
 # The longest suites start first, so that the cores finish together.
 set_tests_properties(pipeline emulator PROPERTIES COST 3)
-set_tests_properties(migration faults PROPERTIES COST 2)
+set_tests_properties(migration faults writers PROPERTIES COST 2)
 set_tests_properties(audit restructure PROPERTIES COST 1)

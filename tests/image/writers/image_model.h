@@ -1,13 +1,8 @@
-// TurboIMAGE's rules for one open in mode 3, kept in memory as plainly as they can be. Every item has two bytes.
+// TurboIMAGE's rules for one open in mode 3, as plainly as they can be put.
 // Where HP's behaviour is unknown, it makes the choices of docs/libot-differences.md.
 #pragma once
 
-#include <map>
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "rootfile/model/model.h"
+#include "image/writers/model_entries.h"
 
 namespace tf::test {
 
@@ -35,12 +30,14 @@ struct ModelAnswer {
 class ImageModel {
  public:
   explicit ImageModel(Model schema);
+  ImageModel(const ImageModel&) = delete;
+  ImageModel& operator=(const ImageModel&) = delete;
 
   // `number` serves mode 4, and `key` modes 7 and 8.
   ModelAnswer get(std::size_t set, int mode, const std::optional<ItemPlaces>& list, int number, const std::string& key);
   ModelAnswer find(std::size_t set, std::size_t path, const std::string& key);
-  // `values` is a whole entry, of which the list picks some.
-  ModelAnswer put(std::size_t set, const std::optional<ItemPlaces>& list, const std::string& values);
+  // `values` is a whole entry, of which the list picks some. ModelEntries::add() says when `reported` counts.
+  ModelAnswer put(std::size_t set, const std::optional<ItemPlaces>& list, const std::string& values, int reported);
   ModelAnswer update(std::size_t set, const std::optional<ItemPlaces>& list, const std::string& values);
   ModelAnswer erase(std::size_t set);
   ModelAnswer close(std::size_t set, int mode);
@@ -50,24 +47,20 @@ class ImageModel {
   // As after DBCLOSE 1 and DBOPEN, outside a transaction.
   void reopen();
 
+  // Plain SQL changes these behind the open's back.
+  ModelEntries& entries() { return entries_; }
+  [[nodiscard]] bool isInTransaction() const { return beforeTransaction_.has_value(); }
+  [[nodiscard]] std::optional<std::string> currentEntry(std::size_t set) const;
   // The values as they lie in a caller's buffer.
   [[nodiscard]] std::string inBuffer(std::size_t set, const std::optional<ItemPlaces>& list,
                                      const std::string& entry) const;
   [[nodiscard]] int highestRecord(std::size_t set) const;
 
-  // Hashing places a master's entries, so the model must be told where each new one went. Until then it has a
-  // negative number. Returns false if the record is taken.
+  // A master's entry that has no record yet, and the record that it turned out to have: see ModelEntries::renumber().
   [[nodiscard]] std::optional<std::pair<std::size_t, std::string>> unplacedKey() const;
   bool place(std::size_t set, const std::string& key, int record);
 
  private:
-  struct Contents {
-    std::map<int, std::string> entries;
-    // By path and key.
-    std::map<std::pair<std::size_t, std::string>, std::vector<int>> chains;
-    std::vector<int> freed;
-    int highWaterMark = 0;
-  };
   struct Currency {
     int record = 0;
     ChainWords chain;
@@ -77,24 +70,19 @@ class ImageModel {
   };
 
   [[nodiscard]] bool isCritical(std::size_t set, std::size_t item) const;
-  [[nodiscard]] int recordOfKey(std::size_t master, const std::string& key) const;
   [[nodiscard]] int missingMaster(std::size_t set, const std::string& entry) const;
   [[nodiscard]] int serialNeighbour(std::size_t set, bool forward) const;
   [[nodiscard]] std::string withListed(std::size_t set, std::string entry, const std::string& values) const;
-  bool hasDetails(std::size_t master, const std::string& key);
-  std::vector<int>& chainOf(std::size_t set, std::size_t path, int record);
-  void link(std::size_t set, std::size_t path, int record);
-  void settleAutomaticMasters();
+  [[nodiscard]] const std::vector<int>& currentChain(std::size_t set) const;
   void moveTo(std::size_t set, int record);
   ModelAnswer read(std::size_t set, int record, int otherwise);
   ModelAnswer follow(std::size_t set, bool forward);
   ModelAnswer reportPosition(std::size_t set);
 
-  Model schema_;
-  std::vector<Contents> sets_;
-  std::optional<std::vector<Contents>> beforeTransaction_;
+  ModelEntries entries_;
+  const Model& schema_ = entries_.schema();
+  std::optional<ModelEntries> beforeTransaction_;
   std::vector<Currency> currency_;
-  int lastUnplaced_ = 0;
   bool criticalUpdate_ = false;
   bool highWaterMarkPut_ = false;
 };
