@@ -84,12 +84,14 @@ LinkTable::LinkTable(Connection& connection, const PathColumns& path, RecordNumb
   } else if (source == Source::IndexPages || !visitIndex(connection, path)) {
     pageThroughIndex(connection, path);
   }
+  storePendingLinks();
 }
 
 bool LinkTable::visitIndex(Connection& connection, const PathColumns& path) {
   const OrderedScan scan{{path.key, path.sequence}, path.table, "1 = 1", path.key + ", " + path.place, INT64_MAX};
   Walk walk;
   if (connection.visit(scan, {}, [&](Row row) { step(walk, row); })) return true;
+  pending_.clear();
   std::fill(links_.begin(), links_.end(), Neighbours());
   return false;
 }
@@ -128,9 +130,21 @@ void LinkTable::step(Walk& walk, Row row) {
   walk.last = Cell::ofInteger(row[1].integer());
 }
 
+// A chain's records lie all over the table. Each link waits a while, so that its place can be fetched from memory.
 void LinkTable::link(RecordNumber first, RecordNumber second) {
-  if (covers(first)) links_[raw(first)].forward = second;
-  if (covers(second)) links_[raw(second)].backward = first;
+  constexpr std::size_t kMostPending = 128;
+  if (covers(first)) __builtin_prefetch(&links_[raw(first)], 1);
+  if (covers(second)) __builtin_prefetch(&links_[raw(second)], 1);
+  pending_.emplace_back(first, second);
+  if (pending_.size() == kMostPending) storePendingLinks();
+}
+
+void LinkTable::storePendingLinks() {
+  for (const auto& [first, second] : pending_) {
+    if (covers(first)) links_[raw(first)].forward = second;
+    if (covers(second)) links_[raw(second)].backward = first;
+  }
+  pending_.clear();
 }
 
 }  // namespace tf

@@ -39,8 +39,10 @@ class LinkTable {
   // The row is a key and a record number.
   void step(Walk& walk, Row row);
   void link(RecordNumber first, RecordNumber second);
+  void storePendingLinks();
 
   std::vector<Neighbours> links_;
+  std::vector<std::pair<RecordNumber, RecordNumber>> pending_;
 };
 
 }  // namespace tf
