@@ -241,8 +241,11 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
   // Starting the bisection costs more than most searches do, so it is a statement of its own.
   static std::string search(const SortedChain& chain, const std::string& condition, const std::string& below,
                             std::size_t rows) {
-    return fmt::format("  found$ := ({});\n  IF found$ IS NULL THEN found$ := ({}); END IF;\n  after$ := found$;\n",
-                       chain.nearEnd(condition, below, rows), chain.bisected(condition, below));
+    const SortedChain::Search parts = chain.search(condition, below, rows);
+    return fmt::format(
+        "  found$ := ({0}SELECT {1});\n  IF found$ IS NULL THEN found$ := ({0}SELECT {2}); END IF;\n"
+        "  after$ := found$;\n",
+        parts.with, parts.nearEnd, parts.bisected);
   }
 
   static std::string findAfterEquals(const SortedChain& chain, KeptBytes ownKept) {

@@ -122,36 +122,31 @@ std::string SortedChain::entrySortsNoHigher(const std::string& hex) const {
 }
 
 std::string SortedChain::rows(std::string_view range) const {
-  return fmt::format("FROM {} t WHERE t.{} = {} AND t.{} {}{}", name_, keyColumn_, key_, place_, range, notOwnRow_);
+  return fmt::format("FROM {} t WHERE t.{} = {}{}{}", name_, keyColumn_, key_,
+                     range.empty() ? "" : fmt::format(" AND t.{} {}", place_, range), notOwnRow_);
 }
 
-std::string SortedChain::nearEnd(const std::string& condition, const std::string& below, std::size_t count) const {
-  return fmt::format("SELECT t.{0} FROM (SELECT * {1} ORDER BY t.{0} DESC LIMIT {2}) t\n    WHERE {3} LIMIT 1", place_,
-                     rows(fmt::format("BETWEEN 1 AND {} - 1", below)), count, condition);
-}
-
-// Places are uneven, so each step tries the row nearest to the middle of the range. Steps take turns: one finds that
-// row, and gives its place the sign of the condition, and the next narrows the range to it.
-std::string SortedChain::bisected(const std::string& condition, const std::string& below) const {
-  constexpr std::string_view kMiddle = "(low$ + high$) / 2";
-  const std::string nearest = fmt::format(
-      "= coalesce(\n        (SELECT t.{0} {1} ORDER BY t.{0} DESC LIMIT 1),\n"
-      "        (SELECT t.{0} {2} ORDER BY t.{0} LIMIT 1))",
-      place_, rows(fmt::format("BETWEEN low$ + 1 AND {}", kMiddle)),
-      rows(fmt::format("BETWEEN {} + 1 AND high$ - 1", kMiddle)));
-  return fmt::format(
-      "WITH RECURSIVE range$ (low$, high$, tried$) AS (SELECT CAST(0 AS bigint), CAST({0} AS bigint), CAST(0 AS "
-      "bigint)\n"
-      "    UNION ALL SELECT CASE WHEN tried$ > 0 THEN tried$ ELSE low$ END, CASE WHEN tried$ < 0 THEN -tried$ ELSE "
-      "high$ END,\n"
-      "      CASE WHEN tried$ <> 0 THEN 0 ELSE (SELECT CASE WHEN {1} THEN t.{2} ELSE -t.{2} END {3}) END\n"
-      "    FROM range$ WHERE tried$ IS NOT NULL)\n"
-      "    SELECT max(low$) FROM range$",
-      below, condition, place_, rows(nearest));
-}
-
-std::string SortedChain::lastMeeting(const std::string& condition, const std::string& below, std::size_t count) const {
-  return fmt::format("coalesce(({}),\n    ({}))", nearEnd(condition, below, count), bisected(condition, below));
+// Places are uneven, so each step of the bisection tries the row nearest to the middle of the range. Steps take turns:
+// one finds that row, and gives its place the sign of the condition, and the next narrows the range to it.
+SortedChain::Search SortedChain::search(const std::string& condition, const std::string& below,
+                                        std::size_t triedInTurn) const {
+  constexpr std::string_view kWith = R"(WITH RECURSIVE judged$ AS NOT MATERIALIZED (
+    SELECT t.{place} AS at$, {condition} AS will_do$
+    {rows}),
+  range$ (low$, high$, tried$) AS (SELECT CAST(0 AS bigint), CAST({below} AS bigint), CAST(0 AS bigint)
+    UNION ALL SELECT CASE WHEN tried$ > 0 THEN tried$ ELSE low$ END, CASE WHEN tried$ < 0 THEN -tried$ ELSE high$ END,
+      CASE WHEN tried$ <> 0 THEN 0 ELSE (SELECT CASE WHEN will_do$ THEN at$ ELSE -at$ END FROM judged$
+        WHERE at$ = coalesce((SELECT t.{place} {lower} ORDER BY 1 DESC LIMIT 1),
+          (SELECT t.{place} {upper} ORDER BY 1 LIMIT 1))) END
+    FROM range$ WHERE tried$ IS NOT NULL)
+  )";
+  return {fmt::format(kWith, fmt::arg("place", place_), fmt::arg("condition", condition), fmt::arg("below", below),
+                      fmt::arg("rows", rows("")), fmt::arg("lower", rows("BETWEEN low$ + 1 AND (low$ + high$) / 2")),
+                      fmt::arg("upper", rows("BETWEEN (low$ + high$) / 2 + 1 AND high$ - 1"))),
+          fmt::format("(SELECT at$ FROM (SELECT * FROM judged$ WHERE at$ BETWEEN 1 AND {} - 1\n"
+                      "    ORDER BY at$ DESC LIMIT {}) last$ WHERE will_do$ LIMIT 1)",
+                      below, triedInTurn),
+          "(SELECT max(low$) FROM range$)"};
 }
 
 // The row's own place counts as taken, since a unique index has it until the statement ends.

@@ -31,14 +31,21 @@ class SortedChain {
   // Where the sort item begins in a record.
   [[nodiscard]] std::size_t sortOffset() const;
 
-  // Queries for the last place below `below` whose row meets the condition. The first looks only at the last `rows`
-  // rows, one by one, and may find nothing. The second bisects, and gives 0 if it finds nothing.
-  [[nodiscard]] std::string nearEnd(const std::string& condition, const std::string& below, std::size_t rows) const;
-  [[nodiscard]] std::string bisected(const std::string& condition, const std::string& below) const;
-  // An expression that tries the one and then the other.
-  [[nodiscard]] std::string lastMeeting(const std::string& condition, const std::string& below, std::size_t rows) const;
+  // A search for the last place below `below` whose row meets the condition.
+  struct Search {
+    // The WITH clause that the expressions need. It keeps the condition shallow, as SQLite's parser requires.
+    std::string with;
+    // It tries the last `triedInTurn` rows one by one, and is NULL if none will do.
+    std::string nearEnd;
+    // It is 0 if no row will do.
+    std::string bisected;
 
-  // "FROM table t WHERE …", for the chain's rows whose place meets `range`, such as "> 5".
+    [[nodiscard]] std::string either() const { return "coalesce(" + nearEnd + ", " + bisected + ")"; }
+    [[nodiscard]] std::string query() const { return with + "SELECT " + either(); }
+  };
+  [[nodiscard]] Search search(const std::string& condition, const std::string& below, std::size_t triedInTurn) const;
+
+  // "FROM table t WHERE …", for the chain's rows whose place meets `range`, such as "> 5", if there is one.
   [[nodiscard]] std::string rows(std::string_view range) const;
   // An expression for the place that a row should take after the place `after`: a free one, or else `ifFull`.
   [[nodiscard]] std::string placeAfter(const std::string& after, const std::string& ifFull) const;

@@ -229,10 +229,13 @@ class SecondSqliteTriggers : SqliteTriggers {
                          column(link.column), placeOf(link), number_);
     }
     const SortedChain chain = chainOf(link);
-    return fmt::format("(SELECT {}\n    FROM (SELECT {} AS after$\n    FROM (SELECT {} AS hex$) LIMIT -1 OFFSET 0))",
-                       chain.placeAfter("after$", fmt::format("{} - after$", kAfterPlace)),
-                       chain.lastMeeting(chain.sortsNoHigher("hex$"), std::to_string(kPlaceLimit), kRowsTriedInTurn),
-                       chain.sortHex("NEW", event == Event::Insert ? KeptBytes::Ignore : KeptBytes::Apply));
+    // As a subquery, the new row's bytes are worked out once.
+    const std::string own =
+        fmt::format("(SELECT {})", chain.sortHex("NEW", event == Event::Insert ? KeptBytes::Ignore : KeptBytes::Apply));
+    const SortedChain::Search search =
+        chain.search(chain.sortsNoHigher(own), std::to_string(kPlaceLimit), kRowsTriedInTurn);
+    return fmt::format("({}SELECT {}\n    FROM (SELECT {} AS after$))", search.with,
+                       chain.placeAfter("after$", fmt::format("{} - after$", kAfterPlace)), search.either());
   }
 
   // One statement for all the columns, since each would write the row again.

@@ -5,29 +5,10 @@
 
 #include "image/emulator/calls/calls.h"
 #include "image/emulator/calls/set_call.h"
+#include "image/emulator/calls/transactions.h"
 
 namespace tf {
 namespace {
-
-// While a change waits for the writers' lock, other threads make their calls. This keeps them out of its open, and of
-// the other opens in its transaction.
-class OpensInUse {
- public:
-  explicit OpensInUse(const OpenBase& changed) {
-    for (const BaseId id : changed.transaction ? changed.transaction->bases : std::vector{changed.id}) {
-      if (OpenBase* open = findOpen(id); open != nullptr && !open->isLocking) opens_.push_back(open);
-    }
-    for (OpenBase* open : opens_) open->isLocking = true;
-  }
-  OpensInUse(const OpensInUse&) = delete;
-  OpensInUse& operator=(const OpensInUse&) = delete;
-  ~OpensInUse() {
-    for (OpenBase* open : opens_) open->isLocking = false;
-  }
-
- private:
-  std::vector<OpenBase*> opens_;
-};
 
 class Changer : SetCall {
  public:
@@ -46,16 +27,17 @@ class Changer : SetCall {
     requireLockToAddOrDelete(entry);
     const RecordChoice choice =
         open_.settings.highWaterMarkPut ? RecordChoice::HighWaterMark : RecordChoice::LastDeleted;
-    Position position{.chain = {set_.isMaster() ? 1U : 0U}};
-    if (const std::optional<AddedEntry> added = open_.writer->putAtOnce(number_, entry, choice, state_.path)) {
+    const std::optional<PathNumber> path = call_.ignoresChainStatus() ? std::nullopt : state_.path;
+    Position position{.chain = {set_.isMaster() ? 1U : 0U}, .knowsChain = path == state_.path};
+    if (const std::optional<AddedEntry> added = open_.writer->putAtOnce(number_, entry, choice, path)) {
       noteChange();
       position.record = added->record;
-      if (state_.path) position.chain = {added->count, added->backward, added->forward};
+      if (path) position.chain = {added->count, added->backward, added->forward};
     } else {
       catchUp();
       position.record = open_.writer->put(number_, entry, choice, [&](RecordNumber record) {
         noteChange();
-        if (state_.path) position.chain = chainOf(record, *state_.path, entry);
+        if (path) position.chain = chainOf(record, *path, entry);
       });
     }
     state_.position = position;
@@ -79,6 +61,8 @@ class Changer : SetCall {
 
   ConditionWord erase() {
     requireAddAndDelete();
+    // A chained read may follow, and the entry will no longer be there to tell its neighbours.
+    state_.learnChain(*open_.reader, number_);
     if (!eraseAtOnce()) {
       requireLockToAddOrDelete(currentEntry().bytes);
       open_.writer->erase(number_, state_.position.record, [&](RecordNumber /*deleted*/) { noteChange(); });
@@ -215,12 +199,14 @@ class Changer : SetCall {
         record == RecordNumber::None ? std::nullopt : open_.reader->at(number_, record, std::nullopt);
     if (!entry) throw Refusal(ConditionWord::NoEntry);
     CurrentEntry current{copyOf(entry->bytes)};
+    for (const UnfitItem& item : entry->unfit) current.unfit.push_back(item.field);
     // UNFIT
     return current;
   }
 
   // A path's failure is 41 here, with the condition that DBPUT would give in the third halfword.
   void write(Bytes entry, const std::vector<FieldNumber>& fields) {
+    if (changesChains(fields)) state_.learnChain(*open_.reader, number_);
     try {
       open_.writer->update(number_, state_.position.record, entry, fields,
                            [&](RecordNumber /*updated*/) { noteChange(changesChains(fields)); });

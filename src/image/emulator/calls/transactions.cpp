@@ -116,6 +116,17 @@ ConditionWord endDynamicTransaction(Call& call, InParameter textLength, Ending e
 
 }  // namespace
 
+OpensInUse::OpensInUse(const OpenBase& changed) {
+  for (const BaseId id : changed.transaction ? changed.transaction->bases : std::vector{changed.id}) {
+    if (OpenBase* open = findOpen(id); open != nullptr && !open->isLocking) opens_.push_back(open);
+  }
+  for (OpenBase* open : opens_) open->isLocking = true;
+}
+
+OpensInUse::~OpensInUse() {
+  for (OpenBase* open : opens_) open->isLocking = false;
+}
+
 void endTransaction(OpenBase& open, Ending ending) {
   const std::shared_ptr<CallerTransaction> transaction = open.transaction;
   const auto leave = [&] {
@@ -126,7 +137,10 @@ void endTransaction(OpenBase& open, Ending ending) {
     }
   };
   try {
-    if (ending == Ending::Commit && transaction->work) transaction->work->commit();
+    if (ending == Ending::Commit && transaction->work) {
+      const OpensInUse inUse(open);
+      transaction->work->commit();
+    }
   } catch (...) {
     leave();
     throw;

@@ -178,8 +178,15 @@ class SqlEntryWriter final : public EntryWriter {
     if (!key.isNull()) detail.upkeep(UpkeepStep::Lock, {.value = key}, link.column);
   }
 
-  static void conclude(ChangeScope& scope, RecordNumber record, const BeforeCommit& last) {
-    if (last) last(record);
+  // The caller's work uses the open's reader, which other threads may touch while a statement is watched.
+  void conclude(ChangeScope& scope, RecordNumber record, const BeforeCommit& last) const {
+    if (last) {
+      Connection& connection = *base_.connection;
+      const auto watchAgain = [&connection](StatementWatcher* watcher) { connection.watchStatements(watcher); };
+      const std::unique_ptr<StatementWatcher, decltype(watchAgain)> paused(connection.watchStatements(nullptr),
+                                                                           watchAgain);
+      last(record);
+    }
     scope.commit();
   }
 

@@ -24,8 +24,8 @@ TieQueries tieQueriesOf(const WrittenTable& detail, const Link& link) {
       .previous =
           fmt::format("SELECT t.{0}, t.{1}, CAST({2} AS integer) {3} ORDER BY t.{0} DESC LIMIT 1", chain.place(),
                       detail.sequenceName(), verdict, chain.rows(fmt::format("BETWEEN 1 AND {} - 1", below))),
-      .lastTie = "SELECT " + chain.lastMeeting(fmt::format("coalesce({}, TRUE)", verdict), below, kTiesTriedInTurn),
-      .lastEqual = "SELECT " + chain.lastMeeting(chain.sortsNoHigher(sortHex), below, kRowsTriedInTurn),
+      .lastTie = chain.search(fmt::format("coalesce({}, TRUE)", verdict), below, kTiesTriedInTurn).query(),
+      .lastEqual = chain.search(chain.sortsNoHigher(sortHex), below, kRowsTriedInTurn).query(),
   };
 }
 

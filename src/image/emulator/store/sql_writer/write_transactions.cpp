@@ -54,7 +54,8 @@ class JointTransaction final : public DynamicTransaction {
 
   static void extendLocksToHost(const Member& member);
   void requireIntact() const;
-  void commitOnlyBase(const Member& member);
+  static void commitOnlyBase(const Member& member);
+  void commitEachBase();
   void end() noexcept;
 
   std::vector<Member> members_;
@@ -126,22 +127,31 @@ void JointTransaction::commitOnlyBase(const Member& member) {
   const std::string check = "SELECT " + base.target->dialect().chainKeeping()->callSql()->failUnless(fmt::format(
                                             "({}) = $1", base.session->planVersionSql(base.catalog.schema)));
   const std::array version = textRow(base.session->planVersion());
+  const RowWaits waits(base);
+  commitAndAnnounce(base, *member.transaction, std::array{Command{check, version}});
+}
+
+// A user's deferred constraint can wait for a row, and so meet a deadlock.
+void JointTransaction::commit() {
+  requireIntact();
   try {
-    const RowWaits waits(base);
-    commitAndAnnounce(base, *member.transaction, std::array{Command{check, version}});
+    if (members_.size() == 1 && members_[0].base->locksRows && hasChanges_) {
+      commitOnlyBase(members_[0]);
+    } else {
+      commitEachBase();
+    }
   } catch (const Error& error) {
-    end();
     if (error.cause() == Error::Cause::Deadlock) throw deadlockOf(error);
     throw;
   }
   end();
 }
 
-void JointTransaction::commit() {
-  requireIntact();
-  if (members_.size() == 1 && members_[0].base->locksRows && hasChanges_) return commitOnlyBase(members_[0]);
+void JointTransaction::commitEachBase() {
   // Whatever can fail should do so before any base commits.
   for (const Member& member : members_) {
+    std::optional<RowWaits> waits;
+    if (member.base->locksRows) waits.emplace(*member.base);
     if (member.transaction) member.base->session->prepareCommit(*member.own);
     if (hasWritersLocks_) member.base->planWatch.check(*member.base);
     if (hasChanges_ && member.base->locksRows)
@@ -150,7 +160,6 @@ void JointTransaction::commit() {
   for (const Member& member : members_) {
     if (member.transaction) member.transaction->commit();
   }
-  end();
 }
 
 void JointTransaction::undoChange(Connection& connection) noexcept {
