@@ -53,6 +53,30 @@ INSTANTIATE_TEST_SUITE_P(On, InterruptedChange, testing::Values(Engine::Sqlite, 
 
 TEST_P(InterruptedChange, AKillLeavesTheOldStructureOrTheNew) { failAtEachMoment("kill", 128 + SIGKILL); }
 
+FAULTS_ON(InterruptedUpgrade, Engine::Sqlite, Engine::Postgresql);
+
+TEST_P(InterruptedUpgrade, AKillLeavesTheFirstFormatWhole) {
+  const FilePath root = fixtureRoot("music");
+  const auto upgrade = [&](std::string_view fault, long at) {
+    return withFault({"tisqlchg", "--upgrade", "--target", target.address()}, fault, at);
+  };
+  ASSERT_TRUE(exits(migrate(root, {"--catalog-format", "1"}), 0));
+  const long calls = callsOf(upgrade("", 0));
+  ASSERT_TRUE(exits(migrate(root, {"--catalog-format", "1", "--replace"}), 0));
+  // This takes places from the sequence, which an upgrade sets back.
+  target.query("UPDATE LOG SET ALBUMCODE = 2001");
+  constexpr long kMoments = 8;
+  long undone = 0;
+  for (long moment = 1; moment < kMoments; ++moment) {
+    run(upgrade("kill", calls * moment / kMoments));
+    ASSERT_TRUE(exits(runProgram({"otintegrity", "--strict", "--target", target.address()}), 0)) << moment;
+    if (target.text("SELECT FORMAT_VERSION FROM OT_DATABASE") == "1") ++undone;
+  }
+  EXPECT_GE(undone, 3);
+  EXPECT_TRUE(exits(run(upgrade("", 0)), 0));
+  EXPECT_EQ(target.text("SELECT FORMAT_VERSION FROM OT_DATABASE"), "2");
+}
+
 using RacedChange = RestructureFaultTest;
 INSTANTIATE_TEST_SUITE_P(On, RacedChange, testing::Values(Engine::Postgresql), testing::PrintToStringParamName());
 

@@ -45,6 +45,23 @@ class ReleasedDatabase : public testing::TestWithParam<StoredCase> {
     return runProgram(options);
   }
 
+  [[nodiscard]] std::string catalogFormat() const { return target.text("SELECT FORMAT_VERSION FROM OT_DATABASE"); }
+
+  void expectUpgraded() const {
+    EXPECT_EQ(catalogFormat(), "2");
+    EXPECT_TRUE(holdsItsEntries(database));
+    EXPECT_TRUE(exits(check({"-t", tiFile}), 0));
+    if (fixture == "music") {
+      EXPECT_EQ(target.text("SELECT TABLE_NAME, SEQ_NO FROM OT_FREED"), "LOG|3");
+    } else {
+      // The source has blanks in this number, so its column takes NULL.
+      target.query("INSERT INTO PARTS (PART_) VALUES ('NEW')");
+      EXPECT_EQ(target.text("SELECT count(*) FROM PARTS WHERE PART_ = 'NEW' AND UNIT_COST IS NOT NULL"), "1");
+    }
+    EXPECT_TRUE(exits(runProgram({"otsync", root, target.address(), "--force"}), 0));
+    EXPECT_TRUE(exits(check({"--source", root}), 0));
+  }
+
   FilePath release = std::get<0>(GetParam());
   std::string fixture = std::get<1>(GetParam());
   Engine engine = std::get<2>(GetParam());
@@ -88,9 +105,22 @@ TEST_P(ReleasedDatabase, TakesLibotsWrites) {
   EXPECT_TRUE(exits(check(), 0));
 }
 
+TEST_P(ReleasedDatabase, CanBeUpgraded) {
+  EXPECT_TRUE(exits(runProgram({"tisqlchg", "--upgrade", "--target", target.address()}), 0));
+  expectUpgraded();
+}
+
+TEST_P(ReleasedDatabase, CanBeUpgradedByAScript) {
+  ASSERT_TRUE(exits(runProgram({"tisqlchg", "--upgrade", "--target", target.address(), "-x", folder / "up"}), 0));
+  EXPECT_EQ(catalogFormat(), "1");
+  EXPECT_TRUE(exits(run({{"sh", folder / "up"}}), 0));
+  expectUpgraded();
+}
+
 TEST_P(ReleasedDatabase, CanBeSynced) {
   EXPECT_TRUE(exits(runProgram({"otsync", root, target.address(), "--force"}), 0));
   EXPECT_TRUE(exits(check({"--source", root}), 0));
+  EXPECT_EQ(catalogFormat(), "1");
 }
 
 TEST_P(ReleasedDatabase, CanBeReplaced) {
@@ -98,6 +128,7 @@ TEST_P(ReleasedDatabase, CanBeReplaced) {
   if (engine == Engine::Postgresql) command.emplace_back("--security");
   EXPECT_TRUE(exits(runProgram(command), 0));
   EXPECT_TRUE(holdsFixture(target, fixture));
+  EXPECT_EQ(catalogFormat(), "2");
 }
 
 TEST_P(ReleasedDatabase, TakesANewSet) {
@@ -107,6 +138,7 @@ TEST_P(ReleasedDatabase, TakesANewSet) {
                                                    fixture == "music" ? "COMMENT" : "NOTE"));
   EXPECT_TRUE(exits(runProgram({"tisqlchg", folder / "new.schema", "--target", target.address()}), 0));
   EXPECT_EQ(target.text("SELECT count(*) FROM MORE"), "0");
+  EXPECT_EQ(catalogFormat(), "1");
   EXPECT_TRUE(holdsItsEntries(database));
   EXPECT_TRUE(exits(check(), 0));
 }
