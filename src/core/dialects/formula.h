@@ -58,6 +58,8 @@ struct SqlFunctions {
   SqlTemplate text{"CAST({0} AS text)"};
   // A decimal column's value, or NULL if it is not a number.
   SqlTemplate finiteDecimal{"{0}"};
+  // A condition, which is true of negative zero too.
+  SqlTemplate hasSignBit{"{0} < 0"};
   // A double's IEEE bits, without its sign.
   SqlTemplate bitsOfMagnitude;
   // The double {0} * 2^{1}, for two integers. It does not overflow.

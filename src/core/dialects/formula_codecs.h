@@ -20,6 +20,8 @@ struct Whole {
 Whole wholeOfInteger(Formula& f, const Sql& integer);
 Whole wholeOfDigits(Formula& f, const Sql& digits, const Sql& hasMinus);
 Whole wholeOfColumn(Formula& f, const Sql& value, const SqlType& type);
+// What a numeral may have in place of blanks.
+inline constexpr std::string_view kOtherSpaces = "\t\n\v\f\r";
 // From text with blanks on either side, and a sign at either end. Further decimals than `scale` make it no number.
 Whole wholeOfNumeral(Formula& f, const Sql& text, std::size_t scale);
 // NULL if it has more than 18 digits, and was not an integer already.
@@ -40,11 +42,15 @@ Sql hexOfReal(Formula& f, const Sql& value, const Encoding& encoding);
 Sql realOfHex(Formula& f, const Sql& hex, const Encoding& encoding);
 
 // formula_text.cpp. Where `text` is used, it should be a column.
-Sql hexOfText(const Formula& f, const Sql& text, const Encoding& encoding, Style style);
+Sql unpaddedHexOfText(const Formula& f, const Sql& text, const Encoding& encoding, Style style);
+Sql paddedAsText(const Formula& f, const Sql& hex, const Encoding& encoding, Style style);
 // `mayBeUnstorable` is for text with characters that did not come from the database.
 Sql textOfHex(Formula& f, const Sql& hex, const Encoding& encoding, bool mayBeUnstorable);
-// A character for each byte, to read a date or a number from: ASCII as it is, `nul` for NUL, and # for anything else.
-Sql charactersOfHex(const Formula& f, const Sql& hex, std::size_t bytes, char nul);
+// A character for each byte, to read a date or a number from. Those that can be part of one stay as they are, the
+// bytes in `blanks` become blanks, NUL otherwise becomes kNulMark, and anything else becomes #.
+Sql charactersOfHex(const Formula& f, const Sql& hex, std::size_t bytes, std::string_view blanks);
+inline constexpr char kNulMark = '~';
+inline constexpr std::string_view kNul{"\0", 1};
 // The condition that the bytes read as one of these texts.
 Sql readsAsOneOf(const Formula& f, const Sql& hex, const Encoding& encoding, const std::vector<std::string>& texts);
 

@@ -71,7 +71,7 @@ std::string shapeOf(const DatePattern& pattern) {
   std::string shape;
   for (const DatePattern::Piece& piece : pattern.pieces()) {
     switch (piece.part) {
-      case Part::Separator: shape += fmt::format("[{}]", piece.separator); break;
+      case Part::Separator: shape += piece.separator == '.' ? "[.]" : std::string(1, piece.separator); break;
       case Part::LetterYear: shape += "[0-9A-Z][0-9]"; break;
       case Part::MonthName: shape += "[A-Za-z][A-Za-z][A-Za-z]"; break;
       case Part::Hour: shape += "[ 0-2][0-9]"; break;

@@ -134,8 +134,7 @@ Sql hexOfDate(Formula& f, const Sql& value, const Encoding& encoding, Style styl
   if (const auto* count = std::get_if<DateCount>(&format.layout()))
     return hexOfWhole(f, wholeOfInteger(f, writer.numberIn(*count)), encoding, style);
   const Sql text = writer.textIn(std::get<DatePattern>(format.layout()));
-  if (encoding.storage == Storage::Text)
-    return f.paddedRight(f.sql.hexOfAscii(text), encoding.nibbles, style == Style::NulPadded ? "00" : "20");
+  if (encoding.storage == Storage::Text) return paddedAsText(f, f.sql.hexOfAscii(text), encoding, style);
   const Sql digits = encoding.storage == Storage::Zoned ? f.named(text) : text;
   return hexOfWhole(f, {digits, "1 = 0", f.sql.integer(digits)}, encoding, style);
 }

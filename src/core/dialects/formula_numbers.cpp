@@ -68,10 +68,7 @@ Whole wholeOfColumn(Formula& f, const Sql& value, const SqlType& type) {
 
 Whole wholeOfNumeral(Formula& f, const Sql& text, std::size_t scale) {
   const SqlFunctions& sql = f.sql;
-  Sql spaced = f.named(text);
-  for (const int code : {'\t', '\n', '\v', '\f', '\r'})
-    spaced = f.named(fmt::format("replace({}, {}, ' ')", spaced, sql.character(code)));
-  const Sql bare = f.named(sql.withoutLeading(sql.withoutTrailing(spaced, ' '), ' '));
+  const Sql bare = f.named(sql.withoutLeading(sql.withoutTrailing(f.named(text), ' '), ' '));
   const Sql end = sql.last(bare, 1);
   const WrittenNumber number = parseNumber(
       f, choice(end + " IN ('+', '-')", f.first(f.concatenated({end, bare}), sql.length(bare)), bare), scale);

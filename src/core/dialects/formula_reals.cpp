@@ -58,7 +58,7 @@ Sql hexOfReal(Formula& f, const Sql& value, const Encoding& encoding) {
   Sql bits = f.named(f.sql.bitsOfMagnitude(value));
   if (layout.bias != kDoubleBias) bits = f.named(narrowed(f, bits, layout));
   // An HP real that is too small becomes plain zero.
-  const Sql isNegative = layout.isIeee ? value + " < 0" : fmt::format("{} < 0 AND {} > 0", value, bits);
+  const Sql isNegative = layout.isIeee ? f.sql.hasSignBit(value) : fmt::format("{} < 0 AND {} > 0", value, bits);
   const std::int64_t belowSign = (twoToThe(static_cast<int>(4 * encoding.nibbles) - 2) - 1) * 2 + 1;
   return f.sql.hexOfInteger(choice(isNegative, fmt::format("{} - {} - 1", bits, belowSign), bits), encoding.nibbles);
 }

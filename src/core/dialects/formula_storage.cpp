@@ -67,9 +67,19 @@ Sql hexOfZoned(Formula& f, const Whole& number, std::size_t length, Style style)
   return sql.hexOfAscii(f.concatenated({body, f.sliceAt(endings, lastDigit + " + 1", 1)}));
 }
 
+// Where the number is too wide, it does without the zeros that end its decimals, then the one before its point.
+Sql shortened(Formula& f, const Sql& magnitude, const Sql& room) {
+  const SqlFunctions& sql = f.sql;
+  const Sql needed = sql.length(sql.withoutTrailing(magnitude, '0'));
+  const Sql cut = f.named(sql.withoutTrailing(f.first(magnitude, sql.greatest(room, needed)), '.'));
+  return f.named(choice(fmt::format("{} > {}", sql.length(cut), room), sql.withoutLeading(cut, '0'), cut));
+}
+
 Sql hexOfNumeral(Formula& f, const Whole& number, const Encoding& encoding, Style style) {
   const std::size_t length = encoding.bytes();
-  const Sql magnitude = f.named(magnitudeText(f, number, encoding.conversion.scale));
+  Sql magnitude = f.named(magnitudeText(f, number, encoding.conversion.scale));
+  if (encoding.conversion.scale > 0)
+    magnitude = shortened(f, magnitude, f.named(fmt::format("({} - {})", length, choice(number.isNegative, "1", "0"))));
   const Sql text = f.concatenated({choice(number.isNegative, "'-'", "''"), magnitude});
   if (style == Style::BlankTrailed) return f.sql.hexOfAscii(f.paddedRight(text, length, " "));
   if (style == Style::BlankLed) return f.sql.hexOfAscii(f.paddedLeft(text, length, " "));
@@ -100,7 +110,8 @@ Whole wholeOfZoned(Formula& f, const Sql& characters, std::size_t length) {
   const Sql end = sql.last(text, 1);
   const Sql place =
       f.named(sql.position(repeated(fmt::format("{}{}{}", kZonedUnsigned, kZonedPlus, kZonedMinus)), end));
-  const Sql isNumber = fmt::format("{} AND {}", sql.hasOnlyDigits(body), sql.hasShape(end, "[0-9A-R{}]"));
+  const Sql isNumber =
+      fmt::format("{} AND ({} OR {} IN ('{{', '}}'))", sql.hasOnlyDigits(body), sql.hasShape(end, "[0-9A-R]"), end);
   return wholeOfDigits(f, onlyIf(isNumber, f.concatenated({body, sql.text(fmt::format("({} + 9) % 10", place))})),
                        place + " > 20");
 }

@@ -15,22 +15,19 @@ std::string utf8At(const Charset& charset, std::size_t byte) {
   return {character.utf8.data(), character.length};
 }
 
-// The stored byte for a character, both in hex. Its place in a table of characters is its place in a table of
-// bytes, which begins with the byte for a character that is not found.
+// The stored byte for a character, both in hex. Its place in a table of characters is its place in a table of bytes,
+// where the place 0 has the byte for a character that is not found.
 Sql storedByteOfCharacter(const Formula& f, const Sql& each, const Charset& charset) {
-  const SqlFunctions& sql = f.sql;
-  std::string characters;
+  std::string characters = "-";
   std::string bytes = toHex(asBytes(charset.fromUtf8("?").value_or(" ")));
   for (std::size_t byte = charset.extendsAscii() ? 0x80 : 0; byte <= 0xFF; ++byte) {
-    const std::string character = toHex(asBytes(utf8At(charset, byte)));
-    if (characters.find(" " + character) != std::string::npos) continue;
-    characters += fmt::format(" {:<{}}", character, kUtf8HexDigits);
-    bytes += fmt::format("{:02X}", byte);
+    const std::string entry = " " + toHex(asBytes(utf8At(charset, byte)));
+    characters += entry;
+    bytes += fmt::format("{:<{}}", fmt::format("{:02X}", byte), entry.size());
   }
-  const Sql place = sql.position(repeated(characters), f.concatenated({"' '", each}));
-  const Sql index = sql.quotient(fmt::format("({} + {})", place, kUtf8HexDigits), kUtf8HexDigits + 1);
-  const Sql found = f.sliceAt(repeated(bytes), index + " * 2 + 1", 2);
-  return charset.extendsAscii() ? choice(sql.length(each) + " = 2", each, found) : found;
+  const Sql place = f.sql.position(repeated(characters), f.concatenated({"' '", each}));
+  const Sql found = f.sql.slice(repeated(bytes), place + " + 1", 2);
+  return charset.extendsAscii() ? choice(f.sql.length(each) + " = 2", each, found) : found;
 }
 
 // The UTF-8 that each byte reads as.
@@ -44,14 +41,17 @@ std::vector<std::string> readingsOf(const Conversion& conversion) {
 
 }  // namespace
 
-Sql hexOfText(const Formula& f, const Sql& text, const Encoding& encoding, Style style) {
+Sql unpaddedHexOfText(const Formula& f, const Sql& text, const Encoding& encoding, Style style) {
   const SqlFunctions& sql = f.sql;
   const Charset& charset = Charset::named(encoding.conversion.charset);
   const Sql bare = style == Style::NulPadded ? sql.withoutTrailing(text, ' ') : text;
   const Sql utf8 = sql.hexOfUtf8(bare);
-  Sql hex =
+  const Sql mapped =
       sql.forEachCharacter(utf8, storedByteOfCharacter(f, sql.eachCharacter(utf8), charset), 4 * encoding.bytes());
-  if (charset.extendsAscii()) hex = choice(sql.isAscii(text), sql.hexOfAscii(bare), hex);
+  return charset.extendsAscii() ? choice(sql.isAscii(text), sql.hexOfAscii(bare), mapped) : mapped;
+}
+
+Sql paddedAsText(const Formula& f, const Sql& hex, const Encoding& encoding, Style style) {
   return f.paddedRight(hex, encoding.nibbles, style == Style::NulPadded ? "00" : "20");
 }
 
@@ -61,7 +61,7 @@ Sql textOfHex(Formula& f, const Sql& hex, const Encoding& encoding, bool mayBeUn
   Sql stored = f.named(hex);
   // Padding is trimmed along with the text's own trailing blanks, unless a rule would make something else of it.
   if (readings[0] != " " || readings[' '] != " ") {
-    const Sql unpadded = f.named(sql.withoutTrailing(charactersOfHex(f, stored, encoding.bytes(), ' '), ' '));
+    const Sql unpadded = f.named(sql.withoutTrailing(charactersOfHex(f, stored, encoding.bytes(), kNul), ' '));
     stored = f.named(f.first(stored, "2 * " + sql.length(unpadded)));
   }
   std::string table;
@@ -73,12 +73,16 @@ Sql textOfHex(Formula& f, const Sql& hex, const Encoding& encoding, bool mayBeUn
   return sql.withoutTrailing(sql.textOfUtf8(utf8), ' ');
 }
 
-Sql charactersOfHex(const Formula& f, const Sql& hex, std::size_t bytes, char nul) {
-  const SqlFunctions& sql = f.sql;
-  const Sql byte = f.integerInHex(sql.eachByte(hex), 0, 2);
-  const Sql code = fmt::format("CASE WHEN {0} = '00' THEN {1} WHEN {2} < 127 THEN {2} ELSE {3} END", sql.eachByte(hex),
-                               int{nul}, byte, int{'#'});
-  return sql.forEachByte(hex, sql.character(code), bytes);
+Sql charactersOfHex(const Formula& f, const Sql& hex, std::size_t bytes, std::string_view blanks) {
+  std::string table(0x100, '#');
+  for (char c = ' '; c < '~'; ++c) {
+    if (isLetterOrDigit(c) || std::string_view(" +,-./:{}").find(c) != std::string_view::npos)
+      table.at(static_cast<std::size_t>(c)) = c;
+  }
+  table[0] = kNulMark;
+  for (const std::uint8_t byte : asBytes(blanks)) table[byte] = ' ';
+  const Sql place = f.integerInHex(f.sql.eachByte(hex), 0, 2) + " + 1";
+  return f.sql.forEachByte(hex, f.sliceAt(repeated(table), place, 1), bytes);
 }
 
 Sql readsAsOneOf(const Formula& f, const Sql& hex, const Encoding& encoding, const std::vector<std::string>& texts) {

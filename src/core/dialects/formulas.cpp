@@ -38,6 +38,10 @@ bool storesReal(const Encoding& encoding) {
   return encoding.storage == Storage::IeeeReal || encoding.storage == Storage::HpReal;
 }
 
+// Text is the most deeply nested formula. Where there are steps anyway, it takes one of its own, for the sake of
+// SQLite's parser. Alone it takes none, since a step costs PostgreSQL more than all the rest.
+enum class Nesting : std::uint8_t { Alone, InSteps };
+
 // The expressions for one row of one table.
 class RowFormulas {
  public:
@@ -45,6 +49,21 @@ class RowFormulas {
   RowFormulas(const Dialect& dialect, const SqlFunctions& sql, const Table& table, std::string_view row,
               std::string keptTable = "")
       : dialect_(dialect), sql_(sql), table_(table), row_(row), keptTable_(std::move(keptTable)) {}
+
+  [[nodiscard]] Sql stored(FieldId field) const {
+    Extent extent{SIZE_MAX, 0};
+    for (const ColumnIndex i : table_.columnsOf(field)) {
+      const Extent own = extentOf(table_.columns[i].stored);
+      extent = {std::min(extent.first, own.first), std::max(extent.end, own.end)};
+    }
+    Formula f(sql_);
+    std::vector<Sql> parts;
+    for (const ColumnIndex i : dataColumnsIn(table_, extent)) {
+      if (table_.columns[i].stored.condition) return f.finished(hexOf(f, extent));
+      parts.push_back(closedHexOf(table_.columns[i]));
+    }
+    return f.concatenated(parts);
+  }
 
   // Wherever conditions share out a field's bytes, exactly one of them holds, and its columns and those with no
   // condition have every byte once.
@@ -55,10 +74,11 @@ class RowFormulas {
     for (const ColumnIndex i : columns) {
       // A query can have only so many names, so each of many columns has a subquery of its own.
       constexpr std::size_t kMostInOneQuery = 32;
-      Formula own(sql_);
       const Column& column = table_.columns[i];
-      parts.push_back(columns.size() > kMostInOneQuery ? own.finished(hexOfPart(own, column, extent))
-                                                       : hexOfPart(f, column, extent));
+      const Extent own = extentOf(column.stored);
+      const Extent shared{std::max(own.first, extent.first), std::min(own.end, extent.end)};
+      const Sql hex = columns.size() > kMostInOneQuery ? closedHexOf(column) : hexOfColumn(f, column, Nesting::InSteps);
+      parts.push_back(shared == own ? hex : sql_.slice(f.named(hex), shared.first - own.first + 1, shared.size()));
       const std::optional<Condition>& condition = column.stored.condition;
       if (condition && std::ranges::count(variants, *condition) == 0) variants.push_back(*condition);
     }
@@ -92,20 +112,18 @@ class RowFormulas {
  private:
   [[nodiscard]] Sql cellOf(const Column& column) const { return fmt::format("{}.{}", row_, column.name); }
 
-  Sql hexOfPart(Formula& f, const Column& column, const Extent& extent) const {
-    const Extent own = extentOf(column.stored);
-    const Extent shared{std::max(own.first, extent.first), std::min(own.end, extent.end)};
-    const Sql hex = hexOfColumn(f, column);
-    return shared == own ? hex : sql_.slice(f.named(hex), shared.first - own.first + 1, shared.size());
+  [[nodiscard]] Sql closedHexOf(const Column& column) const {
+    Formula f(sql_);
+    return f.finished(hexOfColumn(f, column, Nesting::Alone));
   }
 
-  Sql hexOfColumn(Formula& f, const Column& column) const {
+  Sql hexOfColumn(Formula& f, const Column& column, Nesting nesting) const {
     const StoredForm& form = column.stored;
     const auto literal = [&](const ByteBuffer& bytes) {
       return repeated(toHex(bytes).substr(form.encoding.nibbles % 2));
     };
     const Sql empty = literal(emptyBytesOf(form.encoding));
-    const Sql hex = hexOfValue(f, column);
+    const Sql hex = hexOfValue(f, column, nesting);
     std::vector<Sql> candidates;
     if (!keptTable_.empty() && !isAlwaysExact(form.encoding)) candidates.push_back(keptHexOf(column));
     if (column.nullable)
@@ -125,12 +143,15 @@ class RowFormulas {
         cellOf(table_.columns[table_.sequenceColumn()]), dialect_.quoted(column.name), encoding.bytes());
   }
 
-  Sql hexOfValue(Formula& f, const Column& column) const {
+  Sql hexOfValue(Formula& f, const Column& column, Nesting nesting) const {
     const Encoding& encoding = column.stored.encoding;
     const Style style = column.stored.style;
     const Sql cell = cellOf(column);
     if (encoding.conversion.isDate()) return hexOfDate(f, cell, encoding, style);
-    if (encoding.storage == Storage::Text) return hexOfText(f, cell, encoding, style);
+    if (encoding.storage == Storage::Text) {
+      const Sql hex = unpaddedHexOfText(f, cell, encoding, style);
+      return paddedAsText(f, nesting == Nesting::InSteps ? f.named(hex) : hex, encoding, style);
+    }
     if (storesReal(encoding)) return hexOfReal(f, cell, encoding);
     if (encoding.storage != Storage::Binary) return hexOfWhole(f, wholeOfColumn(f, cell, column.type), encoding, style);
     const Sql hex = f.paddedRight(sql_.hexOfBinary(cell), 2 * encoding.bytes(), "00");
@@ -161,30 +182,31 @@ class RowFormulas {
     return sql_.slice(text, (extent.first - source.stored.firstNibble) / 2 + 1, extent.size() / 2);
   }
 
-  // As charactersOfHex() gives them, though other characters may stand for those that are not ASCII.
-  Sql charactersIn(Formula& f, const Extent& extent, char nul) const {
+  // As charactersOfHex() gives them, as far as a date or a number can tell. NULs that end them become blanks.
+  Sql charactersIn(Formula& f, const Extent& extent, std::string_view blanks) const {
     const Column* source = soleTextOf(extent);
-    if (source == nullptr || (source->stored.style == Style::NulPadded && nul != ' '))
-      return charactersOfHex(f, f.named(hexOf(f, extent)), extent.size() / 2, nul);
-    const Sql text = extent == extentOf(source->stored) ? cellOf(*source) : sql_.sliceable(cellOf(*source));
-    return sliceOfText(f.concatenated({text, repeated(" ", (extent.end - source->stored.firstNibble) / 2)}), *source,
-                       extent);
+    if (source == nullptr) {
+      const Sql characters = f.named(charactersOfHex(f, f.named(hexOf(f, extent)), extent.size() / 2, blanks));
+      return f.paddedRight(sql_.withoutTrailing(characters, kNulMark), extent.size() / 2, " ");
+    }
+    Sql text = extent == extentOf(source->stored) ? cellOf(*source) : sql_.sliceable(cellOf(*source));
+    for (const char blank : blanks) {
+      if (blank != 0) text = f.named(fmt::format("replace({}, {}, ' ')", text, sql_.character(int{blank})));
+    }
+    const Sql padding = repeated(" ", (extent.end - source->stored.firstNibble) / 2);
+    return sliceOfText(f.concatenated({text, padding}), *source, extent);
   }
 
   Whole wholeIn(Formula& f, const Extent& extent, const Encoding& encoding) const {
     const Column* source = soleSourceOf(extent);
     if (source != nullptr && extentOf(source->stored) == extent &&
-        source->stored.encoding.storage == encoding.storage && encoding.storage != Storage::Numeral) {
+        source->stored.encoding.storage == encoding.storage && source->stored.encoding.conversion.scale == 0 &&
+        encoding.storage != Storage::Numeral) {
       return wholeOfColumn(f, cellOf(*source), source->type);
     }
-    if (encoding.storage == Storage::Zoned) return wholeOfZoned(f, charactersIn(f, extent, '#'), encoding.bytes());
+    if (encoding.storage == Storage::Zoned) return wholeOfZoned(f, charactersIn(f, extent, ""), encoding.bytes());
     if (encoding.storage != Storage::Numeral) return wholeOfHex(f, hexOf(f, extent), encoding);
-    // NULs may follow a numeral, but not stand within it. No byte that can be part of one reads as DEL.
-    constexpr char kDelete = 0x7F;
-    const Sql characters = f.named(charactersIn(f, extent, kDelete));
-    const Sql marked =
-        f.named(fmt::format("replace(replace({}, '~', '#'), {}, '~')", characters, sql_.character(int{kDelete})));
-    return wholeOfNumeral(f, sql_.withoutTrailing(marked, '~'), encoding.conversion.scale);
+    return wholeOfNumeral(f, charactersIn(f, extent, kOtherSpaces), encoding.conversion.scale);
   }
 
   Sql holds(Formula& f, const Condition& test) const {
@@ -232,7 +254,7 @@ class RowFormulas {
     const Extent extent = extentOf(column.stored);
     const std::string typeName = dialect_.typeName(column.type);
     if (encoding.conversion.isDate()) {
-      return sql_.typed(encoding.storage == Storage::Text ? dateOfCharacters(f, charactersIn(f, extent, ' '), encoding)
+      return sql_.typed(encoding.storage == Storage::Text ? dateOfCharacters(f, charactersIn(f, extent, kNul), encoding)
                                                           : dateOfWhole(f, wholeIn(f, extent, encoding), encoding),
                         typeName);
     }
@@ -257,15 +279,9 @@ class RowFormulas {
 
 std::string Formulas::storedHex(const Schema& schema, const Table& table, FieldId field, std::string_view row,
                                 KeptBytes kept) const {
-  formula::Extent extent{SIZE_MAX, 0};
-  for (const ColumnIndex i : table.columnsOf(field)) {
-    const formula::Extent own = formula::extentOf(table.columns[i].stored);
-    extent = {std::min(extent.first, own.first), std::max(extent.end, own.end)};
-  }
   const std::string keptTable =
       kept == KeptBytes::Apply ? dialect_.qualified(schema.name, catalogTable(CatalogTable::Kept)) : "";
-  formula::Formula f(sql_);
-  return sql_.comparable(f.finished(formula::RowFormulas(dialect_, sql_, table, row, keptTable).hexOf(f, extent)));
+  return sql_.comparable(formula::RowFormulas(dialect_, sql_, table, row, keptTable).stored(field));
 }
 
 std::string Formulas::derivedValue(const Table& table, ColumnIndex column, std::string_view row) const {

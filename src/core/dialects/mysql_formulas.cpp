@@ -1,4 +1,7 @@
 // The functions of MySQL and MariaDB for formulas. In strict mode a warning is an error, so none may draw one.
+#include "core/dialects/mysql_formulas.h"
+
+#include "core/base/text.h"
 #include "core/dialects/formula.h"
 #include "core/dialects/formulas.h"
 
@@ -62,11 +65,35 @@ const SqlFunctions& mysqlFunctions() {
   return kFunctions;
 }
 
+std::string mysqlDeriving(const Table& table, ColumnIndex derived, const std::string& condition) {
+  return fmt::format("  IF {} THEN\n    SET NEW.{} = {};\n  END IF;\n", condition, table.columns[derived].name,
+                     mysqlFormulas().derivedValue(table, derived, "NEW"));
+}
+
 }  // namespace
 
 const Formulas& mysqlFormulas() {
   static const Formulas kFormulas(mysqlDialect(), mysqlFunctions());
   return kFormulas;
+}
+
+std::string mysqlDerivingOnInsert(const Table& table) {
+  std::string lines;
+  for (const ColumnIndex derived : table.columnsWith(ColumnRole::Derived))
+    lines += mysqlDeriving(table, derived, fmt::format("NEW.{} IS NULL", table.columns[derived].name));
+  return lines;
+}
+
+std::string mysqlDerivingOnUpdate(const Table& table) {
+  const auto isUnchanged = [&](ColumnIndex i) { return fmt::format("NEW.{0} <=> OLD.{0}", table.columns[i].name); };
+  std::string lines;
+  for (const ColumnIndex derived : table.columnsWith(ColumnRole::Derived)) {
+    std::vector<std::string> sources;
+    for (const ColumnIndex source : sourcesOf(table, derived)) sources.push_back(isUnchanged(source));
+    lines +=
+        mysqlDeriving(table, derived, fmt::format("{} AND NOT ({})", isUnchanged(derived), join(sources, " AND ")));
+  }
+  return lines;
 }
 
 }  // namespace tf

@@ -19,6 +19,7 @@ constexpr SqlFunctions kPostgresqlFunctions{
     .smallInteger = {"CAST({0} AS int)"},
     .integer = {"CAST({0} AS bigint)"},
     .finiteDecimal = {"nullif({0}, 'NaN')"},
+    .hasSignBit = {"get_byte(float8send({0}), 0) > 127"},
     .bitsOfMagnitude = {"('x' || encode(float8send(abs(nullif({0}, 'NaN'))), 'hex'))::bit(64)::bigint"},
     // In two steps, since some systems report the least powers of 2 as an underflow.
     .timesPowerOfTwo = {"({0}::float8 * 2::float8 ^ ({1} / 2) * 2::float8 ^ ({1} - {1} / 2))"},
