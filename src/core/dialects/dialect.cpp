@@ -4,6 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/dialects/guards.h"
 #include "core/plan/catalog_tables.h"
 
 namespace tf {
@@ -51,6 +52,7 @@ Statements Dialect::tableParts(const Schema& schema, const Table& table) const {
   Statements parts;
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) parts.push_back(columnDefinition(table, i));
   append(parts, tableConstraints(schema, table));
+  for (const Guard& guard : guardsOf(*this, table)) parts.push_back(constraintOf(guard));
   return parts;
 }
 

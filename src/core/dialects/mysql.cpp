@@ -5,6 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/dialects/guards.h"
 #include "core/dialects/lines_view.h"
 #include "core/dialects/mysql_layout.h"
 #include "core/dialects/mysql_words.h"
@@ -106,6 +107,7 @@ class Mysql final : public Dialect {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kMysqlLimits; }
   [[nodiscard]] const ScriptStyle& style() const override { return mysqlScriptStyle(); }
+  [[nodiscard]] const GuardWriter* guardWriter() const override { return &mysqlGuards(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     constexpr std::size_t kLongestVarbinary = 8000;

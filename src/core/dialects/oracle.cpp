@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "core/base/text.h"
+#include "core/dialects/guards.h"
 #include "core/dialects/lines_view.h"
 #include "core/dialects/record_formats.h"
 #include "core/dialects/script_styles.h"
@@ -54,6 +55,7 @@ class Oracle final : public Dialect {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kOracleLimits; }
   [[nodiscard]] const ScriptStyle& style() const override { return oracleScriptStyle(); }
+  [[nodiscard]] const GuardWriter* guardWriter() const override { return &oracleGuards(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {

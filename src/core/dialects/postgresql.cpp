@@ -4,6 +4,7 @@
 
 #include "core/base/text.h"
 #include "core/dialects/formulas.h"
+#include "core/dialects/guards.h"
 #include "core/dialects/lines_view.h"
 #include "core/dialects/postgresql_chain_counts.h"
 #include "core/dialects/postgresql_security.h"
@@ -59,6 +60,7 @@ class Postgresql final : public PostgresqlSecurity {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kPostgresqlLimits; }
   [[nodiscard]] const ScriptStyle& style() const override { return postgresqlScriptStyle(); }
+  [[nodiscard]] const GuardWriter* guardWriter() const override { return &postgresqlGuards(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {

@@ -6,6 +6,7 @@
 #include "core/base/text.h"
 #include "core/dialects/dialect.h"
 #include "core/dialects/formulas.h"
+#include "core/dialects/guards.h"
 #include "core/dialects/lines_view.h"
 #include "core/dialects/script_styles.h"
 #include "core/dialects/trigger_parts.h"
@@ -68,6 +69,7 @@ class Sqlite final : public Dialect {
  public:
   [[nodiscard]] const EngineLimits& limits() const override { return kSqliteLimits; }
   [[nodiscard]] const ScriptStyle& style() const override { return sqliteScriptStyle(); }
+  [[nodiscard]] const GuardWriter* guardWriter() const override { return &sqliteGuards(); }
 
   [[nodiscard]] std::string typeName(const SqlType& type) const override {
     switch (type.kind) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/output_file.h"
+#include "core/dialects/guards.h"
 #include "core/plan/catalog_tables.h"
 #include "core/plan/column_codec.h"
 #include "core/plan/plan_fitting.h"
@@ -124,6 +125,7 @@ std::vector<SetReport> unload(const RecordSource& source, ScriptPlan& script, co
   }
   std::vector<Table>& tables = script.plan.tables;
   fitPlanToData(script.plan, source, script.dialect->limits(), job);
+  limitGuards(*script.dialect, script.plan, job.findings);
   std::erase_if(tables, [&](const Table& table) { return std::ranges::count(chosen, table.id) == 0; });
 
   std::uint64_t entries = 0;

@@ -26,7 +26,8 @@ class NumeralCodec final : public Codec {
     const std::optional<Unscaled> number = unscaledSqlValue(cell, scale_);
     if (!number) return Fit::Impossible;
     std::string scratch(number->text.size() + scale_ + 3, ' ');
-    const std::string text = padded(spell(number->text, scratch).text(), style, stored.size());
+    const std::string text =
+        padded(shortened(spell(number->text, scratch).text(), stored.size()), style, stored.size());
     if (text.size() > stored.size()) return Fit::Impossible;
     copyBytes(asBytes(text), stored);
     return number->fit;
@@ -47,6 +48,15 @@ class NumeralCodec final : public Codec {
   [[nodiscard]] Cell spell(const std::string& whole, Scratch scratch) const {
     const WholeNumber number(Cell::ofText(whole));
     return scaledCell(number.digits(), number.isNegative(), scale_, scratch);
+  }
+
+  // Where the number is too wide, it does without the zeros that end its decimals, then the one before its point.
+  static std::string shortened(std::string_view number, std::size_t width) {
+    std::string text(number);
+    while (text.size() > width && text.find('.') != std::string::npos && text.ends_with('0')) text.pop_back();
+    if (text.ends_with('.')) text.pop_back();
+    if (text.size() > width && (text.starts_with("0.") || text.starts_with("-0."))) text.erase(text.find('0'), 1);
+    return text;
   }
 
   // It may come out longer than `width`.

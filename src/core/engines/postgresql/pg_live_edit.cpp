@@ -7,6 +7,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/dialects/guards.h"
 #include "core/dialects/postgresql_replication.h"
 #include "core/engines/postgresql/pg_session.h"
 
@@ -149,10 +150,26 @@ class PgLiveEdit final : public LiveEdit {
         steps.push_back(
             fmt::format("ALTER {} {}", column.name, fallback.empty() ? "DROP DEFAULT" : "SET DEFAULT " + fallback));
       }
-      if (before.columns[i].type != column.type)
-        steps.push_back(fmt::format("ALTER {} TYPE {} USING ''", column.name, dialect_.typeName(column.type)));
+      if (before.columns[i].type == column.type) continue;
+      // The caller updates the values. Until then they need only pass the column's guard.
+      const ByteBuffer zeros(column.type.length);
+      steps.push_back(
+          fmt::format("ALTER {} TYPE {} USING {}", column.name, dialect_.typeName(column.type),
+                      column.type.kind == SqlKind::Binary ? dialect_.literal(Cell::ofBinary(zeros)) : "''"));
     }
-    if (!steps.empty()) connection_->execute(fmt::format("ALTER TABLE {} {}", name, join(steps, ", ")));
+    const std::vector<Guard> were = guardsOf(dialect_, before);
+    const std::vector<Guard> are = guardsOf(dialect_, after);
+    std::vector<std::string> drops;
+    std::vector<std::string> additions;
+    for (const Guard& guard : were) {
+      if (std::ranges::count(are, guard) == 0) drops.push_back("DROP CONSTRAINT IF EXISTS " + guard.name);
+    }
+    for (const Guard& guard : are) {
+      if (std::ranges::count(were, guard) == 0) additions.push_back("ADD " + constraintOf(guard));
+    }
+    for (const std::vector<std::string>& actions : {drops, steps, additions}) {
+      if (!actions.empty()) connection_->execute(fmt::format("ALTER TABLE {} {}", name, join(actions, ", ")));
+    }
   }
 
   void executeAsOwner(const Schema& schema, const Statements& statements) override {

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/dialects/guards.h"
 #include "core/dialects/sections.h"
 #include "core/engines/sqlite/sqlite_connection.h"
 #include "core/engines/sqlite/sqlite_target.h"
@@ -25,7 +26,10 @@ class SqliteTableReader {
     readForeignKeys();
     readIndexes(indexes);
     for (const SqlTokens& part : parts_) {
-      if (hasToken(part, "CHECK")) add(ObjectKind::Constraint, join(part, " "), "");
+      if (!hasToken(part, "CHECK")) continue;
+      // A guard's text is too long to quote in a finding, which the line feed says.
+      const bool isGuard = part[0] == "CONSTRAINT" && part.at(1).ends_with(kGuardMark);
+      add(ObjectKind::Constraint, isGuard ? part[1] : join(part, " "), isGuard ? join(part, " ") + "\n" : "");
     }
   }
 
