@@ -5,6 +5,7 @@
 #include <regex>
 
 #include "core/base/text.h"
+#include "core/dialects/guards.h"
 #include "core/dialects/sections.h"
 #include "core/dialects/upkeep_function.h"
 #include "core/engines/postgresql/pg_target.h"
@@ -276,6 +277,8 @@ Structure plannedPostgresqlStructure(Connection& connection, const Schema& schem
   for (const PlannedObject& made : ddl.objects) structure.objects.push_back(comparable(made.object));
   std::map<std::string, std::string> printedTypes;
   for (const Table* table : tablesInSchema(dialect, schema.plan)) {
+    for (const Guard& guard : guardsOf(dialect, *table))
+      structure.objects.push_back(comparable({ObjectKind::Constraint, table->name, guard.name, guard.condition}));
     for (ColumnIndex i = 0; i < table->columns.size(); ++i) {
       const Column& column = table->columns[i];
       structure.columns[table->name].push_back({column.name,
