@@ -7,6 +7,7 @@
 #include <memory>
 #include <set>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "core/base/clock.h"
@@ -88,6 +89,8 @@ class Session {
   // it is null, and takes the lock unless the transaction has it. All waiting is left to `retry`.
   virtual void takeWritersLock(Connection& connection, std::string_view schema,
                                std::unique_ptr<Transaction>& transaction, const Retry& retry) const = 0;
+  // For `retry`, between two tries. It returns sooner if the lock may have come free, and uses no connection.
+  virtual void pauseForWritersLock(std::chrono::microseconds longest) const { std::this_thread::sleep_for(longest); }
   // A transaction that may change single rows without that lock. Null if the engine has no row locks.
   [[nodiscard]] virtual std::unique_ptr<Transaction> beginUnlocked(Connection& /*connection*/) const { return nullptr; }
   // Ends a SELECT, and keeps other writers from its rows until the transaction ends.

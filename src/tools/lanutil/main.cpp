@@ -4,7 +4,7 @@
 #include "core/base/text_table.h"
 #include "core/cli/word_commands.h"
 #include "image/catalog/live_options.h"
-#include "image/emulator/locks/lock_listing.h"
+#include "image/emulator/locks/wait_listing.h"
 
 namespace tf {
 namespace {
@@ -77,8 +77,11 @@ class Console {
     std::erase_if(chosen, [&](const ListedOpen& open) { return id && *id != std::to_string(open.client.id); });
     if (id && chosen.empty()) throw usageError("no connection of libot's has that id; LIST shows them");
     // Waiters go first, or they would get the locks and set to work.
-    std::stable_partition(chosen.begin(), chosen.end(),
-                          [](const ListedOpen& open) { return !open.locks.empty() && open.locks.back().waiting; });
+    const std::vector<ListedWait> waits = listing.waits();
+    std::stable_partition(chosen.begin(), chosen.end(), [&](const ListedOpen& open) {
+      return std::ranges::count(waits, open.client.slot,
+                                [](const ListedWait& wait) { return wait.waiter.client.slot; }) > 0;
+    });
     std::vector<std::string> failures;
     for (const ListedOpen& open : chosen) {
       try {

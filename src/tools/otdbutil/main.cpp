@@ -2,14 +2,14 @@
 #include "core/base/text_table.h"
 #include "core/cli/word_commands.h"
 #include "image/catalog/live_options.h"
-#include "image/emulator/locks/lock_listing.h"
+#include "image/emulator/locks/wait_listing.h"
 
 namespace tf {
 namespace {
 
 constexpr std::string_view kHelp =
     "SHOW [database] USERS  List the opens\n"
-    "SHOW [database] LOCKS  List the locks that are held or awaited\n"
+    "SHOW [database] LOCKS  List the locks that are held or awaited, and who waits for whom\n"
     "SHOW [database] ALL    List both\n"
     "EXIT                   Leave\n";
 
@@ -29,7 +29,14 @@ std::string usersText(const Opens& opens) {
   return rows.size() > 1 ? formatTextTable(rows, 5) : "No users.\n";
 }
 
-std::string locksText(const Opens& opens) {
+std::string waitsText(const std::vector<ListedWait>& waits) {
+  std::vector<std::vector<std::string>> rows{{"WAITER", "WAITS FOR", "BEHIND"}};
+  for (const ListedWait& wait : waits)
+    rows.push_back({partyText(wait.waiter), awaitedText(wait), partyText(wait.holder)});
+  return formatTextTable(rows, 3);
+}
+
+std::string locksText(const Opens& opens, const std::vector<ListedWait>& waits) {
   std::vector<std::vector<std::string>> rows{{"LOCKED ENTITY", "PIN", "PATH", "PROGRAM", "HOST", "STATE"}};
   for (const ListedOpen& open : opens) {
     for (const ListedLock& lock : open.locks) {
@@ -37,7 +44,10 @@ std::string locksText(const Opens& opens) {
                       open.client.program, open.client.host, lock.waiting ? "waiting" : "held"});
     }
   }
-  return rows.size() > 1 ? formatTextTable(rows, 6) : "No locks.\n";
+  std::vector<std::string> parts;
+  if (rows.size() > 1) parts.push_back(formatTextTable(rows, 6));
+  if (!waits.empty()) parts.push_back(waitsText(waits));
+  return parts.empty() ? "No locks.\n" : join(parts, "\n");
 }
 
 Json locksJson(const Opens& opens) {
@@ -49,20 +59,26 @@ Json locksJson(const Opens& opens) {
 }
 
 std::string show(const Program& program, const LockListing& listing, std::string_view topic) {
+  const std::vector<ListedWait> allWaits = topic == "USERS" ? std::vector<ListedWait>() : listing.waits();
   if (program.wantsJson()) {
     Json report = Json::object({{"databases", Json::arrayOf(listing.databases())}});
     if (topic != "LOCKS")
       report.set("users", Json::arrayOf(listing.opens(), [](const ListedOpen& open) { return jsonOf(open); }));
-    if (topic != "USERS") report.set("locks", locksJson(listing.opens()));
+    if (topic != "USERS") {
+      report.set("locks", locksJson(listing.opens()));
+      report.set("waits", Json::arrayOf(allWaits, [](const ListedWait& wait) { return jsonOf(wait); }));
+    }
     return program.reportText(report);
   }
   std::vector<std::string> parts;
   for (const std::string& database : listing.databases()) {
     Opens opens = listing.opens();
     std::erase_if(opens, [&](const ListedOpen& open) { return open.database != database; });
+    std::vector<ListedWait> waits = allWaits;
+    std::erase_if(waits, [&](const ListedWait& wait) { return wait.database != database; });
     parts.push_back(fmt::format("For database {}\n", database));
     if (topic != "LOCKS") parts.push_back(usersText(opens));
-    if (topic != "USERS") parts.push_back(locksText(opens));
+    if (topic != "USERS") parts.push_back(locksText(opens, waits));
   }
   return join(parts, "\n");
 }
@@ -81,7 +97,7 @@ std::string answer(const Program& program, const LiveOptions& live, const Comman
 }  // namespace tf
 
 int main(int argc, char** argv) {
-  tf::Program program({"otdbutil", "Shows who has a database open through libot, and their locks.",
+  tf::Program program({"otdbutil", "Shows who has a database open through libot, their locks, and who waits for whom.",
                        "otdbutil --target music.db show music locks"},
                       argc, argv);
   tf::Arguments arguments;

@@ -11,6 +11,18 @@ namespace {
 
 KENNEL_ON(LibotWaiting, Engine::Sqlite, Engine::Postgresql);
 
+// On PostgreSQL, only a base of the first format has one writer at a time.
+class LibotTurns : public KennelTest {
+ protected:
+  void SetUp() override {
+    KennelTest::SetUp();
+    ASSERT_TRUE(exits(migrate(folder / "KENNEL", {"--replace", "--catalog-format", format}), 0));
+  }
+  const std::string format = GetParam() == Engine::Postgresql ? "1" : "2";
+};
+INSTANTIATE_TEST_SUITE_P(On, LibotTurns, testing::Values(Engine::Sqlite, Engine::Postgresql),
+                         testing::PrintToStringParamName());
+
 std::string petOf(const std::string& key, int quantity = 0) { return key + "t1r1" + half(quantity); }
 std::string ownerLock(const std::string& key) { return half(1) + described("OWNERS", "KEY", "= " + key); }
 
@@ -21,7 +33,7 @@ void sayConditions(const Peer& self, std::initializer_list<int> conditions) {
   self.say(line);
 }
 
-TEST_P(LibotWaiting, ALockThatWaitsForAProcessWhichWaitsToWriteGets26) {
+TEST_P(LibotTurns, ALockThatWaitsForAProcessWhichWaitsToWriteGets26) {
   configure("OT_MULTIPLE_LOCKS = ON\n");
   ASSERT_EQ(db.open(1), 0);
   EXPECT_EQ(db.lock(3, "PETS;"), 0);
@@ -40,7 +52,7 @@ TEST_P(LibotWaiting, ALockThatWaitsForAProcessWhichWaitsToWriteGets26) {
 }
 
 // The new pet goes first on a sorted chain, so the transaction changes the place in a row that it has not locked.
-TEST_P(LibotWaiting, SoDoesOneThatWaitsForAnUpdateOfARowWhichItsTransactionMoved) {
+TEST_P(LibotTurns, SoDoesOneThatWaitsForAnUpdateOfARowWhichItsTransactionMoved) {
   configure("OT_MULTIPLE_LOCKS = ON\n");
   const auto tagLock = [](const std::string& tag) { return half(1) + described("PETS", "TAG", "= " + tag); };
   ASSERT_EQ(db.open(1), 0);
@@ -59,7 +71,7 @@ TEST_P(LibotWaiting, SoDoesOneThatWaitsForAnUpdateOfARowWhichItsTransactionMoved
   EXPECT_EQ(target.text("SELECT TAG, QTY FROM PETS"), "t2|9");
 }
 
-TEST_P(LibotWaiting, AWriterThatHoldsNothingWantedIsNoDeadlock) {
+TEST_P(LibotTurns, AWriterThatHoldsNothingWantedIsNoDeadlock) {
   configure("OT_MULTIPLE_LOCKS = ON\nOT_LOCKWAIT_CYCLE = 1\n");
   ASSERT_EQ(db.open(1), 0);
   EXPECT_EQ(db.lock(3, "PETS;"), 0);
@@ -81,9 +93,9 @@ TEST_P(LibotWaiting, AWriterThatHoldsNothingWantedIsNoDeadlock) {
   EXPECT_EQ(writer.hear(), "0");
 }
 
-TEST_P(LibotWaiting, OfTwoWritersThatEachKeepTheOthersBaseOneGets26) {
+TEST_P(LibotTurns, OfTwoWritersThatEachKeepTheOthersBaseOneGets26) {
   TestDatabase second(GetParam(), "kennel");
-  ASSERT_TRUE(exits(runProgram({"otmigrate", folder / "KENNEL", second.address()}), 0));
+  ASSERT_TRUE(exits(runProgram({"otmigrate", folder / "KENNEL", second.address(), "--catalog-format", format}), 0));
   configure("OT_MULTIPLE_LOCKS = ON\n}\nOT_TI_DBNAME = KENNEL\nCOPY {\nOT_MULTIPLE_LOCKS = ON\nOT_TARGET = " +
             second.address() + "\n");
   other.base = "  COPY;";
@@ -105,7 +117,7 @@ TEST_P(LibotWaiting, OfTwoWritersThatEachKeepTheOthersBaseOneGets26) {
   EXPECT_TRUE(contains("26 0, 0 0; 0 0, 26 0; 26 0, 26 0;", {left.hear() + ", " + right.hear() + ";"}));
 }
 
-TEST_P(LibotWaiting, AThreadThatWaitsToWriteLetsAnotherEndItsTransaction) {
+TEST_P(LibotTurns, AThreadThatWaitsToWriteLetsAnotherEndItsTransaction) {
   ASSERT_EQ(db.open(1), 0);
   ASSERT_EQ(other.open(1), 0);
   configure("OT_MULTIPLE_LOCKS = ON\n");
@@ -122,6 +134,40 @@ TEST_P(LibotWaiting, AThreadThatWaitsToWriteLetsAnotherEndItsTransaction) {
   EXPECT_EQ(locked.get_future().get(), 0);
   // This returns only once the other thread is waiting.
   EXPECT_EQ(asker.lock(3, "OWNERS;"), 26);
+  EXPECT_EQ(db.transact(DBXEND), 0);
+  EXPECT_EQ(added.get(), 0);
+}
+
+// The first pet with a tag makes the automatic master's entry, for which the second must wait.
+KENNEL_ON(LibotRowWaits, Engine::Postgresql);
+
+std::string petLock(const std::string& key) { return half(1) + described("PETS", "KEY", "= " + key); }
+
+TEST_P(LibotRowWaits, AChangeThatWaitsForItsOwnThreadsTransactionGets26) {
+  configure("OT_MULTIPLE_LOCKS = ON\n");
+  ASSERT_TRUE(db.open(1) == 0 && other.open(1) == 0);
+  ASSERT_TRUE(db.lock(5, petLock("AA")) == 0 && other.lock(5, petLock("BB")) == 0);
+  ASSERT_TRUE(db.transact(DBXBEGIN) == 0 && db.put("PETS;", petOf("AA")) == 0);
+  EXPECT_EQ(other.put("PETS;", petOf("BB")), 26);
+  ASSERT_TRUE(other.transact(DBXBEGIN) == 0 && other.put("PETS;", "BBt2r1" + half(1)) == 0);
+  EXPECT_EQ(other.put("PETS;", petOf("BB")), 26);
+  EXPECT_EQ(db.transact(DBXEND), 0);
+  EXPECT_EQ(other.put("PETS;", petOf("BB", 2)), 0);
+  EXPECT_EQ(other.transact(DBXEND), 0);
+  EXPECT_EQ(target.text("SELECT TAG, QTY FROM PETS ORDER BY QTY"), "t1|0 t2|1 t1|2");
+}
+
+TEST_P(LibotRowWaits, ALockThatWaitsForAThreadWhichWaitsForItsRowGets26) {
+  configure("OT_MULTIPLE_LOCKS = ON\n");
+  ASSERT_TRUE(db.open(1) == 0 && other.open(1) == 0);
+  ASSERT_TRUE(db.lock(5, petLock("AA")) == 0 && db.transact(DBXBEGIN) == 0 && db.put("PETS;", petOf("AA")) == 0);
+  std::promise<int> locked;
+  auto added = std::async(std::launch::async, [&] {
+    locked.set_value(other.lock(5, petLock("BB")));
+    return other.put("PETS;", petOf("BB"));
+  });
+  EXPECT_EQ(locked.get_future().get(), 0);
+  EXPECT_EQ(db.lock(5, petLock("BB")), 26);
   EXPECT_EQ(db.transact(DBXEND), 0);
   EXPECT_EQ(added.get(), 0);
 }

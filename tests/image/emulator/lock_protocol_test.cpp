@@ -4,10 +4,12 @@
 #include <sys/stat.h>
 
 #include <map>
+#include <set>
 
 #include "core/base/text.h"
 #include "image/emulator/locks/lock_records.h"
 #include "lock_support.h"
+#include "support/sql_session.h"
 
 namespace tf::test {
 namespace {
@@ -74,7 +76,7 @@ std::string kernelLockAt(const FilePath& path, std::uint64_t byte) {
   return range.l_type == F_RDLCK ? "read" : "write";
 }
 
-class LockProtocol : public LockTest {
+class LockProtocol : public FirstFormatLockTest {
  protected:
   [[nodiscard]] FilePath lockFile() const { return target.address() + "-locks"; }
 
@@ -201,6 +203,72 @@ TEST_P(ServerLockProtocol, AnExtensionHasTheDatabasesKeyAndTheClientsBackend) {
   EXPECT_EQ(advisoryLocks("objsubid = 1"), fmt::format("{}|{}|ShareLock", 0x6E2D9026, backend));
 }
 
+class SecondFormatProtocol : public LockProtocol {
+ protected:
+  SecondFormatProtocol() { format = CatalogFormat::Second; }
+
+  static std::uint64_t claimKey(std::string_view claim) {
+    return (hashBytes(asBytes(unhex(fmt::format("{}{:0>16}", kStoreKey, claim)))) & UINT32_MAX) | 1;
+  }
+  [[nodiscard]] std::set<std::uint64_t> claimKeys() const {
+    std::set<std::uint64_t> keys;
+    for (const TextRow& row : target
+                                  .query("SELECT objid FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE "
+                                         "datname = current_database() AND classid = 1331691520 AND objid <> 0")
+                                  .rows)
+      keys.insert(std::stoull(row[0]));
+    return keys;
+  }
+};
+INSTANTIATE_TEST_SUITE_P(On, SecondFormatProtocol, testing::Values(Engine::Postgresql),
+                         testing::PrintToStringParamName());
+
+TEST_P(SecondFormatProtocol, ALockHasTheSameRecordAndClaimsBesideIt) {
+  const LockingOpen mine(target.address());
+  ASSERT_EQ(mine.tryLock({kWholeBase}), "0");
+  EXPECT_EQ(claimKeys(), std::set{claimKey("0")});
+  mine.locks->unlock();
+  ASSERT_EQ(mine.tryLock({partCodes(7), kAllBins}), "0");
+  // PARTS has three items, so two bits. The rank of an integer is its bytes with the sign turned over.
+  const std::string value = fmt::format("{:016X}", hashBytes(asBytes(unhex("000180000007"))) | 1ULL << 63);
+  EXPECT_EQ(claimKeys(), (std::set{claimKey("1"), claimKey("10000"), claimKey("10002"), claimKey(value),
+                                   claimKey("20000"), claimKey("20001")}));
+  const std::string thread = fmt::format("{:08X}", ::getpid());
+  std::vector<std::string> expected;
+  for (const auto& [first, second] : advisoryKeysOf(
+           {openRecordHex(1, ownProcessHex()), "11" + thread + "0001 0001 00 0004 00000007", "11" + thread + "0002"}))
+    expected.push_back(fmt::format("{}|{}|ShareLock", first, second));
+  EXPECT_EQ(advisoryLocks("classid <> 1331691520"), join(expected, " "));
+}
+
+TEST_P(SecondFormatProtocol, ARequestPassesThroughItsDatabasesGate) {
+  SqlSession gatekeeper(target, "store");
+  gatekeeper.query(fmt::format("SELECT pg_advisory_lock(1331691520, {})", 0x6E2D9026));
+  const auto holder = holderOf({kAllBins});
+  while (advisoryLocks("NOT granted").empty()) ASSERT_FALSE(holder->hasSpoken());
+  gatekeeper.query("SELECT pg_advisory_unlock_all()");
+  EXPECT_EQ(holder->hear(), "0");
+}
+
+TEST_P(SecondFormatProtocol, ATransactionIsNamedByItsSession) {
+  const std::string storage =
+      target.text("SELECT extract(epoch FROM pg_postmaster_start_time())") + " " + target.name();
+  const Peer writer([&](Peer& self) {
+    const LockingOpen open(target.address());
+    const Transaction transaction(*open.base->connection, Intent::Write);
+    self.say(std::to_string(open.base->connection->integer("SELECT pg_backend_pid()")));
+    self.hear();
+    self.say(open.awaitLock({kAllParts}));
+  });
+  const std::uint64_t key = hashBytes(asBytes(storage + " session " + writer.hear()));
+  const auto other = foreignClient(
+      {openRecordHex(1, "0123456789ABCDEF"), "11 00000007 0001", fmt::format("13 00000007 01 {:016X}", key)});
+  std::static_pointer_cast<Connection>(other)->execute(
+      fmt::format("SELECT pg_advisory_lock_shared(1331691520, {})", static_cast<std::int32_t>(claimKey("10000"))));
+  writer.say("go");
+  EXPECT_EQ(writer.hear(), "26 0 0");
+}
+
 using FileLockProtocol = LockProtocol;
 INSTANTIATE_TEST_SUITE_P(On, FileLockProtocol, testing::Values(Engine::Sqlite), testing::PrintToStringParamName());
 
@@ -226,6 +294,31 @@ TEST_P(FileLockProtocol, AReadersContentsAreInTheOffsetsOfItsLocks) {
     EXPECT_EQ(kernelLockAt(lockFile(), word + 2 * value), "read");
     word += 1ULL << 33;
   }
+}
+
+TEST_P(FileLockProtocol, AWaitingWritersPlaceBeginsAtTheTimeOfItsArrival) {
+  const auto ticketNow = [] {
+    return static_cast<off_t>(std::chrono::steady_clock::now().time_since_epoch().count() >> 14);
+  };
+  const LockingOpen mine(target.address());
+  const Transaction transaction(*mine.base->connection, Intent::Write);
+  const off_t before = ticketNow();
+  const Peer writer([&](Peer& /*self*/) {
+    const LockingOpen open(target.address());
+    std::unique_ptr<Transaction> awaited;
+    awaitWritersLock(*open.base, awaited);
+  });
+  awaitWaits(1);
+  const Descriptor file(::open(lockFile().c_str(), O_RDONLY | O_CLOEXEC));
+  struct flock place {
+    .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = off_t{1} << 61, .l_len = off_t{1} << 60
+  };
+  ASSERT_EQ(::fcntl(file.get(), F_OFD_GETLK, &place), 0);
+  EXPECT_EQ(place.l_type, F_RDLCK);
+  EXPECT_EQ(place.l_start % 32768, 0);
+  const off_t ticket = (place.l_start - (off_t{1} << 61)) / 32768;
+  EXPECT_TRUE(before <= ticket && ticket <= ticketNow());
+  EXPECT_LE(place.l_len, 1 + (ticketNow() - ticket) / 4096);
 }
 
 TEST_P(FileLockProtocol, AnOpenWithoutASlotLocksItsModesByteOfTheFolder) {

@@ -6,7 +6,7 @@
 #include <thread>
 #include <utility>
 
-#include "image/emulator/locks/lock_listing.h"
+#include "image/emulator/locks/wait_listing.h"
 #include "support/models/model_builder.h"
 
 namespace tf::test {
@@ -56,7 +56,7 @@ void LockTest::addStore(const std::string& address, const std::string& name) con
                           .set("BINS", SetKind::Manual, {"BIN"})
                           .build();
   const FilePath root = writeDatabase(folder.path(), model, {{unhex("0000000100000000") + std::string(40, ' ')}, {}});
-  ASSERT_TRUE(exits(runProgram({"otmigrate", root, address}), 0));
+  ASSERT_TRUE(exits(runProgram({"otmigrate", root, address, "--catalog-format", std::to_string(raw(format))}), 0));
 }
 
 void LockTest::awaitWaiters(std::size_t count, std::string_view name) const {
@@ -67,6 +67,21 @@ void LockTest::awaitWaiters(std::size_t count, std::string_view name) const {
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
   throw std::runtime_error(fmt::format("there never were {} waiters", count));
+}
+
+std::multiset<std::string> LockTest::awaitWaits(std::size_t count) const {
+  const auto nameOf = [](const std::optional<WaitParty>& party) -> std::string {
+    if (!party) return "nobody";
+    return party->open ? std::to_string(party->client.pid) : "other";
+  };
+  for (int tries = 0; tries < 2000; ++tries) {
+    std::multiset<std::string> found;
+    for (const ListedWait& wait : LockListing(*makeTarget(target.address()), DatabaseName::parse("STORE")).waits())
+      found.insert(fmt::format("{} for {} behind {}", nameOf(wait.waiter), awaitedText(wait), nameOf(wait.holder)));
+    if (found.size() == count) return found;
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  throw std::runtime_error(fmt::format("there never were {} waits", count));
 }
 
 std::unique_ptr<Peer> LockTest::holderOf(const std::vector<LockRequest>& requests) const {

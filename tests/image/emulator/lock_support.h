@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 
 #include "image/emulator/locks/lock_holder.h"
 #include "support/assertions.h"
@@ -43,6 +44,18 @@ class LockTest : public EngineTest {
   // Its work is to take these locks, say the status, and keep them.
   [[nodiscard]] std::unique_ptr<Peer> holderOf(const std::vector<LockRequest>& requests) const;
   [[nodiscard]] std::string partsTable() const { return GetParam() == Engine::Sqlite ? "PARTS" : "store.parts"; }
+  // Returns once the listing has this many waits, and gives each as "WAITER for OBJECT behind HOLDER". An open is its
+  // process id there, and anyone else is "other".
+  // NOLINTNEXTLINE(modernize-use-nodiscard): it is also called only to wait.
+  std::multiset<std::string> awaitWaits(std::size_t count) const;
+
+  // For addStore().
+  CatalogFormat format = CatalogFormat::Second;
+};
+
+class FirstFormatLockTest : public LockTest {
+ protected:
+  FirstFormatLockTest() { format = CatalogFormat::First; }
 };
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type's name.
@@ -50,6 +63,9 @@ class LockTest : public EngineTest {
   using Suite = LockTest;                                                                  \
   INSTANTIATE_TEST_SUITE_P(On, Suite, testing::Values(Engine::Sqlite, Engine::Postgresql), \
                            testing::PrintToStringParamName())
+#define LOCKS_ON(Suite, engine) \
+  using Suite = LockTest;       \
+  INSTANTIATE_TEST_SUITE_P(On, Suite, testing::Values(engine), testing::PrintToStringParamName())
 // NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace tf::test

@@ -1,5 +1,10 @@
+#include <map>
+
 #include "core/base/json.h"
+#include "image/emulator/store/writers_lock.h"
 #include "lock_support.h"
+#include "support/postgres_server.h"
+#include "support/sql_session.h"
 
 namespace tf::test {
 namespace {
@@ -37,6 +42,100 @@ TEST_P(LockUtilities, OtdbutilShowsUsersHoldersAndWaiters) {
   EXPECT_EQ(byProcess,
             (std::map<int, std::string>{
                 {holder->pid(), "1 held entries held set"}, {waiter->pid(), "1 waiting base"}, {::getpid(), "5"}}));
+}
+
+TEST_P(LockUtilities, OtdbutilShowsWhomEachDblockWaitsFor) {
+  const auto holder = holderOf({partCodes(17)});
+  ASSERT_EQ(holder->hear(), "0");
+  const auto first = holderOf({kAllParts});
+  awaitWaiters(1);
+  const auto second = holderOf({partCodes(18)});
+  EXPECT_EQ(
+      awaitWaits(2),
+      (std::multiset{fmt::format("{} for DATA SET PARTS behind {}", first->pid(), holder->pid()),
+                     fmt::format("{} for PARTS: CODE = 18 (in the queue) behind {}", second->pid(), first->pid())}));
+  const Json report = utilityReport({"otdbutil", "show", "locks"}, target.address());
+  std::set<std::string> waits;
+  for (const Json& wait : report["waits"].elements()) {
+    waits.insert(fmt::format("{} {} {} {} {}", wait["database"].text(), wait["waiter"]["pid"].integer<int>(),
+                             wait["for"].text(), wait["object"].text(), wait["holder"]["pid"].integer<int>()));
+  }
+  EXPECT_EQ(waits, (std::set{fmt::format("STORE {} lock DATA SET PARTS {}", first->pid(), holder->pid()),
+                             fmt::format("STORE {} queue PARTS: CODE = 18 {}", second->pid(), first->pid())}));
+}
+
+using TurnListing = FirstFormatLockTest;
+INSTANTIATE_TEST_SUITE_P(On, TurnListing, testing::Values(Engine::Sqlite, Engine::Postgresql),
+                         testing::PrintToStringParamName());
+
+TEST_P(TurnListing, AChangeThatWaitsForItsTurnIsShownWithTheWriter) {
+  const auto write = [&](Peer& self) {
+    const LockingOpen open(target.address());
+    const auto transaction = beginTransaction({open.base.get()});
+    makeSqlWriter(*open.base)->put(kBinsSet, asBytes("B001"), RecordChoice::LastDeleted);
+    self.say("written");
+    self.hear();
+  };
+  const Peer writer(write);
+  ASSERT_EQ(writer.hear(), "written");
+  const Peer waiter(write);
+  EXPECT_EQ(awaitWaits(1),
+            std::multiset{fmt::format("{} for the writers' turn behind {}", waiter.pid(), writer.pid())});
+  const std::string shown = runUtility("otdbutil", target.address(), "show locks").out;
+  EXPECT_TRUE(contains(shown, {fmt::format("emulator_tests (PIN {}, path 1", waiter.pid()), "the writers' turn"}));
+  EXPECT_TRUE(lacks(shown, {"No locks."}));
+}
+
+LOCKS_ON(FileWaitListing, Engine::Sqlite);
+
+TEST_P(FileWaitListing, AWriterThatIsNotLibotsIsNamedByItsProcess) {
+  const Peer plain([&](Peer& self) {
+    SqlSession session(target, "store");
+    session.query("BEGIN IMMEDIATE");
+    self.say("begun");
+    self.hear();
+  });
+  ASSERT_EQ(plain.hear(), "begun");
+  const Peer waiter([&](Peer& /*self*/) {
+    const LockingOpen open(target.address());
+    std::unique_ptr<Transaction> transaction;
+    awaitWritersLock(*open.base, transaction);
+  });
+  awaitWaits(1);
+  EXPECT_TRUE(contains(runUtility("otdbutil", target.address(), "show all").out,
+                       {fmt::format("emulator_tests (process {})", plain.pid())}));
+}
+
+LOCKS_ON(ServerWaitListing, Engine::Postgresql);
+
+TEST_P(ServerWaitListing, AnOrdinaryLogonSeesWaitsForRowsOfPlainSqlToo) {
+  target.query(
+      "CREATE ROLE wait_watcher LOGIN PASSWORD 'x'; GRANT USAGE ON SCHEMA store TO wait_watcher; "
+      "GRANT SELECT ON ALL TABLES IN SCHEMA store TO wait_watcher");
+  SqlSession holder(target, "store");
+  const std::string id =
+      holder.query("SET application_name = 'billing'; BEGIN; UPDATE parts SET tally = 1; SELECT pg_backend_pid()")
+          .rows[0][0];
+  const auto plainWaiter =
+      std::make_unique<Peer>([&](Peer& /*self*/) { target.query("UPDATE store.parts SET tally = 2"); });
+  EXPECT_EQ(awaitWaits(1), std::multiset<std::string>{"other for a row of PARTS behind other"});
+  const Peer waiter([&](Peer& /*self*/) {
+    LockingOpen(target.address()).base->connection->execute("UPDATE store.parts SET tally = 3");
+  });
+  EXPECT_TRUE(awaitWaits(2).contains(fmt::format("{} for a row of PARTS behind other", waiter.pid())));
+
+  const std::string address = PostgresServer::shared().url(target.name(), "wait_watcher:x");
+  const std::string shown = runUtility("otdbutil", address, "show all").out;
+  EXPECT_TRUE(contains(shown, {"a row of PARTS", fmt::format("SQL session {} (billing, tester)", id)}));
+  EXPECT_TRUE(lacks(shown, {"No locks."}));
+  const Json report = utilityReport({"otdbutil", "show", "all"}, address);
+  std::set<std::string> waits;
+  for (const Json& wait : report["waits"].elements()) {
+    waits.insert(fmt::format("{} {} {} {}", wait["waiter"]["libot"].boolean(), wait["for"].text(),
+                             wait["object"].text(), wait["holder"]["program"].text()));
+  }
+  // The second waits for the first, which is next for the row.
+  EXPECT_EQ(waits, (std::set<std::string>{"false row PARTS billing", "true row PARTS "}));
 }
 
 TEST_P(LockUtilities, AnIdleDatabaseIsLeftAsItWas) {

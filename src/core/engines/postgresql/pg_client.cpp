@@ -194,15 +194,15 @@ class PgClient::Pipeline {
   Pipeline(PgClient& client, std::span<const Command> commands) : client_(client), server_(client.connection_.get()) {
     if (PQenterPipelineMode(server_) == 0) client.fail();
     for (const Command& command : commands) {
-      if (command.standsAlone && &command != commands.data()) endPart();
+      if (command.standsAlone && &command != commands.data()) beginPart(command);
       std::string& name = client.preparedNames_[command.sql];
       if (name.empty()) {
         name = fmt::format("ot_statement_{}", ++client.everPrepared_);
         if (PQsendPrepare(server_, name.c_str(), command.sql.c_str(), 0, nullptr) == 0) client.fail();
-        parts_.back().push_back(&name);
+        parts_.back().due.push_back(&name);
       }
       client.dispatch(name, command.sql, command.parameters);
-      parts_.back().push_back(nullptr);
+      parts_.back().due.push_back(nullptr);
     }
     if (PQpipelineSync(server_) == 0) client.fail();
     for (const Part& part : parts_) receivePart(part);
@@ -216,12 +216,16 @@ class PgClient::Pipeline {
   bool firstPartFailed = false;
 
  private:
-  // For each result that is due, the name that it prepares, if any.
-  using Part = std::vector<std::string*>;
+  struct Part {
+    // For each result, the name that it prepares, if any.
+    std::vector<std::string*> due;
+    bool mayFail = false;
+  };
 
-  void endPart() {
+  // A notification that fails, or meets a late cancellation, must not make the commit before it seem undone.
+  void beginPart(const Command& first) {
     if (PQpipelineSync(server_) == 0) client_.fail();
-    parts_.emplace_back();
+    parts_.push_back({.mayFail = first.sql.starts_with("NOTIFY ")});
   }
 
   Result next() {
@@ -236,16 +240,14 @@ class PgClient::Pipeline {
     std::size_t count = 0;
     for (Result result; PQresultStatus((result = next()).get()) != PGRES_PIPELINE_SYNC; ++count) {
       // A commit that fails gives one result more than was due.
-      std::string* const prepared = count < part.size() ? part[count] : nullptr;
+      std::string* const prepared = count < part.due.size() ? part.due[count] : nullptr;
       const bool succeeded = hasSucceeded(result.get());
       if (!succeeded && prepared != nullptr) prepared->clear();
       if (succeeded && prepared == nullptr) client_.noteCommand(PQcmdStatus(result.get()));
-      // A cancellation that comes after the first part has committed must not make that part seem undone.
-      isOvertaken_ = isOvertaken_ || (!isFirst && client_.isDeadlocked_ && wasCancelled(result.get()));
-      if (!succeeded && !isOvertaken_ && !failure) {
+      if (!succeeded && !part.mayFail && !failure) {
         failure = std::move(result);
         firstPartFailed = isFirst;
-      } else if (prepared == nullptr && count < part.size()) {
+      } else if (prepared == nullptr && count < part.due.size()) {
         results.push_back(std::move(result));
       }
     }
@@ -253,8 +255,7 @@ class PgClient::Pipeline {
 
   PgClient& client_;
   pg_conn* server_;
-  std::vector<Part> parts_{1};
-  bool isOvertaken_ = false;
+  std::vector<Part> parts_ = std::vector<Part>(1);
 };
 
 std::vector<PgClient::Result> PgClient::runPipeline(std::span<const Command> commands) {

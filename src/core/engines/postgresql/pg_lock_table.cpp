@@ -1,5 +1,6 @@
 // A record is a run of shared locks with two keys, which pg_locks shows to everyone. The first key is a tag plus a
 // position among the client's locks. The second is the record's length, and after that four of its bytes at a time.
+// A claim is a shared lock too, which others notice by trying for it in exclusive mode.
 #include "core/engines/postgresql/pg_lock_table.h"
 
 #include <algorithm>
@@ -8,6 +9,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/engines/postgresql/pg_sessions.h"
 
 namespace tf {
 namespace {
@@ -15,7 +17,16 @@ namespace {
 constexpr std::uint32_t kRecordPositions = 1U << 20;
 constexpr std::uint32_t kRecordLengthTag = 0x4F400000;
 constexpr std::uint32_t kRecordWordTag = kRecordLengthTag + kRecordPositions;
-constexpr std::uint32_t kLatchKey = kRecordWordTag + kRecordPositions;
+static_assert(kLatchKey == kRecordWordTag + kRecordPositions);
+
+// The branches run in order, each only if it is reached. The gate ($2) makes testing and appending one step, and keeps
+// one client's test from looking like a claim to another. As a lock of the transaction, it is freed even by a failure.
+constexpr std::string_view kAppendUnlessClaimed = R"(SELECT CASE
+  WHEN (SELECT count(pg_advisory_lock_shared({0}, c)) FROM unnest($1::int[]) AS c) IS NULL THEN 0
+  WHEN pg_advisory_xact_lock({0}, $2::int) IS NULL THEN 0
+  WHEN EXISTS (SELECT FROM unnest($3::int[]) AS c
+    WHERE CASE WHEN pg_try_advisory_lock({0}, c) THEN NOT pg_advisory_unlock({0}, c) ELSE true END) THEN 0
+  ELSE (SELECT count(pg_advisory_lock_shared(a, b)) FROM unnest($4::int[], $5::int[]) AS k (a, b)) END)";
 
 // From the first key to the second.
 using AdvisoryKeys = std::map<std::uint32_t, std::uint32_t>;
@@ -42,6 +53,36 @@ std::vector<ByteBuffer> recordsIn(const AdvisoryKeys& keys) {
   return records;
 }
 
+// The text of an int[].
+class KeyArray {
+ public:
+  void add(std::uint32_t key) {
+    text_.pop_back();
+    if (text_.size() > 1) text_ += ',';
+    text_ += std::to_string(static_cast<std::int32_t>(key));
+    text_ += '}';
+  }
+  [[nodiscard]] bool isEmpty() const { return text_.size() == 2; }
+  [[nodiscard]] Cell cell() const { return Cell::ofText(text_); }
+
+ private:
+  std::string text_ = "{}";
+};
+
+struct KeyPairs {
+  KeyArray firsts;
+  KeyArray seconds;
+
+  void add(std::uint32_t first, std::uint32_t second) {
+    firsts.add(first);
+    seconds.add(second);
+  }
+};
+
+std::string callOnPairs(std::string_view function) {
+  return fmt::format("SELECT count({}(a, b)) FROM unnest($1::int[], $2::int[]) AS k (a, b)", function);
+}
+
 class PgLockTable final : public LockTable {
  public:
   PgLockTable(std::shared_ptr<Connection> connection, DatabaseKey database)
@@ -57,31 +98,62 @@ class PgLockTable final : public LockTable {
     return LockSlot{static_cast<std::uint32_t>(connection_->integer("SELECT pg_backend_pid()"))};
   }
 
-  bool append(Bytes record) override {
-    std::uint32_t position = 0;
-    for (const AdvisoryKeys& earlier : records_) position += static_cast<std::uint32_t>(earlier.size());
-    AdvisoryKeys keys{{kRecordLengthTag + position, static_cast<std::uint32_t>(record.size())}};
-    ByteBuffer padded = copyOf(record);
-    padded.resize((record.size() + 3) / 4 * 4);
-    for (std::size_t at = 0; at < padded.size(); at += 4) keys[kRecordWordTag + ++position] = load32(padded, at);
-    // Recorded first, so that truncate() also removes a record for which the server ran out of room.
-    records_.push_back(keys);
-    apply("pg_advisory_lock_shared", keys);
+  bool appendAll(std::span<const ByteBuffer> records) override {
+    static const std::string kSql = callOnPairs("pg_advisory_lock_shared");
+    const KeyPairs keys = note(records);
+    runApart({kSql, std::array{keys.firsts.cell(), keys.seconds.cell()}});
     return true;
   }
 
-  void truncate(std::size_t count) override {
-    if (count >= records_.size()) return;
-    AdvisoryKeys keys;
-    for (std::size_t i = count; i < records_.size(); ++i) keys.insert(records_[i].begin(), records_[i].end());
-    apply("pg_advisory_unlock_shared", keys);
-    records_.resize(count);
-  }
+  void truncate(std::size_t count) override { withdraw(count, claims_); }
 
-  void extendInto(Connection& host) override {
+  void extendInto(Connection& host, CatalogFormat format) override {
     const std::uint64_t key = std::uint64_t{raw(database_)} << 32 | connection_->integer("SELECT pg_backend_pid()");
     host.execute("SELECT pg_advisory_xact_lock_shared($1::bigint)",
                  std::array{Cell::ofInteger(static_cast<std::int64_t>(key))});
+    if (format == CatalogFormat::First) return;
+    host.execute("SELECT pg_advisory_xact_lock_shared($1::int, $2::int)",
+                 std::array{keyCell(kLatchKey), keyCell(keyOf(Claim::WholeDatabase))});
+  }
+
+  [[nodiscard]] bool hasClaims() const override { return true; }
+
+  bool appendUnlessClaimed(const Claims& own, const Claims& rivals, std::span<const ByteBuffer> records) override {
+    static const std::string kSql = fmt::format(kAppendUnlessClaimed, kLatchKey);
+    KeyArray added;
+    for (const Claim claim : own) {
+      if (claims_.insert(claim).second) added.add(keyOf(claim));
+    }
+    KeyArray tested;
+    for (const Claim claim : rivals) tested.add(keyOf(claim));
+    const KeyPairs keys = note(records);
+    const std::array parameters{added.cell(), keyCell(gateKey()), tested.cell(), keys.firsts.cell(),
+                                keys.seconds.cell()};
+    const std::unique_ptr<RowReader> locked = runApart({kSql, parameters});
+    if (locked->next() && locked->row()[0].integer() > 0) return true;
+    records_.resize(records_.size() - records.size());
+    return false;
+  }
+
+  void withdraw(std::size_t count, const Claims& kept) override {
+    static const std::string kSql = callOnPairs("pg_advisory_unlock_shared");
+    KeyPairs keys;
+    for (std::size_t i = count; i < records_.size(); ++i) {
+      for (const auto& [first, second] : records_[i]) keys.add(first, second);
+    }
+    Claims remaining;
+    for (const Claim claim : claims_) {
+      if (kept.contains(claim)) {
+        remaining.insert(claim);
+      } else {
+        keys.add(kLatchKey, keyOf(claim));
+      }
+    }
+    if (keys.firsts.isEmpty()) return;
+    // Unlike a query, a pipeline needs no round trip of its own to prepare a statement.
+    connection_->pipeline(std::array{Command{kSql, std::array{keys.firsts.cell(), keys.seconds.cell()}}});
+    records_.resize(std::min(count, records_.size()));
+    claims_ = std::move(remaining);
   }
 
   Contents read() override {
@@ -103,20 +175,11 @@ class PgLockTable final : public LockTable {
     return contents;
   }
 
-  std::vector<LockClient> clients() override {
-    std::vector<LockClient> clients;
-    const auto rows = connection_->query(
-        "SELECT pid, application_name, usename::text FROM pg_catalog.pg_stat_activity "
-        "WHERE datname = current_database() AND application_name LIKE $1 || '%'",
-        textRow(kOpenLabelLead));
-    while (rows->next()) {
-      const Row row = rows->row();
-      LockClient& client = clients.emplace_back(LockClient::fromLabel(row[1].text().substr(kOpenLabelLead.size())));
-      client.id = row[0].integer();
-      client.slot = LockSlot{static_cast<std::uint32_t>(client.id)};
-      client.logon = printable(row[2].text());
-    }
-    return clients;
+  std::vector<LockClient> clients() override { return labelledSessions(*connection_); }
+  std::vector<BlockedSession> blockedSessions() override { return blockedSessionsOn(*connection_); }
+  std::vector<SessionWait> sessionWaits() override { return sessionWaitsOn(*connection_); }
+  std::optional<LockClient> writerOf(std::string_view schema) override {
+    return sessionHolding(*connection_, writersAdvisoryKey(schema));
   }
 
   void terminate(const LockClient& client) override {
@@ -132,26 +195,58 @@ class PgLockTable final : public LockTable {
   void acquireLatch() override { connection_->execute(fmt::format("SELECT pg_advisory_lock({}, 0)", kLatchKey)); }
   void releaseLatch() override { connection_->execute(fmt::format("SELECT pg_advisory_unlock({}, 0)", kLatchKey)); }
 
-  void apply(std::string_view function, const AdvisoryKeys& keys) {
-    std::vector<std::string> firsts;
-    std::vector<std::string> seconds;
-    for (const auto& [first, second] : keys) {
-      firsts.push_back(std::to_string(first));
-      seconds.push_back(std::to_string(static_cast<std::int32_t>(second)));
+  static Cell keyCell(std::uint32_t key) { return Cell::ofInteger(static_cast<std::int32_t>(key)); }
+
+  // These go with the latch's first key. The latch's second is 0, a gate's is even and a claim's is odd. Two claims
+  // with one key only send a request the long way.
+  [[nodiscard]] std::uint32_t gateKey() const { return (raw(database_) & ~1U) | 2U; }
+  [[nodiscard]] std::uint32_t keyOf(Claim claim) const {
+    std::array<std::uint8_t, sizeof database_ + sizeof claim> bytes{};
+    storeBigEndian(MutableBytes(bytes).first(sizeof database_), raw(database_));
+    storeBigEndian(MutableBytes(bytes).last(sizeof claim), raw(claim));
+    return static_cast<std::uint32_t>(hashBytes(bytes)) | 1U;
+  }
+
+  // It comes before the locking, so that withdraw() also removes a record for which the server ran out of room.
+  KeyPairs note(std::span<const ByteBuffer> records) {
+    std::uint32_t position = 0;
+    for (const AdvisoryKeys& earlier : records_) position += static_cast<std::uint32_t>(earlier.size());
+    KeyPairs pairs;
+    for (ByteBuffer record : records) {
+      AdvisoryKeys& keys = records_.emplace_back();
+      keys[kRecordLengthTag + position++] = static_cast<std::uint32_t>(record.size());
+      record.resize((record.size() + 3) / 4 * 4);
+      for (std::size_t at = 0; at < record.size(); at += 4) keys[kRecordWordTag + position++] = load32(record, at);
+      for (const auto& [first, second] : keys) pairs.add(first, second);
     }
-    connection_->execute(fmt::format("SELECT count({}(a, b)) FROM unnest($1::int[], $2::int[]) AS k (a, b)", function),
-                         textRow("{" + tf::join(firsts, ",") + "}", "{" + tf::join(seconds, ",") + "}"));
+    return pairs;
+  }
+
+  // Within a transaction the command has a savepoint. So the transaction's locks that it takes end with it, and if the
+  // server runs out of room, the latch can still be released.
+  std::unique_ptr<RowReader> runApart(const Command& command) {
+    static const std::string kBegin = "SAVEPOINT ot_lock";
+    static const std::string kUndo = "ROLLBACK TO ot_lock";
+    static const std::string kEnd = "RELEASE ot_lock";
+    if (!connection_->inTransaction()) return std::move(connection_->pipeline({&command, 1}).at(0));
+    const std::array commands{Command{kBegin, {}}, command, Command{kUndo, {}, true}, Command{kEnd, {}}};
+    return std::move(connection_->pipeline(commands).at(1));
   }
 
   std::shared_ptr<Connection> connection_;
   DatabaseKey database_;
   std::vector<AdvisoryKeys> records_;
+  Claims claims_;
 };
 
 }  // namespace
 
 std::unique_ptr<LockTable> makePostgresqlLockTable(std::shared_ptr<Connection> connection, DatabaseKey database) {
   return std::make_unique<PgLockTable>(std::move(connection), database);
+}
+
+std::int64_t writersAdvisoryKey(std::string_view schema) {
+  return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1);
 }
 
 // The key is in the third to sixth bytes of a client's first record, so half of it is in each of the first two words.

@@ -10,6 +10,10 @@ std::unique_ptr<LockTable> makePostgresqlLockTable(std::shared_ptr<Connection> c
 
 // A client's application_name is this, followed by its label.
 inline constexpr std::string_view kOpenLabelLead = "libot ";
+// The first key of the advisory locks that a client may have to wait for, though never for long.
+inline constexpr std::uint32_t kLatchKey = 0x4F600000;
+// The one key of a schema's writers' lock. Every release must compute the same.
+std::int64_t writersAdvisoryKey(std::string_view schema);
 
 // A query for the `pid` of each other session that has the plan's database open.
 std::string opensQuery(const Plan& plan);

@@ -1,6 +1,7 @@
 #include "core/engines/sqlite/lock_file.h"
 
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 
 #include <cerrno>
@@ -103,10 +104,27 @@ void LockFile::unlock(std::uint64_t first, std::uint64_t bytes) const {
   if (::fcntl(file_.get(), F_OFD_SETLK, &range) != 0) fail("unlock");
 }
 
+bool LockFile::tryShare(Range range) const {
+  struct flock shared = lockRange(F_RDLCK, range.first, range.bytes);
+  return ::fcntl(file_.get(), F_OFD_SETLK, &shared) == 0;
+}
+
 std::optional<std::uint64_t> LockFile::anothersLockIn(std::uint64_t first, std::uint64_t bytes) const {
-  struct flock range = lockRange(F_WRLCK, first, bytes);
-  if (::fcntl(file_.get(), F_OFD_GETLK, &range) != 0) fail("test the locks of");
-  return range.l_type == F_UNLCK ? std::nullopt : std::optional(static_cast<std::uint64_t>(range.l_start));
+  const std::optional<Range> found = anothersRangeIn({first, bytes});
+  return found ? std::optional(found->first) : std::nullopt;
+}
+
+std::optional<LockFile::Range> LockFile::anothersRangeIn(Range range) const {
+  struct flock found = lockRange(F_WRLCK, range.first, range.bytes);
+  if (::fcntl(file_.get(), F_OFD_GETLK, &found) != 0) fail("test the locks of");
+  if (found.l_type == F_UNLCK) return std::nullopt;
+  return Range{static_cast<std::uint64_t>(found.l_start), static_cast<std::uint64_t>(found.l_len)};
+}
+
+std::shared_ptr<const void> LockFile::mapFirstPage() const {
+  void* const page = ::mmap(nullptr, 1, PROT_READ, MAP_SHARED, file_.get(), 0);
+  if (page == MAP_FAILED) return nullptr;
+  return {page, [](void* mapped) { ::munmap(mapped, 1); }};
 }
 
 void LockFile::lockWhole() const {

@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 
+#include <memory>
 #include <optional>
 
 #include "core/base/bytes.h"
@@ -21,6 +22,13 @@ inline struct flock lockRange(short type, std::uint64_t first, std::uint64_t byt
 // It never opens the database, since closing that would drop SQLite's own locks. Every failure is an output error.
 class LockFile {
  public:
+  struct Range {
+    std::uint64_t first = 0;
+    std::uint64_t bytes = 0;
+  };
+  // As a number of bytes.
+  static constexpr std::uint64_t kAllTheRest = 0;
+
   // Follows links, so that every name for a database leads to one file.
   static FilePath besides(const FilePath& database);
 
@@ -39,12 +47,17 @@ class LockFile {
   // The lock is a shared one unless the file is writable.
   void lock(std::uint64_t byte) const;
   [[nodiscard]] bool tryLock(std::uint64_t byte) const;
+  // False if another has some of it to itself.
+  [[nodiscard]] bool tryShare(Range range) const;
   void unlock(std::uint64_t first, std::uint64_t bytes = 1) const;
   // Where some lock that another holds on these bytes starts, if there is one.
   [[nodiscard]] std::optional<std::uint64_t> anothersLockIn(std::uint64_t first, std::uint64_t bytes) const;
+  [[nodiscard]] std::optional<Range> anothersRangeIn(Range range) const;
   // An exclusive lock that a reader can take too. It is independent of the locks on bytes.
   void lockWhole() const;
   void unlockWhole() const;
+  // The file's first page, for reading, or null. The mapping keeps this object's locks alive, in a child too.
+  [[nodiscard]] std::shared_ptr<const void> mapFirstPage() const;
   // Whether that process has this file open, as /proc shows it. False for a process that the caller may not inspect.
   [[nodiscard]] bool isOpenIn(std::int64_t pid) const;
 

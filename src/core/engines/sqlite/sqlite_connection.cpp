@@ -61,6 +61,12 @@ std::string causeOfFailure(sqlite3* database, const std::string& path) {
   }
 }
 
+// Every change has some of these, and none of them can open or close the write-ahead log.
+bool controlsTransaction(std::string_view sql) {
+  const std::string_view verb = sql.substr(0, sql.find(' '));
+  return verb == "BEGIN" || verb == "COMMIT" || verb == "SAVEPOINT" || verb == "RELEASE" || verb == "ROLLBACK";
+}
+
 }  // namespace
 
 void SqliteConnection::Finalizer::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
@@ -133,7 +139,7 @@ bool SqliteConnection::step(sqlite3_stmt* statement) {
 
 std::shared_ptr<sqlite3_stmt> SqliteConnection::idleStatement(const std::string& sql) {
   constexpr std::size_t kMostPrepared = 512;
-  if (!isWorthPreparing(sql)) {
+  if (!isWorthPreparing(sql) && !controlsTransaction(sql)) {
     // It may be a change of journal mode.
     commits_.lookAgain();
     return prepare(sql);

@@ -15,6 +15,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/engines/sqlite/lock_file.h"
+#include "core/engines/sqlite/sqlite_write_lock.h"
 
 namespace tf {
 namespace {
@@ -43,9 +44,13 @@ std::uint64_t wordOf(std::uint32_t reader, std::size_t offset) {
 }
 
 ByteBuffer contentsInRegion(const LockFile& file, std::uint32_t slot) {
-  const ByteBuffer header = file.read(regionOf(slot), kSlotWordBytes);
-  const std::size_t length = header.size() == kSlotWordBytes ? load32(header, 0) : 0;
-  return file.read(regionOf(slot) + kSlotWordBytes, std::min<std::size_t>(length, kRegionBytes));
+  constexpr std::size_t kUsualBytes = 512;
+  ByteBuffer bytes = file.read(regionOf(slot), kUsualBytes);
+  if (bytes.size() < kSlotWordBytes) return {};
+  const std::size_t end = std::min<std::size_t>(kSlotWordBytes + load32(bytes, 0), kRegionBytes);
+  if (end > bytes.size()) bytes = file.read(regionOf(slot), end);
+  bytes.resize(std::min(end, bytes.size()));
+  return bytes.size() < kSlotWordBytes ? ByteBuffer() : copyOf(Bytes(bytes).subspan(kSlotWordBytes));
 }
 
 // Nothing if the reader ends meanwhile.
@@ -107,7 +112,7 @@ class SqliteLockTable final : public LockTable {
   explicit SqliteLockTable(FilePath database) : database_(std::move(database)) {}
 
   LockSlot join() override {
-    SlotParts parts{copyOf(asBytes(LockClient::ownLabel())), copyOf(asBytes(unixUserName()))};
+    const SlotParts parts{copyOf(asBytes(LockClient::ownLabel())), copyOf(asBytes(unixUserName()))};
     const Latch latch(*this);
     file().followDatabase();
     std::uint32_t slot = file().isWritable() ? 0 : kFirstReaderSlot;
@@ -118,20 +123,37 @@ class SqliteLockTable final : public LockTable {
     }
     slot_ = slot;
     thisProcessHasJoined = true;
-    if (slot == kReaderSlotsEnd || !store(std::move(parts)))
+    if (slot == kReaderSlotsEnd || !appendAll(parts))
       throw outputError("{} has no room for this open", file().path().string());
     return LockSlot{slot};
   }
 
-  bool append(Bytes record) override {
-    SlotParts parts = parts_;
-    parts.push_back(copyOf(record));
-    return store(std::move(parts));
+  bool appendAll(std::span<const ByteBuffer> parts) override {
+    std::size_t size = contents_.size();
+    for (const ByteBuffer& part : parts) size += 2 + part.size();
+    if (size > kRegionBytes) return false;
+    for (const ByteBuffer& part : parts) {
+      contents_.resize(contents_.size() + 2);
+      store16(contents_, contents_.size() - 2, part.size());
+      contents_.insert(contents_.end(), part.begin(), part.end());
+      ends_.push_back(contents_.size());
+    }
+    store(contents_.size());
+    return true;
   }
 
   void truncate(std::size_t count) override {
-    if (kPartsBeforeRecords + count >= parts_.size()) return;
-    store({parts_.begin(), parts_.begin() + static_cast<std::ptrdiff_t>(kPartsBeforeRecords + count)});
+    if (kPartsBeforeRecords + count >= ends_.size()) return;
+    const std::size_t end = ends_[kPartsBeforeRecords + count - 1];
+    // No one can see one byte half written, so where the new length differs in no more, it needs no latch.
+    if (file().isWritable() && (end - kSlotWordBytes) >> 8 == (contents_.size() - kSlotWordBytes) >> 8) {
+      const std::array lowByte{static_cast<std::uint8_t>(end - kSlotWordBytes)};
+      file().write(regionOf(slot_.value_or(0)) + kSlotWordBytes - 1, lowByte);
+    } else {
+      store(end);
+    }
+    contents_.resize(end);
+    ends_.resize(kPartsBeforeRecords + count);
   }
 
   [[nodiscard]] bool exists() const override {
@@ -156,6 +178,8 @@ class SqliteLockTable final : public LockTable {
     }
     return clients;
   }
+
+  std::optional<LockClient> writerOf(std::string_view /*schema*/) override { return processWriting(database_); }
 
   void terminate(const LockClient& client) override {
     const auto isThere = [&] {
@@ -214,48 +238,46 @@ class SqliteLockTable final : public LockTable {
     if (!file().isWritable()) file().unlockWhole();
   }
 
-  // This and liveSlots() take the latch, so that no one sees a slot half written.
-  bool store(SlotParts parts) {
+  // Shows the contents up to `end`. This and liveSlots() take the latch, so that no one sees a slot half written.
+  void store(std::size_t end) {
     const Latch latch(*this);
-    ByteBuffer bytes(kSlotWordBytes);
-    for (const ByteBuffer& part : parts) {
-      bytes.resize(bytes.size() + 2);
-      store16(bytes, bytes.size() - 2, part.size());
-      bytes.insert(bytes.end(), part.begin(), part.end());
-    }
-    if (bytes.size() > kRegionBytes) return false;
-    store32(bytes, 0, bytes.size() - kSlotWordBytes);
+    store32(contents_, 0, end - kSlotWordBytes);
+    const Bytes shown = Bytes(contents_).first(end);
     const std::uint32_t slot = slot_.value_or(0);
-    if (file().isWritable()) {
-      file().write(regionOf(slot), bytes);
-    } else {
-      file().unlock(wordOf(slot, 0), kReaderSpan);
-      while (bytes.size() % kSlotWordBytes != 0) bytes.push_back(0);
-      for (std::size_t at = 0; at < bytes.size(); at += kSlotWordBytes)
-        file().lock(wordOf(slot, at) + 2 * std::uint64_t{load32(bytes, at)});
-    }
-    parts_ = std::move(parts);
-    return true;
+    if (file().isWritable()) return file().write(regionOf(slot), shown);
+    file().unlock(wordOf(slot, 0), kReaderSpan);
+    ByteBuffer words = copyOf(shown);
+    while (words.size() % kSlotWordBytes != 0) words.push_back(0);
+    for (std::size_t at = 0; at < words.size(); at += kSlotWordBytes)
+      file().lock(wordOf(slot, at) + 2 * std::uint64_t{load32(words, at)});
   }
 
   // With all their parts. The kernel reports only others' locks, so this handle's slot is added by number.
   std::vector<Slot> liveSlots() {
     const Latch latch(*this);
+    const auto ownParts = [&] { return slotPartsIn(file(), Bytes(contents_).subspan(kSlotWordBytes)); };
+    const std::uint64_t ownEnd = regionOf(slot_.value_or(0) + 1);
+    const bool isLast = slot_ && file().isWritable() && !file().anothersLockIn(ownEnd, LockFile::kAllTheRest);
+    const std::uint64_t end = isLast ? ownEnd : file().size();
     std::vector<Slot> found;
-    const std::uint64_t end = file().size();
     for (std::uint32_t slot = 0; regionOf(slot) < end; ++slot) {
-      if (slot == slot_ || file().anothersLockIn(regionOf(slot), 1))
+      if (slot == slot_) {
+        found.push_back({LockSlot{slot}, ownParts()});
+      } else if (file().anothersLockIn(regionOf(slot), 1)) {
         found.push_back({LockSlot{slot}, slotPartsIn(file(), contentsInRegion(file(), slot))});
+      }
     }
-    addReaderSlots(file(), kFirstReaderSlot, kReaderSlotsEnd, found);
-    if (slot_ && !file().isWritable()) found.push_back({LockSlot{*slot_}, parts_});
+    if (!isLast) addReaderSlots(file(), kFirstReaderSlot, kReaderSlotsEnd, found);
+    if (slot_ && !file().isWritable()) found.push_back({LockSlot{*slot_}, ownParts()});
     return found;
   }
 
   FilePath database_;
   std::optional<LockFile> file_;
   std::optional<std::uint32_t> slot_;
-  SlotParts parts_;
+  // This handle's slot, from its length on, and where each part ends.
+  ByteBuffer contents_ = ByteBuffer(kSlotWordBytes);
+  std::vector<std::size_t> ends_;
   Descriptor lockedFolder_;
   std::unique_ptr<Uninherited> uninheritedFolder_;
 };

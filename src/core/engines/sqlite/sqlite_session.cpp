@@ -10,6 +10,7 @@
 #include "core/base/text.h"
 #include "core/engines/sqlite/sqlite_log.h"
 #include "core/engines/sqlite/sqlite_target.h"
+#include "core/engines/sqlite/sqlite_writers_queue.h"
 
 namespace tf {
 namespace {
@@ -17,23 +18,13 @@ namespace {
 // An application waits this long for another process's transaction.
 constexpr std::chrono::milliseconds kApplicationsWait = std::chrono::minutes(10);
 
-void waitWhenBusy(Connection& connection, Seconds longest) {
-  connection.execute(fmt::format("PRAGMA busy_timeout = {:.0f}", longest.count() * 1000));
-}
-
 // While it lives, a statement that meets a busy file fails at once.
 class NoBusyWait {
  public:
-  explicit NoBusyWait(Connection& connection) : connection_(connection) { waitWhenBusy(connection, Seconds(0)); }
+  explicit NoBusyWait(Connection& connection) : connection_(connection) { connection.waitWhenBusy({}); }
   NoBusyWait(const NoBusyWait&) = delete;
   NoBusyWait& operator=(const NoBusyWait&) = delete;
-  ~NoBusyWait() {
-    try {
-      waitWhenBusy(connection_, kApplicationsWait);
-    } catch (const std::exception&) {
-      // Only a lack of memory fails here, and the next change sets it again.
-    }
-  }
+  ~NoBusyWait() { connection_.waitWhenBusy(kApplicationsWait); }
 
  private:
   Connection& connection_;
@@ -73,7 +64,8 @@ std::string deviceAndInode(const struct stat& file) { return fmt::format("{}:{}"
 
 class SqliteSession final : public Session {
  public:
-  SqliteSession(const Target& target, FilePath path) : target_(target), path_(std::move(path)) {}
+  SqliteSession(const Target& target, FilePath path)
+      : target_(target), path_(std::move(path)), queue_(std::make_shared<WritersQueue>(path_)) {}
 
   std::unique_ptr<Connection> logOn(const Wrapper& wrap) override {
     separateSqliteFilesAtFork();
@@ -84,7 +76,7 @@ class SqliteSession final : public Session {
     owner_ = file.st_uid;
     // SQLite falls back to reading where it may not write.
     std::unique_ptr<Connection> connection = wrap(target_.connect(Intent::Write));
-    waitWhenBusy(*connection, kApplicationsWait);
+    connection->waitWhenBusy(kApplicationsWait);
     // For the sake of users' own keys. Triggers see to the migration's.
     connection->execute("PRAGMA foreign_keys = ON");
     return connection;
@@ -98,20 +90,25 @@ class SqliteSession final : public Session {
     if (transaction) return;
     const Stopwatch waiting;
     const NoBusyWait noWait(connection);
+    WritersQueue::Place place(queue_);
     retry([&] {
+      const bool isLastTry = waiting.elapsed() >= kApplicationsWait;
       try {
-        transaction = std::make_unique<Transaction>(connection, Intent::Write);
+        if (place.mayTry() || isLastTry) transaction = place.begin(connection);
       } catch (const Error& error) {
-        if (error.cause() != Error::Cause::Busy || waiting.elapsed() >= kApplicationsWait) throw;
+        if (error.cause() != Error::Cause::Busy || isLastTry) throw;
       }
+      if (!transaction) place.keep();
       return transaction != nullptr;
     });
   }
 
+  void pauseForWritersLock(std::chrono::microseconds longest) const override { queue_->pause(longest); }
+
   std::unique_ptr<Transaction> lockTables(Connection& connection, std::string_view /*schema*/,
                                           const std::vector<std::string>& /*tables*/,
                                           Seconds longestWait) const override {
-    waitWhenBusy(connection, longestWait);
+    connection.waitWhenBusy(std::chrono::duration_cast<std::chrono::milliseconds>(longestWait));
     try {
       return std::make_unique<Transaction>(connection, Intent::Write);
     } catch (const Error& error) {
@@ -155,6 +152,7 @@ class SqliteSession final : public Session {
  private:
   const Target& target_;
   FilePath path_;
+  std::shared_ptr<WritersQueue> queue_;
   // As they were at logOn().
   std::string fileId_;
   std::optional<uid_t> owner_;

@@ -62,9 +62,13 @@ class TracedConnection final : public Connection {
 
   [[nodiscard]] bool pipelines() const override { return inner_->pipelines(); }
 
+  // Outside a transaction, it is one.
   Results pipeline(std::span<const Command> commands) override {
+    if (!inner_->inTransaction()) transaction_ = OpenTransaction{.statementsBefore = statements_};
     for (const Command& command : commands) announce(command.sql);
-    return tracingFailure(base_, "the pipeline", [&] { return inner_->pipeline(commands); });
+    Results results = tracingFailure(base_, "the pipeline", [&] { return inner_->pipeline(commands); });
+    if (!inner_->inTransaction()) traceIfSlow(takeTransaction(), "COMMIT");
+    return results;
   }
 
   bool visit(const OrderedScan& scan, Row parameters, const RowVisitor& visitor) override {
@@ -95,6 +99,10 @@ class TracedConnection final : public Connection {
     transaction_ = begun;
   }
 
+  [[nodiscard]] bool inTransaction() const override { return inner_->inTransaction(); }
+  StatementWatcher* watchStatements(StatementWatcher* watcher) override { return inner_->watchStatements(watcher); }
+  void waitWhenBusy(std::chrono::milliseconds longest) override { inner_->waitWhenBusy(longest); }
+
   bool hasTable(std::string_view schema, std::string_view name) override { return inner_->hasTable(schema, name); }
   bool hasIndex(std::string_view schema, std::string_view name) override { return inner_->hasIndex(schema, name); }
 
@@ -122,13 +130,19 @@ class TracedConnection final : public Connection {
     return std::make_unique<TracedRows>(tracingFailure(base_, sql, start), base_, sql);
   }
 
-  std::unique_ptr<RowReader> endTransaction(const std::string& sql) {
-    const OpenTransaction ended = std::exchange(transaction_, std::nullopt).value_or(OpenTransaction());
-    std::unique_ptr<RowReader> rows = run(sql, [&] { return inner_->query(sql, {}); });
+  OpenTransaction takeTransaction() { return std::exchange(transaction_, std::nullopt).value_or(OpenTransaction()); }
+
+  void traceIfSlow(const OpenTransaction& ended, std::string_view ending) const {
     if (const Seconds taken = ended.watch.elapsed(); taken >= slowTransaction_) {
       trace(TraceLevel::SlowTransactions, "{}: a transaction of {} took {:.3f} seconds to reach its {}", base_,
-            counted(statements_ - ended.statementsBefore, "statement"), taken.count(), sql);
+            counted(statements_ - ended.statementsBefore, "statement"), taken.count(), ending);
     }
+  }
+
+  std::unique_ptr<RowReader> endTransaction(const std::string& sql) {
+    const OpenTransaction ended = takeTransaction();
+    std::unique_ptr<RowReader> rows = run(sql, [&] { return inner_->query(sql, {}); });
+    traceIfSlow(ended, sql);
     return rows;
   }
 

@@ -2,47 +2,15 @@
 
 #include <algorithm>
 #include <chrono>
-#include <set>
 #include <thread>
 #include <utility>
 
-#include "image/emulator/call_lock.h"
-#include "image/emulator/locks/wait_graph.h"
+#include "image/emulator/locks/lock_claims.h"
+#include "image/emulator/locks/lock_taking.h"
+#include "image/emulator/locks/row_deadlock.h"
 
 namespace tf {
 namespace {
-
-constexpr Ticket kLastInLine{UINT64_MAX};
-
-// Paces a waiter's polling of the table: often while it is next and the queue is moving, and seldom otherwise.
-class LockBackoff {
- public:
-  void pause(std::size_t waitersAhead) {
-    constexpr Pause kShortest{250};
-    constexpr Pause kLongest{50'000};
-    pause_ = waitersAhead == waitersAhead_ ? std::min(pause_ + pause_ / 4, kLongest) : kShortest;
-    waitersAhead_ = waitersAhead;
-    sleepWithoutCallLock(std::min(pause_ * static_cast<Pause::rep>(1 + 2 * waitersAhead), kLongest));
-  }
-
- private:
-  using Pause = std::chrono::microseconds;
-  Pause pause_{};
-  std::optional<std::size_t> waitersAhead_;
-};
-
-Ticket nextTicket(const std::vector<LockOwner>& owners) {
-  Ticket last{};
-  for (const LockOwner& owner : owners) {
-    if (owner.awaited) last = std::max(last, owner.awaited->ticket);
-  }
-  return Ticket{raw(last) + 1};
-}
-
-Refusal refusalFor(LockConflict conflict, const LockDecision& decision, const std::string& cause = "") {
-  const bool onlyParts = conflict == LockConflict::Base && !decision.wholeBaseInTheWay;
-  return Refusal(ConditionWord{raw(conflict)}, cause, 0, onlyParts ? 1 : 0);
-}
 
 // Throws a Refusal if the mode of another open in the table forbids this one.
 void recordMode(LockTable& table, DatabaseKey base, OpenMode mode) {
@@ -68,16 +36,16 @@ class TableHolder final : public LockHolder, private WaitWatcher {
   TableHolder(SqlBase& base, OpenMode mode, std::optional<Seconds> longestWait)
       : sql_(base),
         model_(base.catalog.model),
-        base_(databaseKeyOf(base.catalog.plan)),
         mode_(mode),
         longestWait_(longestWait),
-        targetName_(base.target->description()) {}
+        open_{base.identity.database, databaseKeyOf(base.catalog.plan), base.connection} {}
   TableHolder(const TableHolder&) = delete;
   TableHolder& operator=(const TableHolder&) = delete;
 
   ~TableHolder() override {
     if (sql_.waitWatcher == this) sql_.waitWatcher = nullptr;
-    ofThisProcess().erase(this);
+    removeOwnOpen(open_);
+    open_.held.clear();
     withdrawQuietly(0);
   }
 
@@ -90,38 +58,43 @@ class TableHolder final : public LockHolder, private WaitWatcher {
   }
 
   void lock(std::vector<LockRequest> requests, Waiting waiting) override {
-    if (isInherited()) throw outputError("this open belongs to the parent process; open the base again");
-    if (!table_) takeSlot();
+    if (open_.isInherited()) throw outputError("this open belongs to the parent process; open the base again");
+    if (!open_.table) takeSlot();
+    open_.thread = ownThreadKey();
     std::vector<Lock> locks;
     locks.reserve(requests.size());
     for (LockRequest& request : requests) locks.push_back(lockFor(model_, std::move(request)));
     std::ranges::stable_sort(locks, takenBefore);
-    const Stopwatch sinceCall;
-    std::int16_t taken = 0;
-    for (const Lock& wanted : locks) {
-      try {
-        if (std::ranges::find(held_, wanted) == held_.end()) acquire(wanted, waiting, sinceCall);
-      } catch (const Refusal& refusal) {
-        withdrawQuietly(settledRecords());
-        throw Refusal(refusal.condition(), refusal.what(), taken, refusal.third());
-      } catch (...) {
-        withdrawQuietly(settledRecords());
-        throw;
-      }
-      ++taken;
+    const auto isHeld = [&](const Lock& lock) { return std::ranges::find(open_.held, lock) != open_.held.end(); };
+    std::vector<Lock> wanted;
+    for (const Lock& lock : locks) {
+      if (!isHeld(lock) && std::ranges::find(wanted, lock) == wanted.end()) wanted.push_back(lock);
+    }
+    try {
+      if (wanted.empty() || (usesClaims_ && takeByClaims(open_, model_, wanted))) return;
+      takeInTurn(open_, wanted, waiting, longestWait_);
+    } catch (const Refusal& refusal) {
+      withdrawQuietly(settledRecords(open_));
+      const auto taken = static_cast<std::int16_t>(std::ranges::find_if_not(locks, isHeld) - locks.begin());
+      throw Refusal(refusal.condition(), refusal.what(), taken, refusal.third());
+    } catch (...) {
+      withdrawQuietly(settledRecords(open_));
+      throw;
     }
   }
 
   std::size_t unlock() override {
-    if (!table_ || isInherited()) return 0;
-    table_->truncate(1);
-    return std::exchange(held_, {}).size();
+    if (!open_.table || open_.isInherited()) return 0;
+    open_.table->withdraw(1, {});
+    const std::size_t count = open_.held.size();
+    open_.held.clear();
+    return count;
   }
 
-  [[nodiscard]] bool holdsAny() const override { return !held_.empty() && !isInherited(); }
+  [[nodiscard]] bool holdsAny() const override { return !open_.held.empty() && !open_.isInherited(); }
 
   [[nodiscard]] bool coversSet(SetNumber set) const override {
-    return holdsAny() && std::ranges::any_of(held_, [&](const Lock& lock) {
+    return holdsAny() && std::ranges::any_of(open_.held, [&](const Lock& lock) {
              return !lock.request.set || (lock.request.set == set && !lock.request.field);
            });
   }
@@ -132,145 +105,77 @@ class TableHolder final : public LockHolder, private WaitWatcher {
       return request.set == set && request.field &&
              inRange(lock, model_.extent(model_.set(set), *request.field).in(entry));
     };
-    return coversSet(set) || (holdsAny() && std::ranges::any_of(held_, covers));
+    return coversSet(set) || (holdsAny() && std::ranges::any_of(open_.held, covers));
   }
 
  private:
-  // Never destroyed, because bases may be closed while the process exits.
-  static std::set<TableHolder*>& ofThisProcess() {
-    static auto* const holders = new std::set<TableHolder*>;
-    return *holders;
-  }
-
-  [[nodiscard]] bool isInherited() const { return process_ != ownProcessKey(); }
-  // The mode's record, and one for each lock.
-  [[nodiscard]] std::size_t settledRecords() const { return 1 + held_.size(); }
-
+  // It keeps the claims of the locks that it holds.
   void withdrawQuietly(std::size_t recordsToKeep) noexcept {
-    if (table_ && !isInherited()) truncateQuietly(*table_, recordsToKeep);
+    if (!open_.table || open_.isInherited()) return;
+    try {
+      open_.table->withdraw(recordsToKeep, usesClaims_ ? claimsOf(model_, open_.held).own : Claims());
+    } catch (const std::exception&) {
+      // The records go with the connection or the file, at the latest.
+    }
   }
 
   void takeSlot() {
-    std::unique_ptr<LockTable> table = sql_.target->lockTable(sql_.connection, base_);
-    slot_ = table->join();
-    recordMode(*table, base_, mode_);
-    table_ = std::move(table);
-    ofThisProcess().insert(this);
+    std::unique_ptr<LockTable> table = sql_.target->lockTable(open_.connection, open_.base);
+    open_.slot = table->join();
+    recordMode(*table, open_.base, mode_);
+    // A base of the first format may have opens of a release that makes no claims.
+    usesClaims_ = table->hasClaims() && sql_.catalog.plan.format != CatalogFormat::First;
+    open_.locksRows = usesClaims_;
+    open_.table = std::move(table);
+    addOwnOpen(open_);
     sql_.waitWatcher = this;
   }
 
-  // A deadlock can run through the other targets that this process has open, but only if it holds something.
-  [[nodiscard]] std::vector<LockOwner> ownersElsewhere() const {
-    std::vector<LockOwner> owners;
-    if (std::ranges::none_of(ofThisProcess(), &TableHolder::holdsAny) && writersLocksOfThisThread().empty())
-      return owners;
-    std::set<std::string> seen{targetName_};
-    for (const TableHolder* holder : ofThisProcess()) {
-      if (holder->isInherited() || !seen.insert(holder->targetName_).second) continue;
-      try {
-        for (LockOwner& owner : readOwners(*holder->table_, holder->base_))
-          owners.emplace_back(std::move(owner)).table = seen.size();
-      } catch (const Error&) {
-        // That base's own next call reports it.
-      }
-    }
-    return owners;
-  }
-
-  // This open comes last, as it is now rather than as the table shows it.
-  [[nodiscard]] std::vector<LockOwner> everyOwner(std::vector<LockOwner> here, const std::vector<LockOwner>& elsewhere,
-                                                  std::optional<QueuedLock> awaited,
-                                                  std::optional<WritersLockKey> writersLock) const {
-    std::erase_if(here, [&](const LockOwner& owner) { return owner.slot == slot_; });
-    here.insert(here.end(), elsewhere.begin(), elsewhere.end());
-    here.push_back({.slot = slot_,
-                    .process = process_,
-                    .base = base_,
-                    .held = held_,
-                    .awaited = std::move(awaited),
-                    .thread = ownThreadKey(),
-                    .writersLocks = {writersLocksOfThisThread(), writersLock}});
-    return here;
-  }
-
-  [[nodiscard]] LockDecision decide(const QueuedLock& awaited, std::vector<LockOwner> here,
-                                    const std::vector<LockOwner>& elsewhere) const {
-    const std::vector<LockOwner> owners = everyOwner(std::move(here), elsewhere, awaited, std::nullopt);
-    return decideRequest(owners, owners.back());
-  }
-
   void waitGoesOn(WritersLockKey wanted) override {
-    const WritersLocks writersLocks{writersLocksOfThisThread(), wanted};
-    if (!std::exchange(awaitsWritersLock_, true)) appendRecord(*table_, writersLocksRecord(writersLocks));
-    const auto isInCycle = [&] {
-      const std::vector<LockOwner> owners =
-          everyOwner(readOwners(*table_, base_), ownersElsewhere(), std::nullopt, wanted);
-      return closesCycleOfWriters(owners, owners.back());
-    };
+    const WritersLocks writersLocks{keysHeldByThisThread(), wanted};
+    if (!std::exchange(awaitsWritersLock_, true)) appendRecord(*open_.table, writersLocksRecord(writersLocks));
     // Several tables cannot be read at one instant, so a cycle counts only if it is seen twice.
     for (int look = 0; look < 2; ++look) {
-      if (writersLocks.held.empty() || !isInCycle()) return;
+      if (writersLocks.held.empty() || !isInCycleOfWriters(open_, wanted)) return;
     }
     throw Refusal(ConditionWord::Deadlock, "the base's writer is waiting for a dynamic transaction of this process");
   }
 
   void waitEnds() noexcept override {
-    if (std::exchange(awaitsWritersLock_, false)) withdrawQuietly(settledRecords());
+    if (std::exchange(awaitsWritersLock_, false)) withdrawQuietly(settledRecords(open_));
   }
 
-  // Takes the lock, or joins the queue, or refuses.
-  LockDecision attempt(QueuedLock& awaited, Waiting waiting, const std::vector<LockOwner>& elsewhere) {
-    const LockTable::Latch latch(*table_);
-    const std::vector<LockOwner> here = readOwners(*table_, base_);
-    const LockDecision decision = decide(awaited, here, elsewhere);
-    if (!decision.conflict) {
-      table_->truncate(settledRecords());
-      appendRecord(*table_, heldRecord(awaited.lock));
-      held_.push_back(awaited.lock);
-    } else if (waiting == Waiting::ReturnAtOnce) {
-      throw refusalFor(*decision.conflict, decision);
-    } else if (decision.deadlock) {
-      // It leaves the queue under the latch, so that no one else in the cycle gives up too.
-      table_->truncate(settledRecords());
-      throw Refusal(ConditionWord::Deadlock,
-                    "the lock's holder is this process, or is waiting for it or for its dynamic transaction");
-    } else if (awaited.ticket == kLastInLine) {
-      awaited.ticket = nextTicket(here);
-      appendRecord(*table_, waitingRecord(awaited));
-      if (const WritersLocks writersLocks{writersLocksOfThisThread()}; !writersLocks.held.empty())
-        appendRecord(*table_, writersLocksRecord(writersLocks));
-    }
-    return decision;
+  // The open whose connection does this one's work.
+  OwnOpen& host() {
+    if (open_.connection == sql_.connection) return open_;
+    const std::vector<OwnOpen*> opens = ownOpens();
+    const auto found = std::ranges::find(opens, sql_.connection, &OwnOpen::connection);
+    return found == opens.end() ? open_ : **found;
   }
 
-  void acquire(const Lock& lock, Waiting waiting, const Stopwatch& sinceCall) {
-    QueuedLock awaited{lock, kLastInLine};
-    LockDecision decision = attempt(awaited, waiting, {});
-    for (LockBackoff backoff; decision.conflict;) {
-      if (longestWait_ && sinceCall.elapsed() >= *longestWait_)
-        throw refusalFor(*decision.conflict, decision, "the wait has reached the limit that OT_LOCKWAIT_CYCLE sets");
-      backoff.pause(decision.waitersAhead);
-      const std::vector<LockOwner> elsewhere = ownersElsewhere();
-      decision = decide(awaited, readOwners(*table_, base_), elsewhere);
-      // Several tables cannot be read at one instant, so a cycle counts only if it is seen twice.
-      if (!decision.conflict || decision.deadlock) decision = attempt(awaited, waiting, ownersElsewhere());
-    }
+  void changeBegins() override {
+    OwnOpen& worker = host();
+    worker.thread = ownThreadKey();
+    worker.locksRows = worker.locksRows || open_.locksRows;
   }
+
+  bool rowWaitIsDeadlock() override {
+    if (!rowWait_) rowWait_ = std::make_unique<RowDeadlockWatch>(*sql_.target, host());
+    return rowWait_->seesDeadlock();
+  }
+
+  void rowWaitEnds() noexcept override { rowWait_.reset(); }
 
   SqlBase& sql_;
   const Model& model_;
-  DatabaseKey base_;
   OpenMode mode_;
   std::optional<Seconds> longestWait_;
-  ProcessKey process_ = ownProcessKey();
-  std::string targetName_;
+  OwnOpen open_;
   // Holds the mode of an open that could not join the table. Such an open tries to join when it first locks.
-  std::unique_ptr<LockTable> slotless_ = sql_.target->lockTable(sql_.connection, base_);
-  // Null until the open has a slot.
-  std::unique_ptr<LockTable> table_;
-  LockSlot slot_{};
-  std::vector<Lock> held_;
+  std::unique_ptr<LockTable> slotless_ = sql_.target->lockTable(open_.connection, open_.base);
+  bool usesClaims_ = false;
   bool awaitsWritersLock_ = false;
+  std::unique_ptr<RowDeadlockWatch> rowWait_;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "core/base/text.h"
+#include "image/emulator/locks/wait_listing.h"
 
 namespace tf {
 namespace {
@@ -51,11 +52,11 @@ LockListing::LockListing(const Target& target, const std::optional<DatabaseName>
                        : findMigrations(target, *connection, std::nullopt);
   table_ = target.lockTable(connection, DatabaseKey{});
   if (!table_->exists()) return;
-  const std::vector<LockOwner> owners = readOwners(*table_, DatabaseKey{});
+  owners_ = readOwners(*table_, DatabaseKey{});
   std::map<std::pair<DatabaseKey, ProcessKey>, std::size_t> paths;
   for (const LockClient& client : table_->clients()) {
-    const auto owner = std::ranges::find(owners, client.slot, &LockOwner::slot);
-    if (owner == owners.end()) continue;
+    const auto owner = std::ranges::find(owners_, client.slot, &LockOwner::slot);
+    if (owner == owners_.end()) continue;
     const auto catalog =
         std::ranges::find(catalogs_, owner->base, [](const StoredCatalog& each) { return databaseKeyOf(each.plan); });
     if (catalog == catalogs_.end()) continue;
@@ -77,6 +78,8 @@ std::vector<std::string> LockListing::databases() const {
   for (const StoredCatalog& catalog : catalogs_) names.push_back(catalog.plan.database);
   return names;
 }
+
+std::vector<ListedWait> LockListing::waits() const { return listWaits(*table_, catalogs_, owners_, opens_); }
 
 std::string lockedEntity(const ListedLock& lock) {
   if (lock.set.empty()) return "DATA BASE";

@@ -33,6 +33,8 @@ struct ListingScope {
 // errors.
 ListingScope findListingScope(const std::string& target, const std::string& database);
 
+struct ListedWait;
+
 class LockListing {
  public:
   // With no name, it covers every base in the target.
@@ -41,12 +43,15 @@ class LockListing {
   [[nodiscard]] std::vector<std::string> databases() const;
   // As they were at construction, by base and process.
   [[nodiscard]] const std::vector<ListedOpen>& opens() const { return opens_; }
+  // See wait_listing.h.
+  [[nodiscard]] std::vector<ListedWait> waits() const;
   // Ends its connection to the server, or its process where there is no server.
   void terminate(const ListedOpen& open) { table_->terminate(open.client); }
 
  private:
   std::vector<StoredCatalog> catalogs_;
   std::unique_ptr<LockTable> table_;
+  std::vector<LockOwner> owners_;
   std::vector<ListedOpen> opens_;
 };
 

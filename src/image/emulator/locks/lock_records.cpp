@@ -1,5 +1,6 @@
 #include "image/emulator/locks/lock_records.h"
 
+#include <pthread.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -98,20 +99,35 @@ LockOwner ownerOf(const LockTable::Slot& slot) {
   return owner;
 }
 
+// Every lock and change asks for these, so they are kept, and a forked child forgets them.
+std::optional<ProcessKey> keptProcessKey;
+thread_local ThreadKey keptThreadKey{};
+
+void forgetKeysAtFork() {
+  [[maybe_unused]] static const int kRegistered = ::pthread_atfork(nullptr, nullptr, [] {
+    keptProcessKey.reset();
+    keptThreadKey = {};
+  });
+}
+
 }  // namespace
 
 ProcessKey ownProcessKey() {
-  static pid_t owner = 0;
-  static ProcessKey key{};
-  if (owner != ::getpid()) {
-    std::random_device random;
-    key = ProcessKey{std::uint64_t{random()} << 32 | random()};
-    owner = ::getpid();
-  }
-  return key;
+  if (keptProcessKey) return *keptProcessKey;
+  forgetKeysAtFork();
+  std::random_device random;
+  return keptProcessKey.emplace(ProcessKey{std::uint64_t{random()} << 32 | random()});
 }
 
-ThreadKey ownThreadKey() { return static_cast<ThreadKey>(::gettid()); }
+ThreadKey ownThreadKey() {
+  if (keptThreadKey != ThreadKey{}) return keptThreadKey;
+  forgetKeysAtFork();
+  return keptThreadKey = static_cast<ThreadKey>(::gettid());
+}
+
+WritersLockKey sessionKey(std::string_view storage, LockSlot session) {
+  return WritersLockKey{hashBytes(asBytes(fmt::format("{} session {}", storage, raw(session))))};
+}
 
 ByteBuffer openRecord(DatabaseKey base, OpenMode mode) {
   ByteBuffer record{raw(RecordKind::Open), raw(mode)};

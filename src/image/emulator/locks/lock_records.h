@@ -25,8 +25,11 @@ struct QueuedLock {
   Ticket ticket{};
 };
 
-// The bases whose writers' lock a thread holds, and the one that it waits for. They are recorded only while the thread
-// waits, since one that runs is part of no deadlock.
+// Stands for the transaction of a server's session, as if that were a writers' lock. `storage` is Identity::database.
+WritersLockKey sessionKey(std::string_view storage, LockSlot session);
+
+// The writers' locks that a thread holds, and the one that it waits for. They are recorded only while the thread waits,
+// since one that runs is part of no deadlock.
 struct WritersLocks {
   std::vector<WritersLockKey> held;
   std::optional<WritersLockKey> wanted;

@@ -58,6 +58,14 @@ std::set<ProcessThread> stuckBehind(const std::vector<LockOwner>& owners, const 
 
 }  // namespace
 
+bool isUncontended(const std::vector<LockOwner>& owners, LockSlot requester, DatabaseKey base, const Lock& wanted) {
+  const auto conflicts = [&](const Lock& other) { return conflictBetween(wanted, other).has_value(); };
+  return std::ranges::none_of(owners, [&](const LockOwner& other) {
+    return other.slot != requester && other.base == base &&
+           (std::ranges::any_of(other.held, conflicts) || (other.awaited && conflicts(other.awaited->lock)));
+  });
+}
+
 LockDecision decideRequest(const std::vector<LockOwner>& owners, const LockOwner& requester) {
   LockDecision decision;
   if (!requester.awaited) return decision;
@@ -78,6 +86,15 @@ LockDecision decideRequest(const std::vector<LockOwner>& owners, const LockOwner
   decision.deadlock =
       !held.empty() && stuckBehind(owners, requester, WaitCause::HeldLocks).contains(threadOf(requester));
   return decision;
+}
+
+LockObstacles obstaclesTo(const std::vector<LockOwner>& owners, const LockOwner& waiter) {
+  LockObstacles obstacles;
+  for (const LockOwner& other : owners) {
+    if (!heldAgainst(waiter, other).empty()) obstacles.holders.push_back(other.slot);
+    if (queuedAgainst(waiter, other) != nullptr) obstacles.waitersAhead.push_back(other.slot);
+  }
+  return obstacles;
 }
 
 bool closesCycleOfWriters(const std::vector<LockOwner>& owners, const LockOwner& requester) {

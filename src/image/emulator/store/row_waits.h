@@ -22,9 +22,12 @@ class RowWaits final : private StatementWatcher {
 
   SqlBase& base_;
   std::shared_ptr<Connection> connection_;
-  StatementWatcher* outer_;
+  StatementWatcher* outer_ = nullptr;
   // Null until a statement waits.
   std::unique_ptr<Wait> wait_;
 };
+
+// Whether a statement has waited on it under a RowWaits that still lives. Other threads must then leave it alone.
+bool isWaitingForRow(const Connection& connection);
 
 }  // namespace tf

@@ -48,7 +48,7 @@ void awaitWritersLock(const SqlBase& base, std::unique_ptr<Transaction>& transac
     Pause pause = kShortest;
     do {
       if (watcher && pause == kLongest) watcher->waitGoesOn(writersLockKeyOf(base));
-      sleepWithoutCallLock(pause);
+      withoutCallLock([&] { base.session->pauseForWritersLock(pause); });
       pause = std::min(pause + pause / 4, kLongest);
     } while (!tryLock());
   });
@@ -75,6 +75,7 @@ std::vector<WritersLockKey> writersLocksOfThisThread() {
 
 void refuseSelfDeadlock(const SqlBase& base, const DynamicTransaction* asker) {
   const std::scoped_lock lock(heldLocks().mutex);
+  if (heldLocks().byKey.empty()) return;
   const auto held = heldLocks().byKey.find(writersLockKeyOf(base));
   if (held == heldLocks().byKey.end() || held->second.thread != ::gettid() || held->second.transaction == asker) return;
   throw Refusal(

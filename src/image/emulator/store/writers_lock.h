@@ -8,7 +8,8 @@
 
 namespace tf {
 
-// Names a database's writers' lock in the lock table. Every process and release computes the same.
+// Names a database's writers' lock, or the transaction of a server's session, in the lock table. Every process and
+// release computes the same.
 enum class WritersLockKey : std::uint64_t {};
 
 // Makes a writer's wait known to the other opens.
@@ -18,6 +19,11 @@ class WaitWatcher {
   // Called between tries. Throws a Refusal if the wait would never end.
   virtual void waitGoesOn(WritersLockKey wanted) = 0;
   virtual void waitEnds() noexcept = 0;
+
+  // The same for a change that may wait inside the server (see RowWaits). The first is called before each change.
+  virtual void changeBegins() = 0;
+  [[nodiscard]] virtual bool rowWaitIsDeadlock() = 0;
+  virtual void rowWaitEnds() noexcept = 0;
 };
 
 // Equal for the opens that need the same lock. A transaction takes its locks in this order.
