@@ -28,12 +28,13 @@ struct Field {
   std::size_t offset = 0;
 };
 
-// Roman-8 holds the text of every column, unless a rule brings in other characters.
+// Roman-8 holds the text of every column, unless a rule brings in other characters. A guard lists the characters as
+// TurboFerry reads them, and Oracle's own table for Roman-8 need not give the same ones.
 bool needsUtf8(const Table& table) {
   return std::ranges::any_of(table.columns, [](const Column& column) {
     const Conversion& conversion = column.stored.encoding.conversion;
     return column.type.kind == SqlKind::Text &&
-           (!conversion.charset.empty() ||
+           (column.isGuarded || !conversion.charset.empty() ||
             std::ranges::any_of(conversion.clean, [](const CleanRange& range) { return range.with.size() > 1; }));
   });
 }

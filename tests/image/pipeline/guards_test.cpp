@@ -170,6 +170,21 @@ TEST_P(Guards, TheWidestTablesAndLongestNamesHaveThemToo) {
   ASSERT_TRUE(load(model, {{std::string(2000, '\xC5')}}, fmt::format("item.C.name = '{}'", longName)));
   EXPECT_TRUE(contains(upperCase(target.errorOf("UPDATE W SET B_250 = '€'")), {"$FITS"}));
   EXPECT_TRUE(contains(upperCase(target.errorOf("UPDATE W SET " + longName + "_001 = -1")), {"LLL", "$FITS"}));
+  const Outcome unload =
+      step({"otdrv", "-d", root, "-b", dialectOf(GetParam()), "-t2", "-owide.sql", "--rules", folder / "rules.toml"});
+  const bool isTooWide = GetParam() == Engine::Mariadb;
+  EXPECT_EQ(bool(contains(unload.err, {"have no guards"})), isTooWide);
+  EXPECT_EQ(target.errorOf("UPDATE W SET D_250 = -1").empty(), isTooWide);
+}
+
+TEST_P(Guards, AdmitRandomDirtyDatabasesWithKeysThatFallBackAndFoldedItems) {
+  writeFile(folder / "rules.toml", "version = 2");
+  for (const unsigned seed : {1U, 2U, 3U}) {
+    const RandomDatabase source(folder / std::to_string(seed), seed, seed == 3);
+    target.renew();
+    generate(source.root, "-t2", {"-c", "-recnum", "--rules", folder / "rules.toml"});
+    EXPECT_TRUE(buildAndLoad()) << "seed " << seed;
+  }
 }
 
 using GuardsOnServer = Guards;
@@ -192,6 +207,35 @@ TEST_P(GuardsOnServer, KnowTheCharactersInEveryEncodingOfTheDatabase) {
     EXPECT_TRUE(throws([&] { update("€"); }, ExitCode::OutputFailed, {"t$fits"}));
     EXPECT_TRUE(exits(step({"otintegrity", "--target", url}), 0));
   }
+}
+
+// No Oracle or SQL Server runs here, so this only reads their scripts.
+TEST(UnrunGuards, AreWrittenInEachEnginesOwnSql) {
+  const TempFolder folder;
+  const Model model = ModelBuilder()
+                          .item("COUNTED", "I1")
+                          .item("SOLD", "X6")
+                          .item("A-NAME-OF-16-LTR", "X2")
+                          .set("S", SetKind::Detail, {"COUNTED", "SOLD", "A-NAME-OF-16-LTR"})
+                          .build();
+  const FilePath root = writeDatabase(folder / "source", model, {{"  991231ab"}});
+  writeFile(folder / "rules.toml",
+            "version = 2\ncharset = 'latin1'\nitem.SOLD.date = 'yymmdd'\nnames.replace.LTR = 'LETTERS_OR_MORE'");
+  const auto schemaFor = [&](const std::string& dialect) {
+    mustRun({.arguments = {programPath("otdrv"), "-d", root, "-b", dialect, "-t2", "-os.sql", "--rules", "rules.toml"},
+             .folder = folder.path()});
+    return readFile(folder / "s.sql");
+  };
+  const std::string oracle = schemaFor("ORACLE");
+  EXPECT_TRUE(contains(oracle, {"CONSTRAINT COUNTED$FITS_1 CHECK (COUNTED >= -32768 AND COUNTED <= 32767)",
+                                "SOLD >= DATE '1950-01-01' AND SOLD <= DATE '2049-12-31' AND SOLD = TRUNC(SOLD, 'DD')",
+                                "\\002F0123456789\\003A", "\\00FF')) IS NULL"}));
+  const std::size_t name = oracle.find("A_NAME", oracle.find("SOLD$FITS"));
+  EXPECT_EQ(oracle.find(' ', name) - name, 30U);
+  const std::string sqlServer = schemaFor("SQL_SERVER");
+  EXPECT_TRUE(contains(sqlServer, {"CONSTRAINT SOLD$FITS_1 CHECK (SOLD >= '1950-01-01' AND SOLD <= '2049-12-31')",
+                                   "NOT LIKE N'%[^' + NCHAR(1) + N'-' + NCHAR(255) + N']%'"}));
+  EXPECT_TRUE(lacks(sqlServer, {"COUNTED$FITS"}));
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 // A migration under rules of version 2, through each program that reads or changes it.
 #include "core/base/text.h"
+#include "image/emulator/migrated_base.h"
+#include "image/emulator/store/sql_condition.h"
 #include "image/pipeline/script_runner.h"
 #include "support/models/model_builder.h"
 
@@ -85,6 +87,29 @@ TEST_P(SecondEdition, MoneyComparesBySizeAndGivesBackItsBytes) {
   EXPECT_TRUE(contains(exported(target.address(), "csv"), {",950.30,", ",7000.40,", ",0.37,"}));
   EXPECT_TRUE(contains(listingOf("DBGET,0,LOANS;,2,LIST='CREDIT'"), {"95030"}));
   EXPECT_TRUE(exits(step({"otintegrity", "--strict"}), 0));
+}
+
+TEST_P(SecondEdition, AProgramsConditionSeesMoneyWithoutNoise) {
+  const MigratedBase base(target, bank, {"--rules", rulesOf(2)});
+  target.query("UPDATE LOANS SET CREDIT = 0.1 + 0.2 WHERE MEMO = 'a'");
+  const auto matches = [&](std::string_view condition) {
+    Words records;
+    for (const RecordNumber record : recordsMatching(*base.sql, SetNumber{4}, condition, std::vector(5, true)))
+      records.push_back(std::to_string(raw(record)));
+    return join(records, " ");
+  };
+  EXPECT_EQ(matches("CREDIT = 0.3"), "3");
+  EXPECT_EQ(matches("CREDIT > 0.3 ORDER BY CREDIT DESC"), "2 1");
+  EXPECT_EQ(matches("CREDIT BETWEEN 0.299 AND 7000.099"), "1 3");
+}
+
+TEST_P(SecondEdition, ARuleMayKeepANumericKeyAsItsBytes) {
+  writeFile(folder / "binary.toml", "version = 2\nitem.BRANCH.type = 'binary'");
+  ASSERT_TRUE(exits(step({"otmigrate", bank, target.address(), "--rules", folder / "binary.toml"}), 0));
+  const std::string listing = listingOf(
+      "DBPUT,0,LOANS;,1,LIST='@;',DATA='991231,000131,#001F,1,x'\n"
+      "DBPUT,0,LOANS;,1,LIST='@;',DATA='991231,000131,#2020,1,y'\n");
+  EXPECT_EQ(target.text("SELECT BRANCH FROM BRANCHES ORDER BY 1"), "001C 001F 2020") << listing;
 }
 
 TEST_P(SecondEdition, AProgramMayBringAnyDateAsAKey) {
