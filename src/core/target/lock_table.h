@@ -51,7 +51,7 @@ struct BlockedSession {
 
 // The same, for a listing. A session that is no client has a pid of 0, and its own name as the program.
 struct SessionWait {
-  enum class Object : std::uint8_t { Row, Table, Other };
+  enum class Object : std::uint8_t { Rows, Table, Other };
   LockClient waiter;
   LockClient holder;
   Object object = Object::Other;

@@ -50,7 +50,7 @@ LockClient sessionAmong(const std::vector<LockClient>& sessions, const Cell& pid
 }
 
 SessionWait::Object objectOfLockType(std::string_view type) {
-  if (type == "transactionid" || type == "tuple" || type == "spectoken") return SessionWait::Object::Row;
+  if (type == "transactionid" || type == "tuple" || type == "spectoken") return SessionWait::Object::Rows;
   return type == "relation" ? SessionWait::Object::Table : SessionWait::Object::Other;
 }
 

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <functional>
 #include <thread>
 
 #include "core/base/error.h"
@@ -51,6 +52,8 @@ long callFutex(const void* page, int operation, std::uint32_t value, const times
                    1U << ticket % 32);
 }
 
+}  // namespace
+
 // Runs its work as it is destroyed.
 struct AfterTransaction {
   AfterTransaction() = default;
@@ -62,14 +65,12 @@ struct AfterTransaction {
   std::function<void()> work;
 };
 
-}  // namespace
-
 // The first base outlives the second, so its work comes after a rollback too.
 class WritersQueue::Turn final : private AfterTransaction, public Transaction {
  public:
   Turn(Connection& connection, std::shared_ptr<WritersQueue> queue, Clock::time_point arrival)
       : Transaction(connection, Intent::Write) {
-    work = [queue = std::move(queue), arrival] { queue->endTurn(arrival); };
+    work = [kept = std::move(queue), arrival] { kept->endTurn(arrival); };
   }
 };
 
@@ -79,8 +80,9 @@ WritersQueue::Place::Place(std::shared_ptr<WritersQueue> queue) : queue_(std::mo
 }
 
 WritersQueue::Place::~Place() {
+  const std::optional<LockFile>& file = queue_->file_;
   try {
-    if (shownBytes_ > 0 && queue_->file_) queue_->file_->unlock(byteOfTicket(queue_->ticket_), shownBytes_);
+    if (shownBytes_ > 0 && file) file->unlock(byteOfTicket(queue_->ticket_), shownBytes_);
   } catch (const std::exception&) {
     // The place is passed over once it has stopped growing.
   }
@@ -93,8 +95,8 @@ bool WritersQueue::Place::mayTry() {
 
 void WritersQueue::Place::keep() {
   const std::uint64_t bytes = std::min(bytesDue(queue_->ticket_), kBytesPerTicket - 1);
-  if (bytes > shownBytes_ && queue_->file_ && queue_->file_->tryShare({byteOfTicket(queue_->ticket_), bytes}))
-    shownBytes_ = bytes;
+  const std::optional<LockFile>& file = queue_->file_;
+  if (bytes > shownBytes_ && file && file->tryShare({byteOfTicket(queue_->ticket_), bytes})) shownBytes_ = bytes;
 }
 
 std::unique_ptr<Transaction> WritersQueue::Place::begin(Connection& connection) const {

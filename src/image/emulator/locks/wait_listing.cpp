@@ -13,7 +13,7 @@ using WaitKind = ListedWait::Cause;
 constexpr auto kWaitKindNames = enumNames<WaitKind>("lock", "queue", "turn", "row", "table", "other");
 
 WaitKind kindOfObject(SessionWait::Object object) {
-  if (object == SessionWait::Object::Row) return WaitKind::Row;
+  if (object == SessionWait::Object::Rows) return WaitKind::Rows;
   return object == SessionWait::Object::Table ? WaitKind::Table : WaitKind::Other;
 }
 
@@ -134,7 +134,7 @@ std::string awaitedText(const ListedWait& wait) {
     case WaitKind::Lock: return wait.object;
     case WaitKind::Queue: return wait.object + " (in the queue)";
     case WaitKind::Turn: return "the writers' turn";
-    case WaitKind::Row: return wait.object.empty() ? "a row" : "a row of " + wait.object;
+    case WaitKind::Rows: return wait.object.empty() ? "a row" : "a row of " + wait.object;
     case WaitKind::Table: return wait.object.empty() ? "a table" : "the table " + wait.object;
     case WaitKind::Other: break;
   }

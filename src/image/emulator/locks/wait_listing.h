@@ -13,7 +13,7 @@ struct WaitParty {
 
 // One for each party that is in the waiter's way.
 struct ListedWait {
-  enum class Cause : std::uint8_t { Lock, Queue, Turn, Row, Table, Other };
+  enum class Cause : std::uint8_t { Lock, Queue, Turn, Rows, Table, Other };
   std::string database;
   WaitParty waiter;
   Cause cause = Cause::Other;
