@@ -41,7 +41,8 @@ ModelAnswer ImageModel::find(std::size_t set, std::size_t path, const std::strin
   return {0, 0, 0, current.chain};
 }
 
-ModelAnswer ImageModel::put(std::size_t set, const std::optional<ItemPlaces>& list, const std::string& values, int reported) {
+ModelAnswer ImageModel::put(std::size_t set, const std::optional<ItemPlaces>& list, const std::string& values,
+                            int reported) {
   const Set& shape = schema_.sets[set];
   Currency& current = currency_[set];
   if (shape.kind == SetKind::Automatic) return {-24};
@@ -65,13 +66,16 @@ ModelAnswer ImageModel::update(std::size_t set, const std::optional<ItemPlaces>&
   if (!entries_.of(set).contains(current.record)) return {17};
   const std::string entry = entries_.of(set).at(current.record);
   const std::string after = withListed(set, entry, values);
-  const auto changes = [&](std::size_t item) { return entries_.itemIn(set, entry, item) != entries_.itemIn(set, after, item); };
+  const auto changes = [&](std::size_t item) {
+    return entries_.itemIn(set, entry, item) != entries_.itemIn(set, after, item);
+  };
   for (const std::size_t item : current.list) {
     if (isCritical(set, item) && changes(item) && (shape.isMaster() || !criticalUpdate_))
       return {.condition = 41, .pathCondition = 0};
   }
   if (const int condition = missingMaster(set, after)) return {.condition = 41, .pathCondition = condition};
-  entries_.change(set, {{current.record, after}}, ChangedBy::Libot, [&](std::size_t /*path*/) { return std::vector{current.record}; });
+  entries_.change(set, {{current.record, after}}, ChangedBy::Libot,
+                  [&](std::size_t /*path*/) { return std::vector{current.record}; });
   current.checksLinks = false;
   return reportPosition(set);
 }
@@ -132,7 +136,8 @@ int ImageModel::highestRecord(std::size_t set) const {
 std::optional<std::pair<std::size_t, std::string>> ImageModel::unplacedKey() const {
   for (std::size_t set = 0; set < schema_.sets.size(); ++set) {
     const auto& entries = entries_.of(set);
-    if (!entries.empty() && entries.begin()->first < 0) return std::pair(set, entries_.itemIn(set, entries.begin()->second, 0));
+    if (!entries.empty() && entries.begin()->first < 0)
+      return std::pair(set, entries_.itemIn(set, entries.begin()->second, 0));
   }
   return std::nullopt;
 }
@@ -165,9 +170,9 @@ int ImageModel::serialNeighbour(std::size_t set, bool forward) const {
 
 std::string ImageModel::withListed(std::size_t set, std::string entry, const std::string& values) const {
   for (const std::size_t item : currency_[set].list) {
- const FieldExtent extent = entries_.extent(set, item);
- entry.replace(extent.offset, extent.size, values, extent.offset, extent.size);
-}
+    const FieldExtent extent = entries_.extent(set, item);
+    entry.replace(extent.offset, extent.size, values, extent.offset, extent.size);
+  }
   return entry;
 }
 

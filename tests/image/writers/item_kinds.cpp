@@ -36,12 +36,8 @@ ItemKind pairKind(bool isSplit) {
             .rule = R"(split = [{ name = "@_A", start = 1, length = 2 }, { name = "@_B", start = 3, length = 2 }])",
             .suffixes = {"_A", "_B"}};
   }
-  kind.values = {{"a b ", {"a", "b"}},
-                 {"a a ", {"a", "a"}},
-                 {"aaa ", {"aa", "a"}},
-                 {"  z ", {"", "z"}},
-                 {"\xC5 \xD8 ", {"é", "Ä"}},
-                 {"    ", {"", ""}, ValueUse::Empty}};
+  kind.values = {{"a b ", {"a", "b"}}, {"a a ", {"a", "a"}},       {"aaa ", {"aa", "a"}},
+                 {"  z ", {"", "z"}},  {"\xC5 \xD8 ", {"é", "Ä"}}, {"    ", {"", ""}, ValueUse::Empty}};
   return kind;
 }
 

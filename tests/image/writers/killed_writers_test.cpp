@@ -33,7 +33,8 @@ struct Holdings {
     const Move& move = change.move;
     const auto [old, isNew] = moves.insert({move.ticket, move});
     ++changes;
-    if (isNew || old->second.account != move.account || old->second.grade != move.grade) arrivals[0][move.ticket] = changes;
+    if (isNew || old->second.account != move.account || old->second.grade != move.grade)
+      arrivals[0][move.ticket] = changes;
     if (isNew || old->second.tag != move.tag) arrivals[1][move.ticket] = changes;
     old->second = move;
     if (change.removes) moves.erase(old);
@@ -104,7 +105,8 @@ class KilledWriters : public testing::TestWithParam<Engine> {
       if (deed.state != Deed::State::Committed) continue;
       EXPECT_TRUE(told.insert(deed.tally).second) << "two writers were told " << deed.tally;
     }
-    const int tally = std::stoi(mill.target.text(fmt::format("SELECT {}_TALLY FROM ACCOUNTS WHERE ACCOUNT = {}", bySql ? "NEW" : "OLD", account)));
+    const int tally = std::stoi(mill.target.text(
+        fmt::format("SELECT {}_TALLY FROM ACCOUNTS WHERE ACCOUNT = {}", bySql ? "NEW" : "OLD", account)));
     ASSERT_FALSE(told.empty());
     EXPECT_GE(tally, *told.rbegin());
     EXPECT_LE(static_cast<std::size_t>(tally), told.size() + unanswered);
@@ -113,7 +115,8 @@ class KilledWriters : public testing::TestWithParam<Engine> {
   [[nodiscard]] std::map<std::int32_t, std::vector<PlacedMove>> chainsOn(std::size_t path) const {
     std::map<std::int32_t, std::vector<PlacedMove>> chains;
     const QueryResult result = mill.target.query(fmt::format(
-        "SELECT ACCOUNT, TAG, GRADE, WRITER, TICKET, IMAXSOFT13_SEQ_NO FROM MOVES ORDER BY IMAXSOFT13_PATH_0{}", path + 1));
+        "SELECT ACCOUNT, TAG, GRADE, WRITER, TICKET, IMAXSOFT13_SEQ_NO FROM MOVES ORDER BY IMAXSOFT13_PATH_0{}",
+        path + 1));
     for (const TextRow& row : result.rows) {
       const auto at = [&](std::size_t column) { return std::stoi(row[column]); };
       chains[at(path)].push_back({at(5), {at(0), at(1), at(2), at(3), at(4)}});
@@ -125,13 +128,15 @@ class KilledWriters : public testing::TestWithParam<Engine> {
   [[nodiscard]] std::map<std::int32_t, Holdings> expectMoves() const {
     std::map<std::int32_t, std::map<std::int32_t, Move>> found;
     for (const auto& [account, chain] : chainsOn(0)) {
-      for (const auto& [record, move] : chain) EXPECT_TRUE(found[move.writer].insert({move.ticket, move}).second) << move;
+      for (const auto& [record, move] : chain)
+        EXPECT_TRUE(found[move.writer].insert({move.ticket, move}).second) << move;
     }
     std::map<std::int32_t, Holdings> holdings;
     for (const Move& move : loadedMoves()) holdings[0].make({move});
     for (const Deed& deed : deeds()) {
       Holdings& own = holdings[deed.writer];
-      const bool counts = deed.state == Deed::State::Committed || (deed.state == Deed::State::Tried && own.moves != found[deed.writer]);
+      const bool counts =
+          deed.state == Deed::State::Committed || (deed.state == Deed::State::Tried && own.moves != found[deed.writer]);
       for (std::size_t i = 0; counts && i < deed.changeCount; ++i) own.make(deed.changes[i]);
     }
     for (const auto& [writer, own] : holdings) EXPECT_EQ(found[writer], own.moves) << "writer " << writer;
@@ -140,14 +145,16 @@ class KilledWriters : public testing::TestWithParam<Engine> {
   }
 
   // A writer's own moves lie in the order of their arrival, but for libot's on a sorted chain, which go by their bytes.
-  static void expectOrder(std::size_t path, const std::vector<PlacedMove>& chain, const std::map<std::int32_t, Holdings>& holdings) {
+  static void expectOrder(std::size_t path, const std::vector<PlacedMove>& chain,
+                          const std::map<std::int32_t, Holdings>& holdings) {
     const bool isSorted = path == 0;
     std::map<std::pair<std::int32_t, std::int32_t>, unsigned> latest;
     std::int32_t grade = 0;
     for (const auto& [record, move] : chain) {
       ASSERT_LE(grade, move.grade) << "record " << record;
       if (isSorted) grade = move.grade;
-      const unsigned rank = isSorted && !usesSql(move.writer) ? move.ticket : holdings.at(move.writer).arrivals[path].at(move.ticket);
+      const unsigned rank =
+          isSorted && !usesSql(move.writer) ? move.ticket : holdings.at(move.writer).arrivals[path].at(move.ticket);
       ASSERT_LT(std::exchange(latest[{move.writer, grade}], rank), rank) << move << " on path " << path + 1;
     }
   }

@@ -19,7 +19,8 @@ Model clinicSchema() {
 
 std::string clinicValue(const Item& item, Dice& dice) {
   if (item.name == "QTY") return unhex(dice.pick(std::array{"FFFF", "0000", "0001", "0100"}));
-  if (item.name == "TAG" || item.name == "ALT") return {'t', static_cast<char>('a' + dice.roll(0, dice.oneIn(3) ? 20 : 2))};
+  if (item.name == "TAG" || item.name == "ALT")
+    return {'t', static_cast<char>('a' + dice.roll(0, dice.oneIn(3) ? 20 : 2))};
   if (item.name == "KEY") return {'K', static_cast<char>('0' + dice.roll(0, dice.oneIn(3) ? 9 : 1))};
   return {'r', dice.pick(std::array{' ', '1', '2'})};
 }

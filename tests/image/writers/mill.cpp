@@ -75,7 +75,8 @@ class MillProgram final : public MillWriter {
 
  private:
   void require(int condition) const {
-    if (condition != 0) throw Error(condition == OT_DEADLOCK ? Error::Cause::Deadlock : Error::Cause::Other, db_.explained());
+    if (condition != 0)
+      throw Error(condition == OT_DEADLOCK ? Error::Cause::Deadlock : Error::Cause::Other, db_.explained());
   }
 
   // A transaction keeps its lock from start to end.
@@ -101,7 +102,9 @@ class MillProgram final : public MillWriter {
 class MillApplication final : public MillWriter {
  public:
   MillApplication(const TestDatabase& target, Isolation isolation)
-      : sql_(target, "mill"), isolation_(isolation), begin_(target.engine() == Engine::Sqlite ? "BEGIN IMMEDIATE" : "BEGIN") {
+      : sql_(target, "mill"),
+        isolation_(isolation),
+        begin_(target.engine() == Engine::Sqlite ? "BEGIN IMMEDIATE" : "BEGIN") {
     if (isolation == Isolation::RepeatableRead) sql_.query("SET default_transaction_isolation = 'repeatable read'");
   }
 
@@ -110,8 +113,10 @@ class MillApplication final : public MillWriter {
   void undo() override { sql_.rollBack(); }
 
   int add(const Move& move) override {
-    return numberFrom(fmt::format("INSERT INTO MOVES (ACCOUNT, TAG, GRADE, WRITER, TICKET) VALUES ({}, {}, {}, {}, {}) RETURNING IMAXSOFT13_SEQ_NO",
-                                  move.account, move.tag, move.grade, move.writer, move.ticket));
+    return numberFrom(
+        fmt::format("INSERT INTO MOVES (ACCOUNT, TAG, GRADE, WRITER, TICKET) VALUES ({}, {}, {}, {}, {}) RETURNING "
+                    "IMAXSOFT13_SEQ_NO",
+                    move.account, move.tag, move.grade, move.writer, move.ticket));
   }
 
   void change(int record, const Move& was, const Move& move) override {
@@ -125,11 +130,13 @@ class MillApplication final : public MillWriter {
 
   int count(std::int32_t account) override {
     const auto setTally = [&](const std::string& value) {
-      return numberFrom(fmt::format("UPDATE ACCOUNTS SET NEW_TALLY = {} + 1 WHERE ACCOUNT = {} RETURNING NEW_TALLY", value, account));
+      return numberFrom(
+          fmt::format("UPDATE ACCOUNTS SET NEW_TALLY = {} + 1 WHERE ACCOUNT = {} RETURNING NEW_TALLY", value, account));
     };
     if (isolation_ == Isolation::Usual) return setTally("NEW_TALLY");
     begin();
-    const int tally = setTally(std::to_string(numberFrom(fmt::format("SELECT NEW_TALLY FROM ACCOUNTS WHERE ACCOUNT = {}", account))));
+    const int tally =
+        setTally(std::to_string(numberFrom(fmt::format("SELECT NEW_TALLY FROM ACCOUNTS WHERE ACCOUNT = {}", account))));
     commit();
     return tally;
   }
@@ -154,23 +161,27 @@ class MillApplication final : public MillWriter {
 }  // namespace
 
 std::ostream& operator<<(std::ostream& stream, const Move& move) {
-  return stream << fmt::format("(account {}, tag {}, grade {}, writer {}, ticket {})", move.account, move.tag, move.grade,
-                               move.writer, move.ticket);
+  return stream << fmt::format("(account {}, tag {}, grade {}, writer {}, ticket {})", move.account, move.tag,
+                               move.grade, move.writer, move.ticket);
 }
 
 Mill::Mill(Engine engine, const std::vector<Move>& moves) : target(engine, "mill") {
   ModelBuilder builder("MILL");
-  for (const char* item : {"ACCOUNT", "OLD-TALLY", "NEW-TALLY", "TAG", "GRADE", "WRITER", "TICKET"}) builder.item(item, "I2");
-  builder.set("ACCOUNTS", SetKind::Manual, {"ACCOUNT", "OLD-TALLY", "NEW-TALLY"}).set("TAGS", SetKind::Automatic, {"TAG"});
+  for (const char* item : {"ACCOUNT", "OLD-TALLY", "NEW-TALLY", "TAG", "GRADE", "WRITER", "TICKET"})
+    builder.item(item, "I2");
+  builder.set("ACCOUNTS", SetKind::Manual, {"ACCOUNT", "OLD-TALLY", "NEW-TALLY"})
+      .set("TAGS", SetKind::Automatic, {"TAG"});
   builder.set("MOVES", SetKind::Detail, {"ACCOUNT>ACCOUNTS>GRADE", "TAG>TAGS", "GRADE", "WRITER", "TICKET"}, 3000);
   Entries entries(3);
-  for (std::int32_t account = 1; account <= kMillAccounts; ++account) entries[0].push_back(storedItems({account, 0, 0}));
+  for (std::int32_t account = 1; account <= kMillAccounts; ++account)
+    entries[0].push_back(storedItems({account, 0, 0}));
   for (const Move& move : moves)
     entries[2].push_back(storedItems({move.account, move.tag, move.grade, move.writer, move.ticket}));
   const TempFolder folder;
   mustRun({{programPath("otmigrate"), writeDatabase(folder.path(), builder.build(), entries), target.address()}});
   // The server looks for a deadlock only after this long a wait.
-  if (engine == Engine::Postgresql) target.query(fmt::format("ALTER DATABASE {} SET deadlock_timeout = '50ms'", target.name()));
+  if (engine == Engine::Postgresql)
+    target.query(fmt::format("ALTER DATABASE {} SET deadlock_timeout = '50ms'", target.name()));
   setenv("OT_TARGET", target.address().c_str(), 1);
 }
 

@@ -13,7 +13,8 @@ class MillWorker {
       : number_(writer),
         journal_(journal),
         dice_(writer),
-        isolation_(target.engine() == Engine::Postgresql && writer % 8 == 0 ? Isolation::RepeatableRead : Isolation::Usual),
+        isolation_(target.engine() == Engine::Postgresql && writer % 8 == 0 ? Isolation::RepeatableRead
+                                                                            : Isolation::Usual),
         mayBeBusy_(isolation_ == Isolation::RepeatableRead || (target.engine() == Engine::Sqlite && usesSql(writer))),
         writer_(usesSql(writer) ? millApplication(target, isolation_) : millProgram(writer)) {}
 
@@ -33,7 +34,9 @@ class MillWorker {
   // By ticket.
   using OwnMoves = std::map<std::int32_t, OwnMove>;
 
-  std::int32_t roll(std::int32_t least, std::int32_t most) { return static_cast<std::int32_t>(dice_.roll(least, most)); }
+  std::int32_t roll(std::int32_t least, std::int32_t most) {
+    return static_cast<std::int32_t>(dice_.roll(least, most));
+  }
 
   Deed& newDeed() {
     Deed& deed = journal_.deeds.at(journal_.length++);
@@ -48,7 +51,8 @@ class MillWorker {
       try {
         deed.state = work() ? Deed::State::Committed : Deed::State::Undone;
       } catch (const Error& error) {
-        if (error.cause() == Error::Cause::Deadlock ? !mayDeadlock : error.cause() != Error::Cause::Busy || !mayBeBusy_) throw;
+        if (error.cause() == Error::Cause::Deadlock ? !mayDeadlock : error.cause() != Error::Cause::Busy || !mayBeBusy_)
+          throw;
         writer_->undo();
       }
     }
@@ -141,7 +145,8 @@ class MillWorker {
 }  // namespace
 
 std::shared_ptr<Journal> makeSharedJournal() {
-  void* memory = ::mmap(nullptr, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  void* memory =
+      ::mmap(nullptr, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (memory == MAP_FAILED) throw outputError("no memory for the journal: {}", systemCause());
   return {static_cast<Journal*>(memory), [](Journal* journal) { ::munmap(journal, sizeof(Journal)); }};
 }

@@ -37,7 +37,8 @@ void RandomCaller::makeCall() {
 void RandomCaller::placeMasterEntries() {
   while (const auto unplaced = model_.unplacedKey()) {
     const std::size_t busySet = std::exchange(set_, unplaced->first);
-    ASSERT_EQ(db_.get(setName().c_str(), 7, unplaced->second, "*;"), 0) << setName() << toHex(asBytes(unplaced->second));
+    ASSERT_EQ(db_.get(setName().c_str(), 7, unplaced->second, "*;"), 0)
+        << setName() << toHex(asBytes(unplaced->second));
     ASSERT_TRUE(model_.place(set_, unplaced->second, db_.status.record));
     get(7, unplaced->second);
     set_ = busySet;

@@ -85,7 +85,9 @@ RandomShop::RandomShop(Dice& dice, int rulesEdition, unsigned firstChain)
     if (schema.sets[set].kind == SetKind::Automatic) continue;
     loaded[set].push_back(leadingEntry(*this, set));
     if (schema.sets[set].isMaster() && kindOf(set, 0).firstLoaded.empty()) continue;
-    const unsigned more = schema.sets[set].isMaster() ? 1 : set == firstDetail && firstChain > 0 ? firstChain : dice.roll(0, 6);
+    const unsigned more = schema.sets[set].isMaster()            ? 1
+                          : set == firstDetail && firstChain > 0 ? firstChain
+                                                                 : dice.roll(0, 6);
     for (unsigned i = 0; i < more; ++i) loaded[set].push_back(entryOnFirstChains(set, dice));
   }
 }
@@ -111,7 +113,8 @@ std::string RandomShop::entryOnFirstChains(std::size_t set, Dice& dice) const {
 
 bool RandomShop::isKey(std::size_t set, std::size_t field) const {
   const Set& shape = schema.sets[set];
-  return shape.isMaster() ? field == 0 : std::ranges::count(shape.paths, numberAt<FieldNumber>(field), &Path::searchField) > 0;
+  return shape.isMaster() ? field == 0
+                          : std::ranges::count(shape.paths, numberAt<FieldNumber>(field), &Path::searchField) > 0;
 }
 
 }  // namespace tf::test

@@ -40,10 +40,12 @@ void RandomSql::insert(std::size_t set, const std::vector<Values>& rows) {
     if (shape.isMaster() && (entries_.recordOfKey(set, row[0]->bytes) != 0 || !keys.insert(row[0]->bytes).second))
       isAdmitted = false;
   }
-  if (!run(fmt::format("INSERT INTO {} ({}) VALUES {}", shape.name, join(columns(set, rows[0]), ", "), join(tuples, ", ")),
+  if (!run(fmt::format("INSERT INTO {} ({}) VALUES {}", shape.name, join(columns(set, rows[0]), ", "),
+                       join(tuples, ", ")),
            isAdmitted))
     return entries_.mayUseUpRecords(set, static_cast<int>(rows.size()));
-  std::vector<int> records = recordsOf(sql_, fmt::format("SELECT IMAXSOFT13_SEQ_NO FROM {} WHERE IMAXSOFT13_SEQ_NO > {} ORDER BY 1",
+  std::vector<int> records =
+      recordsOf(sql_, fmt::format("SELECT IMAXSOFT13_SEQ_NO FROM {} WHERE IMAXSOFT13_SEQ_NO > {} ORDER BY 1",
                                   shape.name, entries_.highWaterMark(set)));
   records.resize(rows.size());
   for (std::size_t i = 0; i < rows.size(); ++i)
@@ -61,7 +63,8 @@ void RandomSql::update(std::size_t set, const std::vector<int>& records, const V
     changed[record] = entryWith(set, values, entries_.of(set).at(record));
     isAdmitted = isAdmitted && admits(set, values, changed[record]);
   }
-  if (run(fmt::format("UPDATE {} SET {} {}", shop_.schema.sets[set].name, join(assignments, ", "), whereRecords(set, records)),
+  if (run(fmt::format("UPDATE {} SET {} {}", shop_.schema.sets[set].name, join(assignments, ", "),
+                      whereRecords(set, records)),
           isAdmitted))
     change(set, changed);
 }
@@ -161,7 +164,8 @@ std::vector<int> RandomSql::someRecords(std::size_t set) {
 }
 
 const ItemValue* RandomSql::anyValue(std::size_t set, std::size_t field, bool isNewRow) {
-  return &shop_.kindOf(set, field).pick(dice_, {ValueUse::Plain, ValueUse::Lacking, isNewRow ? ValueUse::Empty : ValueUse::Plain});
+  return &shop_.kindOf(set, field)
+              .pick(dice_, {ValueUse::Plain, ValueUse::Lacking, isNewRow ? ValueUse::Empty : ValueUse::Plain});
 }
 
 std::string RandomSql::entryWith(std::size_t set, const Values& values, const std::string& former) const {
@@ -207,7 +211,8 @@ std::string RandomSql::whereRecords(std::size_t set, const std::vector<int>& rec
   std::vector<std::string> texts;
   for (const int record : records)
     texts.push_back(isMaster ? literals(set, valuesOf(set, entries_.of(set).at(record)))[0] : std::to_string(record));
-  return fmt::format("WHERE {} IN ({})", isMaster ? shop_.columnsOf(set, 0)[0] : "IMAXSOFT13_SEQ_NO", join(texts, ", "));
+  return fmt::format("WHERE {} IN ({})", isMaster ? shop_.columnsOf(set, 0)[0] : "IMAXSOFT13_SEQ_NO",
+                     join(texts, ", "));
 }
 
 void RandomSql::change(std::size_t set, const ModelEntries::ByRecord& changed) {

@@ -41,7 +41,8 @@ INSTANTIATE_TEST_SUITE_P(Posting, RoundTrips, testing::Bool(),
 
 TEST_P(RoundTrips, AreAtMostOneForEachCall) {
   const std::string account = " =" + nativeItems({1});
-  const std::string locks = half(2) + described("ACCOUNTS;", "ACCOUNT;", account) + described("MOVES;", "ACCOUNT;", account);
+  const std::string locks =
+      half(2) + described("ACCOUNTS;", "ACCOUNT;", account) + described("MOVES;", "ACCOUNT;", account);
   for (std::int32_t round = 1; round <= 8 && !HasFailure(); ++round) {
     count("DBLOCK", [&] { return db.lock(5, locks); });
     if (GetParam()) count("DBXBEGIN", [&] { return db.transact(DBXBEGIN); });

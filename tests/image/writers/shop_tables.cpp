@@ -66,7 +66,8 @@ std::vector<int> recordsOf(SqlSession& sql, const std::string& query) {
 }
 
 std::vector<int> recordsByPlace(SqlSession& sql, const Set& set, std::size_t path) {
-  return recordsOf(sql, fmt::format("SELECT IMAXSOFT13_SEQ_NO FROM {} ORDER BY IMAXSOFT13_PATH_{:02}", set.name, path + 1));
+  return recordsOf(sql,
+                   fmt::format("SELECT IMAXSOFT13_SEQ_NO FROM {} ORDER BY IMAXSOFT13_PATH_{:02}", set.name, path + 1));
 }
 
 void expectTablesToHold(SqlSession& sql, const RandomShop& shop, const ModelEntries& entries) {

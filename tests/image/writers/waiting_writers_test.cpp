@@ -11,7 +11,9 @@ namespace {
 
 enum class Client : std::uint8_t { Libot, Sql };
 
-std::ostream& operator<<(std::ostream& stream, Client client) { return stream << (client == Client::Sql ? "Sql" : "Libot"); }
+std::ostream& operator<<(std::ostream& stream, Client client) {
+  return stream << (client == Client::Sql ? "Sql" : "Libot");
+}
 
 // Records 1 to 5. Writer 1 has account 1, and writer 2 has account 2. They share the tags 10 and 20.
 constexpr std::array<Move, 5> kFirstMoves{
@@ -38,13 +40,15 @@ Peer secondWriter(const Mill& mill, Client client, const std::function<void(Mill
 // Returns once the peer has either spoken or come to wait for a lock in the server.
 bool comesToWait(const Mill& mill, const Peer& peer) {
   for (const Stopwatch waiting; !peer.hasSpoken() && waiting.elapsed() < Seconds(120);) {
-    if (mill.target.text("SELECT count(*) FROM pg_locks WHERE NOT granted AND locktype = 'transactionid'") != "0") return true;
+    if (mill.target.text("SELECT count(*) FROM pg_locks WHERE NOT granted AND locktype = 'transactionid'") != "0")
+      return true;
   }
   return false;
 }
 
 std::string ticketsOf(const Mill& mill, std::int32_t account) {
-  return mill.target.text(fmt::format("SELECT TICKET FROM MOVES WHERE ACCOUNT = {} ORDER BY IMAXSOFT13_PATH_01", account));
+  return mill.target.text(
+      fmt::format("SELECT TICKET FROM MOVES WHERE ACCOUNT = {} ORDER BY IMAXSOFT13_PATH_01", account));
 }
 
 // The first has a transaction open while the second writes.
@@ -54,9 +58,11 @@ class TwoWriters : public testing::TestWithParam<std::tuple<Client, Client>> {
   static Client second() { return std::get<1>(GetParam()); }
 };
 INSTANTIATE_TEST_SUITE_P(Of, TwoWriters,
-                         testing::Combine(testing::Values(Client::Libot, Client::Sql), testing::Values(Client::Libot, Client::Sql)),
+                         testing::Combine(testing::Values(Client::Libot, Client::Sql),
+                                          testing::Values(Client::Libot, Client::Sql)),
                          [](const auto& named) {
-                           return testing::PrintToString(std::get<0>(named.param)) + "Then" + testing::PrintToString(std::get<1>(named.param));
+                           return testing::PrintToString(std::get<0>(named.param)) + "Then" +
+                                  testing::PrintToString(std::get<1>(named.param));
                          });
 
 // Tag 10's chain is short, about to have its count stored, and long.
