@@ -90,10 +90,12 @@ ItemKind dateKind(Dice& dice, bool staysStored) {
     const int digits = isBinary ? date : format == "yymmdd" ? date % 1000000 : date % 10000 * 100 + date / 10000 % 100;
     add(digits, fmt::format("{}-{:02}-{:02}", date / 10000, date / 100 % 100, date % 100), ValueUse::Plain);
   }
-  add(0, kNullShown, staysStored ? ValueUse::Plain : ValueUse::Empty);
+  add(0, kNullShown, staysStored ? ValueUse::Plain : isBinary ? ValueUse::Empty : ValueUse::Odd);
   kind.firstLoaded = kind.values.back().bytes;
   add(isBinary ? 99999999 : 999999, kNullShown, staysStored ? ValueUse::Plain : ValueUse::Odd);
-  if (!isBinary) kind.values.push_back({std::string(6, '\0'), {kNullShown}, ValueUse::Unlisted});
+  if (isBinary) return kind;
+  kind.values.push_back({std::string(6, ' '), {kNullShown}, ValueUse::Empty});
+  kind.values.push_back({std::string(6, '\0'), {kNullShown}, ValueUse::Unlisted});
   return kind;
 }
 

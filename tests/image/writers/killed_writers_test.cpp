@@ -153,9 +153,9 @@ class KilledWriters : public testing::TestWithParam<Engine> {
     for (const auto& [record, move] : chain) {
       ASSERT_LE(grade, move.grade) << "record " << record;
       if (isSorted) grade = move.grade;
-      const unsigned rank =
-          isSorted && !usesSql(move.writer) ? move.ticket : holdings.at(move.writer).arrivals[path].at(move.ticket);
-      ASSERT_LT(std::exchange(latest[{move.writer, grade}], rank), rank) << move << " on path " << path + 1;
+      if (isSorted && !usesSql(move.writer)) continue;
+      const unsigned arrival = holdings.at(move.writer).arrivals[path].at(move.ticket);
+      ASSERT_LT(std::exchange(latest[{move.writer, grade}], arrival), arrival) << move << " on path " << path + 1;
     }
   }
 

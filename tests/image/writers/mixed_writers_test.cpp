@@ -94,7 +94,8 @@ class MixedRun {
   void finish() {
     if (isWell()) readEverything();
     if (isWell()) statements_.replaceLackingCharacters();
-    if (isWell()) expectTablesToHold(session_, shop_, entries_);
+    // After a call has failed, this tells whether the rows are at fault or their reading.
+    if (!model_.isInTransaction()) expectTablesToHold(session_, shop_, entries_);
     ASSERT_TRUE(isWell()) << formatSchemaText(shop_.schema) << shop_.rules << statements_.history();
     ASSERT_EQ(db_.close(), 0);
     EXPECT_TRUE(isSound(target_));
@@ -200,10 +201,10 @@ INSTANTIATE_TEST_SUITE_P(On, MixedWriters, testing::Values(Engine::Sqlite, Engin
                          testing::PrintToStringParamName());
 
 TEST_P(MixedWriters, AgreeWithTheModelOnRandomSchemasAndRules) {
-  forEachSeed(8, [](unsigned seed) {
+  forEachSeed(GetParam() == Engine::Sqlite ? 20 : 10, [](unsigned seed) {
     MixedRun run(GetParam(), seed, 0);
     run.start();
-    run.mix(50, 5);
+    run.mix(30, 5);
     run.finish();
   });
 }
