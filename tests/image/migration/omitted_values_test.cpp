@@ -66,5 +66,25 @@ TEST_P(Omitted, ADateIsNoDateAndNeverAnImpossibleOne) {
   EXPECT_EQ(omitted(), "      ");
 }
 
+TEST(OmittedInScripts, ANumberThatTakesNullDefaultsToZeroInEveryDialect) {
+  const TempFolder folder;
+  const Model model = ModelBuilder().item("K", "X2").item("V", "Z4").set("S", SetKind::Detail, {"K", "V"}).build();
+  const FilePath root = writeDatabase(folder / "db", model, {{"A     ", "B 0012"}});
+  const auto tableIn = [&](const std::string& dialect) {
+    EXPECT_TRUE(exits(runProgram({"otdrv", "-d", root, "-b", dialect, "-t2", "-o", dialect}, folder.path()), 0));
+    const std::string script = readFile(folder / dialect);
+    const std::size_t start = script.rfind("CREATE TABLE", script.find("\n  V "));
+    return script.substr(start, script.find(';', start) - start);
+  };
+  EXPECT_TRUE(contains(tableIn("ORACLE"), {"V NUMBER(4) DEFAULT 0,"}));
+  EXPECT_TRUE(contains(tableIn("SQL_SERVER"), {"V smallint DEFAULT 0 NULL,"}));
+  EXPECT_TRUE(contains(tableIn("POSTGRESQL"), {"V smallint DEFAULT 0,"}));
+  EXPECT_TRUE(contains(tableIn("SQLITE"), {"V INTEGER DEFAULT 0,"}));
+  const TestDatabase mariadb(Engine::Mariadb, "");
+  mariadb.query("CREATE DATABASE IF NOT EXISTS TEST; " + tableIn("MYSQL"));
+  mariadb.query("INSERT INTO TEST.S (K, IMAXSOFT13_SEQ_NO) VALUES ('A', 1); INSERT INTO TEST.S VALUES ('B', NULL, 2)");
+  EXPECT_EQ(mariadb.text("SELECT V FROM TEST.S ORDER BY K"), "0 <null>");
+}
+
 }  // namespace
 }  // namespace tf::test

@@ -1,4 +1,4 @@
-// Values that plain SQL has stored, and that their items cannot hold, on their way out through otexport.
+// Values that plain SQL has stored, and that their items cannot hold, on their way through the programs.
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "support/assertions.h"
@@ -103,6 +103,31 @@ TEST_P(SqlValues, OtherRulesRejectWhatTheyHaveNoColumnFor) {
   const Outcome csv = exported("csv", {"--no-heading", "--rules", "none.toml"});
   EXPECT_TRUE(exits(csv, 1, {"SEQ_NO 2, column DUE"}));
   EXPECT_EQ(csv.out, "AA,’,1,990101\nAA,six,6,990106\n");
+}
+
+TEST_P(SqlValues, AStructureChangeTakesTheNearestOnlyIfForced) {
+  set("T = 'o’e'", 1);
+  writeFile(folder / "schema",
+            "BEGIN DATA BASE TEST;\nPASSWORDS:\nITEMS: K, X2; T, X8; N, Z2; DUE, X6;\nSETS:\n"
+            "NAME: M, AUTOMATIC;\nENTRY: K(1);\nCAPACITY: 20;\n"
+            "NAME: D, DETAIL;\nENTRY: K(M), T, N, DUE;\nCAPACITY: 20;\nEND.\n");
+  std::vector<std::string> change{"tisqlchg", folder / "schema", "--target", target.address()};
+  const std::string query = "SELECT T FROM D WHERE IMAXSOFT13_SEQ_NO = 1";
+  EXPECT_TRUE(exits(runProgram(change), 2, {"column T that its old item cannot hold"}));
+  EXPECT_EQ(target.text(query), "o’e");
+  change.emplace_back("--force");
+  EXPECT_TRUE(exits(runProgram(change), 0));
+  EXPECT_EQ(target.text(query), "o'e");
+}
+
+TEST_P(SqlValues, ANeighbourOfTheSourcesValueIsNotTakenForIt) {
+  // A zero-width space, which reads as nothing.
+  set("T = 'one\u200B'", 1);
+  const std::string root = folder / "db" / "TEST";
+  EXPECT_TRUE(exits(runProgram({"otintegrity", "--source", root, "--target", target.address()}), 1, {"does not fit"}));
+  EXPECT_TRUE(exits(runProgram({"otsync", root, target.address()}), 2, {"written to since"}));
+  EXPECT_TRUE(exits(runProgram({"otsync", root, target.address(), "--overwrite"}), 0));
+  EXPECT_EQ(target.text("SELECT T FROM D WHERE IMAXSOFT13_SEQ_NO = 1"), "one");
 }
 
 TEST_P(SqlValues, WhatOnlyOneEngineCanStoreComesOutToo) {
