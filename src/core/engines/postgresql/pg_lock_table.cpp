@@ -229,8 +229,13 @@ class PgLockTable final : public LockTable {
     static const std::string kUndo = "ROLLBACK TO ot_lock";
     static const std::string kEnd = "RELEASE ot_lock";
     if (!connection_->inTransaction()) return std::move(connection_->pipeline({&command, 1}).at(0));
-    const std::array commands{Command{kBegin, {}}, command, Command{kUndo, {}, true}, Command{kEnd, {}}};
-    return std::move(connection_->pipeline(commands).at(1));
+    const std::array commands{Command{kBegin, {}}, command, Command{kUndo, {}}, Command{kEnd, {}}};
+    try {
+      return std::move(connection_->pipeline(commands).at(1));
+    } catch (const Error& error) {
+      if (error.cause() != Error::Cause::ConnectionLost) connection_->pipeline(std::span(commands).last(2));
+      throw;
+    }
   }
 
   std::shared_ptr<Connection> connection_;
