@@ -86,14 +86,15 @@ class RandomWrites {
   // A key that SQL cannot hold apart from the others is the one refusal that TurboIMAGE would not give.
   bool isTaken(int expected, const std::function<void()>& action) {
     int status = 0;
+    std::string cause;
     try {
       action();
     } catch (const Refusal& refusal) {
       status = raw(refusal.condition());
-      if (refusal.condition() == ConditionWord::SqlFailure && std::string(refusal.what()).starts_with("the key hex"))
-        return false;
+      cause = refusal.what();
+      if (refusal.condition() == ConditionWord::SqlFailure && cause.starts_with("the key hex")) return false;
     }
-    EXPECT_EQ(status, expected);
+    EXPECT_EQ(status, expected) << cause;
     changes += status == 0 ? 1 : 0;
     return status == 0;
   }
@@ -181,7 +182,7 @@ class RandomWrites {
 ON_BOTH_ENGINES(SqlWriterAtRandom);
 
 TEST_P(SqlWriterAtRandom, DirtyEntriesReadBackExactlyAndInChainOrder) {
-  constexpr unsigned kSeeds = 4;
+  constexpr unsigned kSeeds = 8;
   constexpr unsigned kSteps = 100;
   unsigned changes = 0;
   for (unsigned seed = 1; seed <= kSeeds; ++seed) {
@@ -190,7 +191,7 @@ TEST_P(SqlWriterAtRandom, DirtyEntriesReadBackExactlyAndInChainOrder) {
     RandomDatabase database(files.path(), seed);
     target.renew();
     target.useSchema(lowerCase(database.model.name));
-    ASSERT_TRUE(exits(migrate(database.root), 0));
+    ASSERT_TRUE(exits(migrate(database.root, {"--catalog-format", seed % 4 == 1 ? "1" : "2"}), 0));
     RandomWrites writes(database, target, seed);
     for (unsigned step = 0; step < kSteps; ++step) writes.change();
     for (const SetNumber set : database.model.setNumbers()) writes.expectSame(set);

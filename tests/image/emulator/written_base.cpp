@@ -6,10 +6,14 @@ namespace tf::test {
 
 WrittenBase::WrittenBase(const std::string& address, std::string_view name, const std::string& password)
     : base(openSqlBase({.database = DatabaseName::parse(name), .target = Secret(address)}, Secret(password))),
-      writer(makeSqlWriter(*base)) {}
+      writer(makeSqlWriter(*base)) {
+  base->planWatch.check(*base);
+}
 
 RecordNumber WrittenBase::put(unsigned set, std::string_view entry, RecordChoice choice) const {
-  return writer->put(static_cast<SetNumber>(set), asBytes(entry), choice);
+  const auto number = static_cast<SetNumber>(set);
+  const std::optional<AddedEntry> added = writer->putAtOnce(number, asBytes(entry), choice, std::nullopt);
+  return added ? added->record : writer->put(number, asBytes(entry), choice);
 }
 
 void WrittenBase::update(unsigned set, unsigned record, std::string_view entry,
