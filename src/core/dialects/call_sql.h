@@ -31,8 +31,8 @@ class CallSql {
   // The new entry's bytes, in upper-case hex.
   [[nodiscard]] virtual std::string withEntry(const std::string& hex) const = 0;
   // It is libot's DELETE or UPDATE. A deleted row's record is freed and its kept bytes go, and a row of one of these
-  // automatic parents goes with its last child.
-  [[nodiscard]] virtual std::string withUpkeep(const std::vector<TableId>& pruned) const = 0;
+  // automatic parents goes with its last child. `isUnchecked` is as in RecordRequest.
+  [[nodiscard]] virtual std::string withUpkeep(const std::vector<TableId>& pruned, bool isUnchecked) const = 0;
 
   // An expression that notes a record number, and one that gives it back later in the transaction.
   [[nodiscard]] virtual std::string noteRecord(const std::string& number) const = 0;

@@ -74,8 +74,8 @@ class PostgresqlCallSql final : public CallSql {
     return fmt::format("pg_catalog.set_config('{}', {}, true) IS NOT NULL", kEntrySetting, hex);
   }
 
-  [[nodiscard]] std::string withUpkeep(const std::vector<TableId>& pruned) const override {
-    std::string list = " ";
+  [[nodiscard]] std::string withUpkeep(const std::vector<TableId>& pruned, bool isUnchecked) const override {
+    std::string list = fmt::format("{} ", isUnchecked ? kUncheckedWord : "");
     for (const TableId parent : pruned) list += fmt::format("{} ", raw(parent));
     return fmt::format("pg_catalog.set_config('{}', '{}', true) IS NOT NULL", kUpkeepSetting, list);
   }

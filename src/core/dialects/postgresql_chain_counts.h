@@ -25,6 +25,8 @@ std::string countFunctionBody(const Schema& schema, const Table& table);
 // The settings, local to a transaction, through which CallSql's conditions reach the triggers.
 inline constexpr std::string_view kEntrySetting = "turboferry.entry";
 inline constexpr std::string_view kUpkeepSetting = "turboferry.upkeep";
+// That one lists the parents to prune between blanks, and may have this word.
+inline constexpr std::string_view kUncheckedWord = "unchecked";
 // Why a change that libot has not checked fails. The server logs it, and libot then takes the longer way.
 inline constexpr std::string_view kStepByStep = "no fault: libot will make this change step by step";
 

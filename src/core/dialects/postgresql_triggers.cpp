@@ -4,18 +4,13 @@
 #include "core/base/text.h"
 #include "core/dialects/call_sql.h"
 #include "core/dialects/postgresql_chain_counts.h"
+#include "core/dialects/postgresql_sorted_places.h"
 #include "core/dialects/trigger_parts.h"
 #include "core/plan/catalog_tables.h"
 #include "core/values/codec.h"
 
 namespace tf {
 namespace {
-
-// The lines, if there are any, run only where the condition holds.
-std::string onlyIf(const std::string& condition, const std::string& lines) {
-  if (lines.empty()) return "";
-  return fmt::format("  IF {} THEN\n  {}END IF;\n", condition, replaceAll(lines, "\n", "\n  "));
-}
 
 class PostgresqlTriggers {
  protected:
@@ -111,10 +106,8 @@ constexpr std::string_view kIndexedPlans =
     "\nSET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan";
 constexpr std::string_view kTriggerVariables =
     "DECLARE request$ bigint := 0; tries$ int := 0; place$ bigint; after$ bigint; found$ bigint;\n"
-    "  hex$ text COLLATE \"C\"; precedes$ boolean; blind$ boolean;\n";
+    "  hex$ text COLLATE \"C\"; precedes$ boolean; unchecked$ boolean := false; blind$ boolean;\n";
 constexpr std::string_view kDistinct = "IS DISTINCT FROM";
-// A row that waits for the end of its statement has a place below this. See placeOrPark().
-constexpr std::int64_t kParked = 2 * kAfterPlace;
 
 class SecondPostgresqlTriggers : PostgresqlTriggers {
  public:
@@ -129,10 +122,13 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
                   fmt::format("{} SET lock_timeout = 0", kIndexedPlans), countFunctionBody(schema_, table_));
     }
     // The parents' trigger fires first, by its name, so the check of an unchecked row goes there if it exists.
+    const std::string check = onlyIf(fmt::format("NEW.{} IN ({}, {})", number_, RecordRequest{false, true}.number(),
+                                                 RecordRequest{true, true}.number()),
+                                     checkParents());
     std::string parents;
     for (const Link& link : table_.links) parents += provideParent(link);
-    add(TriggerRole::Insert, "BEFORE INSERT", (parents.empty() ? checkParents() : "") + beforeInsert());
-    add(TriggerRole::Parents, "BEFORE INSERT", parents.empty() ? "" : checkParents() + parents);
+    add(TriggerRole::Insert, "BEFORE INSERT", beforeInsert(parents.empty() ? check : ""));
+    add(TriggerRole::Parents, "BEFORE INSERT", parents.empty() ? "" : check + parents);
     add(TriggerRole::Update, "BEFORE UPDATE OF " + columnList(table_, watchedColumns(table_)), beforeUpdate());
     if (!table_.links.empty()) {
       add(TriggerRole::AfterInsert, "AFTER INSERT", placeParkedRow() + logChanges("NEW", 1));
@@ -153,12 +149,6 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
   [[nodiscard]] std::string nextPlace() const { return fmt::format("nextval('{}')", nameOf(table_.placeSequenceName)); }
   [[nodiscard]] std::string moved(const Link& link) const { return anyChanged(table_, {link.column}, kDistinct); }
   [[nodiscard]] std::string newKey(const Link& link) const { return "NEW." + column(link.column); }
-  [[nodiscard]] SortedChain chainOf(const Link& link, const std::string& ownRow) const {
-    return {dialect_, schema_, table_, link, newKey(link), ownRow};
-  }
-  [[nodiscard]] static std::string stepByStep() {
-    return fmt::format("  RAISE data_exception USING MESSAGE = '{}';\n", kStepByStep);
-  }
   [[nodiscard]] std::string isRequest() const {
     return fmt::format("NEW.{} BETWEEN {} AND {}", number_, RecordRequest().number(),
                        RecordRequest{true, true}.number());
@@ -195,26 +185,26 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
                                   parent.key().name, newKey(link), isAutomatic));
     }
     if (tests.empty()) return "";
-    return onlyIf(fmt::format("NEW.{} IN ({}, {})", number_, RecordRequest{false, true}.number(),
-                              RecordRequest{true, true}.number()),
-                  onlyIf(fmt::format("NOT ({})", join(tests, "\n    AND ")), stepByStep()));
+    return onlyIf(fmt::format("NOT ({})", join(tests, "\n    AND ")), leaveToLibot());
   }
 
-  [[nodiscard]] std::string beforeInsert() const {
-    std::string lines;
+  [[nodiscard]] std::string beforeInsert(const std::string& check) const {
+    std::string lines = check;
     if (table_.kind == TableKind::Child) {
-      lines += onlyIf(isRequest(),
-                      fmt::format("  request$ := NEW.{0} - ({1});\n  NEW.{0} := 0;\n", number_, RecordRequest::kBase));
+      lines +=
+          onlyIf(isRequest(),
+                 fmt::format("  request$ := NEW.{0} - ({1});\n  NEW.{0} := 0;\n  unchecked$ := request$ & {2} > 0;\n",
+                             number_, RecordRequest::kBase, RecordRequest::kUnchecked));
     }
     std::string unsorted;
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
       const Link& link = table_.links[i];
       if (!link.placeColumn) continue;
-      const std::string lacksPlace = fmt::format("coalesce(NEW.{}, 0) = 0", column(*link.placeColumn));
       if (link.sortField) {
-        lines += onlyIf(lacksPlace, placeNewRow(i));
+        lines += SortedPlaces(schema_, table_, i).beforeInsert();
       } else {
-        unsorted += fmt::format("  IF {} THEN NEW.{} := place$; END IF;\n", lacksPlace, column(*link.placeColumn));
+        unsorted +=
+            fmt::format("  IF coalesce(NEW.{0}, 0) = 0 THEN NEW.{0} := place$; END IF;\n", column(*link.placeColumn));
       }
     }
     if (!unsorted.empty()) lines += fmt::format("  place$ := {};\n{}", nextPlace(), unsorted);
@@ -238,48 +228,6 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
         nameOf(catalogTable(CatalogTable::Freed)), table_.name, number_);
   }
 
-  // Starting the bisection costs more than most searches do, so it is a statement of its own.
-  static std::string search(const SortedChain& chain, const std::string& condition, const std::string& below,
-                            std::size_t rows) {
-    const SortedChain::Search parts = chain.search(condition, below, rows);
-    return fmt::format(
-        "  found$ := ({0}SELECT {1});\n  IF found$ IS NULL THEN found$ := ({0}SELECT {2}); END IF;\n"
-        "  after$ := found$;\n",
-        parts.with, parts.nearEnd, parts.bisected);
-  }
-
-  static std::string findAfterEquals(const SortedChain& chain, KeptBytes ownKept) {
-    return fmt::format("  hex$ := {};\n{}", chain.sortHex("NEW", ownKept),
-                       search(chain, chain.sortsNoHigher("hex$"), std::to_string(kPlaceLimit), kRowsTriedInTurn));
-  }
-
-  // A statement may not change a row that a trigger before it has changed. So where others must move to make room,
-  // the row is parked, and placed when the statement ends.
-  [[nodiscard]] std::string placeOrPark(const SortedChain& chain) const {
-    return fmt::format("  NEW.{} := {};\n", chain.place(),
-                       chain.placeAfter("after$", fmt::format("{} - {}", kParked, nextPlace())));
-  }
-
-  [[nodiscard]] std::string placeNewRow(std::size_t index) const {
-    const Link& link = table_.links[index];
-    const SortedChain chain = chainOf(link, "");
-    const std::string verdict = chain.entrySortsNoHigher("hex$");
-    const std::string judge = fmt::format("  precedes$ := (SELECT {} {});\n", verdict, chain.rows("= after$"));
-    const std::string doubt = onlyIf("after$ > 0 AND precedes$ IS NULL", stepByStep());
-    const std::string breakTie =
-        fmt::format("  hex$ := substr(current_setting('{}'), {});\n", kEntrySetting, 2 * chain.sortOffset() + 1) +
-        judge +
-        onlyIf("NOT precedes$",
-               search(chain, fmt::format("coalesce({}, true)", verdict), "after$", kTiesTriedInTurn) + judge) +
-        doubt +
-        fmt::format("  NEW.{} := {};\n", chain.place(),
-                    chain.placeAfter("after$", fmt::format("{} - after$", kAfterPlace)));
-    const std::string isUnchecked = fmt::format("request$ & {} > 0", RecordRequest::kUnchecked);
-    return bodyLines(postgresqlChainKeeping().lockChain(schema_, table_, index, newKey(link))) +
-           findAfterEquals(chain, KeptBytes::Ignore) + onlyIf(isUnchecked, breakTie) +
-           onlyIf("NOT " + isUnchecked, placeOrPark(chain));
-  }
-
   [[nodiscard]] std::string beforeUpdate() const {
     std::string lines;
     for (const ColumnIndex derived : table_.columnsWith(ColumnRole::Derived)) {
@@ -287,35 +235,28 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
                                   anyChanged(table_, sourcesOf(table_, derived), kDistinct), column(derived)),
                       derive(derived));
     }
+    if (table_.links.empty()) return lines;
+    lines += fmt::format(
+        "  unchecked$ := coalesce(strpos(current_setting('{}', true), '{}') > 0, false)\n"
+        "    AND pg_trigger_depth() = 1;\n",
+        kUpkeepSetting, kUncheckedWord);
+    lines += onlyIf("unchecked$", checkParents());
     for (const Link& link : table_.links) lines += onlyIf(moved(link), provideParent(link));
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
       const Link& link = table_.links[i];
       if (!link.placeColumn) continue;
-      const std::string lacksPlace = fmt::format("NEW.{0} IN (0, OLD.{0})", column(*link.placeColumn));
-      std::string change = onlyIf(lacksPlace, fmt::format("  NEW.{} := {};\n", column(*link.placeColumn), nextPlace()));
-      if (link.sortField) {
-        const SortedChain chain = chainOf(link, "OLD." + number_);
-        change = bodyLines(chain.dropStaleBytes()) +
-                 onlyIf(lacksPlace, bodyLines(postgresqlChainKeeping().lockChain(schema_, table_, i, newKey(link))) +
-                                        findAfterEquals(chain, KeptBytes::Apply) + placeOrPark(chain));
-      }
-      lines += onlyIf(anyChanged(table_, columnsThatPlace(table_, link), kDistinct), change);
+      lines += onlyIf(anyChanged(table_, columnsThatPlace(table_, link), kDistinct),
+                      link.sortField ? SortedPlaces(schema_, table_, i).beforeUpdate()
+                                     : fmt::format("  IF NEW.{0} IN (0, OLD.{0}) THEN NEW.{0} := {1}; END IF;\n",
+                                                   column(*link.placeColumn), nextPlace()));
     }
     return lines;
   }
 
   [[nodiscard]] std::string placeParkedRow() const {
     std::string lines;
-    for (const Link& link : table_.links) {
-      if (!link.sortField) continue;
-      const SortedChain chain = chainOf(link, "");
-      const std::string& place = chain.place();
-      lines += onlyIf(fmt::format("NEW.{} <= {}", place, kAfterPlace),
-                      fmt::format("  after$ := {} - NEW.{};\n", kAfterPlace, place) +
-                          onlyIf(fmt::format("NEW.{} < {}", place, kParked), findAfterEquals(chain, KeptBytes::Apply)) +
-                          bodyLines(chain.makeRoomAfter("after$")) +
-                          fmt::format("  UPDATE {0} SET {1} = {2}\n    WHERE {3} = NEW.{3} AND {1} = NEW.{1};\n", name_,
-                                      place, chain.placeAfter("after$", "NULL"), column(link.column)));
+    for (std::size_t i = 0; i < table_.links.size(); ++i) {
+      if (table_.links[i].sortField) lines += SortedPlaces(schema_, table_, i).placeParkedRow();
     }
     return lines;
   }

@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/dialects/postgresql_chain_counts.h"
 #include "core/dialects/upkeep_function.h"
+#include "core/engines/postgresql/pg_lock_table.h"
 
 namespace tf {
 namespace {
@@ -36,14 +37,9 @@ LOOP {};
 END LOOP;
 END $body$)";
 
-// The key of an advisory lock. Every release must compute the same.
-std::int64_t writersLockKey(std::string_view schema) {
-  return static_cast<std::int64_t>(hashBytes(asBytes(fmt::format("turboferry writes {}", schema))) >> 1);
-}
-
 bool tryWritersLock(Connection& connection, std::string_view schema) {
   return connection.integer("SELECT pg_try_advisory_xact_lock(CAST($1 AS bigint))::int",
-                            std::array{Cell::ofInteger(writersLockKey(schema))}) != 0;
+                            std::array{Cell::ofInteger(writersAdvisoryKey(schema))}) != 0;
 }
 
 bool tryTableLocks(Connection& connection, const std::vector<std::string>& tables) {
@@ -204,7 +200,7 @@ std::string tablesToLock(const Schema& schema) {
 }
 
 std::string lockAllTablesSql(const Schema& schema) {
-  return fmt::format(kAwaitTableLocks, writersLockKey(lowerCase(schema.name)),
+  return fmt::format(kAwaitTableLocks, writersAdvisoryKey(lowerCase(schema.name)),
                      fmt::format(kTryTableLocks, tablesToLock(schema)));
 }
 

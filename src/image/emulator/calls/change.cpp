@@ -114,10 +114,12 @@ class Changer : SetCall {
     } catch (const Refusal&) {
       return false;
     }
-    if (revision.fields.empty() || changesChains(revision.fields) ||
+    const bool relinks = changesChains(revision.fields);
+    if (relinks) state_.learnChain(*open_.reader, number_);
+    if (revision.fields.empty() ||
         !open_.writer->updateAtOnce(number_, state_.position.record, state_.lastEntry, revision.entry, revision.fields))
       return false;
-    noteChange(false);
+    noteChange(relinks);
     state_.lastEntry = std::move(revision.entry);
     return true;
   }

@@ -37,7 +37,7 @@ class EntryWriter {
   virtual void erase(SetNumber set, RecordNumber record, const BeforeCommit& last = {}) = 0;
 
   // The same changes in one round trip, where the engine has those. They may decline, having changed nothing, and the
-  // caller then uses those above. They do so unless the entry is still `before`. `fields` has no search or sort item.
+  // caller then uses those above. They do so unless the entry is still `before`.
   virtual std::optional<AddedEntry> putAtOnce(SetNumber set, Bytes entry, RecordChoice choice,
                                               std::optional<PathNumber> path) = 0;
   virtual bool updateAtOnce(SetNumber set, RecordNumber record, Bytes before, Bytes after,

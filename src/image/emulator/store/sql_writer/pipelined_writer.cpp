@@ -45,18 +45,22 @@ class PipelinedWriter::Statement {
 };
 
 PipelinedWriter::PipelinedWriter(SqlBase& base, const CallSql& calls, Upkeeper& upkeeper, WrittenTable& set)
-    : base_(base), calls_(calls), upkeeper_(upkeeper), set_(set), table_(set.table()) {
+    : base_(base),
+      calls_(calls),
+      upkeeper_(upkeeper),
+      set_(set),
+      table_(set.table()),
+      watchedColumns_(watchedColumns(table_)) {
   bool hasConditions = false;
-  bool readsAll = true;
   for (ColumnIndex i = 0; i < table_.columns.size(); ++i) {
     const Column& column = table_.columns[i];
     if (column.role != ColumnRole::Data) continue;
     hasConditions |= column.stored.condition.has_value();
     keepsBytes_ |= !isAlwaysExact(column.stored.encoding);
-    readsAll &= set.mayRead(fieldOf(column));
+    readsAll_ &= set.mayRead(fieldOf(column));
     if (set.mayRead(fieldOf(column))) readable_.push_back(i);
   }
-  knowsRows_ = readsAll || !hasConditions;
+  knowsRows_ = readsAll_ || !hasConditions;
   for (const Link& link : linksWithParents(base.catalog.plan, table_))
     parentKeys_.emplace(link.column, base.catalog.plan.find(link.parent)->key().stored);
 }
@@ -146,11 +150,12 @@ std::string PipelinedWriter::chainStatus(PathNumber path) const {
                      neighbour('>', ""));
 }
 
-// Without a record, the task is for the one that the insertion has noted.
-void PipelinedWriter::addUpkeep(std::vector<Step>& steps, UpkeepStep task, const UpkeepArguments& arguments) {
-  for (Upkeeper::Bound& bound : upkeeper_.bind({task, &table_}, arguments)) {
+// Bytes that have no record are kept for the one that the insertion has noted.
+void PipelinedWriter::addUpkeep(std::vector<Step>& steps, UpkeepStep task, const UpkeepArguments& arguments,
+                                ColumnIndex column) {
+  for (Upkeeper::Bound& bound : upkeeper_.bind({task, &table_, column}, arguments)) {
     const std::string* sql = bound.sql;
-    if (arguments.record == RecordNumber::None) {
+    if (task == UpkeepStep::Keep && arguments.record == RecordNumber::None) {
       std::string& text = texts_["noted " + *sql];
       if (text.empty()) {
         text = replaceAll(*sql, "CAST($1 AS bigint)", fmt::format("(CAST($1 AS bigint) + {})", calls_.notedRecord()));
@@ -216,6 +221,20 @@ std::optional<AddedEntry> PipelinedWriter::put(Bytes entry, RecordChoice choice,
   return AddedEntry{recordAt(0), static_cast<std::uint32_t>(status.row()[1].integer()), recordAt(2), recordAt(3)};
 }
 
+// Whoever makes room on a sorted chain locks the chain and then its rows, so this keeps to that order.
+bool PipelinedWriter::lockChains(std::vector<Step>& steps, const std::vector<ColumnIndex>& changed, const RowImage& was,
+                                 const RowImage& image, Bytes entry) {
+  if (!readsAll_ || table_.keyColumn || !hasUsualKeys(image, entry)) return false;
+  for (const Link& link : table_.links) {
+    if (!link.sortField) continue;
+    if (was.keepsBytesOf(table_, *link.sortField)) return false;
+    const std::vector<ColumnIndex> placing = columnsThatPlace(table_, link);
+    if (std::ranges::find_first_of(changed, placing) != changed.end())
+      addUpkeep(steps, UpkeepStep::Lock, {.value = image.values[link.column].cell()}, link.column);
+  }
+  return true;
+}
+
 bool PipelinedWriter::update(RecordNumber record, Bytes before, Bytes after, const std::vector<FieldNumber>& fields) {
   if (!isWorthTrying()) return false;
   const std::vector<ColumnIndex> columns = columnsToChange(set_, {record, {}, copyOf(before)}, after, fields);
@@ -225,6 +244,10 @@ bool PipelinedWriter::update(RecordNumber record, Bytes before, Bytes after, con
   const std::string& number = set_.sequenceName();
   std::vector<Step> steps;
 
+  const bool relinks =
+      std::ranges::any_of(watchedColumns_, [&](ColumnIndex column) { return std::ranges::count(columns, column) > 0; });
+  if (relinks && !lockChains(steps, columns, was, image, after)) return false;
+
   Statement update(*this, "update " + columnList(table_, columns));
   const std::string row = update.add(raw(record));
   std::vector<std::string> settings;
@@ -232,9 +255,13 @@ bool PipelinedWriter::update(RecordNumber record, Bytes before, Bytes after, con
     settings.push_back(table_.columns[column].name + " = " + update.add(image.values[column], table_.columns[column]));
   const std::string hadValues = holds(update, was);
   const std::string hadBytes = keptBytesAre(update, row, was);
+  const std::string hex = relinks ? update.add(Cell::ofText(toHex(after)), "text") : "";
   steps.push_back(update.finish([&] {
-    return fmt::format("UPDATE {} t SET {} WHERE t.{} = {} AND {}{}", set_.name(), join(settings, ", "), number, row,
-                       hadValues, hadBytes);
+    return fmt::format(
+        "UPDATE {} t SET {} WHERE t.{} = {} AND {}{}{}", set_.name(), join(settings, ", "), number, row, hadValues,
+        hadBytes,
+        relinks ? fmt::format(" AND {} AND {}", calls_.withEntry(hex), calls_.withUpkeep(set_.prunedMasters(), true))
+                : "");
   }));
   for (const ColumnIndex column : columns) {
     if (const BytesToKeep* bytes = image.keptFor(column)) {

@@ -32,7 +32,10 @@ class PipelinedWriter {
   [[nodiscard]] std::string holds(Statement& statement, const RowImage& image) const;
   [[nodiscard]] std::string planIsKnown(Statement& statement) const;
   [[nodiscard]] std::string chainStatus(PathNumber path) const;
-  void addUpkeep(std::vector<Step>& steps, UpkeepStep task, const UpkeepArguments& arguments);
+  void addUpkeep(std::vector<Step>& steps, UpkeepStep task, const UpkeepArguments& arguments, ColumnIndex column = 0);
+  // For an update that relinks the entry. False if that must be done step by step.
+  [[nodiscard]] bool lockChains(std::vector<Step>& steps, const std::vector<ColumnIndex>& changed, const RowImage& was,
+                                const RowImage& image, Bytes entry);
   // Nothing if the change was not made.
   std::optional<Results> run(const std::vector<Step>& steps);
 
@@ -41,8 +44,11 @@ class PipelinedWriter {
   Upkeeper& upkeeper_;
   WrittenTable& set_;
   const Table& table_;
+  // Those whose change fires the triggers.
+  std::vector<ColumnIndex> watchedColumns_;
   // The columns that show a field which the logon may read.
   std::vector<ColumnIndex> readable_;
+  bool readsAll_ = true;
   bool keepsBytes_ = false;
   // It is false if a column's meaning depends on one that the logon may not read.
   bool knowsRows_ = true;

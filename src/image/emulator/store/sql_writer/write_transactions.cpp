@@ -97,7 +97,8 @@ void JointTransaction::requireIntact() const {
 void JointTransaction::extendLocksToHost(const Member& member) {
   const SqlBase& base = *member.base;
   if (base.connection != member.own)
-    base.target->lockTable(member.own, databaseKeyOf(base.catalog.plan))->extendInto(*base.connection);
+    base.target->lockTable(member.own, databaseKeyOf(base.catalog.plan))
+        ->extendInto(*base.connection, base.catalog.plan.format);
 }
 
 void JointTransaction::takeWritersLocks() {

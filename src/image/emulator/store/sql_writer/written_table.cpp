@@ -28,12 +28,16 @@ WrittenTable::WrittenTable(SqlBase& base, Upkeeper& upkeeper, const Table& table
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) marks.push_back(fmt::format("${}", i + 1));
   insertSql_ = fmt::format("INSERT INTO {0} ({1}) VALUES ({2}) ON CONFLICT ({3}) DO NOTHING RETURNING {3}", name_,
                            columnList(table), join(marks, ", "), sequenceName());
-  if (!base.locksRows) return;
+  if (base.locksRows)
+    askForUpkeep_ = " AND " + base.target->dialect().chainKeeping()->callSql()->withUpkeep(prunedMasters(), false);
+}
+
+std::vector<TableId> WrittenTable::prunedMasters() const {
   std::vector<TableId> pruned;
-  for (const Link& link : table.links) {
+  for (const Link& link : table_.links) {
     if (prunes(link)) pruned.push_back(link.parent);
   }
-  askForUpkeep_ = " AND " + base.target->dialect().chainKeeping()->callSql()->withUpkeep(pruned);
+  return pruned;
 }
 
 // A detail that was left out of the migration may still have entries with the key.

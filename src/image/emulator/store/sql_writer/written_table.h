@@ -42,6 +42,7 @@ class WrittenTable {
   void keep(RecordNumber record, const BytesToKeep& bytes) { upkeep(UpkeepStep::Keep, toKeep(record, bytes)); }
   // Whether the path leads to an automatic master whose entry goes with its last detail.
   [[nodiscard]] bool prunes(const Link& link) const;
+  [[nodiscard]] std::vector<TableId> prunedMasters() const;
   // What ends the WHERE clause of a DELETE or UPDATE, so that the triggers do its upkeep. Empty if they do not.
   [[nodiscard]] const std::string& askForUpkeep() const { return askForUpkeep_; }
   // With a parameter for each column, in order. It gives the row's number, unless that is taken.
