@@ -198,13 +198,16 @@ TEST_P(SqlWriter, AnOpenDoesNotWaitForItsOwnProcesssTransaction) {
       const auto transaction = beginTransaction({first.base.get()});
       EXPECT_EQ(add(second, "BB0A10"), 3U);
       add(first, "BB0A20");
-      EXPECT_EQ(refusalOf([&] { add(second, "BB0A30"); }), 26);
+      // A wait for a row is seen through the lock table, which only DBOPEN joins.
+      if (!locksRows()) {
+        EXPECT_EQ(refusalOf([&] { add(second, "BB0A30"); }), 26);
+      }
     }
     const auto transaction = beginTransaction({first.base.get(), second.base.get()});
     add(first, "BB0A40");
     add(second, "BB0A30");
     transaction->commit();
-    EXPECT_EQ(ledgerChain(target, "BB"), "3 5 4");
+    EXPECT_EQ(ledgerChain(target, "BB"), locksRows() ? "3 6 5" : "3 5 4");
   });
 }
 
