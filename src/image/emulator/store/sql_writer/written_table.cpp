@@ -26,8 +26,10 @@ WrittenTable::WrittenTable(SqlBase& base, Upkeeper& upkeeper, const Table& table
 
   std::vector<std::string> marks;
   for (ColumnIndex i = 0; i < table.columns.size(); ++i) marks.push_back(fmt::format("${}", i + 1));
-  insertSql_ = fmt::format("INSERT INTO {0} ({1}) VALUES ({2}) ON CONFLICT ({3}) DO NOTHING RETURNING {3}", name_,
-                           columnList(table), join(marks, ", "), sequenceName());
+  // Without the cast, SQLite 3.40 returns the number as a real if the first column is one.
+  insertSql_ =
+      fmt::format("INSERT INTO {0} ({1}) VALUES ({2}) ON CONFLICT ({3}) DO NOTHING RETURNING CAST({3} AS bigint)",
+                  name_, columnList(table), join(marks, ", "), sequenceName());
   if (base.locksRows)
     askForUpkeep_ = " AND " + base.target->dialect().chainKeeping()->callSql()->withUpkeep(prunedMasters(), false);
 }
