@@ -76,10 +76,11 @@ std::string SortedPlaces::beforeUpdate() const {
          onlyIf(fmt::format("NEW.{0} IN (0, OLD.{0})", others.place()), place(others, KeptBytes::Apply));
 }
 
+// Making room on one path may update a row that is parked on another, and that row must still wait for its turn.
 std::string SortedPlaces::placeParkedRow() const {
   const SortedChain others = chain("");
   const std::string& column = others.place();
-  return onlyIf(fmt::format("NEW.{} <= {}", column, kAfterPlace),
+  return onlyIf(fmt::format("NEW.{0} <= {1} AND NEW.{0} IS DISTINCT FROM OLD.{0}", column, kAfterPlace),
                 fmt::format("  after$ := {} - NEW.{};\n", kAfterPlace, column) +
                     onlyIf(fmt::format("NEW.{} < {}", column, kParked), findLastEqual(others, KeptBytes::Apply)) +
                     bodyLines(others.makeRoomAfter("after$")) +
