@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/dialects/guards.h"
 #include "core/dialects/lines_view.h"
+#include "core/dialects/mysql_formulas.h"
 #include "core/dialects/mysql_layout.h"
 #include "core/dialects/mysql_words.h"
 #include "core/dialects/record_formats.h"
@@ -211,9 +212,9 @@ class Mysql final : public Dialect {
           fmt::format("CREATE TRIGGER {} BEFORE {} ON {} FOR EACH ROW\nBEGIN\n  DECLARE next$ BIGINT;\n{}END",
                       qualified(schema.name, table.trigger(role)), event, qualified(schema.name, table), body));
     };
-    addTrigger(TriggerRole::Insert, "INSERT", numbering);
+    addTrigger(TriggerRole::Insert, "INSERT", numbering + mysqlDerivingOnInsert(table));
     addTrigger(TriggerRole::Parents, "INSERT", parents);
-    addTrigger(TriggerRole::Update, "UPDATE", parents + moves);
+    addTrigger(TriggerRole::Update, "UPDATE", parents + moves + mysqlDerivingOnUpdate(table));
     return {statements};
   }
 

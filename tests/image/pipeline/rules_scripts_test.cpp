@@ -90,6 +90,19 @@ TEST_P(RulesDownstream, DepotGetsItsNotesDatesAndMoney) {
   }
 }
 
+TEST_P(RulesDownstream, DerivedColumnsFollowPlainSql) {
+  const FilePath root = linesOf({{"11", "0001", "a"}});
+  ASSERT_TRUE(load(Route::ByScripts, root, R"(
+    item.K.split = [
+      { name = "TENS", start = 1, length = 1, type = "zoned" },
+      { name = "UNIT", start = 2, length = 1 },
+    ])"));
+  target.query("INSERT INTO N (K, G, L, T) VALUES ('Jé', '', 2, 'b')");
+  target.query("UPDATE N SET K = 'x7' WHERE T = 'a'");
+  EXPECT_EQ(target.text("SELECT K, TENS, UNIT FROM N ORDER BY T"), "x7|<null>|7 Jé|-1|é");
+  EXPECT_EQ(target.text("SELECT K, TENS, UNIT FROM KS ORDER BY K"), "11|1|1 Jé|-1|é x7|<null>|7");
+}
+
 TEST_P(RulesDownstream, NotesKeepBlankLinesAndFollowTheValueOfTheirOrderItem) {
   // L is -0.10, -0.02, 0.09, 2.00, 10.00 and NULL in turn, so neither text nor record order will do.
   const FilePath root = linesOf({{"A", "1000", "e"},
