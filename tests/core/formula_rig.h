@@ -27,7 +27,8 @@ class FormulaRig {
       : engine_(engine), dialect_(dialectOf(engine)), limits_(dialect_.limits()) {
     if (engine == Engine::Postgresql) {
       PostgresServer& server = PostgresServer::shared();
-      url_ = server.url(server.createDatabase(fmt::format("ENCODING '{}' LOCALE 'C' TEMPLATE template0", encoding)));
+      url_ = server.url(
+          server.createDatabase(fmt::format("ENCODING '{}' LC_COLLATE 'C' LC_CTYPE 'C' TEMPLATE template0", encoding)));
       limits_.textLengthCountsBytes = encoding == "SQL_ASCII";
     } else {
       database_.emplace(engine, "");
@@ -46,7 +47,7 @@ class FormulaRig {
     std::vector<std::string> values;
     for (const KeptBytes kept : {KeptBytes::Ignore, KeptBytes::Apply}) {
       for (const FieldId field : fields()) {
-        results.columns.push_back({fmt::format("H{}", values.size()), {SqlKind::Text, 200}});
+        results.columns.push_back({fmt::format("H{}", values.size()), {SqlKind::Text, 2 * table.recordBytes}});
         values.push_back(formulas().storedHex(schema_, table, field, "NEW", kept));
       }
     }

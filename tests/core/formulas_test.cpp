@@ -192,7 +192,7 @@ TEST_P(FormulasOn, NoValueRaisesAnErrorOrChangesTheLength) {
 
 // One field, and derived columns that begin where it does.
 Table tableOfOne(const FormulaRig& rig, const Encoding& stored, const std::vector<Encoding>& derived = {}) {
-  Table table{.name = "T", .kind = TableKind::Child};
+  Table table{.name = "T", .kind = TableKind::Child, .recordBytes = stored.bytes()};
   table.columns.push_back(
       {"K", sqlTypeFor(stored, rig.limits()), ColumnRole::Data, stored.conversion.isDate(), {FieldId{1}, 0, stored}});
   for (const Encoding& encoding : derived) {
@@ -247,6 +247,25 @@ TEST_P(FormulasOn, OnlyARealDayIsADerivedDate) {
                        {{Storage::Signed, 8, true, {.dateFormat = "YYMMDD"}}}),
             "000000E5|2000-02-29 000027F5|<null> 0007A185|1950-01-01 00077EDF|2049-12-31 00000000|<null> "
             "000F423F|<null> FFFFFFFF|<null>");
+}
+
+TEST_P(FormulasOn, TheLongestCompoundItemStillFitsAStatement) {
+  constexpr std::size_t kMostSubItems = 255;
+  FormulaRig rig(GetParam());
+  const Encoding each{Storage::Packed, 3, true, {.scale = 1}};
+  Table table{.name = "T", .kind = TableKind::Child, .recordBytes = 383};
+  std::string row;
+  std::string expected;
+  for (std::size_t i = 0; i < kMostSubItems; ++i) {
+    table.columns.push_back(
+        {fmt::format("C{}", i), sqlTypeFor(each, rig.limits()), ColumnRole::Data, false, {FieldId{1}, 3 * i, each}});
+    row += fmt::format("'-{}.5', ", i % 10);
+    expected += fmt::format("{}5D", i % 10);
+  }
+  table.columns.push_back({"SEQ", {SqlKind::BigInt, 20}, ColumnRole::Sequence});
+  rig.create(table);
+  rig.insert({row + "1"});
+  EXPECT_EQ(rig.results().at(0).withKept, expected);
 }
 
 TEST(Formulas, APostgresqlDatabaseInANarrowEncodingGivesTheSameBytes) {

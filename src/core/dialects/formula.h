@@ -20,8 +20,8 @@ struct SqlTemplate {
   }
 };
 
-// How an engine spells what formulas need. Each gives NULL for NULL. Integers have 64 bits, positions count from 1, and
-// hex is in upper case.
+// How an engine spells what formulas need. Integers have 64 bits, positions count from 1, and hex is in upper case.
+// The engines differ in what least, greatest and the hex functions make of NULL. The rest give NULL for it.
 struct SqlFunctions {
   // Text.
   SqlTemplate concatenation{"({0})"};

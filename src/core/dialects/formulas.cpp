@@ -73,7 +73,7 @@ class RowFormulas {
     std::vector<Condition> variants;
     for (const ColumnIndex i : columns) {
       // A query can have only so many names, so each of many columns has a subquery of its own.
-      constexpr std::size_t kMostInOneQuery = 32;
+      constexpr std::size_t kMostInOneQuery = 100;
       const Column& column = table_.columns[i];
       const Extent own = extentOf(column.stored);
       const Extent shared{std::max(own.first, extent.first), std::min(own.end, extent.end)};
@@ -126,9 +126,8 @@ class RowFormulas {
     const Sql hex = hexOfValue(f, column, nesting);
     std::vector<Sql> candidates;
     if (!keptTable_.empty() && !isAlwaysExact(form.encoding)) candidates.push_back(keptHexOf(column));
-    if (column.nullable)
-      candidates.push_back(
-          onlyIf(cellOf(column) + " IS NULL", form.nullBytes.empty() ? empty : literal(form.nullBytes)));
+    const Sql behindNull = form.nullBytes.empty() ? empty : literal(form.nullBytes);
+    if (column.nullable) candidates.push_back(onlyIf(cellOf(column) + " IS NULL", behindNull));
     append(candidates, {hex, empty});
     return fmt::format("coalesce({})", join(candidates, ", "));
   }
@@ -288,7 +287,7 @@ std::string Formulas::derivedValue(const Table& table, ColumnIndex column, std::
   return formula::RowFormulas(dialect_, sql_, table, row).derived(table.columns.at(column));
 }
 
-// A derived column shows a key, which is one column with no condition. Nor has what a condition tests any of its own.
+// Neither a key nor an item that a condition tests depends on a further condition, so there is nothing more to follow.
 std::vector<ColumnIndex> sourcesOf(const Table& table, ColumnIndex derived) {
   const StoredForm& form = table.columns.at(derived).stored;
   std::vector<ColumnIndex> sources = table.columnsWith(ColumnRole::Data);

@@ -25,18 +25,21 @@ std::string sqliteUnhex() {
   return sqliteLoop("2", fmt::format("substr(X'{}', {} * 16 + {} + 1, 1)", everyByte, kDigit(1), kDigit(2)));
 }
 
-// It brings the magnitude to between 1 and 2, as far as a double's exponent allows. Each step is exact.
-constexpr std::string_view kSqliteDoubleBits =
-    "(WITH RECURSIVE scale$(x$, e$, by$) AS (SELECT abs({0} * 1.0), 1023, 32 UNION ALL\n"
-    "        SELECT CASE WHEN x$ >= 1 << by$ AND e$ + by$ <= 2047 THEN x$ / (1 << by$)\n"
-    "            WHEN x$ * (1 << by$) < 2 AND e$ > by$ THEN x$ * (1 << by$) ELSE x$ END,\n"
-    "          CASE WHEN x$ >= 1 << by$ AND e$ + by$ <= 2047 THEN e$ + by$\n"
-    "            WHEN x$ * (1 << by$) < 2 AND e$ > by$ THEN e$ - by$ ELSE e$ END,\n"
-    "          CASE WHEN x$ >= 1 << by$ AND e$ + by$ <= 2047 OR x$ * (1 << by$) < 2 AND e$ > by$ THEN by$ ELSE by$ / 2 "
-    "END\n"
-    "        FROM scale$ WHERE by$ > 0)\n"
-    "      SELECT ((e$ - 1) << 52) + CAST(iif(e$ = 2047, 1, x$) * (1 << 52) AS INTEGER) FROM scale$ WHERE by$ = 0)";
+// It brings the magnitude x$ to between 1 and 2, as far as a double's exponent e$ allows. Each step is exact, and moves
+// by$ bits for as long as that is not too far.
+std::string sqliteDoubleBits() {
+  constexpr SqlTemplate kNext{
+      "CASE WHEN x$ >= 1 << by$ AND e$ + by$ <= 2047 THEN {0} WHEN x$ * (1 << by$) < 2 AND e$ > by$ THEN {1} ELSE {2} "
+      "END"};
+  return fmt::format(
+      "(WITH RECURSIVE scale$(x$, e$, by$) AS (SELECT abs({{0}} * 1.0), 1023, 32 UNION ALL\n"
+      "        SELECT {},\n        {},\n        {}\n        FROM scale$ WHERE by$ > 0)\n"
+      "      SELECT ((e$ - 1) << 52) + CAST(iif(e$ = 2047, 1, x$) * (1 << 52) AS INTEGER) FROM scale$ WHERE by$ = 0)",
+      kNext("x$ / (1 << by$)", "x$ * (1 << by$)", "x$"), kNext("e$ + by$", "e$ - by$", "e$"),
+      kNext("by$", "by$", "by$ / 2"));
+}
 
+// A shift can give only so great a power of 2, so it takes several.
 constexpr std::string_view kSqliteScaling =
     "(WITH RECURSIVE scale$(x$, e$) AS (SELECT {0} * 1.0, {1} UNION ALL\n"
     "        SELECT iif(e$ > 0, x$ * (1 << min(e$, 60)), x$ / (1 << min(-e$, 60))), e$ - max(min(e$, 60), -60)\n"
@@ -47,6 +50,7 @@ const SqlFunctions& sqliteFunctions() {
   static const std::string kForEachCharacter =
       sqliteLoop("2 + 2 * ((rest$ >= 'C') + (rest$ >= 'E') + (rest$ >= 'F'))", "{1}");
   static const std::string kForEachByte = sqliteLoop("2", "{1}");
+  static const std::string kDoubleBits = sqliteDoubleBits();
   static const std::string kText = sqliteUnhex();
   static const std::string kBinary = fmt::format("CAST({} AS BLOB)", kText);
   static const SqlFunctions kFunctions{
@@ -61,7 +65,7 @@ const SqlFunctions& sqliteFunctions() {
       .greatest = {"max({0}, {1})"},
       .powerOfTwo = {"(1 << {0})"},
       .integer = {"CAST({0} AS INTEGER)"},
-      .bitsOfMagnitude = {kSqliteDoubleBits},
+      .bitsOfMagnitude = {kDoubleBits},
       .timesPowerOfTwo = {kSqliteScaling},
       .infinity = "9e999",
       .digitsOfDate = {"printf('%08d', abs(replace(substr({0}, 1, 10), '-', '') % 100000000))"},
