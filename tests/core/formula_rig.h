@@ -67,7 +67,7 @@ class FormulaRig {
     if (engine_ == Engine::Postgresql) {
       sql =
           "SET DateStyle = 'German, DMY'; SET extra_float_digits = -10; SET bytea_output = escape;"
-          "SET standard_conforming_strings = off; SET TimeZone = 'Pacific/Apia';";
+          "SET standard_conforming_strings = off; SET TimeZone = 'FAR-13';";
     }
     if (!keptRows.empty()) sql += fmt::format("INSERT INTO {} VALUES ({});", name("OT_KEPT"), join(keptRows, "), ("));
     for (const std::string& row : rows) sql += fmt::format("INSERT INTO {} VALUES ({});", name("T"), row);

@@ -227,7 +227,7 @@ std::string resultsFor(FormulaRig& rig, const Encoding& stored, const std::vecto
 
 TEST_P(FormulasOn, ValuesThatNoLoadGivesGoToTheirNeighbours) {
   FormulaRig rig(GetParam());
-  EXPECT_EQ(resultsFor(rig, {Storage::Text, 8}, {"'é’a'", "'😀z  '"}), "C53F6120 3F7A2020");
+  EXPECT_EQ(resultsFor(rig, {Storage::Text, 8}, {"'é’a'", "'😀z  '", "'Łő–€'"}), "C5276120 3F7A2020 4C6F2D3F");
   EXPECT_EQ(resultsFor(rig, {Storage::Binary, 6}, {rig.literal(Cell::ofBinary(fromHex("AB")))}), "AB0000");
   EXPECT_EQ(
       resultsFor(rig, {Storage::Packed, 6, true, {.scale = 2}}, {"'12.5'", "'+3'", "'-.5'", "'9.995'", "'-0.004'"}),

@@ -1,9 +1,12 @@
 // Between SQL's text and stored characters. The tables are in hex, so the SQL is plain ASCII whatever they hold.
+#include <utf8proc.h>
+
 #include <algorithm>
 
 #include "core/base/text.h"
 #include "core/dialects/formula_codecs.h"
 #include "core/values/charset.h"
+#include "core/values/nearest_text.h"
 
 namespace tf::formula {
 namespace {
@@ -15,15 +18,42 @@ std::string utf8At(const Charset& charset, std::size_t byte) {
   return {character.utf8.data(), character.length};
 }
 
+std::string utf8OfCode(char16_t code) {
+  std::array<std::uint8_t, 4> bytes{};
+  return std::string(asText({bytes.data(), static_cast<std::size_t>(::utf8proc_encode_char(code, bytes.data()))}));
+}
+
+// Latin letters, typographic punctuation and the minus sign: what people type, of all that a set may lack.
+constexpr std::array<std::pair<char16_t, char16_t>, 3> kTypedCharacters{
+    {{0x20, 0x17F}, {0x2000, 0x203A}, {0x2212, 0x2212}}};
+
+// The UTF-8 and the byte of each character that needs looking up. A character that the set lacks is there only if its
+// nearest is ASCII, since a derived column may show that, and the database may be unable to hold any other.
+std::vector<std::pair<std::string, std::string>> bytesByCharacter(const Charset& charset, const std::string& unknown) {
+  std::vector<std::pair<std::string, std::string>> entries;
+  for (std::size_t byte = charset.extendsAscii() ? 0x80 : 0; byte <= 0xFF; ++byte)
+    entries.emplace_back(utf8At(charset, byte), std::string(1, static_cast<char>(byte)));
+  for (const auto& [first, last] : kTypedCharacters) {
+    for (char16_t code = first; code <= last; ++code) {
+      const std::string character = utf8OfCode(code);
+      if (charset.fromUtf8(character)) continue;
+      const std::string nearest = nearestBytes(character, charset);
+      if (nearest != unknown && charset.toUtf8(asBytes(nearest)).size() == 1) entries.emplace_back(character, nearest);
+    }
+  }
+  return entries;
+}
+
 // The stored byte for a character, both in hex. Its place in a table of characters is its place in a table of bytes,
 // where the place 0 has the byte for a character that is not found.
 Sql storedByteOfCharacter(const Formula& f, const Sql& each, const Charset& charset) {
+  const std::string unknown = nearestBytes("?", charset);
   std::string characters = "-";
-  std::string bytes = toHex(asBytes(charset.fromUtf8("?").value_or(" ")));
-  for (std::size_t byte = charset.extendsAscii() ? 0x80 : 0; byte <= 0xFF; ++byte) {
-    const std::string entry = " " + toHex(asBytes(utf8At(charset, byte)));
+  std::string bytes = toHex(asBytes(unknown));
+  for (const auto& [character, byte] : bytesByCharacter(charset, unknown)) {
+    const std::string entry = " " + toHex(asBytes(character));
     characters += entry;
-    bytes += fmt::format("{:<{}}", fmt::format("{:02X}", byte), entry.size());
+    bytes += fmt::format("{:<{}}", toHex(asBytes(byte)), entry.size());
   }
   const Sql place = f.sql.position(repeated(characters), f.concatenated({"' '", each}));
   const Sql found = f.sql.slice(repeated(bytes), place + " + 1", 2);

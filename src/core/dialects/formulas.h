@@ -20,8 +20,9 @@ class Formulas {
   Formulas(const Dialect& dialect, const SqlFunctions& sql) : dialect_(dialect), sql_(sql) {}
 
   // The field's bytes as RowCodec::rebuild() gives them, in upper-case hex. It is never NULL, has a fixed length, and
-  // compares as the bytes do. A character that the field's set lacks gives a question mark, and not its nearest.
-  // A value that the field cannot hold gives some other bytes.
+  // compares as the bytes do. Of the characters that the field's set lacks, Latin letters and common punctuation give
+  // their nearest if that is ASCII, and the rest a question mark. A value that the field cannot hold gives some other
+  // bytes.
   [[nodiscard]] std::string storedHex(const Schema& schema, const Table& table, FieldId field, std::string_view row,
                                       KeptBytes kept) const;
   // A derived column's value as RowCodec::decode() gives it for the record that the row's data columns rebuild, without
