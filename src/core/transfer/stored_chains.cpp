@@ -63,10 +63,13 @@ void StoredOrder::add(const TargetRows& row) {
   const auto isOfSortField = [this](const Misfit& misfit) {
     return table_.columns[misfit.column].stored.field == sortField_;
   };
-  if (std::ranges::any_of(row.misfits(), isOfSortField)) return;
+  const ListTag tag = tagOfList(row.entry().subspan(key_.offset, key_.size));
+  if (std::ranges::any_of(row.misfits(), isOfSortField)) {
+    passedOver_.insert(tag);
+    return;
+  }
   const Link& link = table_.links[link_];
-  order_.add({chainOf(row.row()[link.column]), tagOfList(row.entry().subspan(key_.offset, key_.size)),
-              row.row()[link.placeColumn.value_or(0)].integer(), row.sequence(),
+  order_.add({chainOf(row.row()[link.column]), tag, row.row()[link.placeColumn.value_or(0)].integer(), row.sequence(),
               row.entry().subspan(sort_.offset, sort_.size)});
 }
 

@@ -16,6 +16,8 @@ class StoredOrder {
   [[nodiscard]] FieldId sortField() const { return sortField_; }
   // A row whose sort field cannot hold its value has no bytes to be judged by, and is passed over.
   void add(const TargetRows& row);
+  // Such a row may have misled the triggers as they placed others on its chain.
+  [[nodiscard]] bool hasPassedOver(ListTag chain) const { return passedOver_.contains(chain); }
   // As ListOrder's.
   void forEachDescent(const ListOrder::Descent& visit) { order_.forEachDescent(visit); }
 
@@ -32,6 +34,7 @@ class StoredOrder {
   Extent key_;
   Extent sort_;
   ListOrder order_;
+  std::set<ListTag> passedOver_;
 };
 
 struct Miscount {

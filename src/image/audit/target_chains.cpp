@@ -23,6 +23,8 @@ void reportDisorder(const StoredCatalog& catalog, const Table& table, StoredOrde
       excuse = "; in catalog format 1, plain SQL does not keep the order";
     } else if (mayHaveInheritedDisorder(table.links[order.link()], member.tag)) {
       excuse = "; the chain was out of order when it was loaded or upgraded";
+    } else if (order.hasPassedOver(member.tag)) {
+      excuse = "; the chain has a value that its sort item cannot hold as it is";
     }
     findings.add(
         {excuse.empty() ? kChainOutOfOrder : kKnownDisorder,

@@ -31,7 +31,35 @@ TEST_P(TargetChains, OnlyTheChainsThatArrivedOutOfOrderAreExcused) {
   EXPECT_EQ(findingsOf(onTarget({"otintegrity", "--json"})), "exit 0: chain-sort-order PETS 1 p1");
   target.query(placing(2, 4));
   EXPECT_EQ(findingsOf(onTarget({"otintegrity", "--json"})),
-            "exit 1: chain-out-of-order PETS 2 p1; chain-sort-order PETS 1 p1");
+            "exit 1: chain-sort-order PETS 1 p1; chain-out-of-order PETS 2 p1");
+}
+
+// A set this large has its sort items compared a part at a time.
+TEST_P(TargetChains, ALoadNoticesDisorderInTheLastByteOfALongSortItem) {
+  ModelBuilder builder("KENNEL");
+  builder.item("TAG", "X2").item("RANK", "X254").set("TAGS", SetKind::Automatic, {"TAG"});
+  builder.set("PETS", SetKind::Detail, {"TAG>TAGS>RANK", "RANK"}, 69'999);
+  const std::string start = "dg" + std::string(253, 'x');
+  const FilePath root = writeDatabase(folder.path(), builder.build(), {{}, {start + "1", start + "2", start + "3"}});
+  writeFile(folder / "KENNEL02", replaceAll(readFile(folder / "KENNEL02"), start + "2", start + "4"));
+  ASSERT_TRUE(exits(migrate(root), 0));
+  EXPECT_EQ(findingsOf(onTarget({"otintegrity", "--json"})), "exit 0: chain-sort-order PETS 3 p1");
+}
+
+TEST_P(TargetChains, AnEntryThatDamageStrandsIsExcused) {
+  const FilePath root = writePets(folder.path());
+  // It is no longer its chain's, so it follows those of its new key.
+  rewritePet(root, "AAdg2005", "BBdg2005");
+  ASSERT_TRUE(exits(migrate(root), 1));
+  EXPECT_EQ(findingsOf(onTarget({"otintegrity", "--json"})), "exit 0: chain-sort-order PETS 5 p1");
+}
+
+TEST_P(TargetChains, AChainWithAPaddedSortItemIsOnlyWarnedOf) {
+  ASSERT_TRUE(exits(migrate(writePets(folder.path())), 0));
+  target.query("INSERT INTO PETS (OWNER, TAG, RANK) VALUES ('AA', 'dg', '0 ')");
+  EXPECT_TRUE(isQuiet());
+  target.query(placing(3, std::int64_t{1} << 40));
+  EXPECT_EQ(findingsOf(onTarget({"otintegrity", "--json"})), "exit 0: chain-sort-order PETS 3 p1");
 }
 
 TEST_P(TargetChains, ASyncBringsAndTakesAwayTheExcuse) {

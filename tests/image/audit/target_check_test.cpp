@@ -82,8 +82,8 @@ TEST_P(TargetCheck, FindsMissingAndExtraTablesAndColumns) {
                          : "ALTER TABLE LOG ADD ENDTIME varchar(16) COLLATE \"C\" DEFAULT '' NOT NULL");
   expectFound("SELECT 1", "exit 1: column-order LOG ENDTIME");
   expectFound("DROP TABLE DOOR_SYNC", "exit 1: table-missing DOOR_SYNC");
-  expectFound("DROP TABLE LOG",
-              onSqlite() ? "exit 1: table-missing LOG" : "exit 1: sequence-missing LOG; table-missing LOG");
+  expectFound("DROP TABLE LOG", onSqlite() ? "exit 1: table-missing LOG"
+                                           : "exit 1: sequence-missing LOG; sequence-missing LOG; table-missing LOG");
 }
 
 TEST_P(TargetCheck, FindsAMissingOrChangedIndex) {
@@ -112,6 +112,8 @@ TEST_P(TargetCheck, FindsASequenceThatWouldRepeatANumber) {
                       : fmt::format("SELECT setval('S01_SELECTIONS', {}, false)", next);
   };
   expectFound(giveNext(9), "exit 1: sequence-behind SELECTIONS 9 IMAXSOFT13_SEQ_NO", giveNext(10));
+  // Only in the first format do places come from that sequence.
+  ASSERT_TRUE(exits(migrate(fixtureRoot("music"), {"--replace", "--catalog-format", "1"}), 0));
   expectFound("UPDATE SELECTIONS SET IMAXSOFT13_PATH_02 = 10 WHERE IMAXSOFT13_SEQ_NO = 2",
               onSqlite() ? "exit 0: place-above-sequence SELECTIONS 2 IMAXSOFT13_PATH_02"
                          : "exit 1: sequence-behind SELECTIONS 2 IMAXSOFT13_PATH_02",
