@@ -87,10 +87,22 @@ void forEachMiscount(const LiveTable& live, const std::function<void(const Misco
   }
 }
 
-bool wouldGainByRecount(const LiveTable& live) {
-  if (live.connection.integer(fmt::format("SELECT count(*) {} AND PART_NO <> {}", rowsInChainTable(live), kCountPart)) >
-      0)
-    return true;
+bool needsSweep(const LiveTable& live) {
+  return live.connection.integer(
+             fmt::format("SELECT count(*) {} AND PART_NO <> {}", rowsInChainTable(live), kCountPart)) > 0;
+}
+
+void sweepChainRows(const LiveTable& live) {
+  const std::string rows = rowsInChainTable(live);
+  live.connection.executeAll({fmt::format("UPDATE {0} AS c SET ENTRIES = (SELECT sum(ENTRIES) {1}\n"
+                                          "  AND PATH_NO = c.PATH_NO AND CHAIN_KEY = c.CHAIN_KEY AND PART_NO >= {2})\n"
+                                          "  WHERE TABLE_NAME = '{3}' AND PART_NO = {2}",
+                                          live.dialect.qualified(live.schema, catalogTable(CatalogTable::Chain)), rows,
+                                          kCountPart, live.table.name),
+                              fmt::format("DELETE {} AND PART_NO <> {}", rows, kCountPart)});
+}
+
+bool needsRecount(const LiveTable& live) {
   const std::string isAmiss = fmt::format("stored$ <> actual$ AND counted$ OR counted$ <> (actual$ >= {})", kLongChain);
   for (std::size_t link = 0; link < live.table.links.size(); ++link) {
     if (!live.connection.texts(countsQuery(live, link, isAmiss) + " LIMIT 1").empty()) return true;

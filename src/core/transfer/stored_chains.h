@@ -47,7 +47,11 @@ struct Miscount {
 
 // These need a transaction, and a plan of the second format.
 void forEachMiscount(const LiveTable& live, const std::function<void(const Miscount&)>& visit);
-// Whether OT_CHAIN has anything for the table but the right count of each long chain, in one row.
-bool wouldGainByRecount(const LiveTable& live);
+// Whether a count is wrong, a long chain has none, or a short one has one.
+bool needsRecount(const LiveTable& live);
+// Whether OT_CHAIN has other rows for the table than its counts: locks, and changes that have not been added up.
+bool needsSweep(const LiveTable& live);
+// Leaves only the counts, without reading the table. Writers must be shut out.
+void sweepChainRows(const LiveTable& live);
 
 }  // namespace tf

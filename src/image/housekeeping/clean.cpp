@@ -131,7 +131,7 @@ class Cleaning {
       if (!report_.dryRun) continue;
       for (const NumberList& numbers : found_.back().lists) logEntries(table, numbers, set);
     }
-    return !toRecount_.empty() || std::ranges::any_of(found_, [](const Found& found) { return !found.lists.empty(); });
+    return !chainWork_.empty() || std::ranges::any_of(found_, [](const Found& found) { return !found.lists.empty(); });
   }
 
   void remove(Seconds longestWait) {
@@ -159,9 +159,14 @@ class Cleaning {
         digestsChanged |= table.contentDigest.has_value();
       }
     }
-    for (const std::size_t table : toRecount_)
-      connection_.executeAll(
-          recountChains(target_.dialect(), now.plannedSchema(), now.plan.tables.at(table), Recount::Afresh));
+    for (const ChainWork& work : chainWork_) {
+      const Table& table = now.plan.tables.at(work.table);
+      if (work.recounts) {
+        connection_.executeAll(recountChains(target_.dialect(), now.plannedSchema(), table, Recount::Afresh));
+      } else {
+        sweepChainRows(liveOf(table));
+      }
+    }
     if (digestsChanged) storeCatalog(connection_, target_.dialect(), now);
     log_.save();
     session->announceChange(connection_, schema_);
@@ -176,14 +181,21 @@ class Cleaning {
     std::vector<NumberList> lists;
   };
 
+  // A table whose rows in OT_CHAIN need work. Counting again keeps writers waiting, so a sweep does where it can.
+  struct ChainWork {
+    std::size_t table = 0;
+    bool recounts = false;
+  };
+
   [[nodiscard]] LiveTable liveOf(const Table& table) const { return {connection_, target_.dialect(), schema_, table}; }
 
   void checkCounts(std::size_t index) {
     const Table& table = catalog_.plan.tables[index];
     // Counting again would take hidden rows for missing ones.
-    if (target_.security().whyRowsMayBeHidden(connection_, schema_, {&table}) || !wouldGainByRecount(liveOf(table)))
-      return;
-    toRecount_.push_back(index);
+    const bool recounts =
+        !target_.security().whyRowsMayBeHidden(connection_, schema_, {&table}) && needsRecount(liveOf(table));
+    if (recounts || needsSweep(liveOf(table))) chainWork_.push_back({index, recounts});
+    if (!recounts) return;
     forEachMiscount(liveOf(table), [&](const Miscount& chain) {
       ++report_.wrongCounts;
       log_.add(fmt::format("  {} path {}: a chain of {} was counted as {}", table.sourceName, chain.link + 1,
@@ -193,8 +205,8 @@ class Cleaning {
 
   [[nodiscard]] std::vector<std::string> tablesToLock() const {
     std::set<std::string> names;
-    for (const std::size_t table : toRecount_) {
-      names.insert(target_.dialect().qualified(schema_, catalog_.plan.tables[table]));
+    for (const ChainWork& work : chainWork_) {
+      names.insert(target_.dialect().qualified(schema_, catalog_.plan.tables[work.table]));
       // Readers store counts too.
       names.insert(target_.dialect().qualified(schema_, catalogTable(CatalogTable::Chain)));
     }
@@ -225,8 +237,7 @@ class Cleaning {
   CleanReport& report_;
   StoredCatalog catalog_;
   std::vector<Found> found_;
-  // Indexes into Plan::tables.
-  std::vector<std::size_t> toRecount_;
+  std::vector<ChainWork> chainWork_;
 };
 
 // The deletions have been committed or undone by now, so a log that cannot be written is only a warning.

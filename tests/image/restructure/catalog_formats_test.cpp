@@ -93,6 +93,17 @@ TEST_P(CatalogFormats, ASyncCopesWithSparsePlacesAndLeavesCountsAndSequencesRigh
   EXPECT_TRUE(isQuiet());
 }
 
+TEST_P(CatalogFormats, TheTriggersFollowASortColumnThatASyncMakesNullable) {
+  Findings findings;
+  const Model model = parseSchemaText(replaceAll(kPetsSchema, "RANK, X2", "RANK, Z2"), "the schema", findings);
+  ASSERT_TRUE(exits(migrate(writeDatabase(folder / "old", model, {{"AA"}, {}, {"AAdg3001"}})), 0));
+  const FilePath root = writeDatabase(folder / "new", model, {{"AA"}, {}, {"AAdg3001", "AAdg  01"}});
+  ASSERT_TRUE(exits(runProgram({"otsync", root, target.address()}), 0));
+  target.query("INSERT INTO PETS (OWNER, TAG, RANK) VALUES ('AA', 'dg', 10), ('AA', 'dg', NULL)");
+  EXPECT_EQ(chainOf("AA"), "2 4 3 1");
+  EXPECT_TRUE(isQuiet());
+}
+
 TEST_P(CatalogFormats, AChangeCarriesFreedRecordsAndCountsToARenamedTable) {
   ASSERT_TRUE(exits(migrate(writePets(folder.path(), 600)), 0));
   throughLibot(erase(7) + erase(9));

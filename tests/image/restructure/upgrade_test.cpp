@@ -116,6 +116,21 @@ TEST_P(Upgrade, KeepsUsersViewsAndIndexes) {
   EXPECT_TRUE(contains(upperCase(onTarget({"otintegrity", "--json"}).out), {"BY_RANK"}));
 }
 
+TEST_P(ServerUpgrade, ALogonWithRightsToEveryTableCanStillWrite) {
+  load();
+  const std::string logon = fmt::format("r{}_app", target.name());
+  target.query(
+      fmt::format("CREATE ROLE {0} LOGIN PASSWORD 'secret'; GRANT USAGE ON SCHEMA kennel TO {0};"
+                  "GRANT ALL ON ALL TABLES IN SCHEMA kennel TO {0}; GRANT ALL ON ALL SEQUENCES IN SCHEMA kennel TO {0}",
+                  logon));
+  ASSERT_TRUE(exits(upgrade(), 0));
+  const std::string address = target.address() + "&password=secret&user=" + logon;
+  mustRun({.arguments = {programPath("tidrv")},
+           .environment = {{"OT_TARGET", address}},
+           .input = "DBOPEN,KENNEL;,CLERK;,3\n" + erase(2) + put("45") + put("05")});
+  EXPECT_EQ(chainOf("BB"), "6 4 2");
+}
+
 TEST_P(ServerUpgrade, KeepsOwnersRightsCommentsAndPublications) {
   const std::string prefix = "r" + target.name();
   load({"--security", "--role-prefix", prefix + "_"});
