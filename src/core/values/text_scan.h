@@ -46,4 +46,27 @@ inline TextScan scanText(Bytes text) {
 inline TextScan scanText(Bytes text) { return scanTextPlainly(text); }
 #endif
 
+// Copies a word at a time, the last overlapping the one before. False if a byte was NUL or not ASCII.
+template <class Word>
+bool copyPlainWords(Bytes text, std::uint8_t* to) {
+  constexpr Word kOnes = static_cast<Word>(~Word{0}) / 0xFF;
+  Word odd = 0;
+  const auto copyAt = [&](std::size_t at) {
+    Word word = 0;
+    std::memcpy(&word, text.data() + at, sizeof word);
+    std::memcpy(to + at, &word, sizeof word);
+    odd |= word | static_cast<Word>(word - kOnes);
+  };
+  const std::size_t last = text.size() - sizeof(Word);
+  for (std::size_t at = 0; at < last; at += sizeof(Word)) copyAt(at);
+  copyAt(last);
+  return (odd & kOnes << 7) == 0;
+}
+
+inline bool copyPlainText(Bytes text, MutableBytes to) {
+  if (text.size() >= sizeof(std::uint64_t)) return copyPlainWords<std::uint64_t>(text, to.data());
+  if (text.size() >= sizeof(std::uint32_t)) return copyPlainWords<std::uint32_t>(text, to.data());
+  return text.empty() || copyPlainWords<std::uint8_t>(text, to.data());
+}
+
 }  // namespace tf

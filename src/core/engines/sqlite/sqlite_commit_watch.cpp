@@ -3,6 +3,7 @@
 
 #include <sqlite3.h>
 
+#include <chrono>
 #include <utility>
 
 #include "core/base/bytes.h"
@@ -15,7 +16,17 @@ namespace {
 
 constexpr std::uint8_t kWalWriteVersion = 2;
 // Reading the header costs more than a row does, and no commit through a rollback journal is as quick as this.
-constexpr std::chrono::microseconds kHeaderInterval{20};
+constexpr std::uint64_t kMicrosecondsBetweenHeaders = 20;
+
+// It may be out by a factor of two. The processor's counter, taken to run at 2 GHz, is far quicker to read than a
+// clock.
+std::uint64_t roughMicroseconds() {
+#ifdef __x86_64__
+  return __builtin_ia32_rdtsc() / 2048;
+#else
+  return std::chrono::steady_clock::now().time_since_epoch() / std::chrono::microseconds(1);
+#endif
+}
 
 }  // namespace
 
@@ -35,8 +46,8 @@ bool SqliteCommitWatch::readFileHeader(sqlite3* database, Words& words) {
 bool SqliteCommitWatch::sawCommit(sqlite3* database) {
   Words words{};
   if (walIndex_ == nullptr) {
-    const auto now = std::chrono::steady_clock::now();
-    if (now - headerReadAt_ < kHeaderInterval) return false;
+    const std::uint64_t now = roughMicroseconds();
+    if (now - headerReadAt_ < kMicrosecondsBetweenHeaders) return false;
     if (!readFileHeader(database, words)) return true;
     headerReadAt_ = now;
   }

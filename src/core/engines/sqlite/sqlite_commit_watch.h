@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <chrono>
 #include <cstdint>
 
 struct sqlite3;
@@ -16,7 +15,7 @@ class SqliteCommitWatch {
   // Call this before any statement that could close the write-ahead log.
   void lookAgain() {
     walIndex_ = nullptr;
-    headerReadAt_ = {};
+    headerReadAt_ = 0;
   }
 
  private:
@@ -26,7 +25,7 @@ class SqliteCommitWatch {
 
   const volatile std::uint32_t* walIndex_ = nullptr;
   Words seen_{};
-  std::chrono::steady_clock::time_point headerReadAt_;
+  std::uint64_t headerReadAt_ = 0;
 };
 
 }  // namespace tf

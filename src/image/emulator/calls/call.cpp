@@ -1,6 +1,7 @@
 #include "image/emulator/calls/call.h"
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "image/emulator/calls/reports.h"
@@ -27,6 +28,14 @@ thread_local ThreadsLastCall threadsLastCall;
 // A mode below 256 has one zero byte, which shows its byte order. For DBINFO's larger modes, the last call's must do.
 ByteOrder likelyOrder(InParameter mode) {
   return mode != nullptr && (mode[0] == 0) != (mode[1] == 0) ? orderOfMode(mode) : threadsLastCall.order;
+}
+
+// A name of one letter is left out, since it may also be read as a number.
+bool spellsName(InParameter parameter, const std::string& name) {
+  constexpr std::size_t kLongestName = 16;
+  return parameter != nullptr && name.size() > 1 &&
+         std::strncmp(reinterpret_cast<const char*>(parameter), name.c_str(), name.size()) == 0 &&
+         (name.size() == kLongestName || endsName(parameter[name.size()]));
 }
 
 // If the plan has gone, the report says so in place of the SQL error, such as a missing table, that this led to.
@@ -105,7 +114,9 @@ std::vector<OpenBase*> Call::takeOpens(const std::vector<BaseId>& ids) {
 void Call::closeOpen() { removeOpen(std::exchange(open_, nullptr)->id); }
 
 SetNumber Call::takeSet(InParameter set) {
-  const SetNumber number = open_->visibleSet(set);
+  std::optional<SetNumber>& last = open_->lastSet;
+  if (!last || !spellsName(set, open_->model.set(*last).name)) last = open_->visibleSet(set);
+  const SetNumber number = *last;
   const Set& taken = open_->model.set(number);
   threadsLastCall.set.assign(taken.name);
   ignoresChainStatus_ = !taken.isMaster() && open_->settings.ignoresChainStatus[indexOf(number)];

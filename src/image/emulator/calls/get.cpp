@@ -68,8 +68,9 @@ class Getter {
 
   ConditionWord serial(Direction direction, ConditionWord atEnd) {
     const bool skipsChain = state_.path && call_.ignoresChainStatus() && isUnlikelyToDelete();
-    const std::optional<FoundEntry> entry =
-        reader_.serial(number_, state_.position.record, skipsChain ? std::nullopt : state_.path, direction);
+    const RecordNumber from = state_.position.record;
+    const std::optional<FoundEntry> entry = skipsChain ? reader_.serial(number_, from, std::nullopt, direction)
+                                                       : reader_.serial(number_, from, state_.path, direction);
     const ConditionWord condition = deliver(entry, atEnd);
     if (entry) state_.position.knowsChain = !skipsChain;
     return condition;

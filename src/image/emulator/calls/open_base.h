@@ -75,6 +75,8 @@ struct OpenBase {
   bool isLocking = false;
   // By set.
   std::vector<SetState> sets;
+  // The one that the latest call was on, which the next is likely to name again.
+  std::optional<SetNumber> lastSet;
 
   [[nodiscard]] Rights rights() const { return {user, mode}; }
   [[nodiscard]] bool inDynamicTransaction() const { return transaction && transaction->dynamic; }

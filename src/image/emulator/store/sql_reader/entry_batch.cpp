@@ -11,10 +11,10 @@ std::size_t batchSizeAfter(std::size_t run, std::size_t entryBytes) {
   return run < 64 ? 64 : std::clamp<std::size_t>(kMostBytes / entryBytes, 64, 2048);
 }
 
-MutableBytes EntryBatch::add(const Links& links, std::size_t entryBytes) {
+MutableBytes EntryBatch::add(RecordNumber record, std::size_t entryBytes) {
   if (links_.empty()) unfit_.clear();
   entryBytes_ = entryBytes;
-  links_.push_back(links);
+  links_.emplace_back().record = record;
   if (bytes_.size() < size() * entryBytes) bytes_.resize(size() * entryBytes);
   return MutableBytes(bytes_).subspan((size() - 1) * entryBytes, entryBytes);
 }

@@ -13,17 +13,14 @@ std::size_t batchSizeAfter(std::size_t run, std::size_t entryBytes);
 
 class EntryBatch {
  public:
-  struct Links {
-    RecordNumber record = RecordNumber::None;
-    RecordNumber backward = RecordNumber::None;
-    RecordNumber forward = RecordNumber::None;
-  };
-
   // Entries that were handed out stay as they are until the next add().
   void clear() { links_.clear(); }
   // Returns the new entry's bytes, for the caller to fill.
-  MutableBytes add(const Links& links, std::size_t entryBytes);
-  // Of the last entry.
+  MutableBytes add(RecordNumber record, std::size_t entryBytes);
+  // These two are of the last entry.
+  void setNeighbours(RecordNumber backward, RecordNumber forward) {
+    links_.back() = {links_.back().record, backward, forward};
+  }
   void addUnfit(UnfitItem item) { unfit_[size() - 1].push_back(std::move(item)); }
 
   [[nodiscard]] std::size_t size() const { return links_.size(); }
@@ -40,6 +37,12 @@ class EntryBatch {
   }
 
  private:
+  struct Links {
+    RecordNumber record = RecordNumber::None;
+    RecordNumber backward = RecordNumber::None;
+    RecordNumber forward = RecordNumber::None;
+  };
+
   [[nodiscard]] std::span<const UnfitItem> unfitOf(std::size_t index) const;
 
   std::vector<Links> links_;

@@ -27,20 +27,26 @@ Table tableWithOnly(const std::vector<const Column*>& taken) {
   return table;
 }
 
+Table withoutCommonText(Table table) {
+  std::replace_if(table.columns.begin(), table.columns.end(), CommonText::suits, Column{});
+  return table;
+}
+
 }  // namespace
 
 EntryBuilder::EntryBuilder(const Table& table, const std::vector<bool>& fields)
     : columns_(dataColumnsOf(table, fields)),
-      takesEveryField_(std::find(fields.begin(), fields.end(), false) == fields.end()),
-      codec_(tableWithOnly(columns_)) {
+      codec_(tableWithOnly(columns_)),
+      commonText_(columns_, table.recordBytes),
+      besideCommonText_(withoutCommonText(tableWithOnly(columns_))) {
   for (ColumnIndex i = 0; i < columns_.size(); ++i) {
     if (!canTestCondition(*columns_[i], columns_)) unconditional_.push_back({i, ColumnCodec(columns_[i]->stored)});
   }
 }
 
 const std::vector<Misfit>& EntryBuilder::buildUnconditional(Row cells, std::span<const KeptValue> kept,
-                                                            MutableBytes entry) {
-  misfits_ = codec_.misfits();
+                                                            const std::vector<Misfit>& earlier, MutableBytes entry) {
+  misfits_ = earlier;
   for (const bool nulls : {true, false}) {
     for (auto& [column, codec] : unconditional_) {
       if (cells[column].isNull() == nulls && codec.rebuild(cells[column], entry) == Fit::Impossible)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/plan/row_codec.h"
+#include "image/emulator/store/sql_reader/common_text.h"
 
 namespace tf {
 
@@ -14,9 +15,11 @@ class EntryBuilder {
   [[nodiscard]] const std::vector<const Column*>& columns() const { return columns_; }
   // Returns the columns whose values their items cannot hold as they are. That is valid until the next call.
   std::span<const Misfit> build(Row cells, std::span<const KeptValue> kept, MutableBytes entry) {
-    if (!takesEveryField_) fillBytes(entry, 0);
-    codec_.rebuild(cells, kept, entry);
-    return unconditional_.empty() ? codec_.misfits() : buildUnconditional(cells, kept, entry);
+    const bool isCommon = kept.empty() && commonText_.build(cells, entry);
+    if (!isCommon) fillBytes(entry, 0);
+    RowCodec& codec = isCommon ? besideCommonText_ : codec_;
+    codec.rebuild(cells, kept, entry);
+    return unconditional_.empty() ? codec.misfits() : buildUnconditional(cells, kept, codec.misfits(), entry);
   }
 
  private:
@@ -24,14 +27,17 @@ class EntryBuilder {
     ColumnIndex column;
     ColumnCodec codec;
   };
-  const std::vector<Misfit>& buildUnconditional(Row cells, std::span<const KeptValue> kept, MutableBytes entry);
+  const std::vector<Misfit>& buildUnconditional(Row cells, std::span<const KeptValue> kept,
+                                                const std::vector<Misfit>& earlier, MutableBytes entry);
 
   std::vector<const Column*> columns_;
   // Columns that apply only under a condition on a field that was not taken, so that it cannot be tested. Where several
   // of them share bytes, the one that is not NULL supplies them.
   std::vector<Unconditional> unconditional_;
-  bool takesEveryField_;
   RowCodec codec_;
+  // Together, these two do for most rows what codec_ would.
+  CommonText commonText_;
+  RowCodec besideCommonText_;
   std::vector<Misfit> misfits_;
 };
 

@@ -157,12 +157,11 @@ void EntryQuery::readWithKeptBytes(RowReader& rows, bool hasNeighbours, EntryBat
 
 MutableBytes EntryQuery::addEntry(Row row, bool hasNeighbours, EntryBatch& batch) {
   const Row numbers = row.subspan(builder_.columns().size());
-  EntryBatch::Links links{recordNumberOf(numbers[0], table_)};
-  if (hasNeighbours) {
-    links.backward = recordNumberOf(numbers[1], table_);
-    links.forward = recordNumberOf(numbers[2], table_);
-  }
-  return batch.add(links, table_.recordBytes);
+  const RecordNumber backward = hasNeighbours ? recordNumberOf(numbers[1], table_) : RecordNumber::None;
+  const RecordNumber forward = hasNeighbours ? recordNumberOf(numbers[2], table_) : RecordNumber::None;
+  const MutableBytes entry = batch.add(recordNumberOf(numbers[0], table_), table_.recordBytes);
+  batch.setNeighbours(backward, forward);
+  return entry;
 }
 
 void EntryQuery::addKeptValue(Row kept) {

@@ -21,8 +21,8 @@ StoredForm formOfKeyAlone(const Column& key) {
   return form;
 }
 
-bool keepsAscii(const Column& key) {
-  const Encoding& encoding = key.stored.encoding;
+bool keepsAscii(const Column& column) {
+  const Encoding& encoding = column.stored.encoding;
   const Conversion& conversion = encoding.conversion;
   return encoding.storage == Storage::Text && !conversion.isDate() && conversion.clean.empty() &&
          Charset::named(conversion.charset).extendsAscii();

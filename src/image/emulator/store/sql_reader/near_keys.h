@@ -13,7 +13,7 @@ const Table* readableMaster(const SqlBase& base, TableId master);
 // For a record that holds nothing but the key.
 StoredForm formOfKeyAlone(const Column& key);
 // Whether it is text whose ASCII is the same in SQL as it is when stored.
-bool keepsAscii(const Column& key);
+bool keepsAscii(const Column& column);
 
 // It borrows the base.
 class NearKeys {
