@@ -1,5 +1,5 @@
 // Rebuilds an entry's text items in one pass, for the text that nearly all rows have: ASCII, and such characters of the
-// item's set as take two bytes in UTF-8. It gives the bytes that the text codec would, in half the time.
+// item's set as take two bytes in UTF-8. It gives the bytes that the text codec would, but sooner.
 #pragma once
 
 #include <array>
