@@ -22,7 +22,7 @@ class MillWorker {
     const unsigned kind = dice_.roll(1, 10);
     if (kind <= 3) return count();
     if (kind <= 6) return addAndRemove();
-    if (kind <= 8) return commitAlone(hotMoves_, anyChange(hotMoves_, 1));
+    if (kind <= 8) return commitAlone(hotMoves_, anyChange(hotMoves_, roll(1, kLastHotAccount)));
     transact();
   }
 
@@ -78,8 +78,8 @@ class MillWorker {
     commitAlone(hotMoves_, {move, true});
   }
 
-  Deed::Change anyChange(const OwnMoves& moves, std::int32_t firstAccount) {
-    Move move{roll(firstAccount, firstAccount + 1), roll(0, 1), roll(0, 9), number_, ++lastTicket_};
+  Deed::Change anyChange(const OwnMoves& moves, std::int32_t account) {
+    Move move{account, roll(0, 1), roll(0, 9), number_, ++lastTicket_};
     if (moves.empty() || dice_.oneIn(2)) return {move};
     const Move& old = moves.at(dice_.pick(moves).first).move;
     move.ticket = old.ticket;
@@ -108,11 +108,14 @@ class MillWorker {
     });
   }
 
+  // Each deadlock holds up all who queue behind it, so a writer seldom leaves its own account.
+  std::int32_t accountForTransaction() { return kLastHotAccount + 1 + (number_ / 2 + (dice_.oneIn(16) ? 1 : 0)) % 2; }
+
   void transact() {
     Deed& deed = newDeed();
     OwnMoves planned = otherMoves_;
     for (const std::size_t count = dice_.roll(2, 3); deed.changeCount < count;) {
-      const Deed::Change& change = deed.changes[deed.changeCount++] = anyChange(planned, kLastHotAccount + 1);
+      const Deed::Change& change = deed.changes[deed.changeCount++] = anyChange(planned, accountForTransaction());
       planned[change.move.ticket].move = change.move;
       if (change.removes) planned.erase(change.move.ticket);
     }
