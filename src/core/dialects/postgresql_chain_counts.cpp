@@ -172,9 +172,8 @@ std::string logCountChanges(const Schema& schema, const Table& table, const std:
       "  INSERT INTO {2} SELECT '{3}', path$, key$, nextval('{4}'), entries$\n"
       "    FROM (VALUES {5}) changes$ (path$, key$, entries$)\n"
       "    WHERE key$ IS NOT NULL AND (blind$ OR (SELECT true FROM {2} WHERE {6} AND PART_NO = {7}));\n"
-      "  IF FOUND AND NOT blind$ THEN\n"
-      "    IF hashint8(currval('{4}')) % 64 = 0 THEN PERFORM {8}; END IF;\n"
-      "  END IF;\n",
+      "  IF (CASE WHEN FOUND AND NOT blind$ THEN hashint8(currval('{4}')) % 64 = 0 END) THEN\n"
+      "    PERFORM {8};\n  END IF;\n",
       kCountLockKey, kSeesCommits, keeping.chainTable(schema), table.name, sequence, join(rows, ",\n      "),
       ChainKeeping::rowsOfChain(table, "path$", "key$"), kCountPart, join(sums, ", "));
 }

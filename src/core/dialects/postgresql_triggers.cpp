@@ -104,9 +104,10 @@ class FirstPostgresqlTriggers : PostgresqlTriggers {
 // A plan is made once in a session, perhaps while a table is tiny, and must still suit it when it has grown.
 constexpr std::string_view kIndexedPlans =
     "\nSET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan";
+// The server sets up each expression anew in each transaction, so these start as NULL, and the bodies have few.
 constexpr std::string_view kTriggerVariables =
-    "DECLARE request$ bigint := 0; tries$ int := 0; place$ bigint; after$ bigint; found$ bigint;\n"
-    "  hex$ text COLLATE \"C\"; precedes$ boolean; unchecked$ boolean := false; blind$ boolean;\n";
+    "DECLARE request$ bigint; tries$ int; place$ bigint; after$ bigint; found$ bigint;\n"
+    "  hex$ text COLLATE \"C\"; precedes$ boolean; unchecked$ boolean; blind$ boolean;\n";
 constexpr std::string_view kDistinct = "IS DISTINCT FROM";
 
 class SecondPostgresqlTriggers : PostgresqlTriggers {
@@ -162,7 +163,7 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
     return fmt::format(
         "  LOOP\n    PERFORM FROM {0} WHERE {1} = {2} FOR KEY SHARE;\n    EXIT WHEN FOUND;\n"
         "    INSERT INTO {0} ({1}) VALUES ({2}) ON CONFLICT DO NOTHING;\n"
-        "    tries$ := tries$ + 1;\n    EXIT WHEN FOUND OR tries$ > 100;\n  END LOOP;\n",
+        "    tries$ := coalesce(tries$, 0) + 1;\n    EXIT WHEN FOUND OR tries$ > 100;\n  END LOOP;\n",
         nameOf(parent), parent.key().name, newKey(link));
   }
 
@@ -196,21 +197,22 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
                  fmt::format("  request$ := NEW.{0} - ({1});\n  NEW.{0} := 0;\n  unchecked$ := request$ & {2} > 0;\n",
                              number_, RecordRequest::kBase, RecordRequest::kUnchecked));
     }
+    const auto fillIn = [](const std::string& control, const std::string& value) {
+      return fmt::format("  NEW.{0} := coalesce(nullif(NEW.{0}, 0), {1});\n", control, value);
+    };
     std::string unsorted;
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
       const Link& link = table_.links[i];
-      if (!link.placeColumn) continue;
       if (link.sortField) {
         lines += SortedPlaces(schema_, table_, i).beforeInsert();
-      } else {
-        unsorted +=
-            fmt::format("  IF coalesce(NEW.{0}, 0) = 0 THEN NEW.{0} := place$; END IF;\n", column(*link.placeColumn));
+      } else if (link.placeColumn) {
+        unsorted += fillIn(column(*link.placeColumn), "place$");
       }
     }
     if (!unsorted.empty()) lines += fmt::format("  place$ := {};\n{}", nextPlace(), unsorted);
     if (table_.kind == TableKind::Child)
       lines += onlyIf(fmt::format("request$ & {} > 0", RecordRequest::kReusesFreed), reuseFreedRecord());
-    lines += fmt::format("  IF coalesce(NEW.{0}, 0) = 0 THEN NEW.{0} := nextval('{1}'); END IF;\n", number_, sequence_);
+    lines += fillIn(number_, fmt::format("nextval('{}')", sequence_));
     for (const ColumnIndex derived : table_.columnsWith(ColumnRole::Derived))
       lines += onlyIf(fmt::format("NEW.{} IS NULL", column(derived)), derive(derived));
     return lines;

@@ -50,7 +50,7 @@ inline constexpr std::string_view kViewsDocument = "views";
 
 const Table& catalogTable(CatalogTable which);
 // In the order of CatalogTable.
-std::span<const Table> catalogTables(CatalogFormat format = CatalogFormat::First);
+std::span<const Table> catalogTables(CatalogFormat format);
 
 // The plan's tables and the catalog tables that belong to this database alone.
 std::vector<const Table*> ownTables(const Plan& plan);

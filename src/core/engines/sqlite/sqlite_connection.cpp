@@ -139,7 +139,7 @@ bool SqliteConnection::step(sqlite3_stmt* statement) {
 
 std::shared_ptr<sqlite3_stmt> SqliteConnection::idleStatement(const std::string& sql) {
   constexpr std::size_t kMostPrepared = 512;
-  if (!isWorthPreparing(sql) && !controlsTransaction(sql)) {
+  if (!isWorthPreparing(sql) && !controlsTransaction(sql) && sql != "PRAGMA schema_version") {
     // It may be a change of journal mode.
     commits_.lookAgain();
     return prepare(sql);

@@ -79,6 +79,8 @@ class SqliteSession final : public Session {
     connection->waitWhenBusy(kApplicationsWait);
     // For the sake of users' own keys. Triggers see to the migration's.
     connection->execute("PRAGMA foreign_keys = ON");
+    // What a statement needs to undo itself would otherwise go to a new file each time, with pages of this size.
+    connection->execute("PRAGMA temp_store = MEMORY");
     return connection;
   }
 
@@ -124,12 +126,13 @@ class SqliteSession final : public Session {
     const std::string state = fmt::format("{} {} {}", file.st_size, file.st_ctim.tv_sec, file.st_ctim.tv_nsec);
     // A file that was copied over this one can have the same change counter, and SQLite would then trust its cache.
     if (state != fileState_) connection.execute("PRAGMA shrink_memory");
+    if (syncsSql_.empty())
+      syncsSql_ = "SELECT LOGRECNUM FROM " + target_.dialect().qualified(schema, catalogTable(CatalogTable::Sync));
     const ChangeMark mark = connection.changeMark(schema);
     if (state == fileState_ && mark == mark_) return true;
-    const std::vector<std::string> versions =
-        connection.texts(fmt::format("SELECT schema_version || ' ' || LOGRECNUM FROM pragma_schema_version, {}",
-                                     target_.dialect().qualified(schema, catalogTable(CatalogTable::Sync))));
-    const std::string version = state + " " + join(versions, " ");
+    // As a table, the pragma would be compiled again each time.
+    const std::string version =
+        fmt::format("{} {} {}", state, connection.integer("PRAGMA schema_version"), connection.integer(syncsSql_));
     if (version != planVersion_ && !reread()) return false;
     planVersion_ = version;
     fileState_ = state;
@@ -162,6 +165,7 @@ class SqliteSession final : public Session {
   std::string fileState_;
   ChangeMark mark_{};
   std::string planVersion_;
+  std::string syncsSql_;
 };
 
 }  // namespace
