@@ -28,6 +28,13 @@ class MixedRun {
     settleAfterSql();
   }
 
+  // The model learns some places from the tables, where it could not see a dynamic transaction's.
+  void allowForManyTies() {
+    calls_.avoidTransactions();
+    entries_.settleManyTiesBy(
+        [this](std::size_t set, std::size_t path) { return recordsByPlace(session_, shop_.schema.sets[set], path); });
+  }
+
   // Plain SQL would wait for a dynamic transaction, so it has its turns between them.
   void mix(unsigned turns, unsigned turnsBetweenComparisons) {
     for (unsigned turn = 1; turn <= turns && isWell(); ++turn) {
@@ -89,6 +96,21 @@ class MixedRun {
       calls_.get(int(dice_.roll(5, 6)));
       calls_.erase();
     }
+  }
+
+  // SQL's row goes after its equals, so libot's like it have no ties to pass.
+  void changeInTransaction(ImageCall ending) {
+    if (!isWell()) return;
+    provideFirstKeys();
+    const std::string entry = shop_.entryOnFirstChains(detail_, dice_);
+    statements_.insert(detail_, {statements_.valuesOf(detail_, entry)});
+    settleAfterSql();
+    calls_.chooseSet(detail_);
+    calls_.transact(ImageCall::Begin);
+    for (int count = 0; count < 12 && isWell(); ++count) calls_.put(entry);
+    deleteFromEnds(3);
+    calls_.transact(ending);
+    if (isWell()) compareRowsAndCounts();
   }
 
   void finish() {
@@ -213,15 +235,19 @@ TEST_P(MixedWriters, AgreeWithTheModelAsChainsGrowLongAndShrink) {
   forEachSeed(3, [](unsigned seed) {
     MixedRun run(GetParam(), seed + 1000, seed % 3 == 0 ? kStoredCount + 20 : 0);
     run.start();
+    run.allowForManyTies();
     run.mix(3, 3);
     run.resizeBySql(kStoredCount - 10);
+    run.changeInTransaction(ImageCall::Undo);
     run.addAtOneSpot(70);
+    run.changeInTransaction(ImageCall::End);
     run.mix(8, 8);
     run.resizeBySql(kStoredCount + 5);
     run.deleteFromEnds(12);
     run.mix(4, 4);
     run.resizeBySql(kStoredCount + 200);
     run.mix(4, 4);
+    run.changeInTransaction(ImageCall::Undo);
     run.resizeBySql(3);
     run.deleteFromEnds(3);
     run.addAtOneSpot(4);

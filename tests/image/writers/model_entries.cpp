@@ -5,6 +5,11 @@
 #include <utility>
 
 namespace tf::test {
+namespace {
+
+constexpr std::ptrdiff_t kTiesInTurn = 64;
+
+}  // namespace
 
 ModelEntries::ModelEntries(Model schema)
     : schema_(std::move(schema)), sets_(schema_.sets.size()), highestUsed_(schema_.sets.size()) {
@@ -127,6 +132,16 @@ void ModelEntries::link(std::size_t set, std::size_t path, int record, ChangedBy
     };
     const std::string_view own = compared(record);
     while (place != records.begin() && compared(place[-1]) > own) --place;
+    const bool passedManyTies = records.end() - place >= kTiesInTurn &&
+                                compared(place[kTiesInTurn - 1]).starts_with(own.substr(0, sortItem.size));
+    if (passedManyTies && storedOrder_) {
+      std::vector<int> stored = storedOrder_(set, path);
+      std::erase_if(stored, [&](int other) { return keyOn(set, path, of(set).at(other)) != key; });
+      const auto found =
+          records.begin() + std::min(std::ranges::find(stored, record) - stored.begin(), std::ssize(records));
+      if (found < place && compared(*found) > own && (found == records.begin() || compared(found[-1]) <= own))
+        place = found;
+    }
   }
   records.insert(place, record);
 }

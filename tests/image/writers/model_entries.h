@@ -22,7 +22,14 @@ class ModelEntries {
   // SQL does not say in which order a statement changes its rows. This gives one for a path.
   using OrderOnPath = std::function<std::vector<int>(std::size_t path)>;
 
+  // The records of a path as they are stored, in the order of their places.
+  using StoredOrder = std::function<std::vector<int>(std::size_t set, std::size_t path)>;
+
   explicit ModelEntries(Model schema);
+
+  // libot tries only so many ties in turn. If plain SQL has left the others out of their bytes' order, any place will
+  // do that suits both neighbours, and the model must then be told which it was.
+  void settleManyTiesBy(StoredOrder order) { storedOrder_ = std::move(order); }
 
   [[nodiscard]] const Model& schema() const { return schema_; }
   [[nodiscard]] const ByRecord& of(std::size_t set) const { return sets_[set].entries; }
@@ -68,6 +75,7 @@ class ModelEntries {
   std::vector<std::vector<FieldExtent>> extents_;
   std::vector<Contents> sets_;
   std::vector<int> highestUsed_;
+  StoredOrder storedOrder_;
   int lastUnplaced_ = 0;
 };
 

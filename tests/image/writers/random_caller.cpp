@@ -30,7 +30,7 @@ void RandomCaller::makeCall() {
   if (kind <= 80) return changeAny(ImageCall::Update);
   if (kind <= 89) return erase();
   if (kind <= 92) return close(int(dice_.roll(2, 3)));
-  if (kind <= 96) return control(dice_.pick(std::array{5, 5, 5, 6, 9, 10, 10}));
+  if (kind <= 96 || !transacts_) return control(dice_.pick(std::array{5, 5, 5, 6, 9, 10, 10}));
   transact(dice_.pick(std::array{ImageCall::Begin, ImageCall::Begin, ImageCall::End, ImageCall::Undo}));
 }
 

@@ -31,6 +31,8 @@ class RandomCaller {
       : db_(db), model_(model), dice_(dice), valueOfItem_(std::move(valueOfItem)) {}
 
   void makeCall();
+  // makeCall() then begins no dynamic transaction.
+  void avoidTransactions() { transacts_ = false; }
   // A keyed read tells where each new master entry is.
   void placeMasterEntries();
   void transact(ImageCall call);
@@ -71,6 +73,7 @@ class RandomCaller {
   ValueOfItem valueOfItem_;
   std::set<int> conditions_;
   std::size_t set_ = 0;
+  bool transacts_ = true;
 };
 
 }  // namespace tf::test
