@@ -25,7 +25,9 @@ std::string exported(const Source& source, SetNumber set, const ExportOptions& o
   Findings ignored;
   const FilePath path = scratchPath("exported");
   OutputFile output(path);
-  exportEntries(*entriesOf(source, ignored), set, options, output, ignored);
+  const std::unique_ptr<EntryStore> entries = entriesOf(source, ignored);
+  RejectsFile rejects(scratchPath("rejects"), source.model(), ignored);
+  exportEntries(*entries, set, options, output, rejects, ignored);
   output.commit();
   return test::readFile(path);
 }
