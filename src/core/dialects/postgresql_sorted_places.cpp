@@ -60,14 +60,19 @@ std::string SortedPlaces::place(const SortedChain& chain, KeptBytes ownKept) con
   const std::string parked =
       fmt::format("CASE WHEN unchecked$ THEN {} - after$ ELSE {} - nextval('{}') END", kAfterPlace, kParked,
                   postgresqlDialect().qualified(schema_.name, table_.placeSequenceName));
-  return bodyLines(postgresqlChainKeeping().lockChain(schema_, table_, link_, "NEW." + key_)) +
-         findLastEqual(chain, ownKept) + onlyIf("unchecked$", breakTie(chain)) +
+  return findLastEqual(chain, ownKept) + onlyIf("unchecked$", breakTie(chain)) +
          fmt::format("  NEW.{} := {};\n", chain.place(), chain.placeAfter("after$", parked));
+}
+
+std::string SortedPlaces::lockChain() const {
+  return bodyLines(postgresqlChainKeeping().lockChain(schema_, table_, link_, "NEW." + key_));
 }
 
 std::string SortedPlaces::beforeInsert() const {
   const SortedChain others = chain("");
-  return onlyIf(fmt::format("coalesce(NEW.{}, 0) = 0", others.place()), place(others, KeptBytes::Ignore));
+  const std::string hasOwnNumber = fmt::format("NEW.{} > 0", table_.columns[table_.sequenceColumn()].name);
+  return onlyIf(fmt::format("coalesce(NEW.{}, 0) = 0", others.place()),
+                onlyIf(hasOwnNumber, bodyLines(others.dropInheritedBytes())) + place(others, KeptBytes::Ignore));
 }
 
 std::string SortedPlaces::beforeUpdate() const {

@@ -15,6 +15,9 @@ class SortedPlaces {
  public:
   SortedPlaces(const Schema& schema, const Table& table, std::size_t link);
 
+  // It must come ahead of the next two, and of any lock on a parent. Whoever has the chain may go on to delete an
+  // automatic parent, and would deadlock with a writer who held that parent while waiting for the chain.
+  [[nodiscard]] std::string lockChain() const;
   // Where the variable unchecked$ is true, these break ties as libot would.
   [[nodiscard]] std::string beforeInsert() const;
   [[nodiscard]] std::string beforeUpdate() const;

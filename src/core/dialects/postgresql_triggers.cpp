@@ -122,14 +122,17 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
       addFunction(TriggerRole::Count, countFunctionOf(schema_, table_), "bigint",
                   fmt::format("{} SET lock_timeout = 0", kIndexedPlans), countFunctionBody(schema_, table_));
     }
-    // The parents' trigger fires first, by its name, so the check of an unchecked row goes there if it exists.
-    const std::string check = onlyIf(fmt::format("NEW.{} IN ({}, {})", number_, RecordRequest{false, true}.number(),
-                                                 RecordRequest{true, true}.number()),
-                                     checkParents());
+    // The parents' trigger fires first, by its name, so what must come first goes there if it exists.
+    std::string opening = onlyIf(fmt::format("NEW.{} IN ({}, {})", number_, RecordRequest{false, true}.number(),
+                                             RecordRequest{true, true}.number()),
+                                 checkParents());
+    for (std::size_t i = 0; i < table_.links.size(); ++i) {
+      if (table_.links[i].sortField) opening += SortedPlaces(schema_, table_, i).lockChain();
+    }
     std::string parents;
     for (const Link& link : table_.links) parents += provideParent(link);
-    add(TriggerRole::Insert, "BEFORE INSERT", beforeInsert(parents.empty() ? check : ""));
-    add(TriggerRole::Parents, "BEFORE INSERT", parents.empty() ? "" : check + parents);
+    add(TriggerRole::Insert, "BEFORE INSERT", beforeInsert(parents.empty() ? opening : ""));
+    add(TriggerRole::Parents, "BEFORE INSERT", parents.empty() ? "" : opening + parents);
     add(TriggerRole::Update, "BEFORE UPDATE OF " + columnList(table_, watchedColumns(table_)), beforeUpdate());
     if (!table_.links.empty()) {
       add(TriggerRole::AfterInsert, "AFTER INSERT", placeParkedRow() + logChanges("NEW", 1));
@@ -189,8 +192,8 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
     return onlyIf(fmt::format("NOT ({})", join(tests, "\n    AND ")), leaveToLibot());
   }
 
-  [[nodiscard]] std::string beforeInsert(const std::string& check) const {
-    std::string lines = check;
+  [[nodiscard]] std::string beforeInsert(const std::string& opening) const {
+    std::string lines = opening;
     if (table_.kind == TableKind::Child) {
       lines +=
           onlyIf(isRequest(),
@@ -243,6 +246,11 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
         "    AND pg_trigger_depth() = 1;\n",
         kUpkeepSetting, kUncheckedWord);
     lines += onlyIf("unchecked$", checkParents());
+    for (std::size_t i = 0; i < table_.links.size(); ++i) {
+      if (!table_.links[i].sortField) continue;
+      lines += onlyIf(anyChanged(table_, columnsThatPlace(table_, table_.links[i]), kDistinct),
+                      SortedPlaces(schema_, table_, i).lockChain());
+    }
     for (const Link& link : table_.links) lines += onlyIf(moved(link), provideParent(link));
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
       const Link& link = table_.links[i];

@@ -190,18 +190,25 @@ Statements SortedChain::makeRoomAfter(const std::string& after) const {
                       key_, kAfterPlace + 1)};
 }
 
-Statements SortedChain::dropStaleBytes() const {
+Statements SortedChain::dropBytes(std::string_view row, std::string_view unless) const {
   Statements statements;
   for (const ColumnIndex index : table_.columnsOf(sortField_)) {
     const Column& column = table_.columns[index];
     if (isAlwaysExact(column.stored.encoding)) continue;
     statements.push_back(
-        fmt::format("DELETE FROM {0} WHERE TABLE_NAME = '{1}' AND SEQ_NO = OLD.{2} AND COLUMN_NAME = '{3}'\n"
-                    "    AND NOT coalesce(NEW.{3} = OLD.{3}, NEW.{3} IS NULL AND OLD.{3} IS NULL)",
-                    dialect_.qualified(schema_.name, catalogTable(CatalogTable::Kept)), table_.name,
-                    table_.columns[table_.sequenceColumn()].name, column.name));
+        fmt::format("DELETE FROM {} WHERE TABLE_NAME = '{}' AND SEQ_NO = {}.{} AND COLUMN_NAME = '{}'\n    AND NOT {}",
+                    dialect_.qualified(schema_.name, catalogTable(CatalogTable::Kept)), table_.name, row,
+                    table_.columns[table_.sequenceColumn()].name, column.name, replaceAll(unless, "#", column.name)));
   }
   return statements;
+}
+
+Statements SortedChain::dropStaleBytes() const {
+  return dropBytes("OLD", "coalesce(NEW.# = OLD.#, NEW.# IS NULL AND OLD.# IS NULL)");
+}
+
+Statements SortedChain::dropInheritedBytes() const {
+  return dropBytes("NEW", fmt::format("coalesce(NEW.{}, 0) > 0", place_));
 }
 
 }  // namespace tf

@@ -54,10 +54,14 @@ class SortedChain {
   // Removes the bytes that were kept for a column of the sort item which an UPDATE changes. No search need then ask
   // whether they still apply.
   [[nodiscard]] Statements dropStaleBytes() const;
+  // The same for a new row that is placed by its value, and has the number of a row that plain SQL deleted.
+  [[nodiscard]] Statements dropInheritedBytes() const;
 
   [[nodiscard]] const std::string& place() const { return place_; }
 
  private:
+  // In the condition `unless`, # stands for each column's name.
+  [[nodiscard]] Statements dropBytes(std::string_view row, std::string_view unless) const;
   [[nodiscard]] std::vector<FieldId> followingFields() const;
   [[nodiscard]] std::vector<FieldId> comparedFields() const;
   [[nodiscard]] std::size_t hexLength(FieldId field) const;

@@ -154,8 +154,8 @@ class SecondSqliteTriggers : SqliteTriggers {
   SecondSqliteTriggers(const Schema& schema, const Table& table) : SqliteTriggers(schema, table) {}
 
   Ddl make() && {
-    add(TriggerRole::Parents, "BEFORE INSERT", beforeInsert() + forgetCountsIfReplacing());
-    add(TriggerRole::Insert, "AFTER INSERT", placeAndDerive(Event::Insert));
+    add(TriggerRole::Parents, "BEFORE INSERT", beforeInsert() + guardAgainstReplace());
+    add(TriggerRole::Insert, "AFTER INSERT", afterInsert());
     addBeforeMove();
     add(TriggerRole::AfterUpdate, "AFTER UPDATE OF " + columnList(table_, watchedColumns(table_)), afterUpdate());
     if (table_.links.empty()) return std::move(ddl_);
@@ -208,19 +208,31 @@ class SecondSqliteTriggers : SqliteTriggers {
         keeping_.storedCount(schema_, table_, link, key), rows, kLongChain - 1);
   }
 
-  // REPLACE deletes the row that is in its way without firing a trigger. Here the row's number is -1 if none is given.
-  [[nodiscard]] std::string forgetCountsIfReplacing() const {
+  // REPLACE deletes whichever rows are in its way, and fires no trigger for them. A row that was saved with its old
+  // place under a new key would so delete a stranger. Here the row's number is -1 if none is given.
+  [[nodiscard]] std::string guardAgainstReplace() const {
     if (table_.links.empty()) return "";
-    std::vector<std::string> conflicts{
-        fmt::format("NEW.{0} > 0 AND EXISTS (SELECT 1 FROM {1} WHERE {0} = NEW.{0})", number_, table_.name)};
+    std::string lines;
     for (const Link& link : table_.links) {
       if (!link.placeColumn) continue;
-      conflicts.push_back(
-          fmt::format("NEW.{0} > 0 AND EXISTS (SELECT 1 FROM {1} WHERE {2} = NEW.{2} AND {0} = NEW.{0})", placeOf(link),
-                      table_.name, column(link.column)));
+      lines += fmt::format(
+          "  SELECT RAISE(ABORT, 'UNIQUE constraint failed: another row of {0} has this {2} and {1}; leave {1} out')\n"
+          "    WHERE NEW.{1} > 0 AND EXISTS (SELECT 1 FROM {0} WHERE {2} = NEW.{2} AND {1} = NEW.{1} AND {3} <> "
+          "NEW.{3});\n",
+          table_.name, placeOf(link), column(link.column), number_);
     }
-    return fmt::format("  DELETE FROM {} WHERE TABLE_NAME = CASE WHEN {}\n    THEN '{}' END;\n", chains_,
-                       join(conflicts, "\n    OR "), table_.name);
+    return lines + fmt::format(
+                       "  DELETE FROM {0} WHERE TABLE_NAME = CASE WHEN NEW.{1} > 0\n"
+                       "    AND EXISTS (SELECT 1 FROM {2} WHERE {1} = NEW.{1}) THEN '{2}' END;\n",
+                       chains_, number_, table_.name);
+  }
+
+  [[nodiscard]] std::string afterInsert() const {
+    std::string lines;
+    for (const Link& link : table_.links) {
+      if (link.sortField) lines += bodyLines(chainOf(link).dropInheritedBytes());
+    }
+    return lines + placeAndDerive(Event::Insert);
   }
 
   [[nodiscard]] std::string newPlace(const Link& link, Event event) const {

@@ -188,20 +188,41 @@ class PlanFitter {
            column.stored.encoding.nibbles == key.stored.encoding.nibbles && !column.stored.condition;
   }
 
+  // Programs leave a date blank, so in the second edition a zoned one is text. But signed digits stay a number: as
+  // text they would end in a letter, and the digits that plain SQL writes would start a second chain for that day.
+  bool isUnsignedZonedDate(const std::vector<Member>& members) {
+    ColumnProfile combined;
+    bool hasDate = false;
+    for (const Member& member : members) {
+      const std::vector<Column>& columns = plan_.tables[member.table].columns;
+      combined.merge(profiles_[member.table].columns[member.column]);
+      hasDate |= member.column + 1 < columns.size() && columns[member.column + 1].role == ColumnRole::Derived &&
+                 columns[member.column + 1].stored.encoding.conversion.isDate();
+    }
+    const Column& key = columnOf(members[0]);
+    return age_ == PlanAge::Draft && hasDate && key.isGuarded && key.stored.encoding.storage == Storage::Zoned &&
+           combined.departures(Style::Unsigned) == 0;
+  }
+
   // Zoned keys fall back to their text, and then, like all others, to binary, which always holds.
+  void fallBack(const std::vector<Member>& members) {
+    Encoding encoding = columnOf(members[0]).stored.encoding;
+    encoding.storage = encoding.storage == Storage::Zoned ? Storage::Text : Storage::Binary;
+    encoding.conversion = {};
+    for (const Member& member : members) {
+      columnOf(member).stored.encoding = encoding;
+      columnOf(member).stored.style = Style::Plain;
+      columnOf(member).type = sqlTypeFor(encoding, limits_);
+    }
+    for (const Member& member : members) profile(member.table);
+  }
+
   void settleKeyType(const Table& parent, const std::vector<Member>& members) {
+    if (isUnsignedZonedDate(members)) fallBack(members);
     const std::optional<std::string> reason = whyKeysFail(members);
     if (!reason) return;
     do {
-      Encoding encoding = parent.key().stored.encoding;
-      encoding.storage = encoding.storage == Storage::Zoned ? Storage::Text : Storage::Binary;
-      encoding.conversion = {};
-      for (const Member& member : members) {
-        columnOf(member).stored.encoding = encoding;
-        columnOf(member).stored.style = Style::Plain;
-        columnOf(member).type = sqlTypeFor(encoding, limits_);
-      }
-      for (const Member& member : members) profile(member.table);
+      fallBack(members);
     } while (whyKeysFail(members));
     job_.findings.add({kKeyFallback,
                        {.set = parent.sourceName, .column = parent.key().name},

@@ -61,12 +61,10 @@ class FieldLayout {
                                              {FieldId{raw(field_)}, 2 * extent_.offset + nibble, std::move(encoding)}});
   }
 
-  // Text and binary take whatever bytes a program brings, so a rule may give the key itself one of those types. A zoned
-  // date is text as well, since programs leave a date blank.
+  // Text and binary take whatever bytes a program brings, so a rule may give the key itself one of those types.
   static Storage storageOfKey(Storage declared, const ValueRule& rule) {
     const Storage ruled = rule.storage.value_or(declared);
-    if (ruled == Storage::Text || ruled == Storage::Binary) return ruled;
-    return declared == Storage::Zoned && !rule.dateFormat.value_or("").empty() ? Storage::Text : declared;
+    return ruled == Storage::Text || ruled == Storage::Binary ? ruled : declared;
   }
 
   // A foreign key needs the master's type, even where the detail declares another of the same length.

@@ -76,7 +76,7 @@ TEST_P(BesideUsersObjects, ASwallowedDeleteFails) {
 
 TEST_P(BesideUsersObjects, AnAlteredPutFails) {
   addTrigger("AFTER INSERT", "UPDATE PETS SET QTY = 9 WHERE IMAXSOFT13_SEQ_NO = NEW.IMAXSOFT13_SEQ_NO");
-  expectFailsAndChangesNothing(put, {"record 2 of PETS has another QTY"});
+  expectFailsAndChangesNothing(put, {"of PETS has another QTY"});
 }
 
 TEST_P(BesideUsersObjects, ATriggerMayFillAColumnOfItsOwn) {

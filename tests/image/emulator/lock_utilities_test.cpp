@@ -122,6 +122,8 @@ TEST_P(ServerWaitListing, AnOrdinaryLogonSeesWaitsForRowsOfPlainSqlToo) {
   const Peer waiter([&](Peer& /*self*/) {
     LockingOpen(target.address()).base->connection->execute("UPDATE store.parts SET tally = 3");
   });
+  // The first listing to show the wait may have read the opens before the waiter's was there.
+  awaitWaits(2);
   EXPECT_TRUE(awaitWaits(2).contains(fmt::format("{} for a row of PARTS behind other", waiter.pid())));
 
   const std::string address = PostgresServer::shared().url(target.name(), "wait_watcher:x");

@@ -254,7 +254,46 @@ TEST_P(SqlWriter, ReplacingAMigrationForgetsItsDeleteChain) {
   });
 }
 
+ON_BOTH_ENGINES(PlainSqlPlaces);
+
+TEST_P(PlainSqlPlaces, ARowSavedWithAnotherRowsPlaceIsRefused) {
+  target.useSchema("ledger");
+  ASSERT_TRUE(exits(migrate(writeLedger(folder.path())), 0));
+  target.query("INSERT INTO LINES (KIND, CODE, RANK) VALUES ('BB', 1, '10')");
+  const std::string error = target.errorOf(
+      fmt::format("{} INTO LINES SELECT 'AA', CODE, RANK, AMOUNT, 1, 9, {} FROM LINES WHERE KIND = 'BB'",
+                  GetParam() == Engine::Sqlite ? "REPLACE" : "INSERT", GetParam() == Engine::Sqlite ? 3 : 4));
+  EXPECT_TRUE(contains(lowerCase(error), {"unique constraint"}));
+  EXPECT_EQ(ledgerChain(target, "AA"), "1 2");
+}
+
+TEST_P(PlainSqlPlaces, ANewRowDoesNotSortByTheBytesOfOneThatHadItsNumber) {
+  target.useSchema("ledger");
+  ASSERT_TRUE(exits(migrate(writeLedger(folder.path())), 0));
+  WrittenBase(target.address(), "LEDGER").put(kLedgerLines, ledgerLine(std::string("AA0A9\0", 6)));
+  target.query("DELETE FROM LINES WHERE IMAXSOFT13_SEQ_NO = 3");
+  target.query("INSERT INTO LINES (KIND, CODE, RANK, IMAXSOFT13_SEQ_NO) VALUES ('AA', 1, '20', 3)");
+  target.query("INSERT INTO LINES (KIND, CODE, RANK) VALUES ('AA', 1, '25')");
+  EXPECT_EQ(ledgerChain(target, "AA"), "1 3 4 2");
+  EXPECT_EQ(target.text("SELECT count(*) FROM OT_KEPT"), "0");
+}
+
 ON_BOTH_ENGINES(SqlWriterRules);
+
+TEST_P(SqlWriterRules, ARealInTheFirstColumnRoundsNoKey) {
+  const Model model = ModelBuilder("WIDE")
+                          .item("RATE", "E4")
+                          .item("SERIAL", "I4")
+                          .set("SERIALS", SetKind::Automatic, {"SERIAL"})
+                          .set("RATES", SetKind::Detail, {"RATE", "SERIAL>SERIALS"})
+                          .build();
+  target.useSchema("wide");
+  ASSERT_TRUE(exits(migrate(writeDatabase(folder.path(), model, {{}, {}})), 0));
+  const WrittenBase wide(target.address(), "WIDE");
+  EXPECT_EQ(wide.put(2, unhex("3FF00000000000000020000000000001")), RecordNumber{1});
+  wide.erase(2, 1);
+  EXPECT_EQ(target.text("SELECT count(*) FROM SERIALS"), "0");
+}
 
 TEST_P(SqlWriterRules, ConditionalAndDerivedColumnsFollowTheEntry) {
   const Model model = ModelBuilder("SPLIT")

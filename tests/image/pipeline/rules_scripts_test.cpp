@@ -275,9 +275,11 @@ TEST_P(RulesAndIntegrity, AMissingOrChangedViewIsAFault) {
   EXPECT_TRUE(exits(step({"otintegrity"}), 1, {"the view SALES_TEXT does not have the text"}));
 }
 
-TEST_P(RulesAndIntegrity, ADerivedColumnThatItsKeyHasLeftBehindIsAWarning) {
+TEST_P(RulesAndIntegrity, ADerivedColumnFollowsItsKeyAndAnyOtherValueIsAWarning) {
   ASSERT_TRUE(load(Route::ByOtmigrate, writeRulesSample(folder / "source"), kSampleRules));
   target.query("UPDATE SALES SET SOLD = '010203' WHERE RECNUM = 2");
+  EXPECT_TRUE(lacks(step({"otintegrity"}).err, {"SOLD_AS_DATE"}));
+  target.query("UPDATE SALES SET SOLD_AS_DATE = '1999-12-31' WHERE RECNUM = 2");
   EXPECT_TRUE(exits(step({"otintegrity"}), 0, {"warning", "SOLD_AS_DATE", "the key beside it gives", "2001-02-03"}));
 }
 

@@ -112,6 +112,13 @@ TEST_P(SecondEdition, ARuleMayKeepANumericKeyAsItsBytes) {
   EXPECT_EQ(target.text("SELECT BRANCH FROM BRANCHES ORDER BY 1"), "001C 001F 2020") << listing;
 }
 
+TEST_P(SecondEdition, ASignedZonedDateKeyIsOneChainForSqlAndPrograms) {
+  bank = writeBank("signed", {"99123199010A" + unhex("001C0000001C") + "d "});
+  ASSERT_TRUE(migrate(2));
+  target.query("INSERT INTO LOANS (OPENED, DUE, BRANCH) VALUES ('991231', '990101', 1)");
+  EXPECT_EQ(target.text("SELECT count(*) FROM DUES WHERE DUE_AS_DATE = '1999-01-01'"), "1");
+}
+
 TEST_P(SecondEdition, AProgramMayBringAnyDateAsAKey) {
   ASSERT_TRUE(migrate(2));
   const std::string listing = listingOf(

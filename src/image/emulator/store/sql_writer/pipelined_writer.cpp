@@ -142,9 +142,11 @@ std::string PipelinedWriter::chainStatus(PathNumber path) const {
   const Link& link = table_.links.at(indexOf(path));
   const std::string& key = table_.columns[link.column].name;
   const auto neighbour = [&](char side, std::string_view direction) {
-    return fmt::format("(SELECT n.{0} FROM {1} n WHERE n.{2} = t.{2} AND n.{3} {4} t.{3} ORDER BY n.{3}{5} LIMIT 1)",
-                       set_.sequenceName(), set_.name(), key,
-                       table_.columns[link.placeColumn.value_or(table_.sequenceColumn())].name, side, direction);
+    const std::string number = "n." + set_.sequenceName();
+    return fmt::format(
+        "(SELECT {0} + {6} FROM {1} n WHERE n.{2} = t.{2} AND n.{3} {4} t.{3} ORDER BY n.{3}{5} LIMIT 1)", number,
+        set_.name(), key, table_.columns[link.placeColumn.value_or(table_.sequenceColumn())].name, side, direction,
+        calls_.failUnless(fmt::format("{} BETWEEN 1 AND {}", number, INT32_MAX)));
   };
   return fmt::format(", {}, {}, {}", chainCountSql(base_, table_, path, "t." + key), neighbour('<', " DESC"),
                      neighbour('>', ""));

@@ -82,7 +82,11 @@ void updateRow(WrittenTable& set, RecordNumber record, const RowImage& image, co
 }
 
 std::vector<Value> deleteRow(WrittenTable& set, RecordNumber record) {
-  const std::string links = linkColumnList(set.table());
+  // SQLite 3.40 returns a bare integer column as a real if the table's first column is one.
+  std::vector<std::string> returned;
+  for (const Link& link : set.table().links)
+    returned.push_back(fmt::format("coalesce({}, NULL)", set.table().columns[link.column].name));
+  const std::string links = join(returned, ", ");
   std::vector<Value> keys;
   for (const auto rows = set.base().connection->query(
            fmt::format("DELETE FROM {} WHERE {} = CAST($1 AS bigint){} RETURNING {}", set.name(), set.sequenceName(),
