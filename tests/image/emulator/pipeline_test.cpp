@@ -48,6 +48,12 @@ TEST_F(Pipelines, ACommitThatFailsIsAFailure) {
   EXPECT_EQ(stored(), "1");
 }
 
+TEST_F(Pipelines, ANotificationThatFailsAfterAnExplicitCommitIsNoFailure) {
+  EXPECT_EQ(outcomeOf({"BEGIN", "INSERT INTO t VALUES (1)", "COMMIT", "!NOTIFY c, '" + std::string(9000, 'x') + "'"}),
+            "----");
+  EXPECT_EQ(stored(), "1");
+}
+
 TEST_F(Pipelines, ANotificationThatFailsAfterTheCommitIsNoFailure) {
   EXPECT_EQ(outcomeOf({"INSERT INTO t VALUES (1)", "!NOTIFY c, '" + std::string(9000, 'x') + "'"}), "--");
   EXPECT_EQ(stored(), "1");

@@ -218,8 +218,9 @@ TEST_P(SqlWriter, WritersInSeveralProcessesKeepOrderAndNumbers) {
     const auto work = [&](int writer) {
       const WrittenBase ledger = open();
       for (int round = 0; round < kRounds; ++round) {
+        // Where rows are locked, transactions that add and delete under one automatic entry may rightly deadlock.
         const auto transaction = round % 2 == 0 ? beginTransaction({ledger.base.get()}) : nullptr;
-        ledger.erase(kLedgerLines, add(ledger, "BB0B50"));
+        ledger.erase(kLedgerLines, add(ledger, fmt::format("BB0{}50", locksRows() ? "BCDE"[writer] : 'B')));
         add(ledger, fmt::format("BB0A{}{}", round * 7 % kRounds, writer));
         if (transaction) transaction->commit();
       }

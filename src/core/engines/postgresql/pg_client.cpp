@@ -194,7 +194,7 @@ class PgClient::Pipeline {
   Pipeline(PgClient& client, std::span<const Command> commands) : client_(client), server_(client.connection_.get()) {
     if (PQenterPipelineMode(server_) == 0) client.fail();
     for (const Command& command : commands) {
-      if (command.standsAlone && &command != commands.data()) beginPart(command);
+      if (command.standsAlone && &command != commands.data()) setApart(command, *(&command - 1));
       std::string& name = client.preparedNames_[command.sql];
       if (name.empty()) {
         name = fmt::format("ot_statement_{}", ++client.everPrepared_);
@@ -219,13 +219,19 @@ class PgClient::Pipeline {
   struct Part {
     // For each result, the name that it prepares, if any.
     std::vector<std::string*> due;
-    bool mayFail = false;
+    // The results from this one on may fail.
+    std::size_t firstThatMayFail = SIZE_MAX;
   };
 
-  // A notification that fails, or meets a late cancellation, must not make the commit before it seem undone.
-  void beginPart(const Command& first) {
-    if (PQpipelineSync(server_) == 0) client_.fail();
-    parts_.push_back({.mayFail = first.sql.starts_with("NOTIFY ")});
+  // A notification that fails, or meets a late cancellation, must not make the commit before it seem undone. After a
+  // COMMIT it needs no sync, each of which makes the server send what it has, and wake this process.
+  void setApart(const Command& command, const Command& previous) {
+    const bool notifies = command.sql.starts_with("NOTIFY ");
+    if (!notifies || previous.sql != "COMMIT") {
+      if (PQpipelineSync(server_) == 0) client_.fail();
+      parts_.emplace_back();
+    }
+    if (notifies) parts_.back().firstThatMayFail = parts_.back().due.size();
   }
 
   Result next() {
@@ -244,7 +250,7 @@ class PgClient::Pipeline {
       const bool succeeded = hasSucceeded(result.get());
       if (!succeeded && prepared != nullptr) prepared->clear();
       if (succeeded && prepared == nullptr) client_.noteCommand(PQcmdStatus(result.get()));
-      if (!succeeded && !part.mayFail && !failure) {
+      if (!succeeded && count < part.firstThatMayFail && !failure) {
         failure = std::move(result);
         firstPartFailed = isFirst;
       } else if (prepared == nullptr && count < part.due.size()) {

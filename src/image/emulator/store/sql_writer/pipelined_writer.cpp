@@ -119,6 +119,11 @@ std::string PipelinedWriter::holds(Statement& statement, const RowImage& image) 
 std::string PipelinedWriter::keptBytesAre(Statement& statement, const std::string& record,
                                           const RowImage& image) const {
   if (!keepsBytes_) return "";
+  if (image.kept.empty()) {
+    if (!statement.isNew()) return "";
+    return fmt::format(" AND (SELECT 1 FROM {} WHERE TABLE_NAME = '{}' AND SEQ_NO = {} LIMIT 1) IS NULL",
+                       base_.qualified(catalogTable(CatalogTable::Kept)), table_.name, record);
+  }
   std::map<std::string, std::string> byName;
   for (const BytesToKeep& bytes : image.kept) {
     const Column& column = table_.columns[bytes.value.column];
@@ -203,7 +208,7 @@ std::optional<AddedEntry> PipelinedWriter::put(Bytes entry, RecordChoice choice,
   for (const BytesToKeep& bytes : image.kept)
     addUpkeep(steps, UpkeepStep::Keep, set_.toKeep(RecordNumber::None, bytes));
 
-  Statement check(*this, fmt::format("inserted {}", path ? raw(*path) : 0));
+  Statement check(*this, fmt::format("inserted {} {}", path ? raw(*path) : 0, image.kept.empty()));
   const std::string hasValues = holds(check, image);
   const std::string hasBytes = keptBytesAre(check, "t." + number, image);
   const std::string isCurrent = planIsKnown(check);
@@ -250,7 +255,7 @@ bool PipelinedWriter::update(RecordNumber record, Bytes before, Bytes after, con
       std::ranges::any_of(watchedColumns_, [&](ColumnIndex column) { return std::ranges::count(columns, column) > 0; });
   if (relinks && !lockChains(steps, columns, was, image, after)) return false;
 
-  Statement update(*this, "update " + columnList(table_, columns));
+  Statement update(*this, fmt::format("update {} {}", columnList(table_, columns), was.kept.empty()));
   const std::string row = update.add(raw(record));
   std::vector<std::string> settings;
   for (const ColumnIndex column : columns)
@@ -273,7 +278,7 @@ bool PipelinedWriter::update(RecordNumber record, Bytes before, Bytes after, con
     }
   }
 
-  Statement check(*this, "updated");
+  Statement check(*this, image.kept.empty() ? "updated" : "updated with bytes");
   const std::string checked = check.add(raw(record));
   const std::string hasValues = holds(check, image);
   const std::string hasBytes = keptBytesAre(check, checked, image);

@@ -27,7 +27,7 @@ class PipelinedWriter {
 
   [[nodiscard]] bool isWorthTrying();
   [[nodiscard]] bool hasUsualKeys(const RowImage& image, Bytes entry);
-  // Empty if the table can have none.
+  // Empty if the table can have none. Its text differs by whether the image has any.
   [[nodiscard]] std::string keptBytesAre(Statement& statement, const std::string& record, const RowImage& image) const;
   [[nodiscard]] std::string holds(Statement& statement, const RowImage& image) const;
   [[nodiscard]] std::string planIsKnown(Statement& statement) const;

@@ -11,6 +11,8 @@
 namespace tf {
 namespace {
 
+const std::string kBeginChange = "BEGIN";
+const std::string kCommitChange = "COMMIT";
 const std::string kSavepoint = "SAVEPOINT ot_call";
 const std::string kRelease = "RELEASE ot_call";
 
@@ -227,25 +229,26 @@ void ChangeScope::commit() {
 std::optional<Results> tryAsOneChange(SqlBase& base, const std::vector<Command>& commands) {
   JointTransaction* const transaction = base.transaction;
   const std::string announcement = transaction == nullptr ? base.session->announcementSql(base.catalog.schema) : "";
+  if (transaction != nullptr) transaction->takeWritersLocks();
   std::vector<Command> all;
-  all.reserve(commands.size() + 2);
-  if (transaction != nullptr) {
-    transaction->takeWritersLocks();
-    all.push_back({kSavepoint, {}});
-  }
+  all.reserve(commands.size() + 3);
+  all.push_back({transaction != nullptr ? kSavepoint : kBeginChange, {}});
   for (const Command& command : commands) all.push_back(command);
-  all.push_back(transaction != nullptr ? Command{kRelease, {}} : Command{announcement, {}, true});
+  all.push_back({transaction != nullptr ? kRelease : kCommitChange, {}});
+  if (transaction == nullptr) all.push_back({announcement, {}, true});
   try {
     const RowWaits waits(base);
     Results results = base.connection->pipeline(all);
-    if (transaction == nullptr) return results;
-    transaction->noteChange();
+    if (transaction != nullptr) transaction->noteChange();
     results.erase(results.begin());
     return results;
   } catch (const Error& error) {
     // The server may have committed before it went.
     if (error.cause() == Error::Cause::ConnectionLost) throw;
-    if (transaction == nullptr) return std::nullopt;
+    if (transaction == nullptr) {
+      if (base.connection->inTransaction()) base.connection->execute("ROLLBACK");
+      return std::nullopt;
+    }
     transaction->undoChange(*base.connection);
     if (error.cause() == Error::Cause::Deadlock) throw deadlockOf(error);
     return std::nullopt;
