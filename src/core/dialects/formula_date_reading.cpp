@@ -149,7 +149,7 @@ Sql dateInBits(Formula& f, const Sql& integer, const DateBits& bits, const Encod
 }
 
 Sql dateInCount(Formula& f, const Sql& integer, const DateCount& count, const Encoding& encoding) {
-  using namespace std::chrono;
+  using std::chrono::days, std::chrono::seconds, std::chrono::sys_days, std::chrono::year;
   const std::int64_t perDay = days{1} / count.step;
   const std::int64_t least = (sys_days{year{1} / 1 / 1} - count.epoch).count() * perDay;
   const std::int64_t beyond = (sys_days{year{10'000} / 1 / 1} - count.epoch).count() * perDay;

@@ -56,7 +56,7 @@ class DateWriter {
   }
 
   Sql numberIn(const DateCount& count) {
-    using namespace std::chrono;
+    using std::chrono::days, std::chrono::seconds, std::chrono::sys_days, std::chrono::year;
     Sql elapsed = fmt::format("({} - {})", dayNumber(), (count.epoch - sys_days{year{1} / 1 / 1}).count());
     if (count.step < days{1}) elapsed = fmt::format("({} * 86400 + {})", elapsed, secondOfDay());
     if (count.step < seconds{1}) elapsed = fmt::format("({} * 1000000 + {})", elapsed, number(kMicrosecondDigits));
