@@ -35,14 +35,14 @@ std::string breakTie(const SortedChain& chain) {
   const std::string judge = fmt::format("  precedes$ := (SELECT {} {});\n", verdict, chain.rows("= after$"));
   return fmt::format("  hex$ := substr(current_setting('{}'), {});\n", kEntrySetting, 2 * chain.sortOffset() + 1) +
          judge +
-         onlyIf("NOT precedes$",
+         ifThen("NOT precedes$",
                 findLast(chain, fmt::format("coalesce({}, true)", verdict), "after$", kTiesTriedInTurn) + judge) +
-         onlyIf("after$ > 0 AND precedes$ IS NULL", leaveToLibot());
+         ifThen("after$ > 0 AND precedes$ IS NULL", leaveToLibot());
 }
 
 }  // namespace
 
-std::string onlyIf(const std::string& condition, const std::string& lines) {
+std::string ifThen(const std::string& condition, const std::string& lines) {
   if (lines.empty()) return "";
   return fmt::format("  IF {} THEN\n  {}END IF;\n", condition, replaceAll(lines, "\n", "\n  "));
 }
@@ -60,7 +60,7 @@ std::string SortedPlaces::place(const SortedChain& chain, KeptBytes ownKept) con
   const std::string parked =
       fmt::format("CASE WHEN unchecked$ THEN {} - after$ ELSE {} - nextval('{}') END", kAfterPlace, kParked,
                   postgresqlDialect().qualified(schema_.name, table_.placeSequenceName));
-  return findLastEqual(chain, ownKept) + onlyIf("unchecked$", breakTie(chain)) +
+  return findLastEqual(chain, ownKept) + ifThen("unchecked$", breakTie(chain)) +
          fmt::format("  NEW.{} := {};\n", chain.place(), chain.placeAfter("after$", parked));
 }
 
@@ -71,23 +71,23 @@ std::string SortedPlaces::lockChain() const {
 std::string SortedPlaces::beforeInsert() const {
   const SortedChain others = chain("");
   const std::string hasOwnNumber = fmt::format("NEW.{} > 0", table_.columns[table_.sequenceColumn()].name);
-  return onlyIf(fmt::format("coalesce(NEW.{}, 0) = 0", others.place()),
-                onlyIf(hasOwnNumber, bodyLines(others.dropInheritedBytes())) + place(others, KeptBytes::Ignore));
+  return ifThen(fmt::format("coalesce(NEW.{}, 0) = 0", others.place()),
+                ifThen(hasOwnNumber, bodyLines(others.dropInheritedBytes())) + place(others, KeptBytes::Ignore));
 }
 
 std::string SortedPlaces::beforeUpdate() const {
   const SortedChain others = chain("OLD." + table_.columns[table_.sequenceColumn()].name);
   return bodyLines(others.dropStaleBytes()) +
-         onlyIf(fmt::format("NEW.{0} IN (0, OLD.{0})", others.place()), place(others, KeptBytes::Apply));
+         ifThen(fmt::format("NEW.{0} IN (0, OLD.{0})", others.place()), place(others, KeptBytes::Apply));
 }
 
 // Making room on one path may update a row that is parked on another, and that row must still wait for its turn.
 std::string SortedPlaces::placeParkedRow() const {
   const SortedChain others = chain("");
   const std::string& column = others.place();
-  return onlyIf(fmt::format("NEW.{0} <= {1} AND NEW.{0} IS DISTINCT FROM OLD.{0}", column, kAfterPlace),
+  return ifThen(fmt::format("NEW.{0} <= {1} AND NEW.{0} IS DISTINCT FROM OLD.{0}", column, kAfterPlace),
                 fmt::format("  after$ := {} - NEW.{};\n", kAfterPlace, column) +
-                    onlyIf(fmt::format("NEW.{} < {}", column, kParked), findLastEqual(others, KeptBytes::Apply)) +
+                    ifThen(fmt::format("NEW.{} < {}", column, kParked), findLastEqual(others, KeptBytes::Apply)) +
                     bodyLines(others.makeRoomAfter("after$")) +
                     fmt::format("  UPDATE {0} SET {1} = {2}\n    WHERE {3} = NEW.{3} AND {1} = NEW.{1};\n",
                                 postgresqlDialect().qualified(schema_.name, table_), column,

@@ -6,7 +6,7 @@
 namespace tf {
 
 // The lines, if there are any, run only where the condition holds.
-std::string onlyIf(const std::string& condition, const std::string& lines);
+std::string ifThen(const std::string& condition, const std::string& lines);
 // A line that fails a change which libot has not checked.
 std::string leaveToLibot();
 

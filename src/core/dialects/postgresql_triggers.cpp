@@ -92,7 +92,7 @@ class FirstPostgresqlTriggers : PostgresqlTriggers {
         move += fmt::format("  IF NEW.{0} IN (0, OLD.{0}) THEN NEW.{0} := nextval('{1}'); END IF;\n",
                             column(*link.placeColumn), sequence_);
       }
-      moves += onlyIf(fmt::format("NEW.{0} <> OLD.{0}", column(link.column)), move);
+      moves += ifThen(fmt::format("NEW.{0} <> OLD.{0}", column(link.column)), move);
     }
     addTrigger({TriggerRole::Insert, "BEFORE INSERT", numbering});
     addTrigger({TriggerRole::Parents, "BEFORE INSERT", parents});
@@ -123,7 +123,7 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
                   fmt::format("{} SET lock_timeout = 0", kIndexedPlans), countFunctionBody(schema_, table_));
     }
     // The parents' trigger fires first, by its name, so what must come first goes there if it exists.
-    std::string opening = onlyIf(fmt::format("NEW.{} IN ({}, {})", number_, RecordRequest{false, true}.number(),
+    std::string opening = ifThen(fmt::format("NEW.{} IN ({}, {})", number_, RecordRequest{false, true}.number(),
                                              RecordRequest{true, true}.number()),
                                  checkParents());
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
@@ -189,14 +189,14 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
                                   parent.key().name, newKey(link), isAutomatic));
     }
     if (tests.empty()) return "";
-    return onlyIf(fmt::format("NOT ({})", join(tests, "\n    AND ")), leaveToLibot());
+    return ifThen(fmt::format("NOT ({})", join(tests, "\n    AND ")), leaveToLibot());
   }
 
   [[nodiscard]] std::string beforeInsert(const std::string& opening) const {
     std::string lines = opening;
     if (table_.kind == TableKind::Child) {
       lines +=
-          onlyIf(isRequest(),
+          ifThen(isRequest(),
                  fmt::format("  request$ := NEW.{0} - ({1});\n  NEW.{0} := 0;\n  unchecked$ := request$ & {2} > 0;\n",
                              number_, RecordRequest::kBase, RecordRequest::kUnchecked));
     }
@@ -214,10 +214,10 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
     }
     if (!unsorted.empty()) lines += fmt::format("  place$ := {};\n{}", nextPlace(), unsorted);
     if (table_.kind == TableKind::Child)
-      lines += onlyIf(fmt::format("request$ & {} > 0", RecordRequest::kReusesFreed), reuseFreedRecord());
+      lines += ifThen(fmt::format("request$ & {} > 0", RecordRequest::kReusesFreed), reuseFreedRecord());
     lines += fillIn(number_, fmt::format("nextval('{}')", sequence_));
     for (const ColumnIndex derived : table_.columnsWith(ColumnRole::Derived))
-      lines += onlyIf(fmt::format("NEW.{} IS NULL", column(derived)), derive(derived));
+      lines += ifThen(fmt::format("NEW.{} IS NULL", column(derived)), derive(derived));
     return lines;
   }
 
@@ -236,7 +236,7 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
   [[nodiscard]] std::string beforeUpdate() const {
     std::string lines;
     for (const ColumnIndex derived : table_.columnsWith(ColumnRole::Derived)) {
-      lines += onlyIf(fmt::format("{0} AND NEW.{1} IS NOT DISTINCT FROM OLD.{1}",
+      lines += ifThen(fmt::format("{0} AND NEW.{1} IS NOT DISTINCT FROM OLD.{1}",
                                   anyChanged(table_, sourcesOf(table_, derived), kDistinct), column(derived)),
                       derive(derived));
     }
@@ -245,17 +245,17 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
         "  unchecked$ := coalesce(strpos(current_setting('{}', true), '{}') > 0, false)\n"
         "    AND pg_trigger_depth() = 1;\n",
         kUpkeepSetting, kUncheckedWord);
-    lines += onlyIf("unchecked$", checkParents());
+    lines += ifThen("unchecked$", checkParents());
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
       if (!table_.links[i].sortField) continue;
-      lines += onlyIf(anyChanged(table_, columnsThatPlace(table_, table_.links[i]), kDistinct),
+      lines += ifThen(anyChanged(table_, columnsThatPlace(table_, table_.links[i]), kDistinct),
                       SortedPlaces(schema_, table_, i).lockChain());
     }
-    for (const Link& link : table_.links) lines += onlyIf(moved(link), provideParent(link));
+    for (const Link& link : table_.links) lines += ifThen(moved(link), provideParent(link));
     for (std::size_t i = 0; i < table_.links.size(); ++i) {
       const Link& link = table_.links[i];
       if (!link.placeColumn) continue;
-      lines += onlyIf(anyChanged(table_, columnsThatPlace(table_, link), kDistinct),
+      lines += ifThen(anyChanged(table_, columnsThatPlace(table_, link), kDistinct),
                       link.sortField ? SortedPlaces(schema_, table_, i).beforeUpdate()
                                      : fmt::format("  IF NEW.{0} IN (0, OLD.{0}) THEN NEW.{0} := {1}; END IF;\n",
                                                    column(*link.placeColumn), nextPlace()));
@@ -289,18 +289,18 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
       changes.push_back({i, "OLD." + column(link.column), -1, moved(link)});
       changes.push_back({i, newKey(link), 1, moved(link)});
       moves.push_back(moved(link));
-      prunes += onlyIf(moved(link), prune(link));
+      prunes += ifThen(moved(link), prune(link));
       if (!link.sortField) continue;
       columns.push_back(link.placeColumn.value_or(0));
       parked.push_back(fmt::format(" OR NEW.{} < 0", column(columns.back())));
     }
     add(TriggerRole::AfterUpdate, "AFTER UPDATE OF " + columnList(table_, columns),
-        placeParkedRow() + onlyIf(join(moves, " OR "), logCountChanges(schema_, table_, changes) + forLibot(prunes)),
+        placeParkedRow() + ifThen(join(moves, " OR "), logCountChanges(schema_, table_, changes) + forLibot(prunes)),
         fmt::format("ROW WHEN ({}{})", join(moves, " OR "), join(parked, "")));
   }
 
   static std::string forLibot(const std::string& lines) {
-    return onlyIf(fmt::format("current_setting('{}', true) <> '' AND pg_trigger_depth() = 1", kUpkeepSetting), lines);
+    return ifThen(fmt::format("current_setting('{}', true) <> '' AND pg_trigger_depth() = 1", kUpkeepSetting), lines);
   }
 
   // The first lock keeps two who delete the last two children from each seeing the other's. The second waits for
@@ -316,8 +316,8 @@ class SecondPostgresqlTriggers : PostgresqlTriggers {
         "  DELETE FROM {3} WHERE TABLE_NAME = '{4}' AND SEQ_NO = (TABLE gone$);\n",
         row, isChildless, parent.columns[parent.sequenceColumn()].name, nameOf(catalogTable(CatalogTable::Kept)),
         parent.name);
-    return onlyIf(fmt::format("strpos(current_setting('{}'), ' {} ') > 0", kUpkeepSetting, raw(parent.id)),
-                  fmt::format("  PERFORM {} FOR NO KEY UPDATE;\n{}", row, onlyIf(isChildless, remove)));
+    return ifThen(fmt::format("strpos(current_setting('{}'), ' {} ') > 0", kUpkeepSetting, raw(parent.id)),
+                  fmt::format("  PERFORM {} FOR NO KEY UPDATE;\n{}", row, ifThen(isChildless, remove)));
   }
 
   [[nodiscard]] std::string afterDelete() const {
